@@ -1,0 +1,23 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(Threads REQUIRED)
+find_package(yaml-cpp REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(hwy REQUIRED)
+
+# Debian ships OpenCV's CMake package only with all of its modules and their GUI dependencies, so the few
+# modules used are found one by one, as covey::opencv_<module>.
+find_path(COVEY_OPENCV_INCLUDE opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
+foreach(module IN ITEMS core imgproc imgcodecs features2d)
+  find_library(COVEY_OPENCV_${module} opencv_${module} REQUIRED)
+  add_library(covey::opencv_${module} UNKNOWN IMPORTED)
+  set_target_properties(covey::opencv_${module} PROPERTIES
+    IMPORTED_LOCATION "${COVEY_OPENCV_${module}}" INTERFACE_INCLUDE_DIRECTORIES "${COVEY_OPENCV_INCLUDE}")
+endforeach()
+
+if(COVEY_TESTS)
+  enable_testing()
+  find_package(GTest REQUIRED)
+  include(GoogleTest)
+endif()

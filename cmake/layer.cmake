@@ -1,0 +1,50 @@
+# What every target of the project is compiled with.
+add_library(covey_options INTERFACE)
+target_compile_features(covey_options INTERFACE cxx_std_20)
+target_include_directories(covey_options INTERFACE "${PROJECT_SOURCE_DIR}/include")
+target_link_libraries(covey_options INTERFACE Eigen3::Eigen fmt::fmt)
+target_compile_options(covey_options INTERFACE -Wall -Wextra $<$<BOOL:${COVEY_WERROR}>:-Werror>
+  -fno-math-errno $<$<CONFIG:Release>:-O2>)
+if(COVEY_NATIVE)
+  target_compile_options(covey_options INTERFACE -march=native)
+  # Eigen works on small blocks here, where AVX-512 gains nothing and draws false warnings from GCC 12. The large
+  # kernels are written with Highway, which picks AVX-512 at run time.
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    target_compile_options(covey_options INTERFACE -mno-avx512f)
+  endif()
+endif()
+
+# Parsing Eigen is half of most files' build time, so all layers share one precompiled header.
+file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/precompiled.cc" CONTENT "")
+add_library(covey_precompiled OBJECT "${PROJECT_BINARY_DIR}/precompiled.cc")
+target_link_libraries(covey_precompiled PRIVATE covey_options)
+target_precompile_headers(covey_precompiled PRIVATE
+  <Eigen/Core> <Eigen/Geometry> <Eigen/Cholesky> <fmt/core.h> <algorithm> <deque> <filesystem> <map> <memory>
+  <optional> <span> <string> <unordered_map> <vector>)
+
+# Lets `target` include the headers of the current folder as "<folder>/x.h". Each layer has an include root of its
+# own that holds only a link to its folder, so including a layer that is not among the dependencies does not compile.
+function(covey_export_headers target scope)
+  get_filename_component(name "${CMAKE_CURRENT_SOURCE_DIR}" NAME)
+  file(MAKE_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/include")
+  file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}" "${CMAKE_CURRENT_BINARY_DIR}/include/${name}" SYMBOLIC)
+  target_include_directories(${target} ${scope} "${CMAKE_CURRENT_BINARY_DIR}/include")
+endfunction()
+
+# covey_layer(<name> SOURCES ... [DEPENDS ...] [PRIVATE_DEPENDS ...] [TESTS ...] [TEST_DEPENDS ...])
+# Makes the library covey_<name> and, from TESTS, the program <name>_test.
+function(covey_layer name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;DEPENDS;PRIVATE_DEPENDS;TESTS;TEST_DEPENDS")
+  add_library(covey_${name} STATIC ${arg_SOURCES})
+  covey_export_headers(covey_${name} PUBLIC)
+  target_precompile_headers(covey_${name} REUSE_FROM covey_precompiled)
+  target_link_libraries(covey_${name} PUBLIC covey_options ${arg_DEPENDS} PRIVATE ${arg_PRIVATE_DEPENDS})
+  if(COVEY_TESTS AND arg_TESTS)
+    add_executable(${name}_test ${arg_TESTS})
+    target_link_libraries(${name}_test PRIVATE covey_${name} covey_testing ${arg_TEST_DEPENDS} GTest::gmock_main)
+    # Test code is mostly Eigen and GoogleTest templates: one lightly optimized unit a layer builds several times faster.
+    target_compile_options(${name}_test PRIVATE -O1)
+    set_target_properties(${name}_test PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+  endif()
+endfunction()

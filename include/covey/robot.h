@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "covey/calibration.h"
+#include "covey/error.h"
+#include "covey/estimate.h"
+#include "covey/measurements.h"
+#include "covey/settings.h"
+
+namespace covey {
+
+/// An encoded message, for every other robot of the team.
+using Message = std::vector<uint8_t>;
+
+/// One robot's estimator: samples, frames and peers' bytes go in; estimates and bytes come out.
+///
+/// It has no thread, clock, file or socket, so the same calls give the same results. Call it from one thread at a time.
+class Robot {
+ public:
+  /// `name` is unique in the team. Throws InputError for a calibration or settings that cannot work.
+  Robot(const std::string& name, const Calibration& calibration, const Settings& settings = Settings());
+  Robot(Robot&& other) noexcept;
+  Robot& operator=(Robot&& other) noexcept;
+  Robot(const Robot&) = delete;
+  Robot& operator=(const Robot&) = delete;
+  ~Robot();
+
+  /// Starts from a known state, in the world that all robots started this way share. Frames before it get no pose.
+  void start_from(const InitialState& state);
+
+  /// Samples come in order of time; one that does not is dropped and counted. Throws InputError if not finite.
+  void add_imu(const ImuSample& sample);
+
+  /// Frames come in order of time, and wait until the IMU has passed them. Throws InputError for views that do not
+  /// fit the calibration.
+  void add_frame(Frame frame);
+
+  /// Takes a peer's message, in any order and at any delay. A malformed one is dropped and counted.
+  void receive(std::span<const uint8_t> message);
+
+  /// The estimates made since the last call, one a frame.
+  [[nodiscard]] std::vector<Estimate> take_estimates();
+
+  /// The messages written since the last call.
+  [[nodiscard]] std::vector<Message> take_messages();
+
+  [[nodiscard]] RobotSummary summary() const;
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace covey

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "covey/measurements.h"
+#include "geometry/camera.h"
+
+namespace covey {
+
+struct TrackerOptions {
+  int features = 200;  ///< Tracks to keep alive.
+};
+
+/// Follows evenly spread corners through one camera's images.
+class Tracker {
+ public:
+  Tracker(const Camera& camera, const TrackerOptions& options);
+  Tracker(Tracker&& other) noexcept;
+  Tracker& operator=(Tracker&& other) noexcept;
+  ~Tracker();
+
+  /// The tracks in `image`, by rising id; valid until the next call. An id that is lost never returns.
+  /// `R_now_before` turns rays of the previous image into rays of this one, as the gyro measured it.
+  std::span<const TrackPoint> track(const Image& image, const Matrix3d& R_now_before);
+
+  /// Ends a track that the filter found to be wrong, which frees its place for a new corner.
+  void drop(int64_t track_id);
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace covey
