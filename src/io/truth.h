@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "covey/estimate.h"
+
+namespace covey {
+
+/// A true state: a stamp and a pose, with velocity and biases where they are known.
+using TruthSample = InitialState;
+
+/// Motion capture drops out; across a longer gap than this, the motion is unknown.
+inline constexpr int64_t kMaxTruthGapNs = 200'000'000;
+
+/// The state at `t_ns`, between the two samples of the increasing `truth` around it: along the geodesic for the
+/// rotation, linear for the rest. Nothing outside `truth`, or inside a gap longer than `max_gap_ns`.
+[[nodiscard]] std::optional<TruthSample> interpolate(std::span<const TruthSample> truth, int64_t t_ns,
+                                                     int64_t max_gap_ns = kMaxTruthGapNs);
+
+}  // namespace covey
