@@ -1,0 +1,171 @@
+#include "vision/klt.h"
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <cmath>
+
+namespace covey {
+namespace {
+
+using Vector6f = Eigen::Matrix<float, 6, 1>;
+using Line = Eigen::Array<float, Anchor::kSide, 1>;
+using Square = Eigen::Array<float, Anchor::kSide, Anchor::kSide>;
+
+constexpr int kCoarseSide = 8;
+constexpr int kCoarseSteps = 8;
+constexpr float kCoarseSettledPx = 0.15F;  // Of the level.
+constexpr float kFlatVariance = 1e-3F;     // Grey levels squared.
+
+constexpr int kFineSteps = 10;
+constexpr float kFineSettledPx = 0.03F;
+constexpr float kWindowSigmaPx = 6;
+constexpr float kShapeSigma = 0.04F;      // Change of shape from one image to the next, beyond what rotation explains.
+constexpr float kIndependentPixels = 25;  // In a window, after smoothing.
+constexpr float kCoarserBeyondArea = 3;
+
+/// The weights of an anchor's pixels, which sum to one, and their offsets along one side.
+struct Window {
+  Window() {
+    for (int i = 0; i < Anchor::kSide; ++i) offsets[i] = static_cast<float>(i) - (Anchor::kSide - 1) / 2.0F;
+    Line bell;
+    for (int i = 0; i < Anchor::kSide; ++i) bell[i] = std::exp(-0.5F * std::pow(offsets[i] / kWindowSigmaPx, 2.0F));
+    bell /= bell.sum();
+    for (int i = 0; i < Anchor::kSide; ++i) weights.col(i) = bell * bell[i];
+  }
+
+  Line offsets;
+  Square weights;
+};
+
+const Window& window() {
+  static const Window instance;
+  return instance;
+}
+
+/// The sums of `image` times the derivative of a patch with these slopes by (translation, shape by columns).
+Vector6f project(const Square& slope_a, const Square& slope_b, const Square& image) {
+  const Line& offsets = window().offsets;
+  Line a = Line::Zero();
+  Line b = Line::Zero();
+  Line a_moment = Line::Zero();
+  Line b_moment = Line::Zero();
+  for (int i = 0; i < Anchor::kSide; ++i) {
+    const Line along_a = slope_a.col(i) * image.col(i);
+    const Line along_b = slope_b.col(i) * image.col(i);
+    a += along_a;
+    b += along_b;
+    a_moment += offsets[i] * along_a;
+    b_moment += offsets[i] * along_b;
+  }
+  return {a.sum(), b.sum(), (a * offsets).sum(), (b * offsets).sum(), a_moment.sum(), b_moment.sum()};
+}
+
+/// Where the patch is on one level; the guess, if the search leaves the patch or finds nothing like it.
+Vector2f follow_level(const Pyramid& before, const Vector2f& from, const Pyramid& now, const Placement& guess,
+                      int level) {
+  using Coarse = Eigen::Array<float, kCoarseSide, kCoarseSide>;
+  const auto step_px = static_cast<float>(1 << level);
+  const auto wide = before.patch<kCoarseSide + 2>(level, {from, step_px * Matrix2f::Identity()});
+  const auto part = [&wide](int a, int b) { return wide.block<kCoarseSide, kCoarseSide>(a, b); };
+  Coarse values = part(1, 1);
+  values -= values.mean();
+  const float energy = values.square().sum();
+  if (energy < kFlatVariance * kCoarseSide * kCoarseSide) return guess.centre;
+  // Slopes made orthogonal to offset and gain need no residual: their product with the patch itself is the same.
+  const auto orthogonal = [&](const Coarse& slope) -> Coarse {
+    return slope - slope.mean() - (slope * values).sum() / energy * values;
+  };
+  const Coarse slope_a = orthogonal(0.5F * (part(2, 1) - part(0, 1)));
+  const Coarse slope_b = orthogonal(0.5F * (part(1, 2) - part(1, 0)));
+  const float cross = (slope_a * slope_b).sum();
+  Matrix2f hessian{{slope_a.square().sum(), cross}, {cross, slope_b.square().sum()}};
+  hessian.diagonal().array() += 0.01F * hessian.trace() + kFlatVariance;  // Stays put along an edge.
+  const Matrix2f inverse = hessian.inverse();
+
+  Placement at{guess.centre, step_px * guess.shape};
+  for (int i = 0; i < kCoarseSteps; ++i) {
+    Coarse seen = now.patch<kCoarseSide>(level, at);
+    seen -= seen.mean();
+    const float gain = std::sqrt(energy / (seen.square().sum() + kFlatVariance));
+    const Vector2f step = gain * inverse * Vector2f((slope_a * seen).sum(), (slope_b * seen).sum());
+    at.centre -= at.shape * step;
+    if (!((at.centre - guess.centre).norm() < 0.75F * kCoarseSide * step_px)) return guess.centre;
+    if (step.norm() < kCoarseSettledPx) return gain * (seen * values).sum() > 0.5F * energy ? at.centre : guess.centre;
+  }
+  return at.centre;
+}
+
+}  // namespace
+
+Vector2f follow(const Pyramid& before, const Vector2f& from, const Pyramid& now, const Placement& guess,
+                int top_level) {
+  Placement at = guess;
+  for (int level = top_level; level >= 1; --level) at.centre = follow_level(before, from, now, at, level);
+  return at.centre;
+}
+
+Anchor::Anchor(const Pyramid& pyramid, const Vector2f& centre) {
+  const auto& [offsets, weights] = window();
+  const auto wide = pyramid.patch<kSide + 2>(0, {centre, Matrix2f::Identity()});
+  const auto part = [&wide](int a, int b) { return wide.block<kSide, kSide>(a, b); };
+  values_ = part(1, 1);
+  values_ -= (weights * values_).sum();
+  const float gain = 1 / std::sqrt((weights * values_.square()).sum() + kFlatVariance);
+  values_ *= gain;
+  const Square along_a = 0.5F * gain * (part(2, 1) - part(0, 1));
+  const Square along_b = 0.5F * gain * (part(1, 2) - part(1, 0));
+  slope_a_ = weights * along_a;
+  slope_b_ = weights * along_b;
+
+  for (int k = 0; k < 6; ++k) {
+    Square derivative = k % 2 == 0 ? along_a : along_b;
+    for (int i = 0; k >= 2 && i < kSide; ++i) derivative.col(i) *= k < 4 ? offsets : Line(Line::Constant(offsets[i]));
+    derivative -= (weights * derivative).sum();
+    derivative -= (weights * derivative * values_).sum() * values_;
+    hessian_.col(k) = project(slope_a_, slope_b_, derivative);
+  }
+}
+
+std::optional<AnchorFit> Anchor::align(const Pyramid& pyramid, const Placement& guess) const {
+  const Square& weights = window().weights;
+  const int level = guess.shape.determinant() > kCoarserBeyondArea ? 1 : 0;
+  const Matrix2f guess_inverse = guess.shape.inverse();
+  AnchorFit fit{guess};
+  Placement& at = fit.placement;
+  for (int i = 0; i < kFineSteps; ++i) {
+    Square seen = pyramid.patch<kSide>(level, at);
+    seen -= (weights * seen).sum();
+    const float variance = (weights * seen.square()).sum();
+    const float gain = (weights * seen * values_).sum();
+    if (!(variance > kFlatVariance && gain > 0)) break;
+    fit.misfit = std::max(1 - gain * gain / variance, 1e-4F);
+    const Vector6f gradient =
+        project(slope_a_, slope_b_, seen * (1 / std::sqrt(variance)) - gain / std::sqrt(variance) * values_);
+
+    // Minimizes |residual|^2 / noise + |change of shape|^2 / kShapeSigma^2, eliminating the shape first.
+    const float noise = fit.misfit / kIndependentPixels;
+    const float stiffness = noise / (kShapeSigma * kShapeSigma);
+    const Matrix2f change = guess_inverse * at.shape - Matrix2f::Identity();
+    const Eigen::Vector4f pull = gradient.tail<4>() + stiffness * Eigen::Vector4f::Map(change.data());
+    const Eigen::Matrix4f shape_inverse =
+        Eigen::Matrix4f(hessian_.bottomRightCorner<4, 4>() + stiffness * Eigen::Matrix4f::Identity()).inverse();
+    const Eigen::Matrix<float, 4, 2> coupling = shape_inverse * hessian_.bottomLeftCorner<4, 2>();
+    const Matrix2f spread =
+        Matrix2f(hessian_.topLeftCorner<2, 2>() - hessian_.topRightCorner<2, 4>() * coupling).inverse();
+    const Vector2f step = spread * (gradient.head<2>() - coupling.transpose() * pull);
+    const Eigen::Vector4f shape_step = shape_inverse * pull - coupling * step;
+
+    at.shape = at.shape * Matrix2f(Matrix2f::Identity() + Matrix2f::Map(shape_step.data())).inverse();
+    at.centre -= at.shape * step;
+    if (!((at.centre - guess.centre).norm() < kSide / 4.0F)) break;
+    if (step.norm() < kFineSettledPx && shape_step.norm() * kWindowSigmaPx < 3 * kFineSettledPx) {
+      const Matrix2f covariance = noise * at.shape * spread * at.shape.transpose();
+      const float half_gap = std::hypot((covariance(0, 0) - covariance(1, 1)) / 2, covariance(0, 1));
+      fit.sigma_px = std::sqrt(covariance.trace() / 2 + half_gap);
+      return fit;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace covey

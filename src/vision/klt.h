@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+
+#include "vision/pyramid.h"
+
+namespace covey {
+
+/// Pyramidal Lucas-Kanade: where the patch at `from` in `before` is in `now`, to a fraction of a pixel of level 1.
+/// The search runs from `top_level` down, over translation, gain and offset. It starts at the centre of `guess`, whose
+/// shape says how offsets from `from` have turned and stretched.
+[[nodiscard]] Vector2f follow(const Pyramid& before, const Vector2f& from, const Pyramid& now, const Placement& guess,
+                              int top_level);
+
+/// How an anchor fits an image.
+struct AnchorFit {
+  Placement placement;
+  float misfit = 0;    ///< The share of the patch's variance that the anchor does not explain.
+  float sigma_px = 0;  ///< How far a misfit of that size moves the centre, along the weakest direction.
+};
+
+/// A corner's appearance in one image. Aligning later images to it, rather than each to the last, does not drift.
+class Anchor {
+ public:
+  static constexpr int kSide = 16;
+
+  Anchor(const Pyramid& pyramid, const Vector2f& centre);
+
+  /// Inverse-compositional alignment over an affine warp, gain and offset (Baker and Matthews, 2004).
+  /// The shape of `guess` is also a prior, for what the patch does not show, such as the scale of an ideal corner.
+  /// Nothing if the alignment does not settle.
+  [[nodiscard]] std::optional<AnchorFit> align(const Pyramid& pyramid, const Placement& guess) const;
+
+ private:
+  using Patch = Eigen::Array<float, kSide, kSide>;
+
+  Patch values_;   ///< Zero mean and unit variance under the window.
+  Patch slope_a_;  ///< The gradient of `values_` times the window.
+  Patch slope_b_;
+  Eigen::Matrix<float, 6, 6> hessian_;  ///< Of (translation, shape by columns), with gain and offset eliminated.
+};
+
+}  // namespace covey

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <array>
+#include <vector>
+
+#include "covey/measurements.h"
+#include "geometry/camera.h"
+#include "vision/kernels.h"
+
+namespace covey {
+
+using Eigen::Matrix2f;
+using Eigen::Vector2f;
+
+/// Where a patch lies in an image: its offset `d` is at the pixel `centre + shape * d`.
+struct Placement {
+  Vector2f centre = Vector2f::Zero();
+  Matrix2f shape = Matrix2f::Identity();
+};
+
+/// An image, smoothed, at halving resolutions. Pixel x of the image is at `(x + 0.5) / 2^level - 0.5`.
+class Pyramid {
+ public:
+  /// Throws InputError unless `image` is as large as `camera` says. Reuses the memory of the last image.
+  void build(const Image& image, const Camera& camera);
+
+  /// At least two, once built.
+  [[nodiscard]] int levels() const { return static_cast<int>(planes_.size()); }
+  [[nodiscard]] const Plane& plane(int level) const { return planes_[level]; }
+
+  /// Grey levels at `count` offsets (a multiple of 8). `at` is in pixels of the image, whatever the level.
+  void sample(int level, const Placement& at, const float* a, const float* b, int count, float* out) const;
+
+  /// Grey levels at kSide x kSide whole steps around the centre; the first index runs along the first offset.
+  template <int kSide>
+  [[nodiscard]] Eigen::Array<float, kSide, kSide> patch(int level, const Placement& at) const {
+    constexpr int kCount = (kSide * kSide + 7) / 8 * 8;
+    static constexpr auto kOffsets = [] {
+      std::array<std::array<float, kCount>, 2> offsets{};
+      for (int i = 0; i < kSide * kSide; ++i) {
+        const int row = i / kSide;
+        offsets[0][i] = static_cast<float>(i % kSide) - (kSide - 1) / 2.0F;
+        offsets[1][i] = static_cast<float>(row) - (kSide - 1) / 2.0F;
+      }
+      return offsets;
+    }();
+    std::array<float, kCount> values;
+    sample(level, at, kOffsets[0].data(), kOffsets[1].data(), kCount, values.data());
+    return Eigen::Array<float, kSide, kSide>::Map(values.data());
+  }
+
+ private:
+  std::vector<Plane> planes_;
+};
+
+}  // namespace covey

@@ -1,0 +1,254 @@
+#include "vision/tracker.h"
+
+#include <fmt/core.h>
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "covey/error.h"
+#include "vision/corners.h"
+#include "vision/epipolar.h"
+#include "vision/klt.h"
+
+namespace covey {
+namespace {
+
+constexpr float kBorderPx = 8;
+constexpr float kRefillBelow = 0.95F;  // Of the tracks wanted.
+constexpr float kWorstMisfit = 0.25F;
+constexpr float kWorstSigmaPx = 0.4F;
+constexpr float kMostStretch = 2.5F;
+constexpr float kMostShrink = 0.6F;
+constexpr float kRenewMisfit = 1;
+constexpr float kRenew = 1;
+constexpr float kEpipolarPx = 0.7F;
+constexpr float kJumpPx = 100;
+constexpr float kGyroSigmaRad = 0.01F;  // Over one frame, with an unknown bias and time offset.
+constexpr size_t kFewestForEpipolar = 20;
+constexpr size_t kDirectionGuesses = 12;
+
+struct Track {
+  int64_t id = 0;
+  int anchor = 0;  ///< Index of its anchor.
+  Placement placement;
+  Vector3d bearing;
+  std::optional<Vector2f> parallax_px;  ///< Its last step, less what rotation explained.
+
+  // Of the image in hand:
+  std::optional<Placement> turned;  ///< Where rotation alone puts it, and how that warps its last image.
+  std::optional<AnchorFit> fit;
+};
+
+/// The singular values of `shape`, larger first.
+std::pair<float, float> stretches(const Matrix2f& shape) {
+  const float similar = Vector2f(shape(0, 0) + shape(1, 1), shape(1, 0) - shape(0, 1)).norm() / 2;
+  const float skewed = Vector2f(shape(0, 0) - shape(1, 1), shape(1, 0) + shape(0, 1)).norm() / 2;
+  return {similar + skewed, similar - skewed};
+}
+
+}  // namespace
+
+class Tracker::Impl {
+ public:
+  Impl(const Camera& camera, const TrackerOptions& options) : camera_(camera), options_(options) {
+    if (options.features < 1) {
+      throw InputError(fmt::format("tracker.features is {}; it must be positive", options.features));
+    }
+  }
+
+  std::span<const TrackPoint> track(const Image& image, const Matrix3d& R_now_before) {
+    before_.build(image, camera_);  // First, so that a refused image changes nothing.
+    std::swap(before_, now_);
+    search(R_now_before);
+    advance();
+    reject_off_epipolar(R_now_before);
+    refill();
+    points_.clear();
+    for (const Track& track : tracks_) {
+      points_.push_back({track.id, track.placement.centre.x(), track.placement.centre.y()});
+    }
+    return points_;
+  }
+
+  void drop(int64_t track_id) {
+    const auto found = std::ranges::lower_bound(tracks_, track_id, {}, &Track::id);
+    if (found == tracks_.end() || found->id != track_id) return;
+    free_anchors_.push_back(found->anchor);
+    tracks_.erase(found);
+  }
+
+ private:
+  [[nodiscard]] std::optional<Placement> turn(const Track& track, const Matrix3d& R_now_before) const {
+    Camera::PointJacobian before;
+    Camera::PointJacobian now;
+    const auto pixel = camera_.project(R_now_before * track.bearing, &now);
+    if (!pixel || !pixel->allFinite() || !camera_.project(track.bearing, &before)) return std::nullopt;
+    // A pixel offset goes to a ray's by the pseudo-inverse of the projection, turns, and is projected again.
+    const Eigen::Matrix2d shape =
+        now * R_now_before * before.transpose() * Eigen::Matrix2d(before * before.transpose()).inverse();
+    return Placement{pixel->cast<float>(), shape.cast<float>()};
+  }
+
+  /// Looks for a track `parallax_px` away from where rotation puts it.
+  [[nodiscard]] std::optional<AnchorFit> find(const Track& track, const Placement& turned, const Vector2f& parallax_px,
+                                              int top_level) const {
+    const Placement guess{turned.centre + parallax_px, turned.shape};
+    if (!camera_.contains(guess.centre.cast<double>())) return std::nullopt;
+    const Vector2f centre = follow(before_, track.placement.centre, now_, guess, top_level);
+    auto fit = anchors_[track.anchor].align(now_, {centre, turned.shape * track.placement.shape});
+    if (!fit || !(fit->misfit < kWorstMisfit && fit->sigma_px < kWorstSigmaPx) ||
+        (fit->placement.centre - centre).norm() > kJumpPx ||
+        !camera_.contains(fit->placement.centre.cast<double>(), kBorderPx)) {
+      return std::nullopt;
+    }
+    return fit;
+  }
+
+  /// The parallax of the nearest track that has been found in this image.
+  [[nodiscard]] std::optional<Vector2f> parallax_near(const Vector2f& pixel) const {
+    std::optional<Vector2f> parallax_px;
+    float nearest = std::numeric_limits<float>::max();
+    for (const Track& other : tracks_) {
+      const float squared = (other.placement.centre - pixel).squaredNorm();
+      if (!other.fit || !other.turned || squared >= nearest) continue;
+      nearest = squared;
+      parallax_px = other.fit->placement.centre - other.turned->centre;
+    }
+    return parallax_px;
+  }
+
+  void search(const Matrix3d& R_now_before) {
+    const int top_level = now_.levels() - 1;
+    for (Track& track : tracks_) track.fit.reset();
+    // Older tracks come first, so a new one can start from a neighbour's parallax.
+    for (Track& track : tracks_) {
+      track.turned = turn(track, R_now_before);
+      if (!track.turned) continue;
+      const auto parallax_px = track.parallax_px ? track.parallax_px : parallax_near(track.placement.centre);
+      track.fit = find(track, *track.turned, parallax_px.value_or(Vector2f::Zero()), top_level);
+    }
+    // Coarse levels mislead beside borders and nearer objects, so the lost get a second, local search.
+    for (Track& track : tracks_) {
+      if (track.fit || !track.turned) continue;
+      const auto parallax_px = parallax_near(track.placement.centre);
+      if (parallax_px) track.fit = find(track, *track.turned, *parallax_px, 1);
+    }
+  }
+
+  /// Moves the tracks that were found, pairing their old rays with the new, and ends the others.
+  void advance() {
+    pairs_.clear();
+    keep_tracks([this](Track& track) {
+      if (!track.fit || !track.turned) return false;
+      track.placement = track.fit->placement;
+      const auto bearing = camera_.bearing(track.placement.centre.cast<double>());
+      if (!bearing) return false;
+      const auto [most, least] = stretches(track.placement.shape);
+      if (most > kMostStretch || least < kMostShrink || track.fit->misfit > kRenewMisfit) {
+        if (kRenew == 0) return false;
+        anchors_[track.anchor] = Anchor(now_, track.placement.centre);
+        track.placement.shape.setIdentity();
+      }
+      pairs_.push_back({track.bearing.cast<float>(), bearing->cast<float>()});
+      track.bearing = *bearing;
+      track.parallax_px = track.placement.centre - track.turned->centre;
+      return true;
+    });
+  }
+
+  /// Ends the tracks whose last step does not fit the motion of the rest.
+  void reject_off_epipolar(const Matrix3d& R_now_before) {
+    if (pairs_.size() < kFewestForEpipolar) return;
+    const auto limit_rad = static_cast<float>(kEpipolarPx / camera_.focal_px());
+    const RotationPrior gyro{R_now_before.cast<float>(), Vector3f::Constant(kGyroSigmaRad)};
+    // With the rotation known, two pairs give a direction: it lies in both of their epipolar planes.
+    TwoViews views{gyro.mean};
+    float least_cost = std::numeric_limits<float>::max();
+    const auto normal = [&](size_t i) { return (gyro.mean * pairs_[i].first).cross(pairs_[i].second).normalized(); };
+    for (size_t k = 0; k < kDirectionGuesses; ++k) {
+      const size_t i = k * pairs_.size() / (2 * kDirectionGuesses);
+      const TwoViews guess{gyro.mean, normal(i).cross(normal(i + pairs_.size() / 2)).normalized()};
+      if (guess.direction.squaredNorm() < 0.5F) continue;
+      float cost = 0;
+      for (const RayPair& pair : pairs_) cost += std::min(std::abs(guess.error_rad(pair)), 4 * limit_rad);
+      if (cost < least_cost) std::tie(least_cost, views) = std::pair(cost, guess);
+    }
+    for (const float scale : {8.0F, 3.0F, 1.0F}) views = refine(views, pairs_, gyro, scale * limit_rad, 2);
+
+    // Where most tracks fit poorly (a rolling shutter, a rough calibration) the limit follows them.
+    errors_.clear();
+    for (const RayPair& pair : pairs_) errors_.push_back(std::abs(views.error_rad(pair)));
+    const auto middle = errors_.begin() + std::ssize(errors_) / 2;
+    std::nth_element(errors_.begin(), middle, errors_.end());
+    const float worst_rad = std::max(limit_rad, 6 * *middle);
+    size_t i = 0;
+    keep_tracks([&](const Track&) { return !(std::abs(views.error_rad(pairs_[i++])) > worst_rad); });
+  }
+
+  void refill() {
+    if (static_cast<float>(tracks_.size()) >= kRefillBelow * static_cast<float>(options_.features)) return;
+    taken_.clear();
+    for (const Track& track : tracks_) taken_.push_back(track.placement.centre);
+    for (const Vector2f& corner : detector_.detect(now_, taken_, options_.features)) {
+      const auto bearing = camera_.bearing(corner.cast<double>());
+      if (!bearing) continue;
+      Track& track = tracks_.emplace_back();
+      track.id = next_id_++;
+      track.placement.centre = corner;
+      track.bearing = *bearing;
+      if (free_anchors_.empty()) {
+        track.anchor = static_cast<int>(anchors_.size());
+        anchors_.emplace_back(now_, corner);
+      } else {
+        track.anchor = free_anchors_.back();
+        free_anchors_.pop_back();
+        anchors_[track.anchor] = Anchor(now_, corner);
+      }
+    }
+  }
+
+  /// Calls `keep` once on each track, in order, and ends those for which it is false.
+  template <typename Keep>
+  void keep_tracks(Keep keep) {
+    size_t kept = 0;
+    for (Track& track : tracks_) {
+      if (keep(track)) {
+        tracks_[kept++] = track;
+      } else {
+        free_anchors_.push_back(track.anchor);
+      }
+    }
+    tracks_.resize(kept);
+  }
+
+  Camera camera_;
+  TrackerOptions options_;
+  Pyramid before_;
+  Pyramid now_;
+  CornerDetector detector_;
+  std::vector<Track> tracks_;    ///< By rising id.
+  std::vector<Anchor> anchors_;  ///< Apart from the tracks, so that ending one moves little memory.
+  std::vector<int> free_anchors_;
+  int64_t next_id_ = 0;
+
+  std::vector<RayPair> pairs_;  ///< Parallel to the tracks, between advance and reject_off_epipolar.
+  std::vector<float> errors_;
+  std::vector<Vector2f> taken_;
+  std::vector<TrackPoint> points_;
+};
+
+Tracker::Tracker(const Camera& camera, const TrackerOptions& options)
+    : impl_(std::make_unique<Impl>(camera, options)) {}
+Tracker::Tracker(Tracker&& other) noexcept = default;
+Tracker& Tracker::operator=(Tracker&& other) noexcept = default;
+Tracker::~Tracker() = default;
+
+std::span<const TrackPoint> Tracker::track(const Image& image, const Matrix3d& R_now_before) {
+  return impl_->track(image, R_now_before);
+}
+
+void Tracker::drop(int64_t track_id) { impl_->drop(track_id); }
+
+}  // namespace covey
