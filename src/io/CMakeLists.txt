@@ -1,3 +1,5 @@
 covey_layer(io
-  SOURCES output_folder.cc truth.cc
-  DEPENDS covey_geometry)
+  SOURCES calibration_file.cc camera_folder.cc cells.cc image_file.cc numbers.cc output_folder.cc recording.cc
+          results.cc stamp_unit.cc table.cc text_file.cc trajectory_file.cc truth.cc yaml_file.cc
+  DEPENDS covey_geometry
+  PRIVATE_DEPENDS covey::opencv_core covey::opencv_imgcodecs nlohmann_json::nlohmann_json yaml-cpp)

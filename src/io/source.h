@@ -42,6 +42,9 @@ class Source {
 
   /// Passes over the next frame. Worth overriding where a frame is costly to make.
   virtual void skip_frame() { static_cast<void>(next_frame()); }
+
+  /// Faults of the recording that were worked around, each as a sentence for the user.
+  [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
 };
 
 }  // namespace covey

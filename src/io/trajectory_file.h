@@ -15,6 +15,9 @@ namespace covey {
 /// The result is not empty and its stamps increase. Throws InputError.
 [[nodiscard]] std::vector<TruthSample> read_trajectory(const std::filesystem::path& file);
 
+/// The same for a file that is known to be in the EuRoC layout, unless its header says otherwise.
+[[nodiscard]] std::vector<TruthSample> read_euroc_truth(const std::filesystem::path& file);
+
 struct StampedCovariance {
   int64_t t_ns = 0;
   PoseCovariance covariance = PoseCovariance::Zero();

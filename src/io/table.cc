@@ -1,0 +1,202 @@
+#include "io/table.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+#include <utility>
+
+#include "covey/error.h"
+#include "io/numbers.h"
+
+namespace covey {
+namespace {
+
+constexpr size_t kAbsent = std::numeric_limits<size_t>::max();
+constexpr size_t kMaxTitleLines = 100;
+constexpr std::string_view kStampKeys =
+    "timestamp time t stamp timestampns timestampus timestampms timestamps timens timeus timems times tns tus tms ts";
+
+bool goes_by(std::string_view keys, std::string_view key) {
+  std::vector<std::string_view> each;
+  split_cells(keys, kBlanks, each);
+  return std::find(each.begin(), each.end(), key) != each.end();
+}
+
+/// The first of `headings` that goes by one of `keys`.
+size_t find_heading(const std::vector<std::string>& headings, std::string_view keys) {
+  for (size_t i = 0; i < headings.size(); ++i) {
+    if (goes_by(keys, heading_key(headings[i]))) return i;
+  }
+  return kAbsent;
+}
+
+/// Whether a line is meant as a row, if perhaps a damaged one, rather than as a title or a header.
+bool looks_like_row(const std::vector<std::string_view>& cells, size_t required_cells) {
+  size_t numbers = 0;
+  bool counts_columns = true;  // As pandas heads columns that have no names.
+  for (size_t i = 0; i < cells.size(); ++i) {
+    numbers += static_cast<size_t>(parse_number(cells[i]).has_value());
+    counts_columns = counts_columns && cells[i] == std::to_string(i);
+  }
+  if (counts_columns) return false;
+  return (numbers >= 2 && 2 * numbers > cells.size()) || (cells.size() >= required_cells && parse_number(cells[0]));
+}
+
+}  // namespace
+
+TableReader::TableReader(const std::filesystem::path& file, TableLayout layout)
+    : lines_(file), layout_(std::move(layout)) {
+  layout_.columns.insert(layout_.columns.begin(), kStampKeys);
+  ++layout_.required;
+  const std::vector<std::string> headings = read_preamble();
+  place_columns(headings);
+  find_unit(headings.empty() ? std::nullopt : stated_unit(headings[places_[0]]));
+}
+
+std::vector<std::string> TableReader::read_preamble() {
+  std::vector<std::string> header;
+  size_t title_lines = 0;
+  while (title_lines < kMaxTitleLines && lines_.next(line_.text)) {
+    line_.number = lines_.line_number();
+    const std::string_view text = trimmed(line_.text);
+    if (text.empty()) continue;
+    if (!text.starts_with('#')) {
+      separator_ = row_separator(text);
+      split_cells(text, separator_, cells_);
+      if (looks_like_row(cells_, layout_.required)) {
+        // Words that name no stamp and do not match the row are a title or a comment.
+        if (header.size() != cells_.size() && find_heading(header, kStampKeys) == kAbsent) header.clear();
+        return header;
+      }
+      ++title_lines;
+    }
+    std::vector<std::string> headings = split_headings(text);
+    const bool better = find_heading(headings, kStampKeys) != kAbsent || find_heading(header, kStampKeys) == kAbsent;
+    if (headings.size() >= layout_.required && better) header = std::move(headings);
+  }
+  throw InputError(fmt::format("{}: has no row of data. Each row needs: {}.", lines_.file().string(), layout_.summary));
+}
+
+void TableReader::place_columns(const std::vector<std::string>& headings) {
+  for (const std::string_view keys : layout_.columns) places_.push_back(find_heading(headings, keys));
+  if (places_[0] == kAbsent && std::find(places_.begin(), places_.end(), 0) == places_.end()) places_[0] = 0;
+  const auto required_end = places_.begin() + static_cast<ptrdiff_t>(layout_.required);
+  named_ = std::find(places_.begin(), required_end, kAbsent) == required_end;
+  width_ = std::max(headings.size(), headings.empty() || separator_ != ',' ? cells_.size() : 0);
+
+  for (size_t column = 0; column < places_.size() && !headings.empty(); ++column) {
+    if (places_[column] == kAbsent) continue;
+    const size_t place = places_[column];
+    const bool twice = std::count(headings.begin(), headings.end(), headings[place]) > 1;
+    if (twice || (!named_ && place != column)) {
+      fail(fmt::format("the header has '{}' {}, so the columns are unclear. Head them: {}.", excerpt(headings[place]),
+                       twice ? "twice" : "out of place", layout_.summary));
+    }
+  }
+  if (named_) return;
+  if (headings.empty() && width_ > places_.size()) {
+    fail(fmt::format("has {} columns, and no header to say which is which. Head them, or keep only: {}.", width_,
+                     layout_.summary));
+  }
+  std::iota(places_.begin(), places_.end(), 0);
+}
+
+void TableReader::find_unit(std::optional<StampUnit> stated) {
+  constexpr size_t kEnoughStamps = 8;
+  constexpr size_t kMaxBytes = 1 << 20;
+  std::vector<double> stamps;
+  bool has_exponent = false;
+  size_t bytes = 0;
+  do {
+    const std::optional<double> stamp = parse_number(text(0));
+    if (!stamp) fail_cell(0, "a number of s, ms, us or ns");
+    if (stamps.empty() || stamps.back() != *stamp) stamps.push_back(*stamp);
+    has_exponent = text(0).find_first_of("eE") != std::string_view::npos;
+    bytes += line_.text.size();
+    looked_ahead_.push_back(line_);
+  } while (stamps.size() < kEnoughStamps && bytes < kMaxBytes && read_row());
+
+  if (has_exponent && stamps.size() == 1 && looked_ahead_.size() > 1) {
+    line_ = looked_ahead_.front();
+    fail("the stamps are all alike: a spreadsheet has rounded them. Export them again, formatted as text.");
+  }
+  unit_ = infer_unit(stamps, stated, layout_.stamps);
+  cells_.clear();
+}
+
+bool TableReader::read_row() {
+  while (lines_.next(line_.text)) {
+    line_.number = lines_.line_number();
+    split_cells(line_.text, separator_, cells_);
+    if (!cells_.empty() && !cells_.front().starts_with('#')) return true;
+  }
+  return false;
+}
+
+bool TableReader::next() {
+  if (!looked_ahead_.empty()) {
+    line_ = std::move(looked_ahead_.front());
+    looked_ahead_.pop_front();
+    split_cells(line_.text, separator_, cells_);
+  } else if (!read_row()) {
+    return false;
+  }
+  // Between blanks an empty cell leaves no trace, so only the last column can be told to be missing.
+  const bool shifted = separator_ == kBlanks && cells_.size() < width_ && places_.size() > layout_.required + 1;
+  if (cells_.size() > std::max(width_, named_ ? 0 : places_.size()) || shifted) {
+    fail(
+        fmt::format("has {} cells where the table has {} columns. Mend the row; decimal commas need semicolons "
+                    "between cells.",
+                    cells_.size(), width_));
+  }
+  return true;
+}
+
+int64_t TableReader::stamp_ns() const {
+  const std::optional<int64_t> t_ns = parse_scaled(text(0), static_cast<int>(unit_));
+  if (!t_ns) fail_cell(0, "a time in the unit of the first rows");
+  return *t_ns;
+}
+
+bool TableReader::has(size_t column) const {
+  return places_[column] < cells_.size() && !cells_[places_[column]].empty();
+}
+
+std::string_view TableReader::text(size_t column) const {
+  if (!has(column)) {
+    const std::string_view keys = layout_.columns[column];
+    fail(fmt::format("{} is missing. Mend or remove the row; each needs: {}.", keys.substr(0, keys.find(' ')),
+                     layout_.summary));
+  }
+  return cells_[places_[column]];
+}
+
+double TableReader::number(size_t column) const {
+  const std::optional<double> value = parse_number(text(column));
+  if (!value) fail_cell(column, "a finite number");
+  return *value;
+}
+
+int64_t TableReader::integer(size_t column) const {
+  const std::optional<int64_t> value = parse_integer(text(column));
+  if (!value) fail_cell(column, "a whole number");
+  return *value;
+}
+
+Eigen::Vector3d TableReader::vector3(size_t first_column) const {
+  return {number(first_column), number(first_column + 1), number(first_column + 2)};
+}
+
+void TableReader::fail(std::string_view complaint) const {
+  throw InputError(fmt::format("{}:{}: {}", lines_.file().string(), line_.number, complaint));
+}
+
+void TableReader::fail_cell(size_t column, std::string_view expected) const {
+  const std::string_view keys = layout_.columns[column];
+  fail(fmt::format("{} is '{}', which is not {}. Mend or remove the row.", keys.substr(0, keys.find(' ')),
+                   excerpt(text(column)), expected));
+}
+
+}  // namespace covey
