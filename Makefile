@@ -1,0 +1,51 @@
+# Each target first installs the Debian or Ubuntu packages that it lacks.
+#
+#   make build    the program, at build/covey
+#   make demo     three simulated robots, alone and together
+#   make test     every test
+#   make lint     formatting and static checks; LAYERS="io cli" limits clang-tidy to those folders of src/
+
+JOBS ?= $(shell nproc)
+CMAKE_FLAGS ?=
+LAYERS ?=
+
+BUILD_PACKAGES := g++ cmake ninja-build libcli11-dev libeigen3-dev libfmt-dev libhwy-dev libyaml-cpp-dev \
+  nlohmann-json3-dev libopencv-core-dev libopencv-imgproc-dev libopencv-imgcodecs-dev libopencv-features2d-dev
+TEST_PACKAGES := $(BUILD_PACKAGES) libgtest-dev libgmock-dev
+LINT_PACKAGES := $(TEST_PACKAGES) clang-format clang-tidy shellcheck python3-venv
+
+CONFIGURE := cmake -S . -B build -G Ninja --log-level=WARNING $(CMAKE_FLAGS)
+VENV := build/venv
+
+.PHONY: build demo test lint python-tools clean
+.NOTPARALLEL:
+
+build:
+	@tools/install-packages $(BUILD_PACKAGES)
+	$(CONFIGURE)
+	cmake --build build --parallel $(JOBS) --target covey_program
+
+demo: build
+	@tools/demo build/covey build/demo
+
+test:
+	@tools/install-packages $(TEST_PACKAGES)
+	$(CONFIGURE) -DCOVEY_TESTS=ON
+	cmake --build build --parallel $(JOBS)
+	ctest --test-dir build --parallel $(JOBS) --output-on-failure --no-tests=error --timeout 600
+
+lint: python-tools
+	$(CONFIGURE) -DCOVEY_TESTS=ON
+	find include src -name '*.h' -o -name '*.cc' | xargs clang-format --dry-run --Werror
+	shellcheck .ci/run tools/demo tools/install-packages
+	$(VENV)/bin/ruff check --config tools/ruff.toml src tools
+	find src tools -name '*.py' | xargs $(VENV)/bin/mypy --config-file tools/mypy.ini
+	$(VENV)/bin/python tools/tidy.py --build build --jobs $(JOBS) $(LAYERS)
+
+python-tools:
+	@tools/install-packages $(LINT_PACKAGES)
+	@cmp -s tools/requirements-ci.txt $(VENV)/requirements.txt || { /usr/bin/python3 -m venv $(VENV) && \
+	  $(VENV)/bin/pip install --quiet -r tools/requirements-ci.txt && cp tools/requirements-ci.txt $(VENV)/requirements.txt; }
+
+clean:
+	rm -rf build

@@ -1,0 +1,11 @@
+covey_layer(cli
+  SOURCES config_command.cc progress_bar.cc run_command.cc settings_arguments.cc team_file.cc threads.cc
+  DEPENDS covey_replay
+  PRIVATE_DEPENDS covey::opencv_core)
+
+add_executable(covey_program main.cc)
+target_link_libraries(covey_program PRIVATE covey_cli CLI11::CLI11)
+target_compile_definitions(covey_program PRIVATE COVEY_VERSION="${PROJECT_VERSION}")
+# Optimizing CLI11 takes longer than building most layers, and gains nothing.
+target_compile_options(covey_program PRIVATE -O0)
+set_target_properties(covey_program PROPERTIES OUTPUT_NAME covey RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

@@ -1,0 +1,130 @@
+#include "cli/run_command.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <memory>
+#include <stdexcept>
+
+#include "cli/progress_bar.h"
+#include "cli/team_file.h"
+#include "cli/threads.h"
+#include "covey/error.h"
+#include "io/recording.h"
+#include "replay/replay.h"
+
+namespace covey {
+namespace {
+
+std::vector<RecordingSpec> list_recordings(const RunArguments& arguments) {
+  RecordingSpec defaults;
+  defaults.calibration_files.assign(arguments.calibration_files.begin(), arguments.calibration_files.end());
+  defaults.cameras = arguments.cameras;
+  defaults.read_truth = arguments.init == "groundtruth";
+  std::vector<RecordingSpec> specs;
+  for (const std::string& argument : arguments.recordings) {
+    if (is_team_file(argument)) {
+      const std::vector<RecordingSpec> team = read_team_file(argument, defaults);
+      specs.insert(specs.end(), team.begin(), team.end());
+    } else {
+      specs.emplace_back(defaults).path = argument;
+    }
+  }
+  return specs;
+}
+
+std::vector<std::unique_ptr<Source>> open_recordings(const std::vector<RecordingSpec>& specs, bool need_truth) {
+  std::vector<std::unique_ptr<Source>> sources;
+  std::map<std::string, std::string> paths_by_name;
+  for (const RecordingSpec& spec : specs) {
+    if (spec.cameras != 1) throw InputError("this version uses one camera of each robot. Run with --cameras 1.");
+    const SourceInfo& info = sources.emplace_back(open_recording(spec))->info();
+    if (const auto [other, is_new] = paths_by_name.emplace(info.name, spec.path.string()); !is_new) {
+      throw InputError(
+          fmt::format("{} and {}: both robots are named '{}'. Rename a folder, or name them in a TEAM.yaml.",
+                      other->second, spec.path.string(), info.name));
+    }
+    if (need_truth && info.truth.empty()) {
+      throw InputError(
+          fmt::format("{}: has no ground truth for --init groundtruth. Add "
+                      "mav0/state_groundtruth_estimate0/data.csv or mav0/mocap0/data.csv.",
+                      spec.path.string()));
+    }
+  }
+  return sources;
+}
+
+std::vector<RobotResult> replay_into(const OutputFolder& out, const std::vector<std::unique_ptr<Source>>& sources,
+                                     const Settings& settings, const RunArguments& arguments) {
+  std::vector<Source*> team;
+  std::vector<EstimateWriter> writers;
+  for (const std::unique_ptr<Source>& source : sources) {
+    team.push_back(source.get());
+    writers.emplace_back(out, source->info().name);
+  }
+  ProgressBar progress("frames");
+  ReplayOptions options;
+  options.playback = {arguments.start_s, arguments.duration_s, arguments.init == "groundtruth"};
+  options.threads = thread_count(arguments.threads);
+  options.on_estimate = [&writers](size_t robot, const Estimate& estimate) { writers[robot].write(estimate); };
+  options.on_progress = [&progress](size_t done, size_t total) { progress.update(done, total); };
+  std::vector<RobotResult> results = replay(team, settings, options);
+  for (EstimateWriter& writer : writers) writer.close();
+  write_summary(out, settings.mode(), results);
+  return results;
+}
+
+void print_results(const std::vector<RobotResult>& results) {
+  size_t width = 5;
+  for (const RobotResult& robot : results) width = std::max(width, robot.name.size());
+  fmt::print("{:<{}}  frames   poses  seconds  ms/frame  kB/s sent  common frames  resets  world\n", "robot", width);
+  for (const RobotResult& robot : results) {
+    const RobotSummary& summary = robot.summary;
+    const double kb_per_s = robot.duration_s > 0 ? static_cast<double>(summary.bytes_sent) / 1e3 / robot.duration_s : 0;
+    fmt::print("{:<{}}  {:6}  {:6}  {:7.1f}  {:8.2f}  {:9.1f}  {:13}  {:6}  {}\n", robot.name, width, summary.frames,
+               summary.poses, robot.duration_s, robot.ms_per_frame, kb_per_s, summary.common_feature_frames,
+               summary.resets, summary.world);
+  }
+}
+
+void warn_of_unused_data(const RobotResult& robot) {
+  if (robot.frames_skipped > 0) {
+    fmt::print(stderr,
+               "covey: warning: {}: {} frames were skipped, before a start was possible or after the IMU ended.\n",
+               robot.name, robot.frames_skipped);
+  }
+  if (robot.summary.samples_dropped > 0) {
+    fmt::print(stderr, "covey: warning: {}: {} samples were dropped, as their stamps did not advance.\n", robot.name,
+               robot.summary.samples_dropped);
+  }
+}
+
+}  // namespace
+
+void run_command(const RunArguments& arguments) {
+  if (!(arguments.start_s >= 0)) throw InputError("--start: give 0 or more seconds.");
+  if (!(arguments.duration_s > 0)) throw InputError("--duration: give more than 0 seconds.");
+  const Settings settings = make_settings(arguments.settings);
+  const auto sources = open_recordings(list_recordings(arguments), arguments.init == "groundtruth");
+  if (arguments.init == "auto") throw InputError("this version cannot start by itself. Run with --init groundtruth.");
+  OutputFolder out(arguments.out, arguments.overwrite);
+  for (const std::unique_ptr<Source>& source : sources) {
+    for (const std::string& warning : source->warnings()) fmt::print(stderr, "covey: warning: {}\n", warning);
+  }
+
+  const std::vector<RobotResult> results = replay_into(out, sources, settings, arguments);
+  out.commit();
+  for (const RobotResult& robot : results) warn_of_unused_data(robot);
+  print_results(results);
+  fmt::print("Results are in {}\n", out.path().string());
+
+  for (const RobotResult& robot : results) {
+    if (robot.summary.poses == 0) {
+      throw std::runtime_error(
+          fmt::format("{}: never started. Check that its IMU covers the span chosen.", robot.name));
+    }
+  }
+}
+
+}  // namespace covey

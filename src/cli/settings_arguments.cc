@@ -1,0 +1,60 @@
+#include "cli/settings_arguments.h"
+
+#include <fmt/core.h>
+
+#include "covey/error.h"
+#include "io/text_file.h"
+#include "io/yaml_file.h"
+
+namespace covey {
+namespace {
+
+/// Keys may be nested, or written with their dots.
+void apply_entry(const YamlNode& entry, const std::string& key, Settings& settings) {
+  if (entry.is_map()) {
+    for (const YamlNode& child : entry.entries()) apply_entry(child, key + "." + child.key(), settings);
+    return;
+  }
+  const std::string& value = entry.text();
+  try {
+    settings.set(key, value);
+  } catch (const InputError& error) {
+    entry.fail(error.what());
+  }
+}
+
+Settings preset_of(const YamlNode& mode) {
+  const std::string& name = mode.text();
+  try {
+    return Settings(name);
+  } catch (const InputError& error) {
+    mode.fail(error.what());
+  }
+}
+
+void apply_config_file(const SettingsArguments& arguments, Settings& settings) {
+  const YamlNode root = YamlNode::read(arguments.config_file);
+  root.require_format(1);
+  if (const YamlNode* mode = root.find("mode"); mode != nullptr && arguments.mode.empty()) settings = preset_of(*mode);
+  for (const YamlNode& entry : root.entries()) {
+    if (entry.key() != "format" && entry.key() != "mode") apply_entry(entry, entry.key(), settings);
+  }
+}
+
+}  // namespace
+
+Settings make_settings(const SettingsArguments& arguments) {
+  Settings settings = arguments.mode.empty() ? Settings() : Settings(arguments.mode);
+  if (!arguments.config_file.empty()) apply_config_file(arguments, settings);
+  for (const std::string_view assignment : arguments.assignments) {
+    const size_t equals = assignment.find('=');
+    if (equals == std::string_view::npos) {
+      throw InputError(
+          fmt::format("--set {}: has no value. Write KEY=VALUE; 'covey config' lists the keys.", assignment));
+    }
+    settings.set(trimmed(assignment.substr(0, equals)), trimmed(assignment.substr(equals + 1)));
+  }
+  return settings;
+}
+
+}  // namespace covey

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "io/recording.h"
+
+namespace covey {
+
+/// Whether a command's argument names a team file rather than a recording.
+[[nodiscard]] bool is_team_file(const std::filesystem::path& argument);
+
+/// The robots of a TEAM.yaml. What a robot leaves out is taken from `defaults`. Throws InputError.
+[[nodiscard]] std::vector<RecordingSpec> read_team_file(const std::filesystem::path& file,
+                                                        const RecordingSpec& defaults);
+
+}  // namespace covey
