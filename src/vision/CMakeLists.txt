@@ -1,5 +1,5 @@
 covey_layer(vision
-  SOURCES corners.cc epipolar.cc kernels.cc klt.cc pyramid.cc tracker.cc
+  SOURCES corners.cc describe.cc epipolar.cc kernels.cc klt.cc matching.cc place_index.cc pyramid.cc tracker.cc upright.cc
   DEPENDS covey_geometry
   PRIVATE_DEPENDS hwy::hwy)
 # The kernels leave their plain loops to the vectorizer, and do not use Eigen.

@@ -21,6 +21,7 @@ constexpr float kFineSettledPx = 0.03F;
 constexpr float kWindowSigmaPx = 6;
 constexpr float kShapeSigma = 0.04F;      // Change of shape from one image to the next, beyond what rotation explains.
 constexpr float kIndependentPixels = 25;  // In a window, after smoothing.
+constexpr float kBlur = 1;
 constexpr float kCoarserBeyondArea = 3;
 
 /// The weights of an anchor's pixels, which sum to one, and their offsets along one side.
@@ -117,11 +118,24 @@ Anchor::Anchor(const Pyramid& pyramid, const Vector2f& centre) {
   slope_a_ = weights * along_a;
   slope_b_ = weights * along_b;
 
+  // Takes from `patch` what offset, gain and the first `count` blurs explain.
+  const auto eliminate = [this](Square& patch, size_t count) {
+    const Square weighted = window().weights * patch;
+    patch -= weighted.sum() + (weighted * values_).sum() * values_;
+    for (size_t k = 0; k < count; ++k) patch -= (weighted * blurs_[k]).sum() * blurs_[k];
+  };
+  blurs_[0] = part(0, 1) + part(2, 1) - 2 * part(1, 1);
+  blurs_[1] = part(1, 0) + part(1, 2) - 2 * part(1, 1);
+  blurs_[2] = part(0, 0) + part(2, 2) - part(0, 2) - part(2, 0);
+  for (size_t k = 0; k < blurs_.size(); ++k) {
+    eliminate(blurs_[k], k);
+    blurs_[k] *= kBlur / std::sqrt((weights * blurs_[k].square()).sum() + kFlatVariance);
+  }
+
   for (int k = 0; k < 6; ++k) {
     Square derivative = k % 2 == 0 ? along_a : along_b;
     for (int i = 0; k >= 2 && i < kSide; ++i) derivative.col(i) *= k < 4 ? offsets : Line(Line::Constant(offsets[i]));
-    derivative -= (weights * derivative).sum();
-    derivative -= (weights * derivative * values_).sum() * values_;
+    eliminate(derivative, blurs_.size());
     hessian_.col(k) = project(slope_a_, slope_b_, derivative);
   }
 }
@@ -135,12 +149,15 @@ std::optional<AnchorFit> Anchor::align(const Pyramid& pyramid, const Placement& 
   for (int i = 0; i < kFineSteps; ++i) {
     Square seen = pyramid.patch<kSide>(level, at);
     seen -= (weights * seen).sum();
-    const float variance = (weights * seen.square()).sum();
-    const float gain = (weights * seen * values_).sum();
+    const Square weighted = weights * seen;
+    const float variance = (weighted * seen).sum();
+    const float gain = (weighted * values_).sum();
     if (!(variance > kFlatVariance && gain > 0)) break;
-    fit.misfit = std::max(1 - gain * gain / variance, 1e-4F);
-    const Vector6f gradient =
-        project(slope_a_, slope_b_, seen * (1 / std::sqrt(variance)) - gain / std::sqrt(variance) * values_);
+    const Eigen::Vector3f blur((weighted * blurs_[0]).sum(), (weighted * blurs_[1]).sum(),
+                               (weighted * blurs_[2]).sum());
+    fit.misfit = std::max(1 - (gain * gain + blur.squaredNorm()) / variance, 1e-4F);
+    seen -= gain * values_ + blur[0] * blurs_[0] + blur[1] * blurs_[1] + blur[2] * blurs_[2];
+    const Vector6f gradient = project(slope_a_, slope_b_, seen) / std::sqrt(variance);
 
     // Minimizes |residual|^2 / noise + |change of shape|^2 / kShapeSigma^2, eliminating the shape first.
     const float noise = fit.misfit / kIndependentPixels;

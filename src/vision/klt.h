@@ -37,6 +37,7 @@ class Anchor {
   Patch values_;   ///< Zero mean and unit variance under the window.
   Patch slope_a_;  ///< The gradient of `values_` times the window.
   Patch slope_b_;
+  std::array<Patch, 3> blurs_;  ///< What blur adds to `values_`: its second derivatives, orthonormal under the window.
   Eigen::Matrix<float, 6, 6> hessian_;  ///< Of (translation, shape by columns), with gain and offset eliminated.
 };
 

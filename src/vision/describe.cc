@@ -1,0 +1,150 @@
+#include "vision/describe.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace covey {
+namespace {
+
+// The pattern is log-polar, so a change of range only shifts its rings. Robots compare these bits with each other:
+// changing the pattern changes the format of their messages.
+constexpr int kSpokes = 32;
+constexpr int kRingsPerOctave = 4;
+constexpr int kPatternRings = 11;
+constexpr int kMostShift = 4;
+constexpr int kRings = kPatternRings + 2 * kMostShift + 2;  // Smoothing uses up the first and the last.
+constexpr float kShiftA = 2;
+constexpr float kShiftB = 4;
+constexpr float kOuterRadiusRad = 0.12F;
+constexpr float kSampleBlur = 0.2F;
+constexpr float kGap = 3;
+constexpr float kRadial = 4;
+constexpr float kSteepestSine = 0.85;  // Nearer to straight up or down, gravity gives no stable direction.
+
+using Rings = Eigen::Array<float, kSpokes, kRings>;
+using Circle = Eigen::Array<float, kSpokes, 1>;
+
+struct Comparison {
+  uint8_t spoke_a, ring_a, spoke_b, ring_b;
+};
+
+struct Pattern {
+  Pattern() {
+    for (int spoke = 0; spoke < kSpokes; ++spoke) {
+      const float angle = 2 * std::numbers::pi_v<float> * static_cast<float>(spoke) / kSpokes;
+      cosines[spoke] = std::cos(angle);
+      sines[spoke] = std::sin(angle);
+    }
+    for (int ring = 0; ring < kRings; ++ring) {
+      radii_rad[ring] =
+          kOuterRadiusRad * std::exp2(static_cast<float>(ring - kPatternRings - kMostShift) / kRingsPerOctave);
+    }
+    // On every other ring and spoke: along the ring, outwards, and a quarter turn away.
+    std::vector<Comparison> all;
+    const auto add = [&all](int spoke, int ring, int turn, int outwards) {
+      all.push_back({static_cast<uint8_t>(spoke), static_cast<uint8_t>(ring),
+                     static_cast<uint8_t>((spoke + turn) % kSpokes), static_cast<uint8_t>(ring + outwards)});
+    };
+    for (int ring = 0; ring < kPatternRings; ring += 2) {
+      for (int spoke = ring / 2 % 2; spoke < kSpokes; spoke += 2) {
+        add(spoke, ring, int(kGap), 0);
+        if (ring + 2 < kPatternRings) add(spoke, ring, 0, std::min(int(kRadial), kPatternRings - 1 - ring));
+        if (ring > 0) add(spoke, ring - 1, kSpokes / 4, 0);
+      }
+    }
+    // Shuffled, so that any run of bits covers the whole pattern.
+    for (size_t bit = 0; bit < comparisons.size(); ++bit) comparisons[bit] = all.at(bit * 97 % 256);
+  }
+
+  Circle cosines;
+  Circle sines;
+  std::array<float, kRings> radii_rad{};
+  std::array<Comparison, 256> comparisons{};
+};
+
+const Pattern& pattern() {
+  static const Pattern instance;
+  return instance;
+}
+
+/// The brightness on each ring, each from the level that is as coarse as its samples, then smoothed in both directions.
+/// `axes` takes radians along the pattern's axes to pixels.
+Rings sample_rings(const Pyramid& pyramid, const Vector2f& pixel, const Matrix2f& axes) {
+  const float focal_px = axes.norm() / std::numbers::sqrt2_v<float>;
+  Rings raw;
+  for (int ring = 0; ring < kRings; ++ring) {
+    const float radius_rad = pattern().radii_rad[ring];
+    const int level = std::clamp(std::ilogb(kSampleBlur * radius_rad * focal_px), 0, pyramid.levels() - 1);
+    pyramid.sample(level, {pixel, radius_rad * axes}, pattern().cosines.data(), pattern().sines.data(), kSpokes,
+                   raw.col(ring).data());
+  }
+  Rings smooth = Rings::Zero();
+  for (int ring = 1; ring + 1 < kRings; ++ring) {
+    Eigen::Array<float, kSpokes + 2, 1> wrapped;
+    wrapped.segment<kSpokes>(1) = raw.col(ring - 1) + 2 * raw.col(ring) + raw.col(ring + 1);
+    wrapped[0] = wrapped[kSpokes];
+    wrapped[kSpokes + 1] = wrapped[1];
+    smooth.col(ring) = wrapped.head<kSpokes>() + 2 * wrapped.segment<kSpokes>(1) + wrapped.tail<kSpokes>();
+  }
+  return smooth;
+}
+
+/// The turn that points the pattern at its intensity centroid, as ORB does.
+Matrix2f towards_centroid(const Rings& rings) {
+  const Circle around = rings.middleCols<kPatternRings>(kMostShift + 1).rowwise().sum();
+  const float angle = std::atan2((around * pattern().sines).sum(), (around * pattern().cosines).sum());
+  return Eigen::Rotation2Df(angle).toRotationMatrix();
+}
+
+Descriptor compare(const Rings& rings, int shift) {
+  const int first = kMostShift + 1 + shift;
+  Descriptor descriptor{};
+  for (size_t word = 0; word < descriptor.size(); ++word) {
+    uint64_t bits = 0;
+    for (size_t bit = 0; bit < 64; ++bit) {
+      const Comparison& c = pattern().comparisons[64 * word + bit];
+      bits =
+          bits << 1U | static_cast<uint64_t>(rings(c.spoke_a, first + c.ring_a) < rings(c.spoke_b, first + c.ring_b));
+    }
+    descriptor[word] = bits;
+  }
+  return descriptor;
+}
+
+}  // namespace
+
+Place Describer::describe(const Image& image, const Camera& camera, std::span<const TrackPoint> tracks,
+                          const Matrix3d& R_up_cam) {
+  pyramid_.build(image, camera);
+  const Vector3d up = R_up_cam.row(2);
+  Place place;
+  place.focal_px = static_cast<float>(camera.focal_px());
+  std::vector<int> kShifts;
+  for (float s : {kShiftA, kShiftB})
+    if (s > 0) kShifts.push_back(s), kShifts.push_back(-s);
+  std::vector<std::vector<Descriptor>> runs(kShifts.size());
+  for (const TrackPoint& track : tracks) {
+    const Vector2d pixel(track.u, track.v);
+    const auto ray = camera.contains(pixel) ? camera.bearing(pixel) : std::nullopt;
+    Camera::PointJacobian d_ray;
+    if (!ray || !camera.project(*ray, &d_ray)) continue;
+
+    const bool steep = std::abs(up.dot(*ray)) > kSteepestSine;
+    const Vector3d right = steep ? ray->unitOrthogonal() : ray->cross(up).normalized();
+    Matrix2f axes;
+    axes.col(0) = (d_ray * right).cast<float>();
+    axes.col(1) = (d_ray * ray->cross(right)).cast<float>();
+    Rings rings = sample_rings(pyramid_, {track.u, track.v}, axes);
+    if (steep) rings = sample_rings(pyramid_, {track.u, track.v}, axes * towards_centroid(rings));
+
+    place.track_ids.push_back(track.track_id);
+    place.bearings.emplace_back((R_up_cam * *ray).cast<float>());
+    place.descriptors.push_back(compare(rings, 0));
+    for (size_t k = 0; k < kShifts.size(); ++k) runs[k].push_back(compare(rings, kShifts[k]));
+  }
+  for (const auto& run : runs) place.rescaled.insert(place.rescaled.end(), run.begin(), run.end());
+  return place;
+}
+
+}  // namespace covey

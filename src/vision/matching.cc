@@ -1,0 +1,236 @@
+#include "vision/matching.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <random>
+
+#include "vision/upright.h"
+
+namespace covey {
+namespace {
+
+constexpr float kFurthestBits1 = 60;
+constexpr float kRatio = 0.8F;
+constexpr float kFurthestGuidedBits = 64;
+constexpr float kGuidedRatio = 0.85F;
+constexpr float kFewestAgreeing = 8;
+constexpr float kFewestMatches = 12;
+constexpr float kToleranceOnePx = 1.5F;
+constexpr float kTiltSigmaRad = 0.015F;
+constexpr float kLooseRad = 0.01F;  // For poses that take gravity as exact.
+constexpr float kMostRangeRatio = 3;
+constexpr float kMostSamples = 100;
+constexpr float kSupport = 2;
+constexpr float kSupportSlope = 0.4F;
+constexpr int kFewestSamples = 12;
+constexpr int kUnlike = 255;
+
+/// The Hamming distance of each query feature, at its best scale, to each stored one.
+class Distances {
+ public:
+  Distances(const Place& query, const Place& stored)
+      : rows_(static_cast<int>(std::min(query.descriptors.size(), query.bearings.size()))),
+        columns_(static_cast<int>(std::min(stored.descriptors.size(), stored.bearings.size()))),
+        bits_(static_cast<size_t>(rows_) * columns_, kUnlike) {
+    const auto lower = [&, columns = columns_](size_t row, const Descriptor descriptor) {
+      uint8_t* bits = bits_.data() + row * columns;
+      const Descriptor* others = stored.descriptors.data();
+      for (int j = 0; j < columns; ++j) {
+        bits[j] = static_cast<uint8_t>(std::min<int>(bits[j], hamming_distance(descriptor, others[j])));
+      }
+    };
+    for (int i = 0; i < rows_; ++i) {
+      lower(i, query.descriptors[i]);
+      for (size_t k = i; k < query.rescaled.size(); k += query.descriptors.size()) lower(i, query.rescaled[k]);
+    }
+  }
+
+  /// Among the pairs that are `allowed`, those that are each other's nearest, and nearer than `ratio` of the next.
+  template <typename Allowed>
+  [[nodiscard]] std::vector<FeatureMatch> mutual(float furthest_bits, float ratio, Allowed allowed) const {
+    std::vector<Nearest> of_query(rows_);
+    std::vector<Nearest> of_stored(columns_);
+    const auto rival_bits = static_cast<int>(furthest_bits / ratio);
+    for (int i = 0; i < rows_; ++i) {
+      const uint8_t* bits = bits_.data() + static_cast<size_t>(i) * columns_;
+      for (int j = 0; j < columns_; ++j) {
+        if (bits[j] > rival_bits || !allowed(FeatureMatch{i, j})) continue;
+        of_query[i].offer(j, bits[j]);
+        of_stored[j].offer(i, bits[j]);
+      }
+    }
+    std::vector<FeatureMatch> matches;
+    for (int i = 0; i < rows_; ++i) {
+      const Nearest& nearest = of_query[i];
+      if (static_cast<float>(nearest.bits) > furthest_bits || of_stored[nearest.index].index != i) continue;
+      const int rival = std::min(nearest.next_bits, of_stored[nearest.index].next_bits);
+      if (static_cast<float>(nearest.bits) < ratio * static_cast<float>(rival)) matches.push_back({i, nearest.index});
+    }
+    return matches;
+  }
+
+ private:
+  struct Nearest {
+    void offer(int other, int other_bits) {
+      next_bits = std::min(next_bits, std::max(bits, other_bits));
+      if (other_bits >= bits) return;
+      index = other;
+      bits = other_bits;
+    }
+
+    int index = 0;
+    int bits = kUnlike;
+    int next_bits = kUnlike;
+  };
+
+  int rows_;
+  int columns_;
+  std::vector<uint8_t> bits_;
+};
+
+/// +1 if rays in one epipolar plane meet in front of both cameras, at ranges that descriptors can bridge; -1 if they
+/// do with the direction reversed; 0 if they do not. Parallel rays give 2: they hold either way.
+int side(const TwoViews& views, const RayPair& pair, float tolerance_rad) {
+  const Vector3f turned = views.rotation * pair.first;
+  if ((turned - pair.second).squaredNorm() < 9 * tolerance_rad * tolerance_rad) return 2;
+  // By the sine rule, these are the two ranges times one positive factor.
+  const Vector3f normal = turned.cross(pair.second);
+  const float first = pair.second.cross(views.direction).dot(normal);
+  const float second = turned.cross(views.direction).dot(normal);
+  if (!(first * second > 0) || first / second > kMostRangeRatio || second / first > kMostRangeRatio) return 0;
+  return first > 0 ? 1 : -1;
+}
+
+bool agrees(const TwoViews& views, const RayPair& pair, float tolerance_rad) {
+  return std::abs(views.error_rad(pair)) < tolerance_rad && side(views, pair, tolerance_rad) > 0;
+}
+
+struct Consensus {
+  TwoViews views;
+  float score = 0;  ///< Each pair that agrees adds up to 1.
+  int agreeing = 0;
+};
+
+/// The better of `views` and its reverse.
+Consensus weigh(const TwoViews& views, std::span<const RayPair> pairs, float tolerance_rad) {
+  Consensus forward{views};
+  Consensus reverse{{views.rotation, -views.direction}};
+  for (const RayPair& pair : pairs) {
+    const float error = views.error_rad(pair) / tolerance_rad;
+    if (!(std::abs(error) < 1)) continue;
+    const int sign = side(views, pair, tolerance_rad);
+    for (Consensus* consensus : {&forward, &reverse}) {
+      if (sign != 2 && sign != (consensus == &forward ? 1 : -1)) continue;
+      consensus->score += 1 - error * error;
+      ++consensus->agreeing;
+    }
+  }
+  return reverse.score > forward.score ? reverse : forward;
+}
+
+/// A prior that holds the tilt of `rotation` near zero, and leaves its yaw free.
+RotationPrior level(const Matrix3f& rotation) {
+  const float yaw = std::atan2(rotation(1, 0) - rotation(0, 1), rotation(0, 0) + rotation(1, 1));
+  return {Eigen::AngleAxisf(yaw, Vector3f::UnitZ()).toRotationMatrix(), {kTiltSigmaRad, kTiltSigmaRad, 1}};
+}
+
+/// RANSAC on level poses, loosely; the promising ones are refined with their tilt set free, and judged tightly.
+Consensus find_consensus(std::span<const RayPair> pairs, float tolerance_rad) {
+  const float loose_rad = std::max(kLooseRad, 2 * tolerance_rad);
+  std::minstd_rand random;  // NOLINT(cert-msc51-cpp): the same draws at every call.
+  Consensus best;
+  float best_loose = 4;
+  std::vector<RayPair> near;
+  for (int sample = 0; sample < kMostSamples; ++sample) {
+    // Five clean samples are expected by now.
+    const float share = static_cast<float>(best.agreeing) / static_cast<float>(pairs.size());
+    if (sample >= kFewestSamples && static_cast<float>(sample) * share * share * share > 5) break;
+    const size_t i = random() % pairs.size();
+    const size_t j = (i + 1 + random() % (pairs.size() - 1)) % pairs.size();
+    size_t k = i;
+    while (k == i || k == j) k = random() % pairs.size();
+    const UprightSolutions solutions = solve_upright({pairs[i], pairs[j], pairs[k]});
+    for (int s = 0; s < solutions.count; ++s) {
+      const Consensus loose = weigh(solutions.views[s], pairs, loose_rad);
+      if (loose.score <= best_loose || loose.agreeing + 1 < kFewestAgreeing) continue;
+      best_loose = loose.score;
+      TwoViews views = loose.views;
+      for (const float scale_rad : {loose_rad, std::sqrt(loose_rad * tolerance_rad), tolerance_rad}) {
+        near.clear();
+        std::ranges::copy_if(pairs, std::back_inserter(near),
+                             [&](const RayPair& pair) { return agrees(views, pair, 3 * scale_rad); });
+        views = refine(views, near, level(views.rotation), scale_rad, 2);
+      }
+      const Consensus tight = weigh(views, pairs, tolerance_rad);
+      if (tight.score > best.score) best = tight;
+    }
+  }
+  return best;
+}
+
+/// Whether other pairs lie about `pair` alike in both views. A wrong match along the epipolar line has none that do.
+bool supported(const RayPair& pair, std::span<const RayPair> pairs, const Matrix3f& rotation) {
+  constexpr size_t kNeighbours = 5;
+  std::array<std::pair<float, const RayPair*>, kNeighbours> nearest;
+  nearest.fill({4.0F, nullptr});
+  for (const RayPair& other : pairs) {
+    const float squared = (other.first - pair.first).squaredNorm();
+    if (&other == &pair || !(squared < nearest.back().first)) continue;
+    nearest.back() = {squared, &other};
+    for (size_t i = kNeighbours - 1; i > 0 && squared < nearest[i - 1].first; --i)
+      std::swap(nearest[i], nearest[i - 1]);
+  }
+  const Vector3f turned = rotation * pair.first;
+  const Vector3f middle = (turned + pair.second).normalized();
+  int alike = 0;
+  for (const auto& [squared, other] : nearest) {
+    if (other == nullptr) break;
+    // Offsets across the ray are carried from one ray to the other by reflecting in the plane normal to their middle.
+    Vector3f first = rotation * (other->first - pair.first);
+    first -= turned.dot(first) * turned;
+    first -= 2 * middle.dot(first) * middle;
+    const Vector3f second = other->second - pair.second.dot(other->second) * pair.second;
+    alike += static_cast<int>((first - second).norm() < kSupportSlope * (first.norm() + second.norm()));
+  }
+  return alike >= kSupport;
+}
+
+}  // namespace
+
+std::vector<FeatureMatch> match_places(const Place& query, const Place& stored) {
+  if (!(query.focal_px > 0 && stored.focal_px > 0)) return {};
+  const float tolerance_rad = kToleranceOnePx * std::hypot(1 / query.focal_px, 1 / stored.focal_px) / std::sqrt(2.0F);
+  const auto rays = [&](FeatureMatch match) {
+    return RayPair{query.bearings[match.query], stored.bearings[match.stored]};
+  };
+  std::vector<RayPair> pairs;
+  const auto gather = [&](const std::vector<FeatureMatch>& matches) {
+    pairs.clear();
+    std::ranges::transform(matches, std::back_inserter(pairs), rays);
+  };
+
+  const Distances distances(query, stored);
+  gather(distances.mutual(kFurthestBits1, kRatio, [](FeatureMatch) { return true; }));
+  if (pairs.size() < kFewestAgreeing) return {};
+  const Consensus consensus = find_consensus(pairs, tolerance_rad);
+  if (consensus.agreeing < kFewestAgreeing) return {};
+
+  // With the pose known, a feature has few rivals, so more are matched; and they make the pose more exact.
+  TwoViews views = consensus.views;
+  const auto guided = distances.mutual(kFurthestGuidedBits, kGuidedRatio, [&](FeatureMatch match) {
+    return agrees(views, rays(match), 2 * tolerance_rad);
+  });
+  gather(guided);
+  views = refine(views, pairs, level(views.rotation), tolerance_rad, 2);
+  std::vector<FeatureMatch> matches;
+  for (size_t i = 0; i < guided.size(); ++i) {
+    if (agrees(views, pairs[i], tolerance_rad) && supported(pairs[i], pairs, views.rotation)) {
+      matches.push_back(guided[i]);
+    }
+  }
+  if (matches.size() < kFewestMatches) matches.clear();
+  return matches;
+}
+
+}  // namespace covey
