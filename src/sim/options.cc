@@ -1,0 +1,57 @@
+#include "sim/options.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "covey/error.h"
+
+namespace covey::sim {
+namespace {
+
+void require_within(std::string_view what, double value, double low, double high) {
+  if (!(value >= low && value <= high)) {
+    throw InputError(fmt::format("{} is {}; give a value from {} to {}", what, value, low, high));
+  }
+}
+
+}  // namespace
+
+Scenario parse_scenario(std::string_view name) {
+  if (name == "room") return Scenario::kRoom;
+  if (name == "table") return Scenario::kTable;
+  if (name == "long-room") return Scenario::kLongRoom;
+  throw InputError(fmt::format("there is no scenario '{}'; choose room, table or long-room", name));
+}
+
+Distortion parse_lens(std::string_view name) {
+  if (name == "pinhole") return Distortion::kRadialTangential;
+  if (name == "fisheye") return Distortion::kEquidistant;
+  throw InputError(fmt::format("there is no lens '{}'; choose pinhole or fisheye", name));
+}
+
+void Options::validate() const {
+  require_within("the number of robots", robot_count(), 1, 10000);
+  if (!trajectories.empty() && std::cmp_not_equal(robot_count(), trajectories.size())) {
+    throw InputError(fmt::format("{} robots are asked for, but the number of trajectories is {}; give one file a robot",
+                                 robot_count(), trajectories.size()));
+  }
+  if (duration_s) require_within("the duration in seconds", *duration_s, kMinDurationS, kMaxDurationS);
+  require_within("the start in seconds", start_s, 0, kMaxDurationS);
+  require_within("the rest in seconds", rest_s, 0, kMaxDurationS);
+  require_within("the IMU rate in Hz", imu_rate_hz, 50, 10000);
+  require_within("the camera rate in Hz", frame_rate_hz(), 1, imu_rate_hz);
+  require_within("the gyro noise density", imu.gyro_density, 1e-12, 1);
+  require_within("the gyro random walk", imu.gyro_walk, 1e-12, 1);
+  require_within("the accelerometer noise density", imu.accel_density, 1e-12, 1);
+  require_within("the accelerometer random walk", imu.accel_walk, 1e-12, 1);
+  require_within("the sigma of the first gyro bias", gyro_bias_sigma, 0, 1);
+  require_within("the sigma of the first accelerometer bias", accel_bias_sigma, 0, 10);
+  require_within("the number of cameras", cameras, 1, 2);
+  require_within("the number of features", features, 1, 5000);
+  require_within("the pixel noise", sigma_px, 0, 20);
+  require_within("the share of wrong landmark ids", wrong_id_share, 0, 1);
+  if (images && wrong_id_share > 0) throw InputError("images carry no landmark ids; ask for wrong ids or for images");
+}
+
+}  // namespace covey::sim

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "covey/calibration.h"
+
+namespace covey::sim {
+
+/// The kinds of invented trajectories.
+enum class Scenario : uint8_t {
+  kRoom,      ///< Drones wander through one room.
+  kTable,     ///< Hand-held cameras circle a table and look at it.
+  kLongRoom,  ///< Robots follow one another round a long room, far apart and facing its walls.
+};
+
+/// From "room", "table" or "long-room"; throws InputError otherwise.
+[[nodiscard]] Scenario parse_scenario(std::string_view name);
+
+/// From "pinhole" or "fisheye"; throws InputError otherwise.
+[[nodiscard]] Distortion parse_lens(std::string_view name);
+
+/// What to simulate. The defaults are the paper's.
+struct Options {
+  std::vector<std::filesystem::path> trajectories;  ///< TUM or EuRoC files of IMU poses in one z-up world, one a robot.
+  Scenario scenario = Scenario::kRoom;              ///< Used when there are no files.
+  std::optional<int> robots;                        ///< Default: one for each file, or 3.
+  std::optional<double> duration_s;  ///< With the rest. Default: each whole file, or 60 (600 in the long room).
+  double start_s = 0;                ///< Skips the beginning of each trajectory.
+  double rest_s = 0;                 ///< Stands still for this long first.
+  uint64_t seed = 0;
+
+  double imu_rate_hz = 400;
+  ImuNoise imu;
+  double gyro_bias_sigma = 0.002;  ///< Of the first bias, rad/s.
+  double accel_bias_sigma = 0.02;  ///< Of the first bias, m/s^2.
+
+  std::optional<double> camera_rate_hz;  ///< Default: 10, or 20 with images.
+  int cameras = 1;
+  Distortion lens = Distortion::kRadialTangential;
+  bool images = false;  ///< Rendered views in place of tracks.
+  int features = 50;    ///< Tracks in each frame of the first camera.
+  double sigma_px = 1;
+  double wrong_id_share = 0;  ///< Of the tracks, which then carry the landmark_id of another landmark.
+
+  /// Throws InputError, naming the option at fault.
+  void validate() const;
+
+  [[nodiscard]] int robot_count() const {
+    return robots.value_or(trajectories.empty() ? 3 : static_cast<int>(trajectories.size()));
+  }
+  [[nodiscard]] double frame_rate_hz() const { return camera_rate_hz.value_or(images ? 20 : 10); }
+};
+
+inline constexpr double kMinDurationS = 1;
+inline constexpr double kMaxDurationS = 86400;
+
+}  // namespace covey::sim

@@ -1,0 +1,228 @@
+#include "sim/renderer.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstring>
+
+namespace covey::sim {
+namespace {
+
+constexpr double kTexelM = 0.005;
+constexpr double kMostTexels = 48e6;  // A larger room gets coarser walls.
+constexpr double kNoiseSigma = 1.5;   // Grey levels.
+constexpr size_t kNoiseRuns = 1 << 16;
+
+using Lanes = Eigen::Array<float, 64, 1>;
+
+/// Bilinear samples of one level of a texture.
+Lanes sample_level(const Image& level, const Lanes& u, const Lanes& v) {
+  // A constant first gives that constant for NaN, which a ray in the face's plane makes.
+  const auto clamp = [](const Lanes& a, int size) -> Lanes {
+    return Lanes::Zero().max(a).min(static_cast<float>(size - 1) * 0.999999F);
+  };
+  using Integers = Eigen::Array<int32_t, 64, 1>;
+  const Lanes x = clamp(u, level.width);
+  const Lanes y = clamp(v, level.height);
+  const uint8_t* pixels = level.pixels.data();
+  const int width = level.width;
+  Integers offsets, upper, lower;
+  for (int i = 0; i < Lanes::SizeAtCompileTime; ++i) {
+    offsets[i] = static_cast<int>(y[i]) * width + static_cast<int>(x[i]);
+  }
+  for (int i = 0; i < Lanes::SizeAtCompileTime; ++i) {
+    const uint8_t* p = pixels + offsets[i];
+    const uint8_t* q = p + width;
+    upper[i] = p[0] | p[1] << 8;
+    lower[i] = q[0] | q[1] << 8;
+  }
+  Lanes grey;
+  for (int i = 0; i < Lanes::SizeAtCompileTime; ++i) {
+    const float across = x[i] - static_cast<float>(static_cast<int>(x[i]));
+    const float down = y[i] - static_cast<float>(static_cast<int>(y[i]));
+    const auto blend = [across](int pair) {
+      return static_cast<float>(pair & 255) + across * static_cast<float>((pair >> 8) - (pair & 255));
+    };
+    grey[i] = blend(upper[i]) + down * (blend(lower[i]) - blend(upper[i]));
+  }
+  return grey;
+}
+
+}  // namespace
+
+/// One view in the making.
+struct Renderer::Job {
+  /// The cone of rays, in the camera's frame, round a piece of furniture.
+  struct Bound {
+    Vector3d axis;
+    double cos_angle;
+    double sin_angle;
+  };
+
+  Job(const Room& scene, const Pose& pose) : room(&scene), T_world_cam(pose) {
+    const Pose T_cam_world = pose.inverse();
+    for (size_t i = 1; i < scene.boxes.size(); ++i) {
+      const Box& box = scene.boxes[i];
+      const Vector3d centre = T_cam_world * Vector3d(box.center());
+      const double sine = box.diagonal().norm() / 2 / centre.norm();
+      bounds.push_back({centre.normalized(), sine < 1 ? std::sqrt(1 - sine * sine) : -1, std::min(sine, 1.0)});
+    }
+  }
+
+  [[nodiscard]] int face_along(const Vector3d& ray_cam) const {
+    const Vector3d inverse = (T_world_cam.rotation * ray_cam).cwiseInverse();
+    Hit hit = leave_walls(room->boxes.front(), T_world_cam.translation, inverse);
+    for (const int i : nearby) enter_box(room->boxes[i], i, T_world_cam.translation, inverse, hit);
+    return hit.face;
+  }
+
+  const Room* room;
+  Pose T_world_cam;
+  std::vector<Bound> bounds;
+  std::vector<int> nearby;  ///< The boxes that may show in the current tile.
+  bool has_vertex = false;  ///< Whether a box's vertex is in the current tile, or close to it.
+};
+
+Renderer::Renderer(Room room, const CameraCalibration& calibration, uint64_t seed)
+    : room_(std::move(room)), camera_(calibration), seed_(seed) {
+  for (const Box& box : room_.boxes) {
+    const Vector3d size = box.sizes();
+    const double area = 2 * (size.x() * size.y() + size.y() * size.z() + size.z() * size.x());
+    // Furniture is seen from closer than walls are.
+    const double texel_m =
+        std::max({surfaces_.empty() ? kTexelM : 0.6 * kTexelM, std::sqrt(area / kMostTexels), size.maxCoeff() / 30000});
+    for (int face = 0; face < kFacesPerBox; ++face) {
+      Random random(seed, Purpose::kTexture, surfaces_.size());
+      const auto texels = [&](int offset) { return static_cast<int>(size[(face / 2 + offset) % 3] / texel_m) + 2; };
+      surfaces_.push_back({paint_texture(texels(1), texels(2), random), texel_m});
+    }
+  }
+  for (int y = 0; y <= camera_.height; ++y) {
+    for (int x = 0; x <= camera_.width; ++x) {
+      corner_rays_.push_back(camera_.bearing({x - 0.5, y - 0.5}).value_or(Vector3d::UnitZ()));
+    }
+  }
+  for (int top = 0; top < camera_.height; top += kTile) {
+    for (int left = 0; left < camera_.width; left += kTile) {
+      Tile& tile = tiles_.emplace_back();
+      for (int i = 0; i < kTile * kTile; ++i) {
+        const int x = left + i % kTile;
+        const int y = top + i / kTile;
+        const Eigen::Vector3f ray = (corner_ray(x, y) + corner_ray(x + 1, y + 1)).normalized().cast<float>();
+        tile.x[i] = ray.x();
+        tile.y[i] = ray.y();
+        tile.z[i] = ray.z();
+      }
+      tile.centre = corner_ray(left + kTile / 2, top + kTile / 2);
+      const double diagonal = std::max((corner_ray(left, top) - corner_ray(left + kTile, top + kTile)).norm(),
+                                       (corner_ray(left + kTile, top) - corner_ray(left, top + kTile)).norm());
+      tile.radius = 0.6 * diagonal;
+      tile.pixel_angle = diagonal / (kTile * std::sqrt(2.0));
+    }
+  }
+  Random random(seed, Purpose::kImageNoise);
+  noise_.resize(kNoiseRuns + TileArray::SizeAtCompileTime);
+  for (float& value : noise_) value = static_cast<float>(kNoiseSigma * random.normal());
+}
+
+/// The tile as it would look if the plane of `face` filled it.
+Renderer::TileArray Renderer::shade_face(const Pose& T_world_cam, const Tile& tile, int face) const {
+  const Box& box = room_.boxes[face / kFacesPerBox];
+  const Surface& surface = surfaces_[face];
+  const int axis = face % kFacesPerBox / 2;
+  const double gap_m = (face % 2 == 1 ? box.max() : box.min())[axis] - T_world_cam.translation[axis];
+  const auto component = [&](int a) -> TileArray {
+    const Eigen::RowVector3f row = T_world_cam.rotation.row(a).cast<float>();
+    return row.x() * tile.x + row.y() * tile.y + row.z() * tile.z;
+  };
+  const TileArray range = static_cast<float>(gap_m / surface.texel_m) / component(axis);
+  const auto coordinate = [&](int a) -> TileArray {
+    return static_cast<float>((T_world_cam.translation[a] - box.min()[a]) / surface.texel_m) + range * component(a);
+  };
+  const TileArray u = coordinate((axis + 1) % 3);
+  const TileArray v = coordinate((axis + 2) % 3);
+
+  // Trilinear filtering, at the level whose texels have the area of a pixel's footprint.
+  const double cosine = std::max(std::abs(T_world_cam.rotation.row(axis).dot(tile.centre)), 0.02);
+  const double footprint = tile.pixel_angle * std::abs(gap_m) / (cosine * std::sqrt(cosine) * surface.texel_m);
+  const double level = std::min(std::log2(std::max(footprint, 1.0)), static_cast<double>(surface.texture.size() - 1));
+  const int finer = static_cast<int>(level);
+  const float scale = 1 / static_cast<float>(1 << finer);
+  TileArray grey = sample_level(surface.texture[finer], scale * u, scale * v);
+  if (level > finer) {
+    const TileArray coarse = sample_level(surface.texture[finer + 1], scale / 2 * u, scale / 2 * v);
+    grey += static_cast<float>(level - finer) * (coarse - grey);
+  }
+  return grey;
+}
+
+/// Where faces meet, each has the share of a pixel that it has of the pixel's corners.
+Renderer::TileArray Renderer::shade_edges(const Job& job, const Tile& tile, int left, int top) const {
+  constexpr int kSide = kTile + 1;
+  std::array<int, static_cast<size_t>(kSide) * kSide> faces{};
+  for (int i = 0; i < kSide * kSide; ++i) faces[i] = job.face_along(corner_ray(left + i % kSide, top + i / kSide));
+  TileArray grey = TileArray::Zero();
+  for (int face = std::ranges::min(faces), last = std::ranges::max(faces); face <= last; ++face) {
+    if (std::ranges::find(faces, face) == faces.end()) continue;
+    TileArray share;
+    for (int i = 0; i < kTile * kTile; ++i) {
+      const auto quarter = [&](int offset) { return faces[i + i / kTile + offset] == face ? 0.25F : 0.0F; };
+      share[i] = quarter(0) + quarter(1) + quarter(kSide) + quarter(kSide + 1);
+    }
+    grey += share * shade_face(job.T_world_cam, tile, face);
+  }
+  return grey;
+}
+
+Renderer::TileArray Renderer::shade_tile(Job& job, const Tile& tile, int left, int top) const {
+  job.nearby.clear();
+  for (size_t i = 0; i < job.bounds.size(); ++i) {
+    // cos(a + r) >= cos(a) - r sin(a) - r^2 / 2
+    const Job::Bound& bound = job.bounds[i];
+    if (bound.axis.dot(tile.centre) >= bound.cos_angle - tile.radius * (bound.sin_angle + tile.radius)) {
+      job.nearby.push_back(static_cast<int>(i) + 1);
+    }
+  }
+  // Faces are convex: one that holds a tile's four corners fills it, unless the tip of another pokes in.
+  const int face = job.face_along(corner_ray(left, top));
+  const bool filled = !job.has_vertex && job.face_along(corner_ray(left + kTile, top)) == face &&
+                      job.face_along(corner_ray(left, top + kTile)) == face &&
+                      job.face_along(corner_ray(left + kTile, top + kTile)) == face;
+  return filled ? shade_face(job.T_world_cam, tile, face) : shade_edges(job, tile, left, top);
+}
+
+Image Renderer::render(const Pose& T_world_cam, uint64_t noise_key) const {
+  const int columns = camera_.width / kTile;
+  std::vector<bool> has_vertex(tiles_.size());
+  const Pose T_cam_world = T_world_cam.inverse();
+  for (const Box& box : room_.boxes) {
+    for (int i = 0; i < 8; ++i) {
+      const auto vertex = camera_.project(T_cam_world * box.corner(static_cast<Box::CornerType>(i)));
+      for (int j = 0; vertex && j < 9; ++j) {
+        const Eigen::Vector2i step(j % 3 - 1, j / 3 - 1);
+        const Vector2d pixel = *vertex + kTile * step.cast<double>();
+        if (!camera_.contains(pixel)) continue;
+        has_vertex[static_cast<int>(pixel.y()) / kTile * columns + static_cast<int>(pixel.x()) / kTile] = true;
+      }
+    }
+  }
+
+  Image image{camera_.width, camera_.height, std::vector<uint8_t>(static_cast<size_t>(camera_.width) * camera_.height)};
+  Job job(room_, T_world_cam);
+  Random random(seed_, Purpose::kImageNoise, noise_key + 1);
+  for (size_t index = 0; index < tiles_.size(); ++index) {
+    const int left = static_cast<int>(index) % columns * kTile;
+    const int top = static_cast<int>(index) / columns * kTile;
+    job.has_vertex = has_vertex[index];
+    const TileArray grey = shade_tile(job, tiles_[index], left, top);
+    const TileArray noisy = (grey + TileArray::Map(&noise_[random.bits() % kNoiseRuns]) + 0.5F).max(0).min(255);
+    std::array<uint8_t, TileArray::SizeAtCompileTime> bytes{};
+    for (int i = 0; i < kTile * kTile; ++i) bytes[i] = static_cast<uint8_t>(noisy[i]);
+    for (size_t y = 0; y < kTile; ++y) {
+      std::memcpy(&image.pixels[(top + y) * camera_.width + left], &bytes[y * kTile], kTile);
+    }
+  }
+  return image;
+}
+
+}  // namespace covey::sim

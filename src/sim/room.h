@@ -1,0 +1,38 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "covey/pose.h"
+#include "geometry/rotation.h"
+
+namespace covey::sim {
+
+using Box = Eigen::AlignedBox3d;
+
+/// Faces of a room are numbered `6 * box + 2 * axis + (1 at the box's high end)`, with the walls as box 0.
+inline constexpr int kFacesPerBox = 6;
+
+struct Hit {
+  double distance = 0;  ///< In lengths of the ray's direction.
+  int face = 0;
+};
+
+/// Where a ray from inside `walls` leaves them. `inverse` holds the reciprocals of the ray's direction.
+[[nodiscard]] Hit leave_walls(const Box& walls, const Vector3d& origin, const Vector3d& inverse);
+
+/// Replaces `hit` if the ray enters `box`, which is number `index` of its room, before it.
+void enter_box(const Box& box, int index, const Vector3d& origin, const Vector3d& inverse, Hit& hit);
+
+struct Room {
+  std::vector<Box> boxes;  ///< The walls, floor and ceiling, seen from inside; then solid furniture.
+
+  /// The first surface along a ray from a free point.
+  [[nodiscard]] Hit cast(const Vector3d& origin, const Vector3d& direction) const;
+};
+
+/// A room round all `poses` (T_world_imu, looking along z), with cupboards along its walls. Where the gazes meet, if
+/// they do, stands a table.
+[[nodiscard]] Room furnish_room(std::span<const Pose> poses, uint64_t seed);
+
+}  // namespace covey::sim

@@ -1,0 +1,223 @@
+#include "sim/simulation.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "covey/error.h"
+#include "io/output_folder.h"
+#include "io/trajectory_file.h"
+#include "sim/imu.h"
+#include "sim/renderer.h"
+#include "sim/rig.h"
+#include "sim/scenario.h"
+#include "sim/tracks.h"
+
+namespace covey::sim {
+namespace {
+
+constexpr int64_t kStartNs = 1'700'000'000'000'000'000;  // A date, so that readers recognize the unit.
+constexpr double kFrameMarginS = 0.05;                   // The IMU runs this long before and after the frames.
+constexpr double kTruthRateHz = 200;
+
+int64_t to_stamp(double t_s) { return kStartNs + std::llround(t_s * 1e9); }
+double to_time_s(int64_t t_ns) { return static_cast<double>(t_ns - kStartNs) * 1e-9; }
+
+Spline read_motion(const std::filesystem::path& file, const Options& options) {
+  const std::vector<TruthSample> poses = read_trajectory(file);
+  std::vector<Waypoint> waypoints;
+  waypoints.reserve(poses.size());
+  for (const TruthSample& pose : poses) {
+    waypoints.push_back(
+        {static_cast<double>(pose.t_ns - poses.front().t_ns) * 1e-9 - options.start_s, pose.T_world_imu});
+  }
+  const double left_s = waypoints.back().t_s;
+  const double duration_s = std::min(options.duration_s.value_or(left_s + options.rest_s), left_s + options.rest_s);
+  if (left_s < kMinDurationS) {
+    throw InputError(
+        fmt::format("{}: the trajectory lasts {:.3f} s; give one that goes on for {} s after the start, {} s",
+                    file.string(), left_s + options.start_s, kMinDurationS, options.start_s));
+  }
+  if (duration_s > kMaxDurationS) {
+    throw InputError(
+        fmt::format("{}: the trajectory lasts {:.0f} s; check its stamps, or give a duration of at most {} s",
+                    file.string(), left_s, kMaxDurationS));
+  }
+  return {after_rest(path_through(waypoints), options.rest_s), duration_s};
+}
+
+Spline invent_motion(int robot, const Options& options) {
+  const Path path = invent_path(options.scenario, robot, options.robot_count(), options.seed);
+  return {after_rest([&](double t_s) { return path(t_s + options.start_s); }, options.rest_s),
+          options.duration_s.value_or(options.scenario == Scenario::kLongRoom ? 600 : 60)};
+}
+
+/// Files are named after their stem or, inside a recording, after that. Where names repeat, all robots are numbered.
+std::vector<std::string> name_robots(const Options& options) {
+  std::vector<std::string> names;
+  for (const std::filesystem::path& file : options.trajectories) {
+    const std::filesystem::path mav = std::filesystem::absolute(file).lexically_normal().parent_path().parent_path();
+    std::string name = (mav.filename() == "mav0" ? mav.parent_path().filename() : file.stem()).string();
+    if (std::ranges::find(names, name) != names.end()) break;
+    check_robot_name(name);
+    names.push_back(std::move(name));
+  }
+  if (std::ssize(names) == options.robot_count()) return names;
+  names.clear();
+  for (int i = 0; i < options.robot_count(); ++i) names.push_back(fmt::format("robot{}", i));
+  return names;
+}
+
+std::vector<int64_t> frame_stamps(double duration_s, double rate_hz) {
+  std::vector<int64_t> stamps(static_cast<size_t>((duration_s - 2 * kFrameMarginS) * rate_hz + 1e-6) + 1);
+  for (size_t i = 0; i < stamps.size(); ++i) stamps[i] = to_stamp(kFrameMarginS + static_cast<double>(i) / rate_hz);
+  return stamps;
+}
+
+}  // namespace
+
+struct Simulation::World {
+  struct Member {
+    std::string name;
+    Spline motion;
+    Calibration rig;
+    std::vector<int64_t> frame_stamps_ns;
+
+    [[nodiscard]] Pose pose_at(size_t frame) const {
+      return motion.at(to_time_s(frame_stamps_ns.at(frame))).T_world_imu;
+    }
+  };
+
+  explicit World(Options chosen) : options(std::move(chosen)) {
+    options.validate();
+    const std::vector<std::string> names = name_robots(options);
+    std::vector<Pose> poses;
+    std::vector<Pose> views;
+    for (int i = 0; i < options.robot_count(); ++i) {
+      const Spline motion =
+          options.trajectories.empty() ? invent_motion(i, options) : read_motion(options.trajectories[i], options);
+      team.push_back(
+          {names[i], motion, make_rig(options, motion), frame_stamps(motion.duration_s(), options.frame_rate_hz())});
+      const Member& member = team.back();
+      for (size_t frame = 0; frame < member.frame_stamps_ns.size(); ++frame) {
+        poses.push_back(member.pose_at(frame));
+        views.push_back(poses.back() * member.rig.cameras.front().T_imu_cam);
+      }
+    }
+    room = furnish_room(poses, options.seed);
+    const CameraCalibration& lens = team.front().rig.cameras.front();  // All cameras have the same.
+    if (options.images) {
+      renderer = std::make_unique<Renderer>(room, lens, options.seed);
+    } else {
+      landmarks = scatter_landmarks(room, Sight(lens), views, options.features, options.seed);
+    }
+  }
+
+  [[nodiscard]] Image render(int robot, size_t frame, int camera) const {
+    if (!renderer) throw std::logic_error("a simulation without images was asked for one");
+    const Member& member = team.at(robot);
+    return renderer->render(member.pose_at(frame) * member.rig.cameras.at(camera).T_imu_cam,
+                            (frame * team.size() + robot) * options.cameras + camera);
+  }
+
+  Options options;
+  std::vector<Member> team;
+  Room room;
+  std::vector<Vector3d> landmarks;
+  std::unique_ptr<Renderer> renderer;
+};
+
+class Simulation::RobotSource : public Source {
+ public:
+  RobotSource(std::shared_ptr<const World> world, int robot)
+      : world_(std::move(world)),
+        robot_(robot),
+        member_(&world_->team.at(robot)),
+        info_{member_->name, member_->rig, member_->frame_stamps_ns, {}},
+        imu_(world_->options, robot),
+        imu_samples_(static_cast<int64_t>(member_->motion.duration_s() * world_->options.imu_rate_hz + 1e-6) + 1),
+        tracks_(world_->options, robot, member_->rig, world_->room, world_->landmarks) {
+    // The true biases come from a rehearsal of the IMU.
+    Imu imu = imu_;
+    const int64_t stride = std::max<int64_t>(1, std::llround(world_->options.imu_rate_hz / kTruthRateHz));
+    info_.truth.reserve(imu_samples_ / stride + 1);
+    for (int64_t i = 0; i < imu_samples_; ++i) {
+      imu.drift();
+      if (i % stride != 0) continue;
+      const Kinematics truth = member_->motion.at(to_time_s(imu_stamp(i)));
+      info_.truth.push_back({imu_stamp(i), truth.T_world_imu, truth.velocity, imu.gyro_bias(), imu.accel_bias()});
+    }
+  }
+
+  [[nodiscard]] const SourceInfo& info() const override { return info_; }
+
+  [[nodiscard]] std::optional<ImuSample> next_imu() override {
+    if (next_imu_ == imu_samples_) return std::nullopt;
+    const int64_t t_ns = imu_stamp(next_imu_++);
+    imu_.drift();
+    return imu_.measure(t_ns, member_->motion.at(to_time_s(t_ns)));
+  }
+
+  [[nodiscard]] std::optional<Frame> next_frame() override {
+    if (next_frame_ >= info_.frame_stamps_ns.size()) return std::nullopt;
+    Frame frame{info_.frame_stamps_ns[next_frame_], {}};
+    if (world_->renderer) {
+      for (int camera = 0; camera < world_->options.cameras; ++camera) {
+        frame.views.push_back({world_->render(robot_, next_frame_, camera), {}});
+      }
+    } else {
+      frame.views = tracks_.observe(member_->pose_at(next_frame_));
+    }
+    ++next_frame_;
+    return frame;
+  }
+
+  void skip_frame() override {
+    if (world_->renderer) {
+      ++next_frame_;
+    } else {
+      Source::skip_frame();  // Tracks depend on those before.
+    }
+  }
+
+ private:
+  [[nodiscard]] int64_t imu_stamp(int64_t i) const {
+    return to_stamp(static_cast<double>(i) / world_->options.imu_rate_hz);
+  }
+
+  std::shared_ptr<const World> world_;
+  int robot_;
+  const World::Member* member_;
+  SourceInfo info_;
+  Imu imu_;
+  int64_t imu_samples_;
+  int64_t next_imu_ = 0;
+  Tracks tracks_;
+  size_t next_frame_ = 0;
+};
+
+Simulation::Simulation(const Options& options) : world_(std::make_shared<World>(options)) {}
+
+const Options& Simulation::options() const { return world_->options; }
+
+int Simulation::robots() const { return static_cast<int>(world_->team.size()); }
+
+const std::string& Simulation::name(int robot) const { return world_->team.at(robot).name; }
+
+double Simulation::duration_s(int robot) const { return world_->team.at(robot).motion.duration_s(); }
+
+std::unique_ptr<Source> Simulation::source(int robot) const { return std::make_unique<RobotSource>(world_, robot); }
+
+std::vector<std::unique_ptr<Source>> Simulation::sources() const {
+  std::vector<std::unique_ptr<Source>> all;
+  all.reserve(world_->team.size());
+  for (int robot = 0; robot < robots(); ++robot) all.push_back(source(robot));
+  return all;
+}
+
+const std::vector<Vector3d>& Simulation::landmarks() const { return world_->landmarks; }
+
+Image Simulation::render(int robot, size_t frame, int camera) const { return world_->render(robot, frame, camera); }
+
+}  // namespace covey::sim

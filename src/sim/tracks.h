@@ -1,0 +1,50 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "covey/measurements.h"
+#include "sim/landmarks.h"
+#include "sim/options.h"
+#include "sim/random.h"
+
+namespace covey::sim {
+
+/// An ideal feature tracker. It follows each landmark for as long as the first camera sees it, and replaces lost ones
+/// by the visible landmarks of highest priority, preferring those that do not crowd a track.
+class Tracks {
+ public:
+  /// `room` and `landmarks` must outlive this.
+  Tracks(const Options& options, int robot, const Calibration& rig, const Room& room,
+         std::span<const Vector3d> landmarks);
+
+  /// The next frame's views. A second camera reports, under the same ids, those tracks that it sees too.
+  [[nodiscard]] std::vector<View> observe(const Pose& T_world_imu);
+
+ private:
+  struct Track {
+    int64_t id;
+    size_t landmark;
+    int64_t reported_landmark;
+    Vector2d pixel;  ///< Without noise, in the first camera.
+  };
+
+  void follow(const Pose& T_world_cam);
+  void replenish(const Pose& T_world_cam);
+  void begin_track(size_t landmark, const Vector2d& pixel);
+
+  const Room* room_;
+  std::span<const Vector3d> landmarks_;
+  std::vector<CameraCalibration> cameras_;
+  std::vector<Sight> sights_;
+  size_t wanted_;
+  double sigma_px_;
+  double wrong_id_share_;
+  Random pixel_random_;
+  Random id_random_;
+  std::vector<Track> tracks_;
+  std::vector<bool> tracked_;  ///< For each landmark.
+  int64_t next_id_ = 0;
+};
+
+}  // namespace covey::sim
