@@ -1,6 +1,7 @@
 covey_layer(cli
-  SOURCES config_command.cc progress_bar.cc run_command.cc settings_arguments.cc team_file.cc threads.cc
-  DEPENDS covey_replay
+  SOURCES config_command.cc eval_command.cc progress_bar.cc run_command.cc settings_arguments.cc sim_command.cc
+    team_file.cc threads.cc
+  DEPENDS covey_eval covey_replay covey_sim
   PRIVATE_DEPENDS covey::opencv_core)
 
 add_executable(covey_program main.cc)

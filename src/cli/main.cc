@@ -7,7 +7,9 @@
 #include <memory>
 
 #include "cli/config_command.h"
+#include "cli/eval_command.h"
 #include "cli/run_command.h"
+#include "cli/sim_command.h"
 #include "cli/threads.h"
 #include "covey/error.h"
 
@@ -60,6 +62,66 @@ void add_run(CLI::App& app) {
   command.callback([arguments] { run_command(*arguments); });
 }
 
+void add_sim(CLI::App& app) {
+  const auto arguments = std::make_shared<SimArguments>();
+  sim::Options& options = arguments->options;
+  CLI::App& command = *app.add_subcommand("sim", "Simulate a team, and write a recording for each robot");
+  const auto add = [&command](const char* name, auto& value, const char* type, const char* meaning) {
+    return command.add_option(name, value, meaning)->type_name(type);
+  };
+  CLI::Option* files = add("trajectories", arguments->trajectories, "FILE", "TUM or EuRoC poses; invented if none");
+  add("--out", arguments->out, "DIR", "A new or empty folder for DIR/<robot>/mav0")->required();
+  command.add_flag("--overwrite", arguments->overwrite, "Replace the recordings that are in --out");
+  add("--scenario", arguments->scenario, "NAME", "What to invent: room (default), table or long-room")->excludes(files);
+  add("--robots", options.robots, "N", "3 unless given, or one for each file");
+  add("--duration", options.duration_s, "S", "Seconds; 60 unless given (long-room: 600; a file: all of it)");
+  add("--start", options.start_s, "S", "Seconds to skip of each trajectory");
+  add("--rest", options.rest_s, "S", "Seconds to stand still first");
+  add("--seed", options.seed, "N", "0 unless given; equal options give equal files");
+  CLI::Option* images = command.add_flag("--images", options.images, "Rendered images in place of feature tracks");
+  add("--features", options.features, "N", "Tracks in each frame; 50 unless given")->excludes(images);
+  add("--pixel-noise", options.sigma_px, "PX", "Of the tracks; 1 unless given")->excludes(images);
+  add("--wrong-ids", options.wrong_id_share, "SHARE", "Of tracks with a wrong landmark_id, 0 to 1")->excludes(images);
+  add("--rate", options.camera_rate_hz, "HZ", "Of the cameras; 10 unless given (with --images: 20)");
+  add("--imu-rate", options.imu_rate_hz, "HZ", "400 unless given");
+  add("--lens", arguments->lens, "NAME", "pinhole (default) or fisheye");
+  add("--cameras", options.cameras, "N", "1 (default) or 2");
+  add("--threads", arguments->threads, "N", "One a core unless given")->option_text("N")->check(CLI::Range(1, 4096));
+  command.footer(R"(Examples:
+  covey sim --out team --images --duration 30
+  covey sim --out crowd --scenario table --robots 10 --features 25 --seed 4
+  covey sim V1_01.txt V1_02.txt V1_03.txt --out team)");
+  command.callback([arguments] { sim_command(*arguments); });
+}
+
+void add_eval(CLI::App& app) {
+  const auto arguments = std::make_shared<EvalArguments>();
+  CLI::App& command = *app.add_subcommand("eval", "Score an estimate against ground truth: ATE, RPE and NEES");
+  command.add_option("estimate", arguments->estimate, "A TUM or EuRoC file, a robot's results, or a whole run's")
+      ->type_name("PATH")
+      ->required();
+  command.add_option("truth", arguments->truths, "A TUM or EuRoC file, or a recording; for a run, one a robot")
+      ->type_name("PATH")
+      ->required();
+  CLI::Option* json = command.add_flag("--json", arguments->json, "All figures, for programs");
+  command.add_flag("--series", arguments->series, "Each pose's error without alignment, as CSV")->excludes(json);
+  command.add_option("--segments", arguments->segment_lengths_m, "RPE lengths in metres; 1,2,5,10,... unless given")
+      ->type_name("M,M")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  CLI::Option* without = command.add_flag("--no-covariance", arguments->no_covariance, "Leave out NEES");
+  command.add_option("--covariance", arguments->covariance, "The covariance.csv beside the estimate unless given")
+      ->type_name("FILE")
+      ->excludes(without);
+  command.add_option("--max-gap", arguments->max_gap_s, "The longest gap in the truth to bridge; 0.2 s unless given")
+      ->type_name("S");
+  command.footer(R"(Examples:
+  covey eval results/V1_01/trajectory.txt truth.csv
+  covey eval results/V1_01 V1_01 --segments 8,16,32
+  covey eval results V1_01 V1_02 V1_03 --json)");
+  command.callback([arguments] { eval_command(*arguments); });
+}
+
 void add_config(CLI::App& app) {
   const auto arguments = std::make_shared<SettingsArguments>();
   CLI::App& command = *app.add_subcommand("config", "Print every setting with its value, unit and meaning");
@@ -77,6 +139,8 @@ int run_program(int argc, char** argv) {
   app.footer(R"('covey COMMAND --help' shows a command's options and examples.
 Exit status: 0 done; 2 bad usage or input; 1 any other failure.)");
   add_run(app);
+  add_sim(app);
+  add_eval(app);
   add_config(app);
   try {
     app.parse(argc, argv);

@@ -7,6 +7,7 @@
 #include <memory>
 #include <stdexcept>
 
+#include "cli/eval_command.h"
 #include "cli/progress_bar.h"
 #include "cli/team_file.h"
 #include "cli/threads.h"
@@ -117,6 +118,7 @@ void run_command(const RunArguments& arguments) {
   out.commit();
   for (const RobotResult& robot : results) warn_of_unused_data(robot);
   print_results(results);
+  print_run_errors(out.path(), sources, results, arguments.init == "groundtruth");
   fmt::print("Results are in {}\n", out.path().string());
 
   for (const RobotResult& robot : results) {
