@@ -32,15 +32,30 @@ size_t find_heading(const std::vector<std::string>& headings, std::string_view k
   return kAbsent;
 }
 
+/// A spreadsheet's errors, such as `#DIV/0!` and `#N/A`, also start with `#`.
+bool is_comment(const std::vector<std::string_view>& cells) {
+  if (cells.empty() || !cells[0].starts_with('#')) return false;
+  const bool capitals = cells[0].find_first_not_of("#/0!?ABCDEFGHIJKLMNOPQRSTUVWXYZ") == std::string_view::npos;
+  return !(capitals && (cells[0].ends_with('!') || cells[0].ends_with('?') || cells[0] == "#N/A"));
+}
+
+/// Tells a row from a line of units below the header.
+bool has_three_digits_running(std::string_view text) {
+  const auto is_digit = [](char c, int /*unused*/) { return c >= '0' && c <= '9'; };
+  return std::search_n(text.begin(), text.end(), 3, 0, is_digit) != text.end();
+}
+
+/// Whether the cells are 0, 1, 2 and so on, as pandas heads columns that have no names.
+bool counts_columns(const std::vector<std::string_view>& cells) {
+  size_t column = 0;
+  return std::all_of(cells.begin(), cells.end(),
+                     [&](std::string_view cell) { return cell == std::to_string(column++); });
+}
+
 /// Whether a line is meant as a row, if perhaps a damaged one, rather than as a title or a header.
 bool looks_like_row(const std::vector<std::string_view>& cells, size_t required_cells) {
-  size_t numbers = 0;
-  bool counts_columns = true;  // As pandas heads columns that have no names.
-  for (size_t i = 0; i < cells.size(); ++i) {
-    numbers += static_cast<size_t>(parse_number(cells[i]).has_value());
-    counts_columns = counts_columns && cells[i] == std::to_string(i);
-  }
-  if (counts_columns) return false;
+  const auto numbers = static_cast<size_t>(
+      std::count_if(cells.begin(), cells.end(), [](std::string_view cell) { return parse_number(cell).has_value(); }));
   return (numbers >= 2 && 2 * numbers > cells.size()) || (cells.size() >= required_cells && parse_number(cells[0]));
 }
 
@@ -62,18 +77,20 @@ std::vector<std::string> TableReader::read_preamble() {
     line_.number = lines_.line_number();
     const std::string_view text = trimmed(line_.text);
     if (text.empty()) continue;
-    if (!text.starts_with('#')) {
-      separator_ = row_separator(text);
-      split_cells(text, separator_, cells_);
-      if (looks_like_row(cells_, layout_.required)) {
+    separator_ = row_separator(text);
+    split_cells(text, separator_, cells_);
+    const bool below_header = find_heading(header, kStampKeys) != kAbsent;
+    if (!is_comment(cells_)) {
+      if (below_header && has_three_digits_running(text)) return header;
+      if (looks_like_row(cells_, layout_.required) && !(header.empty() && counts_columns(cells_))) {
         // Words that name no stamp and do not match the row are a title or a comment.
-        if (header.size() != cells_.size() && find_heading(header, kStampKeys) == kAbsent) header.clear();
+        if (!below_header && header.size() != cells_.size()) header.clear();
         return header;
       }
       ++title_lines;
     }
     std::vector<std::string> headings = split_headings(text);
-    const bool better = find_heading(headings, kStampKeys) != kAbsent || find_heading(header, kStampKeys) == kAbsent;
+    const bool better = !below_header || find_heading(headings, kStampKeys) != kAbsent;
     if (headings.size() >= layout_.required && better) header = std::move(headings);
   }
   throw InputError(fmt::format("{}: has no row of data. Each row needs: {}.", lines_.file().string(), layout_.summary));
@@ -84,6 +101,7 @@ void TableReader::place_columns(const std::vector<std::string>& headings) {
   if (places_[0] == kAbsent && std::find(places_.begin(), places_.end(), 0) == places_.end()) places_[0] = 0;
   const auto required_end = places_.begin() + static_cast<ptrdiff_t>(layout_.required);
   named_ = std::find(places_.begin(), required_end, kAbsent) == required_end;
+  first_row_width_ = cells_.size();
   width_ = std::max(headings.size(), headings.empty() || separator_ != ',' ? cells_.size() : 0);
 
   for (size_t column = 0; column < places_.size() && !headings.empty(); ++column) {
@@ -130,7 +148,7 @@ bool TableReader::read_row() {
   while (lines_.next(line_.text)) {
     line_.number = lines_.line_number();
     split_cells(line_.text, separator_, cells_);
-    if (!cells_.empty() && !cells_.front().starts_with('#')) return true;
+    if (!cells_.empty() && !is_comment(cells_)) return true;
   }
   return false;
 }
@@ -144,7 +162,8 @@ bool TableReader::next() {
     return false;
   }
   // Between blanks an empty cell leaves no trace, so only the last column can be told to be missing.
-  const bool shifted = separator_ == kBlanks && cells_.size() < width_ && places_.size() > layout_.required + 1;
+  const bool shifted =
+      separator_ == kBlanks && cells_.size() < first_row_width_ && places_.size() > layout_.required + 1;
   if (cells_.size() > std::max(width_, named_ ? 0 : places_.size()) || shifted) {
     fail(
         fmt::format("has {} cells where the table has {} columns. Mend the row; decimal commas need semicolons "
@@ -156,7 +175,7 @@ bool TableReader::next() {
 
 int64_t TableReader::stamp_ns() const {
   const std::optional<int64_t> t_ns = parse_scaled(text(0), static_cast<int>(unit_));
-  if (!t_ns) fail_cell(0, "a time in the unit of the first rows");
+  if (!t_ns) fail_cell(0, "a time like those of the first rows");
   return *t_ns;
 }
 

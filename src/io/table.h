@@ -74,6 +74,7 @@ class TableReader {
   Line line_;
   std::vector<std::string_view> cells_;  ///< Of `line_`.
   size_t width_ = 0;
+  size_t first_row_width_ = 0;
   char separator_ = ',';
   StampUnit unit_ = StampUnit::kNanoseconds;
   bool named_ = false;

@@ -1,0 +1,52 @@
+#include "io/results.h"
+
+#include <gmock/gmock.h>
+
+#include "io/test_files.h"
+#include "io/trajectory_file.h"
+#include "testing/random.h"
+
+namespace covey {
+namespace {
+
+TEST(Results, EstimatesReadBack) {
+  const testing::ScratchFolder folder;
+  testing::Random random(3);
+  OutputFolder out(folder / "out", false);
+  EstimateWriter writer(out, "a");
+  std::vector<Estimate> estimates(20);
+  for (size_t i = 0; i < estimates.size(); ++i) {
+    estimates[i].t_ns = testing::kFirstFrameNs + static_cast<int64_t>(i) * testing::kFramePeriodNs;
+    estimates[i].T_world_imu = random.pose();
+    estimates[i].covariance = random.matrix(6, 6);
+    writer.write(estimates[i]);
+  }
+  writer.close();
+  out.commit();
+
+  const std::vector<TruthSample> poses = read_trajectory(folder / "out/a/trajectory.txt");
+  const std::vector<StampedCovariance> covariances = read_covariances(folder / "out/a/covariance.csv");
+  ASSERT_EQ(poses.size(), estimates.size());
+  ASSERT_EQ(covariances.size(), estimates.size());
+  for (size_t i = 0; i < estimates.size(); ++i) {
+    EXPECT_EQ(poses[i].t_ns, estimates[i].t_ns);
+    EXPECT_TRUE(poses[i].T_world_imu.rotation.isApprox(estimates[i].T_world_imu.rotation, 1e-8));
+    EXPECT_TRUE(poses[i].T_world_imu.translation.isApprox(estimates[i].T_world_imu.translation, 1e-8));
+    EXPECT_EQ(covariances[i].t_ns, estimates[i].t_ns);
+    EXPECT_TRUE(covariances[i].covariance == estimates[i].covariance);
+  }
+}
+
+TEST(Results, TheSummaryKeepsNamesAsText) {
+  const testing::ScratchFolder folder;
+  OutputFolder out(folder / "out", false);
+  write_summary(out, "team", std::vector<RobotResult>{{"a\"b", {1, 2, 3, 4, 5, 6, 7, "w"}, 8, 9.5, 10.5}});
+  out.commit();
+  EXPECT_EQ(testing::replaced(testing::replaced(folder.read("out/summary.json"), " ", ""), "\n", ""),
+            R"({"format":1,"mode":"team","robots":{"a\"b":{"frames":1,"poses":2,"duration_s":9.5,"ms_per_frame":10.5,)"
+            R"("bytes_sent":4,"common_feature_frames":3,"resets":7,"world":"w","frames_skipped":8,)"
+            R"("samples_dropped":6,"messages_rejected":5}}})");
+}
+
+}  // namespace
+}  // namespace covey
