@@ -96,6 +96,9 @@ TEST_F(SimulatedRecording, FollowsTumAndEurocFilesWhateverTheQuaternionSigns) {
 
   options_.start_s = 2.5;
   EXPECT_THROW(Simulation{options_}, InputError);
+  std::ofstream(folder_ / "far.txt") << "100 0 0 0 0 0 0 1\n110 1e30 0 0 0 0 0 1\n";
+  options_.trajectories = {folder_ / "far.txt"};
+  EXPECT_THROW(Simulation{options_}, InputError);
 }
 
 }  // namespace covey::sim

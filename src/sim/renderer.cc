@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstring>
+#include <numeric>
 
 namespace covey::sim {
 namespace {
@@ -50,39 +51,6 @@ Lanes sample_level(const Image& level, const Lanes& u, const Lanes& v) {
 
 }  // namespace
 
-/// One view in the making.
-struct Renderer::Job {
-  /// The cone of rays, in the camera's frame, round a piece of furniture.
-  struct Bound {
-    Vector3d axis;
-    double cos_angle;
-    double sin_angle;
-  };
-
-  Job(const Room& scene, const Pose& pose) : room(&scene), T_world_cam(pose) {
-    const Pose T_cam_world = pose.inverse();
-    for (size_t i = 1; i < scene.boxes.size(); ++i) {
-      const Box& box = scene.boxes[i];
-      const Vector3d centre = T_cam_world * Vector3d(box.center());
-      const double sine = box.diagonal().norm() / 2 / centre.norm();
-      bounds.push_back({centre.normalized(), sine < 1 ? std::sqrt(1 - sine * sine) : -1, std::min(sine, 1.0)});
-    }
-  }
-
-  [[nodiscard]] int face_along(const Vector3d& ray_cam) const {
-    const Vector3d inverse = (T_world_cam.rotation * ray_cam).cwiseInverse();
-    Hit hit = leave_walls(room->boxes.front(), T_world_cam.translation, inverse);
-    for (const int i : nearby) enter_box(room->boxes[i], i, T_world_cam.translation, inverse, hit);
-    return hit.face;
-  }
-
-  const Room* room;
-  Pose T_world_cam;
-  std::vector<Bound> bounds;
-  std::vector<int> nearby;  ///< The boxes that may show in the current tile.
-  bool has_vertex = false;  ///< Whether a box's vertex is in the current tile, or close to it.
-};
-
 Renderer::Renderer(Room room, const CameraCalibration& calibration, uint64_t seed)
     : room_(std::move(room)), camera_(calibration), seed_(seed) {
   for (const Box& box : room_.boxes) {
@@ -97,9 +65,13 @@ Renderer::Renderer(Room room, const CameraCalibration& calibration, uint64_t see
       surfaces_.push_back({paint_texture(texels(1), texels(2), random), texel_m});
     }
   }
+  size_t corners = 0;
   for (int y = 0; y <= camera_.height; ++y) {
     for (int x = 0; x <= camera_.width; ++x) {
-      corner_rays_.push_back(camera_.bearing({x - 0.5, y - 0.5}).value_or(Vector3d::UnitZ()));
+      corner_rays_.emplace_back(camera_.bearing({x - 0.5, y - 0.5}).value_or(Vector3d::UnitZ()).cast<float>());
+      if (x % kTile != 0 || y % kTile != 0) continue;
+      if (corners % RayBundle::kSize == 0) tile_corners_.emplace_back();
+      tile_corners_.back().set(corners++ % RayBundle::kSize, corner_rays_.back());
     }
   }
   for (int top = 0; top < camera_.height; top += kTile) {
@@ -108,12 +80,14 @@ Renderer::Renderer(Room room, const CameraCalibration& calibration, uint64_t see
       for (int i = 0; i < kTile * kTile; ++i) {
         const int x = left + i % kTile;
         const int y = top + i / kTile;
-        const Eigen::Vector3f ray = (corner_ray(x, y) + corner_ray(x + 1, y + 1)).normalized().cast<float>();
+        const Eigen::Vector3f ray = (corner_ray(x, y) + corner_ray(x + 1, y + 1)).normalized();
         tile.x[i] = ray.x();
         tile.y[i] = ray.y();
         tile.z[i] = ray.z();
       }
-      tile.centre = corner_ray(left + kTile / 2, top + kTile / 2);
+      tile.centre = corner_ray(left + kTile / 2, top + kTile / 2).cast<double>();
+      tile.left = left;
+      tile.top = top;
       const double diagonal = std::max((corner_ray(left, top) - corner_ray(left + kTile, top + kTile)).norm(),
                                        (corner_ray(left + kTile, top) - corner_ray(left, top + kTile)).norm());
       tile.radius = 0.6 * diagonal;
@@ -142,9 +116,10 @@ Renderer::TileArray Renderer::shade_face(const Pose& T_world_cam, const Tile& ti
   const TileArray u = coordinate((axis + 1) % 3);
   const TileArray v = coordinate((axis + 2) % 3);
 
-  // Trilinear filtering, at the level whose texels have the area of a pixel's footprint.
+  // Trilinear filtering, at the level whose texels have the area of a pixel's footprint, and at least half its length.
   const double cosine = std::max(std::abs(T_world_cam.rotation.row(axis).dot(tile.centre)), 0.02);
-  const double footprint = tile.pixel_angle * std::abs(gap_m) / (cosine * std::sqrt(cosine) * surface.texel_m);
+  const double footprint =
+      tile.pixel_angle * std::abs(gap_m) / (cosine * std::min(std::sqrt(cosine), 2 * cosine) * surface.texel_m);
   const double level = std::min(std::log2(std::max(footprint, 1.0)), static_cast<double>(surface.texture.size() - 1));
   const int finer = static_cast<int>(level);
   const float scale = 1 / static_cast<float>(1 << finer);
@@ -157,69 +132,97 @@ Renderer::TileArray Renderer::shade_face(const Pose& T_world_cam, const Tile& ti
 }
 
 /// Where faces meet, each has the share of a pixel that it has of the pixel's corners.
-Renderer::TileArray Renderer::shade_edges(const Job& job, const Tile& tile, int left, int top) const {
-  constexpr int kSide = kTile + 1;
-  std::array<int, static_cast<size_t>(kSide) * kSide> faces{};
-  for (int i = 0; i < kSide * kSide; ++i) faces[i] = job.face_along(corner_ray(left + i % kSide, top + i / kSide));
-  TileArray grey = TileArray::Zero();
-  for (int face = std::ranges::min(faces), last = std::ranges::max(faces); face <= last; ++face) {
-    if (std::ranges::find(faces, face) == faces.end()) continue;
-    TileArray share;
-    for (int i = 0; i < kTile * kTile; ++i) {
-      const auto quarter = [&](int offset) { return faces[i + i / kTile + offset] == face ? 0.25F : 0.0F; };
-      share[i] = quarter(0) + quarter(1) + quarter(kSide) + quarter(kSide + 1);
+Renderer::TileArray Renderer::shade_edges(const Pose& T_world_cam, std::span<const Bound> bounds,
+                                          const Tile& tile) const {
+  std::vector<int> nearby;
+  for (size_t i = 0; i < bounds.size(); ++i) {
+    // cos(a + r) >= cos(a) - r sin(a) - r^2 / 2
+    const Bound& bound = bounds[i];
+    if (bound.axis.dot(tile.centre) >= bound.cos_angle - tile.radius * (bound.sin_angle + tile.radius)) {
+      nearby.push_back(static_cast<int>(i) + 1);
     }
-    grey += share * shade_face(job.T_world_cam, tile, face);
+  }
+  constexpr int kSide = kTile + 1;
+  RayBundle rays;
+  size_t count = 0;
+  for (int y = 0; y < kSide; ++y) {
+    for (int x = 0; x < kSide; ++x) rays.set(count++, corner_ray(tile.left + x, tile.top + y));
+  }
+  while (count < RayBundle::kSize) rays.set(count++, corner_ray(tile.left, tile.top));
+  RayBundle::Faces faces = rays.cast(room_, nearby, T_world_cam);
+
+  TileArray grey = TileArray::Zero();
+  for (const int face : faces) {
+    if (face < 0) continue;
+    RayBundle::Lanes quarters{};
+    for (size_t i = 0; i < faces.size(); ++i) {
+      quarters[i] = faces[i] == face ? 0.25F : 0.0F;
+      faces[i] = faces[i] == face ? -1 : faces[i];  // Done with.
+    }
+    TileArray share;
+    for (int y = 0; y < kTile; ++y) {
+      const auto row = [&](int offset) { return Eigen::Array<float, kTile, 1>::Map(&quarters[y * kSide + offset]); };
+      share.segment<kTile>(Eigen::Index{y} * kTile) = row(0) + row(1) + row(kSide) + row(kSide + 1);
+    }
+    grey += share * shade_face(T_world_cam, tile, face);
   }
   return grey;
 }
 
-Renderer::TileArray Renderer::shade_tile(Job& job, const Tile& tile, int left, int top) const {
-  job.nearby.clear();
-  for (size_t i = 0; i < job.bounds.size(); ++i) {
-    // cos(a + r) >= cos(a) - r sin(a) - r^2 / 2
-    const Job::Bound& bound = job.bounds[i];
-    if (bound.axis.dot(tile.centre) >= bound.cos_angle - tile.radius * (bound.sin_angle + tile.radius)) {
-      job.nearby.push_back(static_cast<int>(i) + 1);
-    }
+std::vector<Renderer::Bound> Renderer::bound_furniture(const Pose& T_world_cam) const {
+  std::vector<Bound> bounds;
+  for (const Box& box : std::span(room_.boxes).subspan(1)) {
+    const Vector3d centre = T_world_cam.inverse() * Vector3d(box.center());
+    const double sine = box.diagonal().norm() / 2 / centre.norm();
+    bounds.push_back({centre.normalized(), sine < 1 ? std::sqrt(1 - sine * sine) : -1, std::min(sine, 1.0)});
   }
-  // Faces are convex: one that holds a tile's four corners fills it, unless the tip of another pokes in.
-  const int face = job.face_along(corner_ray(left, top));
-  const bool filled = !job.has_vertex && job.face_along(corner_ray(left + kTile, top)) == face &&
-                      job.face_along(corner_ray(left, top + kTile)) == face &&
-                      job.face_along(corner_ray(left + kTile, top + kTile)) == face;
-  return filled ? shade_face(job.T_world_cam, tile, face) : shade_edges(job, tile, left, top);
+  return bounds;
 }
 
-Image Renderer::render(const Pose& T_world_cam, uint64_t noise_key) const {
+std::vector<int> Renderer::filling_faces(const Pose& T_world_cam) const {
+  std::vector<int> furniture(room_.boxes.size() - 1);
+  std::iota(furniture.begin(), furniture.end(), 1);
+  std::vector<int> corners;
+  for (const RayBundle& rays : tile_corners_) {
+    const RayBundle::Faces faces = rays.cast(room_, furniture, T_world_cam);
+    corners.insert(corners.end(), faces.begin(), faces.end());
+  }
+  // Faces are convex: one that holds a tile's four corners fills it, unless the tip of another pokes in.
   const int columns = camera_.width / kTile;
-  std::vector<bool> has_vertex(tiles_.size());
+  std::vector<int> filling(tiles_.size());
+  for (size_t i = 0; i < tiles_.size(); ++i) {
+    const int* at = &corners[i + tiles_[i].top / kTile];
+    filling[i] = at[0] == at[1] && at[0] == at[columns + 1] && at[0] == at[columns + 2] ? at[0] : -1;
+  }
   const Pose T_cam_world = T_world_cam.inverse();
   for (const Box& box : room_.boxes) {
     for (int i = 0; i < 8; ++i) {
-      const auto vertex = camera_.project(T_cam_world * box.corner(static_cast<Box::CornerType>(i)));
-      for (int j = 0; vertex && j < 9; ++j) {
+      const auto tip = camera_.project(T_cam_world * box.corner(static_cast<Box::CornerType>(i)));
+      for (int j = 0; tip && j < 9; ++j) {
         const Eigen::Vector2i step(j % 3 - 1, j / 3 - 1);
-        const Vector2d pixel = *vertex + kTile * step.cast<double>();
+        const Vector2d pixel = *tip + kTile * step.cast<double>();
         if (!camera_.contains(pixel)) continue;
-        has_vertex[static_cast<int>(pixel.y()) / kTile * columns + static_cast<int>(pixel.x()) / kTile] = true;
+        filling[static_cast<int>(pixel.y()) / kTile * columns + static_cast<int>(pixel.x()) / kTile] = -1;
       }
     }
   }
+  return filling;
+}
 
+Image Renderer::render(const Pose& T_world_cam, uint64_t noise_key) const {
+  const std::vector<int> filling = filling_faces(T_world_cam);
+  const std::vector<Bound> bounds = bound_furniture(T_world_cam);
   Image image{camera_.width, camera_.height, std::vector<uint8_t>(static_cast<size_t>(camera_.width) * camera_.height)};
-  Job job(room_, T_world_cam);
   Random random(seed_, Purpose::kImageNoise, noise_key + 1);
   for (size_t index = 0; index < tiles_.size(); ++index) {
-    const int left = static_cast<int>(index) % columns * kTile;
-    const int top = static_cast<int>(index) / columns * kTile;
-    job.has_vertex = has_vertex[index];
-    const TileArray grey = shade_tile(job, tiles_[index], left, top);
+    const Tile& tile = tiles_[index];
+    const TileArray grey =
+        filling[index] < 0 ? shade_edges(T_world_cam, bounds, tile) : shade_face(T_world_cam, tile, filling[index]);
     const TileArray noisy = (grey + TileArray::Map(&noise_[random.bits() % kNoiseRuns]) + 0.5F).max(0).min(255);
     std::array<uint8_t, TileArray::SizeAtCompileTime> bytes{};
     for (int i = 0; i < kTile * kTile; ++i) bytes[i] = static_cast<uint8_t>(noisy[i]);
     for (size_t y = 0; y < kTile; ++y) {
-      std::memcpy(&image.pixels[(top + y) * camera_.width + left], &bytes[y * kTile], kTile);
+      std::memcpy(&image.pixels[(tile.top + y) * camera_.width + tile.left], &bytes[y * kTile], kTile);
     }
   }
   return image;

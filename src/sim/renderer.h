@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "geometry/camera.h"
-#include "sim/room.h"
+#include "sim/ray_bundle.h"
 #include "sim/texture.h"
 
 namespace covey::sim {
@@ -24,6 +24,7 @@ class Renderer {
   /// The unit rays of a square of pixels.
   struct Tile {
     TileArray x, y, z;
+    int left, top;
     Vector3d centre;
     double radius;       ///< No ray of the tile is further than this from `centre`.
     double pixel_angle;  ///< Between neighbouring rays.
@@ -32,18 +33,28 @@ class Renderer {
     Texture texture;
     double texel_m;
   };
-  struct Job;
+  /// The cone of rays, in the camera's frame, round a piece of furniture.
+  struct Bound {
+    Vector3d axis;
+    double cos_angle;
+    double sin_angle;
+  };
 
-  [[nodiscard]] const Vector3d& corner_ray(int x, int y) const { return corner_rays_[y * (camera_.width + 1) + x]; }
+  [[nodiscard]] const Eigen::Vector3f& corner_ray(int x, int y) const {
+    return corner_rays_[y * (camera_.width + 1) + x];
+  }
+  /// For each tile, the face that fills it, or -1.
+  [[nodiscard]] std::vector<int> filling_faces(const Pose& T_world_cam) const;
+  [[nodiscard]] std::vector<Bound> bound_furniture(const Pose& T_world_cam) const;
   [[nodiscard]] TileArray shade_face(const Pose& T_world_cam, const Tile& tile, int face) const;
-  [[nodiscard]] TileArray shade_tile(Job& job, const Tile& tile, int left, int top) const;
-  [[nodiscard]] TileArray shade_edges(const Job& job, const Tile& tile, int left, int top) const;
+  [[nodiscard]] TileArray shade_edges(const Pose& T_world_cam, std::span<const Bound> bounds, const Tile& tile) const;
 
   Room room_;
   Camera camera_;
   uint64_t seed_;
-  std::vector<Surface> surfaces_;      ///< For each face.
-  std::vector<Vector3d> corner_rays_;  ///< Through the corners of the pixels.
+  std::vector<Surface> surfaces_;             ///< For each face.
+  std::vector<RayBundle> tile_corners_;       ///< Row by row.
+  std::vector<Eigen::Vector3f> corner_rays_;  ///< Through the corners of the pixels.
   std::vector<Tile> tiles_;
   std::vector<float> noise_;  ///< Each tile adds a run of these, from a random place.
 };

@@ -60,8 +60,7 @@ void add_cupboards(Room& room, Random& random) {
   }
 }
 
-}  // namespace
-
+/// Where a ray from inside `walls` leaves them. `inverse` holds the reciprocals of the ray's direction.
 Hit leave_walls(const Box& walls, const Vector3d& origin, const Vector3d& inverse) {
   Hit hit{std::numeric_limits<double>::infinity(), 0};
   for (int axis = 0; axis < 3; ++axis) {
@@ -72,6 +71,7 @@ Hit leave_walls(const Box& walls, const Vector3d& origin, const Vector3d& invers
   return hit;
 }
 
+/// Replaces `hit` if the ray enters `box`, which is number `index` of its room, before it.
 void enter_box(const Box& box, int index, const Vector3d& origin, const Vector3d& inverse, Hit& hit) {
   const Vector3d to_min = (box.min() - origin).cwiseProduct(inverse);
   const Vector3d to_max = (box.max() - origin).cwiseProduct(inverse);
@@ -82,6 +82,8 @@ void enter_box(const Box& box, int index, const Vector3d& origin, const Vector3d
   enter.maxCoeff(&axis);
   hit = {distance, kFacesPerBox * index + 2 * axis + (inverse[axis] < 0 ? 1 : 0)};
 }
+
+}  // namespace
 
 Hit Room::cast(const Vector3d& origin, const Vector3d& direction) const {
   const Vector3d inverse = direction.cwiseInverse();

@@ -18,12 +18,6 @@ struct Hit {
   int face = 0;
 };
 
-/// Where a ray from inside `walls` leaves them. `inverse` holds the reciprocals of the ray's direction.
-[[nodiscard]] Hit leave_walls(const Box& walls, const Vector3d& origin, const Vector3d& inverse);
-
-/// Replaces `hit` if the ray enters `box`, which is number `index` of its room, before it.
-void enter_box(const Box& box, int index, const Vector3d& origin, const Vector3d& inverse, Hit& hit);
-
 struct Room {
   std::vector<Box> boxes;  ///< The walls, floor and ceiling, seen from inside; then solid furniture.
 

@@ -20,6 +20,7 @@ namespace {
 constexpr int64_t kStartNs = 1'700'000'000'000'000'000;  // A date, so that readers recognize the unit.
 constexpr double kFrameMarginS = 0.05;                   // The IMU runs this long before and after the frames.
 constexpr double kTruthRateHz = 200;
+constexpr double kMaxRangeM = 2e7;  // Enough for UTM coordinates.
 
 int64_t to_stamp(double t_s) { return kStartNs + std::llround(t_s * 1e9); }
 double to_time_s(int64_t t_ns) { return static_cast<double>(t_ns - kStartNs) * 1e-9; }
@@ -29,6 +30,10 @@ Spline read_motion(const std::filesystem::path& file, const Options& options) {
   std::vector<Waypoint> waypoints;
   waypoints.reserve(poses.size());
   for (const TruthSample& pose : poses) {
+    if (!(pose.T_world_imu.translation.norm() <= kMaxRangeM)) {
+      throw InputError(fmt::format("{}: pose {} is over {:.0f} km from the origin; give positions in metres",
+                                   file.string(), waypoints.size() + 1, kMaxRangeM / 1000));
+    }
     waypoints.push_back(
         {static_cast<double>(pose.t_ns - poses.front().t_ns) * 1e-9 - options.start_s, pose.T_world_imu});
   }

@@ -37,8 +37,8 @@ Texture paint_texture(int width, int height, Random& random) {
   cv::Mat level = add_level(texture, width, height);
   constexpr int kLargestRadius = 256;
   for (int radius = kLargestRadius; radius >= 8; radius /= 2) {
-    // The largest leaves cover the ground; each smaller size hides about a fifth of what lies below.
-    const double cover = radius == kLargestRadius ? 3 : 0.3;
+    // The largest leaves cover the ground; each smaller size hides about a seventh of what lies below.
+    const double cover = radius == kLargestRadius ? 3 : 0.15;
     const int count = static_cast<int>(std::ceil(cover * width * height / (radius * radius)));
     for (int i = 0; i < count; ++i) paint_leaf(level, radius * random.uniform(0.6, 1.2), random);
   }
