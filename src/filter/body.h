@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "filter/dense.h"
+#include "filter/window.h"
+
+namespace covey {
+
+/// The IMU's state.
+struct Navigation {
+  /// Where each error starts.
+  static constexpr int kPosition = 0, kRotation = 3, kVelocity = 6, kGyroBias = 9, kAccelBias = 12, kSize = 15;
+  static constexpr int kYaw = kRotation + 2;
+
+  int64_t t_ns = 0;
+  Pose T_world_imu;
+  Vector3d velocity = Vector3d::Zero();
+  Vector3d gyro_bias = Vector3d::Zero();
+  Vector3d accel_bias = Vector3d::Zero();
+  /// As propagated, before any update.
+  Vector3d first_position = Vector3d::Zero();
+  Vector3d first_velocity = Vector3d::Zero();
+
+  void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
+};
+
+/// A SLAM feature: a point of the world that the state holds for as long as it is tracked.
+struct Landmark {
+  Vector3d position;
+  Vector3d first_position;
+};
+
+/// One robot's state. Its errors are in this order, from column `first_col` of its filter on.
+struct Body {
+  int first_col = 0;
+  Navigation navigation;
+  double time_offset_s = 0;  ///< t_imu = t_camera + time_offset_s
+  Window window;
+  std::vector<std::optional<Landmark>> landmarks;  ///< By slot.
+
+  [[nodiscard]] int time_offset_col() const { return first_col + Navigation::kSize; }
+  [[nodiscard]] int window_col() const { return time_offset_col() + 1; }
+  [[nodiscard]] int clone_col(int slot) const { return window_col() + window.clone_col(slot); }
+  [[nodiscard]] int landmark_col(int slot) const { return window_col() + window.size() + 3 * slot; }
+  [[nodiscard]] const Landmark& landmark(int slot) const { return landmarks[slot].value(); }
+  /// One past the last column that is in use.
+  [[nodiscard]] int end_col() const;
+
+  /// Applies this body's part of a whole filter's error.
+  void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
+
+  /// Moves all first estimates by one rigid yaw and shift. That leaves their differences, which are all that the
+  /// Jacobians use, in step with an estimate that a loop has moved by the same transform.
+  void move_first_estimates(const Pose& T_new_old);
+};
+
+/// The retraction of every pose of the state.
+void correct_pose(Pose& pose, const Eigen::Ref<const Eigen::VectorXd>& error);
+
+/// Applies an error in the window's own layout.
+void correct_window(Window& window, const Eigen::Ref<const Eigen::VectorXd>& error);
+
+}  // namespace covey

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "filter/filter.h"
+
+namespace covey {
+
+/// Rows that also depend on other estimates, whose correlation with the filter's and with each other's is unknown:
+/// `residual = H e_own + sum_o e_o + n`.
+struct CiRows {
+  Rows own;
+  Scratch independent;          ///< The covariance of n, which is independent of all the rest.
+  std::vector<Scratch> others;  ///< The covariance of each e_o: `H_o P_o H_o'`, and noise that was used before.
+};
+
+/// Covariance intersection. With weights that sum to one, `diag(P / w_own, P_1 / w_1, ...)` bounds the joint covariance
+/// whatever the cross-covariances are, and the EKF update on that bound is consistent.
+class CiUpdate {
+ public:
+  /// Prepares the calls below for these rows and the filter as it is now. `rows` must outlive them.
+  void predict(const Filter& filter, const Body& body, const CiRows& rows);
+
+  /// The covariance of the residual if all estimates were independent: the bound without its inflation.
+  void plain_innovation(MatrixRef out) const;
+
+  /// The covariance that the body's pose would have after the update. The robot's weight is what `weights`, one for
+  /// each of the others, leave of 1. Not finite if the update is impossible.
+  [[nodiscard]] PoseCovariance pose_covariance_after(std::span<const double> weights);
+
+  /// Updates the filter. False, with nothing changed, if the rows are not finite.
+  bool apply(Filter& filter, std::span<const double> weights);
+
+ private:
+  /// Adds the noise and the others' inflated terms to `out`, and returns the robot's weight.
+  double add_noise(std::span<const double> weights, MatrixRef out) const;
+
+  const CiRows* rows_ = nullptr;
+  PoseCovariance pose_covariance_;
+  Innovation innovation_;
+  Scratch own_;  ///< `[H P H'; P_pose H']`
+  Scratch work_;
+};
+
+}  // namespace covey

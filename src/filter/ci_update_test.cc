@@ -1,0 +1,101 @@
+#include "filter/ci_update.h"
+
+#include <gtest/gtest.h>
+
+#include "filter/test_states.h"
+
+namespace covey {
+
+using Eigen::MatrixXd;
+
+namespace {
+
+/// A robot and some peers whose errors are correlated in a way that the update is not told. Each error is a linear map
+/// of the same few hidden variables, which makes the correlations strong.
+class HiddenCorrelation {
+ public:
+  explicit HiddenCorrelation(uint64_t seed) : random_(seed) {
+    const int hidden = random_.integer(kSize, 2 * kSize);
+    const int m = random_.integer(1, 8);
+    own_ = random_.matrix(kSize, hidden);
+    H_ = random_.matrix(m, kSize);
+    peers_ = MatrixXd::Zero(m, hidden);
+    rows_.own.add_group(m);
+    rows_.own.add_block(0, kSize) = H_;
+    rows_.independent.reset(m, m) = 0.1 * testing::random_covariance(random_, m);
+    rows_.others.resize(random_.integer(1, 3));
+    for (Scratch& other : rows_.others) {
+      const MatrixXd peer =
+          random_.uniform(-1, 1) * testing::times(H_, own_) + random_.uniform(0, 3) * random_.matrix(m, hidden);
+      other.reset(m, m) = testing::times(peer, peer.transpose());
+      peers_ += peer;
+      weights_.push_back(0.3 * std::pow(10, random_.uniform(-3, 0)));
+    }
+  }
+
+  /// Whether the covariance that `update` states is at least that of the error which it really leaves.
+  template <class Update>
+  bool is_bounded_after(const Update& update) {
+    // The gain is read off the real update, one unit residual at a time.
+    MatrixXd gain(kSize, H_.rows());
+    MatrixXd stated;
+    for (Eigen::Index i = 0; i < H_.rows(); ++i) {
+      Filter filter;
+      const Body& body = filter.add_body({});
+      filter.covariance() = testing::times(own_, own_.transpose());
+      rows_.own.clear();
+      rows_.own.add_group(static_cast<int>(H_.rows()))[i] = 1e-3;
+      rows_.own.add_block(0, kSize) = H_;
+      update(filter, body, rows_, weights_);
+      const Navigation& state = body.navigation;
+      gain.col(i) << state.T_world_imu.translation, log_so3(state.T_world_imu.rotation), state.velocity,
+          state.gyro_bias, state.accel_bias, body.time_offset_s;
+      stated = filter.covariance();
+    }
+    gain /= 1e-3;
+    const MatrixXd error = own_ - testing::times(gain, testing::times(H_, own_) + peers_);
+    const MatrixXd truth =
+        testing::times(error, error.transpose()) + testing::sandwich(gain, rows_.independent.matrix());
+    return testing::is_positive_definite(stated - truth + 1e-9 * MatrixXd::Identity(kSize, kSize));
+  }
+
+ private:
+  static constexpr int kSize = Navigation::kSize + 1;
+  testing::Random random_;
+  MatrixXd own_, H_, peers_;
+  CiRows rows_;
+  std::vector<double> weights_;
+};
+
+}  // namespace
+
+TEST(CiUpdate, BoundsTheTrueErrorUnderAnyHiddenCorrelation) {
+  for (uint64_t seed = 0; seed < 300; ++seed) {
+    EXPECT_TRUE(HiddenCorrelation(seed).is_bounded_after([](Filter& filter, const Body& body, const CiRows& rows,
+                                                            const auto& weights) {
+      CiUpdate update;
+      update.predict(filter, body, rows);
+      const PoseCovariance foreseen = update.pose_covariance_after(weights);
+      EXPECT_TRUE(update.apply(filter, weights));
+      EXPECT_LT(testing::relative_difference(foreseen, filter.covariance().topLeftCorner(6, 6)), 1e-9);
+    })) << "seed "
+        << seed;
+  }
+}
+
+TEST(CiUpdate, AnUpdateThatAssumesIndependenceFailsTheSameCheck) {
+  int bounded = 0;
+  for (uint64_t seed = 0; seed < 100; ++seed) {
+    bounded +=
+        HiddenCorrelation(seed).is_bounded_after([](Filter& filter, const Body&, const CiRows& rows, const auto&) {
+          MatrixXd noise = rows.independent.matrix();
+          for (const Scratch& other : rows.others) noise += other.matrix();
+          filter.update(rows.own, noise, 1);
+        })
+            ? 1
+            : 0;
+  }
+  EXPECT_LT(bounded, 10);
+}
+
+}  // namespace covey

@@ -1,0 +1,65 @@
+#include "filter/filter.h"
+
+namespace covey {
+
+Body& Filter::add_body(Body body) {
+  const auto capacity_of = [](const Body& b) { return b.landmark_col(static_cast<int>(b.landmarks.size())); };
+  body.first_col = bodies_.empty() ? 0 : capacity_of(bodies_.back());
+  // A stride that is an odd number of cache lines keeps the columns from competing for one cache set.
+  const int cols = capacity_of(body);
+  const int rows = (cols + 7) / 16 * 16 + 8;
+  covariance_.conservativeResizeLike(Eigen::MatrixXd::Zero(rows, cols));
+  return bodies_.emplace_back(std::move(body));
+}
+
+void Filter::assign(int to_col, const ConstMatrixRef& jacobian, int from_col, const ConstMatrixRef& noise) {
+  auto P = covariance();
+  const Eigen::Index cols = jacobian.rows();
+  auto columns = columns_.reset(P.rows(), cols);
+  add_product(columns, P.middleCols(from_col, jacobian.cols()), jacobian);
+
+  auto corner = corner_.reset(cols, cols + jacobian.cols());
+  corner.leftCols(cols) = noise;
+  transpose_into(corner.rightCols(jacobian.cols()), columns.middleRows(from_col, jacobian.cols()));
+  add_product(corner.leftCols(cols), corner.rightCols(jacobian.cols()), jacobian);
+  columns.middleRows(to_col, cols) = (corner.leftCols(cols) + corner.leftCols(cols).transpose()) / 2;
+
+  P.middleCols(to_col, cols) = columns;
+  transpose_into(P.middleRows(to_col, cols), columns);
+}
+
+void Filter::marginalize(int col, int cols) {
+  covariance_.middleCols(col, cols).setZero();
+  covariance_.middleRows(col, cols).setZero();
+}
+
+bool Filter::update(const Rows& rows) {
+  if (rows.size() == 0) return true;
+  auto stacked = innovation_.predict(covariance(), rows, 1);
+  stacked.diagonal().array() += 1;
+  return apply(rows, stacked, 1);
+}
+
+bool Filter::update(const Rows& rows, const ConstMatrixRef& noise, double inflation) {
+  auto stacked = innovation_.predict(covariance(), rows, 1);
+  stacked *= inflation;
+  stacked.topRows(rows.size()) += noise;
+  return apply(rows, stacked, inflation);
+}
+
+// With S = L L' and W = P H' L'^-1, the correction is W L^-1 r and the covariance falls by W W'.
+bool Filter::apply(const Rows& rows, MatrixRef stacked, double inflation) {
+  stacked.bottomRows(1) = rows.residual().transpose();
+  if (!factor_and_whiten(stacked)) return false;
+  const auto gain = stacked.middleRows(rows.size(), size());
+  auto error = columns_.reset(size(), 1);
+  add_product(error, gain, stacked.bottomRows(1));
+  if (!error.allFinite()) return false;
+
+  if (inflation != 1) covariance() *= inflation;
+  add_outer_product(covariance(), gain, -1);
+  for (Body& body : bodies_) body.correct(error.col(0));
+  return true;
+}
+
+}  // namespace covey

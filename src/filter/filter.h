@@ -1,0 +1,47 @@
+#pragma once
+
+#include <deque>
+
+#include "filter/body.h"
+#include "filter/rows.h"
+
+namespace covey {
+
+/// States and their joint covariance: one body in a robot, all of them in the centralized reference.
+///
+/// Every variable has fixed columns, which are zero while it is not in use, so nothing moves or is allocated when the
+/// window slides.
+class Filter {
+ public:
+  /// Appends a body with zero covariance. The reference stays valid.
+  Body& add_body(Body body);
+
+  /// The covariance of all columns up to the last in use.
+  [[nodiscard]] auto covariance() { return covariance_.topLeftCorner(size(), size()); }
+  [[nodiscard]] auto covariance() const { return covariance_.topLeftCorner(size(), size()); }
+  [[nodiscard]] int size() const { return bodies_.back().end_col(); }
+
+  /// Replaces the errors at `to_col` by `jacobian * (the errors at from_col) + noise`. The two may overlap, so this is
+  /// propagation as well as cloning and the start of a landmark.
+  void assign(int to_col, const ConstMatrixRef& jacobian, int from_col, const ConstMatrixRef& noise);
+
+  /// Forgets a variable.
+  void marginalize(int col, int cols);
+
+  /// The EKF update with noise of unit covariance. False, with nothing changed, if the rows are not finite.
+  bool update(const Rows& rows);
+
+  /// The same with the given noise, on a prior covariance that is first multiplied by `inflation`.
+  bool update(const Rows& rows, const ConstMatrixRef& noise, double inflation);
+
+ private:
+  bool apply(const Rows& rows, MatrixRef stacked, double inflation);
+
+  std::deque<Body> bodies_;
+  Eigen::MatrixXd covariance_;
+  Innovation innovation_;
+  Scratch columns_;
+  Scratch corner_;
+};
+
+}  // namespace covey

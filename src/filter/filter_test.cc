@@ -1,0 +1,66 @@
+#include "filter/filter.h"
+
+#include <gtest/gtest.h>
+
+#include "filter/test_states.h"
+
+namespace covey {
+
+using Eigen::MatrixXd;
+
+class RandomFilter : public ::testing::Test {
+ protected:
+  RandomFilter() { filter.covariance() = prior; }
+
+  testing::Random random{1};
+  Filter filter;
+  Body& first = filter.add_body(testing::random_body(random, 2));
+  Body& second = filter.add_body(testing::random_body(random, 3));
+  int n = filter.size();
+  MatrixXd prior = testing::random_covariance(random, n);
+};
+
+TEST_F(RandomFilter, UpdateIsTheTextbookOneAndReachesEveryBody) {
+  Rows rows;
+  for (int group = 0; group < 6; ++group) {
+    rows.add_group(2 + group) = random.matrix(2 + group, 1);
+    rows.add_block(random.integer(0, first.end_col() - 6), 6) = random.matrix(2 + group, 6);
+    rows.add_block(random.integer(0, first.end_col() - 3), 3) = random.matrix(2 + group, 3);
+  }
+  const MatrixXd H = testing::dense_jacobian(rows, n);
+  const MatrixXd S = testing::sandwich(H, prior) + MatrixXd::Identity(H.rows(), H.rows());
+  const MatrixXd gain = testing::times(testing::times(prior, H.transpose()), testing::inverse(S));
+  ASSERT_TRUE(filter.update(rows));
+  EXPECT_LT(testing::relative_difference(filter.covariance(), prior - testing::sandwich(gain, S)), 1e-12);
+  const MatrixXd error = testing::times(gain, rows.residual());
+  EXPECT_NEAR(first.navigation.velocity.x(), error(Navigation::kVelocity), 1e-12);
+  EXPECT_NEAR(second.time_offset_s, error(second.time_offset_col()), 1e-12);
+}
+
+TEST_F(RandomFilter, RowsThatAreNotFiniteChangeNothing) {
+  for (const bool in_residual : {true, false}) {
+    Rows rows;
+    rows.add_group(1)[0] = in_residual ? NAN : 1;
+    rows.add_block(0, 1)(0) = in_residual ? 1 : INFINITY;
+    EXPECT_FALSE(filter.update(rows));
+    EXPECT_TRUE(filter.covariance() == prior);
+    EXPECT_TRUE(first.navigation.T_world_imu.translation.isZero());
+  }
+}
+
+TEST_F(RandomFilter, AssignIsALinearMapInPlaceOrElsewhere) {
+  for (const int to_col : {4, 30}) {
+    filter.covariance() = prior;
+    const MatrixXd jacobian = random.matrix(5, 7);
+    const MatrixXd noise = testing::random_covariance(random, 5);
+    MatrixXd map = MatrixXd::Identity(n, n);
+    map.middleRows(to_col, 5).setZero();
+    map.block(to_col, 4, 5, 7) = jacobian;
+    MatrixXd expected = testing::sandwich(map, prior);
+    expected.block(to_col, to_col, 5, 5) += noise;
+    filter.assign(to_col, jacobian, 4, noise);
+    EXPECT_LT(testing::relative_difference(filter.covariance(), expected), 1e-13);
+  }
+}
+
+}  // namespace covey

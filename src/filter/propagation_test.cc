@@ -1,0 +1,106 @@
+#include "filter/propagation.h"
+
+#include <gtest/gtest.h>
+
+#include "filter/test_states.h"
+#include "testing/jacobian.h"
+#include "testing/scene.h"
+
+namespace covey {
+
+using Eigen::VectorXd;
+
+class Propagation : public ::testing::Test {
+ protected:
+  Propagation() {
+    for (int64_t i = 0; i <= 100; ++i) samples.push_back(scene.exact_imu(i * testing::Scene::kImuPeriodNs));
+    start.T_world_imu = scene.pose(0);
+    start.first_position = start.T_world_imu.translation;
+    start.velocity = start.first_velocity = scene.first_state().velocity.value();
+  }
+
+  static VectorXd difference(const Navigation& a, const Navigation& b) {
+    Eigen::Matrix<double, Navigation::kSize, 1> error;
+    error << a.T_world_imu.translation - b.T_world_imu.translation,
+        log_so3(a.T_world_imu.rotation * b.T_world_imu.rotation.transpose()), a.velocity - b.velocity,
+        a.gyro_bias - b.gyro_bias, a.accel_bias - b.accel_bias;
+    return error;
+  }
+
+  /// The error that turning the world about z causes, at the first estimates.
+  static VectorXd yaw_direction(const Navigation& state) {
+    VectorXd direction = VectorXd::Zero(Navigation::kSize);
+    direction.segment<3>(Navigation::kPosition) = Vector3d::UnitZ().cross(state.first_position);
+    direction[Navigation::kYaw] = 1;
+    direction.segment<3>(Navigation::kVelocity) = Vector3d::UnitZ().cross(state.first_velocity);
+    return direction;
+  }
+
+  [[nodiscard]] Navigation integrated(Navigation state, std::span<const ImuSample> interval) const {
+    std::ignore = integrate(state, interval, noise);
+    return state;
+  }
+
+  testing::Scene scene{{.pace = 2}};
+  std::vector<ImuSample> samples;
+  Navigation start;
+  ImuNoise noise;
+};
+
+TEST_F(Propagation, FollowsTheTruth) {
+  const Navigation end = integrated(start, samples);
+  EXPECT_LT(scene.error_of({end.t_ns, end.T_world_imu, {}, {}, {}}).norm(), 5e-5);
+}
+
+TEST_F(Propagation, JacobianIsNumerical) {
+  Navigation end = start;
+  const Transition transition = integrate(end, samples, noise);
+  EXPECT_TRUE(testing::is_jacobian(transition.jacobian, [&](const VectorXd& error) {
+    Navigation moved = start;
+    moved.correct(error);
+    return difference(integrated(moved, samples), end);
+  }));
+}
+
+TEST_F(Propagation, CloneJacobianIsNumerical) {
+  const ImuSample reading = samples[0];
+  EXPECT_TRUE(testing::is_jacobian(clone_jacobian(start, reading.gyro), [&](const VectorXd& error) -> VectorXd {
+    Navigation moved = start;
+    moved.correct(error);
+    const std::array<ImuSample, 2> delay = {
+        reading, {std::llround(1e9 * error[Navigation::kSize]), reading.gyro, reading.accel}};
+    return difference(integrated(moved, delay), start).head(kPoseSize);
+  }));
+}
+
+TEST_F(Propagation, KeepsGlobalYawUnobservableAfterAnUpdate) {
+  testing::Random random(1);
+  start.correct(0.05 * random.matrix(Navigation::kSize, 1));
+  Navigation end = start;
+  const Transition transition = integrate(end, samples, noise);
+  EXPECT_LT(testing::relative_difference(testing::times(transition.jacobian, yaw_direction(start)), yaw_direction(end)),
+            1e-12);
+}
+
+TEST_F(Propagation, NoiseMatchesSimulatedReadings) {
+  testing::Random random(2);
+  Navigation end = start;
+  const Eigen::MatrixXd information = testing::inverse(integrate(end, samples, noise).noise);
+  const double root_dt = std::sqrt(1e-9 * testing::Scene::kImuPeriodNs);
+  constexpr int kTrials = 300;
+  double nees = 0;
+  for (int trial = 0; trial < kTrials; ++trial) {
+    Navigation truth = end;
+    std::vector<ImuSample> readings = samples;
+    for (ImuSample& reading : readings) {
+      truth.gyro_bias += noise.gyro_walk * root_dt * random.vector3();
+      truth.accel_bias += noise.accel_walk * root_dt * random.vector3();
+      reading.gyro += truth.gyro_bias + noise.gyro_density / root_dt * random.vector3();
+      reading.accel += truth.accel_bias + noise.accel_density / root_dt * random.vector3();
+    }
+    nees += testing::sandwich(difference(truth, integrated(start, readings)).transpose(), information)(0) / kTrials;
+  }
+  EXPECT_NEAR(nees, Navigation::kSize, 1);
+}
+
+}  // namespace covey

@@ -1,0 +1,72 @@
+#include "filter/track_rows.h"
+
+#include <Eigen/Cholesky>
+#include <Eigen/LU>
+
+namespace covey {
+
+void PixelRows::append_to(Rows& rows, int window_col) const {
+  rows.add_group(2) = residual;
+  rows.add_block(window_col + clone_col, kPoseSize) = clone;
+  rows.add_block(window_col + mount_col, kMountSize) = mount;
+}
+
+bool linearize(const Window& window, std::span<const Observation> observations, const Landmark& landmark,
+               double sigma_px, TrackRows& rows) {
+  rows.pixels.clear();
+  rows.window_size = window.size();
+  const double weight = 1 / sigma_px;
+  for (const Observation& observation : observations) {
+    const Clone& clone = window.clones[observation.slot];
+    const Mount& mount = window.mounts[observation.camera];
+    const Vector3d lever_world = landmark.position - clone.T_world_imu.translation;
+    const Vector3d lever_imu = clone.T_world_imu.rotation.transpose() * lever_world - mount.T_imu_cam.translation;
+    Camera::PointJacobian d_cam;
+    Camera::ParameterJacobian d_parameters;
+    const auto pixel = mount.camera.project(mount.T_imu_cam.rotation.transpose() * lever_imu, &d_cam, &d_parameters);
+    if (!pixel) return false;
+
+    PixelRows& out = rows.pixels.emplace_back();
+    const Camera::PointJacobian d_imu = weight * d_cam * mount.T_imu_cam.rotation.transpose();
+    out.residual = weight * (Vector2d(observation.u, observation.v) - *pixel);
+    out.point = d_imu * clone.T_world_imu.rotation.transpose();
+    out.clone.leftCols<3>() = -out.point;
+    out.clone.rightCols<3>() = out.point * skew(lever_world);
+    out.clone.col(Navigation::kYaw) =
+        out.point * (landmark.first_position - clone.first_position).cross(Vector3d::UnitZ());
+    out.mount.leftCols<3>() = -d_imu;
+    out.mount.middleCols<3>(3) = d_imu * skew(lever_imu);
+    out.mount.rightCols<8>() = weight * d_parameters;
+    out.clone_col = window.clone_col(observation.slot);
+    out.mount_col = Window::mount_col(observation.camera);
+  }
+  return true;
+}
+
+// U is the Cholesky factor of H_point' H_point, and Q1 = H_point U^-1.
+void split_by_landmark(const TrackRows& rows, LandmarkRows& landmark_rows) {
+  constexpr double kRankTolerance = 1e-13;
+  Matrix3d information = Matrix3d::Zero();
+  for (const PixelRows& pixel : rows.pixels) information.noalias() += pixel.point.transpose() * pixel.point;
+  const Matrix3d lower = (information + kRankTolerance * information.trace() * Matrix3d::Identity()).llt().matrixL();
+  const Matrix3d inverse_lower = lower.inverse();
+
+  landmark_rows.point = inverse_lower * information;
+  landmark_rows.residual.setZero();
+  landmark_rows.window.setZero(3, rows.window_size);
+  for (const PixelRows& pixel : rows.pixels) {
+    const Eigen::Matrix<double, 3, 2> q = inverse_lower * pixel.point.transpose();
+    landmark_rows.residual.noalias() += q * pixel.residual;
+    landmark_rows.window.middleCols<kPoseSize>(pixel.clone_col) += q.lazyProduct(pixel.clone);
+    landmark_rows.window.middleCols<kMountSize>(pixel.mount_col) += q.lazyProduct(pixel.mount);
+  }
+}
+
+void solve_for_landmark(const LandmarkRows& rows, LandmarkError& error) {
+  const Matrix3d inverse = rows.point.inverse();
+  error.offset = inverse * rows.residual;
+  error.window = -inverse.lazyProduct(rows.window);
+  error.noise = inverse * inverse.transpose();
+}
+
+}  // namespace covey
