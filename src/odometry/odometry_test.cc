@@ -1,0 +1,119 @@
+#include "odometry/odometry.h"
+
+#include <gtest/gtest.h>
+
+#include "covey/error.h"
+#include "filter/test_states.h"
+#include "testing/jacobian.h"
+#include "testing/scene.h"
+
+namespace covey {
+namespace {
+
+struct Flight {
+  explicit Flight(const testing::Scene::Options& truth, const OdometryOptions& options = {})
+      : Flight(truth, truth.calibration, options) {}
+  Flight(const testing::Scene::Options& truth, const Calibration& believed, const OdometryOptions& options)
+      : scene(truth), odometry(filter, believed, options) {
+    odometry.start_from(scene.first_state());
+  }
+
+  /// The largest position error on the way.
+  double fly(int frames) {
+    double worst_m = 0;
+    for (int i = 0; i < frames; ++i) {
+      scene.feed(odometry);
+      while (odometry.step()) worst_m = std::max(worst_m, scene.error_of(odometry.estimate()).head<3>().norm());
+    }
+    return worst_m;
+  }
+
+  testing::Scene scene;
+  Filter filter;
+  Odometry odometry;
+};
+
+}  // namespace
+
+TEST(Odometry, FollowsBothLensesWithAndWithoutLandmarks) {
+  for (const Distortion lens : {Distortion::kRadialTangential, Distortion::kEquidistant}) {
+    for (const int landmarks : {0, 10}) {
+      Flight flight({.calibration = testing::calibration(lens)}, {.tracker = {}, .slam_features = landmarks});
+      EXPECT_LT(flight.fly(150), 0.12);
+      EXPECT_EQ(flight.odometry.body().end_col() > flight.odometry.body().landmark_col(0), landmarks > 0);
+    }
+  }
+}
+
+TEST(Odometry, NeverLearnsItsGlobalYawOrPosition) {
+  Flight flight({});
+  flight.filter.covariance().diagonal().head<3>().setConstant(1);
+  Eigen::VectorXd yaw = Eigen::VectorXd::Zero(flight.filter.size());
+  yaw.head<9>() << Vector3d::UnitZ().cross(flight.scene.pose(0).translation), Vector3d::UnitZ(),
+      Vector3d::UnitZ().cross(flight.scene.first_state().velocity.value());
+  add_outer_product(flight.filter.covariance(), yaw, 0.01);
+  flight.fly(100);
+  const PoseCovariance covariance = flight.odometry.estimate().covariance;
+  EXPECT_GT(covariance(5, 5), 0.0099);
+  EXPECT_GT(covariance.diagonal().head<3>().minCoeff(), 0.99);
+}
+
+TEST(Odometry, HoldsStillForAMinuteAndMakesNoLandmarkThere) {
+  Flight flight({.pace = 0});
+  EXPECT_LT(flight.fly(600), 0.03);
+  EXPECT_EQ(flight.odometry.body().end_col(), flight.odometry.body().landmark_col(0));
+  EXPECT_GT(Flight({.pace = 0}, {.tracker = {}, .detect_rest = false}).fly(200), 0.1);
+}
+
+TEST(Odometry, DoesNotTakeSlowSteadyMotionForRest) {
+  Flight flight({.pace = 0, .drift_m_s = 0.03});
+  Flight unaided({.pace = 0, .drift_m_s = 0.03}, {.tracker = {}, .detect_rest = false});
+  flight.fly(100);
+  unaided.fly(100);
+  EXPECT_GT(flight.odometry.estimate().covariance(1, 1), 0.25 * unaided.odometry.estimate().covariance(1, 1));
+}
+
+TEST(Odometry, RefinesAWrongCalibration) {
+  Calibration truth = testing::calibration();
+  truth.time_offset_s = 0.008;
+  Calibration believed = testing::calibration();
+  believed.cameras[0].intrinsics[0] += 2;
+  believed.cameras[0].T_imu_cam.rotation = exp_so3({0, 0, 0.008}) * truth.cameras[0].T_imu_cam.rotation;
+  Flight flight({.pace = 2, .calibration = truth}, believed, {});
+  flight.fly(300);
+  const Mount& mount = flight.odometry.body().window.mounts[0];
+  EXPECT_NEAR(flight.odometry.body().time_offset_s, 0.008, 0.001);
+  EXPECT_NEAR(mount.camera.parameters[0], truth.cameras[0].intrinsics[0], 1);
+  EXPECT_LT(log_so3(mount.T_imu_cam.rotation * truth.cameras[0].T_imu_cam.rotation.transpose()).norm(), 0.003);
+}
+
+TEST(Odometry, RefusesBadInputAndCountsLateSamples) {
+  Flight flight({});
+  flight.fly(3);
+  Odometry& odometry = flight.odometry;
+  EXPECT_THROW(odometry.add_imu({.t_ns = 1'000'000'000, .gyro = {NAN, 0, 0}}), InputError);
+  EXPECT_THROW(odometry.add_frame({1'000'000'000, {}}), InputError);
+  EXPECT_THROW(odometry.add_frame({1'000'000'000, {{{2, 2, {0, 0, 0, 0}}, {}}}}), InputError);
+  EXPECT_THROW(odometry.add_frame({1'000'000'000, {{{752, 480, {0}}, {}}}}), InputError);
+  odometry.add_imu({.t_ns = 0});
+  odometry.add_frame({0, {{}}});
+  EXPECT_EQ(odometry.samples_dropped(), 2);
+  EXPECT_LT(flight.fly(20), 0.1);
+}
+
+TEST(Rest, JacobianIsNumerical) {
+  testing::Random random(1);
+  const Body body = testing::random_body(random, 3);
+  Rows rows;
+  append_rest_rows(body, 2, 1, 0.5, rows);
+  EXPECT_TRUE(testing::is_jacobian(testing::dense_jacobian(rows, body.end_col()),
+                                   [&](const Eigen::VectorXd& error) -> Eigen::VectorXd {
+                                     Body moved = body;
+                                     moved.correct(error);
+                                     Rows after;
+                                     append_rest_rows(moved, 2, 1, 0.5, after);
+                                     return -after.residual();
+                                   }));
+}
+
+}  // namespace covey

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "vision/tracker.h"
+
+namespace covey {
+
+/// Settings documents each of these under its key.
+struct OdometryOptions {
+  TrackerOptions tracker;
+  int window = 11;
+  int slam_features = 50;
+  int msckf_features = 60;
+  double track_sigma_px = 1;
+  double image_sigma_px = 1;
+  double imu_noise_scale = 1;
+  bool calibrate_intrinsics = true;
+  bool calibrate_extrinsics = true;
+  bool calibrate_time_offset = true;
+  bool detect_rest = true;
+};
+
+}  // namespace covey

@@ -1,0 +1,53 @@
+#include "odometry/track_table.h"
+
+#include <algorithm>
+
+namespace covey {
+
+Track* TrackTable::find(int64_t id) {
+  const std::span<Track> live = tracks();
+  const auto track = std::ranges::lower_bound(live, id, {}, &Track::id);
+  return track != live.end() && track->id == id ? &*track : nullptr;
+}
+
+Track& TrackTable::find_or_add(int64_t id) {
+  if (Track* track = find(id)) return *track;
+  if (size_ == tracks_.size()) tracks_.emplace_back();
+  size_t place = size_++;
+  for (; place > 0 && tracks_[place - 1].id > id; --place) std::swap(tracks_[place - 1], tracks_[place]);
+  Track& track = tracks_[place];
+  track.id = id;
+  track.landmark = kNoSlot;
+  track.misses = 0;
+  return track;
+}
+
+void TrackTable::observe(std::span<const TrackPoint> points, int slot, int camera_index, const Camera& camera) {
+  for (const TrackPoint& point : points) {
+    const auto bearing = camera.bearing({point.u, point.v});
+    if (!bearing) continue;
+    Track& track = find_or_add(point.track_id);
+    if (track.seen_in(slot) && track.observations.back().camera == camera_index) continue;
+    track.landmark_id = point.landmark_id;
+    track.observations.push_back({static_cast<int16_t>(slot), static_cast<int16_t>(camera_index), point.u, point.v});
+    track.bearings.push_back(*bearing);
+  }
+}
+
+void TrackTable::forget(int slot) {
+  size_t kept = 0;
+  for (Track& track : tracks()) {
+    for (int i = track.size() - 1; i >= 0; --i) {
+      if (track.observations[i].slot != slot) continue;
+      track.observations.erase(track.observations.begin() + i);
+      track.bearings.erase(track.bearings.begin() + i);
+      if (i < track.used) --track.used;
+    }
+    if (track.observations.empty()) continue;
+    if (&track != &tracks_[kept]) std::swap(track, tracks_[kept]);
+    ++kept;
+  }
+  size_ = kept;
+}
+
+}  // namespace covey
