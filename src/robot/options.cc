@@ -1,0 +1,50 @@
+#include "robot/options.h"
+
+#include "team/wire.h"
+
+namespace covey {
+
+std::vector<Binding> bindings_of(Options& options) {
+  OdometryOptions& own = options.odometry;
+  TeamOptions& team = options.team;
+  return {
+      {"tracker.features", &own.tracker.features, 10, 2000, "Corners to keep tracking in each image"},
+      {"tracker.sigma_px", &own.image_sigma_px, 0.01, 20, "Noise of the built-in tracker's pixels (px)"},
+      {"tracks.sigma_px", &own.track_sigma_px, 0.01, 20, "Noise of pixels that come as tracks, not images (px)"},
+      {"filter.window", &own.window, 3, kMaxClones - 1, "Past poses in the sliding window"},
+      {"filter.slam_features", &own.slam_features, 0, 500, "Most landmarks in the state"},
+      {"filter.msckf_features", &own.msckf_features, 1, 2000, "Most VIO features in one update"},
+      {"filter.imu_noise_scale", &own.imu_noise_scale, 0.1, 100, "Factor on the calibrated white noise of the IMU"},
+      {"filter.detect_rest", &own.detect_rest, 0, 1, "Hold the position while the camera stays in place"},
+      {"calibrate.intrinsics", &own.calibrate_intrinsics, 0, 1, "Refine focal lengths, centre and distortion"},
+      {"calibrate.extrinsics", &own.calibrate_extrinsics, 0, 1, "Refine the camera's pose on the IMU"},
+      {"calibrate.time_offset", &own.calibrate_time_offset, 0, 1, "Refine the offset between the two clocks"},
+      {"team.common_vio", &team.common_vio, 0, 1, "Fuse peers' sightings of VIO features"},
+      {"team.common_slam", &team.common_slam, 0, 1, "Fuse peers' sightings of SLAM features"},
+      {"team.constraint", &team.constraint, 0, 1, "Equate landmarks that both robots hold, instead of using pixels"},
+      {"team.history", &team.history, 0, 1, "Keep peers' past windows, not only the newest"},
+      {"team.two_stage", &team.two_stage, 0, 1, "Reduce a peer's track to three rows before stacking it"},
+      {"team.peer_weight", &team.peer_weight, 1e-6, 0.1, "CI weight of each peer's window"},
+      {"team.constraint_weight", &team.constraint_weight, 1e-6, 0.1, "CI weight of a window with an equated landmark"},
+      {"team.constraint_sigma_m", &team.constraint_sigma_m, 1e-4, 10, "Noise that relaxes equated landmarks (m)"},
+      {"team.match_sigma_px", &team.match_sigma_px, 0, 50, "How far apart two trackers place one corner (px)"},
+      {"team.windows_per_update", &team.windows_per_update, 1, 8, "Most peers' windows in one update"},
+      {"team.matches_per_update", &team.matches_per_update, 3, 500, "Most common-feature matches in one update"},
+      {"team.shared_landmarks", &team.shared_landmarks, 0, kMaxSharedLandmarks, "Most SLAM landmarks in one message"},
+      {"team.messages_per_window", &team.messages_per_window, 1, kMaxClones,
+       "Messages sent while the window renews once"},
+      {"team.query_period_s", &team.query_period_s, 0, 60, "Longest time between searches for known places (s)"},
+      {"link.loss", &options.link_loss, 0, 1, "Share of messages that the emulated radio of a replay loses"},
+      {"link.delay_s", &options.link_delay_s, 0, 3600, "Delay of the emulated radio of a replay (s)"},
+  };
+}
+
+Options options_from(const Settings& settings) {
+  Options options;
+  for (const Binding& binding : bindings_of(options)) {
+    std::visit([&]<class T>(T* member) { *member = static_cast<T>(settings.get(binding.key)); }, binding.member);
+  }
+  return options;
+}
+
+}  // namespace covey

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "covey/settings.h"
+#include "odometry/options.h"
+#include "team/options.h"
+
+namespace covey {
+
+/// The settings, typed, as the layers take them.
+struct Options {
+  OdometryOptions odometry;
+  TeamOptions team;
+  double link_loss = 0;
+  double link_delay_s = 0;
+};
+
+/// Ties a key to a member of Options.
+struct Binding {
+  std::string_view key;
+  std::variant<bool*, int*, double*> member;
+  double least;
+  double most;
+  std::string_view meaning;
+};
+
+/// Every setting, tied to `options`.
+[[nodiscard]] std::vector<Binding> bindings_of(Options& options);
+
+[[nodiscard]] Options options_from(const Settings& settings);
+
+}  // namespace covey

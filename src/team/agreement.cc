@@ -1,0 +1,58 @@
+#include "team/agreement.h"
+
+#include "filter/chi_square.h"
+
+namespace covey {
+
+double AgreementGate::statistic(const ConstMatrixRef& m, const ConstMatrixRef& v, const CommonRows::Group& group) {
+  auto work = work_.reset(group.rows + 1, group.rows);
+  work.topRows(group.rows) = m.block(group.row, group.row, group.rows, group.rows);
+  work.bottomRows(1) = v.middleCols(group.row, group.rows);
+  return factor_and_whiten(work) ? work.bottomRows(1).squaredNorm() / chi_square_gate(group.rows) : INFINITY;
+}
+
+// Leaving rows out of a matrix is a Schur complement of its inverse.
+void AgreementGate::exclude(const CommonRows::Group& group) {
+  auto inverse = inverse_.matrix();
+  auto work = work_.reset(group.rows + inverse.rows(), group.rows);
+  work.topRows(group.rows) = inverse.block(group.row, group.row, group.rows, group.rows);
+  work.bottomRows(inverse.rows()) = inverse.middleCols(group.row, group.rows);
+  if (factor_and_whiten(work)) add_outer_product(inverse, work.bottomRows(inverse.rows()), -1);
+}
+
+std::span<const char> AgreementGate::test(const CiUpdate& update, const Rows& rows,
+                                          std::span<const CommonRows::Group> groups) {
+  const Eigen::Index m = rows.size();
+  auto stacked = stacked_.reset(2 * m + 1, m);
+  update.plain_innovation(stacked.topRows(m));
+  stacked.middleRows(m, m).setIdentity();
+  stacked.bottomRows(1) = rows.residual().transpose();
+  passes_.clear();
+  for (const auto& group : groups) passes_.push_back(statistic(stacked, stacked.bottomRows(1), group) < 1 ? 1 : 0);
+  if (!factor_and_whiten(stacked)) {
+    passes_.assign(groups.size(), 0);
+    return passes_;
+  }
+  auto inverse = inverse_.reset(m + 1, m + 1);
+  add_outer_product(inverse, stacked.bottomRows(m + 1));
+  for (size_t i = 0; i < groups.size(); ++i) {
+    if (passes_[i] == 0) exclude(groups[i]);
+  }
+
+  // With y = S^-1 r, a group's residual from the others' prediction has the statistic y_g' ((S^-1)_gg)^-1 y_g.
+  while (true) {
+    size_t worst = groups.size();
+    double highest = 1;
+    for (size_t i = 0; i < groups.size(); ++i) {
+      const double value = passes_[i] != 0 ? statistic(inverse, inverse.bottomRows(1), groups[i]) : 0;
+      if (value <= highest) continue;
+      highest = value;
+      worst = i;
+    }
+    if (worst == groups.size()) return passes_;
+    passes_[worst] = 0;
+    exclude(groups[worst]);
+  }
+}
+
+}  // namespace covey

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "team/history.h"
+
+namespace covey {
+
+/// Knows which of the peers' tracks show the same landmark as one of this robot's.
+class Association {
+ public:
+  /// Looks the current image up in each peer's places, and links the tracks of those that pass verification. A place
+  /// counts only if the query before this one found the peer at about the same point of its path.
+  void query(const Place& place, const History& history);
+
+  /// Forgets the links of tracks that are gone.
+  void keep_only(std::span<const Track> tracks);
+
+  /// Appends all stored sightings of the track's landmark: by landmark id if it has one, else by its links.
+  void append_sightings(const Track& track, const History& history, std::vector<Sighting>& sightings) const;
+
+ private:
+  struct Link {
+    int64_t own_track;
+    int peer;
+    int64_t peer_track;
+    auto operator<=>(const Link&) const = default;
+  };
+  struct Visit {
+    int peer;
+    int64_t frame;
+  };
+
+  void query_peer(const Place& place, const History& history, int peer);
+
+  std::vector<Link> links_;  ///< Sorted.
+  std::vector<Visit> visits_;
+  std::vector<Visit> earlier_visits_;
+};
+
+}  // namespace covey

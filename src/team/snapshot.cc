@@ -1,0 +1,76 @@
+#include "team/snapshot.h"
+
+#include <algorithm>
+
+namespace covey {
+namespace {
+
+void append_cols(std::vector<int>& cols, int first, int count) {
+  for (int col = first; col < first + count; ++col) cols.push_back(col);
+}
+
+}  // namespace
+
+std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* place, int max_landmarks) {
+  const Body& body = odometry.body();
+  Snapshot snapshot;
+  snapshot.sigma_px = static_cast<float>(odometry.sigma_px());
+  snapshot.window.mounts = body.window.mounts;
+  std::vector<int> cols;
+  append_cols(cols, body.window_col(), body.window.clone_col(0));
+  std::vector<int16_t> index_of_slot(body.window.clones.size());
+  for (const int slot : odometry.slots()) {
+    index_of_slot[slot] = static_cast<int16_t>(snapshot.window.clones.size());
+    snapshot.window.clones.push_back(body.window.clones[slot]);
+    append_cols(cols, body.clone_col(slot), kPoseSize);
+  }
+
+  for (const Track& track : odometry.tracks()) {  // By rising id: the oldest landmarks are the best known.
+    if (track.misses > 0 || track.size() < 2) continue;
+    if (place != nullptr) {
+      const auto described = std::ranges::lower_bound(place->track_ids, track.id);
+      if (described == place->track_ids.end() || *described != track.id) continue;
+      snapshot.descriptors.push_back(place->descriptors[described - place->track_ids.begin()]);
+    } else if (track.landmark_id == kNoLandmark) {
+      continue;
+    }
+    SharedTrack& shared = snapshot.tracks.emplace_back(SharedTrack{
+        track.id, track.landmark_id, kNoSlot, static_cast<int>(snapshot.observations.size()), track.size()});
+    for (const Observation& o : track.observations) {
+      snapshot.observations.push_back({index_of_slot[o.slot], o.camera, o.u, o.v});
+    }
+    if (track.landmark != kNoSlot && std::ssize(snapshot.landmarks) < max_landmarks) {
+      shared.landmark = static_cast<int>(snapshot.landmarks.size());
+      snapshot.landmarks.push_back(body.landmark(track.landmark).position);
+      append_cols(cols, body.landmark_col(track.landmark), 3);
+    }
+  }
+  if (snapshot.tracks.empty()) return std::nullopt;
+
+  const auto P = odometry.filter().covariance();
+  Eigen::MatrixXd covariance(cols.size(), cols.size());
+  for (Eigen::Index j = 0; j < covariance.cols(); ++j) {
+    for (Eigen::Index i = 0; i < covariance.rows(); ++i) covariance(i, j) = P(cols[i], cols[j]);
+  }
+  auto factor = CovarianceFactor::bound(covariance);
+  if (!factor) return std::nullopt;
+  snapshot.covariance = std::move(*factor);
+  return snapshot;
+}
+
+Place place_of(const Snapshot& snapshot) {
+  Place place;
+  if (snapshot.descriptors.empty()) return place;
+  place.descriptors = snapshot.descriptors;
+  place.focal_px = static_cast<float>(snapshot.window.mounts[0].camera.focal_px());
+  for (const SharedTrack& track : snapshot.tracks) {
+    const auto observations = snapshot.observations_of(track);
+    const auto newest = std::ranges::find(observations, observations.back().slot, &Observation::slot);
+    place.track_ids.push_back(track.id);
+    place.bearings.emplace_back(
+        ray_of(snapshot.window, *newest).value_or(Ray{{}, Vector3d::UnitZ()}).direction.cast<float>());
+  }
+  return place;
+}
+
+}  // namespace covey

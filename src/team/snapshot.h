@@ -1,0 +1,49 @@
+#pragma once
+
+#include <string>
+
+#include "odometry/odometry.h"
+#include "team/covariance_factor.h"
+#include "vision/place.h"
+
+namespace covey {
+
+/// A track as its robot tells of it.
+struct SharedTrack {
+  int64_t id = 0;
+  int64_t landmark_id = kNoLandmark;
+  int landmark = kNoSlot;  ///< Its index in Snapshot::landmarks, for a SLAM feature.
+  int first_observation = 0;
+  int observation_count = 0;
+};
+
+/// What a robot tells its peers: its sliding window at one frame, and only the parts that they can use.
+/// It holds no time stamp, because landmarks stand still and robots need no common clock.
+struct Snapshot {
+  std::string sender;
+  int64_t last_frame = 0;  ///< The number of the newest pose's frame, counted by the sender.
+  bool lasting = false;    ///< It overlaps no other lasting snapshot of the sender, and so is kept as history.
+  float sigma_px = 1;
+  Window window;  ///< Oldest pose first.
+  std::vector<Vector3d> landmarks;
+  CovarianceFactor covariance;  ///< Of the window, then the landmarks.
+  std::vector<SharedTrack> tracks;
+  std::vector<Observation> observations;
+  /// One for each track, in the newest image; or none, where tracks are matched by landmark id.
+  std::vector<Descriptor> descriptors;
+
+  [[nodiscard]] int64_t first_frame() const { return last_frame + 1 - std::ssize(window.clones); }
+  [[nodiscard]] int landmark_col(int index) const { return window.size() + 3 * index; }
+  [[nodiscard]] std::span<const Observation> observations_of(const SharedTrack& track) const {
+    return std::span(observations).subspan(track.first_observation, track.observation_count);
+  }
+};
+
+/// The window as it is now, with at most `max_landmarks` SLAM features; the others go as pixels alone. It takes the
+/// tracks that `place` describes or, without one, those with a landmark id. Nothing if there is nothing to tell.
+[[nodiscard]] std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* place, int max_landmarks);
+
+/// The place that the snapshot's newest image shows. Its features are the snapshot's tracks, in their order.
+[[nodiscard]] Place place_of(const Snapshot& snapshot);
+
+}  // namespace covey

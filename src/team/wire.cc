@@ -1,0 +1,166 @@
+#include "team/wire.h"
+
+#include <algorithm>
+#include <array>
+
+#include "team/bytes.h"
+
+namespace covey {
+namespace {
+
+using Magic = std::array<char, 3>;
+constexpr Magic kMagic = {'C', 'V', 'Y'};
+constexpr int kMaxTracks = 100'000;
+constexpr int kMaxImageSide = 65535;
+constexpr uint8_t kLastingFlag = 1;
+constexpr uint8_t kDescriptorsFlag = 2;
+
+/// A pixel coordinate is 16 bits across the image and a margin of 1/16 on each side: 0.013 px at a width of 752.
+uint16_t quantize(float pixel, int side) {
+  return static_cast<uint16_t>(std::clamp(std::lround((16.0 * pixel / side + 1) * 65535 / 18), 0L, 65535L));
+}
+float dequantize(uint16_t code, int side) { return static_cast<float>((code * 18.0 / 65535 - 1) * side / 16); }
+
+void put_point(ByteWriter& out, const Vector3d& point) { out.put_all(std::span<const double>(point.data(), 3)); }
+Vector3d get_point(ByteReader& in) { return Vector3d(in.get_all<double>(3).data()); }
+
+void put_pose(ByteWriter& out, const Pose& pose) {
+  put_point(out, pose.translation);
+  for (const double value : log_so3(pose.rotation)) out.put<float>(static_cast<float>(value));
+}
+Pose get_pose(ByteReader& in) {
+  const Vector3d translation = get_point(in);
+  return {exp_so3(Eigen::Vector3f(in.get_all<float>(3).data()).cast<double>()), translation};
+}
+
+void put_window(ByteWriter& out, const Window& window) {
+  out.put_varint(window.mounts.size());
+  for (const Mount& mount : window.mounts) {
+    out.put_varint(mount.camera.model == Distortion::kEquidistant ? 1 : 0);
+    out.put_varint(mount.camera.width);
+    out.put_varint(mount.camera.height);
+    for (const double value : mount.camera.parameters) out.put<float>(static_cast<float>(value));
+    put_pose(out, mount.T_imu_cam);
+  }
+  out.put_varint(window.clones.size());
+  for (const Clone& clone : window.clones) put_pose(out, clone.T_world_imu);
+}
+
+Window get_window(ByteReader& in) {
+  Window window;
+  window.mounts.resize(in.get_count(1, kMaxCameras));
+  for (Mount& mount : window.mounts) {
+    mount.camera.model = in.get_count(0, 1) == 1 ? Distortion::kEquidistant : Distortion::kRadialTangential;
+    mount.camera.width = in.get_count(1, kMaxImageSide);
+    mount.camera.height = in.get_count(1, kMaxImageSide);
+    for (double& value : mount.camera.parameters) value = in.get<float>();
+    ByteReader::require(mount.camera.parameters.head<2>().minCoeff() >= 1, "focal length out of range");
+    mount.T_imu_cam = get_pose(in);
+  }
+  window.clones.resize(in.get_count(1, kMaxClones));
+  for (Clone& clone : window.clones) {
+    clone.T_world_imu = get_pose(in);
+    clone.first_position = clone.T_world_imu.translation;
+  }
+  return window;
+}
+
+void put_tracks(ByteWriter& out, const Snapshot& snapshot) {
+  out.put_varint(snapshot.tracks.size());
+  uint64_t last_id = 0;
+  for (const SharedTrack& track : snapshot.tracks) {
+    out.put_varint(static_cast<uint64_t>(track.id) - last_id);
+    last_id = track.id;
+    out.put_varint(static_cast<uint64_t>(track.landmark_id) + 1);
+    out.put_varint(track.landmark + 1);
+    out.put_varint(track.observation_count);
+    for (const Observation& o : snapshot.observations_of(track)) {
+      const Camera& camera = snapshot.window.mounts[o.camera].camera;
+      out.put<uint8_t>(static_cast<uint8_t>(o.slot * kMaxCameras + o.camera));
+      out.put<uint16_t>(quantize(o.u, camera.width));
+      out.put<uint16_t>(quantize(o.v, camera.height));
+    }
+  }
+}
+
+void get_tracks(ByteReader& in, Snapshot& snapshot) {
+  const Window& window = snapshot.window;
+  uint64_t id = 0;
+  for (int count = in.get_count(1, kMaxTracks); count > 0; --count) {
+    SharedTrack track;
+    id += in.get_varint();
+    track.id = static_cast<int64_t>(id);
+    ByteReader::require(snapshot.tracks.empty() || track.id > snapshot.tracks.back().id, "tracks out of order");
+    track.landmark_id = static_cast<int64_t>(in.get_varint() - 1);
+    track.landmark = in.get_count(0, static_cast<int>(snapshot.landmarks.size())) - 1;
+    track.first_observation = static_cast<int>(snapshot.observations.size());
+    track.observation_count = in.get_count(1, kMaxClones * kMaxCameras);
+    for (int i = 0, last_image = -1; i < track.observation_count; ++i) {
+      const int image = in.get<uint8_t>();
+      Observation o{static_cast<int16_t>(image / kMaxCameras), static_cast<int16_t>(image % kMaxCameras)};
+      ByteReader::require(
+          image > last_image && o.slot < std::ssize(window.clones) && o.camera < std::ssize(window.mounts),
+          "no such image");
+      last_image = image;
+      o.u = dequantize(in.get<uint16_t>(), window.mounts[o.camera].camera.width);
+      o.v = dequantize(in.get<uint16_t>(), window.mounts[o.camera].camera.height);
+      snapshot.observations.push_back(o);
+    }
+    snapshot.tracks.push_back(track);
+  }
+  snapshot.tracks.shrink_to_fit();
+  snapshot.observations.shrink_to_fit();
+}
+
+Snapshot get_snapshot(ByteReader& in) {
+  ByteReader::require(in.get<Magic>() == kMagic && in.get<uint8_t>() == kProtocolVersion, "another protocol");
+  const auto flags = in.get<uint8_t>();
+  ByteReader::require(flags <= kLastingFlag + kDescriptorsFlag, "unknown flag");
+  Snapshot snapshot;
+  snapshot.lasting = (flags & kLastingFlag) != 0;
+  const std::vector<char> name = in.get_all<char>(in.get_count(1, kMaxNameBytes));
+  snapshot.sender.assign(name.begin(), name.end());
+  snapshot.last_frame = in.get<uint32_t>();
+  snapshot.sigma_px = in.get<float>();
+  ByteReader::require(snapshot.sigma_px >= 1e-3F, "pixel noise out of range");
+  snapshot.window = get_window(in);
+  snapshot.landmarks.resize(in.get_count(0, kMaxSharedLandmarks));
+  for (Vector3d& landmark : snapshot.landmarks) landmark = get_point(in);
+  snapshot.covariance.size = snapshot.landmark_col(static_cast<int>(snapshot.landmarks.size()));
+  snapshot.covariance.packed = in.get_all<float>(CovarianceFactor::packed_size(snapshot.covariance.size));
+  get_tracks(in, snapshot);
+  if ((flags & kDescriptorsFlag) != 0) snapshot.descriptors = in.get_all<Descriptor>(snapshot.tracks.size());
+  ByteReader::require(in.at_end(), "bytes after the end");
+  return snapshot;
+}
+
+}  // namespace
+
+std::vector<uint8_t> encode(const Snapshot& snapshot) {
+  ByteWriter out;
+  out.put<Magic>(kMagic);
+  out.put<uint8_t>(kProtocolVersion);
+  out.put<uint8_t>((snapshot.lasting ? kLastingFlag : 0) + (snapshot.descriptors.empty() ? 0 : kDescriptorsFlag));
+  out.put_varint(snapshot.sender.size());
+  out.put_all<char>(snapshot.sender);
+  out.put<uint32_t>(static_cast<uint32_t>(snapshot.last_frame));
+  out.put<float>(snapshot.sigma_px);
+  put_window(out, snapshot.window);
+  out.put_varint(snapshot.landmarks.size());
+  for (const Vector3d& landmark : snapshot.landmarks) put_point(out, landmark);
+  out.put_all<float>(snapshot.covariance.packed);
+  put_tracks(out, snapshot);
+  out.put_all<Descriptor>(snapshot.descriptors);
+  return out.take();
+}
+
+std::optional<Snapshot> decode(std::span<const uint8_t> bytes) {
+  ByteReader in(bytes);
+  try {
+    return get_snapshot(in);
+  } catch (const MalformedMessage&) {
+    return std::nullopt;
+  }
+}
+
+}  // namespace covey
