@@ -64,7 +64,8 @@ def layer_units(layer: str, build: Path) -> list[Unit]:
 
 def fingerprint(unit: Unit) -> str:
     version = subprocess.run(["clang-tidy", "--version"], capture_output=True, check=True).stdout
-    rule = subprocess.run(["c++", "-M", "-MT", "x", *unit.flags, unit.file], capture_output=True, text=True, check=False)
+    list_includes = ["c++", "-M", "-MT", "x", *unit.flags, str(unit.file)]
+    rule = subprocess.run(list_includes, capture_output=True, text=True, check=False)
     digest = hashlib.sha256(version + CHECKS.read_bytes() + repr(unit.flags).encode())
     for included in shlex.split(rule.stdout.replace("\\\n", " "))[1:]:
         digest.update(included.encode() + Path(included).read_bytes())

@@ -2,7 +2,8 @@ covey_layer(cli
   SOURCES config_command.cc eval_command.cc progress_bar.cc run_command.cc settings_arguments.cc sim_command.cc
     team_file.cc threads.cc
   DEPENDS covey_eval covey_replay covey_sim
-  PRIVATE_DEPENDS covey::opencv_core)
+  PRIVATE_DEPENDS covey::opencv_core
+  TESTS run_command_test.cc settings_arguments_test.cc)
 
 add_executable(covey_program main.cc)
 target_link_libraries(covey_program PRIVATE covey_cli CLI11::CLI11)
@@ -10,3 +11,8 @@ target_compile_definitions(covey_program PRIVATE COVEY_VERSION="${PROJECT_VERSIO
 # Optimizing CLI11 takes longer than building most layers, and gains nothing.
 target_compile_options(covey_program PRIVATE -O0)
 set_target_properties(covey_program PROPERTIES OUTPUT_NAME covey RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+
+if(COVEY_TESTS)
+  add_dependencies(cli_test covey_program)
+  target_compile_definitions(cli_test PRIVATE COVEY_PROGRAM="$<TARGET_FILE:covey_program>")
+endif()

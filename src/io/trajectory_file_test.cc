@@ -19,8 +19,8 @@ TEST(TrajectoryFile, TellsTheLayoutsApart) {
            "# timestamp(s) tx ty tz qx qy qz qw Pr11\n1500000000.25 1 2 3 0 0 0.6 0.8 5",
            "time,x,y,z,qx,qy,qz,qw\n1500000000250000000,1,2,3,0,0,0.6,0.8",
            "1500000000250000000,1,2,3,0.8,0,0,0.6",
-           "#timestamp, p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], q_RS_w [], q_RS_x [], q_RS_y [], q_RS_z []\n"
-           "1500000000250000000,1,2,3,0.8,0,0,0.6",
+           ("#timestamp, p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], q_RS_w [], q_RS_x [], q_RS_y [], q_RS_z []\n"
+            "1500000000250000000,1,2,3,0.8,0,0,0.6"),
        }) {
     const std::vector<TruthSample> poses = read_poses_from(text);
     ASSERT_EQ(poses.size(), 1U) << text;
