@@ -3,7 +3,7 @@ covey_layer(cli
     team_file.cc threads.cc
   DEPENDS covey_eval covey_replay covey_sim
   PRIVATE_DEPENDS covey::opencv_core
-  TESTS run_command_test.cc settings_arguments_test.cc)
+  TESTS run_command_test.cc settings_arguments_test.cc team_file_test.cc)
 
 add_executable(covey_program main.cc)
 target_link_libraries(covey_program PRIVATE covey_cli CLI11::CLI11)

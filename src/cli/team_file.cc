@@ -1,5 +1,8 @@
 #include "cli/team_file.h"
 
+#include <algorithm>
+#include <cctype>
+
 #include "covey/error.h"
 #include "io/output_folder.h"
 #include "io/yaml_file.h"
@@ -34,7 +37,10 @@ RecordingSpec read_robot(const YamlNode& robot, RecordingSpec spec) {
 }  // namespace
 
 bool is_team_file(const std::filesystem::path& argument) {
-  return argument.extension() == ".yaml" || argument.extension() == ".yml";
+  std::string extension = argument.extension().string();
+  std::transform(extension.begin(), extension.end(), extension.begin(),
+                 [](unsigned char c) { return std::tolower(c); });
+  return extension == ".yaml" || extension == ".yml";
 }
 
 std::vector<RecordingSpec> read_team_file(const std::filesystem::path& file, const RecordingSpec& defaults) {
