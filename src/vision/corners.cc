@@ -7,14 +7,16 @@
 namespace covey {
 namespace {
 
-constexpr float kWeakestScore = 0.3F;  // (grey / px)^2 at half resolution: a little above what sensor noise gives.
+constexpr float kWeakestScore = 0.2F;  // (grey / px)^2 at half resolution: a little above what sensor noise gives.
+constexpr float kSoundScore =
+    1.5F;  // Weaker corners are noisy, and are taken only while half of the points are missing.
 // Distances are in spacings: the side of the square that each point would have in an even spread.
 constexpr float kNearest = 0.25F;
 constexpr float kCrowdRadius = 1.2F;
-constexpr float kCrowdPenalty = 1.5F;
+constexpr float kCrowdPenalty = 1.2F;
 constexpr float kApexSigmaPx = 2.5F;
 constexpr float kApexReachPx = 4;
-constexpr float kApexSteps = 3;
+constexpr int kApexSteps = 3;
 constexpr int kApexSide = 16;
 
 /// The top of the parabola through three values, from the middle one.
@@ -113,7 +115,8 @@ std::span<const Vector2f> CornerDetector::detect(const Pyramid& pyramid, std::sp
       crowd += 1 - squared / (crowd_px * crowd_px);
       closest = std::min(closest, squared);
     }
-    if (closest >= nearest_px * nearest_px) {
+    const bool wanted = candidate.score >= kSoundScore || 2 * std::ssize(points_) < total;
+    if (wanted && closest >= nearest_px * nearest_px) {
       candidate.rank = candidate.score * std::exp(-kCrowdPenalty * crowd);
       if (candidate.rank < candidates_.front().rank) {
         std::push_heap(candidates_.begin(), candidates_.end(), lower);

@@ -14,13 +14,10 @@ constexpr int kRingsPerOctave = 4;
 constexpr int kPatternRings = 11;
 constexpr int kMostShift = 4;
 constexpr int kRings = kPatternRings + 2 * kMostShift + 2;  // Smoothing uses up the first and the last.
-constexpr float kShiftA = 2;
-constexpr float kShiftB = 4;
-constexpr float kOuterRadiusRad = 0.12F;
-constexpr float kSampleBlur = 0.2F;
-constexpr float kGap = 3;
-constexpr float kRadial = 4;
-constexpr float kSteepestSine = 0.85;  // Nearer to straight up or down, gravity gives no stable direction.
+constexpr std::array<int, 4> kShifts{-kMostShift, -kMostShift / 2, kMostShift / 2, kMostShift};  // 0.5 to 2 times.
+constexpr float kOuterRadiusRad = 0.08F;
+constexpr float kSpokeGap = 0.2F;       // The gap between spokes, as a share of the radius.
+constexpr double kSteepestSine = 0.85;  // Nearer to straight up or down, gravity gives no stable direction.
 
 using Rings = Eigen::Array<float, kSpokes, kRings>;
 using Circle = Eigen::Array<float, kSpokes, 1>;
@@ -48,8 +45,8 @@ struct Pattern {
     };
     for (int ring = 0; ring < kPatternRings; ring += 2) {
       for (int spoke = ring / 2 % 2; spoke < kSpokes; spoke += 2) {
-        add(spoke, ring, int(kGap), 0);
-        if (ring + 2 < kPatternRings) add(spoke, ring, 0, std::min(int(kRadial), kPatternRings - 1 - ring));
+        add(spoke, ring, 3, 0);
+        if (ring + 2 < kPatternRings) add(spoke, ring, 0, std::min(4, kPatternRings - 1 - ring));
         if (ring > 0) add(spoke, ring - 1, kSpokes / 4, 0);
       }
     }
@@ -75,7 +72,7 @@ Rings sample_rings(const Pyramid& pyramid, const Vector2f& pixel, const Matrix2f
   Rings raw;
   for (int ring = 0; ring < kRings; ++ring) {
     const float radius_rad = pattern().radii_rad[ring];
-    const int level = std::clamp(std::ilogb(kSampleBlur * radius_rad * focal_px), 0, pyramid.levels() - 1);
+    const int level = std::clamp(std::ilogb(kSpokeGap * radius_rad * focal_px), 0, pyramid.levels() - 1);
     pyramid.sample(level, {pixel, radius_rad * axes}, pattern().cosines.data(), pattern().sines.data(), kSpokes,
                    raw.col(ring).data());
   }
@@ -120,10 +117,7 @@ Place Describer::describe(const Image& image, const Camera& camera, std::span<co
   const Vector3d up = R_up_cam.row(2);
   Place place;
   place.focal_px = static_cast<float>(camera.focal_px());
-  std::vector<int> kShifts;
-  for (float s : {kShiftA, kShiftB})
-    if (s > 0) kShifts.push_back(s), kShifts.push_back(-s);
-  std::vector<std::vector<Descriptor>> runs(kShifts.size());
+  std::array<std::vector<Descriptor>, kShifts.size()> runs;
   for (const TrackPoint& track : tracks) {
     const Vector2d pixel(track.u, track.v);
     const auto ray = camera.contains(pixel) ? camera.bearing(pixel) : std::nullopt;

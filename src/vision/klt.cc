@@ -17,12 +17,11 @@ constexpr float kCoarseSettledPx = 0.15F;  // Of the level.
 constexpr float kFlatVariance = 1e-3F;     // Grey levels squared.
 
 constexpr int kFineSteps = 10;
-constexpr float kFineSettledPx = 0.03F;
+constexpr float kFineSettledPx = 0.05F;
 constexpr float kWindowSigmaPx = 6;
-constexpr float kShapeSigma = 0.04F;      // Change of shape from one image to the next, beyond what rotation explains.
+constexpr float kShapeSigma = 0.05F;      // Change of shape from one image to the next, beyond what rotation explains.
 constexpr float kIndependentPixels = 25;  // In a window, after smoothing.
-constexpr float kBlur = 1;
-constexpr float kCoarserBeyondArea = 3;
+constexpr float kCoarserBeyondArea = 3;   // A patch grown by this much is compared with level 1, which is as blurred.
 
 /// The weights of an anchor's pixels, which sum to one, and their offsets along one side.
 struct Window {
@@ -129,7 +128,7 @@ Anchor::Anchor(const Pyramid& pyramid, const Vector2f& centre) {
   blurs_[2] = part(0, 0) + part(2, 2) - part(0, 2) - part(2, 0);
   for (size_t k = 0; k < blurs_.size(); ++k) {
     eliminate(blurs_[k], k);
-    blurs_[k] *= kBlur / std::sqrt((weights * blurs_[k].square()).sum() + kFlatVariance);
+    blurs_[k] /= std::sqrt((weights * blurs_[k].square()).sum() + kFlatVariance);
   }
 
   for (int k = 0; k < 6; ++k) {

@@ -10,19 +10,21 @@
 namespace covey {
 namespace {
 
-constexpr float kFurthestBits1 = 60;
+constexpr float kFurthestFirstBits = 60;
 constexpr float kRatio = 0.8F;
 constexpr float kFurthestGuidedBits = 64;
 constexpr float kGuidedRatio = 0.85F;
-constexpr float kFewestAgreeing = 8;
-constexpr float kFewestMatches = 12;
-constexpr float kToleranceOnePx = 1.5F;
+constexpr int kFewestAgreeing = 8;
+constexpr size_t kFewestMatches = 12;
+constexpr float kTolerancePx = 1.5F;
 constexpr float kTiltSigmaRad = 0.015F;
 constexpr float kLooseRad = 0.01F;  // For poses that take gravity as exact.
 constexpr float kMostRangeRatio = 3;
-constexpr float kMostSamples = 100;
-constexpr float kSupport = 2;
-constexpr float kSupportSlope = 0.4F;
+constexpr int kMostSamples = 100;
+constexpr float kChanceShare =
+    0.4F;  // Look-alike places give many pairs, and some of those agree: for each that does not, this many.
+constexpr int kFewestAlikeNeighbours = 2;
+constexpr float kAlikeShare = 0.4F;  // Offsets that differ by this share of their summed lengths are alike.
 constexpr int kFewestSamples = 12;
 constexpr int kUnlike = 255;
 
@@ -191,16 +193,16 @@ bool supported(const RayPair& pair, std::span<const RayPair> pairs, const Matrix
     first -= turned.dot(first) * turned;
     first -= 2 * middle.dot(first) * middle;
     const Vector3f second = other->second - pair.second.dot(other->second) * pair.second;
-    alike += static_cast<int>((first - second).norm() < kSupportSlope * (first.norm() + second.norm()));
+    alike += static_cast<int>((first - second).norm() < kAlikeShare * (first.norm() + second.norm()));
   }
-  return alike >= kSupport;
+  return alike >= kFewestAlikeNeighbours;
 }
 
 }  // namespace
 
 std::vector<FeatureMatch> match_places(const Place& query, const Place& stored) {
   if (!(query.focal_px > 0 && stored.focal_px > 0)) return {};
-  const float tolerance_rad = kToleranceOnePx * std::hypot(1 / query.focal_px, 1 / stored.focal_px) / std::sqrt(2.0F);
+  const float tolerance_rad = kTolerancePx * std::hypot(1 / query.focal_px, 1 / stored.focal_px) / std::sqrt(2.0F);
   const auto rays = [&](FeatureMatch match) {
     return RayPair{query.bearings[match.query], stored.bearings[match.stored]};
   };
@@ -211,10 +213,12 @@ std::vector<FeatureMatch> match_places(const Place& query, const Place& stored) 
   };
 
   const Distances distances(query, stored);
-  gather(distances.mutual(kFurthestBits1, kRatio, [](FeatureMatch) { return true; }));
-  if (pairs.size() < kFewestAgreeing) return {};
+  gather(distances.mutual(kFurthestFirstBits, kRatio, [](FeatureMatch) { return true; }));
+  if (std::ssize(pairs) < kFewestAgreeing) return {};
   const Consensus consensus = find_consensus(pairs, tolerance_rad);
-  if (consensus.agreeing < kFewestAgreeing) return {};
+  if (static_cast<float>(consensus.agreeing - kFewestAgreeing) <
+      kChanceShare * static_cast<float>(std::ssize(pairs) - consensus.agreeing))
+    return {};
 
   // With the pose known, a feature has few rivals, so more are matched; and they make the pose more exact.
   TwoViews views = consensus.views;

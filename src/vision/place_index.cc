@@ -7,15 +7,16 @@ namespace covey {
 namespace {
 
 constexpr unsigned kFewestWordBits = 10;
-constexpr float kFeaturesPerWord = 2;
-constexpr float kLongestList = 16;  // A full list keeps its oldest features, which close the longest loops.
+constexpr size_t kFeaturesPerWord = 2;  // On average, at most.
+constexpr int kLongestList = 16;        // A full list keeps its oldest features, which close the longest loops.
+// A vote falls from 1 at kSureBits to 0 at kFurthestBits, and is halved if another place is kRivalBits nearer.
 constexpr float kFurthestBits = 64;
 constexpr float kRivalBits = 8;
 constexpr float kSureBits = 24;
 
 struct Vote {
   uint32_t slot;
-  float weight;
+  float weight;  ///< Or, among one feature's votes, the distance in bits.
 };
 
 /// Sorts `votes` by place, and leaves one for each.
@@ -45,7 +46,15 @@ void PlaceIndex::link(uint32_t feature) {
   for (size_t table = 0; table < kTables; ++table) {
     uint32_t* next = &heads_[bucket(features_[feature].descriptor, table)];
     int length = 0;
-    for (; *next != kNone; ++length) next = &features_[*next].next[table];
+    while (*next != kNone) {
+      Feature& listed = features_[*next];
+      if (entries_[listed.slot].removed) {
+        *next = listed.next[table];  // Makes room.
+      } else {
+        next = &listed.next[table];
+        ++length;
+      }
+    }
     if (length < kLongestList) *next = feature;
   }
 }
@@ -54,7 +63,7 @@ void PlaceIndex::rebuild() {
   std::erase_if(features_, [this](const Feature& feature) { return entries_[feature.slot].removed; });
   std::erase_if(entries_, [](const Entry& entry) { return entry.removed; });
   removed_features_ = 0;
-  word_bits_ = std::max<unsigned>(kFewestWordBits, std::bit_width(features_.size() / size_t(kFeaturesPerWord)));
+  word_bits_ = std::max<unsigned>(kFewestWordBits, std::bit_width(features_.size() / kFeaturesPerWord));
   heads_ = std::vector<uint32_t>(kTables << word_bits_, kNone);
   if (features_.capacity() > 2 * features_.size()) features_.shrink_to_fit();
   uint32_t feature = 0;
@@ -77,7 +86,7 @@ void PlaceIndex::add(int place_id, const Place& place) {
   const size_t total = first + place.descriptors.size();
   if (total > features_.capacity()) features_.reserve(total + total / 4);
   for (const Descriptor& descriptor : place.descriptors) features_.push_back({descriptor, {}, slot});
-  if (heads_.empty() || total >= size_t(kFeaturesPerWord) << word_bits_) {
+  if (heads_.empty() || total >= kFeaturesPerWord << word_bits_) {
     rebuild();
   } else {
     for (uint32_t feature = first; feature < total; ++feature) link(feature);

@@ -16,18 +16,17 @@ namespace covey {
 namespace {
 
 constexpr float kBorderPx = 8;
-constexpr float kRefillBelow = 0.95F;  // Of the tracks wanted.
+constexpr float kRefillBelow = 0.93F;  // Of the tracks wanted.
 constexpr float kWorstMisfit = 0.25F;
-constexpr float kWorstSigmaPx = 0.4F;
+constexpr float kWorstSigmaPx = 0.35F;
+// Beyond these, a track takes its present patch as its anchor. That keeps the error that it has, so it is put off.
 constexpr float kMostStretch = 2.5F;
 constexpr float kMostShrink = 0.6F;
-constexpr float kRenewMisfit = 1;
-constexpr float kRenew = 1;
 constexpr float kEpipolarPx = 0.7F;
-constexpr float kJumpPx = 100;
+constexpr float kReach = 1.5F;          // A search reaches at least about this many times the doubt.
 constexpr float kGyroSigmaRad = 0.01F;  // Over one frame, with an unknown bias and time offset.
 constexpr size_t kFewestForEpipolar = 20;
-constexpr size_t kDirectionGuesses = 12;
+constexpr size_t kDirectionGuesses = 8;
 
 struct Track {
   int64_t id = 0;
@@ -35,9 +34,11 @@ struct Track {
   Placement placement;
   Vector3d bearing;
   std::optional<Vector2f> parallax_px;  ///< Its last step, less what rotation explained.
+  float surprise_px = 0;                ///< How far that step was from the one predicted.
 
   // Of the image in hand:
   std::optional<Placement> turned;  ///< Where rotation alone puts it, and how that warps its last image.
+  int first_level = 0;
   std::optional<AnchorFit> fit;
 };
 
@@ -99,7 +100,6 @@ class Tracker::Impl {
     const Vector2f centre = follow(before_, track.placement.centre, now_, guess, top_level);
     auto fit = anchors_[track.anchor].align(now_, {centre, turned.shape * track.placement.shape});
     if (!fit || !(fit->misfit < kWorstMisfit && fit->sigma_px < kWorstSigmaPx) ||
-        (fit->placement.centre - centre).norm() > kJumpPx ||
         !camera_.contains(fit->placement.centre.cast<double>(), kBorderPx)) {
       return std::nullopt;
     }
@@ -121,19 +121,28 @@ class Tracker::Impl {
 
   void search(const Matrix3d& R_now_before) {
     const int top_level = now_.levels() - 1;
+    const auto farthest_px = static_cast<float>(2 << top_level);
     for (Track& track : tracks_) track.fit.reset();
+    // A search starts only as coarse as predictions have been wrong: this track's last, and this image's so far.
     // Older tracks come first, so a new one can start from a neighbour's parallax.
+    float recent_surprise_px = farthest_px;
     for (Track& track : tracks_) {
       track.turned = turn(track, R_now_before);
       if (!track.turned) continue;
-      const auto parallax_px = track.parallax_px ? track.parallax_px : parallax_near(track.placement.centre);
-      track.fit = find(track, *track.turned, parallax_px.value_or(Vector2f::Zero()), top_level);
+      const auto known_px = track.parallax_px ? track.parallax_px : parallax_near(track.placement.centre);
+      const Vector2f parallax_px = known_px.value_or(Vector2f::Zero());
+      const float doubt_px = track.parallax_px ? std::max(track.surprise_px, recent_surprise_px) : farthest_px;
+      track.first_level = std::clamp(std::ilogb(kReach * doubt_px + 1), 1, top_level);
+      track.fit = find(track, *track.turned, parallax_px, track.first_level);
+      if (!track.fit) continue;
+      track.surprise_px = (track.fit->placement.centre - track.turned->centre - parallax_px).norm();
+      recent_surprise_px += (track.surprise_px - recent_surprise_px) / 4;
     }
-    // Coarse levels mislead beside borders and nearer objects, so the lost get a second, local search.
+    // The lost get the other kind of search: coarse levels mislead beside borders and nearer objects.
     for (Track& track : tracks_) {
       if (track.fit || !track.turned) continue;
       const auto parallax_px = parallax_near(track.placement.centre);
-      if (parallax_px) track.fit = find(track, *track.turned, *parallax_px, 1);
+      if (parallax_px) track.fit = find(track, *track.turned, *parallax_px, track.first_level > 1 ? 1 : top_level);
     }
   }
 
@@ -146,8 +155,7 @@ class Tracker::Impl {
       const auto bearing = camera_.bearing(track.placement.centre.cast<double>());
       if (!bearing) return false;
       const auto [most, least] = stretches(track.placement.shape);
-      if (most > kMostStretch || least < kMostShrink || track.fit->misfit > kRenewMisfit) {
-        if (kRenew == 0) return false;
+      if (most > kMostStretch || least < kMostShrink) {
         anchors_[track.anchor] = Anchor(now_, track.placement.centre);
         track.placement.shape.setIdentity();
       }
@@ -158,24 +166,37 @@ class Tracker::Impl {
     });
   }
 
+  [[nodiscard]] float cost(const TwoViews& views, float most_rad) const {
+    float sum = 0;
+    for (const RayPair& pair : pairs_) sum += std::min(std::abs(views.error_rad(pair)), most_rad);
+    return sum;
+  }
+
+  /// With the rotation known, two pairs give a direction: it lies in both of their epipolar planes.
+  [[nodiscard]] TwoViews guess_views(const Matrix3f& rotation, float tolerance_rad) const {
+    const auto normal = [&](size_t i) { return (rotation * pairs_[i].first).cross(pairs_[i].second).normalized(); };
+    TwoViews best{rotation};
+    float least_cost = std::numeric_limits<float>::max();
+    for (size_t k = 0; k < kDirectionGuesses; ++k) {
+      const size_t i = k * pairs_.size() / (2 * kDirectionGuesses);
+      const TwoViews guess{rotation, normal(i).cross(normal(i + pairs_.size() / 2)).normalized()};
+      if (guess.direction.squaredNorm() < 0.5F) continue;
+      const float guess_cost = cost(guess, tolerance_rad);
+      if (guess_cost < least_cost) std::tie(least_cost, best) = std::pair(guess_cost, guess);
+    }
+    return best;
+  }
+
   /// Ends the tracks whose last step does not fit the motion of the rest.
   void reject_off_epipolar(const Matrix3d& R_now_before) {
     if (pairs_.size() < kFewestForEpipolar) return;
     const auto limit_rad = static_cast<float>(kEpipolarPx / camera_.focal_px());
     const RotationPrior gyro{R_now_before.cast<float>(), Vector3f::Constant(kGyroSigmaRad)};
-    // With the rotation known, two pairs give a direction: it lies in both of their epipolar planes.
-    TwoViews views{gyro.mean};
-    float least_cost = std::numeric_limits<float>::max();
-    const auto normal = [&](size_t i) { return (gyro.mean * pairs_[i].first).cross(pairs_[i].second).normalized(); };
-    for (size_t k = 0; k < kDirectionGuesses; ++k) {
-      const size_t i = k * pairs_.size() / (2 * kDirectionGuesses);
-      const TwoViews guess{gyro.mean, normal(i).cross(normal(i + pairs_.size() / 2)).normalized()};
-      if (guess.direction.squaredNorm() < 0.5F) continue;
-      float cost = 0;
-      for (const RayPair& pair : pairs_) cost += std::min(std::abs(guess.error_rad(pair)), 4 * limit_rad);
-      if (cost < least_cost) std::tie(least_cost, views) = std::pair(cost, guess);
-    }
-    for (const float scale : {8.0F, 3.0F, 1.0F}) views = refine(views, pairs_, gyro, scale * limit_rad, 2);
+    // Starting tight resists a moving object, starting loose forgives the gyro; the better fit is kept.
+    const TwoViews tight = refine(guess_views(gyro.mean, limit_rad), pairs_, gyro, limit_rad / 2, 3);
+    TwoViews loose = guess_views(gyro.mean, 4 * limit_rad);
+    for (const float scale : {8.0F, 3.0F, 1.0F}) loose = refine(loose, pairs_, gyro, scale * limit_rad, 2);
+    const TwoViews& views = cost(tight, limit_rad / 2) < cost(loose, limit_rad / 2) ? tight : loose;
 
     // Where most tracks fit poorly (a rolling shutter, a rough calibration) the limit follows them.
     errors_.clear();

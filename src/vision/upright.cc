@@ -7,7 +7,7 @@ namespace covey {
 namespace {
 
 constexpr int kSamples = 5;
-constexpr int kIntervals = 90;
+constexpr int kIntervals = 360;
 constexpr int kRootSteps = 3;
 constexpr float kTurn = 2 * std::numbers::pi_v<float>;
 

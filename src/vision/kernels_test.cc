@@ -1,0 +1,115 @@
+#include "vision/kernels.h"
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "testing/random.h"
+
+namespace covey {
+namespace {
+
+int value_at(const Plane& plane, int x, int y) {
+  return plane.values[std::clamp(y, 0, plane.height - 1) * plane.width + std::clamp(x, 0, plane.width - 1)];
+}
+
+template <typename Function>
+Plane make_plane(int width, int height, Function value) {
+  Plane plane{width, height, {}};
+  for (int i = 0; i < width * height; ++i) plane.values.push_back(static_cast<uint16_t>(value(i % width, i / width)));
+  return plane;
+}
+
+Plane plain_smooth(const Plane& in) {
+  return make_plane(in.width, in.height, [&](int x, int y) {
+    int sum = 8;
+    for (int j = -1; j <= 1; ++j) {
+      for (int i = -1; i <= 1; ++i) sum += (2 - std::abs(i)) * (2 - std::abs(j)) * value_at(in, x + i, y + j);
+    }
+    return sum / 16;
+  });
+}
+
+/// Calls `check` with random planes of odd and even sizes, under each instruction set of this CPU.
+template <typename Check>
+void for_planes_and_targets(Check check) {
+  for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    SCOPED_TRACE(hwy::TargetName(target));
+    hwy::SetSupportedTargetsForTest(target);
+    testing::Random random(1);
+    for (int trial = 0; trial < 8; ++trial) {
+      const int darkest = trial == 0 ? 255 : 0;  // White is where sums would overflow.
+      const int width = random.integer(4, 90);
+      check(make_plane(width, random.integer(4, 20), [&](int, int) { return 16 * random.integer(darkest, 255); }),
+            random);
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(Kernels, SmoothAndHalveEqualThePlainOnes) {
+  for_planes_and_targets([](const Plane& plane, testing::Random&) {
+    std::vector<uint8_t> bytes;
+    for (const uint16_t value : plane.values) bytes.push_back(value / 16);
+    Plane smooth;
+    kernels::smooth(bytes.data(), plane.width, plane.height, smooth);
+    EXPECT_EQ(smooth.values, plain_smooth(plane).values);
+
+    Plane half;
+    kernels::halve(smooth, half);
+    const Plane blocks = make_plane(plane.width / 2, plane.height / 2, [&](int x, int y) {
+      int sum = 2;
+      for (int i = 0; i < 4; ++i) sum += value_at(smooth, 2 * x + i % 2, 2 * y + i / 2);
+      return sum / 4;
+    });
+    EXPECT_EQ(half.values, plain_smooth(blocks).values);
+  });
+}
+
+TEST(Kernels, SampleEqualsThePlainOneAlsoOutsideThePlane) {
+  for_planes_and_targets([](const Plane& plane, testing::Random& random) {
+    constexpr int kCount = 200;
+    std::array<float, kCount> a{}, b{}, out{};
+    for (float& value : a) value = static_cast<float>(random.uniform(-50, 50));
+    for (float& value : b) value = static_cast<float>(random.uniform(-12, 12));
+    a[0] = 1e20F;
+    kernels::sample(plane, {40.3F, 8.1F, 1.1F, -0.3F, 0.1F, 0.9F}, a.data(), b.data(), kCount, out.data());
+    for (int i = 0; i < kCount; ++i) {
+      const double x = std::clamp(40.3 + 1.1 * a[i] - 0.3 * b[i], 0.0, plane.width - 1.0);
+      const double y = std::clamp(8.1 + 0.1 * a[i] + 0.9 * b[i], 0.0, plane.height - 1.0);
+      const int u = static_cast<int>(x), v = static_cast<int>(y);
+      const auto along = [&](int row) {
+        return std::lerp(value_at(plane, u, row), value_at(plane, u + 1, row), x - u);
+      };
+      ASSERT_NEAR(out[i], std::lerp(along(v), along(v + 1), y - v) / 16, 0.01);
+    }
+  });
+}
+
+TEST(Kernels, CornerScoresEqualThePlainOnes) {
+  for_planes_and_targets([](const Plane& plane, testing::Random&) {
+    constexpr std::array<double, 5> kWindow{1 / 16.0, 4 / 16.0, 6 / 16.0, 4 / 16.0, 1 / 16.0};
+    std::vector<float> scores;
+    kernels::corner_scores(plane, scores);
+    for (int i = 0; i < plane.width * plane.height; ++i) {
+      const int x = i % plane.width, y = i / plane.width;
+      const bool inside = x >= 3 && y >= 3 && x + 3 < plane.width && y + 3 < plane.height;
+      double xx = 0, xy = 0, yy = 0;
+      for (int k = 0; inside && k < 25; ++k) {
+        const int u = x + k % 5 - 2, v = y + k / 5 - 2;
+        const double gx = (value_at(plane, u + 1, v) - value_at(plane, u - 1, v)) / 32.0;
+        const double gy = (value_at(plane, u, v + 1) - value_at(plane, u, v - 1)) / 32.0;
+        const double weight = kWindow[k % 5] * kWindow[k / 5];
+        xx += weight * gx * gx;
+        xy += weight * gx * gy;
+        yy += weight * gy * gy;
+      }
+      ASSERT_NEAR(scores[i], (xx + yy) / 2 - std::hypot((xx - yy) / 2, xy), 0.01);
+    }
+  });
+}
+
+}  // namespace
+}  // namespace covey

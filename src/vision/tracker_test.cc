@@ -1,0 +1,169 @@
+#include "vision/tracker.h"
+
+#include <gtest/gtest.h>
+
+#include <functional>
+#include <map>
+#include <set>
+
+#include "covey/error.h"
+#include "vision/test_scene.h"
+
+namespace covey {
+namespace {
+
+using testing::quantile;
+using testing::scaled_camera;
+using testing::TestScene;
+using testing::view_from;
+
+TestScene small_scene() { return TestScene(scaled_camera(Distortion::kRadialTangential, 0.5)); }
+
+struct Flight {
+  int frames = 8;
+  std::function<Pose(int)> pose = [](int k) { return view_from({0.03 * k, 0.04 * k, 0}, 0.01 * k); };
+  std::function<Image(TestScene&, const Pose&, int)> image = [](TestScene& scene, const Pose& T, int) {
+    return scene.render(T);
+  };
+  Vector3d gyro_error_rad = Vector3d::Zero();
+};
+
+/// For each track that lasts from the first frame to the last, how far it ends from the point on which it began.
+std::vector<double> drifts_px(TestScene& scene, const Flight& flight) {
+  Tracker tracker(scene.camera, {.features = 100});
+  std::map<int64_t, Vector3d> born;
+  std::vector<double> drifts;
+  for (int k = 0; k < flight.frames; ++k) {
+    const Pose T = flight.pose(k);
+    const Matrix3d gyro = exp_so3(flight.gyro_error_rad) * T.rotation.transpose() * flight.pose(k - 1).rotation;
+    for (const TrackPoint& point : tracker.track(flight.image(scene, T, k), gyro)) {
+      if (k == 0) born[point.track_id] = scene.point_at(T, point);
+      if (k + 1 < flight.frames || !born.contains(point.track_id)) continue;
+      const Vector2d truth = scene.camera.project(T.inverse() * born[point.track_id]).value();
+      drifts.push_back((truth - Vector2d(point.u, point.v)).norm());
+    }
+  }
+  return drifts;
+}
+
+void expect_tracked(const std::vector<double>& drifts, size_t fewest, double median_px) {
+  EXPECT_GE(drifts.size(), fewest);
+  EXPECT_LT(quantile(drifts, 0.5), median_px);
+  EXPECT_LT(quantile(drifts, 0.95), 5 * median_px);
+}
+
+TEST(Tracker, DoesNotDriftOverALongFlight) {
+  TestScene scene = small_scene();
+  const auto pose = [](int k) {
+    return view_from({0.015 * k, 0.3 * std::sin(0.15 * k), 0}, 0.05 * std::sin(0.3 * k), 0, 0.01 * k);
+  };
+  expect_tracked(drifts_px(scene, {.frames = 50, .pose = pose}), 40, 0.1);
+}
+
+TEST(Tracker, FollowsFastTurnsAndRollThroughEitherLens) {
+  for (const Distortion model : {Distortion::kRadialTangential, Distortion::kEquidistant}) {
+    TestScene scene(scaled_camera(model, 1));
+    const auto pose = [](int k) { return view_from({0.03 * k, 0, 0}, 0.2 * (k % 2), 0, 0.4 * k); };
+    expect_tracked(drifts_px(scene, {.frames = 4, .pose = pose}), 35, 0.15);
+  }
+}
+
+TEST(Tracker, FindsWhatTheGyroMissed) {
+  TestScene scene = small_scene();
+  expect_tracked(drifts_px(scene, {.frames = 4, .gyro_error_rad = {0.02, -0.02, 0.01}}), 75, 0.1);
+}
+
+TEST(Tracker, FollowsASuddenJolt) {
+  TestScene scene = small_scene();
+  const auto pose = [](int k) { return view_from({0, k < 3 ? 0 : 0.1, 0}); };
+  expect_tracked(drifts_px(scene, {.frames = 5, .pose = pose}), 80, 0.1);
+}
+
+TEST(Tracker, IgnoresExposure) {
+  TestScene scene = small_scene();
+  const auto flicker = [](TestScene& s, const Pose& T, int k) {
+    return s.render(T, k % 2 == 0 ? 1 : 0.4, 30 * (k % 2));
+  };
+  expect_tracked(drifts_px(scene, {.image = flicker}), 70, 0.1);
+}
+
+TEST(Tracker, WorksInTheDark) {
+  TestScene scene = small_scene();
+  const auto dark = [](TestScene& s, const Pose& T, int) { return s.render(T, 0.1); };
+  expect_tracked(drifts_px(scene, {.image = dark}), 35, 0.25);
+}
+
+TEST(Tracker, EndsTracksThatAreCoveredOrMoveByThemselves) {
+  TestScene scene = small_scene();
+  const auto pose = [](int k) { return view_from({0, 0.05 * k, 0}, 0.6); };
+  const auto intruder = [](TestScene& s, const Pose& T, int k) {
+    Image image = s.render(T);
+    const Image other = s.render({T.rotation, T.translation + Vector3d(0, 0, 0.04 * k)});
+    for (ptrdiff_t y = 60; y < 160; ++y) {
+      std::copy_n(&other.pixels[y * image.width + 60], 90, &image.pixels[y * image.width + 60]);
+    }
+    return image;
+  };
+  const auto drifts = drifts_px(scene, {.frames = 5, .pose = pose, .image = intruder});
+  EXPECT_GE(drifts.size(), 60U);
+  EXPECT_LT(quantile(drifts, 1), 1.5);
+}
+
+TEST(Tracker, SpreadsCornersAtAnyResolution) {
+  for (const double scale : {0.33, 1.7}) {
+    TestScene scene(scaled_camera(Distortion::kRadialTangential, scale));
+    Tracker tracker(scene.camera, {.features = 80});
+    const auto points = tracker.track(scene.render(view_from({0, 0, 0})), Matrix3d::Identity());
+    EXPECT_EQ(points.size(), 80U);
+    std::set<int> cells;
+    for (const TrackPoint& point : points) {
+      cells.insert(4 * static_cast<int>(point.u) / scene.camera.width * 4 +
+                   4 * static_cast<int>(point.v) / scene.camera.height);
+    }
+    EXPECT_EQ(cells.size(), 16U);
+  }
+}
+
+TEST(Tracker, IdsRiseAndNeverReturnAfterADropOrABlackFrame) {
+  TestScene scene = small_scene();
+  const Image image = scene.render(view_from({0, 0, 0}));
+  const Image black{image.width, image.height, std::vector<uint8_t>(image.pixels.size())};
+  Tracker tracker(scene.camera, {.features = 50});
+  const auto ids = [&tracker](const Image& next, const Matrix3d& gyro = Matrix3d::Identity()) {
+    std::vector<int64_t> result;
+    for (const TrackPoint& point : tracker.track(next, gyro)) result.push_back(point.track_id);
+    EXPECT_TRUE(std::ranges::is_sorted(result));
+    return result;
+  };
+  std::vector<int64_t> first = ids(image);
+  ASSERT_EQ(first.size(), 50U);
+  tracker.drop(first[7]);
+  tracker.drop(1000);
+  first.erase(first.begin() + 7);
+  EXPECT_EQ(ids(image), first);
+  EXPECT_TRUE(ids(black).empty());
+  const std::vector<int64_t> second = ids(image);
+  EXPECT_GT(second.at(0), first.back());
+  EXPECT_GT(ids(image, Matrix3d::Constant(NAN)).at(0), second.back());
+}
+
+TEST(Tracker, IsRepeatable) {
+  TestScene one = small_scene();
+  TestScene other = small_scene();
+  const auto drifts = drifts_px(one, {.frames = 4});
+  EXPECT_FALSE(drifts.empty());
+  EXPECT_EQ(drifts, drifts_px(other, {.frames = 4}));
+}
+
+TEST(Tracker, RefusesWhatDoesNotFit) {
+  const Camera camera = scaled_camera(Distortion::kRadialTangential, 0.5);
+  EXPECT_THROW(Tracker(camera, {.features = 0}), InputError);
+  const Matrix3d still = Matrix3d::Identity();
+  EXPECT_THROW(Tracker(camera, {}).track({100, 100, std::vector<uint8_t>(10000)}, still), InputError);
+  EXPECT_THROW(Tracker(camera, {}).track({camera.width, camera.height, {}}, still), InputError);
+  const Camera tiny = scaled_camera(Distortion::kEquidistant, 1 / 32.0);
+  EXPECT_THROW(Tracker(tiny, {}).track({16, 16, std::vector<uint8_t>(256)}, still), InputError);
+}
+
+}  // namespace
+}  // namespace covey
