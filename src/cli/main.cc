@@ -10,6 +10,7 @@
 #include "cli/eval_command.h"
 #include "cli/run_command.h"
 #include "cli/sim_command.h"
+#include "cli/study_command.h"
 #include "cli/threads.h"
 #include "covey/error.h"
 
@@ -94,6 +95,30 @@ void add_sim(CLI::App& app) {
   command.callback([arguments] { sim_command(*arguments); });
 }
 
+void add_study(CLI::App& app) {
+  const auto arguments = std::make_shared<StudyArguments>();
+  arguments->version = COVEY_VERSION;
+  CLI::App& command = *app.add_subcommand("study", "Compare modes over many seeds; resumes where it was stopped");
+  const auto add = [&command](const char* name, auto& value, const char* type, const char* meaning) {
+    return command.add_option(name, value, meaning)->type_name(type);
+  };
+  add("study", arguments->study, "FILE", "A STUDY.yaml, such as those under studies/")->required();
+  add("inputs", arguments->inputs, "PATH", "Trajectory files to simulate, or recordings; invented if none");
+  add("--out", arguments->out, "DIR", "A new or empty folder, or that of this study so far")->required();
+  command.add_flag("--overwrite", arguments->overwrite, "Replace stored runs of other inputs, settings or builds");
+  add("--runs", arguments->runs, "N", "Seeds of each variant")->option_text("N")->check(CLI::Range(1, 100'000));
+  add("--modes", arguments->modes, "A,B", "Only these variants or modes")->delimiter(',')->allow_extra_args(false);
+  add("--duration", arguments->duration_s, "S", "Seconds of each run, in place of the study's");
+  add("--set", arguments->assignments, "KEY=VALUE", "One setting of all variants; repeatable")->allow_extra_args(false);
+  add("--threads", arguments->threads, "N", "One a core unless given")->option_text("N")->check(CLI::Range(1, 4096));
+  command.footer(R"(Exits 1 if the study misses one of its expectations.
+Examples:
+  covey study studies/ate-euroc.yaml V1_01.txt V1_02.txt V1_03.txt --out euroc
+  covey study studies/ate-ar.yaml --runs 4 --modes indp-slam,dc-full-history --out quick
+  covey study studies/tum-vi.yaml room1 room3 room5 --out rooms)");
+  command.callback([arguments] { study_command(*arguments); });
+}
+
 void add_eval(CLI::App& app) {
   const auto arguments = std::make_shared<EvalArguments>();
   CLI::App& command = *app.add_subcommand("eval", "Score an estimate against ground truth: ATE, RPE and NEES");
@@ -140,6 +165,7 @@ int run_program(int argc, char** argv) {
 Exit status: 0 done; 2 bad usage or input; 1 any other failure.)");
   add_run(app);
   add_sim(app);
+  add_study(app);
   add_eval(app);
   add_config(app);
   try {

@@ -1,0 +1,1 @@
+covey_layer(report SOURCES table.cc)
