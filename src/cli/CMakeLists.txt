@@ -1,9 +1,9 @@
 covey_layer(cli
-  SOURCES config_command.cc eval_command.cc progress_bar.cc run_command.cc settings_arguments.cc sim_command.cc
-    study_command.cc team_file.cc threads.cc
+  SOURCES config_command.cc eval_command.cc progress_bar.cc run_command.cc run_report.cc settings_arguments.cc
+    sim_command.cc study_command.cc team_file.cc threads.cc
   DEPENDS covey_eval covey_replay covey_report covey_sim covey_study
   PRIVATE_DEPENDS covey::opencv_core
-  TESTS run_command_test.cc settings_arguments_test.cc team_file_test.cc)
+  TESTS run_command_test.cc settings_arguments_test.cc study_command_test.cc team_file_test.cc)
 
 add_executable(covey_program main.cc)
 target_link_libraries(covey_program PRIVATE covey_cli CLI11::CLI11)

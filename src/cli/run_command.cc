@@ -9,6 +9,7 @@
 
 #include "cli/eval_command.h"
 #include "cli/progress_bar.h"
+#include "cli/run_report.h"
 #include "cli/team_file.h"
 #include "cli/threads.h"
 #include "covey/error.h"
@@ -64,15 +65,20 @@ std::vector<RobotResult> replay_into(const OutputFolder& out, const std::vector<
     team.push_back(source.get());
     writers.emplace_back(out, source->info().name);
   }
+  std::vector<report::HelpLog> help(team.size());
   ProgressBar progress("frames");
   ReplayOptions options;
   options.playback = {arguments.start_s, arguments.duration_s, arguments.init == "groundtruth"};
   options.threads = thread_count(arguments.threads);
-  options.on_estimate = [&writers](size_t robot, const Estimate& estimate) { writers[robot].write(estimate); };
+  options.on_estimate = [&](size_t robot, const Estimate& estimate) {
+    writers[robot].write(estimate);
+    report::log_help(estimate, help[robot]);
+  };
   options.on_progress = [&progress](size_t done, size_t total) { progress.update(done, total); };
   std::vector<RobotResult> results = replay(team, settings, options);
   for (EstimateWriter& writer : writers) writer.close();
   write_summary(out, settings.mode(), results);
+  write_report(out, settings, options.playback.start_from_truth, team, results, std::move(help));
   return results;
 }
 
@@ -119,7 +125,7 @@ void run_command(const RunArguments& arguments) {
   for (const RobotResult& robot : results) warn_of_unused_data(robot);
   print_results(results);
   print_run_errors(out.path(), sources, results, arguments.init == "groundtruth");
-  fmt::print("Results are in {}\n", out.path().string());
+  fmt::print("Results are in {}; open report.html there.\n", out.path().string());
 
   for (const RobotResult& robot : results) {
     if (robot.summary.poses == 0) {

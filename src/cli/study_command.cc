@@ -12,6 +12,7 @@
 #include "study/fingerprint.h"
 #include "study/json.h"
 #include "study/runner.h"
+#include "study/study_page.h"
 #include "study/tables.h"
 
 namespace covey {
@@ -65,8 +66,9 @@ void study_command(const StudyArguments& arguments) {
   const study::Summary summary = run_with_progress(plan, store, arguments);
   const std::string text = study::to_text(plan, summary);
   store.write("study.txt", text);
+  store.write("report.html", report::to_html(study::make_page(plan, summary)));
   store.write("study.json", study::to_json(plan, summary));
-  fmt::print("{}\nResults are in {}\n", text, arguments.out);
+  fmt::print("{}\nResults are in {}; open report.html there.\n", text, arguments.out);
   if (const size_t missed = study::count_checks(summary, study::Verdict::kMissed); missed > 0) {
     static_cast<void>(std::fflush(stdout));
     throw std::runtime_error(fmt::format("{}: missed {} of its expectations.", arguments.study, missed));

@@ -1,7 +1,15 @@
 covey_layer(study
-  SOURCES fingerprint.cc json.cc runner.cc score.cc statistics.cc store.cc study.cc summary.cc tables.cc
+  SOURCES fingerprint.cc json.cc runner.cc score.cc statistics.cc store.cc study.cc study_page.cc summary.cc
+    tables.cc
   DEPENDS covey_eval covey_replay covey_report covey_sim
-  PRIVATE_DEPENDS nlohmann_json::nlohmann_json Threads::Threads)
+  PRIVATE_DEPENDS nlohmann_json::nlohmann_json Threads::Threads
+  TESTS runner_test.cc statistics_test.cc study_test.cc summary_test.cc)
 
 # A run's record is small, and optimizing nlohmann-json takes as long as building the rest of the layer.
 set_source_files_properties(json.cc PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
+
+if(COVEY_TESTS)
+  target_compile_definitions(study_test PRIVATE COVEY_STUDIES_DIR="${PROJECT_SOURCE_DIR}/studies")
+  add_test(NAME study.CooperationHelpsAndStaysConsistent
+    COMMAND covey_program study "${PROJECT_SOURCE_DIR}/studies/ci.yaml" --out ci --overwrite --threads 1)
+endif()

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "report/table.h"
+
+namespace covey::report {
+
+/// Values at `start + i * step`, or at `x` if that is given. NaN leaves a gap.
+struct Line {
+  size_t member = 0;
+  double start = 0;
+  double step = 1;
+  std::vector<double> x;
+  std::vector<double> y;
+  std::vector<double> low;  ///< With `high`, if given: the extremes that `y` is the mean of.
+  std::vector<double> high;
+  std::vector<double> band;  ///< If given, shaded from minus this to plus this.
+};
+
+struct Chart {
+  std::string title;  ///< With the unit.
+  std::string x_unit;
+  std::vector<Line> lines;
+  std::optional<double> ideal;  ///< Marked by a dashed line.
+};
+
+/// A bar for each member; none for NaN.
+struct Bars {
+  std::string title;
+  std::vector<double> values;
+  std::vector<double> standard_errors;  ///< May be empty.
+};
+
+struct Section {
+  std::string title;
+  std::string note;
+  std::vector<Chart> charts;
+  std::vector<Bars> bars;
+  bool one_member = false;  ///< The reader chooses whose lines to see.
+};
+
+struct Link {
+  size_t helper = 0;
+  Eigen::Vector3d from;
+  Eigen::Vector3d to;
+};
+
+/// One member's motion. Only paths of one `frame` are drawn together.
+struct Path {
+  std::string frame;
+  std::vector<Eigen::Vector3d> estimate;
+  std::vector<Eigen::Vector3d> truth;
+  std::vector<Link> links;
+};
+
+struct Headline {
+  std::string label;
+  std::string value;
+};
+
+/// What a report shows. Every string is plain text.
+struct Page {
+  std::string title;
+  std::vector<std::string> introduction;
+  std::vector<std::string> members;  ///< Robots or variants. Each keeps one colour throughout.
+  std::vector<Headline> headlines;
+  std::vector<std::string> warnings;
+  std::vector<Path> paths;  ///< None, or one for each member.
+  std::string paths_note;
+  std::vector<Table> tables;
+  std::vector<Section> sections;
+};
+
+/// One file that needs nothing else.
+[[nodiscard]] std::string to_html(const Page& page);
+
+/// page.html with its style and scripts, and a mark where the data belongs.
+[[nodiscard]] std::string_view page_template();
+
+}  // namespace covey::report

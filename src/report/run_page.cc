@@ -1,0 +1,177 @@
+#include "report/run_page.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "report/run_digest.h"
+#include "report/run_warnings.h"
+
+namespace covey::report {
+namespace {
+
+/// A figure of each robot; NaN where it has none.
+using RobotValues = std::vector<double>;
+
+struct RunFigures {
+  RobotValues poses, duration_s, distance_m, ate_m, ate_deg, nees_position, nees_orientation, percent_in_band,
+      percent_helped, ms_per_frame, kb_per_s;
+};
+
+RunFigures figures_of(const Run& run, const std::vector<RobotDigest>& robots) {
+  RunFigures figures;
+  for (size_t i = 0; i < robots.size(); ++i) {
+    const RobotResult& result = run.robots[i].result;
+    const RobotSummary& summary = result.summary;
+    const eval::Error ate = robots[i].ate.value_or(eval::Error{NAN, NAN});
+    const eval::Nees nees = robots[i].nees.value_or(eval::Nees{NAN, NAN});
+    figures.poses.push_back(static_cast<double>(summary.poses));
+    figures.duration_s.push_back(result.duration_s);
+    figures.distance_m.push_back(robots[i].distance_m);
+    figures.ate_m.push_back(ate.m);
+    figures.ate_deg.push_back(ate.deg);
+    figures.nees_position.push_back(nees.position);
+    figures.nees_orientation.push_back(nees.orientation);
+    figures.percent_in_band.push_back(100 * robots[i].share_in_band.value_or(NAN));
+    figures.percent_helped.push_back(100 * static_cast<double>(summary.common_feature_frames) /
+                                     static_cast<double>(summary.frames));
+    figures.ms_per_frame.push_back(result.ms_per_frame);
+    figures.kb_per_s.push_back(static_cast<double>(summary.bytes_sent) / 1e3 / result.duration_s);
+  }
+  return figures;
+}
+
+double mean_where_known(const RobotValues& values) {
+  double sum = 0;
+  double count = 0;
+  for (const double value : values) {
+    if (!std::isfinite(value)) continue;
+    sum += value;
+    ++count;
+  }
+  return sum / count;
+}
+
+std::vector<Headline> headlines_of(const RunFigures& figures, bool cooperative) {
+  std::vector<Headline> headlines;
+  const auto add = [&headlines](const char* label, const RobotValues& values, int decimals, std::string_view unit) {
+    const double mean = mean_where_known(values);
+    if (std::isfinite(mean)) headlines.push_back({label, fmt::format("{:.{}f}{}", mean, decimals, unit)});
+  };
+  add("position error (ATE)", figures.ate_m, 3, " m");
+  add("orientation error (ATE)", figures.ate_deg, 2, "°");
+  add("travelled", figures.distance_m, 1, " m");
+  if (cooperative) add("of frames helped", figures.percent_helped, 0, "%");
+  add("CPU time a frame", figures.ms_per_frame, 2, " ms");
+  if (cooperative) add("sent", figures.kb_per_s, 1, " kB/s");
+  return headlines;
+}
+
+Table table_of(const Run& run, const RunFigures& figures) {
+  Table table{"Robots", "", {{"robot"}}};
+  for (const RunRobot& robot : run.robots) table.rows.push_back({robot.result.name});
+  const auto add = [&table](const char* heading, const RobotValues& values, int decimals) {
+    if (!std::isfinite(mean_where_known(values))) return;
+    table.rows.front().emplace_back(heading);
+    for (size_t i = 0; i < values.size(); ++i) {
+      table.rows[i + 1].push_back(std::isfinite(values[i]) ? fmt::format("{:.{}f}", values[i], decimals) : "-");
+    }
+  };
+  add("poses", figures.poses, 0);
+  add("seconds", figures.duration_s, 1);
+  add("metres", figures.distance_m, 1);
+  add("ATE m", figures.ate_m, 3);
+  add("ATE deg", figures.ate_deg, 2);
+  add("NEES position", figures.nees_position, 2);
+  add("NEES orientation", figures.nees_orientation, 2);
+  add("% inside 3σ", figures.percent_in_band, 1);
+  add("% helped", figures.percent_helped, 1);
+  table.rows.front().emplace_back("world");
+  for (size_t i = 0; i < run.robots.size(); ++i) table.rows[i + 1].push_back(run.robots[i].result.summary.world);
+  if (std::isfinite(mean_where_known(figures.ate_m))) {
+    table.note = "ATE is the RMSE after aligning each robot by itself in position and yaw.";
+  }
+  return table;
+}
+
+std::vector<Section> sections_of(const Run& run, const std::vector<RobotDigest>& robots, const RunFigures& figures) {
+  const auto chart = [&robots](std::string title, const auto& line_of, std::optional<double> ideal = std::nullopt) {
+    Chart result{std::move(title), "s", {}, ideal};
+    for (size_t i = 0; i < robots.size(); ++i) {
+      const Line& line = std::invoke(line_of, robots[i]);
+      if (!line.y.empty()) result.lines.emplace_back(line).member = i;
+    }
+    return result;
+  };
+  Section bands{"Error inside its 3σ band",
+                "The line is the error along or about one axis of the world, and the grey band is what the robot "
+                "claims. An honest robot stays inside nearly always.",
+                {},
+                {},
+                true};
+  if (!run.started_from_truth) bands.note += " The alignment removes some error, so the band is only a guide here.";
+  constexpr std::array kAxes{"x, m", "y, m", "z, m", "About x, degrees", "About y, degrees", "About z (yaw), degrees"};
+  for (size_t axis = 0; axis < kAxes.size(); ++axis) {
+    bands.charts.push_back(chart(kAxes[axis], [axis](const RobotDigest& robot) { return robot.errors[axis]; }));
+  }
+  std::vector<Section> sections = {
+      {"Error",
+       "Lines are means over short steps of time; the shading reaches to the extremes.",
+       {chart("Position, m", &RobotDigest::position_error_m),
+        chart("Orientation, degrees", &RobotDigest::orientation_error_deg)},
+       {}},
+      bands,
+      {"NEES",
+       "The squared error in units of the claimed uncertainty. It should average 3: more is overconfident, and less is "
+       "cautious. One run can stray far from that.",
+       {chart("Position", &RobotDigest::nees_position, 3), chart("Orientation", &RobotDigest::nees_orientation, 3)},
+       {}},
+      {"Uncertainty", "", {chart("Claimed position uncertainty, 1σ in m", &RobotDigest::position_sigma_m)}, {}},
+      {"Time and traffic",
+       "Means over the run. Time leaves out reading the recording; traffic counts each message once.",
+       {},
+       {{"CPU time a frame, ms", figures.ms_per_frame, {}}, {"Sent, kB/s", figures.kb_per_s, {}}}}};
+  if (run.cooperative) {
+    sections[3].title = "Uncertainty and help";
+    sections[3].charts.push_back(chart("Frames helped by others, %", &RobotDigest::helped_percent));
+  }
+  std::erase_if(sections, [](const Section& s) { return s.bars.empty() && s.charts.front().lines.empty(); });
+  return sections;
+}
+
+std::string describe_comparison(const Run& run, bool has_truth) {
+  if (run.started_from_truth) return "Started from ground truth; the plots compare with it without any alignment.";
+  if (!has_truth) return "No ground truth was compared, so this page shows what the robots believe, not their errors.";
+  return "Each world is aligned to the ground truth in position and yaw, so NEES is not shown.";
+}
+
+}  // namespace
+
+Page make_page(const Run& run) {
+  std::vector<RobotDigest> robots = digest(run);
+  const RunFigures figures = figures_of(run, robots);
+  const bool team = robots.size() > 1;
+  Page page;
+  page.title = fmt::format("{} in mode {}", team ? fmt::format("{} robots", robots.size()) : "One robot", run.mode);
+  page.introduction = {describe_comparison(run, std::isfinite(mean_where_known(figures.ate_m))) +
+                       (team ? " The figures below are the robots' means." : "")};
+  page.headlines = headlines_of(figures, run.cooperative && team);
+  page.warnings = list_warnings(run, robots);
+  page.tables = {table_of(run, figures)};
+  page.sections = sections_of(run, robots, figures);
+  page.paths_note = "A ring marks each start, and a dot each end.";
+  if (std::ranges::any_of(robots, [](const RobotDigest& robot) { return !robot.path.links.empty(); })) {
+    page.paths_note +=
+        " Links are an even sample of the frames at which a robot was helped. Each has its helper's colour and leads "
+        "to "
+        "the nearest earlier point of that robot's path, which need not be where it saw the landmarks.";
+  }
+  for (size_t i = 0; i < robots.size(); ++i) {
+    page.members.push_back(run.robots[i].result.name);
+    page.paths.push_back(std::move(robots[i].path));
+  }
+  return page;
+}
+
+}  // namespace covey::report

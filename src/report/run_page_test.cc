@@ -1,0 +1,102 @@
+#include "report/run_page.h"
+
+#include <gmock/gmock.h>
+
+#include "covey/error.h"
+#include "report/run_digest.h"
+#include "report/test_runs.h"
+
+namespace covey::report {
+namespace {
+
+using testing::CirclingTeam;
+using ::testing::Contains;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+
+std::vector<std::string> section_titles(const Page& page) {
+  std::vector<std::string> titles(page.sections.size());
+  std::ranges::transform(page.sections, titles.begin(), &Section::title);
+  return titles;
+}
+
+TEST(RunPage, ShowsErrorsUnalignedWithTheirBandsAfterAStartFromTruth) {
+  const CirclingTeam team({"a", "b"}, 400);
+  const RobotDigest robot = digest(team.run).front();
+  EXPECT_NEAR(robot.errors[0].y[9], 0.01, 1e-9);
+  EXPECT_NEAR(robot.errors[0].band[9], 0.03, 1e-9);
+  EXPECT_NEAR(robot.errors[5].y[9], -0.573, 1e-3);
+  EXPECT_NEAR(robot.nees.value_or(eval::Nees{}).position, 1, 1e-6);
+  EXPECT_EQ(robot.share_in_band, 1);
+  EXPECT_THAT(section_titles(make_page(team.run)), Contains("NEES"));
+  EXPECT_THAT(make_page(team.run).warnings, ElementsAre());
+}
+
+TEST(RunPage, AlignsEachWorldAsAWholeAndShowsNoNeesAfterASelfStart) {
+  CirclingTeam team({"a", "b", "c"}, 400);
+  team.run.started_from_truth = false;
+  team.run.robots[2].result.summary.world = "other";
+  Pose T_other_truth;
+  T_other_truth.rotation << 0, -1, 0, 1, 0, 0, 0, 0, 1;
+  T_other_truth.translation << 5, 6, 7;
+  for (Estimate& estimate : team.estimates[2]) estimate.T_world_imu = T_other_truth * estimate.T_world_imu;
+  for (Estimate& estimate : team.estimates[1]) estimate.T_world_imu.translation.z() += 1;
+  const std::vector<RobotDigest> robots = digest(team.run);
+  EXPECT_NEAR(robots[0].position_error_m.y[9], 0.5, 1e-6);
+  EXPECT_NEAR(robots[1].position_error_m.y[9], 0.5, 1e-6);
+  EXPECT_NEAR(robots[2].position_error_m.y[9], 0, 1e-6);
+  const Page page = make_page(team.run);
+  EXPECT_THAT(section_titles(page), ::testing::Not(Contains("NEES")));
+  EXPECT_THAT(page.warnings, Contains(HasSubstr("a, b in 'one'; c in 'other'")));
+}
+
+TEST(RunPage, KeepsWorldsApartWithoutTruth) {
+  CirclingTeam team({"a", "b"}, 100);
+  team.run.started_from_truth = false;
+  team.run.robots[1].result.summary.world = "other";
+  for (RunRobot& robot : team.run.robots) robot.truth = {};
+  const Page page = make_page(team.run);
+  EXPECT_NE(page.paths[0].frame, page.paths[1].frame);
+  EXPECT_TRUE(page.paths[0].links.empty());
+  EXPECT_THAT(section_titles(page), ElementsAre("Uncertainty and help", "Time and traffic"));
+}
+
+TEST(RunPage, LinksLeadToTheNearestPointThatTheHelperHadReached) {
+  CirclingTeam team({"a", "b"}, 100);
+  for (int k = 0; k < 100; ++k) {
+    team.estimates[0][k].T_world_imu.translation << 50, 1, 0;
+    team.estimates[1][k].T_world_imu.translation << k, 0, 0;
+  }
+  const std::vector<Link> links = make_page(team.run).paths[0].links;
+  ASSERT_EQ(links.size(), 100);
+  for (int k = 0; k < 100; ++k) EXPECT_EQ(links[k].to.x(), std::min(k, 50));
+}
+
+TEST(RunPage, WarnsInWords) {
+  CirclingTeam team({"a", "b", "c", "d", "e"}, 100);
+  for (Estimate& estimate : team.estimates[0]) estimate.covariance /= 100;
+  team.run.robots[0].warnings = {"a gap in the IMU"};
+  team.run.robots[1].result.summary.resets = 2;
+  team.run.robots[3].result.summary.poses = 0;
+  team.run.read_estimates = [&team](size_t i) { return i == 4 ? throw InputError("line 3") : team.estimates[i]; };
+  EXPECT_THAT(
+      make_page(team.run).warnings,
+      ElementsAre(HasSubstr("c, e never shared a feature"), HasSubstr("a is surer of itself"), "a gap in the IMU",
+                  HasSubstr("started again: 2"), HasSubstr("d never started"), HasSubstr("diverged: line 3")));
+}
+
+TEST(RunPage, StaysSmallForAnHourAndForThirtyRobots) {
+  EXPECT_LT(to_html(make_page(CirclingTeam({"a", "b"}, 36'000).run)).size(), 600'000);
+  std::vector<std::string> names(30);
+  for (int i = 0; i < 30; ++i) names[i] = std::to_string(i);
+  EXPECT_LT(to_html(make_page(CirclingTeam(names, 2000).run)).size(), 1'500'000);
+}
+
+TEST(RunPage, NoTextCanEndItsScript) {
+  const std::string html = to_html(make_page(CirclingTeam({"</script><b>", "<!--\"\\\n"}, 10).run));
+  EXPECT_THAT(html, HasSubstr(R"(["\u003c/script>\u003cb>","\u003c!--\u0022\u005c\u000a"])"));
+  EXPECT_THAT(html, ::testing::Not(HasSubstr("<b>")));
+}
+
+}  // namespace
+}  // namespace covey::report

@@ -1,0 +1,97 @@
+#include "report/run_warnings.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace covey::report {
+namespace {
+
+// One run's errors are correlated over most of its length, so its mean NEES scatters nearly as one chi-square draw of
+// three degrees of freedom does. These are about the 1% and 99% points of that.
+constexpr double kLeastNees = 0.1;
+constexpr double kMostNees = 11;
+
+void warn_of_counters(const RobotResult& result, std::vector<std::string>& warnings) {
+  const auto count = [&](int64_t number, std::string_view what) {
+    if (number > 0) warnings.push_back(fmt::format("{}: {}: {}.", result.name, what, number));
+  };
+  const RobotSummary& summary = result.summary;
+  if (summary.poses == 0) {
+    warnings.push_back(
+        fmt::format("{} never started, so it has no trajectory. Check that its IMU covers its frames.", result.name));
+  } else if (summary.poses * 10 < summary.frames * 9) {
+    warnings.push_back(
+        fmt::format("{} has a pose for only {} of its {} frames.", result.name, summary.poses, summary.frames));
+  }
+  count(summary.resets, "times that it lost track and started again");
+  count(result.frames_skipped, "frames skipped, before a start was possible or after the IMU ended");
+  count(summary.samples_dropped, "samples dropped because their stamps did not advance");
+  count(summary.messages_rejected, "messages rejected as damaged, or from another version of Covey");
+}
+
+void warn_of_errors(const RunRobot& given, const RobotDigest& robot, std::vector<std::string>& warnings) {
+  const std::string& name = given.result.name;
+  if (!robot.fault.empty()) {
+    warnings.push_back(
+        fmt::format("{} has estimates that cannot be shown. It may have diverged: {}", name, robot.fault));
+  } else if (!given.truth.empty() && given.result.summary.poses > 0 && !robot.ate) {
+    warnings.push_back(
+        fmt::format("{} has ground truth, but not at the times of its poses. Check their clocks.", name));
+  }
+  if (robot.bad_covariances > 0) {
+    warnings.push_back(fmt::format("{}: covariances that are not positive definite: {}.", name, robot.bad_covariances));
+  }
+  if (!robot.nees) return;
+  const std::string figures =
+      fmt::format("mean NEES is {:.3g} for position and {:.3g} for orientation, where 3 is ideal", robot.nees->position,
+                  robot.nees->orientation);
+  if (std::max(robot.nees->position, robot.nees->orientation) > kMostNees) {
+    warnings.push_back(
+        fmt::format("{} is surer of itself than it should be: {}. Check its calibration, its noise "
+                    "figures and the accuracy of the ground truth.",
+                    name, figures));
+  } else if (std::min(robot.nees->position, robot.nees->orientation) < kLeastNees) {
+    warnings.push_back(fmt::format("{} is much more accurate than it claims: {}.", name, figures));
+  }
+}
+
+void warn_of_team(const Run& run, std::vector<std::string>& warnings) {
+  std::map<std::string, std::vector<std::string>> worlds;
+  std::vector<std::string> loners;
+  for (const RunRobot& robot : run.robots) {
+    const std::string& name = robot.result.name;
+    if (robot.result.summary.poses == 0) continue;
+    worlds[robot.result.summary.world].push_back(name);
+    const bool helped_one = std::ranges::any_of(run.robots, [&](const RunRobot& r) { return r.help.contains(name); });
+    if (robot.result.summary.common_feature_frames == 0 && !helped_one) loners.push_back(name);
+  }
+  if (run.cooperative && run.robots.size() > 1 && !loners.empty()) {
+    warnings.push_back(
+        fmt::format("{} never shared a feature with another robot, and so gained nothing from the team. "
+                    "Robots must see the same places, and hear one another.",
+                    fmt::join(loners, ", ")));
+  }
+  if (worlds.size() < 2) return;
+  std::vector<std::string> groups;
+  groups.reserve(worlds.size());
+  for (const auto& [world, names] : worlds) groups.push_back(fmt::format("{} in '{}'", fmt::join(names, ", "), world));
+  warnings.push_back(fmt::format("The robots ended in {} different worlds, whose positions cannot be compared: {}.",
+                                 worlds.size(), fmt::join(groups, "; ")));
+}
+
+}  // namespace
+
+std::vector<std::string> list_warnings(const Run& run, std::span<const RobotDigest> robots) {
+  std::vector<std::string> warnings;
+  warn_of_team(run, warnings);
+  for (size_t i = 0; i < robots.size(); ++i) {
+    const RunRobot& given = run.robots[i];
+    warn_of_errors(given, robots[i], warnings);
+    warn_of_counters(given.result, warnings);
+    warnings.insert(warnings.end(), given.warnings.begin(), given.warnings.end());
+  }
+  return warnings;
+}
+
+}  // namespace covey::report

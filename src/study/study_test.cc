@@ -1,0 +1,73 @@
+#include "study/study.h"
+
+#include "io/test_files.h"
+
+namespace covey::study {
+namespace {
+
+Study read_text(const std::string& text, const Choices& choices = {}) {
+  return read_study(testing::ScratchFolder().write("s.yaml", "title: T\n" + text), choices);
+}
+
+TEST(StudyFile, LayersTheModeTheStudyTheUserAndTheVariant) {
+  Choices choices;
+  choices.settings = {{"filter.window", "7"}};
+  const Study study = read_text(R"(settings: {filter: {window: 9, slam_features: 4}}
+simulator: {features: 30, robots: 2}
+variants: [{mode: indp}, {name: own, mode: team, settings: {filter.window: 5}, simulator: {robots: 4}}])",
+                                choices);
+  EXPECT_EQ(study.variants[0].settings.get("filter.window"), 7);
+  EXPECT_EQ(study.variants[0].settings.get("filter.slam_features"), 0);
+  EXPECT_EQ(study.variants[1].settings.get("filter.window"), 5);
+  EXPECT_EQ(study.variants[1].settings.get("filter.slam_features"), 4);
+  EXPECT_EQ(study.variants[1].simulator.robots, 4);
+  EXPECT_EQ(study.variants[1].simulator.features, 30);
+}
+
+TEST(StudyFile, TakesTheUsersModesAndWholeTrajectories) {
+  const std::string text = "simulator: {invented_duration_s: 9}\nvariants: [{mode: indp}, {mode: indp-slam}]";
+  Choices choices;
+  choices.modes = {"team", "indp-slam"};
+  choices.trajectories = {"a.txt", "b.txt"};
+  const Study study = read_text(text, choices);
+  ASSERT_EQ(study.variants.size(), 2);
+  EXPECT_EQ(study.variants[0].name, "indp-slam");
+  EXPECT_EQ(study.variants[1].name, "team");
+  EXPECT_EQ(study.variants[1].simulator.robot_count(), 2);
+  EXPECT_FALSE(study.variants[1].simulator.duration_s);
+  EXPECT_EQ(read_text(text).variants[0].simulator.duration_s, 9);
+}
+
+TEST(StudyFile, ThoseOfTheProjectAreValid) {
+  Choices choices;
+  choices.modes = Settings::modes();
+  int files = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(COVEY_STUDIES_DIR)) {
+    EXPECT_FALSE(read_study(entry.path(), choices).description.empty()) << entry.path();
+    ++files;
+  }
+  EXPECT_GE(files, 8);
+}
+
+TEST(StudyFile, NamesTheLineAndKeyOfEachFault) {
+  for (const auto& fault : std::vector<std::pair<std::string, std::string>>{
+           {"variants: []", "variants"},
+           {"variants: [{mode: solo}]", "mode"},
+           {"variants: [{mode: team, name: a/b}]", "name"},
+           {"variants: [{mode: team}, {mode: team}]", "mode"},
+           {"variants: [{mode: team, baseline: indp}]", "baseline"},
+           {"variants: [{mode: team, settings: {filter.windw: 5}}]", "filter.windw"},
+           {"variants: [{mode: team, simulator: {rate_hz: 0}}]", "simulator"},
+           {"variants: [{mode: team, expect: {ate: {at_most: 1}}}]", "ate"},
+           {"variants: [{mode: team, expect: {ate_m: {}}}]", "ate_m"},
+           {"variants: [{mode: team, expect: {ate_m_ratio: {at_most: 1}}}]", "ate_m_ratio"},
+           {"variants: [{mode: team, expect: {rpe_growth: {at_most: 1}}}]", "rpe_growth"},
+           {"segments_m: [5, 2]", "segments_m"},
+           {"runs: 0", "runs"}}) {
+    EXPECT_THAT(testing::complaint_of([&] { return read_text(fault.first); }),
+                ::testing::HasSubstr("s.yaml:2: " + fault.second + ": "));
+  }
+}
+
+}  // namespace
+}  // namespace covey::study
