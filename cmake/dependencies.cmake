@@ -9,7 +9,7 @@ find_package(hwy REQUIRED)
 # Debian ships OpenCV's CMake package only with all of its modules and their GUI dependencies, so the few
 # modules used are found one by one, as covey::opencv_<module>.
 find_path(COVEY_OPENCV_INCLUDE opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
-foreach(module IN ITEMS core imgproc imgcodecs features2d)
+foreach(module IN ITEMS core imgproc imgcodecs)
   find_library(COVEY_OPENCV_${module} opencv_${module} REQUIRED)
   add_library(covey::opencv_${module} UNKNOWN IMPORTED)
   set_target_properties(covey::opencv_${module} PROPERTIES

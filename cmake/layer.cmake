@@ -4,7 +4,10 @@ target_compile_features(covey_options INTERFACE cxx_std_20)
 target_include_directories(covey_options INTERFACE "${PROJECT_SOURCE_DIR}/include")
 target_link_libraries(covey_options INTERFACE Eigen3::Eigen fmt::fmt)
 target_compile_options(covey_options INTERFACE -Wall -Wextra $<$<BOOL:${COVEY_WERROR}>:-Werror>
-  -fno-math-errno $<$<CONFIG:Release>:-O2>)
+  -fno-math-errno)
+# Test code is mostly templates, and builds much faster when lightly optimized. -O3 gains nothing over -O2 here.
+target_compile_options(covey_options INTERFACE
+  $<$<CONFIG:Release>:$<IF:$<BOOL:$<TARGET_PROPERTY:COVEY_IS_TEST>>,-O1,-O2>>)
 if(COVEY_NATIVE)
   target_compile_options(covey_options INTERFACE -march=native)
   # Eigen works on small blocks here, where AVX-512 gains nothing and draws false warnings from GCC 12. The large
@@ -42,9 +45,8 @@ function(covey_layer name)
   if(COVEY_TESTS AND arg_TESTS)
     add_executable(${name}_test ${arg_TESTS})
     target_link_libraries(${name}_test PRIVATE covey_${name} covey_testing ${arg_TEST_DEPENDS} GTest::gmock_main)
-    # Test code is mostly Eigen and GoogleTest templates: one lightly optimized unit a layer builds several times faster.
-    target_compile_options(${name}_test PRIVATE -O1)
-    set_target_properties(${name}_test PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    # One unit a layer parses Eigen and GoogleTest once.
+    set_target_properties(${name}_test PROPERTIES COVEY_IS_TEST ON UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
     gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
   endif()
 endfunction()

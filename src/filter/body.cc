@@ -7,6 +7,12 @@ void correct_pose(Pose& pose, const Eigen::Ref<const Eigen::VectorXd>& error) {
   pose.rotation = exp_so3(error.segment<3>(3)) * pose.rotation;
 }
 
+Pose drift_between(const Pose& before, const Pose& after) {
+  const Matrix3d turn = after.rotation * before.rotation.transpose();
+  const Matrix3d yaw = exp_so3(std::atan2(turn(1, 0) - turn(0, 1), turn(0, 0) + turn(1, 1)) * Vector3d::UnitZ());
+  return {yaw, after.translation - yaw * before.translation};
+}
+
 void correct_window(Window& window, const Eigen::Ref<const Eigen::VectorXd>& error) {
   int col = 0;
   for (Mount& mount : window.mounts) {
@@ -41,6 +47,26 @@ void Body::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
   for (auto& landmark : landmarks) {
     if (landmark) landmark->position += error.segment<3>(col);
     col += 3;
+  }
+}
+
+void Body::drift_factor(const Eigen::Matrix4d& covariance, MatrixRef out) const {
+  Eigen::Matrix4d root = covariance + 1e-24 * Eigen::Matrix4d::Identity();
+  if (!factor_and_whiten(root)) return;
+  const auto turned = [&root](const Vector3d& lever) { return (Vector3d::UnitZ().cross(lever) * root.row(3)).eval(); };
+  const auto set_point = [&](int row, const Vector3d& point) {
+    out.block<3, 4>(row, 0) = root.topRows<3>() + turned(point - navigation.first_position);
+  };
+  const auto set_pose = [&](int row, const Vector3d& position) {
+    set_point(row, position);
+    out.block<1, 4>(row + Navigation::kYaw, 0) = root.row(3);
+  };
+  set_pose(first_col, navigation.first_position);
+  out.block<3, 4>(first_col + Navigation::kVelocity, 0) = turned(navigation.first_velocity);
+  for (int slot = 0; slot < std::ssize(window.clones); ++slot)
+    set_pose(clone_col(slot), window.clones[slot].first_position);
+  for (int slot = 0; slot < std::ssize(landmarks); ++slot) {
+    if (const auto& held = landmarks[slot]) set_point(landmark_col(slot), held->first_position);
   }
 }
 

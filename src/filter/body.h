@@ -52,6 +52,11 @@ struct Body {
   /// Applies this body's part of a whole filter's error.
   void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
 
+  /// Drift is the error that no sensor observes: a shift of everything, and a yaw about the robot's position. This
+  /// fills in the body's rows of F, where `F F'` is what a drift with this covariance adds to the state's. It is taken
+  /// at first estimates, as the Jacobians are.
+  void drift_factor(const Eigen::Matrix4d& covariance, MatrixRef out) const;
+
   /// Moves all first estimates by one rigid yaw and shift. That leaves their differences, which are all that the
   /// Jacobians use, in step with an estimate that a loop has moved by the same transform.
   void move_first_estimates(const Pose& T_new_old);
@@ -59,6 +64,9 @@ struct Body {
 
 /// The retraction of every pose of the state.
 void correct_pose(Pose& pose, const Eigen::Ref<const Eigen::VectorXd>& error);
+
+/// The yaw and shift that take the first pose to the second, as nearly as they can.
+[[nodiscard]] Pose drift_between(const Pose& before, const Pose& after);
 
 /// Applies an error in the window's own layout.
 void correct_window(Window& window, const Eigen::Ref<const Eigen::VectorXd>& error);

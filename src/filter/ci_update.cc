@@ -4,7 +4,13 @@
 
 namespace covey {
 
-void CiUpdate::predict(const Filter& filter, const Body& body, const CiRows& rows) {
+Eigen::Matrix4d drift_covariance(const PoseCovariance& pose) {
+  Eigen::Matrix4d drift;
+  drift << pose.topLeftCorner<3, 3>(), pose.topRightCorner<3, 1>(), pose.bottomLeftCorner<1, 3>(), pose(5, 5);
+  return drift;
+}
+
+void CiUpdate::predict(const Filter& filter, const Body& body, const CiRows& rows, const CiScope& scope) {
   rows_ = &rows;
   const int m = rows.own.size();
   const auto stacked = innovation_.predict(filter.covariance(), rows.own);
@@ -12,6 +18,43 @@ void CiUpdate::predict(const Filter& filter, const Body& body, const CiRows& row
   own.topRows(m) = stacked.topRows(m);
   own.bottomRows(kPoseSize) = stacked.middleRows(m + body.first_col, kPoseSize);
   pose_covariance_ = filter.covariance().block<kPoseSize, kPoseSize>(body.first_col, body.first_col);
+
+  whole_share_ = scope.whole_share;
+  calibration_.share = drift_.share = 0;
+  if (scope.whole_share < 1) find_drift_part(filter, body);
+  if (scope.spare_calibration) find_calibration_part(filter, body);
+}
+
+// What the calibration c explains is P_xc P_cc^-1 P_cx.
+void CiUpdate::find_calibration_part(const Filter& filter, const Body& body) {
+  const int col = body.time_offset_col();
+  const int cols = body.clone_col(0) - col;
+  const auto P = filter.covariance();
+  auto stacked = work_.reset(cols + P.rows(), cols);
+  stacked.topRows(cols) = P.block(col, col, cols, cols);
+  stacked.bottomRows(P.rows()) = P.middleCols(col, cols);
+  stacked.diagonal().array() += 1e-24;  // For parameters that are held fixed.
+  if (!factor_and_whiten(stacked)) return;
+  calibration_.share = -whole_share_;
+  calibration_.factor.reset(P.rows(), cols) = stacked.bottomRows(P.rows());
+  project(calibration_, body);
+}
+
+void CiUpdate::find_drift_part(const Filter& filter, const Body& body) {
+  drift_.share = 1 - whole_share_;
+  body.drift_factor(drift_covariance(pose_covariance_), drift_.factor.reset(filter.size(), 4));
+  project(drift_, body);
+}
+
+void CiUpdate::project(Part& part, const Body& body) {
+  const auto factor = part.factor.matrix();
+  const Eigen::Index m = rows_->own.size();
+  auto transposed = work_.reset(factor.cols(), factor.rows() + m);
+  transpose_into(transposed.leftCols(factor.rows()), factor);
+  rows_->own.multiply(transposed.leftCols(factor.rows()), transposed.rightCols(m));
+  auto seen = part.seen.reset(m + kPoseSize, factor.cols());
+  transpose_into(seen.topRows(m), transposed.rightCols(m));
+  seen.bottomRows(kPoseSize) = factor.middleRows(body.first_col, kPoseSize);
 }
 
 void CiUpdate::plain_innovation(MatrixRef out) const {
@@ -26,26 +69,37 @@ double CiUpdate::add_noise(std::span<const double> weights, MatrixRef out) const
     out += (1 / weights[i]) * rows_->others[i].matrix();
     own_weight -= weights[i];
   }
-  return own_weight;
+  return 1 / own_weight - 1;
 }
 
 PoseCovariance CiUpdate::pose_covariance_after(std::span<const double> weights) {
   const int m = rows_->own.size();
   auto stacked = work_.reset(m + kPoseSize, m);
-  const double inflation = 1 / add_noise(weights, stacked.topRows(m));
-  stacked += inflation * own_.matrix();
-  if (!(inflation > 0) || !factor_and_whiten(stacked)) {
+  const double excess = add_noise(weights, stacked.topRows(m));
+  stacked += (1 + whole_share_ * excess) * own_.matrix();
+  PoseCovariance after = (1 + whole_share_ * excess) * pose_covariance_;
+  for (const Part* part : {&calibration_, &drift_}) {
+    if (part->share == 0) continue;
+    const auto seen = part->seen.matrix();
+    add_product(stacked, seen, seen.topRows(m), part->share * excess);
+    add_outer_product(after, seen.bottomRows(kPoseSize), part->share * excess);
+  }
+  if (!(excess >= 0) || !factor_and_whiten(stacked)) {
     return PoseCovariance::Constant(std::numeric_limits<double>::quiet_NaN());
   }
-  PoseCovariance after = inflation * pose_covariance_;
   add_outer_product(after, stacked.bottomRows(kPoseSize), -1);
   return after;
 }
 
 bool CiUpdate::apply(Filter& filter, std::span<const double> weights) {
   auto noise = work_.reset(rows_->own.size(), rows_->own.size());
-  const double own_weight = add_noise(weights, noise);
-  return own_weight > 0 && filter.update(rows_->own, noise, 1 / own_weight);
+  const double excess = add_noise(weights, noise);
+  if (!(excess >= 0)) return false;
+  filter.covariance() *= 1 + whole_share_ * excess;
+  for (const Part* part : {&calibration_, &drift_}) {
+    if (part->share != 0) add_outer_product(filter.covariance(), part->factor.matrix(), part->share * excess);
+  }
+  return filter.update(rows_->own, noise);
 }
 
 }  // namespace covey

@@ -12,15 +12,29 @@ namespace covey {
 struct CiRows {
   Rows own;
   Scratch independent;          ///< The covariance of n, which is independent of all the rest.
-  std::vector<Scratch> others;  ///< The covariance of each e_o: `H_o P_o H_o'`, and noise that was used before.
+  std::vector<Scratch> others;  ///< The covariance of each e_o: `H_o P_o H_o'`, and that estimate's own noise.
 };
+
+/// Which part of the robot's own error may be correlated with the others', and so is inflated. By default all of it.
+struct CiScope {
+  /// Spares the calibration and all that it explains, as each robot has a camera of its own. The calibration is
+  /// constant and hard to observe, so inflating it again and again throws away more than the peers bring.
+  bool spare_calibration = false;
+  /// Below 1, only this share of the inflation falls on the whole covariance, and the rest on the drift: the shift and
+  /// yaw that no sensor observes. A filter forgets the errors of its velocity and landmarks within seconds, so drift is
+  /// most of what it has in common with another estimate. This is no bound; simulation shows it to be consistent.
+  double whole_share = 1;
+};
+
+/// The shift and yaw of a pose's covariance.
+[[nodiscard]] Eigen::Matrix4d drift_covariance(const PoseCovariance& pose);
 
 /// Covariance intersection. With weights that sum to one, `diag(P / w_own, P_1 / w_1, ...)` bounds the joint covariance
 /// whatever the cross-covariances are, and the EKF update on that bound is consistent.
 class CiUpdate {
  public:
   /// Prepares the calls below for these rows and the filter as it is now. `rows` must outlive them.
-  void predict(const Filter& filter, const Body& body, const CiRows& rows);
+  void predict(const Filter& filter, const Body& body, const CiRows& rows, const CiScope& scope = {});
 
   /// The covariance of the residual if all estimates were independent: the bound without its inflation.
   void plain_innovation(MatrixRef out) const;
@@ -29,17 +43,30 @@ class CiUpdate {
   /// each of the others, leave of 1. Not finite if the update is impossible.
   [[nodiscard]] PoseCovariance pose_covariance_after(std::span<const double> weights);
 
-  /// Updates the filter. False, with nothing changed, if the rows are not finite.
+  /// Updates the filter. False, with the estimate unchanged, if the rows are not finite.
   bool apply(Filter& filter, std::span<const double> weights);
 
  private:
-  /// Adds the noise and the others' inflated terms to `out`, and returns the robot's weight.
+  /// A part `F F'` of the covariance. The prior is `P + (1 / w_own - 1) (whole_share P + sum of share F F')`.
+  struct Part {
+    double share = 0;
+    Scratch factor;
+    Scratch seen;  ///< `[H F; F_pose]`
+  };
+
+  void find_calibration_part(const Filter& filter, const Body& body);
+  void find_drift_part(const Filter& filter, const Body& body);
+  void project(Part& part, const Body& body);
+  /// Adds the noise and the others' inflated terms to `out`, and returns `1 / w_own - 1`.
   double add_noise(std::span<const double> weights, MatrixRef out) const;
 
   const CiRows* rows_ = nullptr;
   PoseCovariance pose_covariance_;
   Innovation innovation_;
   Scratch own_;  ///< `[H P H'; P_pose H']`
+  double whole_share_ = 1;
+  Part calibration_;
+  Part drift_;
   Scratch work_;
 };
 

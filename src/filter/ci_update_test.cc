@@ -14,10 +14,11 @@ namespace {
 /// of the same few hidden variables, which makes the correlations strong.
 class HiddenCorrelation {
  public:
-  explicit HiddenCorrelation(uint64_t seed) : random_(seed) {
+  explicit HiddenCorrelation(uint64_t seed, bool private_calibration = false) : random_(seed) {
     const int hidden = random_.integer(kSize, 2 * kSize);
     const int m = random_.integer(1, 8);
     own_ = random_.matrix(kSize, hidden);
+    if (private_calibration) own_.bottomRightCorner(1, hidden - 1).setZero();
     H_ = random_.matrix(m, kSize);
     peers_ = MatrixXd::Zero(m, hidden);
     rows_.own.add_group(m);
@@ -25,8 +26,9 @@ class HiddenCorrelation {
     rows_.independent.reset(m, m) = 0.1 * testing::random_covariance(random_, m);
     rows_.others.resize(random_.integer(1, 3));
     for (Scratch& other : rows_.others) {
-      const MatrixXd peer =
+      MatrixXd peer =
           random_.uniform(-1, 1) * testing::times(H_, own_) + random_.uniform(0, 3) * random_.matrix(m, hidden);
+      if (private_calibration) peer.col(0).setZero();
       other.reset(m, m) = testing::times(peer, peer.transpose());
       peers_ += peer;
       weights_.push_back(0.3 * std::pow(10, random_.uniform(-3, 0)));
@@ -69,17 +71,20 @@ class HiddenCorrelation {
 
 }  // namespace
 
+// Where the calibration is spared, it is the one variable that the peers' errors do not depend on.
 TEST(CiUpdate, BoundsTheTrueErrorUnderAnyHiddenCorrelation) {
-  for (uint64_t seed = 0; seed < 300; ++seed) {
-    EXPECT_TRUE(HiddenCorrelation(seed).is_bounded_after([](Filter& filter, const Body& body, const CiRows& rows,
-                                                            const auto& weights) {
-      CiUpdate update;
-      update.predict(filter, body, rows);
-      const PoseCovariance foreseen = update.pose_covariance_after(weights);
-      EXPECT_TRUE(update.apply(filter, weights));
-      EXPECT_LT(testing::relative_difference(foreseen, filter.covariance().topLeftCorner(6, 6)), 1e-9);
-    })) << "seed "
-        << seed;
+  for (uint64_t seed = 0; seed < 600; ++seed) {
+    const bool spare = seed % 2 == 1;
+    EXPECT_TRUE(
+        HiddenCorrelation(seed, spare)
+            .is_bounded_after([spare](Filter& filter, const Body& body, const CiRows& rows, const auto& weights) {
+              CiUpdate update;
+              update.predict(filter, body, rows, {.spare_calibration = spare});
+              const PoseCovariance foreseen = update.pose_covariance_after(weights);
+              EXPECT_TRUE(update.apply(filter, weights));
+              EXPECT_LT(testing::relative_difference(foreseen, filter.covariance().topLeftCorner(6, 6)), 1e-9);
+            }))
+        << "seed " << seed;
   }
 }
 
@@ -90,7 +95,7 @@ TEST(CiUpdate, AnUpdateThatAssumesIndependenceFailsTheSameCheck) {
         HiddenCorrelation(seed).is_bounded_after([](Filter& filter, const Body&, const CiRows& rows, const auto&) {
           MatrixXd noise = rows.independent.matrix();
           for (const Scratch& other : rows.others) noise += other.matrix();
-          filter.update(rows.own, noise, 1);
+          filter.update(rows.own, noise);
         })
             ? 1
             : 0;

@@ -37,18 +37,17 @@ bool Filter::update(const Rows& rows) {
   if (rows.size() == 0) return true;
   auto stacked = innovation_.predict(covariance(), rows, 1);
   stacked.diagonal().array() += 1;
-  return apply(rows, stacked, 1);
+  return apply(rows, stacked);
 }
 
-bool Filter::update(const Rows& rows, const ConstMatrixRef& noise, double inflation) {
+bool Filter::update(const Rows& rows, const ConstMatrixRef& noise) {
   auto stacked = innovation_.predict(covariance(), rows, 1);
-  stacked *= inflation;
   stacked.topRows(rows.size()) += noise;
-  return apply(rows, stacked, inflation);
+  return apply(rows, stacked);
 }
 
 // With S = L L' and W = P H' L'^-1, the correction is W L^-1 r and the covariance falls by W W'.
-bool Filter::apply(const Rows& rows, MatrixRef stacked, double inflation) {
+bool Filter::apply(const Rows& rows, MatrixRef stacked) {
   stacked.bottomRows(1) = rows.residual().transpose();
   if (!factor_and_whiten(stacked)) return false;
   const auto gain = stacked.middleRows(rows.size(), size());
@@ -56,7 +55,6 @@ bool Filter::apply(const Rows& rows, MatrixRef stacked, double inflation) {
   add_product(error, gain, stacked.bottomRows(1));
   if (!error.allFinite()) return false;
 
-  if (inflation != 1) covariance() *= inflation;
   add_outer_product(covariance(), gain, -1);
   for (Body& body : bodies_) body.correct(error.col(0));
   return true;

@@ -31,11 +31,11 @@ class Filter {
   /// The EKF update with noise of unit covariance. False, with nothing changed, if the rows are not finite.
   bool update(const Rows& rows);
 
-  /// The same with the given noise, on a prior covariance that is first multiplied by `inflation`.
-  bool update(const Rows& rows, const ConstMatrixRef& noise, double inflation);
+  /// The same with the given noise.
+  bool update(const Rows& rows, const ConstMatrixRef& noise);
 
  private:
-  bool apply(const Rows& rows, MatrixRef stacked, double inflation);
+  bool apply(const Rows& rows, MatrixRef stacked);
 
   std::deque<Body> bodies_;
   Eigen::MatrixXd covariance_;

@@ -22,6 +22,14 @@ Eigen::Map<Eigen::MatrixXd> Rows::add_block(int col, int cols) {
   return {values_.data() + block.first_value, block.rows, cols};
 }
 
+void Rows::append(const Rows& other) {
+  for (const Block& block : other.blocks_) {
+    blocks_.push_back({block.row + size(), block.rows, block.col, block.cols, block.first_value + values_.size()});
+  }
+  values_.insert(values_.end(), other.values_.begin(), other.values_.end());
+  residual_.insert(residual_.end(), other.residual_.begin(), other.residual_.end());
+}
+
 void Rows::multiply(const ConstMatrixRef& m, MatrixRef out) const {
   for (const Block& block : blocks_) {
     add_product(out.middleCols(block.row, block.rows), m.middleCols(block.col, block.cols),

@@ -17,6 +17,8 @@ class Rows {
   /// Adds a block of zeros to the newest group, to fill in before the next call. Blocks that overlap add up.
   Eigen::Map<Eigen::MatrixXd> add_block(int col, int cols);
 
+  void append(const Rows& other);
+
   [[nodiscard]] int size() const { return static_cast<int>(residual_.size()); }
   [[nodiscard]] Eigen::Map<const Eigen::VectorXd> residual() const { return {residual_.data(), size()}; }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "covey/pose.h"
@@ -53,6 +54,12 @@ struct Observation {
   if (!bearing) return std::nullopt;
   const Pose T_world_cam = window.T_world_cam(observation.slot, observation.camera);
   return Ray{T_world_cam.translation, T_world_cam.rotation * *bearing};
+}
+
+inline void append_rays(const Window& window, std::span<const Observation> observations, std::vector<Ray>& rays) {
+  for (const Observation& observation : observations) {
+    if (const auto ray = ray_of(window, observation)) rays.push_back(*ray);
+  }
 }
 
 }  // namespace covey

@@ -45,10 +45,7 @@ Odometry::Odometry(Filter& filter, const Calibration& calibration, const Odometr
       imu_noise_(calibration.imu),
       filter_(filter),
       body_(filter.add_body(make_body(validated(calibration), options))),
-      features_(filter, body_, options) {
-  imu_noise_.gyro_density *= options.imu_noise_scale;
-  imu_noise_.accel_density *= options.imu_noise_scale;
-}
+      features_(filter, body_, options) {}
 
 void Odometry::start_from(const InitialState& state) {
   if (started_) throw InputError("the robot has started already; make a new one to start again");
@@ -65,7 +62,11 @@ void Odometry::add_imu(const ImuSample& sample) {
   if (!sample.gyro.allFinite() || !sample.accel.allFinite()) {
     throw InputError(fmt::format("the IMU sample at {} ns is not finite; leave it out", sample.t_ns));
   }
-  if (!imu_.add(sample)) ++samples_dropped_;
+  if (!imu_.add(sample)) {
+    ++samples_dropped_;
+  } else if (options_.learn_imu_noise) {
+    imu_noise_.add_imu(sample);
+  }
   if (!started_) imu_.forget_before(sample.t_ns - kMaxWaitNs);
 }
 
@@ -106,7 +107,7 @@ void Odometry::propagate_to(int64_t t_ns) {
     table_.forget(slot);
   }
   slots_.push_back(slot);
-  propagate_and_clone(filter_, body_, imu_.between(body_.navigation.t_ns, t_ns), imu_noise_, slot);
+  propagate_and_clone(filter_, body_, imu_.between(body_.navigation.t_ns, t_ns), imu_noise_.noise(), slot);
   imu_.forget_before(t_ns);
 }
 
@@ -132,7 +133,9 @@ void Odometry::update() {
   context.at_rest =
       options_.detect_rest && rest_.detect(filter_, body_, table_.tracks(), slots_.front(), slots_.back(), rows_);
   features_.append_rows(table_.tracks(), context, rows_);
+  imu_noise_.before_update(filter_, body_);
   filter_.update(rows_);
+  if (options_.learn_imu_noise) imu_noise_.after_update(filter_, body_);
   if (tracker_) {
     for (const int64_t id : features_.rejected()) tracker_->drop(id);
   }

@@ -6,6 +6,7 @@
 #include "covey/estimate.h"
 #include "odometry/feature_update.h"
 #include "odometry/imu_buffer.h"
+#include "odometry/noise_learner.h"
 #include "odometry/rest.h"
 
 namespace covey {
@@ -36,6 +37,8 @@ class Odometry {
   /// The window's slots, oldest pose first.
   [[nodiscard]] const std::vector<int>& slots() const { return slots_; }
   [[nodiscard]] std::span<const Track> tracks() const { return table_.tracks(); }
+  [[nodiscard]] std::span<Track> tracks() { return table_.tracks(); }
+  [[nodiscard]] Track* find_track(int64_t id) { return table_.find(id); }
   [[nodiscard]] std::span<const FinishedTrack> finished() const { return features_.finished(); }
   /// The first camera's view, with the tracks that were found in its image.
   [[nodiscard]] const View& view() const { return frame_.views[0]; }
@@ -48,7 +51,7 @@ class Odometry {
   void update();
 
   OdometryOptions options_;
-  ImuNoise imu_noise_;
+  NoiseLearner imu_noise_;
   Filter& filter_;
   Body& body_;
   bool started_ = false;

@@ -11,8 +11,8 @@ struct OdometryOptions {
   int slam_features = 50;
   int msckf_features = 60;
   double track_sigma_px = 1;
-  double image_sigma_px = 1;
-  double imu_noise_scale = 1;
+  double image_sigma_px = 0.5;
+  bool learn_imu_noise = true;
   bool calibrate_intrinsics = true;
   bool calibrate_extrinsics = true;
   bool calibrate_time_offset = true;

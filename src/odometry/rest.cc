@@ -10,9 +10,8 @@ namespace {
 
 constexpr size_t kMinRestTracks = 8;
 constexpr double kRestParallaxPx = 0.4;
-/// How far a camera can move at the ranges of a room without showing that parallax, with a margin because successive
-/// frames state nearly the same thing.
-constexpr double kRestSigmaM = 0.01;
+/// How far a camera can move at the ranges of a room without showing that parallax.
+constexpr double kRestSigmaM = 0.003;
 
 /// The covariance of the difference of two three-vectors of the state.
 Matrix3d difference_covariance(const Filter& filter, int col_a, int col_b) {

@@ -29,12 +29,12 @@ void start_body(Filter& filter, Body& body, const InitialState& state, const Odo
     filter.covariance().diagonal().segment(col, cols).setConstant(sigma * sigma);
   };
   // What motion capture, and a velocity and biases fitted to it, are good to.
-  set_sigma(body.first_col + N::kPosition, 3, 0.002);
-  set_sigma(body.first_col + N::kRotation, 2, 0.003);
-  set_sigma(body.first_col + N::kYaw, 1, 0.001);
-  set_sigma(body.first_col + N::kVelocity, 3, state.velocity ? 0.01 : 0.5);
-  set_sigma(body.first_col + N::kGyroBias, 3, state.gyro_bias ? 0.001 : 0.05);
-  set_sigma(body.first_col + N::kAccelBias, 3, state.accel_bias ? 0.02 : 0.15);
+  set_sigma(body.first_col + N::kPosition, 3, 0.001);
+  set_sigma(body.first_col + N::kRotation, 2, 0.002);
+  set_sigma(body.first_col + N::kYaw, 1, 0.0005);
+  set_sigma(body.first_col + N::kVelocity, 3, state.velocity ? 0.005 : 0.5);
+  set_sigma(body.first_col + N::kGyroBias, 3, state.gyro_bias ? 0.0005 : 0.05);
+  set_sigma(body.first_col + N::kAccelBias, 3, state.accel_bias ? 0.01 : 0.15);
 
   // What an offline calibration is good to.
   if (options.calibrate_time_offset) set_sigma(body.time_offset_col(), 1, 0.005);

@@ -6,6 +6,9 @@
 
 namespace covey {
 
+/// The name of the world that known first states are in.
+inline constexpr const char* kKnownWorld = "groundtruth";
+
 /// A state with this calibration and room for the window and the landmarks.
 [[nodiscard]] Body make_body(const Calibration& calibration, const OdometryOptions& options);
 

@@ -31,11 +31,8 @@ class LinkedRobots : public Estimators {
 
   std::vector<Estimate> process(size_t index, Step step) override {
     RobotType& robot = robots_[index];
-    if (step.start) robot.start_from(*step.start);
     for (const auto& message : link_.collect(index, step.team_ns)) robot.receive(*message);
-    for (const ImuSample& sample : step.imu_before) robot.add_imu(sample);
-    robot.add_frame(std::move(step.frame));
-    for (const ImuSample& sample : step.imu_after) robot.add_imu(sample);
+    feed(robot, step);
     for (Message& message : robot.take_messages()) {
       link_.send(index, arrival_ns(step.team_ns, step.next_team_ns), std::move(message));
     }

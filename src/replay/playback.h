@@ -27,6 +27,15 @@ struct Step {
   std::vector<ImuSample> imu_after;  ///< Far enough for the frame to be processed, whatever the time offset has become.
 };
 
+/// Gives a step to anything that takes measurements as a Robot does.
+template <typename Estimator>
+void feed(Estimator& estimator, Step& step) {
+  if (step.start) estimator.start_from(*step.start);
+  for (const ImuSample& sample : step.imu_before) estimator.add_imu(sample);
+  estimator.add_frame(std::move(step.frame));
+  for (const ImuSample& sample : step.imu_after) estimator.add_imu(sample);
+}
+
 /// Cuts one source into steps, and places them on the team's clock. That clock orders the replay and the emulated
 /// radio; no estimator sees it.
 class Playback {

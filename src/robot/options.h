@@ -14,6 +14,7 @@ namespace covey {
 struct Options {
   OdometryOptions odometry;
   TeamOptions team;
+  bool centralized = false;
   double link_loss = 0;
   double link_delay_s = 0;
 };

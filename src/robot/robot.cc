@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "odometry/start.h"
 #include "robot/options.h"
 #include "team/teammate.h"
 #include "team/wire.h"
@@ -20,6 +21,9 @@ class Robot::Impl {
     }
     if (calibration.cameras.size() > 1) {
       throw InputError(fmt::format("the calibration has {} cameras; give one", calibration.cameras.size()));
+    }
+    if (options.centralized) {
+      throw InputError("a centralized mode needs all robots in one filter; give a single robot `team` or a `dc-` mode");
     }
     if (options.team.cooperates()) teammate.emplace(name, options.team);
   }
@@ -54,7 +58,7 @@ Robot::~Robot() = default;
 
 void Robot::start_from(const InitialState& state) {
   impl_->odometry.start_from(state);
-  impl_->summary.world = "groundtruth";
+  impl_->summary.world = kKnownWorld;
   impl_->advance();
 }
 

@@ -1,0 +1,121 @@
+#include "covey/robot.h"
+
+#include <gtest/gtest.h>
+
+#include "filter/test_states.h"
+#include "testing/scene.h"
+
+namespace covey {
+namespace {
+
+/// Synthetic robots that hear each other.
+struct TestTeam {
+  TestTeam(Settings settings, const std::vector<testing::Scene::Options>& paths) {
+    settings.set("filter.slam_features", "5");
+    for (const auto& path : paths) {
+      scenes.emplace_back(path);
+      robots.emplace_back("robot" + std::to_string(robots.size()), path.calibration, settings);
+      robots.back().start_from(scenes.back().first_state());
+    }
+    estimates.resize(robots.size());
+  }
+
+  void fly(size_t robot, int frames = 1) {
+    for (int frame = 0; frame < frames; ++frame) {
+      scenes[robot].feed(robots[robot]);
+      for (const Estimate& estimate : robots[robot].take_estimates()) estimates[robot].push_back(estimate);
+      for (const Message& message : robots[robot].take_messages()) {
+        bytes += std::ssize(message);
+        for (Robot& receiver : robots) receiver.receive(message);
+      }
+    }
+  }
+
+  void fly_all(int frames) {
+    for (size_t step = 0; step < frames * robots.size(); ++step) fly(step % robots.size());
+  }
+
+  [[nodiscard]] double last_variance_m2(size_t robot) const {
+    return estimates[robot].back().covariance.diagonal().head<3>().sum();
+  }
+
+  [[nodiscard]] double mean_nees(size_t robot) const {
+    double sum = 0;
+    for (const Estimate& e : estimates[robot]) {
+      sum += testing::sandwich(scenes[robot].error_of(e).transpose(), testing::inverse(e.covariance))(0);
+    }
+    return sum / static_cast<double>(estimates[robot].size());
+  }
+
+  std::vector<testing::Scene> scenes;
+  std::vector<Robot> robots;
+  std::vector<std::vector<Estimate>> estimates;
+  int64_t bytes = 0;
+};
+
+const std::vector<testing::Scene::Options>& two_paths() {
+  static const std::vector<testing::Scene::Options> paths = {
+      {.seed = 1}, {.seed = 2, .phase = 2, .calibration = testing::calibration(Distortion::kEquidistant)}};
+  return paths;
+}
+
+}  // namespace
+
+TEST(Robot, EveryDistributedModeFusesAcrossLensesAndStaysHonest) {
+  for (const char* mode : {"dc-cmsckf", "dc-cmsckf-cslam", "dc-full-window", "dc-full-history", "team"}) {
+    TestTeam team(Settings(mode), two_paths());
+    team.fly_all(120);
+    for (size_t i = 0; i < 2; ++i) {
+      EXPECT_EQ(team.robots[i].summary().poses, 120) << mode;
+      EXPECT_GT(team.robots[i].summary().common_feature_frames, 5) << mode;
+      EXPECT_LT(team.mean_nees(i), 12) << mode;
+    }
+    EXPECT_EQ(team.robots[0].summary().bytes_sent + team.robots[1].summary().bytes_sent, team.bytes);
+  }
+}
+
+TEST(Robot, AloneItSendsNothing) {
+  TestTeam team(Settings("indp-slam"), two_paths());
+  team.fly_all(30);
+  EXPECT_EQ(team.bytes, 0);
+}
+
+TEST(Robot, HistoryOfAPeerThatHasLeftBoundsTheDrift) {
+  const auto variance_m2 = [](const char* mode) {
+    TestTeam team(Settings(mode), two_paths());
+    team.fly(0, 100);
+    team.fly(1, 600);
+    return team.last_variance_m2(1);
+  };
+  EXPECT_LT(variance_m2("dc-full-history"), 0.5 * variance_m2("indp-slam"));
+}
+
+TEST(Robot, ClosesLoopsOnItsOwnPast) {
+  const auto variance_m2 = [](const char* mode) {
+    TestTeam team(Settings(mode), {{}});
+    team.fly(0, 700);
+    EXPECT_LT(team.mean_nees(0), 12);
+    EXPECT_EQ(team.robots[0].summary().common_feature_frames, 0);
+    return team.last_variance_m2(0);
+  };
+  EXPECT_LT(variance_m2("team"), 0.5 * variance_m2("indp-slam"));
+}
+
+TEST(Robot, WrongMatchesDoNotMisleadIt) {
+  TestTeam team(Settings("dc-full-history"),
+                {{.seed = 1, .wrong_id_share = 0.2}, {.seed = 2, .phase = 2, .wrong_id_share = 0.2}});
+  team.fly_all(150);
+  EXPECT_GT(team.robots[0].summary().common_feature_frames, 20);
+  EXPECT_LT(team.mean_nees(0), 12);
+}
+
+TEST(Robot, CountsWhatIsNoMessageAndRefusesAnImpossibleName) {
+  Robot robot("a", testing::calibration());
+  robot.receive({});
+  robot.receive(Message(100, 7));
+  EXPECT_EQ(robot.summary().messages_rejected, 2);
+  EXPECT_THROW(Robot("", testing::calibration()), InputError);
+  EXPECT_THROW(Robot(std::string(256, 'a'), testing::calibration()), InputError);
+}
+
+}  // namespace covey

@@ -24,6 +24,8 @@ constexpr std::array kPresets = {
     Preset{"team", true, true, true, true, true},
     Preset{"indp", false, false, false, false, false},
     Preset{"indp-slam", true, false, false, false, false},
+    Preset{"ce-cmsckf", true, true, false, false, false},
+    Preset{"ce-cmsckf-cslam", true, true, true, false, false},
     Preset{"dc-cmsckf", true, true, false, false, false},
     Preset{"dc-cmsckf-cslam", true, true, true, false, false},
     Preset{"dc-full-window", true, true, true, true, false},
@@ -37,6 +39,10 @@ Options options_of(const Preset& preset) {
   options.team.common_slam = preset.common_slam;
   options.team.constraint = preset.constraint;
   options.team.history = preset.history;
+  // Without history only a peer's newest window is of use, so it must be fresh.
+  if (!preset.history) options.team.messages_per_window = 2;
+  options.team.own_history = options.team.drift_only = preset.mode == "team";
+  options.centralized = preset.mode.starts_with("ce-");
   return options;
 }
 

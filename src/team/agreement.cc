@@ -4,6 +4,14 @@
 
 namespace covey {
 
+namespace {
+
+/// On real sensors drift can exceed its covariance, and a strict test of each match alone would then shut out the very
+/// loops that mend it.
+constexpr double kLoneSlack = 4;
+
+}  // namespace
+
 double AgreementGate::statistic(const ConstMatrixRef& m, const ConstMatrixRef& v, const CommonRows::Group& group) {
   auto work = work_.reset(group.rows + 1, group.rows);
   work.topRows(group.rows) = m.block(group.row, group.row, group.rows, group.rows);
@@ -28,7 +36,8 @@ std::span<const char> AgreementGate::test(const CiUpdate& update, const Rows& ro
   stacked.middleRows(m, m).setIdentity();
   stacked.bottomRows(1) = rows.residual().transpose();
   passes_.clear();
-  for (const auto& group : groups) passes_.push_back(statistic(stacked, stacked.bottomRows(1), group) < 1 ? 1 : 0);
+  for (const auto& group : groups)
+    passes_.push_back(statistic(stacked, stacked.bottomRows(1), group) < kLoneSlack ? 1 : 0);
   if (!factor_and_whiten(stacked)) {
     passes_.assign(groups.size(), 0);
     return passes_;

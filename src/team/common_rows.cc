@@ -6,9 +6,17 @@
 namespace covey {
 namespace {
 
-/// A peer's track is linearized at its own triangulation if that is this good, so that the rows hold however far the
-/// two robots have drifted apart. Otherwise it gives little more than a direction, and this robot's point serves.
+/// Both sides are linearized at one point, triangulated from all their pixels: a point from one side alone moves with
+/// that side's noise, and biases the scale. Only where the robots have drifted too far apart for that does a peer's
+/// track take its own triangulation, if the uncertainty of its range is below this share.
 constexpr double kMaxPeerRangeError = 0.2;
+
+/// Whether a camera at `origin` has nearly the same Jacobians at both points.
+bool is_near(const Vector3d& point, const Vector3d& reference, const Vector3d& origin) {
+  const Vector3d sight = reference - origin;
+  const Vector3d offset = point - reference;
+  return offset.norm() < 0.5 * sight.norm() && offset.cross(sight).norm() < 0.05 * sight.squaredNorm();
+}
 
 constexpr int kResidualCol = 3;
 constexpr int kWindowCol = 4;
@@ -29,11 +37,12 @@ void CommonRows::build(const Body& body, double sigma_px, std::span<const Common
     const CommonFeature& feature = features[match.feature];
     if (match.feature != current) {
       current = match.feature;
-      usable = linearize_own(body, sigma_px, feature);
+      const auto same_feature = std::ranges::equal_range(matches, current, {}, &CommonMatch::feature);
+      usable = linearize_own(body, sigma_px, feature, same_feature);
       own_noise_[current] = own_.noise;
     }
-    const bool as_constraint =
-        options_.constraint && (feature.finished == nullptr || 0) && match.sighting.shared().landmark != kNoSlot;
+    const bool as_constraint = options_.constraint && (feature.finished == nullptr || options_.drift_only) &&
+                               match.sighting.shared().landmark != kNoSlot;
     PeerRows& peer = peer_rows_[groups_.size()];
     if (!usable || !linearize_peer(match.sighting, as_constraint, peer)) continue;
 
@@ -50,7 +59,8 @@ void CommonRows::build(const Body& body, double sigma_px, std::span<const Common
   add_noise(features);
 }
 
-bool CommonRows::linearize_own(const Body& body, double sigma_px, const CommonFeature& feature) {
+bool CommonRows::linearize_own(const Body& body, double sigma_px, const CommonFeature& feature,
+                               std::span<const CommonMatch> matches) {
   if (feature.finished == nullptr) {
     point_ = body.landmark(feature.track->landmark).position;
     own_.offset.setZero();
@@ -58,6 +68,14 @@ bool CommonRows::linearize_own(const Body& body, double sigma_px, const CommonFe
     return true;
   }
   point_ = feature.finished->point;
+  rays_.clear();
+  append_rays(body.window, feature.finished->observations, rays_);
+  const Vector3d origin = rays_.empty() ? point_ : rays_.back().origin;
+  for (const CommonMatch& match : matches) {
+    const Snapshot& snapshot = match.sighting.window->snapshot;
+    append_rays(snapshot.window, snapshot.observations_of(match.sighting.shared()), rays_);
+  }
+  if (const auto joint = triangulate(rays_); joint && is_near(joint->point, point_, origin)) point_ = joint->point;
   if (!linearize(body.window, feature.finished->observations, {point_, point_}, sigma_px, track_rows_)) return false;
   split_by_landmark(track_rows_, landmark_rows_);
   solve_for_landmark(landmark_rows_, own_);
@@ -74,11 +92,11 @@ bool CommonRows::linearize_peer(const Sighting& sighting, bool as_constraint, Pe
     point = snapshot.landmarks[sighting.shared().landmark];
   } else {
     rays_.clear();
-    for (const Observation& observation : observations) {
-      if (const auto ray = ray_of(window, observation)) rays_.push_back(*ray);
-    }
+    append_rays(window, observations, rays_);
     const auto found = triangulate(rays_);
-    if (found && snapshot.sigma_px / focal_px < kMaxPeerRangeError * found->parallax_rad) point = found->point;
+    if (found && snapshot.sigma_px / focal_px < kMaxPeerRangeError * found->parallax_rad &&
+        !is_near(point_, found->point, rays_.back().origin))
+      point = found->point;
   }
 
   if (as_constraint) {
@@ -166,9 +184,9 @@ void CommonRows::add_noise(std::span<const CommonFeature> features) {
   for (size_t i = 0; i < groups_.size(); ++i) {
     const Group& a = groups_[i];
     const ConstMatrixRef point = peer_rows_[i].columns.matrix().leftCols(3);
-    // Noise that was fused before is part of this robot's error by now, so it goes with the term that is inflated.
-    auto target = a.match.sighting.is_fresh() && 1 ? independent : rows_.others[a.block].matrix();
-    auto peer_noise = target.block(a.row, a.row, a.rows, a.rows);
+    // A peer's pixels are inside its own estimate, and are fused many times, so their noise goes with the term that is
+    // inflated. Only the noise that relaxes a constraint is independent.
+    auto peer_noise = rows_.others[a.block].matrix().block(a.row, a.row, a.rows, a.rows);
     add_outer_product(peer_noise, point, std::pow(peer_rows_[i].match_sigma_m, 2));
     (a.is_constraint ? independent.block(a.row, a.row, a.rows, a.rows) : peer_noise).diagonal().array() += 1;
 

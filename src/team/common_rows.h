@@ -44,7 +44,7 @@ class CommonRows {
   [[nodiscard]] const CiRows& rows() const { return rows_; }
   [[nodiscard]] std::span<const Group> groups() const { return groups_; }
   /// The window of each block.
-  [[nodiscard]] std::span<const StoredWindow* const> windows() const { return windows_; }
+  [[nodiscard]] std::span<StoredWindow* const> windows() const { return windows_; }
 
  private:
   /// A peer's rows: `residual = point * e_point + window * e_window - landmark * e_landmark + n`.
@@ -53,7 +53,8 @@ class CommonRows {
     double match_sigma_m = 0;
   };
 
-  bool linearize_own(const Body& body, double sigma_px, const CommonFeature& feature);
+  bool linearize_own(const Body& body, double sigma_px, const CommonFeature& feature,
+                     std::span<const CommonMatch> matches);
   bool linearize_peer(const Sighting& sighting, bool as_constraint, PeerRows& out);
   void append_own_rows(const Body& body, const CommonFeature& feature, const PeerRows& peer);
   void add_noise(std::span<const CommonFeature> features);
@@ -62,7 +63,7 @@ class CommonRows {
   TeamOptions options_;
   CiRows rows_;
   std::vector<Group> groups_;
-  std::vector<const StoredWindow*> windows_;
+  std::vector<StoredWindow*> windows_;
   std::vector<PeerRows> peer_rows_;  ///< By group; those past the last are spare.
   std::vector<Matrix3d> own_noise_;  ///< By feature.
 

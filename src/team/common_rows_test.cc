@@ -1,0 +1,127 @@
+#include "team/common_rows.h"
+
+#include <gtest/gtest.h>
+
+#include "filter/test_states.h"
+#include "team/agreement.h"
+#include "team/test_flight.h"
+#include "testing/jacobian.h"
+
+namespace covey {
+
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+/// A robot's SLAM and VIO features, matched against the windows of two peers.
+class Common : public ::testing::Test {
+ protected:
+  Common() {
+    history.add(testing::Flight({.seed = 2, .phase = 0.5}).snapshot("b"));
+    history.add(testing::Flight({.seed = 3, .phase = -0.5}).snapshot("c"));
+    for (const Track& track : own.odometry.tracks()) {
+      if (track.landmark != kNoSlot) add({&track, nullptr});
+    }
+    for (const FinishedTrack& finished : own.odometry.finished().first(6)) add({finished.track, &finished});
+  }
+
+  void add(const CommonFeature& feature) {
+    for (const Sighting& sighting : history.sightings_of_landmark(feature.track->landmark_id)) {
+      matches.push_back({static_cast<int>(features.size()), sighting});
+    }
+    features.push_back(feature);
+  }
+
+  [[nodiscard]] CommonRows build(const Body& body, const TeamOptions& options = {}) const {
+    CommonRows rows(options);
+    rows.build(body, 1, features, matches);
+    return rows;
+  }
+
+  [[nodiscard]] std::vector<char> gate(const CommonRows& rows) const {
+    CiUpdate update;
+    update.predict(own.filter, own.odometry.body(), rows.rows());
+    AgreementGate agreement;
+    const auto passes = agreement.test(update, rows.rows().own, rows.groups());
+    return {passes.begin(), passes.end()};
+  }
+
+  testing::Flight own{{}};
+  History history{"a", true};
+  std::vector<CommonFeature> features;
+  std::vector<CommonMatch> matches;
+};
+
+// The rows are whitened at a point that moves with the state, so they agree with their Jacobians only to the order of
+// the pixel noise. A wrong sign or block is off by a hundred times that.
+constexpr double kNoisyTolerance = 0.05;
+
+TEST_F(Common, OwnJacobianIsNumerical) {
+  Body body = own.odometry.body();
+  for (Clone& clone : body.window.clones) clone.first_position = clone.T_world_imu.translation;
+  const CommonRows rows = build(body);
+  ASSERT_TRUE(std::ranges::any_of(rows.groups(), &CommonRows::Group::is_constraint));
+  EXPECT_TRUE(testing::is_jacobian(
+      testing::dense_jacobian(rows.rows().own, body.end_col()),
+      [&](const VectorXd& error) -> VectorXd {
+        Body moved = body;
+        moved.correct(error);
+        return -build(moved).rows().own.residual();
+      },
+      kNoisyTolerance));
+}
+
+TEST_F(Common, PeersCovarianceIsThatOfItsNumericalJacobian) {
+  const CommonRows rows = build(own.odometry.body());
+  Snapshot& snapshot = rows.windows()[0]->snapshot;
+  const Snapshot original = snapshot;
+  const int n = snapshot.covariance.size;
+  MatrixXd upper = MatrixXd::Zero(n, n);
+  snapshot.covariance.unpack_transposed(upper);
+
+  MatrixXd spread(rows.rows().own.size(), n);
+  for (int i = 0; i < n; ++i) {
+    const VectorXd error = 1e-3 * upper.row(i).transpose();
+    correct_window(snapshot.window, error);
+    for (int j = 0; j < std::ssize(snapshot.landmarks); ++j)
+      snapshot.landmarks[j] += error.segment<3>(snapshot.landmark_col(j));
+    spread.col(i) = 1e3 * (build(own.odometry.body()).rows().own.residual() - rows.rows().own.residual());
+    snapshot = original;
+  }
+  std::ranges::fill(snapshot.covariance.packed, 0.0F);
+  const MatrixXd stated = rows.rows().others[0].matrix() - build(own.odometry.body()).rows().others[0].matrix();
+  EXPECT_LT(testing::relative_difference(stated, testing::times(spread, spread.transpose())), kNoisyTolerance);
+}
+
+// The rows that the first stage drops tell about the peer's window alone. They matter only while that is uncertain.
+TEST_F(Common, TwoStagesEqualTheStackedProjectionButForWhatThePeersNullRowsSay) {
+  const auto covariance_after = [&](bool two_stage) -> MatrixXd {
+    const CommonRows rows = build(own.odometry.body(), {.constraint = false, .two_stage = two_stage});
+    CiUpdate update;
+    update.predict(own.filter, own.odometry.body(), rows.rows());
+    return update.pose_covariance_after(std::vector{0.2, 0.2});
+  };
+  EXPECT_LT(covariance_after(false).trace(), covariance_after(true).trace());
+  EXPECT_LT(testing::relative_difference(covariance_after(false), covariance_after(true)), 0.2);
+  for (const CommonMatch& match : matches) std::ranges::fill(match.sighting.window->snapshot.covariance.packed, 0.0F);
+  EXPECT_LT(testing::relative_difference(covariance_after(false), covariance_after(true)), 1e-7);
+}
+
+TEST_F(Common, GateFindsWrongMatchesEvenWhenTheDriftIsUnknown) {
+  MatrixXd drift = MatrixXd::Zero(own.filter.size(), 4);
+  own.odometry.body().drift_factor(100 * Eigen::Matrix4d::Identity(), drift);
+  add_outer_product(own.filter.covariance(), drift);
+  EXPECT_GE(std::ranges::count(gate(build(own.odometry.body())), 1) + 1, std::ssize(matches));
+
+  const std::array<size_t, 3> wrong = {0, 7, matches.size() - 1};
+  for (const size_t i : wrong) matches[i].sighting.track += matches[i].sighting.track > 0 ? -1 : 1;
+  const CommonRows rows = build(own.odometry.body());
+  const std::vector<char> passes = gate(rows);
+  for (size_t i = 0; i < passes.size(); ++i) {
+    const CommonMatch& match = rows.groups()[i].match;
+    const bool is_right = match.sighting.shared().landmark_id == features[match.feature].track->landmark_id;
+    EXPECT_TRUE(is_right || passes[i] == 0) << i;
+  }
+  EXPECT_GE(std::ranges::count(passes, 1) + 5, std::ssize(matches));
+}
+
+}  // namespace covey

@@ -3,43 +3,40 @@
 #include <algorithm>
 #include <numeric>
 
+#include "team/selection.h"
+
 namespace covey {
 namespace {
 
 /// Fewer matches than this cannot vouch for each other.
 constexpr size_t kMinMatches = 3;
-/// The variance that one match adds to what a window says of this robot's position, in m^2.
-constexpr double kMatchVarianceM2 = 0.01;
+/// With `drift_only`, this share of the inflation still falls on the whole state, for what errors of biases and scale
+/// robots come to share.
+constexpr double kWholeShare = 0.1;
+constexpr double kClearGain = 0.98;
+constexpr double kMaxOthersWeight = 0.9;
 
-double cost_of(const PoseCovariance& covariance) {
+/// The variance of a point three metres from the robot.
+double spread_of(const PoseCovariance& covariance) {
   return covariance.diagonal().head<3>().sum() + 9 * covariance.diagonal().tail<3>().sum();
 }
 
-/// The yaw and shift that take the first pose to the second.
-Pose drift_between(const Pose& before, const Pose& after) {
-  const Matrix3d yaw = exp_so3(log_so3(after.rotation * before.rotation.transpose()).z() * Vector3d::UnitZ());
-  return {yaw, after.translation - yaw * before.translation};
-}
+double sum_of(const std::vector<double>& weights) { return std::accumulate(weights.begin(), weights.end(), 0.0); }
 
 }  // namespace
 
-std::vector<int> Fusion::fuse(Filter& filter, Odometry& odometry, History& history, const Association& association) {
+std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, const History& history,
+                                            const Association& association) {
   find_matches(odometry, history, association);
-  keep_best_windows();
+  select_matches(matches_, options_);
   if (!build_and_gate(filter, odometry) || !choose_weights(odometry.estimate().covariance)) return {};
 
   Body& body = odometry.body();
   const Pose before = body.navigation.T_world_imu;
   if (!update_.apply(filter, weights_)) return {};
-  if (1) body.move_first_estimates(drift_between(before, body.navigation.T_world_imu));
-
-  std::vector<int> peers;
-  for (const CommonRows::Group& group : rows_.groups()) {
-    history.mark_used(group.match.sighting);
-    const int peer = group.match.sighting.window->peer;
-    if (std::ranges::find(peers, peer) == peers.end()) peers.push_back(peer);
-  }
-  return peers;
+  body.move_first_estimates(drift_between(before, body.navigation.T_world_imu));
+  for (StoredWindow* window : rows_.windows()) ++window->uses;
+  return rows_.windows();
 }
 
 void Fusion::find_matches(const Odometry& odometry, const History& history, const Association& association) {
@@ -48,8 +45,12 @@ void Fusion::find_matches(const Odometry& odometry, const History& history, cons
   const auto consider = [&](const CommonFeature& feature) {
     sightings_.clear();
     association.append_sightings(*feature.track, history, sightings_);
-    for (const Sighting& sighting : sightings_) matches_.push_back({static_cast<int>(features_.size()), sighting});
-    if (!sightings_.empty()) features_.push_back(feature);
+    for (const Sighting& sighting : sightings_) {
+      // A track that is still running has had its earlier pixels in the robot's own updates.
+      if (sighting.window->is_own && sighting.shared().id == feature.track->id) continue;
+      matches_.push_back({static_cast<int>(features_.size()), sighting});
+    }
+    features_.push_back(feature);
   };
   for (const Track& track : odometry.tracks()) {
     if (options_.common_slam && track.landmark != kNoSlot && track.misses == 0) consider({&track, nullptr});
@@ -59,66 +60,24 @@ void Fusion::find_matches(const Odometry& odometry, const History& history, cons
   }
 }
 
-void Fusion::keep_best_windows() {
-  // A window shows a landmark once, and a pixel is fused once: drop matches that say otherwise.
-  const auto by_pixels = [](const CommonMatch& m) { return std::pair(m.sighting.window->id, m.sighting.track); };
-  const auto by_window = [](const CommonMatch& m) { return std::pair(m.sighting.window->id, m.feature); };
-  const auto keep_first_of_each = [this](const auto& key) {
-    std::ranges::stable_sort(matches_, {}, key);
-    const auto repeats = std::ranges::unique(matches_, {}, key);
-    matches_.erase(repeats.begin(), repeats.end());
-  };
-  keep_first_of_each(by_pixels);
-  keep_first_of_each(by_window);
-
-  struct Candidate {
-    double variance_m2;
-    std::span<const CommonMatch> matches;
-  };
-  std::vector<Candidate> candidates;
-  for (auto first = matches_.begin(); first != matches_.end();) {
-    const StoredWindow* window = first->sighting.window;
-    const auto end =
-        std::find_if(first, matches_.end(), [window](const CommonMatch& m) { return m.sighting.window != window; });
-    candidates.push_back({window->drift_m2 + kMatchVarianceM2 / static_cast<double>(end - first), {first, end}});
-    first = end;
-  }
-  std::ranges::stable_sort(candidates, {}, &Candidate::variance_m2);
-
-  kept_.clear();
-  std::vector<const StoredWindow*> windows;
-  for (const Candidate& candidate : candidates) {
-    const StoredWindow* window = candidate.matches.front().sighting.window;
-    const size_t room = options_.matches_per_update - kept_.size();
-    if (std::ssize(windows) == options_.windows_per_update || room < kMinMatches) break;
-    if (std::ranges::any_of(windows, [window](const StoredWindow* other) { return other->overlaps(*window); }))
-      continue;
-    if (std::ranges::count(windows, window->peer, &StoredWindow::peer) >= 9) continue;
-    if (candidate.matches.size() < 1) continue;
-    windows.push_back(window);
-    const auto taken = candidate.matches.first(std::min({room, candidate.matches.size(), size_t(24)}));
-    kept_.insert(kept_.end(), taken.begin(), taken.end());
-  }
-  std::ranges::stable_sort(kept_, {}, &CommonMatch::feature);
-}
-
 bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry) {
   const auto build = [&] {
-    if (kept_.size() < kMinMatches) return false;
-    rows_.build(odometry.body(), odometry.sigma_px(), features_, kept_);
+    if (matches_.size() < kMinMatches) return false;
+    rows_.build(odometry.body(), odometry.sigma_px(), features_, matches_);
     if (rows_.groups().size() < kMinMatches) return false;
-    update_.predict(filter, odometry.body(), rows_.rows());
+    update_.predict(filter, odometry.body(), rows_.rows(),
+                    {options_.spare_calibration, options_.drift_only ? kWholeShare : 1});
     return true;
   };
   if (!build()) return false;
   const auto groups = rows_.groups();
   const auto passes = gate_.test(update_, rows_.rows().own, groups);
-  kept_.clear();
+  matches_.clear();
   for (size_t i = 0; i < groups.size(); ++i) {
-    if (passes[i] != 0) kept_.push_back(groups[i].match);
+    if (passes[i] != 0) matches_.push_back(groups[i].match);
   }
   // Where most matches fail, the few that agree are likely to do so by chance.
-  return kept_.size() == groups.size() || (2 * kept_.size() >= groups.size() && build());
+  return matches_.size() == groups.size() || (2 * matches_.size() >= groups.size() && build());
 }
 
 bool Fusion::choose_weights(const PoseCovariance& before) {
@@ -126,23 +85,24 @@ bool Fusion::choose_weights(const PoseCovariance& before) {
   for (const CommonRows::Group& group : rows_.groups()) {
     if (group.is_constraint) weights_[group.block] = options_.constraint_weight;
   }
-  const auto merit = [&] {
-    const double given = std::accumulate(weights_.begin(), weights_.end(), 0.0);
-    return cost_of(update_.pose_covariance_after(weights_)) * std::pow(1 - given, 0.5);
-  };
-  double best = merit();
-  if (0) {
-    for (int i = 0; i < 0; ++i) {
-      for (double& w : weights_) w *= 2;
-      const double m = merit();
-      if (!(m < best)) {
-        for (double& w : weights_) w /= 2;
-        break;
-      }
-      best = m;
-    }
+  double spread = spread_of(update_.pose_covariance_after(weights_));
+
+  // Far better windows get more weight, for as long as that clearly pays: a robot that was lost is back at once.
+  while (options_.drift_only && spread < kClearGain * spread_of(before) && 3 * sum_of(weights_) < kMaxOthersWeight) {
+    trial_weights_ = weights_;
+    for (double& weight : trial_weights_) weight *= 3;
+    const double trial = spread_of(update_.pose_covariance_after(trial_weights_));
+    if (!(trial < kClearGain * spread)) break;
+    spread = trial;
+    std::swap(weights_, trial_weights_);
   }
-  return best < cost_of(before);
+
+  // Between estimates of like quality CI shows no gain in the covariance, although their errors average. So an update
+  // need win back only half of its inflation, and each window is heard once whatever it shows.
+  const double inflation = 1 / (1 - sum_of(weights_));
+  const bool is_news =
+      std::ranges::any_of(rows_.windows(), [](const StoredWindow* window) { return window->uses == 0; });
+  return spread < spread_of(before) * (is_news ? inflation : std::sqrt(inflation));
 }
 
 }  // namespace covey

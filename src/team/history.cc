@@ -52,22 +52,16 @@ void History::add(Snapshot snapshot) {
 void History::insert(int peer_index, Snapshot snapshot) {
   Peer& peer = peers_[peer_index];
   StoredWindow& window = windows_[next_id_];
-  window = {next_id_, peer_index, {}, place_of(snapshot), drift_of(snapshot), {}};
+  window = {next_id_, peer_index, peer.name == own_name_, {}, place_of(snapshot), drift_of(snapshot)};
   ++next_id_;
   window.snapshot = std::move(snapshot);
   window.snapshot.descriptors = std::vector<Descriptor>();  // The place has them now.
-  window.used_through.assign(window.snapshot.tracks.size(), window.snapshot.first_frame() - 1);
   peer.frames.insert(window.snapshot.last_frame);
   if (!window.place.descriptors.empty()) peer.places.add(window.id, window.place);
 
   for (int i = 0; i < std::ssize(window.snapshot.tracks); ++i) {
     const SharedTrack& track = window.snapshot.tracks[i];
-    std::vector<Sighting>& sightings = peer.by_track[track.id];
-    for (const Sighting& other : sightings) {
-      if (!other.window->overlaps(window) || other.is_fresh()) continue;
-      window.used_through[i] = std::max(window.used_through[i], other.window->used_through[other.track]);
-    }
-    sightings.push_back({&window, i});
+    peer.by_track[track.id].push_back({&window, i});
     if (track.landmark_id != kNoLandmark) by_landmark_[track.landmark_id].push_back({&window, i});
   }
 }
@@ -90,14 +84,6 @@ std::span<const Sighting> History::sightings_of_landmark(int64_t landmark_id) co
 
 std::span<const Sighting> History::sightings_of_track(int peer, int64_t track_id) const {
   return look_up(peers_[peer].by_track, track_id);
-}
-
-void History::mark_used(const Sighting& sighting) {
-  const Snapshot& snapshot = sighting.window->snapshot;
-  for (const Sighting& other : sightings_of_track(sighting.window->peer, sighting.shared().id)) {
-    int64_t& used_through = other.window->used_through[other.track];
-    if (other.window->overlaps(*sighting.window)) used_through = std::max(used_through, snapshot.last_frame);
-  }
 }
 
 }  // namespace covey

@@ -13,12 +13,12 @@ namespace covey {
 struct StoredWindow {
   int id = 0;  ///< Rises in order of arrival.
   int peer = 0;
+  bool is_own = false;  ///< From this robot's own past.
   Snapshot snapshot;
   Place place;
   /// The variance of a point a few metres away that the window's drift causes, in m^2. Low for a good anchor.
   double drift_m2 = 0;
-  /// For each track, the peer's last frame whose pixels this robot has fused.
-  std::vector<int64_t> used_through;
+  int uses = 0;  ///< The updates that it was part of.
 
   /// Whether the two hold pixels of one image.
   [[nodiscard]] bool overlaps(const StoredWindow& other) const {
@@ -33,8 +33,6 @@ struct Sighting {
   int track;
 
   [[nodiscard]] const SharedTrack& shared() const { return window->snapshot.tracks[track]; }
-  /// Whether none of its pixels has been fused yet, so that their noise is independent of this robot's estimate.
-  [[nodiscard]] bool is_fresh() const { return window->used_through[track] < window->snapshot.first_frame(); }
 };
 
 /// What the peers have told: the newest window of each and, if wanted, all their lasting ones.
@@ -48,16 +46,13 @@ class History {
     int newest = -1;           ///< The id of its newest window.
   };
 
-  explicit History(bool keeps_past) : keeps_past_(keeps_past) {}
+  History(std::string own_name, bool keeps_past) : own_name_(std::move(own_name)), keeps_past_(keeps_past) {}
 
   /// Takes snapshots in any order. Repeats are ignored. Sightings from before the call become invalid.
   void add(Snapshot snapshot);
 
   [[nodiscard]] std::span<const Sighting> sightings_of_landmark(int64_t landmark_id) const;
   [[nodiscard]] std::span<const Sighting> sightings_of_track(int peer, int64_t track_id) const;
-
-  /// Records that the sighting's pixels are fused, in every window that holds them.
-  void mark_used(const Sighting& sighting);
 
   [[nodiscard]] const std::deque<Peer>& peers() const { return peers_; }
   [[nodiscard]] const StoredWindow& window(int id) const { return windows_.at(id); }
@@ -68,6 +63,7 @@ class History {
   void insert(int peer, Snapshot snapshot);
   void erase(int id);
 
+  std::string own_name_;
   bool keeps_past_;
   std::deque<Peer> peers_;
   std::map<int, StoredWindow> windows_;

@@ -8,15 +8,18 @@ struct TeamOptions {
   bool common_slam = true;
   bool constraint = true;
   bool history = true;
+  bool own_history = false;
+  bool drift_only = false;
+  bool spare_calibration = true;
   bool two_stage = true;
-  double peer_weight = 0.001;
+  double peer_weight = 0.005;
   double constraint_weight = 0.005;
   double constraint_sigma_m = 0.02;
   double match_sigma_px = 1;
   int windows_per_update = 4;
   int matches_per_update = 48;
   int shared_landmarks = 20;
-  int messages_per_window = 2;
+  int messages_per_window = 1;
   double query_period_s = 0.2;
 
   [[nodiscard]] bool cooperates() const { return common_vio || common_slam; }

@@ -11,6 +11,12 @@ void append_cols(std::vector<int>& cols, int first, int count) {
 
 }  // namespace
 
+Place describe_view(Describer& describer, const Odometry& odometry) {
+  const Window& window = odometry.body().window;
+  return describer.describe(odometry.view().image, window.mounts[0].camera, odometry.view().tracks,
+                            window.T_world_cam(odometry.slots().back(), 0).rotation);
+}
+
 std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* place, int max_landmarks) {
   const Body& body = odometry.body();
   Snapshot snapshot;

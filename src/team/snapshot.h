@@ -4,7 +4,7 @@
 
 #include "odometry/odometry.h"
 #include "team/covariance_factor.h"
-#include "vision/place.h"
+#include "vision/describe.h"
 
 namespace covey {
 
@@ -38,6 +38,9 @@ struct Snapshot {
     return std::span(observations).subspan(track.first_observation, track.observation_count);
   }
 };
+
+/// The place that the robot's newest image shows.
+[[nodiscard]] Place describe_view(Describer& describer, const Odometry& odometry);
 
 /// The window as it is now, with at most `max_landmarks` SLAM features; the others go as pixels alone. It takes the
 /// tracks that `place` describes or, without one, those with a landmark id. Nothing if there is nothing to tell.

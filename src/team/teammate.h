@@ -9,7 +9,7 @@ namespace covey {
 class Teammate {
  public:
   Teammate(std::string name, const TeamOptions& options)
-      : name_(std::move(name)), options_(options), history_(options.history), fusion_(options) {}
+      : name_(std::move(name)), options_(options), history_(name_, options.history), fusion_(options) {}
 
   /// False for bytes that are no valid message.
   bool receive(std::span<const uint8_t> bytes);
@@ -25,6 +25,7 @@ class Teammate {
   Describer describer_;
   Association association_;
   Fusion fusion_;
+  std::deque<std::pair<int64_t, Snapshot>> own_past_;  ///< With their times, until they are old enough to close a loop.
   int64_t frames_ = 0;
   std::optional<int64_t> last_query_ns_;
 };

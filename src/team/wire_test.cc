@@ -1,0 +1,87 @@
+#include "team/wire.h"
+
+#include <gtest/gtest.h>
+
+#include "team/history.h"
+#include "team/test_flight.h"
+
+namespace covey {
+
+class Wire : public ::testing::Test {
+ protected:
+  Wire() {
+    sent.descriptors.assign(sent.tracks.size(), {1, 2, 3, ~uint64_t{0}});
+    sent.tracks.front().id = -5;
+    sent.tracks.back().id = INT64_MAX;
+    sent.tracks.back().landmark_id = kNoLandmark;
+    bytes = encode(sent);
+  }
+
+  Snapshot sent = testing::Flight({.calibration = testing::calibration(Distortion::kEquidistant)}).snapshot("ärger/1");
+  std::vector<uint8_t> bytes;
+};
+
+TEST_F(Wire, CarriesASnapshot) {
+  const Snapshot got = decode(bytes).value();
+  EXPECT_EQ(got.sender, sent.sender);
+  EXPECT_EQ(got.last_frame, sent.last_frame);
+  EXPECT_TRUE(got.lasting);
+  EXPECT_EQ(got.landmarks, sent.landmarks);
+  EXPECT_EQ(got.covariance.packed, sent.covariance.packed);
+  EXPECT_EQ(got.descriptors, sent.descriptors);
+  ASSERT_EQ(got.tracks.size(), sent.tracks.size());
+  for (size_t i = 0; i < got.tracks.size(); ++i) {
+    EXPECT_EQ(got.tracks[i].id, sent.tracks[i].id);
+    EXPECT_EQ(got.tracks[i].landmark_id, sent.tracks[i].landmark_id);
+    EXPECT_EQ(got.tracks[i].landmark, sent.tracks[i].landmark);
+  }
+  ASSERT_EQ(got.observations.size(), sent.observations.size());
+  for (size_t i = 0; i < got.observations.size(); ++i) {
+    const Ray a = ray_of(got.window, got.observations[i]).value();
+    const Ray b = ray_of(sent.window, sent.observations[i]).value();
+    EXPECT_LT((a.direction - b.direction).norm() * sent.window.mounts[0].camera.focal_px(), 0.01);
+    EXPECT_LT((a.origin - b.origin).norm(), 1e-6);
+  }
+}
+
+TEST_F(Wire, RefusesAMessageCutShortOrLengthenedOrOfAnotherVersion) {
+  for (size_t size = 0; size < bytes.size(); size += 1 + size / 50) EXPECT_FALSE(decode(std::span(bytes).first(size)));
+  bytes.push_back(0);
+  EXPECT_FALSE(decode(bytes));
+  bytes.pop_back();
+  ++bytes[3];
+  EXPECT_FALSE(decode(bytes));
+}
+
+TEST_F(Wire, RefusesNumbersThatAreNotFinite) {
+  for (const auto spoil : std::vector<void (*)(Snapshot&)>{
+           [](Snapshot& s) { s.covariance.packed[7] = NAN; }, [](Snapshot& s) { s.landmarks[0].x() = INFINITY; },
+           [](Snapshot& s) { s.window.clones[2].T_world_imu.translation.y() = NAN; },
+           [](Snapshot& s) { s.sigma_px = 0; }}) {
+    Snapshot spoilt = sent;
+    spoil(spoilt);
+    EXPECT_FALSE(decode(encode(spoilt)));
+  }
+}
+
+TEST_F(Wire, WhateverDecodesAfterDamageIndexesOnlyWhatItHolds) {
+  testing::Random random(1);
+  int accepted = 0;
+  for (int trial = 0; trial < 1000; ++trial) {
+    std::vector<uint8_t> damaged = bytes;
+    const int last = trial % 2 == 0 ? 120 : static_cast<int>(bytes.size()) - 1;
+    for (int i = 0; i < 3; ++i) damaged[random.integer(0, last)] = static_cast<uint8_t>(random.integer(0, 255));
+    const auto got = decode(damaged);
+    if (!got) continue;
+    ++accepted;
+    ASSERT_EQ(got->covariance.size, got->landmark_col(static_cast<int>(got->landmarks.size())));
+    for (const SharedTrack& track : got->tracks) ASSERT_LT(track.landmark, std::ssize(got->landmarks));
+    for (const Observation& o : got->observations) {
+      ASSERT_TRUE(o.slot < std::ssize(got->window.clones) && o.camera < std::ssize(got->window.mounts));
+    }
+  }
+  EXPECT_GT(accepted, 100);
+  EXPECT_LT(accepted, 900);
+}
+
+}  // namespace covey

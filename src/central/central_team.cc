@@ -1,0 +1,114 @@
+#include "central/central_team.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "team/snapshot.h"
+#include "vision/matching.h"
+
+namespace covey {
+
+void CentralTeam::add_robot(const std::string& name, const Calibration& calibration) {
+  members_.emplace_back(name, filter_, calibration, options_.odometry);
+}
+
+std::vector<Estimate> CentralTeam::advance(size_t robot) {
+  std::vector<Estimate> estimates;
+  Odometry& odometry = members_[robot].odometry;
+  while (odometry.step()) {
+    const auto is_gone = [this](const Link& link) {
+      return input(link.first.first).find_track(link.first.second) == nullptr;
+    };
+    std::erase_if(links_, is_gone);
+    std::erase_if(equated_, is_gone);
+    match_images(robot);
+
+    std::set<size_t> helpers;
+    if (options_.team.common_slam) fuse_slam_features(robot, helpers);
+    if (options_.team.common_vio) fuse_vio_features(robot, helpers);
+    rows_.apply();
+    estimates.push_back(odometry.estimate());
+    for (const size_t helper : helpers) estimates.back().helped_by.push_back(members_[helper].name);
+  }
+  return estimates;
+}
+
+void CentralTeam::match_images(size_t robot) {
+  Member& member = members_[robot];
+  const int64_t now_ns = member.odometry.body().navigation.t_ns;
+  if (member.odometry.view().image.pixels.empty() ||
+      (member.described_ns &&
+       1e-9 * static_cast<double>(now_ns - *member.described_ns) <= options_.team.query_period_s)) {
+    return;
+  }
+  member.described_ns = now_ns;
+  member.place = describe_view(describer_, member.odometry);
+  for (size_t other = 0; other < members_.size(); ++other) {
+    if (other == robot) continue;
+    for (const FeatureMatch& match : match_places(member.place, members_[other].place)) {
+      const TrackKey own{robot, member.place.track_ids[match.query]};
+      const TrackKey theirs{other, members_[other].place.track_ids[match.stored]};
+      links_.insert({{own, theirs}, {theirs, own}});
+    }
+  }
+}
+
+Track* CentralTeam::counterpart(size_t robot, const Track& track, size_t other) {
+  if (other == robot) return nullptr;
+  if (track.landmark_id != kNoLandmark) {
+    const std::span<Track> tracks = input(other).tracks();
+    const auto newest = std::find_if(tracks.rbegin(), tracks.rend(),
+                                     [&](const Track& t) { return t.landmark_id == track.landmark_id; });
+    return newest == tracks.rend() ? nullptr : &*newest;
+  }
+  const TrackKey key{robot, track.id};
+  const auto link = links_.lower_bound({key, {other, std::numeric_limits<int64_t>::min()}});
+  if (link == links_.end() || link->first != key || link->second.first != other) return nullptr;
+  return input(other).find_track(link->second.second);
+}
+
+double CentralTeam::mismatch_px(const Track& track) const {
+  return track.landmark_id == kNoLandmark ? options_.team.match_sigma_px : 0;
+}
+
+void CentralTeam::fuse_slam_features(size_t robot, std::set<size_t>& helpers) {
+  for (Track& track : input(robot).tracks()) {
+    const MemberTrack own{&input(robot), &track};
+    for (size_t other = 0; other < members_.size() && (track.landmark != kNoSlot || !track.unused().empty()); ++other) {
+      const MemberTrack holder{&input(other), counterpart(robot, track, other)};
+      if (holder.track == nullptr || holder.track->landmark == kNoSlot) continue;
+      const TrackKey own_key{robot, track.id};
+      const TrackKey holder_key{other, holder.track->id};
+      const bool fused = track.landmark == kNoSlot
+                             ? rows_.add_landmark_pixels(holder, own, mismatch_px(track))
+                             : equated_.insert(std::minmax(own_key, holder_key)).second &&
+                                   rows_.add_equality(own, holder, options_.team.constraint_sigma_m);
+      if (fused) helpers.insert(other);
+    }
+  }
+}
+
+void CentralTeam::fuse_vio_features(size_t robot, std::set<size_t>& helpers) {
+  std::vector<MemberTrack> others;
+  std::vector<size_t> robots;
+  for (const FinishedTrack& finished : input(robot).finished()) {
+    others.clear();
+    robots.clear();
+    for (size_t other = 0; other < members_.size(); ++other) {
+      Track* track = counterpart(robot, *finished.track, other);
+      if (track == nullptr || track->unused().empty()) continue;
+      // Taking every track before it spans the window would keep that robot from ever starting a landmark.
+      if (std::ranges::count(input(other).body().landmarks, false, &std::optional<Landmark>::has_value) > 0 &&
+          track->unused().size() + 2 >= input(other).slots().size()) {
+        continue;
+      }
+      others.push_back({&input(other), track});
+      robots.push_back(other);
+    }
+    if (!others.empty() && rows_.add_vio_feature(input(robot), finished, others, mismatch_px(*finished.track))) {
+      helpers.insert(robots.begin(), robots.end());
+    }
+  }
+}
+
+}  // namespace covey

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "central/central_team.h"
+#include "covey/error.h"
+#include "odometry/start.h"
+#include "replay/estimators.h"
+
+namespace covey {
+
+/// Plays all sources into the centralized reference, one step at a time.
+class CentralEstimators : public Estimators {
+ public:
+  CentralEstimators(std::span<Source* const> sources, const Settings& settings) : team_(settings) {
+    for (const Source* source : sources) team_.add_robot(source->info().name, source->info().calibration);
+    summaries_.resize(sources.size());
+  }
+
+  std::vector<Estimate> process(size_t robot, Step step) override {
+    if (!step.start && summaries_[robot].frames == 0) {
+      throw InputError("a centralized mode needs all robots in one known frame. Start it with --init groundtruth.");
+    }
+    feed(team_.input(robot), step);
+    std::vector<Estimate> estimates = team_.advance(robot);
+    RobotSummary& summary = summaries_[robot];
+    ++summary.frames;
+    summary.poses += std::ssize(estimates);
+    for (const Estimate& estimate : estimates) summary.common_feature_frames += estimate.helped_by.empty() ? 0 : 1;
+    return estimates;
+  }
+
+  RobotSummary finish(size_t robot) override {
+    summaries_[robot].samples_dropped = team_.input(robot).samples_dropped();
+    summaries_[robot].world = kKnownWorld;
+    return summaries_[robot];
+  }
+
+ private:
+  CentralTeam team_;
+  std::vector<RobotSummary> summaries_;
+};
+
+}  // namespace covey

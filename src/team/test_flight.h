@@ -1,0 +1,32 @@
+#pragma once
+
+#include "team/snapshot.h"
+#include "testing/scene.h"
+
+namespace covey::testing {
+
+/// One robot of the synthetic scene, flown until it has SLAM features and a frame at which VIO features finish.
+struct Flight {
+  explicit Flight(const Scene::Options& options)
+      : scene(options), odometry(filter, options.calibration, {.tracker = {}, .slam_features = 12}) {
+    odometry.start_from(scene.first_state());
+    for (int frame = 0; frame < 20 || odometry.finished().size() < 8; ++frame) {
+      scene.feed(odometry);
+      odometry.step();
+    }
+  }
+
+  [[nodiscard]] Snapshot snapshot(const std::string& sender, int64_t last_frame = 100, bool lasting = true) const {
+    Snapshot snapshot = take_snapshot(odometry, nullptr, 12).value();
+    snapshot.sender = sender;
+    snapshot.last_frame = last_frame;
+    snapshot.lasting = lasting;
+    return snapshot;
+  }
+
+  Scene scene;
+  Filter filter;
+  Odometry odometry;
+};
+
+}  // namespace covey::testing
