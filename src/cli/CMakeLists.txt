@@ -3,7 +3,8 @@ covey_layer(cli
     sim_command.cc study_command.cc team_file.cc threads.cc
   DEPENDS covey_eval covey_replay covey_report covey_sim covey_study
   PRIVATE_DEPENDS covey::opencv_core
-  TESTS run_command_test.cc settings_arguments_test.cc study_command_test.cc team_file_test.cc)
+  TESTS accuracy_test.cc run_command_test.cc settings_arguments_test.cc study_command_test.cc team_file_test.cc
+  TEST_DEPENDS nlohmann_json::nlohmann_json)
 
 add_executable(covey_program main.cc)
 target_link_libraries(covey_program PRIVATE covey_cli CLI11::CLI11)

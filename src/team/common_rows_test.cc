@@ -16,8 +16,8 @@ using Eigen::VectorXd;
 class Common : public ::testing::Test {
  protected:
   Common() {
-    history.add(testing::Flight({.seed = 2, .phase = 0.5}).snapshot("b"));
-    history.add(testing::Flight({.seed = 3, .phase = -0.5}).snapshot("c"));
+    history.add(testing::Flight({.seed = 2, .phase = 0.5, .noisy = false}).snapshot("b"));
+    history.add(testing::Flight({.seed = 3, .phase = -0.5, .noisy = false}).snapshot("c"));
     for (const Track& track : own.odometry.tracks()) {
       if (track.landmark != kNoSlot) add({&track, nullptr});
     }
@@ -45,15 +45,15 @@ class Common : public ::testing::Test {
     return {passes.begin(), passes.end()};
   }
 
-  testing::Flight own{{}};
+  testing::Flight own{{.noisy = false}};
   History history{"a", true};
   std::vector<CommonFeature> features;
   std::vector<CommonMatch> matches;
 };
 
-// The rows are whitened at a point that moves with the state, so they agree with their Jacobians only to the order of
-// the pixel noise. A wrong sign or block is off by a hundred times that.
-constexpr double kNoisyTolerance = 0.05;
+// The rows are whitened at a point that moves with the state, so they agree with their Jacobians only as far as the
+// residual is zero. Without noise it is, but for the error of integrating the IMU.
+constexpr double kRowsTolerance = 2e-3;
 
 TEST_F(Common, OwnJacobianIsNumerical) {
   Body body = own.odometry.body();
@@ -67,7 +67,7 @@ TEST_F(Common, OwnJacobianIsNumerical) {
         moved.correct(error);
         return -build(moved).rows().own.residual();
       },
-      kNoisyTolerance));
+      kRowsTolerance));
 }
 
 TEST_F(Common, PeersCovarianceIsThatOfItsNumericalJacobian) {
@@ -89,7 +89,7 @@ TEST_F(Common, PeersCovarianceIsThatOfItsNumericalJacobian) {
   }
   std::ranges::fill(snapshot.covariance.packed, 0.0F);
   const MatrixXd stated = rows.rows().others[0].matrix() - build(own.odometry.body()).rows().others[0].matrix();
-  EXPECT_LT(testing::relative_difference(stated, testing::times(spread, spread.transpose())), kNoisyTolerance);
+  EXPECT_LT(testing::relative_difference(stated, testing::times(spread, spread.transpose())), kRowsTolerance);
 }
 
 // The rows that the first stage drops tell about the peer's window alone. They matter only while that is uncertain.

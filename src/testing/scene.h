@@ -20,6 +20,7 @@ class Scene {
     double pace = 1;            ///< 0 stands still.
     double drift_m_s = 0;       ///< A steady sideways speed on top.
     double wrong_id_share = 0;  ///< Of tracks, whose landmark id is that of another landmark.
+    bool noisy = true;
     Calibration calibration = testing::calibration();
   };
 
@@ -71,7 +72,7 @@ class Scene {
       accel_bias_ += noise.accel_walk * root_dt * random_.vector3();
       sample.gyro += gyro_bias_ + noise.gyro_density / root_dt * random_.vector3();
       sample.accel += accel_bias_ + noise.accel_density / root_dt * random_.vector3();
-      robot.add_imu(sample);
+      robot.add_imu(options_.noisy ? sample : exact_imu(imu_ns_));
     }
   }
 
@@ -87,17 +88,18 @@ class Scene {
  private:
   static constexpr double kStep = 1e-3;
 
-  /// With 1 px of noise. Every track breaks after some seconds, as real ones do.
+  /// Every track breaks after some seconds, as real ones do.
   std::vector<TrackPoint> tracks(int64_t t_ns) {
     const CameraCalibration& lens = options_.calibration.cameras[0];
     const Camera camera(lens);
     const Pose T_cam_world = (pose(1e-9 * static_cast<double>(t_ns)) * lens.T_imu_cam).inverse();
+    const double sigma_px = options_.noisy ? 1 : 0;
     std::vector<TrackPoint> points;
     for (int i = 0; i < std::ssize(landmarks_); ++i) {
       const auto pixel = camera.project(T_cam_world * landmarks_[i]);
       if (!pixel || !camera.contains(*pixel, 5)) continue;
-      points.push_back({(frames_ + i) / 40 * 100 + i, static_cast<float>(pixel->x() + random_.normal()),
-                        static_cast<float>(pixel->y() + random_.normal()), ids_[i]});
+      points.push_back({(frames_ + i) / 40 * 100 + i, static_cast<float>(pixel->x() + sigma_px * random_.normal()),
+                        static_cast<float>(pixel->y() + sigma_px * random_.normal()), ids_[i]});
     }
     return points;
   }
