@@ -101,6 +101,28 @@ TEST(Robot, ClosesLoopsOnItsOwnPast) {
   EXPECT_LT(variance_m2("team"), 0.5 * variance_m2("indp-slam"));
 }
 
+// Four seconds without tracks leave a large drift, and first estimates that its correction would make stale.
+TEST(Robot, StaysHonestThroughALargeLoopCorrection) {
+  struct Blindfold {
+    Robot& robot;
+    void add_imu(const ImuSample& sample) const { robot.add_imu(sample); }
+    void add_frame(const Frame& frame) const { robot.add_frame({frame.t_ns, {{}}}); }
+  };
+  for (const char* mode : {"dc-full-history", "team"}) {
+    TestTeam team(Settings(mode), two_paths());
+    team.fly(0, 100);
+    team.fly(1, 30);
+    Blindfold blind{team.robots[1]};
+    for (int frame = 0; frame < 40; ++frame) team.scenes[1].feed(blind);
+    team.fly(1);
+    const double lost_m2 = team.last_variance_m2(1);
+    team.estimates[1].clear();
+    team.fly(1, 100);
+    EXPECT_LT(team.last_variance_m2(1), 0.1 * lost_m2) << mode;
+    EXPECT_LT(team.mean_nees(1), 12) << mode;
+  }
+}
+
 TEST(Robot, WrongMatchesDoNotMisleadIt) {
   TestTeam team(Settings("dc-full-history"),
                 {{.seed = 1, .wrong_id_share = 0.2}, {.seed = 2, .phase = 2, .wrong_id_share = 0.2}});

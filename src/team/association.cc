@@ -1,6 +1,7 @@
 #include "team/association.h"
 
 #include <algorithm>
+#include <tuple>
 
 #include "vision/matching.h"
 
@@ -20,7 +21,8 @@ void Association::query(const Place& place, const History& history) {
   std::swap(visits_, earlier_visits_);
   visits_.clear();
   for (int peer = 0; peer < std::ssize(history.peers()); ++peer) query_peer(place, history, peer);
-  std::ranges::sort(links_);
+  std::ranges::sort(links_, {},
+                    [](const Link& link) { return std::tuple(link.own_track, link.peer, link.peer_track); });
   links_.erase(std::unique(links_.begin(), links_.end()), links_.end());
 }
 
@@ -64,8 +66,9 @@ void Association::append_sightings(const Track& track, const History& history, s
     sightings.insert(sightings.end(), found.begin(), found.end());
   };
   if (track.landmark_id != kNoLandmark) return append(history.sightings_of_landmark(track.landmark_id));
-  for (const Link& link : std::ranges::equal_range(links_, track.id, {}, &Link::own_track)) {
-    append(history.sightings_of_track(link.peer, link.peer_track));
+  auto link = std::ranges::lower_bound(links_, track.id, {}, &Link::own_track);
+  for (; link != links_.end() && link->own_track == track.id; ++link) {
+    append(history.sightings_of_track(link->peer, link->peer_track));
   }
 }
 

@@ -22,7 +22,7 @@ class Association {
     int64_t own_track;
     int peer;
     int64_t peer_track;
-    auto operator<=>(const Link&) const = default;
+    bool operator==(const Link&) const = default;
   };
   struct Visit {
     int peer;

@@ -37,7 +37,8 @@ void CommonRows::build(const Body& body, double sigma_px, std::span<const Common
     const CommonFeature& feature = features[match.feature];
     if (match.feature != current) {
       current = match.feature;
-      const auto same_feature = std::ranges::equal_range(matches, current, {}, &CommonMatch::feature);
+      const std::span same_feature(std::ranges::lower_bound(matches, current, {}, &CommonMatch::feature),
+                                   std::ranges::upper_bound(matches, current, {}, &CommonMatch::feature));
       usable = linearize_own(body, sigma_px, feature, same_feature);
       own_noise_[current] = own_.noise;
     }

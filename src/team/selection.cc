@@ -19,8 +19,8 @@ struct WindowMatches {
 template <class Key>
 void keep_first_of_each(std::vector<CommonMatch>& matches, const Key& key) {
   std::ranges::stable_sort(matches, {}, key);
-  const auto repeats = std::ranges::unique(matches, {}, key);
-  matches.erase(repeats.begin(), repeats.end());
+  const auto same = [&key](const CommonMatch& a, const CommonMatch& b) { return key(a) == key(b); };
+  matches.erase(std::unique(matches.begin(), matches.end(), same), matches.end());
 }
 
 std::vector<WindowMatches> rank_windows(std::span<const CommonMatch> matches_by_window) {

@@ -22,15 +22,20 @@ uint16_t quantize(float pixel, int side) {
 float dequantize(uint16_t code, int side) { return static_cast<float>((code * 18.0 / 65535 - 1) * side / 16); }
 
 void put_point(ByteWriter& out, const Vector3d& point) { out.put_all(std::span<const double>(point.data(), 3)); }
-Vector3d get_point(ByteReader& in) { return Vector3d(in.get_all<double>(3).data()); }
+template <class T>
+Vector3d get_vector(ByteReader& in) {
+  Vector3d vector;
+  for (double& value : vector) value = in.get<T>();
+  return vector;
+}
 
 void put_pose(ByteWriter& out, const Pose& pose) {
   put_point(out, pose.translation);
   for (const double value : log_so3(pose.rotation)) out.put<float>(static_cast<float>(value));
 }
 Pose get_pose(ByteReader& in) {
-  const Vector3d translation = get_point(in);
-  return {exp_so3(Eigen::Vector3f(in.get_all<float>(3).data()).cast<double>()), translation};
+  const Vector3d translation = get_vector<double>(in);
+  return {exp_so3(get_vector<float>(in)), translation};
 }
 
 void put_window(ByteWriter& out, const Window& window) {
@@ -125,7 +130,7 @@ Snapshot get_snapshot(ByteReader& in) {
   ByteReader::require(snapshot.sigma_px >= 1e-3F, "pixel noise out of range");
   snapshot.window = get_window(in);
   snapshot.landmarks.resize(in.get_count(0, kMaxSharedLandmarks));
-  for (Vector3d& landmark : snapshot.landmarks) landmark = get_point(in);
+  for (Vector3d& landmark : snapshot.landmarks) landmark = get_vector<double>(in);
   snapshot.covariance.size = snapshot.landmark_col(static_cast<int>(snapshot.landmarks.size()));
   snapshot.covariance.packed = in.get_all<float>(CovarianceFactor::packed_size(snapshot.covariance.size));
   get_tracks(in, snapshot);
