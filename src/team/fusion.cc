@@ -13,6 +13,9 @@ constexpr size_t kMinMatches = 3;
 /// With `drift_only`, this share of the inflation still falls on the whole state, for what errors of biases and scale
 /// robots come to share.
 constexpr double kWholeShare = 0.1;
+/// Windows that are matched by descriptor get this share of the weights. The built-in tracker is far more exact than
+/// matches between two robots' images, so with the full weights an update forgets more than it learns.
+constexpr double kImageWeightShare = 0.2;
 constexpr double kClearGain = 0.98;
 constexpr double kMaxOthersWeight = 0.9;
 
@@ -84,6 +87,9 @@ bool Fusion::choose_weights(const PoseCovariance& before) {
   weights_.assign(rows_.windows().size(), options_.peer_weight);
   for (const CommonRows::Group& group : rows_.groups()) {
     if (group.is_constraint) weights_[group.block] = options_.constraint_weight;
+  }
+  for (size_t i = 0; i < weights_.size(); ++i) {
+    if (!rows_.windows()[i]->place.descriptors.empty()) weights_[i] *= kImageWeightShare;
   }
   double spread = spread_of(update_.pose_covariance_after(weights_));
 
