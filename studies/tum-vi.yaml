@@ -14,6 +14,7 @@ settings:
   filter.msckf_features: 30
   calibrate: {intrinsics: true, extrinsics: true, time_offset: true}
   # The paper keeps 0.99 of the weight, or 0.995 with the constraint, and shares out the rest: here to two peers.
+  # Windows from images get a fifth of these two settings.
   team.peer_weight: 0.005
   team.constraint_weight: 0.0025
   team.constraint_sigma_m: 0.02

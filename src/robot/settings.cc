@@ -39,11 +39,8 @@ Options options_of(const Preset& preset) {
   options.team.common_slam = preset.common_slam;
   options.team.constraint = preset.constraint;
   options.team.history = preset.history;
-  // Without history only a peer's newest window is of use, so it must be fresh, and can take more weight.
-  if (!preset.history) {
-    options.team.messages_per_window = 2;
-    options.team.constraint_weight = 0.015;
-  }
+  // Without history only a peer's newest window is of use, so it must be fresh.
+  if (!preset.history) options.team.messages_per_window = 2;
   options.team.own_history = options.team.drift_only = preset.mode == "team";
   options.centralized = preset.mode.starts_with("ce-");
   return options;
