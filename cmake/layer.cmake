@@ -17,13 +17,23 @@ if(COVEY_NATIVE)
   endif()
 endif()
 
-# Parsing Eigen is half of most files' build time, so all layers share one precompiled header.
+# The layers up to `robot` also make the shared library. Nothing can interpose on them, so they inline as others do.
+function(covey_compile_for_library target)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+endfunction()
+
+# Parsing Eigen is half of most files' build time, so the library's layers share one precompiled header, and the
+# program's another.
 file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/precompiled.cc" CONTENT "")
-add_library(covey_precompiled OBJECT "${PROJECT_BINARY_DIR}/precompiled.cc")
-target_link_libraries(covey_precompiled PRIVATE covey_options)
-target_precompile_headers(covey_precompiled PRIVATE
-  <Eigen/Core> <Eigen/Geometry> <Eigen/Cholesky> <fmt/core.h> <algorithm> <deque> <filesystem> <map> <memory>
-  <optional> <span> <string> <unordered_map> <vector>)
+foreach(target IN ITEMS covey_precompiled covey_library_precompiled)
+  add_library(${target} OBJECT EXCLUDE_FROM_ALL "${PROJECT_BINARY_DIR}/precompiled.cc")
+  target_link_libraries(${target} PRIVATE covey_options)
+  target_precompile_headers(${target} PRIVATE
+    <Eigen/Core> <Eigen/Geometry> <Eigen/Cholesky> <fmt/core.h> <algorithm> <deque> <filesystem> <map> <memory>
+    <optional> <span> <string> <unordered_map> <vector>)
+endforeach()
+covey_compile_for_library(covey_library_precompiled)
 
 # Lets `target` include the headers of the current folder as "<folder>/x.h". Each layer has an include root of its
 # own that holds only a link to its folder, so including a layer that is not among the dependencies does not compile.
@@ -40,7 +50,12 @@ function(covey_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;DEPENDS;PRIVATE_DEPENDS;TESTS;TEST_DEPENDS")
   add_library(covey_${name} STATIC ${arg_SOURCES})
   covey_export_headers(covey_${name} PUBLIC)
-  target_precompile_headers(covey_${name} REUSE_FROM covey_precompiled)
+  if(name STREQUAL "robot" OR NOT TARGET covey_robot)
+    covey_compile_for_library(covey_${name})
+    target_precompile_headers(covey_${name} REUSE_FROM covey_library_precompiled)
+  else()
+    target_precompile_headers(covey_${name} REUSE_FROM covey_precompiled)
+  endif()
   target_link_libraries(covey_${name} PUBLIC covey_options ${arg_DEPENDS} PRIVATE ${arg_PRIVATE_DEPENDS})
   if(COVEY_TESTS AND arg_TESTS)
     add_executable(${name}_test ${arg_TESTS})
