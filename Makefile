@@ -1,23 +1,28 @@
 # Each target first installs the Debian or Ubuntu packages that it lacks.
 #
-#   make build    the program, at build/covey
-#   make demo     three simulated robots, alone and together
-#   make test     every test
-#   make lint     formatting and static checks; LAYERS="io cli" limits clang-tidy to those folders of src/
+#   make build      the program, at build/covey
+#   make demo       three simulated robots, alone and together
+#   make demo-live  the same as three live nodes and players, on loopback
+#   make fuzz       a million inputs to each decoder and parser, under sanitizers; RUNS=N for another number
+#   make test       every test
+#   make lint       formatting and static checks; LAYERS="io cli" limits clang-tidy to those folders of src/
 
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 LAYERS ?=
+RUNS ?= 1000000
 
 BUILD_PACKAGES := g++ cmake ninja-build libcli11-dev libeigen3-dev libfmt-dev libhwy-dev libyaml-cpp-dev \
-  nlohmann-json3-dev libopencv-core-dev libopencv-imgproc-dev libopencv-imgcodecs-dev
-TEST_PACKAGES := $(BUILD_PACKAGES) libgtest-dev libgmock-dev
+  nlohmann-json3-dev libopencv-core-dev libopencv-imgproc-dev libopencv-imgcodecs-dev \
+  cyclonedds-dev cyclonedds-tools libisal-dev libsodium-dev
+TEST_PACKAGES := $(BUILD_PACKAGES) libgtest-dev libgmock-dev iproute2 libfastrtps-dev python3
+FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev
 LINT_PACKAGES := $(TEST_PACKAGES) clang-format clang-tidy shellcheck python3-venv
 
 CONFIGURE := cmake -S . -B build -G Ninja --log-level=WARNING $(CMAKE_FLAGS)
 VENV := build/venv
 
-.PHONY: build demo test lint python-tools clean
+.PHONY: build demo demo-live fuzz test lint python-tools clean
 .NOTPARALLEL:
 
 build:
@@ -28,6 +33,14 @@ build:
 demo: build
 	@tools/demo build/covey build/demo
 
+demo-live: build
+	@tools/demo-live build/covey build/demo-live
+
+fuzz:
+	@tools/install-packages $(FUZZ_PACKAGES)
+	cmake -S . -B build/fuzz -G Ninja --log-level=WARNING -DCMAKE_CXX_COMPILER=clang++ -DCOVEY_FUZZ=ON -DCOVEY_FUZZ_RUNS=$(RUNS)
+	cmake --build build/fuzz --parallel $(JOBS) --target fuzz
+
 test:
 	@tools/install-packages $(TEST_PACKAGES)
 	$(CONFIGURE) -DCOVEY_TESTS=ON
@@ -37,7 +50,7 @@ test:
 lint: python-tools
 	$(CONFIGURE) -DCOVEY_TESTS=ON
 	find include src -name '*.h' -o -name '*.cc' | xargs clang-format --dry-run --Werror
-	shellcheck .ci/run tools/demo tools/install-packages
+	shellcheck .ci/run tools/demo tools/demo-live tools/install-packages
 	$(VENV)/bin/ruff check --config tools/ruff.toml src tools
 	find src tools -name '*.py' | xargs $(VENV)/bin/mypy --config-file tools/mypy.ini
 	$(VENV)/bin/python tools/tidy.py --build build --jobs $(JOBS) $(LAYERS)

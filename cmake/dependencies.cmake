@@ -16,6 +16,15 @@ foreach(module IN ITEMS core imgproc imgcodecs)
     IMPORTED_LOCATION "${COVEY_OPENCV_${module}}" INTERFACE_INCLUDE_DIRECTORIES "${COVEY_OPENCV_INCLUDE}")
 endforeach()
 
+# The live node: DDS and its compiler of message types, the cipher, and the erasure code.
+find_package(CycloneDDS 0.10 REQUIRED)
+find_program(COVEY_IDLC idlc REQUIRED)
+foreach(library IN ITEMS sodium isal)
+  find_library(COVEY_LIBRARY_${library} ${library} REQUIRED)
+  add_library(covey::${library} UNKNOWN IMPORTED)
+  set_target_properties(covey::${library} PROPERTIES IMPORTED_LOCATION "${COVEY_LIBRARY_${library}}")
+endforeach()
+
 if(COVEY_TESTS)
   enable_testing()
   find_package(GTest REQUIRED)

@@ -13,6 +13,8 @@ target_compile_definitions(covey_program PRIVATE COVEY_VERSION="${PROJECT_VERSIO
 target_compile_options(covey_program PRIVATE -O0)
 set_target_properties(covey_program PROPERTIES OUTPUT_NAME covey RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 
+include(live_commands.cmake)
+
 if(COVEY_TESTS)
   add_dependencies(cli_test covey_program)
   target_compile_definitions(cli_test PRIVATE COVEY_PROGRAM="$<TARGET_FILE:covey_program>")

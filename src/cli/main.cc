@@ -1,4 +1,4 @@
-// The only file that includes CLI11, which is slow to compile. Each command is a plain struct and a function.
+// CLI11 is slow to compile, so only this file and live_commands.cc use it. A command is a plain struct and a function.
 
 #include <CLI/CLI.hpp>
 #include <cstdio>
@@ -8,7 +8,9 @@
 
 #include "cli/config_command.h"
 #include "cli/eval_command.h"
+#include "cli/live_commands.h"
 #include "cli/run_command.h"
+#include "cli/settings_options.h"
 #include "cli/sim_command.h"
 #include "cli/study_command.h"
 #include "cli/threads.h"
@@ -19,18 +21,6 @@ namespace {
 
 constexpr int kExitFailure = 1;
 constexpr int kExitBadInput = 2;
-
-void add_settings_options(CLI::App& command, SettingsArguments& arguments) {
-  std::string modes;
-  for (const std::string& mode : Settings::modes()) modes += (modes.empty() ? "" : ", ") + mode;
-  command.add_option("--mode", arguments.mode, "A preset of the settings; team unless given. One of:\n" + modes)
-      ->type_name("MODE");
-  command.add_option("--config", arguments.config_file, "Settings in YAML, as 'covey config' prints them")
-      ->type_name("FILE");
-  command.add_option("--set", arguments.assignments, "One setting, over --mode and --config; repeatable")
-      ->type_name("KEY=VALUE")
-      ->allow_extra_args(false);
-}
 
 void add_run(CLI::App& app) {
   const auto arguments = std::make_shared<RunArguments>();
@@ -168,6 +158,7 @@ Exit status: 0 done; 2 bad usage or input; 1 any other failure.)");
   add_study(app);
   add_eval(app);
   add_config(app);
+  add_live_commands(app);
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {

@@ -1,0 +1,12 @@
+#pragma once
+
+namespace CLI {
+class App;
+}
+
+namespace covey {
+
+/// Adds the commands of live robots: `node`, `play` and `keygen`.
+void add_live_commands(CLI::App& app);
+
+}  // namespace covey

@@ -1,0 +1,3 @@
+covey_layer(net
+  SOURCES team_key.cc
+  PRIVATE_DEPENDS covey::sodium)
