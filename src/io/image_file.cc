@@ -1,36 +1,156 @@
 #include "io/image_file.h"
 
 #include <fmt/core.h>
+#include <png.h>
 
+#include <algorithm>
+#include <csetjmp>
+#include <cstdio>
 #include <opencv2/imgcodecs.hpp>
-#include <string>
+#include <vector>
+
+// These need <cstdio> first, and this order.
+#include <jpeglib.h>
+// clang-format off
+#include <jerror.h>
+// clang-format on
 
 #include "covey/error.h"
 #include "io/text_file.h"
 
+// PNG and JPEG go straight to their libraries. Through OpenCV, a damaged file prints to standard error, may pass for a
+// whole one, and is given its memory before its size can be seen. Both libraries report errors by longjmp, so whatever
+// has a destructor is a member of the decoder.
+
 namespace covey {
 namespace {
 
-/// The decoder would fill the missing part of such a file with grey, and report success.
-bool is_unfinished_jpeg(std::string_view bytes) {
-  if (!bytes.starts_with("\xFF\xD8")) return false;
-  const size_t end_of_image = bytes.rfind("\xFF\xD9");
-  // An end before the last start of a scan is that of a thumbnail.
-  return end_of_image == std::string_view::npos || bytes.find("\xFF\xDA", end_of_image) != std::string_view::npos;
-}
+class PngDecoder {
+ public:
+  explicit PngDecoder(std::span<const uint8_t> bytes) : rest_(bytes) {}
+  PngDecoder(const PngDecoder&) = delete;
+  PngDecoder& operator=(const PngDecoder&) = delete;
+  ~PngDecoder() { png_destroy_read_struct(&png_, &info_, nullptr); }
 
-cv::Mat decode_grey(std::string& bytes) {
-  if (bytes.empty() || is_unfinished_jpeg(bytes)) return {};
+  bool decode(Image& image) {
+    if (info_ == nullptr) throw std::bad_alloc();
+    if (setjmp(png_jmpbuf(png_)) != 0) return false;
+    png_set_read_fn(png_, &rest_, take);
+    png_set_keep_unknown_chunks(png_, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);  // Texts and profiles, which may inflate.
+    png_read_info(png_, info_);
+    image = blank_image(png_get_image_width(png_, info_), png_get_image_height(png_, info_));
+    png_set_expand(png_);
+    png_set_strip_16(png_);
+    png_set_strip_alpha(png_);
+    const int passes = png_set_interlace_handling(png_);
+    png_read_update_info(png_, info_);
+
+    const size_t channels = png_get_channels(png_, info_);
+    if (channels > 1) rgb_.resize(image.pixels.size() * channels);
+    uint8_t* rows = channels > 1 ? rgb_.data() : image.pixels.data();
+    for (int row = 0; row < passes * image.height; ++row) {
+      png_read_row(png_, rows + channels * image.width * (row % image.height), nullptr);
+    }
+    png_read_end(png_, nullptr);
+    for (size_t i = 0; i < rgb_.size(); i += 3) image.pixels[i / 3] = luminance(rgb_[i], rgb_[i + 1], rgb_[i + 2]);
+    return true;
+  }
+
+ private:
+  static void take(png_structp png, png_bytep to, size_t count) {
+    auto& rest = *static_cast<std::span<const uint8_t>*>(png_get_io_ptr(png));
+    if (count > rest.size()) png_longjmp(png, 1);
+    std::copy_n(rest.begin(), count, to);
+    rest = rest.subspan(count);
+  }
+  static void give_up(png_structp png, png_const_charp /*message*/) { png_longjmp(png, 1); }
+  static void ignore(png_structp /*png*/, png_const_charp /*message*/) {}
+
+  std::span<const uint8_t> rest_;
+  png_structp png_ = png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, give_up, ignore);
+  png_infop info_ = png_create_info_struct(png_);
+  std::vector<uint8_t> rgb_;
+};
+
+/// Ignores the EXIF orientation: a calibration refers to the sensor's rows, not to the picture turned upright.
+class JpegDecoder {
+ public:
+  explicit JpegDecoder(std::span<const uint8_t> bytes) : bytes_(bytes) {
+    jpeg_.err = jpeg_std_error(&errors_);
+    jpeg_.client_data = this;
+    errors_.error_exit = give_up;
+    errors_.emit_message = judge_warning;
+  }
+  JpegDecoder(const JpegDecoder&) = delete;
+  JpegDecoder& operator=(const JpegDecoder&) = delete;
+  ~JpegDecoder() { jpeg_destroy_decompress(&jpeg_); }
+
+  bool decode(Image& image) {
+    if (setjmp(on_error_) != 0) return false;
+    jpeg_create_decompress(&jpeg_);
+    jpeg_mem_src(&jpeg_, bytes_.data(), bytes_.size());
+    jpeg_read_header(&jpeg_, TRUE);
+    image = blank_image(jpeg_.image_width, jpeg_.image_height);
+    jpeg_.out_color_space = JCS_GRAYSCALE;
+    jpeg_start_decompress(&jpeg_);
+    while (jpeg_.output_scanline < jpeg_.output_height) {
+      uint8_t* row = &image.pixels[size_t{jpeg_.output_scanline} * jpeg_.output_width];
+      jpeg_read_scanlines(&jpeg_, &row, 1);
+    }
+    return true;
+  }
+
+ private:
+  static void give_up(j_common_ptr jpeg) { std::longjmp(static_cast<JpegDecoder*>(jpeg->client_data)->on_error_, 1); }
+
+  /// After most warnings the library invents pixels. These two are the habits of healthy USB cameras.
+  static void judge_warning(j_common_ptr jpeg, int level) {
+    const int code = jpeg->err->msg_code;
+    if (level < 0 && code != JWRN_EXTRANEOUS_DATA && code != JWRN_JFIF_MAJOR) give_up(jpeg);
+  }
+
+  std::span<const uint8_t> bytes_;
+  jpeg_decompress_struct jpeg_{};
+  jpeg_error_mgr errors_{};
+  std::jmp_buf on_error_{};
+};
+
+bool decode_with_opencv(std::span<const uint8_t> bytes, Image& image) {
+  cv::Mat grey;
   try {
-    // A calibration refers to the sensor's rows, not to the picture turned upright.
-    return cv::imdecode(cv::Mat(1, static_cast<int>(bytes.size()), CV_8U, bytes.data()),
+    grey = cv::imdecode({bytes.data(), static_cast<int>(bytes.size())},
                         cv::IMREAD_GRAYSCALE | cv::IMREAD_IGNORE_ORIENTATION);
   } catch (const cv::Exception&) {
-    return {};
+    return false;
   }
+  if (grey.empty() || grey.type() != CV_8UC1) return false;
+  image = blank_image(grey.cols, grey.rows);
+  std::copy_n(grey.data, image.pixels.size(), image.pixels.begin());
+  return true;
+}
+
+bool decode_any(std::span<const uint8_t> bytes, Image& image) {
+  if (bytes.size() < 8 || bytes.size() > kMaxImageFileBytes) return false;
+  if (png_sig_cmp(bytes.data(), 0, 8) == 0) return PngDecoder(bytes).decode(image);
+  if (bytes[0] == 0xFF && bytes[1] == 0xD8) return JpegDecoder(bytes).decode(image);
+  return decode_with_opencv(bytes, image);
 }
 
 }  // namespace
+
+Image blank_image(int64_t width, int64_t height) {
+  if (std::min(width, height) < 1 || std::max(width, height) > kMaxImageSide || width * height > kMaxImagePixels) {
+    throw InputError(fmt::format("the image is {} x {}. The limit is 1 to {} pixels a side, and {} in all.", width,
+                                 height, kMaxImageSide, kMaxImagePixels));
+  }
+  return {static_cast<int>(width), static_cast<int>(height), std::vector<uint8_t>(width * height)};
+}
+
+Image decode_image(std::span<const uint8_t> bytes) {
+  Image image;
+  if (!decode_any(bytes, image)) throw InputError("the image is damaged, cut short or of an unknown format.");
+  return image;
+}
 
 Image read_image(const std::filesystem::path& file) {
   std::ifstream stream = open_input(file);
@@ -40,14 +160,13 @@ Image read_image(const std::filesystem::path& file) {
     throw InputError(fmt::format("{}: is not a file of at most {} MiB. Check that it is an image.", file.string(),
                                  kMaxImageFileBytes >> 20));
   }
-  std::string bytes(size, 0);
-  stream.read(bytes.data(), static_cast<std::streamsize>(size));
-  const cv::Mat grey = stream ? decode_grey(bytes) : cv::Mat();
-  if (grey.empty() || grey.type() != CV_8UC1) {
-    throw InputError(fmt::format(
-        "{}: is damaged, cut short or not an image. Replace it, or remove its row from data.csv.", file.string()));
+  std::vector<uint8_t> bytes(size);
+  stream.read(reinterpret_cast<char*>(bytes.data()), static_cast<std::streamsize>(size));
+  try {
+    return decode_image(std::span(bytes).first(stream.gcount()));
+  } catch (const InputError& cause) {
+    throw InputError(fmt::format("{}: {}", file.string(), cause.what()));
   }
-  return {grey.cols, grey.rows, {grey.data, grey.data + grey.total()}};
 }
 
 }  // namespace covey

@@ -35,9 +35,30 @@ TEST(ImageFile, RefusesAFileThatIsCutShort) {
     EXPECT_EQ(read_image(folder.write("image", whole)).width, 64);
     for (const size_t kept : {size_t{0}, size_t{20}, whole.size() * 3 / 4}) {
       EXPECT_THAT(testing::complaint_of([&] { return read_image(folder.write("image", whole.substr(0, kept))); }),
-                  ::testing::HasSubstr("image: is damaged"));
+                  ::testing::HasSubstr("image: the image is damaged"));
     }
   }
+}
+
+TEST(ImageFile, GivesTheGreyPixelsThatOpenCvGives) {
+  testing::ScratchFolder folder;
+  cv::Mat noise(48, 64, CV_8UC1);
+  cv::randu(noise, 0, 256);
+  for (const char* extension : {".png", ".jpg", ".bmp", ".tiff"}) {
+    const std::filesystem::path file = folder.write("image", encoded(extension, noise));
+    const cv::Mat expected = cv::imread(file, cv::IMREAD_GRAYSCALE);
+    EXPECT_EQ(read_image(file).pixels, std::vector(expected.datastart, expected.dataend)) << extension;
+  }
+}
+
+TEST(ImageFile, RefusesByItsHeaderAnImageThatIsTooLarge) {
+  testing::ScratchFolder folder;
+  for (const char* extension : {".png", ".jpg"}) {
+    const std::string wide = encoded(extension, cv::Mat(1, kMaxImageSide + 1, CV_8UC1, 0.0));
+    EXPECT_THAT(testing::complaint_of([&] { return read_image(folder.write("image", wide)); }),
+                ::testing::HasSubstr("the image is 16385 x 1. The limit is"));
+  }
+  EXPECT_THROW(static_cast<void>(blank_image(10'000, 10'000)), InputError);
 }
 
 }  // namespace
