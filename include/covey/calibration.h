@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <vector>
 
 #include "covey/pose.h"
@@ -20,6 +21,8 @@ struct CameraCalibration {
   Distortion model = Distortion::kRadialTangential;
   std::array<double, 4> distortion{};
   Pose T_imu_cam;
+  /// Empty, or a byte for each pixel, row after row. Corners are tracked only where it is not zero.
+  std::vector<uint8_t> mask = {};
 };
 
 /// Continuous-time noise densities. The defaults are those of the ADIS16448.

@@ -18,6 +18,31 @@ struct InitialState {
   std::optional<Eigen::Vector3d> accel_bias;
 };
 
+enum class Status : uint8_t {
+  kStarting,  ///< No pose: before the first start, or after the robot was lost.
+  kTracking,
+  kResting,   ///< The camera stays in place.
+  kCoasting,  ///< On the IMU alone: the camera shows nothing, or nothing that agrees. The covariance grows.
+};
+
+/// `starting`, `tracking`, `resting` or `coasting`.
+[[nodiscard]] constexpr const char* name_of(Status status) {
+  if (status == Status::kStarting) return "starting";
+  if (status == Status::kResting) return "resting";
+  return status == Status::kTracking ? "tracking" : "coasting";
+}
+
+/// A world in which the robot has given estimates has become part of another.
+struct WorldChange {
+  std::string from;
+  std::string to;
+  Pose T_to_from;  ///< A yaw and a shift.
+  PoseCovariance covariance = PoseCovariance::Zero();
+
+  /// Moves a pose of `from`, and its covariance, into `to`.
+  void carry(Pose& pose, PoseCovariance& pose_covariance) const;
+};
+
 /// The state at one frame, as estimated at that frame.
 struct Estimate {
   int64_t t_ns = 0;  ///< On the IMU's clock.
@@ -25,6 +50,11 @@ struct Estimate {
   Eigen::Vector3d velocity = Eigen::Vector3d::Zero();  ///< In the world, m/s.
   PoseCovariance covariance = PoseCovariance::Zero();
   std::vector<std::string> helped_by;  ///< The robots whose landmarks were fused at this frame.
+  /// The same pose in a z-up frame of the robot's own, in which it drifts but never jumps: ROS's `odom`.
+  Pose T_odom_imu = {};
+  std::string world = {};  ///< The name of the frame of `T_world_imu`. Poses of one world can be compared.
+  Status status = Status::kTracking;
+  std::vector<WorldChange> world_changes = {};  ///< Since the last estimate. They apply to all earlier ones.
 };
 
 /// What a robot has done so far.
@@ -37,6 +67,9 @@ struct RobotSummary {
   int64_t samples_dropped = 0;    ///< IMU samples and frames whose stamp did not advance.
   int64_t resets = 0;
   std::string world;  ///< The name of the frame that the estimates are in.
+  Status status = Status::kStarting;
+  int64_t coasting_frames = 0;
+  int64_t imu_gaps = 0;
 };
 
 }  // namespace covey

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -30,6 +31,10 @@ class Robot {
   Robot& operator=(const Robot&) = delete;
   ~Robot();
 
+  /// Makes the robot find its own first state, at rest or in motion, which takes from 0.5 to 2 s of frames. It starts
+  /// in a world of its own, and moves to its team's once they have seen one place. Call this or start_from, once.
+  void start();
+
   /// Starts from a known state, in the world that all robots started this way share. Frames before it get no pose.
   void start_from(const InitialState& state);
 
@@ -45,6 +50,10 @@ class Robot {
 
   /// The estimates made since the last call, one a frame.
   [[nodiscard]] std::vector<Estimate> take_estimates();
+
+  /// The last estimate, carried on to the newest IMU sample, for output at the IMU's rate. It names no helpers and no
+  /// world changes. Nothing while the robot has no pose, or has gone without frames for too long to trust one.
+  [[nodiscard]] std::optional<Estimate> latest();
 
   /// The messages written since the last call.
   [[nodiscard]] std::vector<Message> take_messages();

@@ -23,12 +23,18 @@ std::vector<Estimate> CentralTeam::advance(size_t robot) {
     std::erase_if(equated_, is_gone);
     match_images(robot);
 
+    const Pose updated = odometry.body().navigation.T_world_imu;
     std::set<size_t> helpers;
     if (options_.team.common_slam) fuse_slam_features(robot, helpers);
     if (options_.team.common_vio) fuse_vio_features(robot, helpers);
     rows_.apply();
-    estimates.push_back(odometry.estimate());
-    for (const size_t helper : helpers) estimates.back().helped_by.push_back(members_[helper].name);
+    Estimate& estimate = estimates.emplace_back(odometry.estimate());
+    OdomFrame& odom = members_[robot].odom;
+    // The others' updates move this robot between its frames, so here its odometry can jump by that much.
+    odom.add(estimate.t_ns, odometry.propagated_pose(), updated, estimate.T_world_imu, odometry.slots().size() == 1);
+    estimate.T_odom_imu = odom.T_odom_world() * estimate.T_world_imu;
+    estimate.world = kKnownWorld;
+    for (const size_t helper : helpers) estimate.helped_by.push_back(members_[helper].name);
   }
   return estimates;
 }

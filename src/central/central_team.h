@@ -5,6 +5,7 @@
 #include <string>
 
 #include "central/joint_rows.h"
+#include "robot/odom_frame.h"
 #include "robot/options.h"
 #include "vision/describe.h"
 
@@ -14,7 +15,9 @@ namespace covey {
 /// measurements in order of time. It is for comparison; its cost grows with the cube of the team's size.
 class CentralTeam {
  public:
-  explicit CentralTeam(const Settings& settings) : options_(options_from(settings)), rows_(filter_) {}
+  explicit CentralTeam(const Settings& settings) : options_(options_from(settings)), rows_(filter_) {
+    options_.odometry.recover = false;  // A new start would be in a world that the others do not share.
+  }
 
   /// Robots are numbered in the order added. Add all before the first measurement.
   void add_robot(const std::string& name, const Calibration& calibration);
@@ -32,6 +35,7 @@ class CentralTeam {
 
     std::string name;
     Odometry odometry;
+    OdomFrame odom;
     Place place;
     std::optional<int64_t> described_ns;
   };

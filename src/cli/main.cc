@@ -77,6 +77,11 @@ void add_sim(CLI::App& app) {
   add("--imu-rate", options.imu_rate_hz, "HZ", "400 unless given");
   add("--lens", arguments->lens, "NAME", "pinhole (default) or fisheye");
   add("--cameras", options.cameras, "N", "1 (default) or 2");
+  command.add_flag("--mixed", options.mixed, "Robots differ in lens, rate and number of cameras");
+  add("--two-rooms", options.poster_width_m, "M",
+      "Every second robot is next door; both rooms have a poster this wide");
+  add("--blind-at", options.blind_at_s, "S", "When the last robot's cameras are covered; 20 unless given");
+  add("--blind-for", options.blind_for_s, "S", "For how long; 0 unless given");
   add("--threads", arguments->threads, "N", "One a core unless given")->option_text("N")->check(CLI::Range(1, 4096));
   command.footer(R"(Examples:
   covey sim --out team --images --duration 30

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 #include <memory>
+#include <set>
 #include <stdexcept>
 
 #include "cli/eval_command.h"
@@ -40,7 +41,6 @@ std::vector<std::unique_ptr<Source>> open_recordings(const std::vector<Recording
   std::vector<std::unique_ptr<Source>> sources;
   std::map<std::string, std::string> paths_by_name;
   for (const RecordingSpec& spec : specs) {
-    if (spec.cameras != 1) throw InputError("this version uses one camera of each robot. Run with --cameras 1.");
     const SourceInfo& info = sources.emplace_back(open_recording(spec))->info();
     if (const auto [other, is_new] = paths_by_name.emplace(info.name, spec.path.string()); !is_new) {
       throw InputError(
@@ -107,6 +107,18 @@ void warn_of_unused_data(const RobotResult& robot) {
   }
 }
 
+void warn_of_worlds(const std::vector<RobotResult>& results) {
+  std::set<std::string> worlds;
+  for (const RobotResult& robot : results) {
+    if (robot.summary.poses > 0) worlds.insert(robot.summary.world);
+  }
+  if (worlds.size() < 2) return;
+  fmt::print(stderr,
+             "covey: warning: the robots ended in {} worlds, whose positions cannot be compared. They share one only "
+             "in a cooperative mode, and once they have seen the same place.\n",
+             worlds.size());
+}
+
 }  // namespace
 
 void run_command(const RunArguments& arguments) {
@@ -114,7 +126,6 @@ void run_command(const RunArguments& arguments) {
   if (!(arguments.duration_s > 0)) throw InputError("--duration: give more than 0 seconds.");
   const Settings settings = make_settings(arguments.settings);
   const auto sources = open_recordings(list_recordings(arguments), arguments.init == "groundtruth");
-  if (arguments.init == "auto") throw InputError("this version cannot start by itself. Run with --init groundtruth.");
   OutputFolder out(arguments.out, arguments.overwrite);
   for (const std::unique_ptr<Source>& source : sources) {
     for (const std::string& warning : source->warnings()) fmt::print(stderr, "covey: warning: {}\n", warning);
@@ -123,14 +134,15 @@ void run_command(const RunArguments& arguments) {
   const std::vector<RobotResult> results = replay_into(out, sources, settings, arguments);
   out.commit();
   for (const RobotResult& robot : results) warn_of_unused_data(robot);
+  warn_of_worlds(results);
   print_results(results);
   print_run_errors(out.path(), sources, results, arguments.init == "groundtruth");
   fmt::print("Results are in {}; open report.html there.\n", out.path().string());
 
   for (const RobotResult& robot : results) {
     if (robot.summary.poses == 0) {
-      throw std::runtime_error(
-          fmt::format("{}: never started. Check that its IMU covers the span chosen.", robot.name));
+      throw std::runtime_error(fmt::format(
+          "{}: never started. Check that its IMU covers the span chosen, and its images show corners.", robot.name));
     }
   }
 }

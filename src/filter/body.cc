@@ -70,6 +70,16 @@ void Body::drift_factor(const Eigen::Matrix4d& covariance, MatrixRef out) const 
   }
 }
 
+void Body::move(const Pose& T_new_old) {
+  navigation.T_world_imu = T_new_old * navigation.T_world_imu;
+  navigation.velocity = T_new_old.rotation * navigation.velocity;
+  for (Clone& clone : window.clones) clone.T_world_imu = T_new_old * clone.T_world_imu;
+  for (auto& landmark : landmarks) {
+    if (landmark) landmark->position = T_new_old * landmark->position;
+  }
+  move_first_estimates(T_new_old);
+}
+
 void Body::move_first_estimates(const Pose& T_new_old) {
   navigation.first_position = T_new_old * navigation.first_position;
   navigation.first_velocity = T_new_old.rotation * navigation.first_velocity;

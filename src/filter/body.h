@@ -57,6 +57,9 @@ struct Body {
   /// at first estimates, as the Jacobians are.
   void drift_factor(const Eigen::Matrix4d& covariance, MatrixRef out) const;
 
+  /// Moves the whole estimate into another world, by a yaw and a shift.
+  void move(const Pose& T_new_old);
+
   /// Moves all first estimates by one rigid yaw and shift. That leaves their differences, which are all that the
   /// Jacobians use, in step with an estimate that a loop has moved by the same transform.
   void move_first_estimates(const Pose& T_new_old);

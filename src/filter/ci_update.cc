@@ -2,13 +2,9 @@
 
 #include <limits>
 
-namespace covey {
+#include "filter/drift.h"
 
-Eigen::Matrix4d drift_covariance(const PoseCovariance& pose) {
-  Eigen::Matrix4d drift;
-  drift << pose.topLeftCorner<3, 3>(), pose.topRightCorner<3, 1>(), pose.bottomLeftCorner<1, 3>(), pose(5, 5);
-  return drift;
-}
+namespace covey {
 
 void CiUpdate::predict(const Filter& filter, const Body& body, const CiRows& rows, const CiScope& scope) {
   rows_ = &rows;

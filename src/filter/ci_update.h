@@ -26,9 +26,6 @@ struct CiScope {
   double whole_share = 1;
 };
 
-/// The shift and yaw of a pose's covariance.
-[[nodiscard]] Eigen::Matrix4d drift_covariance(const PoseCovariance& pose);
-
 /// Covariance intersection. With weights that sum to one, `diag(P / w_own, P_1 / w_1, ...)` bounds the joint covariance
 /// whatever the cross-covariances are, and the EKF update on that bound is consistent.
 class CiUpdate {

@@ -162,7 +162,14 @@ std::optional<Vector3d> Camera::bearing(const Vector2d& pixel) const {
 
 void validate(const Calibration& calibration) {
   if (calibration.cameras.empty()) throw InputError("the calibration has no camera; give at least one");
-  for (size_t i = 0; i < calibration.cameras.size(); ++i) validate_camera(calibration.cameras[i], i);
+  for (size_t i = 0; i < calibration.cameras.size(); ++i) {
+    const CameraCalibration& camera = calibration.cameras[i];
+    validate_camera(camera, i);
+    if (!camera.mask.empty() && std::ssize(camera.mask) != int64_t{camera.width} * camera.height) {
+      throw InputError(fmt::format("the mask of camera {} has {} bytes; give one for each of its {} x {} pixels", i,
+                                   camera.mask.size(), camera.width, camera.height));
+    }
+  }
   const ImuNoise& imu = calibration.imu;
   for (const double density : {imu.gyro_density, imu.gyro_walk, imu.accel_density, imu.accel_walk}) {
     if (!(density > 0 && std::isfinite(density))) {

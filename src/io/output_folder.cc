@@ -104,6 +104,10 @@ void OutputFile::write(std::string_view bytes) {
   if (std::fwrite(bytes.data(), 1, bytes.size(), stream_.get()) != bytes.size()) fail_to_write(file_, last_error());
 }
 
+void OutputFile::flush() {
+  if (std::fflush(stream_.get()) != 0) fail_to_write(file_, last_error());
+}
+
 void OutputFile::close() {
   if (stream_ && std::fclose(stream_.release()) != 0) fail_to_write(file_, last_error());
 }

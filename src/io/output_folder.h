@@ -46,6 +46,9 @@ class OutputFile {
 
   void write(std::string_view bytes);
 
+  /// Hands what was written to the system, so that it outlasts the process.
+  void flush();
+
   /// Without this, the last writes are unchecked.
   void close();
 

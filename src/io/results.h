@@ -3,6 +3,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "covey/estimate.h"
 #include "io/output_folder.h"
@@ -18,17 +19,35 @@ struct RobotResult {
   double ms_per_frame = 0;     ///< Mean CPU time, without reading the recording and writing results.
 };
 
-/// Writes `<robot>/trajectory.txt` and `<robot>/covariance.csv` as the estimates come.
+/// Writes a robot's `trajectory.txt`, `covariance.csv`, `odometry.txt` and `status.csv` as the estimates come. When a
+/// world becomes part of another, the lines that were in it are carried over; each file is replaced whole, at once.
 class EstimateWriter {
  public:
+  /// Into `<robot>/` of what `out` is to commit.
   EstimateWriter(const OutputFolder& out, const std::string& robot);
+  /// Straight into `folder`, which exists, for results that must outlast a kill.
+  explicit EstimateWriter(std::filesystem::path folder);
 
   void write(const Estimate& estimate);
+  void flush();
   void close();
 
  private:
+  /// Successive lines of one world.
+  struct Stretch {
+    std::string world;
+    size_t lines = 0;
+  };
+
+  void carry_over(const WorldChange& change);
+
+  std::filesystem::path folder_;
   OutputFile trajectory_;
   OutputFile covariance_;
+  OutputFile odometry_;
+  OutputFile status_;
+  std::vector<Stretch> stretches_;
+  std::string last_status_;
 };
 
 /// Writes `summary.json`.

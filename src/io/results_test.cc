@@ -37,6 +37,42 @@ TEST(Results, EstimatesReadBack) {
   }
 }
 
+TEST(Results, OnlyTheLinesOfAWorldThatMergesAreCarriedOver) {
+  const testing::ScratchFolder folder;
+  testing::Random random(4);
+  std::filesystem::create_directory(folder / "a");
+  EstimateWriter writer(folder / "a");
+  const WorldChange first{"x", "y", random.pose(), 0.01 * PoseCovariance::Identity()};
+  const WorldChange second{"y", "z", random.pose(), PoseCovariance::Zero()};
+  const std::vector<std::string> worlds = {"x", "x", "lost", "y", "y", "z"};
+  std::vector<Estimate> estimates(worlds.size());
+  for (size_t i = 0; i < estimates.size(); ++i) {
+    estimates[i].t_ns = testing::kFirstFrameNs + static_cast<int64_t>(i) * testing::kFramePeriodNs;
+    estimates[i].T_world_imu = estimates[i].T_odom_imu = random.pose();
+    estimates[i].covariance.setIdentity();
+    estimates[i].world = worlds[i];
+    if (i == 3 || i == 5) estimates[i].world_changes = {i == 3 ? first : second};
+    writer.write(estimates[i]);
+  }
+  writer.flush();
+
+  const auto poses = read_trajectory(folder / "a/trajectory.txt");
+  const auto odometry = read_trajectory(folder / "a/odometry.txt");
+  const auto covariances = read_covariances(folder / "a/covariance.csv");
+  ASSERT_EQ(poses.size(), worlds.size());
+  for (size_t i = 0; i < worlds.size(); ++i) {
+    Estimate& e = estimates[i];
+    if (worlds[i] == "x") first.carry(e.T_world_imu, e.covariance);
+    if (worlds[i] == "x" || worlds[i] == "y") second.carry(e.T_world_imu, e.covariance);
+    EXPECT_EQ(poses[i].t_ns, e.t_ns);
+    EXPECT_TRUE(poses[i].T_world_imu.translation.isApprox(e.T_world_imu.translation, 1e-7)) << i;
+    EXPECT_TRUE(poses[i].T_world_imu.rotation.isApprox(e.T_world_imu.rotation, 1e-7)) << i;
+    EXPECT_TRUE(covariances[i].covariance.isApprox(e.covariance, 1e-7)) << i;
+    EXPECT_TRUE(odometry[i].T_world_imu.translation.isApprox(e.T_odom_imu.translation, 1e-7)) << i;
+  }
+  EXPECT_THAT(folder.read("a/status.csv"), ::testing::HasSubstr(",tracking,\"lost\"\n"));
+}
+
 TEST(Results, TheSummaryKeepsNamesAsText) {
   const testing::ScratchFolder folder;
   OutputFolder out(folder / "out", false);
@@ -45,7 +81,8 @@ TEST(Results, TheSummaryKeepsNamesAsText) {
   EXPECT_EQ(testing::replaced(testing::replaced(folder.read("out/summary.json"), " ", ""), "\n", ""),
             R"({"format":1,"mode":"team","robots":{"a\"b":{"frames":1,"poses":2,"duration_s":9.5,"ms_per_frame":10.5,)"
             R"("bytes_sent":4,"common_feature_frames":3,"resets":7,"world":"w","frames_skipped":8,)"
-            R"("samples_dropped":6,"messages_rejected":5}}})");
+            R"("samples_dropped":6,"messages_rejected":5,"status":"starting","coasting_frames":0,)"
+            R"("imu_gaps":0}}})");
 }
 
 }  // namespace

@@ -17,6 +17,13 @@ constexpr double kMaxRangeError = 0.3;
 constexpr double kMaxLandmarkRangeError = 0.1;
 /// At rest a track is taken to be this far away, where it tells about turning and nothing else.
 constexpr double kHorizonM = 1e3;
+/// A landmark of the map is taken up again only if its pixel is predicted to within this many times the pixel noise.
+constexpr double kMaxRecallSigmas = 20;
+constexpr double kRefoundSigmaPx = 0.7;
+
+bool passes(const PixelRows& pixel, const Eigen::Matrix2d& innovation) {
+  return pixel.residual.dot(innovation.inverse() * pixel.residual) < chi_square_gate(2);
+}
 
 }  // namespace
 
@@ -24,7 +31,9 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
   finished_.clear();
   rejected_.clear();
   due_.clear();
+  counts_ = {};
   for (Track& track : tracks) {
+    if (track.landmark == kNoSlot && track.seen_in(frame.newest_slot)) recall(track, frame);
     if (track.landmark != kNoSlot) {
       append_landmark_rows(track, frame, rows);
     } else if (track.unused().size() >= kMinPixels &&
@@ -42,7 +51,7 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
   null_rows_.append_to(rows, body_.window_col());
 }
 
-bool FeatureUpdate::is_plausible(const PixelRows& pixel, int landmark_col) const {
+Eigen::Matrix2d FeatureUpdate::innovation_of(const PixelRows& pixel, int landmark_col) const {
   constexpr int kSize = kPoseSize + kMountSize + 3;
   Eigen::Matrix<double, 2, kSize> H;
   H << pixel.clone, pixel.mount, pixel.point;
@@ -59,7 +68,28 @@ bool FeatureUpdate::is_plausible(const PixelRows& pixel, int landmark_col) const
       innovation += hp * H.col(i).transpose();
     }
   }
-  return pixel.residual.dot(innovation.inverse() * pixel.residual) < chi_square_gate(2);
+  return innovation;
+}
+
+// The landmark's error is correlated with the state as it should be, so this closes a loop with no approximation. It
+// is left to the team's update, which holds matches against each other, where one match alone could not be checked.
+void FeatureUpdate::recall(Track& track, const FrameContext& frame) {
+  const int slot = map_.dormant_slot_of(track);
+  if (slot == kNoSlot || track.unused().size() < 2 ||
+      !linearize(body_.window, track.unused(), body_.landmark(slot), frame.sigma_px, track_rows_)) {
+    return;
+  }
+  for (const PixelRows* pixel : {&track_rows_.pixels.front(), &track_rows_.pixels.back()}) {
+    const Eigen::Matrix2d innovation = innovation_of(*pixel, body_.landmark_col(slot));
+    if (!passes(*pixel, innovation) || innovation.determinant() > std::pow(kMaxRecallSigmas, 4)) return;
+  }
+  // A corner that is found anew is not quite the same point. An id names the point itself.
+  if (track.landmark_id == kNoLandmark) {
+    const double range_m = (body_.landmark(slot).position - body_.navigation.T_world_imu.translation).norm();
+    const double sigma_m = kRefoundSigmaPx * range_m / body_.window.mounts[0].camera.focal_px();
+    filter_.covariance().diagonal().segment<3>(body_.landmark_col(slot)).array() += sigma_m * sigma_m;
+  }
+  map_.wake(slot, track);
 }
 
 void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows) {
@@ -68,25 +98,28 @@ void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame
       track.seen_in(frame.newest_slot) &&
       linearize(body_.window, track.unused(), body_.landmark(track.landmark), frame.sigma_px, track_rows_);
   track.used = track.size();
-  if (!visible) return end_landmark(track);
+  if (!visible) return end_landmark(track, track.misses == 0);
 
   ++track.misses;
   for (const PixelRows& pixel : track_rows_.pixels) {
-    if (!is_plausible(pixel, col)) continue;
+    if (!passes(pixel, innovation_of(pixel, col))) continue;
     track.misses = 0;
     pixel.append_to(rows, body_.window_col());
     rows.add_block(col, 3) = pixel.point;
   }
+  ++(track.misses == 0 ? counts_.passed : counts_.failed);
+  if (track.misses == 0) map_.count_sighting(track.landmark);
   if (track.misses >= kMaxMisses) {
     rejected_.push_back(track.id);
-    end_landmark(track);
+    end_landmark(track, false);
   }
 }
 
-void FeatureUpdate::end_landmark(Track& track) {
-  filter_.marginalize(body_.landmark_col(track.landmark), 3);
-  body_.landmarks[track.landmark].reset();
-  track.landmark = kNoSlot;
+void FeatureUpdate::end_landmark(Track& track, bool is_sound) {
+  const int forgotten = map_.release(track, is_sound);
+  if (forgotten == kNoSlot) return;
+  filter_.marginalize(body_.landmark_col(forgotten), 3);
+  body_.landmarks[forgotten].reset();
 }
 
 bool FeatureUpdate::finish(Track& track, const FrameContext& frame) {
@@ -99,8 +132,10 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame) {
   const auto found = triangulate(rays_);
   const double sigma_rad = frame.sigma_px / window.mounts[0].camera.focal_px();
   const double range_error = found && found->range_m > kMinRangeM ? sigma_rad / found->parallax_rad : INFINITY;
-  // At rest, a baseline is mostly the filter's own error, and so is a depth from it.
-  const bool has_depth = range_error < (frame.at_rest ? kMaxLandmarkRangeError / 2 : kMaxRangeError);
+  // At rest, one camera's baseline is mostly the filter's own error, and so is a depth from it.
+  const bool is_stereo = std::ranges::any_of(track.unused(), [](const Observation& o) { return o.camera > 0; });
+  const bool has_baseline = is_stereo || !frame.at_rest;
+  const bool has_depth = range_error < (has_baseline ? kMaxRangeError : kMaxLandmarkRangeError / 2);
   if (!has_depth && !frame.at_rest) return false;
   const Vector3d point = has_depth ? found->point : rays_.back().origin + kHorizonM * rays_.back().direction;
 
@@ -111,24 +146,24 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame) {
   const int col = body_.window_col();
   if (!null_rows_.is_plausible(track_rows_, landmark_rows_,
                                filter_.covariance().block(col, col, window.size(), window.size()))) {
+    ++counts_.failed;
     if (++track.misses > 1) rejected_.push_back(track.id);
     return true;
   }
+  ++counts_.passed;
   track.misses = 0;
   null_rows_.add(track_rows_, landmark_rows_);
 
-  const bool stays = track.seen_in(frame.newest_slot) && !frame.at_rest && range_error < kMaxLandmarkRangeError;
+  const bool stays = track.seen_in(frame.newest_slot) && has_baseline && range_error < kMaxLandmarkRangeError;
   if (has_depth && !(stays && start_landmark(track, point))) finished_.push_back({&track, observations, point});
   return true;
 }
 
 // Delayed initialization: the three landmark rows define the new variable, and the rest update the state as usual.
 bool FeatureUpdate::start_landmark(Track& track, const Vector3d& point) {
-  const auto free = std::ranges::find_if(body_.landmarks, [](const auto& landmark) { return !landmark; });
-  if (free == body_.landmarks.end()) return false;
+  if (!map_.assign_slot(track)) return false;
   solve_for_landmark(landmark_rows_, landmark_error_);
-  *free = Landmark{point + landmark_error_.offset, point};
-  track.landmark = static_cast<int>(free - body_.landmarks.begin());
+  body_.landmarks[track.landmark] = Landmark{point + landmark_error_.offset, point};
   filter_.assign(body_.landmark_col(track.landmark), landmark_error_.window, body_.window_col(), landmark_error_.noise);
   return true;
 }

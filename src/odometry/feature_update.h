@@ -3,6 +3,7 @@
 #include "filter/filter.h"
 #include "filter/null_rows.h"
 #include "geometry/triangulation.h"
+#include "odometry/landmark_map.h"
 #include "odometry/options.h"
 #include "odometry/track_table.h"
 
@@ -23,11 +24,16 @@ struct FrameContext {
   bool at_rest = false;
 };
 
+struct GateCounts {
+  int passed = 0;
+  int failed = 0;
+};
+
 /// Turns a robot's own tracks into rows: the paper's independent VIO and SLAM features. Each pixel is used once.
 class FeatureUpdate {
  public:
   FeatureUpdate(Filter& filter, Body& body, const OdometryOptions& options)
-      : filter_(filter), body_(body), options_(options) {}
+      : filter_(filter), body_(body), options_(options), map_(body, options) {}
 
   /// Appends this frame's rows, and starts and ends landmarks.
   void append_rows(std::span<Track> tracks, const FrameContext& frame, Rows& rows);
@@ -37,10 +43,16 @@ class FeatureUpdate {
   /// The tracks that the last call found to be wrong.
   [[nodiscard]] std::span<const int64_t> rejected() const { return rejected_; }
 
+  /// How many tracks passed and failed their gate in the last call.
+  [[nodiscard]] GateCounts counts() const { return counts_; }
+
+  [[nodiscard]] LandmarkMap& map() { return map_; }
+
  private:
   void append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows);
-  [[nodiscard]] bool is_plausible(const PixelRows& pixel, int landmark_col) const;
-  void end_landmark(Track& track);
+  void end_landmark(Track& track, bool is_sound);
+  [[nodiscard]] Eigen::Matrix2d innovation_of(const PixelRows& pixel, int landmark_col) const;
+  void recall(Track& track, const FrameContext& frame);
   /// False if the track has too little parallax as yet.
   bool finish(Track& track, const FrameContext& frame);
   bool start_landmark(Track& track, const Vector3d& point);
@@ -48,6 +60,8 @@ class FeatureUpdate {
   Filter& filter_;
   Body& body_;
   OdometryOptions options_;
+  LandmarkMap map_;
+  GateCounts counts_;
   std::vector<FinishedTrack> finished_;
   std::vector<int64_t> rejected_;
 

@@ -1,13 +1,38 @@
 #include "odometry/imu_buffer.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace covey {
 
 bool ImuBuffer::add(const ImuSample& sample) {
   if (reaches(sample.t_ns)) return false;
+  if (!samples_.empty()) {
+    const double spacing_s = 1e-9 * static_cast<double>(sample.t_ns - newest_ns());
+    if (period_s_ == 0) period_s_ = std::min(spacing_s, 0.02);
+    if (is_gap(spacing_s)) ++gaps_;
+    period_s_ += 0.05 * (std::min(spacing_s, 4 * period_s_) - period_s_);
+  }
   samples_.push_back(sample);
   return true;
+}
+
+bool ImuBuffer::is_gap(double spacing_s) const { return spacing_s > std::max(4 * period_s_, 0.03); }
+
+double ImuBuffer::gap_s(int64_t from_ns, int64_t to_ns) const {
+  int64_t longest_ns = 0;
+  for (size_t i = 1; i < samples_.size() && samples_[i - 1].t_ns < to_ns; ++i) {
+    if (samples_[i].t_ns > from_ns) longest_ns = std::max(longest_ns, samples_[i].t_ns - samples_[i - 1].t_ns);
+  }
+  const double longest_s = 1e-9 * static_cast<double>(longest_ns);
+  return is_gap(longest_s) ? longest_s : 0;
+}
+
+// An error `e` that lasts for the gap has the effect of white noise of density `e sqrt(gap)`.
+ImuNoise noise_across_gap(ImuNoise noise, double gap_s) {
+  noise.gyro_density += (0.03 + 1.5 * gap_s) * std::sqrt(gap_s);
+  noise.accel_density += (0.7 + 2 * gap_s) * std::sqrt(gap_s);
+  return noise;
 }
 
 ImuSample ImuBuffer::at(int64_t t_ns) const {

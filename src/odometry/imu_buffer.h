@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "covey/calibration.h"
 #include "covey/measurements.h"
 
 namespace covey {
@@ -20,14 +21,27 @@ class ImuBuffer {
   /// sample, that one is held. Needs `reaches(to_ns)`.
   std::span<const ImuSample> between(int64_t from_ns, int64_t to_ns);
 
+  /// The longest gap in the samples that touches an interval, in seconds; zero if they come as usual.
+  [[nodiscard]] double gap_s(int64_t from_ns, int64_t to_ns) const;
+  [[nodiscard]] int64_t gaps() const { return gaps_; }
+
+  /// Needs a sample.
+  [[nodiscard]] int64_t newest_ns() const { return samples_.back().t_ns; }
+
   /// Forgets what no interval from `t_ns` on needs.
   void forget_before(int64_t t_ns);
 
  private:
   [[nodiscard]] ImuSample at(int64_t t_ns) const;
+  [[nodiscard]] bool is_gap(double spacing_s) const;
 
+  double period_s_ = 0;  ///< The usual spacing.
+  int64_t gaps_ = 0;
   std::deque<ImuSample> samples_;
   std::vector<ImuSample> interval_;
 };
+
+/// The noise that covers what a vehicle or a hand can do during a gap, across which the readings are taken as linear.
+[[nodiscard]] ImuNoise noise_across_gap(ImuNoise noise, double gap_s);
 
 }  // namespace covey

@@ -29,7 +29,8 @@ void NoiseLearner::add_imu(const ImuSample& sample) {
   if (samples_ < 4 || dt_s > kVibrationMemoryS / 10) return;
   const auto follow = [&](double& power, Vector3d ImuSample::*reading, double density) {
     const Vector3d third = recent_[0].*reading - 3 * (recent_[1].*reading - recent_[2].*reading) - recent_[3].*reading;
-    power += dt_s / kVibrationMemoryS * (third.squaredNorm() / 60 * dt_s / (density * density) - power);
+    const double now = std::fmin(third.squaredNorm() / 60 * dt_s / (density * density), 1e9);
+    power += dt_s / kVibrationMemoryS * (now - power);
   };
   follow(gyro_vibration_, &ImuSample::gyro, calibrated_.gyro_density);
   follow(accel_vibration_, &ImuSample::accel, calibrated_.accel_density);

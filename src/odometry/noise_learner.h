@@ -28,6 +28,9 @@ class NoiseLearner {
   void before_update(const Filter& filter, const Body& body);
   void after_update(const Filter& filter, const Body& body);
 
+  /// For a filter that starts again.
+  void forget_updates() { channels_ = {}; }
+
   [[nodiscard]] ImuNoise noise() const;
 
  private:

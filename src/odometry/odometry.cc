@@ -5,37 +5,33 @@
 #include <cmath>
 
 #include "covey/error.h"
+#include "filter/drift.h"
 #include "filter/propagation.h"
-#include "odometry/start.h"
 
 namespace covey {
 namespace {
 
-/// How long frames wait for an IMU that has stalled, and samples for a start, before the oldest are dropped.
-constexpr int64_t kMaxWaitNs = 10'000'000'000;
+/// After a longer gap in the IMU, the rotation is too uncertain for a linear update.
+constexpr double kLongestImuGapS = 0.5;
 
 const Calibration& validated(const Calibration& calibration) {
   validate(calibration);
+  if (calibration.cameras.size() > 2) {
+    throw InputError(fmt::format("the calibration has {} cameras; give one or two", calibration.cameras.size()));
+  }
   return calibration;
 }
 
-void check_fits(const Frame& frame, const std::vector<Mount>& mounts) {
-  if (frame.views.size() != mounts.size()) {
-    throw InputError(
-        fmt::format("the frame at {} ns has {} views but the calibration has {} cameras; give one for each", frame.t_ns,
-                    frame.views.size(), mounts.size()));
-  }
-  for (size_t i = 0; i < mounts.size(); ++i) {
-    const Image& image = frame.views[i].image;
-    const Camera& camera = mounts[i].camera;
-    if (!image.pixels.empty() && (image.width != camera.width || image.height != camera.height ||
-                                  std::ssize(image.pixels) != int64_t{image.width} * image.height)) {
-      throw InputError(fmt::format(
-          "the image at {} ns is {} x {} in {} bytes, but camera {} is calibrated for {} x {}; give 8-bit grey images "
-          "of the calibrated size",
-          frame.t_ns, image.width, image.height, image.pixels.size(), i, camera.width, camera.height));
-    }
-  }
+Estimate estimate_of(const Navigation& state, const ConstMatrixRef& covariance, Status status) {
+  Estimate estimate{
+      state.t_ns, state.T_world_imu, state.velocity, covariance.topLeftCorner<kPoseSize, kPoseSize>(), {}};
+  estimate.status = status;
+  return estimate;
+}
+
+auto navigation_covariance(const Filter& filter, const Body& body) {
+  return ConstMatrixRef(
+      filter.covariance().block(body.first_col, body.first_col, Navigation::kSize, Navigation::kSize));
 }
 
 }  // namespace
@@ -45,17 +41,23 @@ Odometry::Odometry(Filter& filter, const Calibration& calibration, const Odometr
       imu_noise_(calibration.imu),
       filter_(filter),
       body_(filter.add_body(make_body(validated(calibration), options))),
+      blank_body_(body_),
+      front_end_(calibration.cameras, options),
       features_(filter, body_, options) {}
 
+void Odometry::require_idle() const {
+  if (phase_ != Phase::kIdle) throw InputError("the robot has started already; make a new one to start again");
+}
+
+void Odometry::start() {
+  require_idle();
+  phase_ = Phase::kStarting;
+}
+
 void Odometry::start_from(const InitialState& state) {
-  if (started_) throw InputError("the robot has started already; make a new one to start again");
-  const auto finite = [](const std::optional<Vector3d>& value) { return !value || value->allFinite(); };
-  if (!state.T_world_imu.rotation.isUnitary(1e-2) || !finite(state.T_world_imu.translation) ||
-      !finite(state.velocity) || !finite(state.gyro_bias) || !finite(state.accel_bias)) {
-    throw InputError("the first state is not a finite pose, velocity and biases; check where it came from");
-  }
-  start_body(filter_, body_, state, options_);
-  started_ = true;
+  require_idle();
+  start_body(filter_, body_, known_state(state), options_);
+  phase_ = Phase::kRunning;
 }
 
 void Odometry::add_imu(const ImuSample& sample) {
@@ -67,36 +69,100 @@ void Odometry::add_imu(const ImuSample& sample) {
   } else if (options_.learn_imu_noise) {
     imu_noise_.add_imu(sample);
   }
-  if (!started_) imu_.forget_before(sample.t_ns - kMaxWaitNs);
+  if (phase_ == Phase::kIdle) imu_.forget_before(sample.t_ns - kMaxWaitNs);
 }
 
-void Odometry::add_frame(Frame frame) {
-  check_fits(frame, body_.window.mounts);
-  if (last_frame_t_ns_ && frame.t_ns <= *last_frame_t_ns_) {
-    ++samples_dropped_;
-    return;
-  }
-  last_frame_t_ns_ = frame.t_ns;
-  waiting_.push_back(std::move(frame));
-  for (; waiting_.back().t_ns - waiting_.front().t_ns > kMaxWaitNs; ++samples_dropped_) waiting_.pop_front();
-}
-
-int64_t Odometry::imu_time_ns(const Frame& frame) const { return frame.t_ns + std::llround(1e9 * body_.time_offset_s); }
-
-double Odometry::sigma_px() const { return tracker_ ? options_.image_sigma_px : options_.track_sigma_px; }
+void Odometry::add_frame(Frame frame) { samples_dropped_ += waiting_.add(std::move(frame), body_.window.mounts); }
 
 bool Odometry::step() {
-  if (!started_) return false;
-  const int64_t earliest_ns = body_.navigation.t_ns + (slots_.empty() ? 0 : 1);
-  while (!waiting_.empty() && imu_time_ns(waiting_.front()) < earliest_ns) waiting_.pop_front();
-  if (waiting_.empty() || !imu_.reaches(imu_time_ns(waiting_.front()))) return false;
-  frame_ = std::move(waiting_.front());
-  waiting_.pop_front();
+  if (phase_ == Phase::kIdle) return false;
+  while (const std::optional<int64_t> stamp_ns = waiting_.next_ns()) {
+    const int64_t t_ns = *stamp_ns + std::llround(1e9 * body_.time_offset_s);
+    if (phase_ == Phase::kRunning && t_ns < body_.navigation.t_ns + (slots_.empty() ? 0 : 1)) {
+      waiting_.pop();
+      continue;
+    }
+    if (!imu_.reaches(t_ns)) break;
+    frame_ = waiting_.pop();
+    predictor_.forget();
+    if (phase_ == Phase::kStarting ? try_to_start(t_ns) : run(t_ns)) return true;
+  }
+  return false;
+}
 
-  propagate_to(imu_time_ns(frame_));
-  track();
-  update();
+bool Odometry::try_to_start(int64_t t_ns) {
+  Navigation turned;
+  if (!starter_.frames().empty()) {
+    static_cast<void>(integrate(turned, imu_.between(starter_.frames().back().t_ns, t_ns), {}));
+  }
+  const Matrix3d& R_imu_cam = body_.window.mounts[0].T_imu_cam.rotation;
+  front_end_.track(frame_, R_imu_cam.transpose() * turned.T_world_imu.rotation.transpose() * R_imu_cam);
+  const auto first = starter_.add(t_ns, frame_, body_.window.mounts, sigma_px(), imu_, imu_noise_.noise());
+  imu_.forget_before(starter_.frames().front().t_ns);
+  if (!first) return false;
+
+  // The filter goes over the same frames, and so has a window and landmarks at its first pose.
+  start_body(filter_, body_, *first, options_);
+  for (const Frame& frame : starter_.frames()) {
+    const int64_t shift_ns = std::llround(1e9 * (body_.time_offset_s - blank_body_.time_offset_s));
+    propagate_to(std::clamp(frame.t_ns + shift_ns, body_.navigation.t_ns, imu_.newest_ns()));
+    update(frame);
+  }
+  starter_.clear();
+  if (!is_viable(body_.navigation, navigation_covariance(filter_, body_)) || health_.is_contradicted()) {
+    reset();
+    return false;
+  }
+  const Pose& pose = body_.navigation.T_world_imu;
+  anchor_world(filter_, body_);
+  // The pose that defines a world has no error in it, but a covariance must have an inverse.
+  move_to_world(filter_, body_,
+                last_pose_ ? drift_between(pose, *last_pose_) : Pose{Matrix3d::Identity(), -pose.translation},
+                Eigen::Vector4d(1e-6, 1e-6, 1e-6, 1e-8).asDiagonal());
+  propagated_pose_ = pose;
+  phase_ = Phase::kRunning;
   return true;
+}
+
+bool Odometry::run(int64_t t_ns) {
+  last_pose_ = body_.navigation.T_world_imu;
+  const double gap_s = imu_.gap_s(body_.navigation.t_ns, t_ns);
+  propagate_to(t_ns);
+  const Window& window = body_.window;
+  const int last_slot = slots_[slots_.size() > 1 ? slots_.size() - 2 : 0];
+  front_end_.track(
+      frame_, window.T_world_cam(slots_.back(), 0).rotation.transpose() * window.T_world_cam(last_slot, 0).rotation);
+  const auto is_lost = [&] {
+    return options_.recover && (gap_s > kLongestImuGapS || health_.has_diverged() ||
+                                !is_viable(body_.navigation, navigation_covariance(filter_, body_)));
+  };
+  if (!is_lost()) update(frame_);
+  if (!is_lost()) return true;
+  give_up();
+  return false;
+}
+
+bool Odometry::confirm() {
+  if (!options_.recover || is_viable(body_.navigation, navigation_covariance(filter_, body_))) return true;
+  give_up();
+  return false;
+}
+
+void Odometry::give_up() {
+  ++resets_;
+  reset();
+}
+
+void Odometry::reset() {
+  filter_.marginalize(body_.first_col, body_.end_col() - body_.first_col);
+  body_ = blank_body_;
+  slots_.clear();
+  table_.clear();
+  features_.map().clear();
+  imu_noise_.forget_updates();
+  rest_ = {};
+  health_ = {};
+  phase_ = Phase::kStarting;
 }
 
 void Odometry::propagate_to(int64_t t_ns) {
@@ -107,47 +173,42 @@ void Odometry::propagate_to(int64_t t_ns) {
     table_.forget(slot);
   }
   slots_.push_back(slot);
-  propagate_and_clone(filter_, body_, imu_.between(body_.navigation.t_ns, t_ns), imu_noise_.noise(), slot);
+  const int64_t from_ns = body_.navigation.t_ns;
+  propagate_and_clone(filter_, body_, imu_.between(from_ns, t_ns),
+                      noise_across_gap(imu_noise_.noise(), imu_.gap_s(from_ns, t_ns)), slot);
   imu_.forget_before(t_ns);
+  propagated_pose_ = body_.navigation.T_world_imu;
 }
 
-void Odometry::track() {
+void Odometry::update(const Frame& frame) {
   const Window& window = body_.window;
-  View& view = frame_.views[0];
-  if (!view.image.pixels.empty()) {
-    if (!tracker_) tracker_.emplace(window.mounts[0].camera, options_.tracker);
-    const int before = slots_[slots_.size() > 1 ? slots_.size() - 2 : 0];
-    const auto points = tracker_->track(
-        view.image, window.T_world_cam(slots_.back(), 0).rotation.transpose() * window.T_world_cam(before, 0).rotation);
-    view.tracks.assign(points.begin(), points.end());
-  }
   for (int camera = 0; camera < std::ssize(window.mounts); ++camera) {
-    table_.observe(frame_.views[camera].tracks, slots_.back(), camera, window.mounts[camera].camera);
+    table_.observe(frame.views[camera].tracks, slots_.back(), camera, window.mounts[camera].camera);
   }
-}
-
-void Odometry::update() {
   rows_.clear();
   FrameContext context{.newest_slot = slots_.back(), .sigma_px = sigma_px()};
-  if (slots_.size() == body_.window.clones.size()) context.leaving_slot = slots_.front();
+  if (slots_.size() == window.clones.size()) context.leaving_slot = slots_.front();
   context.at_rest =
       options_.detect_rest && rest_.detect(filter_, body_, table_.tracks(), slots_.front(), slots_.back(), rows_);
   features_.append_rows(table_.tracks(), context, rows_);
   imu_noise_.before_update(filter_, body_);
   filter_.update(rows_);
   if (options_.learn_imu_noise) imu_noise_.after_update(filter_, body_);
-  if (tracker_) {
-    for (const int64_t id : features_.rejected()) tracker_->drop(id);
-  }
+  front_end_.drop(features_.rejected());
+  health_.add({body_.navigation.t_ns, frame.views[0].tracks.size(), features_.counts(), context.at_rest});
 }
 
 Estimate Odometry::estimate() const {
-  const Navigation& state = body_.navigation;
-  return {state.t_ns,
-          state.T_world_imu,
-          state.velocity,
-          filter_.covariance().block<kPoseSize, kPoseSize>(body_.first_col, body_.first_col),
-          {}};
+  return estimate_of(body_.navigation, navigation_covariance(filter_, body_), status());
+}
+
+std::optional<Estimate> Odometry::latest() {
+  constexpr int64_t kCoastingAfterNs = 1'000'000'000;
+  if (!has_pose()) return std::nullopt;
+  const ImuState& state = predictor_.predict(filter_, body_, imu_, imu_noise_.noise());
+  if (!is_viable(state.navigation, state.covariance)) return std::nullopt;
+  const bool is_stale = state.navigation.t_ns - body_.navigation.t_ns > kCoastingAfterNs;
+  return estimate_of(state.navigation, state.covariance, is_stale ? Status::kCoasting : status());
 }
 
 }  // namespace covey

@@ -9,6 +9,7 @@ struct OdometryOptions {
   TrackerOptions tracker;
   int window = 11;
   int slam_features = 50;
+  int map_landmarks = 0;
   int msckf_features = 60;
   double track_sigma_px = 1;
   double image_sigma_px = 0.5;
@@ -17,6 +18,7 @@ struct OdometryOptions {
   bool calibrate_extrinsics = true;
   bool calibrate_time_offset = true;
   bool detect_rest = true;
+  bool recover = true;
 };
 
 }  // namespace covey

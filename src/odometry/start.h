@@ -12,7 +12,16 @@ inline constexpr const char* kKnownWorld = "groundtruth";
 /// A state with this calibration and room for the window and the landmarks.
 [[nodiscard]] Body make_body(const Calibration& calibration, const OdometryOptions& options);
 
+/// The IMU's state, with the covariance of its errors.
+struct ImuState {
+  Navigation navigation;
+  Eigen::Matrix<double, Navigation::kSize, Navigation::kSize> covariance;
+};
+
+/// Throws InputError if `state` is not finite.
+[[nodiscard]] ImuState known_state(const InitialState& state);
+
 /// Sets the IMU's state, and the first covariance of it and of the calibration.
-void start_body(Filter& filter, Body& body, const InitialState& state, const OdometryOptions& options);
+void start_body(Filter& filter, Body& body, const ImuState& first, const OdometryOptions& options);
 
 }  // namespace covey

@@ -19,6 +19,7 @@ Track& TrackTable::find_or_add(int64_t id) {
   track.id = id;
   track.landmark = kNoSlot;
   track.misses = 0;
+  track.earlier_ids.clear();
   return track;
 }
 

@@ -15,10 +15,11 @@ struct Track {
   int64_t id = 0;
   int64_t landmark_id = kNoLandmark;
   std::vector<Observation> observations;
-  std::vector<Vector3d> bearings;  ///< Of each observation, in its camera.
-  int used = 0;                    ///< The first observations, which no update may use again.
-  int landmark = kNoSlot;          ///< Its slot in the state, for a SLAM feature.
-  int misses = 0;                  ///< Gates failed in a row.
+  std::vector<Vector3d> bearings;    ///< Of each observation, in its camera.
+  int used = 0;                      ///< The first observations, which no update may use again.
+  int landmark = kNoSlot;            ///< Its slot in the state, for a SLAM feature.
+  int misses = 0;                    ///< Gates failed in a row.
+  std::vector<int64_t> earlier_ids;  ///< This robot's past tracks of the same corner, as far as they are known.
 
   [[nodiscard]] int size() const { return static_cast<int>(observations.size()); }
   [[nodiscard]] std::span<const Observation> unused() const { return std::span(observations).subspan(used); }
@@ -33,6 +34,11 @@ class TrackTable {
 
   /// Removes the pixels of a pose that leaves the window, and the tracks that have no other.
   void forget(int slot);
+
+  void clear() {
+    for (Track& track : tracks()) track = {};
+    size_ = 0;
+  }
 
   [[nodiscard]] std::span<Track> tracks() { return std::span(tracks_).first(size_); }
   [[nodiscard]] std::span<const Track> tracks() const { return std::span(tracks_).first(size_); }

@@ -24,12 +24,17 @@ class CentralEstimators : public Estimators {
     RobotSummary& summary = summaries_[robot];
     ++summary.frames;
     summary.poses += std::ssize(estimates);
-    for (const Estimate& estimate : estimates) summary.common_feature_frames += estimate.helped_by.empty() ? 0 : 1;
+    for (const Estimate& estimate : estimates) {
+      summary.common_feature_frames += estimate.helped_by.empty() ? 0 : 1;
+      summary.coasting_frames += estimate.status == Status::kCoasting ? 1 : 0;
+    }
     return estimates;
   }
 
   RobotSummary finish(size_t robot) override {
     summaries_[robot].samples_dropped = team_.input(robot).samples_dropped();
+    summaries_[robot].status = team_.input(robot).status();
+    summaries_[robot].imu_gaps = team_.input(robot).imu_gaps();
     summaries_[robot].world = kKnownWorld;
     return summaries_[robot];
   }

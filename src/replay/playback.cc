@@ -82,6 +82,7 @@ std::optional<Step> Playback::next_step(Frame frame) {
   const size_t index = next_step_++;
   const int64_t t_imu_ns = stamps_ns_[index] + offset_ns_;
   Step step{team_ns(index), team_ns(index + 1), std::exchange(start_, std::nullopt), {}, std::move(frame), {}};
+  step.starts_itself = index == 0 && !step.start;
   for (; next_imu_ && imu_reached_ns_ < t_imu_ns + kImuLeadNs; next_imu_ = source_->next_imu()) {
     if (index == 0 && next_imu_->t_ns <= t_imu_ns - kImuRunUpNs) step.imu_before.clear();
     (next_imu_->t_ns <= t_imu_ns ? step.imu_before : step.imu_after).push_back(*next_imu_);

@@ -25,12 +25,14 @@ struct Step {
   std::vector<ImuSample> imu_before;
   Frame frame;
   std::vector<ImuSample> imu_after;  ///< Far enough for the frame to be processed, whatever the time offset has become.
+  bool starts_itself = false;        ///< At the first step of any other start.
 };
 
 /// Gives a step to anything that takes measurements as a Robot does.
 template <typename Estimator>
 void feed(Estimator& estimator, Step& step) {
   if (step.start) estimator.start_from(*step.start);
+  if (step.starts_itself) estimator.start();
   for (const ImuSample& sample : step.imu_before) estimator.add_imu(sample);
   estimator.add_frame(std::move(step.frame));
   for (const ImuSample& sample : step.imu_after) estimator.add_imu(sample);

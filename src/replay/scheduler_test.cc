@@ -18,6 +18,7 @@ using testing::kMs;
 
 /// Broadcasts the stamp of each frame, and reports as its "estimates" the stamps that it has heard and then its own.
 struct EchoRobot {
+  void start() {}
   void start_from(const InitialState& /*state*/) {}
   void add_imu(const ImuSample& /*sample*/) {}
   void add_frame(const Frame& frame) {

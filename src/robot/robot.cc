@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "odometry/start.h"
+#include "robot/odom_frame.h"
 #include "robot/options.h"
 #include "team/teammate.h"
 #include "team/wire.h"
@@ -14,37 +14,60 @@ namespace covey {
 class Robot::Impl {
  public:
   Impl(const std::string& name, const Calibration& calibration, const Options& options)
-      : odometry(filter, calibration, options.odometry) {
+      : odometry(filter, calibration, options.odometry), residence(name) {
     if (name.empty() || name.size() > kMaxNameBytes) {
       throw InputError(
           fmt::format("the robot's name '{}' has {} bytes; give 1 to {}", name, name.size(), kMaxNameBytes));
     }
-    if (calibration.cameras.size() > 1) {
-      throw InputError(fmt::format("the calibration has {} cameras; give one", calibration.cameras.size()));
-    }
     if (options.centralized) {
       throw InputError("a centralized mode needs all robots in one filter; give a single robot `team` or a `dc-` mode");
     }
-    if (options.team.cooperates()) teammate.emplace(name, options.team);
+    if (options.team.cooperates()) teammate.emplace(name, options.team, residence);
   }
 
   /// Takes every frame that is ready along the one path: tracks, own update, matches, CI update, outgoing message.
   void advance() {
     while (odometry.step()) {
-      const size_t first_new = messages.size();
+      const bool restarted = residence.follow(odometry);
+      const Pose updated = odometry.body().navigation.T_world_imu;
       std::vector<std::string> helpers;
-      if (teammate) helpers = teammate->step(filter, odometry, messages);
-      for (const Message& message : std::span(messages).subspan(first_new)) summary.bytes_sent += std::ssize(message);
+      if (teammate) {
+        if (restarted) teammate->forget_recent_past();
+        helpers = teammate->listen(filter, odometry);
+      }
+      for (WorldChange& change : residence.settle(filter, odometry.body())) world_changes.push_back(std::move(change));
+      if (!odometry.confirm()) continue;
+      if (teammate) tell();
+
+      Estimate estimate = odometry.estimate();
+      odom.add(estimate.t_ns, odometry.propagated_pose(), updated, estimate.T_world_imu, restarted);
+      estimate.helped_by = std::move(helpers);
+      estimate.world_changes = std::exchange(world_changes, {});
       ++summary.poses;
-      if (!helpers.empty()) ++summary.common_feature_frames;
-      estimates.push_back(odometry.estimate());
-      estimates.back().helped_by = std::move(helpers);
+      if (!estimate.helped_by.empty()) ++summary.common_feature_frames;
+      if (estimate.status == Status::kCoasting) ++summary.coasting_frames;
+      estimates.push_back(placed(std::move(estimate)));
     }
+  }
+
+  void tell() {
+    const size_t first_new = messages.size();
+    teammate->tell(odometry, messages);
+    for (const Message& message : std::span(messages).subspan(first_new)) summary.bytes_sent += std::ssize(message);
+  }
+
+  [[nodiscard]] Estimate placed(Estimate estimate) const {
+    estimate.T_odom_imu = odom.T_odom_world() * estimate.T_world_imu;
+    estimate.world = residence.world_name();
+    return estimate;
   }
 
   Filter filter;
   Odometry odometry;
+  Residence residence;
   std::optional<Teammate> teammate;
+  OdomFrame odom;
+  std::vector<WorldChange> world_changes;  ///< For the next estimate.
   std::vector<Estimate> estimates;
   std::vector<Message> messages;
   RobotSummary summary;
@@ -56,9 +79,14 @@ Robot::Robot(Robot&& other) noexcept = default;
 Robot& Robot::operator=(Robot&& other) noexcept = default;
 Robot::~Robot() = default;
 
+void Robot::start() {
+  impl_->odometry.start();
+  impl_->advance();
+}
+
 void Robot::start_from(const InitialState& state) {
   impl_->odometry.start_from(state);
-  impl_->summary.world = kKnownWorld;
+  impl_->residence.begin_in_known_world();
   impl_->advance();
 }
 
@@ -79,11 +107,20 @@ void Robot::receive(std::span<const uint8_t> message) {
 
 std::vector<Estimate> Robot::take_estimates() { return std::exchange(impl_->estimates, {}); }
 
+std::optional<Estimate> Robot::latest() {
+  std::optional<Estimate> estimate = impl_->odometry.latest();
+  return estimate ? std::optional(impl_->placed(std::move(*estimate))) : std::nullopt;
+}
+
 std::vector<Message> Robot::take_messages() { return std::exchange(impl_->messages, {}); }
 
 RobotSummary Robot::summary() const {
   RobotSummary summary = impl_->summary;
   summary.samples_dropped = impl_->odometry.samples_dropped();
+  summary.resets = impl_->odometry.resets();
+  summary.world = impl_->residence.world_name();
+  summary.status = impl_->odometry.status();
+  summary.imu_gaps = impl_->odometry.imu_gaps();
   return summary;
 }
 

@@ -41,7 +41,12 @@ Options options_of(const Preset& preset) {
   options.team.history = preset.history;
   // Without history only a peer's newest window is of use, so it must be fresh.
   if (!preset.history) options.team.messages_per_window = 2;
-  options.team.own_history = options.team.drift_only = preset.mode == "team";
+  if (preset.mode == "team") {
+    options.odometry.map_landmarks = 50;
+    options.team.own_history = options.team.drift_only = options.team.catch_up = true;
+    options.team.shared_poses = 6;
+    options.team.budget_kb_s = 55;
+  }
   options.centralized = preset.mode.starts_with("ce-");
   return options;
 }

@@ -43,6 +43,10 @@ std::vector<Vector3d> scatter_landmarks(const Room& room, const Sight& sight, st
                                         uint64_t seed) {
   Random random(seed, Purpose::kLandmarks);
   std::vector<Vector3d> landmarks;
+  for (int i = 0; room.poster && i < kPosterLandmarks; ++i) {
+    const Vector3d share{0, random.uniform(), random.uniform()};
+    landmarks.emplace_back(room.poster->min() + share.cwiseProduct(room.poster->sizes()));
+  }
   struct Count {
     int seen = 0;
     size_t tested = 0;  ///< A view looks through the list only as far as it must.

@@ -9,6 +9,8 @@
 
 namespace covey::sim {
 
+inline constexpr int kPosterLandmarks = 60;
+
 /// What a camera can see of a room.
 class Sight {
  public:
@@ -34,7 +36,7 @@ class Sight {
 
 /// Points on the room's surfaces, of which every view (T_world_cam) sees at least `wanted`. A point is added only for
 /// a view that sees the fewest, so the field is sparse and each beginning of the list is itself an even field: a
-/// landmark's index is both its id and its priority.
+/// landmark's index is both its id and its priority. A poster is rich in corners, and has the first kPosterLandmarks.
 [[nodiscard]] std::vector<Vector3d> scatter_landmarks(const Room& room, const Sight& sight, std::span<const Pose> views,
                                                       int wanted, uint64_t seed);
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "covey/error.h"
@@ -30,6 +31,17 @@ Distortion parse_lens(std::string_view name) {
   throw InputError(fmt::format("there is no lens '{}'; choose pinhole or fisheye", name));
 }
 
+Options Options::for_robot(int robot) const {
+  Options own = *this;
+  if (!mixed) return own;
+  if (robot % 2 == 1) {
+    own.lens = lens == Distortion::kEquidistant ? Distortion::kRadialTangential : Distortion::kEquidistant;
+  }
+  if (robot % 3 == 1) own.camera_rate_hz = std::min(1.5 * frame_rate_hz(), imu_rate_hz);
+  if (robot % 3 == 2) own.cameras = 3 - cameras;
+  return own;
+}
+
 void Options::validate() const {
   require_within("the number of robots", robot_count(), 1, 10000);
   if (!trajectories.empty() && std::cmp_not_equal(robot_count(), trajectories.size())) {
@@ -51,6 +63,9 @@ void Options::validate() const {
   require_within("the number of features", features, 1, 5000);
   require_within("the pixel noise", sigma_px, 0, 20);
   require_within("the share of wrong landmark ids", wrong_id_share, 0, 1);
+  if (poster_width_m) require_within("the poster's width in metres", *poster_width_m, 0.1, 4);
+  require_within("the start of the blindness in seconds", blind_at_s, 0, kMaxDurationS);
+  require_within("the length of the blindness in seconds", blind_for_s, 0, kMaxDurationS);
   if (images && wrong_id_share > 0) throw InputError("images carry no landmark ids; ask for wrong ids or for images");
 }
 

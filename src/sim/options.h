@@ -45,6 +45,14 @@ struct Options {
   int features = 50;    ///< Tracks in each frame of the first camera.
   double sigma_px = 1;
   double wrong_id_share = 0;  ///< Of the tracks, which then carry the landmark_id of another landmark.
+  bool mixed = false;         ///< Robots differ in lens, rate and number of cameras: see for_robot.
+  /// Puts every second robot in another room of the same shape. The two look alike only in one poster of this width.
+  std::optional<double> poster_width_m;
+  double blind_at_s = 20;  ///< From then on the last robot's cameras are covered, for `blind_for_s`.
+  double blind_for_s = 0;
+
+  /// These options, with that robot's own cameras.
+  [[nodiscard]] Options for_robot(int robot) const;
 
   /// Throws InputError, naming the option at fault.
   void validate() const;

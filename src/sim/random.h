@@ -8,7 +8,18 @@
 namespace covey::sim {
 
 /// What a stream of draws is for. Each has its own, so that changing one option leaves the other draws alone.
-enum class Purpose : uint8_t { kPath, kFurniture, kLandmarks, kImu, kBias, kPixels, kWrongIds, kTexture, kImageNoise };
+enum class Purpose : uint8_t {
+  kPath,
+  kFurniture,
+  kLandmarks,
+  kImu,
+  kBias,
+  kPixels,
+  kWrongIds,
+  kTexture,
+  kImageNoise,
+  kPoster
+};
 
 /// SplitMix64 with distributions of its own: those of the standard library differ between implementations.
 class Random {

@@ -129,8 +129,8 @@ void write_png(Image image, const fs::path& file) {
 
 /// An overwritten recording may list images where the new one has tracks, or have a camera more.
 void remove_stale_lists(const Simulation& simulation, const fs::path& folder) {
-  const Options& options = simulation.options();
   for (int robot = 0; robot < simulation.robots(); ++robot) {
+    const Options options = simulation.options().for_robot(robot);
     for (int camera = 0; camera < 2; ++camera) {
       const fs::path at = folder / camera_folder(simulation.name(robot), camera);
       const bool absent = camera >= options.cameras;
@@ -151,13 +151,14 @@ void write_recordings(const Simulation& simulation, const fs::path& folder, bool
   in_parallel(stamps.size(), threads, [&](size_t robot) {
     const std::unique_ptr<Source> source = simulation.source(static_cast<int>(robot));
     stamps[robot] = source->info().frame_stamps_ns;
-    write_calibration(source->info(), options, out);
+    const Options own = options.for_robot(static_cast<int>(robot));
+    write_calibration(source->info(), own, out);
     write_truth(source->info(), out);
     write_imu(*source, out);
     if (options.images) {
-      write_image_lists(source->info(), options.cameras, out);
+      write_image_lists(source->info(), own.cameras, out);
     } else {
-      write_tracks(*source, options.cameras, out);
+      write_tracks(*source, own.cameras, out);
     }
   });
 
@@ -169,7 +170,7 @@ void write_recordings(const Simulation& simulation, const fs::path& folder, bool
   size_t done = 0;
   in_parallel(shots.size(), threads, [&](size_t i) {
     const auto [robot, frame] = shots[i];
-    for (int camera = 0; camera < options.cameras; ++camera) {
+    for (int camera = 0; camera < options.for_robot(robot).cameras; ++camera) {
       write_png(simulation.render(robot, frame, camera),
                 out.stage(camera_folder(simulation.name(robot), camera) / "data" /
                           fmt::format("{}.png", stamps[robot][frame])));

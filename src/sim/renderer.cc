@@ -65,6 +65,13 @@ Renderer::Renderer(Room room, const CameraCalibration& calibration, uint64_t see
       surfaces_.push_back({paint_texture(texels(1), texels(2), random), texel_m});
     }
   }
+  if (room_.poster) {
+    Surface& wall = surfaces_[1];
+    const Eigen::Vector3i corner = ((room_.poster->min() - room_.boxes[0].min()) / wall.texel_m).cast<int>();
+    const Eigen::Vector3i size = (room_.poster->sizes() / wall.texel_m).cast<int>();
+    Random random(0, Purpose::kPoster);
+    paste(paint_texture(size.y(), size.z(), random), corner.y(), corner.z(), wall.texture);
+  }
   size_t corners = 0;
   for (int y = 0; y <= camera_.height; ++y) {
     for (int x = 0; x <= camera_.width; ++x) {

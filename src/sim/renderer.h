@@ -12,6 +12,7 @@ namespace covey::sim {
 class Renderer {
  public:
   /// The camera's width and height must be multiples of 8, and each of its pixels must have a ray.
+  /// The seed chooses all textures but that of a poster.
   Renderer(Room room, const CameraCalibration& calibration, uint64_t seed);
 
   /// May be called from several threads at once. `noise_key` selects the sensor noise.

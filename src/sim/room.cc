@@ -110,4 +110,13 @@ Room furnish_room(std::span<const Pose> poses, uint64_t seed) {
   return room;
 }
 
+void hang_poster(Room& room, double width_m) {
+  const Box walls = room.boxes.front();
+  const auto is_in_the_way = [&walls](const Box& box) { return box.max().x() == walls.max().x(); };
+  room.boxes.erase(std::remove_if(room.boxes.begin() + 1, room.boxes.end(), is_in_the_way), room.boxes.end());
+  const Vector3d centre(walls.max().x(), walls.center().y(), walls.center().z() - 0.5);
+  const Vector3d half(0, width_m / 2, 0.75 * width_m / 2);
+  room.poster = Box(centre - half, centre + half).intersection(walls);
+}
+
 }  // namespace covey::sim

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -19,7 +20,8 @@ struct Hit {
 };
 
 struct Room {
-  std::vector<Box> boxes;  ///< The walls, floor and ceiling, seen from inside; then solid furniture.
+  std::vector<Box> boxes;          ///< The walls, floor and ceiling, seen from inside; then solid furniture.
+  std::optional<Box> poster = {};  ///< Flat on the wall of the highest x.
 
   /// The first surface along a ray from a free point.
   [[nodiscard]] Hit cast(const Vector3d& origin, const Vector3d& direction) const;
@@ -28,5 +30,8 @@ struct Room {
 /// A room round all `poses` (T_world_imu, looking along z), with cupboards along its walls. Where the gazes meet, if
 /// they do, stands a table.
 [[nodiscard]] Room furnish_room(std::span<const Pose> poses, uint64_t seed);
+
+/// Clears the wall of the highest x, and hangs a poster in its middle, three quarters as high as wide if that fits.
+void hang_poster(Room& room, double width_m);
 
 }  // namespace covey::sim

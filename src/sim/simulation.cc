@@ -102,8 +102,8 @@ struct Simulation::World {
     for (int i = 0; i < options.robot_count(); ++i) {
       const Spline motion =
           options.trajectories.empty() ? invent_motion(i, options) : read_motion(options.trajectories[i], options);
-      team.push_back(
-          {names[i], motion, make_rig(options, motion), frame_stamps(motion.duration_s(), options.frame_rate_hz())});
+      const Options own = options.for_robot(i);
+      team.push_back({names[i], motion, make_rig(own, motion), frame_stamps(motion.duration_s(), own.frame_rate_hz())});
       const Member& member = team.back();
       for (size_t frame = 0; frame < member.frame_stamps_ns.size(); ++frame) {
         poses.push_back(member.pose_at(frame));
@@ -111,26 +111,38 @@ struct Simulation::World {
       }
     }
     room = furnish_room(poses, options.seed);
-    const CameraCalibration& lens = team.front().rig.cameras.front();  // All cameras have the same.
-    if (options.images) {
-      renderer = std::make_unique<Renderer>(room, lens, options.seed);
-    } else {
-      landmarks = scatter_landmarks(room, Sight(lens), views, options.features, options.seed);
+    if (options.poster_width_m) hang_poster(room, *options.poster_width_m);
+    if (!options.images) {
+      landmarks = scatter_landmarks(room, Sight(team[0].rig.cameras[0]), views, options.features, options.seed);
+      return;
+    }
+    const size_t kinds = options.mixed || room.poster ? 2 : 1;
+    for (size_t i = 0; i < std::min(kinds, team.size()); ++i) {
+      renderers.emplace_back(room, team[i].rig.cameras[0], room.poster && i == 1 ? ~options.seed : options.seed);
     }
   }
 
+  [[nodiscard]] bool is_blind(int robot, size_t frame) const {
+    const double since_s = to_time_s(team.at(robot).frame_stamps_ns.at(frame)) - options.blind_at_s;
+    return robot + 1 == std::ssize(team) && since_s >= 0 && since_s < options.blind_for_s;
+  }
+
   [[nodiscard]] Image render(int robot, size_t frame, int camera) const {
-    if (!renderer) throw std::logic_error("a simulation without images was asked for one");
+    if (renderers.empty()) throw std::logic_error("a simulation without images was asked for one");
     const Member& member = team.at(robot);
-    return renderer->render(member.pose_at(frame) * member.rig.cameras.at(camera).T_imu_cam,
-                            (frame * team.size() + robot) * options.cameras + camera);
+    const CameraCalibration& lens = member.rig.cameras.at(camera);
+    if (is_blind(robot, frame)) {
+      return {lens.width, lens.height, std::vector<uint8_t>(static_cast<size_t>(lens.width) * lens.height)};
+    }
+    return renderers[robot % renderers.size()].render(
+        member.pose_at(frame) * lens.T_imu_cam, (frame * team.size() + robot) * member.rig.cameras.size() + camera);
   }
 
   Options options;
   std::vector<Member> team;
   Room room;
   std::vector<Vector3d> landmarks;
-  std::unique_ptr<Renderer> renderer;
+  std::vector<Renderer> renderers;  ///< Robots take them in turn: they differ in lens, or in room.
 };
 
 class Simulation::RobotSource : public Source {
@@ -150,7 +162,8 @@ class Simulation::RobotSource : public Source {
     for (int64_t i = 0; i < imu_samples_; ++i) {
       imu.drift();
       if (i % stride != 0) continue;
-      const Kinematics truth = member_->motion.at(to_time_s(imu_stamp(i)));
+      Kinematics truth = member_->motion.at(to_time_s(imu_stamp(i)));
+      if (world_->room.poster && robot % 2 == 1) truth.T_world_imu.translation.y() += world_->room.boxes[0].sizes().y();
       info_.truth.push_back({imu_stamp(i), truth.T_world_imu, truth.velocity, imu.gyro_bias(), imu.accel_bias()});
     }
   }
@@ -167,10 +180,13 @@ class Simulation::RobotSource : public Source {
   [[nodiscard]] std::optional<Frame> next_frame() override {
     if (next_frame_ >= info_.frame_stamps_ns.size()) return std::nullopt;
     Frame frame{info_.frame_stamps_ns[next_frame_], {}};
-    if (world_->renderer) {
-      for (int camera = 0; camera < world_->options.cameras; ++camera) {
+    if (world_->options.images) {
+      for (int camera = 0; camera < std::ssize(member_->rig.cameras); ++camera) {
         frame.views.push_back({world_->render(robot_, next_frame_, camera), {}});
       }
+    } else if (world_->is_blind(robot_, next_frame_)) {
+      tracks_.lose_all();
+      frame.views.resize(member_->rig.cameras.size());
     } else {
       frame.views = tracks_.observe(member_->pose_at(next_frame_));
     }
@@ -179,7 +195,7 @@ class Simulation::RobotSource : public Source {
   }
 
   void skip_frame() override {
-    if (world_->renderer) {
+    if (world_->options.images) {
       ++next_frame_;
     } else {
       Source::skip_frame();  // Tracks depend on those before.

@@ -51,4 +51,15 @@ Texture paint_texture(int width, int height, Random& random) {
   return texture;
 }
 
+void paste(const Texture& picture, int left, int top, Texture& texture) {
+  for (size_t level = 0; level < std::min(picture.size(), texture.size()); ++level, left /= 2, top /= 2) {
+    const Image& from = picture[level];
+    Image& to = texture[level];
+    for (ptrdiff_t y = 0; y < std::min(from.height, to.height - top); ++y) {
+      std::copy_n(from.pixels.begin() + y * from.width, std::min(from.width, to.width - left),
+                  to.pixels.begin() + (top + y) * to.width + left);
+    }
+  }
+}
+
 }  // namespace covey::sim

@@ -14,4 +14,7 @@ using Texture = std::vector<Image>;
 /// never repeats, and shows sharp corners from any distance.
 [[nodiscard]] Texture paint_texture(int width, int height, Random& random);
 
+/// Lays `picture` over `texture`, from the given texel on.
+void paste(const Texture& picture, int left, int top, Texture& texture);
+
 }  // namespace covey::sim

@@ -13,6 +13,7 @@ Tracks::Tracks(const Options& options, int robot, const Calibration& rig, const 
       wanted_(options.features),
       sigma_px_(options.sigma_px),
       wrong_id_share_(options.wrong_id_share),
+      next_door_(room.poster && robot % 2 == 1),
       pixel_random_(options.seed, Purpose::kPixels, robot),
       id_random_(options.seed, Purpose::kWrongIds, robot),
       tracked_(landmarks.size()) {}
@@ -37,6 +38,11 @@ std::vector<View> Tracks::observe(const Pose& T_world_imu) {
     }
   }
   return views;
+}
+
+void Tracks::lose_all() {
+  tracks_.clear();
+  tracked_.assign(tracked_.size(), false);
 }
 
 void Tracks::follow(const Pose& T_world_cam) {
@@ -67,6 +73,7 @@ void Tracks::begin_track(size_t landmark, const Vector2d& pixel) {
   if (id_random_.uniform() < wrong_id_share_ && landmarks_.size() > 1) {
     reported = (landmark + 1 + id_random_.bits() % (landmarks_.size() - 1)) % landmarks_.size();
   }
+  if (next_door_ && reported >= kPosterLandmarks) reported += landmarks_.size();
   tracks_.push_back({next_id_++, landmark, static_cast<int64_t>(reported), pixel});
   tracked_[landmark] = true;
 }

@@ -21,6 +21,9 @@ class Tracks {
   /// The next frame's views. A second camera reports, under the same ids, those tracks that it sees too.
   [[nodiscard]] std::vector<View> observe(const Pose& T_world_imu);
 
+  /// Ends every track, as a covered camera does.
+  void lose_all();
+
  private:
   struct Track {
     int64_t id;
@@ -40,6 +43,7 @@ class Tracks {
   size_t wanted_;
   double sigma_px_;
   double wrong_id_share_;
+  bool next_door_;  ///< In the second room, where only the poster's landmarks have the ids of the first.
   Random pixel_random_;
   Random id_random_;
   std::vector<Track> tracks_;

@@ -20,14 +20,14 @@ constexpr int64_t kAgreeingWindows = 3;
 void Association::query(const Place& place, const History& history) {
   std::swap(visits_, earlier_visits_);
   visits_.clear();
-  for (int peer = 0; peer < std::ssize(history.peers()); ++peer) query_peer(place, history, peer);
+  for (const auto& peer : history.peers()) query_peer(place, history, peer.first);
   std::ranges::sort(links_, {},
                     [](const Link& link) { return std::tuple(link.own_track, link.peer, link.peer_track); });
   links_.erase(std::unique(links_.begin(), links_.end()), links_.end());
 }
 
-void Association::query_peer(const Place& place, const History& history, int peer) {
-  std::vector<PlaceCandidate> candidates = history.peers()[peer].places.query(place, kCandidates);
+void Association::query_peer(const Place& place, const History& history, uint64_t peer) {
+  std::vector<PlaceCandidate> candidates = history.peers().at(peer).places.query(place, kCandidates);
   if (candidates.empty()) return;
   const double good_score = kGoodScoreShare * candidates.front().score;
   std::erase_if(candidates, [good_score](const PlaceCandidate& candidate) { return candidate.score < good_score; });
@@ -43,7 +43,7 @@ void Association::query_peer(const Place& place, const History& history, int pee
     if (matches.empty()) continue;
     const Visit visit{peer, window.snapshot.last_frame};
     visits_.push_back(visit);
-    const int64_t reach = kAgreeingWindows * std::ssize(window.snapshot.window.clones);
+    const int64_t reach = kAgreeingWindows * window.snapshot.frames;
     if (std::ranges::none_of(earlier_visits_, [&](const Visit& earlier) {
           return earlier.peer == peer && std::abs(earlier.frame - visit.frame) <= reach;
         })) {
@@ -59,6 +59,15 @@ void Association::keep_only(std::span<const Track> tracks) {
   std::erase_if(links_, [tracks](const Link& link) {
     return !std::ranges::binary_search(tracks, link.own_track, {}, &Track::id);
   });
+}
+
+void Association::name_earlier_tracks(uint64_t own_session, std::span<Track> tracks) const {
+  for (Track& track : tracks) track.earlier_ids.clear();
+  for (const Link& link : links_) {
+    if (link.peer != own_session) continue;
+    const auto track = std::ranges::lower_bound(tracks, link.own_track, {}, &Track::id);
+    if (track != tracks.end() && track->id == link.own_track) track->earlier_ids.push_back(link.peer_track);
+  }
 }
 
 void Association::append_sightings(const Track& track, const History& history, std::vector<Sighting>& sightings) const {

@@ -14,22 +14,25 @@ class Association {
   /// Forgets the links of tracks that are gone.
   void keep_only(std::span<const Track> tracks);
 
+  /// Tells each track which of the robot's own past tracks it is linked to.
+  void name_earlier_tracks(uint64_t own_session, std::span<Track> tracks) const;
+
   /// Appends all stored sightings of the track's landmark: by landmark id if it has one, else by its links.
   void append_sightings(const Track& track, const History& history, std::vector<Sighting>& sightings) const;
 
  private:
   struct Link {
     int64_t own_track;
-    int peer;
+    uint64_t peer;
     int64_t peer_track;
     bool operator==(const Link&) const = default;
   };
   struct Visit {
-    int peer;
+    uint64_t peer;
     int64_t frame;
   };
 
-  void query_peer(const Place& place, const History& history, int peer);
+  void query_peer(const Place& place, const History& history, uint64_t peer);
 
   std::vector<Link> links_;  ///< Sorted.
   std::vector<Visit> visits_;

@@ -6,6 +6,7 @@
 #include <cstring>
 #include <span>
 #include <stdexcept>
+#include <string_view>
 #include <type_traits>
 #include <vector>
 
@@ -19,6 +20,13 @@ class MalformedMessage : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+/// FNV-1a, mixed so that its high bits are as good as the low. Never zero.
+[[nodiscard]] inline uint64_t hash_of(std::string_view text) {
+  uint64_t hash = 0xcbf29ce484222325;
+  for (const char letter : text) hash = (hash ^ static_cast<uint8_t>(letter)) * 0x100000001b3;
+  return (hash ^ (hash >> 32U)) * 0x9e3779b97f4a7c15 | 1U;
+}
 
 class ByteWriter {
  public:

@@ -30,6 +30,15 @@ void CovarianceFactor::unpack_transposed(MatrixRef out) const {
   }
 }
 
+Eigen::MatrixXd CovarianceFactor::covariance() const {
+  Eigen::MatrixXd both = Eigen::MatrixXd::Zero(size, 2 * Eigen::Index{size});
+  unpack_transposed(both.leftCols(size));
+  transpose_into(both.rightCols(size), both.leftCols(size));
+  Eigen::MatrixXd product = Eigen::MatrixXd::Zero(size, size);
+  add_outer_product(product, both.rightCols(size));
+  return product;
+}
+
 double CovarianceFactor::variance(int index) const {
   return Eigen::VectorXf::Map(&packed[packed_size(index)], index + 1).cast<double>().squaredNorm();
 }

@@ -21,6 +21,7 @@ struct CovarianceFactor {
   /// The transpose of the top left corner of L, which is the factor of that corner of the covariance. `out` is zero.
   void unpack_transposed(MatrixRef out) const;
 
+  [[nodiscard]] Eigen::MatrixXd covariance() const;
   [[nodiscard]] double variance(int index) const;
 };
 

@@ -29,8 +29,8 @@ double sum_of(const std::vector<double>& weights) { return std::accumulate(weigh
 }  // namespace
 
 std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, const History& history,
-                                            const Association& association) {
-  find_matches(odometry, history, association);
+                                            const Association& association, WorldId world) {
+  find_matches(odometry, history, association, world);
   select_matches(matches_, options_);
   if (!build_and_gate(filter, odometry) || !choose_weights(odometry.estimate().covariance)) return {};
 
@@ -42,13 +42,15 @@ std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, 
   return rows_.windows();
 }
 
-void Fusion::find_matches(const Odometry& odometry, const History& history, const Association& association) {
+void Fusion::find_matches(const Odometry& odometry, const History& history, const Association& association,
+                          WorldId world) {
   features_.clear();
   matches_.clear();
   const auto consider = [&](const CommonFeature& feature) {
     sightings_.clear();
     association.append_sightings(*feature.track, history, sightings_);
     for (const Sighting& sighting : sightings_) {
+      if (sighting.window->snapshot.world.id != world) continue;
       // A track that is still running has had its earlier pixels in the robot's own updates.
       if (sighting.window->is_own && sighting.shared().id == feature.track->id) continue;
       matches_.push_back({static_cast<int>(features_.size()), sighting});

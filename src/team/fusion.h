@@ -11,12 +11,12 @@ class Fusion {
  public:
   explicit Fusion(const TeamOptions& options) : options_(options), rows_(options) {}
 
-  /// Returns the windows that were fused; valid until the history changes.
+  /// Takes windows of the robot's `world`, and returns those that were fused; valid until the history changes.
   std::span<StoredWindow* const> fuse(Filter& filter, Odometry& odometry, const History& history,
-                                      const Association& association);
+                                      const Association& association, WorldId world);
 
  private:
-  void find_matches(const Odometry& odometry, const History& history, const Association& association);
+  void find_matches(const Odometry& odometry, const History& history, const Association& association, WorldId world);
   bool build_and_gate(const Filter& filter, const Odometry& odometry);
   /// False if the update is not worth its inflation.
   bool choose_weights(const PoseCovariance& before);

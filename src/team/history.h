@@ -1,9 +1,9 @@
 #pragma once
 
 #include <map>
-#include <set>
 #include <unordered_map>
 
+#include "team/redundancy.h"
 #include "team/snapshot.h"
 #include "vision/place_index.h"
 
@@ -11,8 +11,7 @@ namespace covey {
 
 /// A peer's snapshot, as this robot keeps it.
 struct StoredWindow {
-  int id = 0;  ///< Rises in order of arrival.
-  int peer = 0;
+  int id = 0;           ///< Rises in order of arrival.
   bool is_own = false;  ///< From this robot's own past.
   Snapshot snapshot;
   Place place;
@@ -20,9 +19,10 @@ struct StoredWindow {
   double drift_m2 = 0;
   int uses = 0;  ///< The updates that it was part of.
 
+  [[nodiscard]] uint64_t peer() const { return snapshot.key.session; }
   /// Whether the two hold pixels of one image.
   [[nodiscard]] bool overlaps(const StoredWindow& other) const {
-    return peer == other.peer && snapshot.first_frame() <= other.snapshot.last_frame &&
+    return peer() == other.peer() && snapshot.first_frame() <= other.snapshot.last_frame &&
            other.snapshot.first_frame() <= snapshot.last_frame;
   }
 };
@@ -35,39 +35,53 @@ struct Sighting {
   [[nodiscard]] const SharedTrack& shared() const { return window->snapshot.tracks[track]; }
 };
 
-/// What the peers have told: the newest window of each and, if wanted, all their lasting ones.
+/// What the peers have told: the newest window of each and, if wanted, their lasting ones. Over its budget it forgets
+/// the windows that are most like others.
 class History {
  public:
+  /// One run of one robot.
   struct Peer {
-    std::string name;
     PlaceIndex places;
     std::unordered_map<int64_t, std::vector<Sighting>> by_track;
-    std::set<int64_t> frames;  ///< The last frame of each stored window.
-    int newest = -1;           ///< The id of its newest window.
+    std::map<int64_t, int> by_frame;  ///< The id of each stored window, by its last frame.
   };
 
-  History(std::string own_name, bool keeps_past) : own_name_(std::move(own_name)), keeps_past_(keeps_past) {}
+  History(std::string own_name, bool keeps_past, size_t budget_bytes = SIZE_MAX)
+      : own_name_(std::move(own_name)), keeps_past_(keeps_past), budget_bytes_(budget_bytes) {}
 
   /// Takes snapshots in any order. Repeats are ignored. Sightings from before the call become invalid.
   void add(Snapshot snapshot);
 
-  [[nodiscard]] std::span<const Sighting> sightings_of_landmark(int64_t landmark_id) const;
-  [[nodiscard]] std::span<const Sighting> sightings_of_track(int peer, int64_t track_id) const;
+  /// Moves windows into the root of their world: a few at each call, so that no frame is held up.
+  void follow(const Atlas& atlas);
 
-  [[nodiscard]] const std::deque<Peer>& peers() const { return peers_; }
+  [[nodiscard]] std::span<const Sighting> sightings_of_landmark(int64_t landmark_id) const;
+  [[nodiscard]] std::span<const Sighting> sightings_of_track(uint64_t peer, int64_t track_id) const;
+
+  /// A lasting window as it could be sent, if it is still here.
+  [[nodiscard]] std::optional<Snapshot> find(const WindowKey& key) const;
+
+  [[nodiscard]] bool has_other_world_than(WorldId world) const { return worlds_.size() > worlds_.count(world); }
+  [[nodiscard]] const std::map<uint64_t, Peer>& peers() const { return peers_; }
   [[nodiscard]] const StoredWindow& window(int id) const { return windows_.at(id); }
   [[nodiscard]] size_t size() const { return windows_.size(); }
+  /// An estimate of the memory in use, with the indexes.
+  [[nodiscard]] size_t bytes() const { return bytes_; }
 
  private:
-  int peer_named(const std::string& name);
-  void insert(int peer, Snapshot snapshot);
+  void insert(Snapshot snapshot);
   void erase(int id);
+  void count_world(WorldId world, int change);
 
   std::string own_name_;
   bool keeps_past_;
-  std::deque<Peer> peers_;
+  size_t budget_bytes_;
+  size_t bytes_ = 0;
+  std::map<uint64_t, Peer> peers_;
   std::map<int, StoredWindow> windows_;
   std::unordered_map<int64_t, std::vector<Sighting>> by_landmark_;
+  std::map<WorldId, int> worlds_;  ///< How many windows are in each.
+  Redundancy redundancy_;
   int next_id_ = 0;
 };
 

@@ -10,6 +10,7 @@ struct TeamOptions {
   bool history = true;
   bool own_history = false;
   bool drift_only = false;
+  bool catch_up = false;
   bool spare_calibration = true;
   bool two_stage = true;
   double peer_weight = 0.005;
@@ -19,8 +20,12 @@ struct TeamOptions {
   int windows_per_update = 4;
   int matches_per_update = 48;
   int shared_landmarks = 20;
+  int shared_poses = 64;
   int messages_per_window = 1;
   double query_period_s = 0.2;
+  double lookalike_m = 3;
+  double budget_kb_s = 0;
+  double history_mb = 256;
 
   [[nodiscard]] bool cooperates() const { return common_vio || common_slam; }
 };

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "filter/drift.h"
+
 namespace covey {
 namespace {
 
@@ -17,22 +19,27 @@ Place describe_view(Describer& describer, const Odometry& odometry) {
                             window.T_world_cam(odometry.slots().back(), 0).rotation);
 }
 
-std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* place, int max_landmarks) {
+std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* place, int max_landmarks, int max_poses) {
   const Body& body = odometry.body();
   Snapshot snapshot;
   snapshot.sigma_px = static_cast<float>(odometry.sigma_px());
   snapshot.window.mounts = body.window.mounts;
   std::vector<int> cols;
   append_cols(cols, body.window_col(), body.window.clone_col(0));
-  std::vector<int16_t> index_of_slot(body.window.clones.size());
-  for (const int slot : odometry.slots()) {
+  std::vector<int16_t> index_of_slot(body.window.clones.size(), kNoSlot);
+  snapshot.frames = static_cast<int>(odometry.slots().size());
+  const int poses = std::min(max_poses, snapshot.frames);
+  for (int age = poses - 1; age >= 0; --age) {
+    const int slot = odometry.slots()[snapshot.frames - 1 - age * (snapshot.frames - 1) / std::max(poses - 1, 1)];
     index_of_slot[slot] = static_cast<int16_t>(snapshot.window.clones.size());
     snapshot.window.clones.push_back(body.window.clones[slot]);
     append_cols(cols, body.clone_col(slot), kPoseSize);
   }
 
   for (const Track& track : odometry.tracks()) {  // By rising id: the oldest landmarks are the best known.
-    if (track.misses > 0 || track.size() < 2) continue;
+    const auto is_sent = [&index_of_slot](const Observation& o) { return index_of_slot[o.slot] != kNoSlot; };
+    const auto pixels = static_cast<int>(std::ranges::count_if(track.observations, is_sent));
+    if (track.misses > 0 || track.size() < 2 || pixels == 0) continue;
     if (place != nullptr) {
       const auto described = std::ranges::lower_bound(place->track_ids, track.id);
       if (described == place->track_ids.end() || *described != track.id) continue;
@@ -40,10 +47,10 @@ std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* pla
     } else if (track.landmark_id == kNoLandmark) {
       continue;
     }
-    SharedTrack& shared = snapshot.tracks.emplace_back(SharedTrack{
-        track.id, track.landmark_id, kNoSlot, static_cast<int>(snapshot.observations.size()), track.size()});
+    SharedTrack& shared = snapshot.tracks.emplace_back(
+        SharedTrack{track.id, track.landmark_id, kNoSlot, static_cast<int>(snapshot.observations.size()), pixels});
     for (const Observation& o : track.observations) {
-      snapshot.observations.push_back({index_of_slot[o.slot], o.camera, o.u, o.v});
+      if (is_sent(o)) snapshot.observations.push_back({index_of_slot[o.slot], o.camera, o.u, o.v});
     }
     if (track.landmark != kNoSlot && std::ssize(snapshot.landmarks) < max_landmarks) {
       shared.landmark = static_cast<int>(snapshot.landmarks.size());
@@ -62,6 +69,31 @@ std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* pla
   if (!factor) return std::nullopt;
   snapshot.covariance = std::move(*factor);
   return snapshot;
+}
+
+bool move_snapshot(Snapshot& snapshot, const WorldTransform& transform) {
+  Window& window = snapshot.window;
+  Eigen::MatrixXd covariance = snapshot.covariance.covariance();
+  turn_covariance(covariance, window.clone_col(0), snapshot.covariance.size, transform.T.rotation);
+  Eigen::MatrixXd jacobian = Eigen::MatrixXd::Zero(covariance.rows(), 4);
+  const auto move_point = [&](int row, Vector3d& point) {
+    jacobian.block<3, 4>(row, 0) << Matrix3d::Identity(), Vector3d::UnitZ().cross(transform.T.rotation * point);
+    point = transform.T * point;
+  };
+  for (int slot = 0; slot < std::ssize(window.clones); ++slot) {
+    Clone& clone = window.clones[slot];
+    move_point(window.clone_col(slot), clone.T_world_imu.translation);
+    clone.T_world_imu.rotation = transform.T.rotation * clone.T_world_imu.rotation;
+    clone.first_position = clone.T_world_imu.translation;
+    jacobian(window.clone_col(slot) + Navigation::kYaw, 3) = 1;
+  }
+  for (int i = 0; i < std::ssize(snapshot.landmarks); ++i) move_point(snapshot.landmark_col(i), snapshot.landmarks[i]);
+  Eigen::MatrixXd half = Eigen::MatrixXd::Zero(covariance.rows(), 4);
+  add_product(half, jacobian, transform.covariance);
+  add_product(covariance, half, jacobian);
+  auto factor = CovarianceFactor::bound(covariance);
+  if (factor) snapshot.covariance = std::move(*factor);
+  return factor.has_value();
 }
 
 Place place_of(const Snapshot& snapshot) {

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <climits>
 #include <string>
 
 #include "odometry/odometry.h"
+#include "team/atlas.h"
 #include "team/covariance_factor.h"
 #include "vision/describe.h"
 
@@ -17,12 +19,22 @@ struct SharedTrack {
   int observation_count = 0;
 };
 
+/// Names a lasting window.
+struct WindowKey {
+  uint64_t session = 0;  ///< Of its robot.
+  uint32_t number = 0;   ///< From 1.
+};
+
 /// What a robot tells its peers: its sliding window at one frame, and only the parts that they can use.
 /// It holds no time stamp, because landmarks stand still and robots need no common clock.
 struct Snapshot {
   std::string sender;
-  int64_t last_frame = 0;  ///< The number of the newest pose's frame, counted by the sender.
-  bool lasting = false;    ///< It overlaps no other lasting snapshot of the sender, and so is kept as history.
+  WindowKey key;  ///< If this window is not lasting, that of the last one that was.
+  WorldNews world;
+  std::vector<WindowKey> wants;  ///< The windows of others that the sender has missed.
+  int frames = 1;                ///< That the window spans. It may hold fewer poses.
+  int64_t last_frame = 0;        ///< The number of the newest pose's frame, counted by the sender.
+  bool lasting = false;          ///< It overlaps no other lasting snapshot of the sender, and so is kept as history.
   float sigma_px = 1;
   Window window;  ///< Oldest pose first.
   std::vector<Vector3d> landmarks;
@@ -32,7 +44,7 @@ struct Snapshot {
   /// One for each track, in the newest image; or none, where tracks are matched by landmark id.
   std::vector<Descriptor> descriptors;
 
-  [[nodiscard]] int64_t first_frame() const { return last_frame + 1 - std::ssize(window.clones); }
+  [[nodiscard]] int64_t first_frame() const { return last_frame + 1 - frames; }
   [[nodiscard]] int landmark_col(int index) const { return window.size() + 3 * index; }
   [[nodiscard]] std::span<const Observation> observations_of(const SharedTrack& track) const {
     return std::span(observations).subspan(track.first_observation, track.observation_count);
@@ -43,8 +55,13 @@ struct Snapshot {
 [[nodiscard]] Place describe_view(Describer& describer, const Odometry& odometry);
 
 /// The window as it is now, with at most `max_landmarks` SLAM features; the others go as pixels alone. It takes the
-/// tracks that `place` describes or, without one, those with a landmark id. Nothing if there is nothing to tell.
-[[nodiscard]] std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* place, int max_landmarks);
+/// tracks that `place` describes or, without one, those with a landmark id, and at most `max_poses` evenly spaced
+/// poses. Nothing if there is nothing to tell.
+[[nodiscard]] std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* place, int max_landmarks,
+                                                    int max_poses = INT_MAX);
+
+/// Moves the snapshot by a transform between worlds, whose uncertainty joins its own. False if that breaks down.
+[[nodiscard]] bool move_snapshot(Snapshot& snapshot, const WorldTransform& transform);
 
 /// The place that the snapshot's newest image shows. Its features are the snapshot's tracks, in their order.
 [[nodiscard]] Place place_of(const Snapshot& snapshot);

@@ -1,32 +1,53 @@
 #pragma once
 
+#include "team/catch_up.h"
 #include "team/fusion.h"
+#include "team/merge_votes.h"
+#include "team/residence.h"
+#include "team/send_budget.h"
 #include "vision/describe.h"
 
 namespace covey {
 
-/// A robot's part in its team: it hears the peers, fuses what it has in common with them, and tells what it sees.
+/// A robot's part in its team: it hears the peers, fuses what it has in common with them, finds their worlds, and tells
+/// what it sees.
 class Teammate {
  public:
-  Teammate(std::string name, const TeamOptions& options)
-      : name_(std::move(name)), options_(options), history_(name_, options.history), fusion_(options) {}
+  Teammate(std::string name, const TeamOptions& options, Residence& residence);
 
   /// False for bytes that are no valid message.
   bool receive(std::span<const uint8_t> bytes);
 
-  /// Call after each step of the odometry. Returns the names of the peers whose landmarks were fused, and appends to
-  /// `messages` when it is time to send.
-  std::vector<std::string> step(Filter& filter, Odometry& odometry, std::vector<std::vector<uint8_t>>& messages);
+  /// Call when the robot has started anew. What it saw just before it was lost may be wrong.
+  void forget_recent_past() { own_past_.clear(); }
+
+  /// Call after each step of the odometry. Returns the names of the peers whose landmarks were fused.
+  std::vector<std::string> listen(Filter& filter, Odometry& odometry);
+
+  /// Call after that, once the robot has settled in its world. Appends to `messages` when it is time to send.
+  void tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages);
 
  private:
+  [[nodiscard]] bool is_time_to_send(const Odometry& odometry) const;
+  void seek_other_worlds(const Odometry& odometry);
+  void send(Snapshot& snapshot, std::vector<std::vector<uint8_t>>& messages);
+
   std::string name_;
   TeamOptions options_;
+  Residence& residence_;
   History history_;
   Describer describer_;
+  std::optional<Place> place_;  ///< Of this frame, if it was needed.
   Association association_;
   Fusion fusion_;
+  WorldMatcher matcher_;
+  MergeVotes votes_;
+  WorldId voting_world_ = kKnownWorldId;
+  CatchUp catch_up_;
+  SendBudget budget_;
   std::deque<std::pair<int64_t, Snapshot>> own_past_;  ///< With their times, until they are old enough to close a loop.
   int64_t frames_ = 0;
+  uint32_t lasting_windows_ = 0;
   std::optional<int64_t> last_query_ns_;
 };
 

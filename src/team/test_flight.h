@@ -1,5 +1,6 @@
 #pragma once
 
+#include "team/bytes.h"
 #include "team/snapshot.h"
 #include "testing/scene.h"
 
@@ -19,6 +20,7 @@ struct Flight {
   [[nodiscard]] Snapshot snapshot(const std::string& sender, int64_t last_frame = 100, bool lasting = true) const {
     Snapshot snapshot = take_snapshot(odometry, nullptr, 12).value();
     snapshot.sender = sender;
+    snapshot.key.session = hash_of(sender);
     snapshot.last_frame = last_frame;
     snapshot.lasting = lasting;
     return snapshot;

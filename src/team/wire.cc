@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "team/bytes.h"
+#include "team/catch_up.h"
+#include "team/covariance_code.h"
 
 namespace covey {
 namespace {
@@ -36,6 +37,57 @@ void put_pose(ByteWriter& out, const Pose& pose) {
 Pose get_pose(ByteReader& in) {
   const Vector3d translation = get_vector<double>(in);
   return {exp_so3(get_vector<float>(in)), translation};
+}
+
+void put_text(ByteWriter& out, const std::string& text) {
+  out.put_varint(text.size());
+  out.put_all<char>(text);
+}
+std::string get_text(ByteReader& in, int most_bytes) {
+  const std::vector<char> text = in.get_all<char>(in.get_count(1, most_bytes));
+  return {text.begin(), text.end()};
+}
+
+void put_key(ByteWriter& out, const WindowKey& key) {
+  out.put<uint64_t>(key.session);
+  out.put<uint32_t>(key.number);
+}
+WindowKey get_key(ByteReader& in) { return {in.get<uint64_t>(), in.get<uint32_t>()}; }
+
+void put_world(ByteWriter& out, const WorldNews& world) {
+  out.put<uint64_t>(world.id);
+  if (world.id != kKnownWorldId) {
+    put_text(out, world.name);
+    out.put<uint32_t>(world.rank);
+    out.put<float>(world.age_s);
+  }
+  out.put_varint(world.members.size());
+  for (const WorldNews::Member& member : world.members) {
+    out.put<uint64_t>(member.id);
+    put_point(out, member.to_root.T.translation);
+    out.put<double>(yaw_of(member.to_root.T.rotation));
+    // A transform whose uncertainty is not known is taken to be poor.
+    const CovarianceFactor poor{4, {10, 0, 10, 0, 0, 10, 0, 0, 0, 1}};
+    out.put_all<float>(CovarianceFactor::bound(member.to_root.covariance).value_or(poor).packed);
+  }
+}
+
+WorldNews get_world(ByteReader& in) {
+  WorldNews world;
+  world.id = in.get<uint64_t>();
+  if (world.id != kKnownWorldId) {
+    world.name = get_text(in, kMaxNameBytes + 32);
+    world.rank = in.get<uint32_t>();
+    world.age_s = in.get<float>();
+  }
+  world.members.resize(in.get_count(0, kMostMembersTold));
+  for (WorldNews::Member& member : world.members) {
+    member.id = in.get<uint64_t>();
+    member.to_root.T.translation = get_vector<double>(in);
+    member.to_root.T.rotation = exp_so3({0, 0, in.get<double>()});
+    member.to_root.covariance = CovarianceFactor{4, in.get_all<float>(CovarianceFactor::packed_size(4))}.covariance();
+  }
+  return world;
 }
 
 void put_window(ByteWriter& out, const Window& window) {
@@ -118,21 +170,34 @@ void get_tracks(ByteReader& in, Snapshot& snapshot) {
 }
 
 Snapshot get_snapshot(ByteReader& in) {
-  ByteReader::require(in.get<Magic>() == kMagic && in.get<uint8_t>() == kProtocolVersion, "another protocol");
+  ByteReader::require(in.get<Magic>() == kMagic, "another protocol");
+  const int version = in.get_count(1, kProtocolVersion);
   const auto flags = in.get<uint8_t>();
   ByteReader::require(flags <= kLastingFlag + kDescriptorsFlag, "unknown flag");
   Snapshot snapshot;
   snapshot.lasting = (flags & kLastingFlag) != 0;
-  const std::vector<char> name = in.get_all<char>(in.get_count(1, kMaxNameBytes));
-  snapshot.sender.assign(name.begin(), name.end());
+  snapshot.sender = get_text(in, kMaxNameBytes);
+  snapshot.key.session = hash_of(snapshot.sender);
+  if (version > 1) {
+    snapshot.key = get_key(in);
+    snapshot.world = get_world(in);
+    snapshot.wants.resize(in.get_count(0, kMostWindowsAsked));
+    for (WindowKey& key : snapshot.wants) key = get_key(in);
+    snapshot.frames = in.get_count(1, kMaxClones);
+  }
   snapshot.last_frame = in.get<uint32_t>();
   snapshot.sigma_px = in.get<float>();
   ByteReader::require(snapshot.sigma_px >= 1e-3F, "pixel noise out of range");
   snapshot.window = get_window(in);
   snapshot.landmarks.resize(in.get_count(0, kMaxSharedLandmarks));
   for (Vector3d& landmark : snapshot.landmarks) landmark = get_vector<double>(in);
-  snapshot.covariance.size = snapshot.landmark_col(static_cast<int>(snapshot.landmarks.size()));
-  snapshot.covariance.packed = in.get_all<float>(CovarianceFactor::packed_size(snapshot.covariance.size));
+  const int size = snapshot.landmark_col(static_cast<int>(snapshot.landmarks.size()));
+  if (version > 1) {
+    snapshot.covariance = get_covariance(in, size);
+  } else {
+    snapshot.covariance = {size, in.get_all<float>(CovarianceFactor::packed_size(size))};
+    snapshot.frames = static_cast<int>(snapshot.window.clones.size());
+  }
   get_tracks(in, snapshot);
   if ((flags & kDescriptorsFlag) != 0) snapshot.descriptors = in.get_all<Descriptor>(snapshot.tracks.size());
   ByteReader::require(in.at_end(), "bytes after the end");
@@ -146,14 +211,18 @@ std::vector<uint8_t> encode(const Snapshot& snapshot) {
   out.put<Magic>(kMagic);
   out.put<uint8_t>(kProtocolVersion);
   out.put<uint8_t>((snapshot.lasting ? kLastingFlag : 0) + (snapshot.descriptors.empty() ? 0 : kDescriptorsFlag));
-  out.put_varint(snapshot.sender.size());
-  out.put_all<char>(snapshot.sender);
+  put_text(out, snapshot.sender);
+  put_key(out, snapshot.key);
+  put_world(out, snapshot.world);
+  out.put_varint(snapshot.wants.size());
+  for (const WindowKey& key : snapshot.wants) put_key(out, key);
+  out.put_varint(snapshot.frames);
   out.put<uint32_t>(static_cast<uint32_t>(snapshot.last_frame));
   out.put<float>(snapshot.sigma_px);
   put_window(out, snapshot.window);
   out.put_varint(snapshot.landmarks.size());
   for (const Vector3d& landmark : snapshot.landmarks) put_point(out, landmark);
-  out.put_all<float>(snapshot.covariance.packed);
+  put_covariance(out, snapshot.covariance);
   put_tracks(out, snapshot);
   out.put_all<Descriptor>(snapshot.descriptors);
   return out.take();

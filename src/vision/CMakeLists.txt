@@ -1,5 +1,5 @@
 covey_layer(vision
-  SOURCES corners.cc describe.cc epipolar.cc kernels.cc klt.cc matching.cc place_index.cc pyramid.cc tracker.cc upright.cc
+  SOURCES corners.cc describe.cc epipolar.cc kernels.cc klt.cc matching.cc place_index.cc pyramid.cc stereo.cc tracker.cc upright.cc
   DEPENDS covey_geometry
   PRIVATE_DEPENDS hwy::hwy
   TESTS epipolar_test.cc kernels_test.cc matching_test.cc place_index_test.cc recognition_test.cc tracker_test.cc

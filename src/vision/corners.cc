@@ -59,7 +59,7 @@ Vector2f apex(const Pyramid& pyramid, const Vector2f& start) {
 }  // namespace
 
 /// The best peak of the score in each empty cell. Half resolution is cheaper, and favours corners that outlast blur.
-void CornerDetector::find_candidates(const Plane& half, int cell_px) {
+void CornerDetector::find_candidates(const Plane& half, int cell_px, const Mask& mask) {
   const int columns = half.width / cell_px + 1;
   const int rows = half.height / cell_px + 1;
   occupied_.assign(static_cast<size_t>(columns) * rows, 0);
@@ -86,20 +86,22 @@ void CornerDetector::find_candidates(const Plane& half, int cell_px) {
         if (*s < std::max({s[-w - 1], s[-w], s[-w + 1], s[-1], s[1], s[w - 1], s[w], s[w + 1]})) continue;
         const Vector2f peak(static_cast<float>(x) + peak_offset(s[-1], *s, s[1]),
                             static_cast<float>(y) + peak_offset(s[-w], *s, s[w]));
-        best = {2 * peak.array() + 0.5F, *s, *s};
+        const Vector2f pixel = 2 * peak.array() + 0.5F;
+        if (mask.allows(pixel)) best = {pixel, *s, *s};
       }
     }
     if (best.rank > 0) candidates_.push_back(best);
   }
 }
 
-std::span<const Vector2f> CornerDetector::detect(const Pyramid& pyramid, std::span<const Vector2f> taken, int total) {
+std::span<const Vector2f> CornerDetector::detect(const Pyramid& pyramid, std::span<const Vector2f> taken, int total,
+                                                 const Mask& mask) {
   if (std::ssize(taken) >= total) return {};
   points_.assign(taken.begin(), taken.end());
   const float spacing_px = std::sqrt(static_cast<float>(pyramid.plane(0).values.size()) / static_cast<float>(total));
   const float nearest_px = std::max(kNearest * spacing_px, 2 * kApexReachPx);
   const float crowd_px = std::max(kCrowdRadius * spacing_px, nearest_px);
-  find_candidates(pyramid.plane(1), std::max(static_cast<int>(spacing_px / 4), 4));
+  find_candidates(pyramid.plane(1), std::max(static_cast<int>(spacing_px / 4), 4), mask);
 
   // Greedy choice. A rank only falls as points are added, so it is brought up to date only when it leads.
   const auto lower = [](const Candidate& a, const Candidate& b) { return a.rank < b.rank; };

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "vision/mask.h"
 #include "vision/pyramid.h"
 
 namespace covey {
@@ -13,7 +14,8 @@ class CornerDetector {
   static constexpr float kMarginPx = 10;  ///< No corner is nearer to the border.
 
   /// Sub-pixel corners that bring `taken` up to at most `total` points, best first; valid until the next call.
-  std::span<const Vector2f> detect(const Pyramid& pyramid, std::span<const Vector2f> taken, int total);
+  std::span<const Vector2f> detect(const Pyramid& pyramid, std::span<const Vector2f> taken, int total,
+                                   const Mask& mask = {});
 
  private:
   struct Candidate {
@@ -22,7 +24,7 @@ class CornerDetector {
     float rank = 0;  ///< The score, lowered by the points nearby when it was last looked at.
   };
 
-  void find_candidates(const Plane& half, int cell_px);
+  void find_candidates(const Plane& half, int cell_px, const Mask& mask);
 
   std::vector<float> scores_;
   std::vector<uint8_t> occupied_;

@@ -97,6 +97,18 @@ Vector2f follow_level(const Pyramid& before, const Vector2f& from, const Pyramid
 
 }  // namespace
 
+std::optional<Placement> transfer(const Camera& from, const Vector3d& bearing, const Matrix3d& R_to_from,
+                                  const Camera& to, const Vector3d& sight) {
+  Camera::PointJacobian d_from;
+  Camera::PointJacobian d_to;
+  const auto pixel = to.project(sight, &d_to);
+  if (!pixel || !pixel->allFinite() || !from.project(bearing, &d_from)) return std::nullopt;
+  // A pixel offset goes to a ray's by the pseudo-inverse of the projection, turns, and is projected again.
+  const Eigen::Matrix2d shape =
+      d_to * R_to_from * d_from.transpose() * Eigen::Matrix2d(d_from * d_from.transpose()).inverse();
+  return Placement{pixel->cast<float>(), shape.cast<float>()};
+}
+
 Vector2f follow(const Pyramid& before, const Vector2f& from, const Pyramid& now, const Placement& guess,
                 int top_level) {
   Placement at = guess;

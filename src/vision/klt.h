@@ -12,11 +12,21 @@ namespace covey {
 [[nodiscard]] Vector2f follow(const Pyramid& before, const Vector2f& from, const Pyramid& now, const Placement& guess,
                               int top_level);
 
+/// Where `to` sees `sight`, and how a patch that `from` sees along `bearing` is warped there by the rotation and the
+/// two lenses. Nothing outside their domains.
+[[nodiscard]] std::optional<Placement> transfer(const Camera& from, const Vector3d& bearing, const Matrix3d& R_to_from,
+                                                const Camera& to, const Vector3d& sight);
+
 /// How an anchor fits an image.
 struct AnchorFit {
   Placement placement;
   float misfit = 0;    ///< The share of the patch's variance that the anchor does not explain.
   float sigma_px = 0;  ///< How far a misfit of that size moves the centre, along the weakest direction.
+
+  /// Whether it is good enough to track on, and clear of the image's border.
+  [[nodiscard]] bool is_sound(const Camera& camera) const {
+    return misfit < 0.25F && sigma_px < 0.35F && camera.contains(placement.centre.cast<double>(), 8);
+  }
 };
 
 /// A corner's appearance in one image. Aligning later images to it, rather than each to the last, does not drift.

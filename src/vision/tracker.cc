@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -10,15 +9,12 @@
 #include "covey/error.h"
 #include "vision/corners.h"
 #include "vision/epipolar.h"
-#include "vision/klt.h"
+#include "vision/stereo.h"
 
 namespace covey {
 namespace {
 
-constexpr float kBorderPx = 8;
 constexpr float kRefillBelow = 0.93F;  // Of the tracks wanted.
-constexpr float kWorstMisfit = 0.25F;
-constexpr float kWorstSigmaPx = 0.35F;
 // Beyond these, a track takes its present patch as its anchor. That keeps the error that it has, so it is put off.
 constexpr float kMostStretch = 2.5F;
 constexpr float kMostShrink = 0.6F;
@@ -53,7 +49,8 @@ std::pair<float, float> stretches(const Matrix2f& shape) {
 
 class Tracker::Impl {
  public:
-  Impl(const Camera& camera, const TrackerOptions& options) : camera_(camera), options_(options) {
+  Impl(const Camera& camera, const TrackerOptions& options, Mask mask)
+      : camera_(camera), options_(options), mask_(std::move(mask)) {
     if (options.features < 1) {
       throw InputError(fmt::format("tracker.features is {}; it must be positive", options.features));
     }
@@ -73,6 +70,14 @@ class Tracker::Impl {
     return points_;
   }
 
+  std::span<const TrackPoint> match_in(StereoMatcher& matcher, const Image& image) {
+    corners_.clear();
+    for (const Track& track : tracks_) {
+      corners_.push_back({track.id, &anchors_[track.anchor], track.placement, track.bearing});
+    }
+    return matcher.match(now_, corners_, image);
+  }
+
   void drop(int64_t track_id) {
     const auto found = std::ranges::lower_bound(tracks_, track_id, {}, &Track::id);
     if (found == tracks_.end() || found->id != track_id) return;
@@ -81,17 +86,6 @@ class Tracker::Impl {
   }
 
  private:
-  [[nodiscard]] std::optional<Placement> turn(const Track& track, const Matrix3d& R_now_before) const {
-    Camera::PointJacobian before;
-    Camera::PointJacobian now;
-    const auto pixel = camera_.project(R_now_before * track.bearing, &now);
-    if (!pixel || !pixel->allFinite() || !camera_.project(track.bearing, &before)) return std::nullopt;
-    // A pixel offset goes to a ray's by the pseudo-inverse of the projection, turns, and is projected again.
-    const Eigen::Matrix2d shape =
-        now * R_now_before * before.transpose() * Eigen::Matrix2d(before * before.transpose()).inverse();
-    return Placement{pixel->cast<float>(), shape.cast<float>()};
-  }
-
   /// Looks for a track `parallax_px` away from where rotation puts it.
   [[nodiscard]] std::optional<AnchorFit> find(const Track& track, const Placement& turned, const Vector2f& parallax_px,
                                               int top_level) const {
@@ -99,10 +93,7 @@ class Tracker::Impl {
     if (!camera_.contains(guess.centre.cast<double>())) return std::nullopt;
     const Vector2f centre = follow(before_, track.placement.centre, now_, guess, top_level);
     auto fit = anchors_[track.anchor].align(now_, {centre, turned.shape * track.placement.shape});
-    if (!fit || !(fit->misfit < kWorstMisfit && fit->sigma_px < kWorstSigmaPx) ||
-        !camera_.contains(fit->placement.centre.cast<double>(), kBorderPx)) {
-      return std::nullopt;
-    }
+    if (!fit || !fit->is_sound(camera_) || !mask_.allows(fit->placement.centre)) return std::nullopt;
     return fit;
   }
 
@@ -127,7 +118,7 @@ class Tracker::Impl {
     // Older tracks come first, so a new one can start from a neighbour's parallax.
     float recent_surprise_px = farthest_px;
     for (Track& track : tracks_) {
-      track.turned = turn(track, R_now_before);
+      track.turned = transfer(camera_, track.bearing, R_now_before, camera_, R_now_before * track.bearing);
       if (!track.turned) continue;
       const auto known_px = track.parallax_px ? track.parallax_px : parallax_near(track.placement.centre);
       const Vector2f parallax_px = known_px.value_or(Vector2f::Zero());
@@ -212,9 +203,9 @@ class Tracker::Impl {
     if (static_cast<float>(tracks_.size()) >= kRefillBelow * static_cast<float>(options_.features)) return;
     taken_.clear();
     for (const Track& track : tracks_) taken_.push_back(track.placement.centre);
-    for (const Vector2f& corner : detector_.detect(now_, taken_, options_.features)) {
+    for (const Vector2f& corner : detector_.detect(now_, taken_, options_.features, mask_)) {
       const auto bearing = camera_.bearing(corner.cast<double>());
-      if (!bearing) continue;
+      if (!bearing || !mask_.allows(corner)) continue;
       Track& track = tracks_.emplace_back();
       track.id = next_id_++;
       track.placement.centre = corner;
@@ -246,6 +237,7 @@ class Tracker::Impl {
 
   Camera camera_;
   TrackerOptions options_;
+  Mask mask_;
   Pyramid before_;
   Pyramid now_;
   CornerDetector detector_;
@@ -258,16 +250,21 @@ class Tracker::Impl {
   std::vector<float> errors_;
   std::vector<Vector2f> taken_;
   std::vector<TrackPoint> points_;
+  std::vector<StereoMatcher::Corner> corners_;
 };
 
-Tracker::Tracker(const Camera& camera, const TrackerOptions& options)
-    : impl_(std::make_unique<Impl>(camera, options)) {}
+Tracker::Tracker(const Camera& camera, const TrackerOptions& options, Mask mask)
+    : impl_(std::make_unique<Impl>(camera, options, std::move(mask))) {}
 Tracker::Tracker(Tracker&& other) noexcept = default;
 Tracker& Tracker::operator=(Tracker&& other) noexcept = default;
 Tracker::~Tracker() = default;
 
 std::span<const TrackPoint> Tracker::track(const Image& image, const Matrix3d& R_now_before) {
   return impl_->track(image, R_now_before);
+}
+
+std::span<const TrackPoint> Tracker::match_in(StereoMatcher& matcher, const Image& image) {
+  return impl_->match_in(matcher, image);
 }
 
 void Tracker::drop(int64_t track_id) { impl_->drop(track_id); }

@@ -5,8 +5,11 @@
 
 #include "covey/measurements.h"
 #include "geometry/camera.h"
+#include "vision/mask.h"
 
 namespace covey {
+
+class StereoMatcher;
 
 struct TrackerOptions {
   int features = 200;  ///< Tracks to keep alive.
@@ -15,7 +18,7 @@ struct TrackerOptions {
 /// Follows evenly spread corners through one camera's images.
 class Tracker {
  public:
-  Tracker(const Camera& camera, const TrackerOptions& options);
+  Tracker(const Camera& camera, const TrackerOptions& options, Mask mask = {});
   Tracker(Tracker&& other) noexcept;
   Tracker& operator=(Tracker&& other) noexcept;
   ~Tracker();
@@ -23,6 +26,9 @@ class Tracker {
   /// The tracks in `image`, by rising id; valid until the next call. An id that is lost never returns.
   /// `R_now_before` turns rays of the previous image into rays of this one, as the gyro measured it.
   std::span<const TrackPoint> track(const Image& image, const Matrix3d& R_now_before);
+
+  /// Those of the last image's tracks that a second camera sees in `image`, under the same ids.
+  std::span<const TrackPoint> match_in(StereoMatcher& matcher, const Image& image);
 
   /// Ends a track that the filter found to be wrong, which frees its place for a new corner.
   void drop(int64_t track_id);

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "filter/filter.h"
+
+namespace covey {
+
+// Drift is a shift and a yaw about some point, in that order. It is also the error of a transform between two worlds.
+
+/// The shift and yaw of a pose's covariance.
+[[nodiscard]] Eigen::Matrix4d drift_covariance(const PoseCovariance& pose);
+
+/// The covariance of the same drift, with its yaw about a point that is `lever` further on.
+[[nodiscard]] Eigen::Matrix4d drift_about(const Eigen::Matrix4d& covariance, const Vector3d& lever);
+
+/// Turns the three-vectors in a range of a covariance's variables about z.
+void turn_covariance(MatrixRef covariance, int first_col, int end_col, const Matrix3d& yaw);
+
+/// Moves a body into another world. `covariance` is the transform's, about the old world's origin.
+void move_to_world(Filter& filter, Body& body, const Pose& T_new_old, const Eigen::Matrix4d& covariance);
+
+/// Defines the world by the body's present position and yaw, which then have no error. Nothing observable changes.
+void anchor_world(Filter& filter, const Body& body);
+
+}  // namespace covey

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+
+#include "odometry/options.h"
+#include "vision/stereo.h"
+
+namespace covey {
+
+/// Turns a frame's images into tracks. Views that come as tracks pass as they are.
+class FrontEnd {
+ public:
+  FrontEnd(std::vector<CameraCalibration> cameras, const OdometryOptions& options)
+      : cameras_(std::move(cameras)), options_(options) {}
+
+  /// `R_now_before` turns rays of the first camera's last image into rays of this one.
+  void track(Frame& frame, const Matrix3d& R_now_before) {
+    View& first = frame.views[0];
+    if (first.image.pixels.empty()) return;
+    if (!tracker_) tracker_.emplace(Camera(cameras_[0]), options_.tracker, Mask(cameras_[0]));
+    const auto points = tracker_->track(first.image, R_now_before);
+    first.tracks.assign(points.begin(), points.end());
+    if (frame.views.size() < 2 || frame.views[1].image.pixels.empty()) return;
+    if (!stereo_) stereo_.emplace(cameras_[0], cameras_[1]);
+    const auto matches = tracker_->match_in(*stereo_, frame.views[1].image);
+    frame.views[1].tracks.assign(matches.begin(), matches.end());
+  }
+
+  void drop(std::span<const int64_t> track_ids) {
+    if (!tracker_) return;
+    for (const int64_t id : track_ids) tracker_->drop(id);
+  }
+
+  [[nodiscard]] double sigma_px() const { return tracker_ ? options_.image_sigma_px : options_.track_sigma_px; }
+
+ private:
+  std::vector<CameraCalibration> cameras_;
+  OdometryOptions options_;
+  std::optional<Tracker> tracker_;  ///< Made at the first image.
+  std::optional<StereoMatcher> stereo_;
+};
+
+}  // namespace covey

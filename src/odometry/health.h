@@ -1,0 +1,38 @@
+#pragma once
+
+#include "covey/estimate.h"
+#include "odometry/feature_update.h"
+
+namespace covey {
+
+/// Whether an estimate is finite and physically possible, and knows its velocity well enough to go on.
+[[nodiscard]] bool is_viable(const Navigation& state, const ConstMatrixRef& covariance);
+
+/// Judges a running filter by what its camera says of it.
+class Health {
+ public:
+  struct Frame {
+    int64_t t_ns = 0;
+    size_t tracks = 0;
+    GateCounts gates;
+    bool at_rest = false;
+  };
+
+  void add(const Frame& frame);
+
+  [[nodiscard]] Status status() const { return status_; }
+  /// Whether most tracks disagree with the filter at present.
+  [[nodiscard]] bool is_contradicted() const { return contradicted_s_ > 0; }
+  /// Whether they have for so long that it is the filter that is wrong.
+  [[nodiscard]] bool has_diverged() const;
+
+ private:
+  Status status_ = Status::kTracking;
+  std::optional<int64_t> last_ns_;
+  double passed_ = 0;  ///< Fading sums.
+  double failed_ = 0;
+  double unaided_s_ = 0;
+  double contradicted_s_ = 0;
+};
+
+}  // namespace covey

@@ -1,0 +1,198 @@
+#include "odometry/inertial_fit.h"
+
+#include <algorithm>
+
+#include "filter/chi_square.h"
+
+namespace covey {
+namespace {
+
+/// The unknowns, in the frame that the IMU had at the first keyframe.
+constexpr int kFitGravity = 0, kFitVelocity = 3, kFitGyroBias = 6, kFitAccelBias = 9, kFitSize = 12;
+using FitVector = Eigen::Matrix<double, kFitSize, 1>;
+using FitMatrix = Eigen::Matrix<double, kFitSize, kFitSize>;
+
+/// A scene is usually 3 m away, within a factor of e.
+constexpr double kUsualLogScale = -1.1;
+constexpr double kLogScaleSigma = 1;
+constexpr double kSpeedSigma = 10;
+/// Covers the errors of scale and alignment that the filter later takes for bias.
+constexpr double kLeastAccelDensity = 0.008;
+constexpr double kWidening = 4;
+
+/// The fit at one scale.
+struct ScaleFit {
+  double log_scale = 0;
+  FitVector x;
+  FitMatrix covariance;
+  double chi_square = 0;
+  double cost = INFINITY;  ///< Minus twice the log of the posterior.
+};
+
+FitMatrix inverse_of(const FitMatrix& matrix) {
+  Eigen::Matrix<double, 2 * kFitSize, kFitSize> stacked;
+  stacked << matrix, FitMatrix::Identity();
+  if (!factor_and_whiten(stacked)) return FitMatrix::Constant(NAN);
+  FitMatrix inverse = FitMatrix::Zero();
+  add_outer_product(inverse, stacked.bottomRows(kFitSize));
+  return inverse;
+}
+
+/// The information of what is known beforehand, but for the gyro's bias, which the visual motion has.
+FitMatrix prior_information(const Vector3d& down) {
+  FitMatrix information = FitMatrix::Zero();
+  information.block<3, 3>(kFitGravity, kFitGravity) = 1e4 * down * down.transpose();
+  information.diagonal().segment<3>(kFitVelocity).setConstant(1 / (kSpeedSigma * kSpeedSigma));
+  information.diagonal().segment<3>(kFitAccelBias).setConstant(1 / (kAccelBiasSigma * kAccelBiasSigma));
+  return information;
+}
+
+class ScaleFitter {
+ public:
+  ScaleFitter(const VisualMotion& motion, const Preintegration& imu, const Vector3d& p_imu_cam, const ImuNoise& noise)
+      : motion_(motion), imu_(imu), p_imu_cam_(p_imu_cam), density_(std::max(noise.accel_density, kLeastAccelDensity)) {
+    for (int col = 0; col < VisualMotion::kFirstKey; ++col) cols_.push_back(col);
+    for (int key = 1; key < std::ssize(motion.keys); ++key) {
+      for (int axis = 0; axis < 3; ++axis) cols_.push_back(VisualMotion::key_col(key) + axis);
+    }
+  }
+
+  [[nodiscard]] int degrees_of_freedom() const { return std::max(static_cast<int>(cols_.size()) - 9, 1); }
+
+  ScaleFit fit(double log_scale) {
+    ScaleFit fit{log_scale, FitVector::Zero(), FitMatrix::Zero()};
+    const auto m = std::ssize(cols_);
+    auto stacked = stack(std::exp(log_scale));
+    if (!factor_and_whiten(stacked)) return fit;
+    Eigen::Matrix<double, kFitSize + 1, kFitSize + 1> moments = decltype(moments)::Zero();
+    add_outer_product(moments, stacked.bottomRows(kFitSize + 1));
+
+    // Only the length of gravity is not linear.
+    Vector3d down = -imu_.instants.back().position.normalized();
+    for (int step = 0; step < 5; ++step) {
+      const FitMatrix prior = prior_information(down);
+      FitVector mean = FitVector::Zero();
+      mean.head<3>() = kGravity * down;
+      fit.covariance = inverse_of(moments.topLeftCorner<kFitSize, kFitSize>() + prior);
+      fit.x = fit.covariance.lazyProduct(FitVector(moments.col(kFitSize).head<kFitSize>() + prior.lazyProduct(mean)));
+      down = fit.x.head<3>().normalized();
+    }
+    fit.x.head<3>() = kGravity * down;
+    fit.chi_square = fit.x.segment<3>(kFitVelocity).squaredNorm() / (kSpeedSigma * kSpeedSigma) +
+                     fit.x.tail<3>().squaredNorm() / (kAccelBiasSigma * kAccelBiasSigma);
+    double log_determinant = 0;
+    for (Eigen::Index i = 0; i < m; ++i) {
+      fit.chi_square += std::pow(stacked(m + kFitSize, i) - stacked.block<kFitSize, 1>(m, i).dot(fit.x), 2);
+      log_determinant += 2 * std::log(stacked(i, i));
+    }
+    const double cost = fit.chi_square + log_determinant + std::pow((log_scale - kUsualLogScale) / kLogScaleSigma, 2);
+    if (std::isfinite(cost)) fit.cost = cost;
+    return fit;
+  }
+
+ private:
+  /// `[S; H'; y']` of `y = H x + noise`, where y is the visual motion's gyro bias, scale and positions.
+  Eigen::Map<Eigen::MatrixXd> stack(double scale) {
+    const auto m = std::ssize(cols_);
+    auto stacked = stacked_.reset(m + kFitSize + 1, m);
+    for (Eigen::Index j = 0; j < m; ++j) {
+      for (Eigen::Index i = j; i < m; ++i) stacked(i, j) = motion_.covariance(cols_[i], cols_[j]);
+    }
+    const auto set = [&](int unknown, int col, const Matrix3d& jacobian) {
+      stacked.block<3, 3>(m + unknown, col) = jacobian.transpose();
+    };
+    set(kFitGyroBias, VisualMotion::kGyroBias, Matrix3d::Identity());
+    stacked.block<1, 4>(m + kFitSize, 0) << (motion_.gyro_bias - imu_.gyro_bias).transpose(), motion_.scale - scale;
+    for (int key = 1, col = VisualMotion::kFirstKey; key < std::ssize(motion_.keys); ++key, col += 3) {
+      const Preintegrated& at = imu_.instants[key];
+      set(kFitGravity, col, scale * at.t_s * at.t_s / 2 * Matrix3d::Identity());
+      set(kFitVelocity, col, scale * at.t_s * Matrix3d::Identity());
+      set(kFitGyroBias, col, scale * at.position_gyro);
+      set(kFitAccelBias, col, scale * at.position_accel);
+      const Pose& pose = motion_.keys[key];
+      stacked.block<1, 3>(m + kFitSize, col) =
+          (pose.translation - scale * (at.position + pose.rotation * p_imu_cam_ - p_imu_cam_)).transpose();
+      // White noise, integrated twice.
+      for (int later = key, row = col; later < std::ssize(motion_.keys); ++later, row += 3) {
+        const double covariance = at.t_s * at.t_s * (imu_.instants[later].t_s / 2 - at.t_s / 6);
+        stacked.block<3, 3>(row, col).diagonal().array() += std::pow(scale * density_, 2) * covariance;
+      }
+    }
+    return stacked;
+  }
+
+  const VisualMotion& motion_;
+  const Preintegration& imu_;
+  const Vector3d& p_imu_cam_;
+  double density_;
+  std::vector<int> cols_;  ///< Of the visual motion's covariance.
+  Scratch stacked_;
+};
+
+/// Into the filter's terms. With R the rotation to the world, a tilt `dtheta` shows as `R dg = g x dtheta`.
+ImuState to_world(const FitVector& x, const FitMatrix& covariance, const Vector3d& gyro_bias) {
+  using N = Navigation;
+  const Vector3d up = -x.head<3>().normalized();
+  Matrix3d R;
+  R << up.unitOrthogonal().transpose(), up.cross(up.unitOrthogonal()).transpose(), up.transpose();
+  ImuState state;
+  state.navigation.T_world_imu.rotation = R;
+  state.navigation.velocity = R * x.segment<3>(kFitVelocity);
+  state.navigation.gyro_bias = gyro_bias + x.segment<3>(kFitGyroBias);
+  state.navigation.accel_bias = x.segment<3>(kFitAccelBias);
+
+  Eigen::Matrix<double, N::kSize, kFitSize> jacobian = decltype(jacobian)::Zero();
+  const Matrix3d tilt = skew(Vector3d::UnitZ()) * R / kGravity;
+  jacobian.block<3, 3>(N::kRotation, kFitGravity) = tilt;
+  jacobian.block<3, 3>(N::kVelocity, kFitGravity) = -skew(state.navigation.velocity) * tilt;
+  jacobian.block<3, 3>(N::kVelocity, kFitVelocity) = R;
+  jacobian.bottomRightCorner<6, 6>().setIdentity();
+  Eigen::Matrix<double, N::kSize, kFitSize> half = decltype(half)::Zero();
+  add_product(half, jacobian, covariance);
+  state.covariance = 1e-8 * decltype(state.covariance)::Identity();
+  add_product(state.covariance, half, jacobian);
+  return state;
+}
+
+}  // namespace
+
+std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Preintegration& preintegration,
+                                        const Vector3d& p_imu_cam, const ImuNoise& noise) {
+  constexpr int kReach = 12;
+  ScaleFitter fitter(motion, preintegration, p_imu_cam, noise);
+  std::vector<ScaleFit> fits;
+  ScaleFit best{kUsualLogScale, FitVector::Zero(), FitMatrix::Zero()};
+  FitMatrix covariance;
+  double scale_variance = 0;
+  // Ever finer grids, until one resolves the posterior.
+  double spacing = 4 * kLogScaleSigma / kReach;
+  for (int grid = 0; grid < 5 && scale_variance < std::pow(3 * spacing, 2) / 2; ++grid, spacing /= 3) {
+    fits.clear();
+    for (int i = -kReach; i <= kReach; ++i) fits.push_back(fitter.fit(best.log_scale + i * spacing));
+    best = *std::ranges::min_element(fits, {}, &ScaleFit::cost);
+    if (!std::isfinite(best.cost)) return std::nullopt;
+    double total = 0;
+    covariance.setZero();
+    scale_variance = 0;
+    for (const ScaleFit& fit : fits) {
+      const double weight = std::exp((best.cost - fit.cost) / 2);
+      if (weight == 0) continue;
+      total += weight;
+      const FitVector offset = fit.x - best.x;
+      covariance += weight * (fit.covariance + offset.lazyProduct(offset.transpose()));
+      scale_variance += weight * std::pow(fit.log_scale - best.log_scale, 2);
+    }
+    covariance /= total;
+    scale_variance /= total;
+  }
+
+  // What the data brought is divided; what was known before them is not.
+  const FitMatrix widened = inverse_of(inverse_of(covariance) / kWidening +
+                                       (1 - 1 / kWidening) * prior_information(best.x.head<3>().normalized()));
+  if (!widened.allFinite()) return std::nullopt;
+  return InertialFit{to_world(best.x, widened, preintegration.gyro_bias),
+                     std::sqrt(covariance.diagonal().segment<3>(kFitVelocity).sum()), std::sqrt(scale_variance),
+                     best.chi_square / chi_square_gate(fitter.degrees_of_freedom())};
+}
+
+}  // namespace covey

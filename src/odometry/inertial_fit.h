@@ -1,0 +1,24 @@
+#pragma once
+
+#include "odometry/start.h"
+#include "odometry/visual_motion.h"
+
+namespace covey {
+
+/// The IMU's state at the first keyframe, in a z-up world whose origin and yaw are those of that state.
+struct InertialFit {
+  /// Its covariance is widened, so that a filter can go over the same data again without counting them twice.
+  ImuState first;
+  double speed_sigma = 0;  ///< Of the fit itself, in m/s.
+  double scale_sigma = 0;  ///< Of the logarithm of the scale.
+  double misfit = 0;       ///< The chi-square of the fit, as a share of its 99% gate.
+};
+
+/// Finds gravity, the velocity, the biases and the scale that make the accelerometer agree with the camera's motion.
+///
+/// At any one scale that is nearly linear, so it is solved at many, and these are weighed by how well they fit and by
+/// how usual a scene of that size is. At rest or at a steady speed all fit alike, and the covariance says so.
+[[nodiscard]] std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Preintegration& preintegration,
+                                                      const Vector3d& p_imu_cam, const ImuNoise& noise);
+
+}  // namespace covey

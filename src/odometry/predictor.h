@@ -1,0 +1,21 @@
+#pragma once
+
+#include "odometry/imu_buffer.h"
+#include "odometry/start.h"
+
+namespace covey {
+
+/// Carries the state of the last frame on through the IMU's samples, each of them once.
+class Predictor {
+ public:
+  /// Call when the filter has changed.
+  void forget() { state_.reset(); }
+
+  /// The state at the newest sample.
+  const ImuState& predict(const Filter& filter, const Body& body, ImuBuffer& imu, const ImuNoise& noise);
+
+ private:
+  std::optional<ImuState> state_;
+};
+
+}  // namespace covey

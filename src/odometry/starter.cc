@@ -1,0 +1,99 @@
+#include "odometry/starter.h"
+
+#include <algorithm>
+#include <map>
+
+#include "odometry/health.h"
+#include "odometry/inertial_fit.h"
+
+namespace covey {
+namespace {
+
+constexpr int64_t kKeySpacingNs = 190'000'000;
+constexpr size_t kFewestKeys = 4;
+/// Then the robot starts with whatever it knows, if the data agree.
+constexpr int64_t kLongestStartNs = 1'700'000'000;
+constexpr size_t kFewestCommonTracks = 8;
+/// It starts sooner if it knows its speed to this, as at rest; or the scale to this share.
+constexpr double kGoodSpeedSigma = 0.03;
+constexpr double kGoodScaleSigma = 0.04;
+constexpr double kMostMedianMiss = 2;
+constexpr double kMostMisfit = 3;
+
+size_t count_common_tracks(const Frame& a, const Frame& b) {
+  std::vector<int64_t> ids;
+  for (const TrackPoint& point : a.views[0].tracks) ids.push_back(point.track_id);
+  std::ranges::sort(ids);
+  return std::ranges::count_if(
+      b.views[0].tracks, [&ids](const TrackPoint& point) { return std::ranges::binary_search(ids, point.track_id); });
+}
+
+void append_sights(const Frame& frame, int key, const std::vector<Mount>& mounts, std::map<int64_t, KeyTrack>& tracks) {
+  for (size_t camera = 0; camera < mounts.size(); ++camera) {
+    const Pose& T_imu_cam = mounts[camera].T_imu_cam;
+    for (const TrackPoint& point : frame.views[camera].tracks) {
+      const auto bearing = mounts[camera].camera.bearing({point.u, point.v});
+      if (!bearing) continue;
+      tracks[point.track_id].push_back(
+          {key, T_imu_cam.rotation * *bearing, T_imu_cam.translation - mounts[0].T_imu_cam.translation});
+    }
+  }
+}
+
+}  // namespace
+
+void Starter::clear() {
+  frames_.clear();
+  key_stamps_ns_.clear();
+}
+
+void Starter::forget_before(int64_t t_ns) {
+  while (frames_.front().t_ns < t_ns) frames_.pop_front();
+  std::erase_if(key_stamps_ns_, [t_ns](int64_t stamp_ns) { return stamp_ns < t_ns; });
+}
+
+const Frame& Starter::key_frame(int64_t t_ns) const { return *std::ranges::find(frames_, t_ns, &Frame::t_ns); }
+
+std::optional<ImuState> Starter::add(int64_t t_ns, const Frame& frame, const std::vector<Mount>& mounts,
+                                     double sigma_px, ImuBuffer& imu, const ImuNoise& noise) {
+  Frame& kept = frames_.emplace_back(Frame{t_ns, {}});
+  for (const View& view : frame.views) kept.views.push_back({{}, view.tracks});
+  if (!key_stamps_ns_.empty()) {
+    const int64_t last_ns = key_stamps_ns_.back();
+    if (count_common_tracks(key_frame(last_ns), kept) < kFewestCommonTracks || imu.gap_s(last_ns, t_ns) > 0.1) {
+      forget_before(t_ns);
+    } else if (t_ns - last_ns < kKeySpacingNs) {
+      return std::nullopt;
+    }
+  }
+  key_stamps_ns_.push_back(t_ns);
+  if (key_stamps_ns_.size() < kFewestKeys) return std::nullopt;
+  while (key_stamps_ns_.size() > kFewestKeys && t_ns - key_stamps_ns_[1] > kLongestStartNs) {
+    forget_before(key_stamps_ns_[1]);
+  }
+
+  std::map<int64_t, KeyTrack> by_id;
+  for (int key = 0; key < std::ssize(key_stamps_ns_); ++key) {
+    append_sights(key_frame(key_stamps_ns_[key]), key, mounts, by_id);
+  }
+  std::vector<KeyTrack> tracks;
+  for (auto& [id, track] : by_id) {
+    if (track.back().key > track.front().key) tracks.push_back(std::move(track));
+  }
+  if (tracks.size() < kFewestCommonTracks) return std::nullopt;
+
+  Preintegration preintegration;
+  const auto motion =
+      fit_visual_motion(tracks, sigma_px / mounts[0].camera.focal_px(), key_stamps_ns_, imu, noise, preintegration);
+  if (!motion || !(motion->median_miss < kMostMedianMiss)) return std::nullopt;
+  auto fit = fit_inertial(*motion, preintegration, mounts[0].T_imu_cam.translation, noise);
+  if (!fit || !(fit->misfit < kMostMisfit) || !is_viable(fit->first.navigation, fit->first.covariance)) {
+    return std::nullopt;
+  }
+  const bool is_sharp = fit->misfit < 1 && (fit->speed_sigma < kGoodSpeedSigma || fit->scale_sigma < kGoodScaleSigma);
+  if (!is_sharp && t_ns - key_stamps_ns_.front() <= kLongestStartNs) return std::nullopt;
+  fit->first.navigation.t_ns = key_stamps_ns_.front();
+  return fit->first;
+}
+
+}  // namespace covey

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <deque>
+
+#include "odometry/imu_buffer.h"
+#include "odometry/start.h"
+
+namespace covey {
+
+/// Finds a first state from the last second or two of tracks and IMU samples, at rest or in motion.
+class Starter {
+ public:
+  /// The frames so far, with their tracks but no images, stamped on the IMU's clock.
+  [[nodiscard]] const std::deque<Frame>& frames() const { return frames_; }
+
+  void clear();
+
+  /// Takes a frame's tracks. Returns the state at the first of frames(), once that is known well enough.
+  [[nodiscard]] std::optional<ImuState> add(int64_t t_ns, const Frame& frame, const std::vector<Mount>& mounts,
+                                            double sigma_px, ImuBuffer& imu, const ImuNoise& noise);
+
+ private:
+  void forget_before(int64_t t_ns);
+  [[nodiscard]] const Frame& key_frame(int64_t t_ns) const;
+
+  std::deque<Frame> frames_;
+  std::vector<int64_t> key_stamps_ns_;
+};
+
+}  // namespace covey

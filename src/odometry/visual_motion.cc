@@ -1,0 +1,196 @@
+#include "odometry/visual_motion.h"
+
+#include <Eigen/LU>
+#include <algorithm>
+
+namespace covey {
+namespace {
+
+constexpr int kMostAdjustments = 30;
+/// How far the gyro's turn may be from the camera's, besides noise: a share of the turn, for errors of scale and of
+/// the mounting, and a time offset.
+constexpr double kTurnErrorShare = 0.004;
+constexpr double kTimeOffsetSigmaS = 0.005;
+
+/// Gauss-Newton, with the points eliminated. Inverse ranges have the prior 1 +- 1, which sets the unit of length, and
+/// leaves a problem that is well posed with no parallax at all.
+class Adjustment {
+ public:
+  Adjustment(std::span<const KeyTrack> tracks, double sigma_rad, VisualMotion& motion)
+      : tracks_(tracks),
+        weight_(1 / sigma_rad),
+        motion_(motion),
+        size_(VisualMotion::key_col(static_cast<int>(motion.keys.size()))) {
+    for (const KeyTrack& track : tracks) points_.push_back({motion.keys[track[0].key].rotation * track[0].bearing});
+  }
+
+  /// Returns by how much the step is expected to lower the cost; not finite if there is none.
+  double step(const Preintegration& preintegration, const ImuNoise& noise) {
+    // `[H; -gradient'; I]`, of which only the lower triangle of H counts.
+    auto system = system_.reset(2 * size_ + 1, size_ + 1);
+    auto normal = system.topRows(size_ + 1);
+    add_tracks(normal);
+    add_gyro(preintegration, noise, normal);
+    add_priors(normal);
+    system.bottomLeftCorner(size_, size_).setIdentity();
+    if (!factor_and_whiten(system.leftCols(size_))) return NAN;
+
+    const auto root = system.bottomLeftCorner(size_, size_);
+    auto error = error_.reset(size_ + 1, 1);
+    add_product(error.topRows(size_), root, system.block(size_, 0, 1, size_));
+    motion_.correct(error.col(0));
+    error(size_, 0) = -1;
+    const auto eliminated = eliminated_.matrix();
+    for (Eigen::Index i = 0; i < std::ssize(points_); ++i) {
+      const Vector3d rest = -eliminated.middleCols<3>(3 * i).transpose().lazyProduct(error.col(0));
+      points_[i].correct(inverse_roots_[i].transpose() * rest);
+    }
+    motion_.covariance.setZero(size_, size_);
+    add_outer_product(motion_.covariance, root);
+    return system.row(size_).head(size_).squaredNorm();
+  }
+
+ private:
+  void add_tracks(MatrixRef normal) {
+    misses_.clear();
+    lengths_.clear();
+    for (size_t i = 0; i < tracks_.size(); ++i) {
+      for (const KeySight& sight : tracks_[i]) {
+        lengths_.push_back(weight_ * misses_.emplace_back(miss_of(motion_, points_[i], sight)).miss.norm());
+      }
+    }
+    const auto middle = lengths_.begin() + std::ssize(lengths_) / 2;
+    std::nth_element(lengths_.begin(), middle, lengths_.end());
+    motion_.median_miss = *middle;
+    // Cauchy's loss, whose scale comes down as the fit improves.
+    const double loss_scale = 3 * std::max(*middle, 1.0) / weight_;
+
+    auto eliminated = eliminated_.reset(size_ + 1, 3 * std::ssize(tracks_));
+    inverse_roots_.clear();
+    const SightMiss* m = misses_.data();
+    for (Eigen::Index i = 0; i < std::ssize(tracks_); ++i) {
+      auto cross = eliminated.middleCols<3>(3 * i);
+      Matrix3d information = Vector3d::UnitZ().asDiagonal();
+      cross(size_, 2) = 1 - points_[i].inverse_range;
+      for (const KeySight& sight : tracks_[i]) {
+        const double weight = weight_ * weight_ / (1 + m->miss.squaredNorm() / (loss_scale * loss_scale));
+        const int col = VisualMotion::key_col(sight.key);
+        const Eigen::Matrix<double, kPoseSize, 3> key = weight * m->d_key.transpose();
+        information += weight * m->d_point.transpose() * m->d_point;
+        cross.block<kPoseSize, 3>(col, 0) += key.lazyProduct(m->d_point);
+        cross.block<1, 3>(VisualMotion::kScale, 0) += weight * m->d_scale.transpose() * m->d_point;
+        cross.block<1, 3>(size_, 0) -= weight * m->miss.transpose() * m->d_point;
+        normal.block<kPoseSize, kPoseSize>(col, col) += key.lazyProduct(m->d_key);
+        normal.block<kPoseSize, 1>(col, VisualMotion::kScale) += key * m->d_scale;
+        normal.block<1, kPoseSize>(size_, col) -= (key * m->miss).transpose();
+        normal(VisualMotion::kScale, VisualMotion::kScale) += weight * m->d_scale.squaredNorm();
+        normal(size_, VisualMotion::kScale) -= weight * m->d_scale.dot(m->miss);
+        ++m;
+      }
+      const Matrix3d& inverse_root = inverse_roots_.emplace_back(Matrix3d(information.llt().matrixL()).inverse());
+      for (int row = 0; row <= size_; ++row) cross.block<1, 3>(row, 0) *= inverse_root.transpose();
+    }
+    add_outer_product(normal, eliminated, -1);
+  }
+
+  /// The camera's rotations stray from the gyro's as a random walk.
+  void add_gyro(const Preintegration& preintegration, const ImuNoise& noise, MatrixRef normal) {
+    const auto stray = [&](int key) -> Vector3d {
+      const Preintegrated& gyro = preintegration.instants[key];
+      return log_so3(motion_.keys[key].rotation * gyro.rotation.transpose() *
+                     exp_so3(gyro.rotation_gyro * (preintegration.gyro_bias - motion_.gyro_bias)));
+    };
+    for (int key = 1; key < std::ssize(motion_.keys); ++key) {
+      const Preintegrated& from = preintegration.instants[key - 1];
+      const Preintegrated& to = preintegration.instants[key];
+      const double variance = noise.gyro_density * noise.gyro_density * (to.t_s - from.t_s) +
+                              (kTurnErrorShare * log_so3(from.rotation.transpose() * to.rotation)).squaredNorm() +
+                              (kTimeOffsetSigmaS * (to.gyro - from.gyro)).squaredNorm() / 3;
+      auto rows = rows_.reset(size_ + 1, 3);
+      rows.block<3, 3>(VisualMotion::kGyroBias, 0) = (from.rotation_gyro - to.rotation_gyro).transpose();
+      rows.block<3, 3>(VisualMotion::key_col(key - 1) + 3, 0) = -Matrix3d::Identity();
+      rows.block<3, 3>(VisualMotion::key_col(key) + 3, 0) = Matrix3d::Identity();
+      rows.block<1, 3>(size_, 0) = (stray(key - 1) - stray(key)).transpose();
+      add_outer_product(normal, rows, 1 / variance);
+    }
+  }
+
+  void add_priors(MatrixRef normal) const {
+    const auto add = [&](int col, double residual, double sigma) {
+      normal(col, col) += 1 / (sigma * sigma);
+      normal(size_, col) += residual / (sigma * sigma);
+    };
+    for (int axis = 0; axis < 3; ++axis) add(VisualMotion::kGyroBias + axis, -motion_.gyro_bias[axis], kGyroBiasSigma);
+    add(VisualMotion::kScale, 0, 100);
+    for (int i = 0; i < kPoseSize; ++i) add(VisualMotion::kFirstKey + i, 0, 1e-7);
+  }
+
+  std::span<const KeyTrack> tracks_;
+  double weight_;
+  VisualMotion& motion_;
+  int size_;
+  std::vector<InversePoint> points_;
+  std::vector<SightMiss> misses_;
+  std::vector<double> lengths_;
+  std::vector<Matrix3d> inverse_roots_;  ///< Of each point's information.
+  Scratch eliminated_;                   ///< Each point's three columns of `[H; -gradient']`, whitened.
+  Scratch system_;
+  Scratch rows_;
+  Scratch error_;
+};
+
+}  // namespace
+
+void InversePoint::correct(const Vector3d& error) {
+  const Vector3d across = direction.unitOrthogonal();
+  direction = (direction + error.x() * across + error.y() * direction.cross(across)).normalized();
+  inverse_range += error.z();
+}
+
+void VisualMotion::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
+  gyro_bias += error.segment<3>(kGyroBias);
+  scale += error[kScale];
+  for (int key = 0; key < std::ssize(keys); ++key) correct_pose(keys[key], error.segment(key_col(key), kPoseSize));
+}
+
+SightMiss miss_of(const VisualMotion& motion, const InversePoint& point, const KeySight& sight) {
+  const Pose& key = motion.keys[sight.key];
+  const Vector3d baseline = key.rotation * sight.baseline;
+  const Vector3d origin = key.translation + motion.scale * baseline;
+  const Vector3d towards = point.direction - point.inverse_range * origin;
+  const Vector3d unit = towards.normalized();
+  const Vector3d seen = key.rotation * sight.bearing;
+  const Matrix3d d_towards = (Matrix3d::Identity() - unit * unit.transpose()) / towards.norm();
+  const Matrix3d d_origin = -point.inverse_range * d_towards;
+  const Vector3d across = point.direction.unitOrthogonal();
+
+  SightMiss out;
+  out.miss = unit - seen;
+  out.d_scale = d_origin * baseline;
+  out.d_key << d_origin, skew(seen) - motion.scale * d_origin * skew(baseline);
+  out.d_point << d_towards * across, d_towards * point.direction.cross(across), -d_towards * origin;
+  return out;
+}
+
+std::optional<VisualMotion> fit_visual_motion(std::span<const KeyTrack> tracks, double sigma_rad,
+                                              std::span<const int64_t> stamps_ns, ImuBuffer& imu, const ImuNoise& noise,
+                                              Preintegration& preintegration) {
+  constexpr double kStaleBias = 0.005;
+  preintegration = preintegrate(imu, stamps_ns, Vector3d::Zero());
+  VisualMotion motion;
+  for (const Preintegrated& instant : preintegration.instants)
+    motion.keys.push_back({instant.rotation, Vector3d::Zero()});
+  Adjustment adjustment(tracks, sigma_rad, motion);
+  for (int step = 0; step < kMostAdjustments; ++step) {
+    const double gain = adjustment.step(preintegration, noise);
+    if (!std::isfinite(gain)) return std::nullopt;
+    if ((motion.gyro_bias - preintegration.gyro_bias).norm() > kStaleBias) {
+      preintegration = preintegrate(imu, stamps_ns, motion.gyro_bias);
+    } else if (gain < 0.3) {
+      break;
+    }
+  }
+  return motion;
+}
+
+}  // namespace covey

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "odometry/preintegration.h"
+
+namespace covey {
+
+/// A corner in one image of a keyframe, in the axes of the IMU.
+struct KeySight {
+  int key = 0;
+  Vector3d bearing;
+  Vector3d baseline;  ///< From the first camera to the one that saw it, in metres.
+};
+using KeyTrack = std::vector<KeySight>;
+
+/// A point `direction / inverse_range`, from the first keyframe's camera.
+struct InversePoint {
+  Vector3d direction;
+  double inverse_range = 1;
+
+  /// The error is a turn of the direction along two axes, and a change of the inverse range.
+  void correct(const Vector3d& error);
+};
+
+/// The first camera's motion through some keyframes, from tracks and the gyro, with no knowledge of scale: lengths
+/// are in units of the scene's usual range. It is in the frame that the IMU had at the first keyframe.
+struct VisualMotion {
+  /// Where each error starts. A keyframe's is that of a pose.
+  static constexpr int kGyroBias = 0, kScale = 3, kFirstKey = 4;
+  [[nodiscard]] static int key_col(int key) { return kFirstKey + kPoseSize * key; }
+
+  Vector3d gyro_bias = Vector3d::Zero();
+  double scale = 0.3;      ///< Units a metre. Only a second camera tells it.
+  std::vector<Pose> keys;  ///< The IMU's rotation, and the camera's position.
+  Eigen::MatrixXd covariance;
+  double median_miss = 0;  ///< Of the rays, in sigmas.
+
+  void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
+};
+
+/// The angle, as a vector, by which a sight misses its point; and its Jacobians.
+struct SightMiss {
+  Vector3d miss;
+  Vector3d d_scale;
+  Eigen::Matrix<double, 3, kPoseSize> d_key;
+  Matrix3d d_point;
+};
+[[nodiscard]] SightMiss miss_of(const VisualMotion& motion, const InversePoint& point, const KeySight& sight);
+
+/// A robust bundle adjustment from no guess. `preintegration` is left at the bias found. Nothing if it breaks down.
+[[nodiscard]] std::optional<VisualMotion> fit_visual_motion(std::span<const KeyTrack> tracks, double sigma_rad,
+                                                            std::span<const int64_t> stamps_ns, ImuBuffer& imu,
+                                                            const ImuNoise& noise, Preintegration& preintegration);
+
+/// What is known of a consumer IMU's biases when it is switched on.
+inline constexpr double kGyroBiasSigma = 0.06;
+inline constexpr double kAccelBiasSigma = 0.15;
+
+}  // namespace covey

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <deque>
+#include <map>
+
+#include "team/snapshot.h"
+
+namespace covey {
+
+/// Knows which of the peers' lasting windows never came, and which of this robot's the peers have asked for.
+class CatchUp {
+ public:
+  void hear(const Snapshot& snapshot, uint64_t own_session);
+
+  /// What to ask for in the next message: of the peers that were heard since the last, what was asked for least.
+  [[nodiscard]] std::vector<WindowKey> ask();
+
+  /// The number of an own window to send again, if any is wanted.
+  [[nodiscard]] std::optional<uint32_t> next_wanted();
+
+ private:
+  struct Gaps {
+    uint32_t newest = 0;
+    std::map<uint32_t, int> asked;  ///< How often, for each missing window.
+    int silence = 0;                ///< Own messages since this peer was heard.
+  };
+
+  std::map<uint64_t, Gaps> peers_;
+  std::deque<uint32_t> wanted_;
+};
+
+inline constexpr int kMostWindowsAsked = 8;
+
+}  // namespace covey

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "team/bytes.h"
+#include "team/covariance_factor.h"
+
+namespace covey {
+
+/// Writes a factor in about a third of its bytes. What is read back is nowhere smaller, and about 4% larger.
+void put_covariance(ByteWriter& out, const CovarianceFactor& factor);
+
+/// Throws MalformedMessage.
+[[nodiscard]] CovarianceFactor get_covariance(ByteReader& in, int size);
+
+}  // namespace covey

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "team/atlas.h"
+
+namespace covey {
+
+/// Finds, among many views, the one that would be missed least.
+class Redundancy {
+ public:
+  /// Replaces any view of this id. Of two like views, the one with more `drift_m2` goes first.
+  void add(int id, WorldId world, const Pose& T_world_cam, double drift_m2);
+  void remove(int id);
+
+  /// Of the two views that are most alike in position and direction. Needs a view.
+  [[nodiscard]] int most_redundant();
+
+ private:
+  struct Viewpoint {
+    int id;
+    WorldId world;
+    Vector3d position;
+    Vector3d target;  ///< A point some metres ahead.
+    double drift_m2;
+    /// No more than the distance to the nearest better view, which may have been removed since. Zero until known.
+    double apart_m2 = 0;
+  };
+
+  [[nodiscard]] static double distance_m2(const Viewpoint& view, const Viewpoint& better);
+
+  std::vector<Viewpoint> views_;
+};
+
+}  // namespace covey

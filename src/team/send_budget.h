@@ -1,0 +1,38 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+
+namespace covey {
+
+/// Holds the mean rate of messages to a limit. One may overdraw it, and the next then waits.
+class SendBudget {
+ public:
+  /// Zero is no limit.
+  explicit SendBudget(double kb_per_s) : bytes_per_s_(1e3 * kb_per_s) {}
+
+  void advance_to(int64_t t_ns) {
+    constexpr double kSavedS = 1;
+    const double dt_s = 1e-9 * static_cast<double>(t_ns - last_ns_.value_or(t_ns));
+    bytes_ = std::min(bytes_ + bytes_per_s_ * dt_s, bytes_per_s_ * kSavedS);
+    last_ns_ = t_ns;
+  }
+
+  [[nodiscard]] bool allows_news() const { return bytes_per_s_ == 0 || bytes_ >= 0; }
+  /// A repeat must not make news wait.
+  [[nodiscard]] bool allows_repeat() const { return bytes_per_s_ == 0 || bytes_ >= last_bytes_; }
+
+  void spend(size_t bytes) {
+    last_bytes_ = static_cast<double>(bytes);
+    bytes_ -= last_bytes_;
+  }
+
+ private:
+  double bytes_per_s_;
+  double bytes_ = 0;
+  double last_bytes_ = 0;
+  std::optional<int64_t> last_ns_;
+};
+
+}  // namespace covey

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "covey/pose.h"
+#include "geometry/rotation.h"
+
+namespace covey {
+
+/// A yaw and a shift from one world to another, with the covariance of its drift about the first one's origin.
+struct WorldTransform {
+  Pose T;
+  Eigen::Matrix4d covariance = Eigen::Matrix4d::Zero();
+
+  /// Takes the two errors as independent.
+  [[nodiscard]] WorldTransform operator*(const WorldTransform& inner) const;
+  [[nodiscard]] WorldTransform inverse() const;
+};
+
+[[nodiscard]] inline double yaw_of(const Matrix3d& rotation) { return std::atan2(rotation(1, 0), rotation(0, 0)); }
+
+/// The transform that a drift is: a shift, and a yaw about `pivot`.
+[[nodiscard]] Pose drift_transform(const Eigen::Vector4d& drift, const Vector3d& pivot);
+
+}  // namespace covey
