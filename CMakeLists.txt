@@ -1,8 +1,12 @@
 cmake_minimum_required(VERSION 3.22)
-project(covey VERSION 0.1.0 LANGUAGES C CXX)
+project(covey VERSION 0.1.0 DESCRIPTION "Distributed visual-inertial cooperative localization" LANGUAGES C CXX)
+include(CMakeDependentOption)
+include(GNUInstallDirs)
 
-option(COVEY_TESTS "Build the tests" OFF)
-option(COVEY_NATIVE "Use the vector instructions of the CPU that builds" ON)
+string(COMPARE NOTEQUAL "${PROJECT_SOURCE_DIR}" "${CMAKE_SOURCE_DIR}" is_inside_another)
+option(COVEY_LIBRARY_ONLY "Leave out the program, and all that only it needs" ${is_inside_another})
+cmake_dependent_option(COVEY_TESTS "Build the tests" OFF "NOT COVEY_LIBRARY_ONLY" OFF)
+option(COVEY_NATIVE "Use the vector instructions of the CPU that builds" ${PROJECT_IS_TOP_LEVEL})
 option(COVEY_WERROR "Treat compiler warnings as errors" OFF)
 set(COVEY_SHARED_DIR "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH "Public test data; tests that need it skip without it")
 
@@ -16,9 +20,14 @@ include(cmake/layer.cmake)
 include(cmake/fuzz.cmake)
 
 # A layer may depend only on those before it.
-foreach(layer IN ITEMS geometry testing filter vision odometry team robot central io sim eval replay net live report
-    study cli)
+set(layers geometry testing filter vision odometry team robot library)
+if(NOT COVEY_LIBRARY_ONLY)
+  list(APPEND layers central bag io sim check eval replay net live report study cli)
+endif()
+foreach(layer IN LISTS layers)
   if(EXISTS "${PROJECT_SOURCE_DIR}/src/${layer}/CMakeLists.txt")
     add_subdirectory(src/${layer})
   endif()
 endforeach()
+
+include(cmake/install.cmake)

@@ -1,6 +1,7 @@
 # Each target first installs the Debian or Ubuntu packages that it lacks.
 #
-#   make build      the program, at build/covey
+#   make build      the program, at build/covey, and the library
+#   make package    a .deb in build/package, for any CPU of this architecture
 #   make demo       three simulated robots, alone and together
 #   make demo-live  the same as three live nodes and players, on loopback
 #   make fuzz       a million inputs to each decoder and parser, under sanitizers; RUNS=N for another number
@@ -14,21 +15,29 @@ RUNS ?= 1000000
 
 BUILD_PACKAGES := g++ cmake ninja-build libcli11-dev libeigen3-dev libfmt-dev libhwy-dev libyaml-cpp-dev \
   nlohmann-json3-dev libopencv-core-dev libopencv-imgproc-dev libopencv-imgcodecs-dev \
+  libbz2-dev libjpeg-dev liblz4-dev libpng-dev libsqlite3-dev libzstd-dev zlib1g-dev \
   cyclonedds-dev cyclonedds-tools libisal-dev libsodium-dev
 TEST_PACKAGES := $(BUILD_PACKAGES) libgtest-dev libgmock-dev iproute2 libfastrtps-dev python3
+PACKAGE_PACKAGES := $(BUILD_PACKAGES) dpkg-dev file
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev
 LINT_PACKAGES := $(TEST_PACKAGES) clang-format clang-tidy shellcheck python3-venv
 
 CONFIGURE := cmake -S . -B build -G Ninja --log-level=WARNING $(CMAKE_FLAGS)
 VENV := build/venv
 
-.PHONY: build demo demo-live fuzz test lint python-tools clean
+.PHONY: build package demo demo-live fuzz test lint python-tools clean
 .NOTPARALLEL:
 
 build:
 	@tools/install-packages $(BUILD_PACKAGES)
 	$(CONFIGURE)
-	cmake --build build --parallel $(JOBS) --target covey_program
+	cmake --build build --parallel $(JOBS) --target covey_program covey_library
+
+package:
+	@tools/install-packages $(PACKAGE_PACKAGES)
+	cmake -S . -B build/package -G Ninja --log-level=WARNING $(CMAKE_FLAGS) -DCOVEY_NATIVE=OFF \
+	  -DCMAKE_INSTALL_LIBDIR=lib/$$(dpkg-architecture --query DEB_HOST_MULTIARCH)
+	cmake --build build/package --parallel $(JOBS) --target package
 
 demo: build
 	@tools/demo build/covey build/demo
@@ -49,8 +58,8 @@ test:
 
 lint: python-tools
 	$(CONFIGURE) -DCOVEY_TESTS=ON
-	find include src -name '*.h' -o -name '*.cc' | xargs clang-format --dry-run --Werror
-	shellcheck .ci/run tools/demo tools/demo-live tools/install-packages
+	find examples include src -name '*.h' -o -name '*.cc' | xargs clang-format --dry-run --Werror
+	shellcheck .ci/run tools/demo tools/demo-live tools/install-packages tools/test-example
 	$(VENV)/bin/ruff check --config tools/ruff.toml src tools
 	find src tools -name '*.py' | xargs $(VENV)/bin/mypy --config-file tools/mypy.ini
 	$(VENV)/bin/python tools/tidy.py --build build --jobs $(JOBS) $(LAYERS)

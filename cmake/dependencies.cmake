@@ -1,10 +1,17 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+if(COVEY_LIBRARY_ONLY)
+  return()
+endif()
+
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(CLI11 REQUIRED)
-find_package(hwy REQUIRED)
+foreach(package IN ITEMS BZip2 JPEG PNG SQLite3 ZLIB)
+  find_package(${package} REQUIRED)
+endforeach()
 
 # Debian ships OpenCV's CMake package only with all of its modules and their GUI dependencies, so the few
 # modules used are found one by one, as covey::opencv_<module>.
@@ -16,10 +23,12 @@ foreach(module IN ITEMS core imgproc imgcodecs)
     IMPORTED_LOCATION "${COVEY_OPENCV_${module}}" INTERFACE_INCLUDE_DIRECTORIES "${COVEY_OPENCV_INCLUDE}")
 endforeach()
 
-# The live node: DDS and its compiler of message types, the cipher, and the erasure code.
+# The live node: DDS and its compiler of message types.
 find_package(CycloneDDS 0.10 REQUIRED)
 find_program(COVEY_IDLC idlc REQUIRED)
-foreach(library IN ITEMS sodium isal)
+
+# The cipher, the erasure code and two compressors, which come without a CMake package.
+foreach(library IN ITEMS sodium isal lz4 zstd)
   find_library(COVEY_LIBRARY_${library} ${library} REQUIRED)
   add_library(covey::${library} UNKNOWN IMPORTED)
   set_target_properties(covey::${library} PROPERTIES IMPORTED_LOCATION "${COVEY_LIBRARY_${library}}")

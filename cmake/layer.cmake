@@ -8,6 +8,8 @@ target_compile_options(covey_options INTERFACE -Wall -Wextra $<$<BOOL:${COVEY_WE
 # Test code is mostly templates, and builds much faster when lightly optimized. -O3 gains nothing over -O2 here.
 target_compile_options(covey_options INTERFACE
   $<$<CONFIG:Release>:$<IF:$<BOOL:$<TARGET_PROPERTY:COVEY_IS_TEST>>,-O1,-O2>>)
+# A project that fetches Covey may name no build type, and unoptimized Eigen cannot keep up with a camera.
+target_compile_options(covey_options INTERFACE "$<$<STREQUAL:$<CONFIG>,>:-O2;-DNDEBUG>")
 if(COVEY_NATIVE)
   target_compile_options(covey_options INTERFACE -march=native)
   # Eigen works on small blocks here, where AVX-512 gains nothing and draws false warnings from GCC 12. The large

@@ -1,9 +1,10 @@
 covey_layer(cli
-  SOURCES config_command.cc eval_command.cc progress_bar.cc run_command.cc run_report.cc settings_arguments.cc
-    sim_command.cc study_command.cc team_file.cc threads.cc
-  DEPENDS covey_eval covey_replay covey_report covey_sim covey_study
+  SOURCES check_command.cc config_command.cc eval_command.cc progress_bar.cc recording_arguments.cc run_command.cc
+    run_report.cc settings_arguments.cc sim_command.cc study_command.cc team_file.cc threads.cc
+  DEPENDS covey_check covey_eval covey_replay covey_report covey_sim covey_study
   PRIVATE_DEPENDS covey::opencv_core
-  TESTS accuracy_test.cc run_command_test.cc settings_arguments_test.cc study_command_test.cc team_file_test.cc
+  TESTS accuracy_test.cc check_command_test.cc run_command_test.cc settings_arguments_test.cc study_command_test.cc
+    team_file_test.cc
   TEST_DEPENDS nlohmann_json::nlohmann_json)
 
 add_executable(covey_program main.cc)
@@ -18,4 +19,8 @@ include(live_commands.cmake)
 if(COVEY_TESTS)
   add_dependencies(cli_test covey_program)
   target_compile_definitions(cli_test PRIVATE COVEY_PROGRAM="$<TARGET_FILE:covey_program>")
+  # Whichever python3 is on the path when the test runs, so that a virtual environment can supply the writers.
+  add_test(NAME cli.OneRecordingInEveryForm
+    COMMAND env python3 -B "${CMAKE_CURRENT_SOURCE_DIR}/bags_test.py" $<TARGET_FILE:covey_program>)
+  set_tests_properties(cli.OneRecordingInEveryForm PROPERTIES SKIP_RETURN_CODE 77)
 endif()

@@ -101,7 +101,7 @@ void eval_command(const EvalArguments& arguments) {
   fmt::print("{}", is_run ? evaluate_run_folder(arguments) : evaluate_trajectory_file(file, arguments));
 }
 
-void print_run_errors(const fs::path& folder, std::span<const std::unique_ptr<Source>> sources,
+void print_run_errors(const fs::path& folder, std::span<const std::unique_ptr<Recording>> sources,
                       std::span<const RobotResult> results, bool started_from_truth) {
   std::vector<eval::PairedTrajectory> robots;
   bool one_world = true;

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "io/recording.h"
 #include "io/results.h"
-#include "io/source.h"
 
 namespace covey {
 
@@ -26,7 +26,7 @@ struct EvalArguments {
 void eval_command(const EvalArguments& arguments);
 
 /// Prints the errors of the run that is in `folder`, for those of its robots whose sources have ground truth.
-void print_run_errors(const std::filesystem::path& folder, std::span<const std::unique_ptr<Source>> sources,
+void print_run_errors(const std::filesystem::path& folder, std::span<const std::unique_ptr<Recording>> sources,
                       std::span<const RobotResult> results, bool started_from_truth);
 
 }  // namespace covey

@@ -1,11 +1,13 @@
 // CLI11 is slow to compile, so only this file and live_commands.cc use it. A command is a plain struct and a function.
 
 #include <CLI/CLI.hpp>
+#include <csignal>
 #include <cstdio>
 #include <exception>
 #include <iostream>
 #include <memory>
 
+#include "cli/check_command.h"
 #include "cli/config_command.h"
 #include "cli/eval_command.h"
 #include "cli/live_commands.h"
@@ -22,23 +24,34 @@ namespace {
 constexpr int kExitFailure = 1;
 constexpr int kExitBadInput = 2;
 
+void add_recording_options(CLI::App& command, RecordingArguments& arguments) {
+  const auto add = [&command](const char* name, auto& value, const char* type, const char* meaning) {
+    return command.add_option(name, value, meaning)->type_name(type);
+  };
+  add("recordings", arguments.paths, "PATH", "EuRoC or TUM-VI folders, ROS 1 or 2 bags, or a TEAM.yaml")->required();
+  add("--calib", arguments.calibration_files, "FILE", "A file of Kalibr or OpenVINS, or a sensor.yaml; repeatable")
+      ->allow_extra_args(false);
+  add("--cameras", arguments.cameras, "N", "Cameras of each robot; 1 unless given")
+      ->option_text("N")
+      ->check(CLI::Range(1, 2));
+  add("--mask", arguments.mask_files, "IMAGE", "Black where nothing is to be tracked; once for each camera")
+      ->allow_extra_args(false);
+  add("--image-topic", arguments.topics.images, "TOPIC", "Of a bag with several; once for each camera")
+      ->allow_extra_args(false);
+  add("--imu-topic", arguments.topics.imu, "TOPIC", "Of a bag with several");
+  add("--truth-topic", arguments.topics.truth, "TOPIC", "Of a bag with several: the IMU's true poses");
+}
+
 void add_run(CLI::App& app) {
   const auto arguments = std::make_shared<RunArguments>();
   CLI::App& command = *app.add_subcommand("run", "Localize a team, with one robot for each recording");
-  command.add_option("recordings", arguments->recordings, "EuRoC or TUM-VI folders, or a TEAM.yaml that lists them")
-      ->type_name("PATH")
-      ->required();
   command.add_option("--out", arguments->out, "A new or empty folder for the results")->type_name("DIR")->required();
   command.add_flag("--overwrite", arguments->overwrite, "Replace the results that are in --out");
   add_settings_options(command, arguments->settings);
   command.add_option("--init", arguments->init, "Where the first state comes from; auto unless given")
       ->check(CLI::IsMember({"auto", "groundtruth"}));
-  command.add_option("--calib", arguments->calibration_files, "A Kalibr file or a sensor.yaml; repeatable")
-      ->type_name("FILE")
-      ->allow_extra_args(false);
-  command.add_option("--cameras", arguments->cameras, "Cameras of each robot; 1 unless given")
-      ->option_text("N")
-      ->check(CLI::Range(1, 2));
+  add_recording_options(command, arguments->recordings);
+  command.add_flag("--skip-checks", arguments->skip_checks, "Do not look for wrong units, clocks and extrinsics");
   command.add_option("--start", arguments->start_s, "Seconds to skip from each recording's first frame")
       ->type_name("S");
   command.add_option("--duration", arguments->duration_s, "Seconds to play; all unless given")->type_name("S");
@@ -46,11 +59,22 @@ void add_run(CLI::App& app) {
       ->option_text("N")
       ->check(CLI::Range(1, 4096));
   command.footer(R"(Examples:
-  covey run V1_01 V1_02 V1_03 --init groundtruth --out together
-  covey run V1_01 V1_02 V1_03 --init groundtruth --out alone --mode indp-slam
-  covey run flight --calib camchain-imucam.yaml --calib imu.yaml --init groundtruth --out results
-  covey run team.yaml --init groundtruth --set link.loss=0.3 --out lossy)");
+  covey run V1_01 V1_02 V1_03 --out together
+  covey run V1_01 V1_02 V1_03 --out alone --mode indp-slam --init groundtruth
+  covey run red.bag blue.mcap --calib camchain-imucam.yaml --calib imu.yaml --out results
+  covey run team.yaml --set link.loss=0.3 --out lossy)");
   command.callback([arguments] { run_command(*arguments); });
+}
+
+void add_check(CLI::App& app) {
+  const auto arguments = std::make_shared<RecordingArguments>();
+  CLI::App& command = *app.add_subcommand("check", "Say what a recording holds, and what is wrong with it");
+  add_recording_options(command, *arguments);
+  command.footer(R"(Exits 2 if 'covey run' would refuse a recording.
+Examples:
+  covey check MH_01
+  covey check flight.bag --calib camchain-imucam.yaml --calib imu.yaml)");
+  command.callback([arguments] { check_command(*arguments); });
 }
 
 void add_sim(CLI::App& app) {
@@ -156,9 +180,14 @@ int run_program(int argc, char** argv) {
   CLI::App app("Covey: distributed visual-inertial cooperative localization.", "covey");
   app.set_version_flag("--version", "covey " COVEY_VERSION);
   app.require_subcommand(0, 1);
-  app.footer(R"('covey COMMAND --help' shows a command's options and examples.
+  app.footer(R"(Examples:
+  covey check flight.bag --calib camchain-imucam.yaml --calib imu.yaml
+  covey run V1_01 V1_02 V1_03 --out results
+  covey sim --images --out team && covey run team/* --out results
+'covey COMMAND --help' shows a command's options and examples.
 Exit status: 0 done; 2 bad usage or input; 1 any other failure.)");
   add_run(app);
+  add_check(app);
   add_sim(app);
   add_study(app);
   add_eval(app);
@@ -184,12 +213,16 @@ Exit status: 0 done; 2 bad usage or input; 1 any other failure.)");
 }  // namespace covey
 
 int main(int argc, char** argv) {
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));  // A limit on file size is then an error like a full disk.
   try {
     covey::switch_off_opencv_threads();
     return covey::run_program(argc, argv);
   } catch (const covey::InputError& error) {
     std::cerr << "covey: " << error.what() << '\n';
     return covey::kExitBadInput;
+  } catch (const std::bad_alloc&) {
+    std::cerr << "covey: out of memory. Allow more, or run fewer robots or threads.\n";
+    return covey::kExitFailure;
   } catch (const std::exception& error) {
     std::cerr << "covey: " << error.what() << '\n';
     return covey::kExitFailure;

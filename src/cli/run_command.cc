@@ -1,6 +1,6 @@
 #include "cli/run_command.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
@@ -8,10 +8,10 @@
 #include <set>
 #include <stdexcept>
 
+#include "check/check.h"
 #include "cli/eval_command.h"
 #include "cli/progress_bar.h"
 #include "cli/run_report.h"
-#include "cli/team_file.h"
 #include "cli/threads.h"
 #include "covey/error.h"
 #include "io/recording.h"
@@ -20,48 +20,39 @@
 namespace covey {
 namespace {
 
-std::vector<RecordingSpec> list_recordings(const RunArguments& arguments) {
-  RecordingSpec defaults;
-  defaults.calibration_files.assign(arguments.calibration_files.begin(), arguments.calibration_files.end());
-  defaults.cameras = arguments.cameras;
-  defaults.read_truth = arguments.init == "groundtruth";
-  std::vector<RecordingSpec> specs;
-  for (const std::string& argument : arguments.recordings) {
-    if (is_team_file(argument)) {
-      const std::vector<RecordingSpec> team = read_team_file(argument, defaults);
-      specs.insert(specs.end(), team.begin(), team.end());
-    } else {
-      specs.emplace_back(defaults).path = argument;
-    }
-  }
-  return specs;
+using Recordings = std::vector<std::unique_ptr<Recording>>;
+
+void refuse_faults(Recording& recording) {
+  const std::vector<std::string> faults = check::examine(recording).faults;
+  if (!faults.empty()) throw InputError(fmt::format("{} (--skip-checks runs it as it is.)", fmt::join(faults, " ")));
 }
 
-std::vector<std::unique_ptr<Source>> open_recordings(const std::vector<RecordingSpec>& specs, bool need_truth) {
-  std::vector<std::unique_ptr<Source>> sources;
+Recordings open_recordings(const RunArguments& arguments) {
+  const bool need_truth = arguments.init == "groundtruth";
+  Recordings sources;
   std::map<std::string, std::string> paths_by_name;
-  for (const RecordingSpec& spec : specs) {
+  for (const RecordingSpec& spec : list_recordings(arguments.recordings, need_truth)) {
     const SourceInfo& info = sources.emplace_back(open_recording(spec))->info();
     if (const auto [other, is_new] = paths_by_name.emplace(info.name, spec.path.string()); !is_new) {
-      throw InputError(
-          fmt::format("{} and {}: both robots are named '{}'. Rename a folder, or name them in a TEAM.yaml.",
-                      other->second, spec.path.string(), info.name));
+      throw InputError(fmt::format("{} and {}: both robots are named '{}'. Rename one, or name them in a TEAM.yaml.",
+                                   other->second, spec.path.string(), info.name));
     }
     if (need_truth && info.truth.empty()) {
-      throw InputError(
-          fmt::format("{}: has no ground truth for --init groundtruth. Add "
-                      "mav0/state_groundtruth_estimate0/data.csv or mav0/mocap0/data.csv.",
-                      spec.path.string()));
+      throw InputError(fmt::format(
+          "{}: has no ground truth for --init groundtruth. Add "
+          "mav0/state_groundtruth_estimate0/data.csv or mav0/mocap0/data.csv, or name a bag's --truth-topic.",
+          spec.path.string()));
     }
+    if (!arguments.skip_checks) refuse_faults(*sources.back());
   }
   return sources;
 }
 
-std::vector<RobotResult> replay_into(const OutputFolder& out, const std::vector<std::unique_ptr<Source>>& sources,
-                                     const Settings& settings, const RunArguments& arguments) {
+std::vector<RobotResult> replay_into(const OutputFolder& out, const Recordings& sources, const Settings& settings,
+                                     const RunArguments& arguments) {
   std::vector<Source*> team;
   std::vector<EstimateWriter> writers;
-  for (const std::unique_ptr<Source>& source : sources) {
+  for (const std::unique_ptr<Recording>& source : sources) {
     team.push_back(source.get());
     writers.emplace_back(out, source->info().name);
   }
@@ -77,7 +68,13 @@ std::vector<RobotResult> replay_into(const OutputFolder& out, const std::vector<
   options.on_progress = [&progress](size_t done, size_t total) { progress.update(done, total); };
   std::vector<RobotResult> results = replay(team, settings, options);
   for (EstimateWriter& writer : writers) writer.close();
-  write_summary(out, settings.mode(), results);
+  // The summary counts all that was dropped. Elsewhere, what a recording reports itself is not reported again.
+  std::vector<RobotResult> totals = results;
+  for (size_t i = 0; i < results.size(); ++i) {
+    totals[i].summary.samples_dropped += static_cast<int64_t>(sources[i]->imu().survey().dropped);
+    results[i].frames_skipped -= std::min<int64_t>(results[i].frames_skipped, sources[i]->frames_after_imu());
+  }
+  write_summary(out, settings.mode(), totals);
   write_report(out, settings, options.playback.start_from_truth, team, results, std::move(help));
   return results;
 }
@@ -92,6 +89,15 @@ void print_results(const std::vector<RobotResult>& results) {
     fmt::print("{:<{}}  {:6}  {:6}  {:7.1f}  {:8.2f}  {:9.1f}  {:13}  {:6}  {}\n", robot.name, width, summary.frames,
                summary.poses, robot.duration_s, robot.ms_per_frame, kb_per_s, summary.common_feature_frames,
                summary.resets, summary.world);
+  }
+}
+
+/// Those that are not yet among `printed`.
+void print_warnings(const Recordings& sources, std::set<std::string>& printed) {
+  for (const std::unique_ptr<Recording>& source : sources) {
+    for (const std::string& warning : source->warnings()) {
+      if (printed.insert(warning).second) fmt::print(stderr, "covey: warning: {}\n", warning);
+    }
   }
 }
 
@@ -125,14 +131,14 @@ void run_command(const RunArguments& arguments) {
   if (!(arguments.start_s >= 0)) throw InputError("--start: give 0 or more seconds.");
   if (!(arguments.duration_s > 0)) throw InputError("--duration: give more than 0 seconds.");
   const Settings settings = make_settings(arguments.settings);
-  const auto sources = open_recordings(list_recordings(arguments), arguments.init == "groundtruth");
   OutputFolder out(arguments.out, arguments.overwrite);
-  for (const std::unique_ptr<Source>& source : sources) {
-    for (const std::string& warning : source->warnings()) fmt::print(stderr, "covey: warning: {}\n", warning);
-  }
+  const Recordings sources = open_recordings(arguments);
+  std::set<std::string> printed;
+  print_warnings(sources, printed);
 
   const std::vector<RobotResult> results = replay_into(out, sources, settings, arguments);
   out.commit();
+  print_warnings(sources, printed);
   for (const RobotResult& robot : results) warn_of_unused_data(robot);
   warn_of_worlds(results);
   print_results(results);

@@ -2,20 +2,19 @@
 
 #include <limits>
 #include <string>
-#include <vector>
 
+#include "cli/recording_arguments.h"
 #include "cli/settings_arguments.h"
 
 namespace covey {
 
 struct RunArguments {
-  std::vector<std::string> recordings;  ///< Folders and team files.
+  RecordingArguments recordings;
   std::string out;
   bool overwrite = false;
   SettingsArguments settings;
   std::string init = "auto";
-  std::vector<std::string> calibration_files;
-  size_t cameras = 1;
+  bool skip_checks = false;
   double start_s = 0;
   double duration_s = std::numeric_limits<double>::infinity();
   size_t threads = 0;  ///< 0 for one a core.

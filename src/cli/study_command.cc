@@ -8,6 +8,7 @@
 #include "cli/team_file.h"
 #include "cli/threads.h"
 #include "covey/error.h"
+#include "io/bag_parts.h"
 #include "io/text_file.h"
 #include "study/fingerprint.h"
 #include "study/json.h"
@@ -23,7 +24,7 @@ study::Choices choices_of(const StudyArguments& arguments) {
   for (const std::string& input : arguments.inputs) {
     if (is_team_file(input)) {
       for (const RecordingSpec& spec : read_team_file(input, {})) choices.recordings.push_back(spec);
-    } else if (std::filesystem::is_directory(input)) {
+    } else if (std::filesystem::is_directory(input) || is_bag(input)) {
       choices.recordings.emplace_back().path = input;
     } else {
       choices.trajectories.emplace_back(input);

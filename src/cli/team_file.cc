@@ -10,8 +10,16 @@
 namespace covey {
 namespace {
 
+/// Replaces `values` by the items of `node` or its one value, if there is such a node.
+template <typename Read, typename Value>
+void read_list(const YamlNode* node, Read read, std::vector<Value>& values) {
+  if (node == nullptr) return;
+  values.clear();
+  for (const YamlNode& item : node->is_list() ? node->items() : std::vector{*node}) values.push_back((item.*read)());
+}
+
 RecordingSpec read_robot(const YamlNode& robot, RecordingSpec spec) {
-  robot.allow_only({"recording", "name", "calib", "cameras"});
+  robot.allow_only({"recording", "name", "calib", "cameras", "mask", "image_topic", "imu_topic", "truth_topic"});
   spec.path = robot.at("recording").path();
   if (const YamlNode* name = robot.find("name")) {
     spec.name = name->text();
@@ -21,12 +29,11 @@ RecordingSpec read_robot(const YamlNode& robot, RecordingSpec spec) {
       name->fail(error.what());
     }
   }
-  if (const YamlNode* calib = robot.find("calib")) {
-    spec.calibration_files.clear();
-    for (const YamlNode& file : calib->is_list() ? calib->items() : std::vector{*calib}) {
-      spec.calibration_files.push_back(file.path());
-    }
-  }
+  read_list(robot.find("calib"), &YamlNode::path, spec.calibration_files);
+  read_list(robot.find("mask"), &YamlNode::path, spec.mask_files);
+  read_list(robot.find("image_topic"), &YamlNode::text, spec.topics.images);
+  if (const YamlNode* topic = robot.find("imu_topic")) spec.topics.imu = topic->text();
+  if (const YamlNode* topic = robot.find("truth_topic")) spec.topics.truth = topic->text();
   if (const YamlNode* cameras = robot.find("cameras")) {
     if (cameras->integer() != 1 && cameras->integer() != 2) cameras->fail("is out of range. Give 1 or 2.");
     spec.cameras = static_cast<size_t>(cameras->integer());
@@ -45,6 +52,7 @@ bool is_team_file(const std::filesystem::path& argument) {
 
 std::vector<RecordingSpec> read_team_file(const std::filesystem::path& file, const RecordingSpec& defaults) {
   const YamlNode root = YamlNode::read(file);
+  if (root.find("rosbag2_bagfile_information") != nullptr) root.fail("describes a ROS 2 bag. Give its folder.");
   root.require_format(1);
   root.allow_only({"format", "robots"});
   const YamlNode& robots = root.at("robots");

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <vector>
 
-#include "io/recording.h"
+#include "io/recording_spec.h"
 
 namespace covey {
 

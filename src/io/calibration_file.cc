@@ -103,14 +103,52 @@ ImuNoise read_noise(const YamlNode& node) {
           density("accelerometer_random_walk")};
 }
 
-}  // namespace
-
-Pose read_transform(const YamlNode& node) {
+/// A list of rows, a flat list, or either under `data`.
+std::vector<double> read_matrix(const YamlNode& node) {
   std::vector<double> values;
   for (const YamlNode& item : (node.is_map() ? node.at("data") : node).items()) {
     const std::vector<double> row = item.is_list() ? item.numbers() : std::vector{item.number()};
     values.insert(values.end(), row.begin(), row.end());
   }
+  return values;
+}
+
+/// Whether a value is `diagonal` times the identity. One that is not even numbers changes nothing either.
+bool changes_nothing(const YamlNode& node, double diagonal) {
+  try {
+    const std::vector<double> values = node.is_map() || node.is_list() ? read_matrix(node) : std::vector{node.number()};
+    const size_t stride = values.size() == 9 ? 4 : 5;
+    for (size_t i = 0; i < values.size(); ++i) {
+      if (std::abs(values[i] - (i % stride == 0 ? diagonal : 0)) > 1e-6) return false;
+    }
+  } catch (const InputError&) {
+  }
+  return true;
+}
+
+/// Kalibr and OpenVINS can describe an IMU's scale, misalignment, and place and delay relative to another IMU.
+const YamlNode* unused_imu_model(const YamlNode& imu) {
+  for (const YamlNode* group : {&imu, imu.find("accelerometers"), imu.find("gyroscopes")}) {
+    if (group == nullptr) continue;
+    for (const char* key : {"T_i_b", "Tw", "Ta", "R_IMUtoGYRO", "R_IMUtoACC", "M", "C_gyro_i"}) {
+      if (const YamlNode* value = group->find(key); value != nullptr && !changes_nothing(*value, 1)) return value;
+    }
+    for (const char* key : {"time_offset", "Tg", "A"}) {
+      if (const YamlNode* value = group->find(key); value != nullptr && !changes_nothing(*value, 0)) return value;
+    }
+  }
+  return nullptr;
+}
+
+std::string topic_of(const YamlNode& sensor) {
+  const YamlNode* topic = sensor.find("rostopic");
+  return topic != nullptr && topic->is_text() ? topic->text() : "";
+}
+
+}  // namespace
+
+Pose read_transform(const YamlNode& node) {
+  std::vector<double> values = read_matrix(node);
   if (values.size() == 12) values.insert(values.end(), {0, 0, 0, 1});
   if (values.size() != 16) node.fail(fmt::format("has {} values. Give a 4 x 4 matrix, row by row.", values.size()));
   const Eigen::Map<const Eigen::Matrix<double, 4, 4, Eigen::RowMajor>> matrix(values.data());
@@ -124,6 +162,37 @@ Pose read_transform(const YamlNode& node) {
 
 void CalibrationFiles::add(const std::filesystem::path& file) {
   const YamlNode root = YamlNode::read(file);
+  if (root.find("relative_config_imucam") != nullptr) {
+    add_openvins_config(root);
+  } else {
+    add_sensors(file, root);
+  }
+}
+
+void CalibrationFiles::add_openvins_config(const YamlNode& root) {
+  const size_t first = cameras_.size();
+  for (const char* key : {"relative_config_imucam", "relative_config_imu"}) {
+    const std::filesystem::path file = root.at(key).path();
+    add_sensors(file, YamlNode::read(file));
+  }
+  const YamlNode* use_mask = root.find("use_mask");
+  if (use_mask == nullptr || (lower_case(use_mask->text()) != "true" && use_mask->text() != "1")) return;
+  for (size_t i = first; i < cameras_.size(); ++i) {
+    if (const YamlNode* mask = root.find(fmt::format("mask{}", i - first))) cameras_[i].mask = {mask->path(), true};
+  }
+}
+
+void CalibrationFiles::set_masks(const std::vector<std::filesystem::path>& files) {
+  for (size_t i = 0; i < std::min(files.size(), cameras_.size()); ++i) cameras_[i].mask = {files[i], false};
+}
+
+std::string CalibrationFiles::camera_topic(size_t camera) const {
+  return camera < cameras_.size() ? topic_of(cameras_[camera].node) : "";
+}
+
+std::string CalibrationFiles::imu_topic() const { return imu_ ? topic_of(*imu_) : ""; }
+
+void CalibrationFiles::add_sensors(const std::filesystem::path& file, const YamlNode& root) {
   const std::vector<const YamlNode*> cameras = cameras_of(root);
   const YamlNode* imu = imu_of(root);
   if (cameras.empty() && imu == nullptr) {
@@ -151,14 +220,22 @@ Pose CalibrationFiles::T_body_imu() const {
   return transform != nullptr ? read_transform(*transform) : Pose();
 }
 
-Calibration CalibrationFiles::calibration(size_t cameras) const {
+Calibration CalibrationFiles::calibration(size_t cameras, std::vector<std::string>* warnings) const {
+  std::vector<std::string> unread;
+  if (warnings == nullptr) warnings = &unread;
   Calibration calibration;
   calibration.imu = read_noise(imu_.value());
+  if (const YamlNode* unused = unused_imu_model(*imu_)) {
+    warnings->push_back(unused->located("is not applied. Covey takes the IMU's samples and stamps as they are."));
+  }
   for (size_t i = 0; i < cameras; ++i) {
     const YamlNode& node = cameras_.at(i).node;
     CameraCalibration camera = read_optics(node);
     camera.T_imu_cam = read_mount(node, T_body_imu(), calibration.cameras);
-    calibration.cameras.push_back(camera);
+    if (cameras_[i].mask) {
+      camera.mask = read_mask(*cameras_[i].mask, {camera.width, camera.height, camera_file(i)}, *warnings);
+    }
+    calibration.cameras.push_back(std::move(camera));
     const YamlNode* shift = node.find("timeshift_cam_imu");
     if (i == 0 && shift != nullptr) calibration.time_offset_s = shift->number();
     try {

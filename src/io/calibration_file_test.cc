@@ -25,12 +25,13 @@ constexpr std::string_view kChainYaml = R"(cam0:
   resolution: [64, 48]
 )";
 
-Calibration calibration_from(std::string_view camera, std::string_view imu, size_t cameras = 1) {
+Calibration calibration_from(std::string_view camera, std::string_view imu, size_t cameras = 1,
+                             std::vector<std::string>* warnings = nullptr) {
   testing::ScratchFolder folder;
   CalibrationFiles files;
   files.add(folder.write("imu.yaml", imu));
   files.add(folder.write("camera.yaml", camera));
-  return files.calibration(cameras);
+  return files.calibration(cameras, warnings);
 }
 
 TEST(CalibrationFile, EveryToolsFormReadsAlike) {
@@ -71,6 +72,20 @@ TEST(CalibrationFile, ReadsTheTimeShiftAndAChainedFisheye) {
   EXPECT_EQ(calibration.cameras[0].model, Distortion::kRadialTangential);
   EXPECT_EQ(calibration.cameras[1].model, Distortion::kEquidistant);
   EXPECT_TRUE((calibration.cameras[1].T_imu_cam * Vector3d(1, 2, 3)).isApprox(Vector3d(-1.1, -1.7, 3.6)));
+}
+
+TEST(CalibrationFile, WarnsOfAnImuModelThatItDoesNotApply) {
+  const std::string neutral = std::string(kImuYaml) +
+                              "time_offset: 0.0\nTw: [[1, 0, 0], [0, 1, 0], [0, 0, 1]]\n"
+                              "T_i_b: [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]\n"
+                              "gyroscopes: {A: [[0, 0, 0], [0, 0, 0], [0, 0, 0]]}\n";
+  std::vector<std::string> warnings;
+  calibration_from(kChainYaml, neutral, 1, &warnings);
+  for (const auto& [from, to] : {std::pair{"offset: 0.0", "offset: 0.1"}, {"[[1,", "[[1.01,"}, {"[[0,", "[[0.01,"}}) {
+    calibration_from(kChainYaml, replaced(neutral, from, to), 1, &warnings);
+  }
+  EXPECT_THAT(warnings, ::testing::ElementsAre(::testing::HasSubstr("imu.yaml:5: time_offset: is not applied"),
+                                               ::testing::HasSubstr(" Tw: "), ::testing::HasSubstr(" A: ")));
 }
 
 TEST(CalibrationFile, NamesTheKeyAtFault) {

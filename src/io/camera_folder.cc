@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 #include <unordered_set>
 #include <utility>
 
 #include "covey/error.h"
 #include "io/image_file.h"
+#include "io/image_stream.h"
 #include "io/table.h"
 
 namespace covey {
@@ -16,65 +16,39 @@ namespace {
 
 constexpr StampHabit kFrameStamps{StampUnit::kNanoseconds, 0.05};
 
-/// The size that a calibration gives, and the file that gives it.
-struct ExpectedSize {
-  int width = 0;
-  int height = 0;
-  std::filesystem::path file;
-
-  [[nodiscard]] std::string complaint() const {
-    return fmt::format("{} gives a resolution of {} x {}. Use the calibration of this camera at this size.",
-                       file.string(), width, height);
-  }
-};
-
-class ImageFolder : public CameraFolder {
- public:
-  ImageFolder(const std::filesystem::path& folder, ExpectedSize size, std::vector<std::string>& warnings)
-      : images_(folder / "data"), size_(std::move(size)) {
-    const std::filesystem::path index = folder / "data.csv";
-    TableReader table(index, {{"filename file image name"}, 1, kFrameStamps, "timestamp [ns],filename"});
-    size_t repeated = 0;
-    while (table.next()) {
-      const std::filesystem::path image = images_ / table.text(1);
-      if (std::error_code ignored; !std::filesystem::is_regular_file(image, ignored)) {
-        table.fail(fmt::format("there is no image {}. Restore it, or remove the row.",
-                               (images_ / excerpt(table.text(1))).string()));
-      }
-      repeated += static_cast<size_t>(!names_.emplace(table.stamp_ns(), table.text(1)).second);
+std::unique_ptr<CameraStream> open_image_folder(const std::filesystem::path& folder, const ExpectedSize& size,
+                                                std::vector<std::string>& warnings) {
+  const std::filesystem::path images = folder / "data";
+  const std::string index = (folder / "data.csv").string();
+  TableReader table(index, {{"filename file image name"}, 1, kFrameStamps, "timestamp [ns],filename"});
+  const auto names = std::make_shared<std::vector<std::string>>();
+  std::vector<int64_t> stamps_ns;
+  size_t missing = 0;
+  std::string first_missing;
+  while (table.next()) {
+    const std::string_view name = table.unterminated() && !table.has(1) ? "" : table.text(1);
+    if (std::error_code ignored; std::filesystem::is_regular_file(images / name, ignored)) {
+      stamps_ns.push_back(table.stamp_ns());
+      names->emplace_back(name);
+    } else if (missing++ == 0) {
+      first_missing = (images / excerpt(name)).string();
     }
-    if (repeated > 0) warnings.push_back(fmt::format("{}: {} repeated stamps are ignored.", index.string(), repeated));
-    stamps_ns_.reserve(names_.size());
-    for (const auto& [t_ns, name] : names_) stamps_ns_.push_back(t_ns);
-    static_cast<void>(load(names_.begin()->second));
   }
-
-  [[nodiscard]] const std::vector<int64_t>& stamps_ns() const override { return stamps_ns_; }
-
-  View read(int64_t t_ns) override {
-    const auto name = names_.find(t_ns);
-    return name == names_.end() ? View() : View{load(name->second), {}};
+  if (stamps_ns.empty()) {
+    throw InputError(fmt::format("{}: all its images are missing, such as {}. Restore them.", index, first_missing));
   }
-
- private:
-  [[nodiscard]] Image load(const std::string& name) const {
-    Image image = read_image(images_ / name);
-    if (image.width != size_.width || image.height != size_.height) {
-      throw InputError(fmt::format("{}: is {} x {}, but {}", (images_ / name).string(), image.width, image.height,
-                                   size_.complaint()));
-    }
-    return image;
+  if (missing > 0) {
+    warnings.push_back(
+        fmt::format("{}: {} passed over as missing. The first: {}", index, counted(missing, "image"), first_missing));
   }
+  const auto name = [images, names](size_t i) { return (images / (*names)[i]).string(); };
+  return open_images({index, std::move(stamps_ns), [name](size_t i) { return read_image(name(i)); }, name}, size);
+}
 
-  std::filesystem::path images_;
-  ExpectedSize size_;
-  std::map<int64_t, std::string> names_;
-  std::vector<int64_t> stamps_ns_;
-};
-
-class TrackFolder : public CameraFolder {
+class TrackFolder : public CameraStream {
  public:
-  TrackFolder(const std::filesystem::path& file, const ExpectedSize& size) : table_(file, layout()) {
+  TrackFolder(const std::filesystem::path& file, const ExpectedSize& size)
+      : CameraStream(file.string()), table_(file, layout()) {
     std::unordered_set<int64_t> tracks_of_frame;
     for (TableReader table(file, layout()); table.next();) {
       const int64_t t_ns = table.stamp_ns();
@@ -96,7 +70,15 @@ class TrackFolder : public CameraFolder {
 
   [[nodiscard]] const std::vector<int64_t>& stamps_ns() const override { return stamps_ns_; }
 
-  View read(int64_t t_ns) override {
+  [[nodiscard]] bool has_images() const override { return false; }
+
+  void rewind() override {
+    table_ = TableReader(origin(), layout());
+    has_row_ = table_.next();
+  }
+
+  View read(size_t index) override {
+    const int64_t t_ns = stamps_ns_[index];
     View view;
     for (; has_row_; has_row_ = table_.next()) {
       const int64_t row_ns = table_.stamp_ns();
@@ -129,10 +111,8 @@ class TrackFolder : public CameraFolder {
 
 }  // namespace
 
-std::unique_ptr<CameraFolder> open_camera_folder(const std::filesystem::path& folder, const CameraCalibration& camera,
-                                                 const std::filesystem::path& calibration_file,
+std::unique_ptr<CameraStream> open_camera_folder(const std::filesystem::path& folder, const ExpectedSize& size,
                                                  std::vector<std::string>& warnings) {
-  const ExpectedSize size{camera.width, camera.height, calibration_file};
   const std::filesystem::path tracks = folder / "tracks.csv";
   std::error_code ignored;
   if (std::filesystem::exists(tracks, ignored)) {
@@ -145,7 +125,7 @@ std::unique_ptr<CameraFolder> open_camera_folder(const std::filesystem::path& fo
     throw InputError(fmt::format("{}: is missing, and so is tracks.csv. A camera needs one of them.",
                                  (folder / "data.csv").string()));
   }
-  return std::make_unique<ImageFolder>(folder, size, warnings);
+  return open_image_folder(folder, size, warnings);
 }
 
 }  // namespace covey

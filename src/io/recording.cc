@@ -6,167 +6,161 @@
 #include <cmath>
 
 #include "covey/error.h"
-#include "geometry/rotation.h"
-#include "io/calibration_file.h"
-#include "io/camera_folder.h"
+#include "io/bag_parts.h"
+#include "io/bag_streams.h"
+#include "io/euroc_folder.h"
 #include "io/numbers.h"
 #include "io/output_folder.h"
-#include "io/table.h"
-#include "io/trajectory_file.h"
 
 namespace covey {
 namespace {
 
-using std::filesystem::path;
+/// Two cameras that are triggered together may still be stamped apart.
+constexpr int64_t kStereoToleranceNs = 2'000'000;
+/// Recorders start and stop their topics a little apart.
+constexpr int64_t kRaggedEndNs = 500'000'000;
 
-bool is_there(const path& file) {
+std::optional<size_t> partner_of(int64_t t_ns, const std::vector<int64_t>& stamps_ns) {
+  const auto found = std::lower_bound(stamps_ns.begin(), stamps_ns.end(), t_ns - kStereoToleranceNs);
+  if (found == stamps_ns.end() || *found > t_ns + kStereoToleranceNs) return std::nullopt;
+  return found - stamps_ns.begin();
+}
+
+double seconds_between(int64_t from_ns, int64_t to_ns) { return static_cast<double>(to_ns - from_ns) * 1e-9; }
+
+std::string describe_span(size_t count, std::string_view noun, int64_t first_ns, int64_t last_ns) {
+  const double span_s = seconds_between(first_ns, last_ns);
+  return fmt::format("{} at {:.1f} Hz, for {:.1f} s from {} s", counted(count, noun),
+                     span_s > 0 ? static_cast<double>(count - 1) / span_s : 0, span_s, format_seconds(first_ns));
+}
+
+void describe(const Recording& recording, const std::string& truth_origin, Inventory& found) {
+  const SourceInfo& info = recording.info();
+  const ImuSurvey& imu = recording.imu().survey();
+  found.emplace_back("robot", info.name);
+  found.emplace_back("IMU", recording.imu().origin());
+  found.emplace_back("", describe_span(imu.samples, "sample", imu.first_ns, imu.last_ns));
+  for (size_t i = 0; i < info.calibration.cameras.size(); ++i) {
+    const CameraStream& stream = recording.camera(i);
+    const std::vector<int64_t>& stamps_ns = stream.stamps_ns();
+    const CameraCalibration& camera = info.calibration.cameras[i];
+    found.emplace_back(fmt::format("camera {}", i), stream.origin());
+    found.emplace_back("", describe_span(stamps_ns.size(), stream.has_images() ? "image" : "frame", stamps_ns.front(),
+                                         stamps_ns.back()));
+    found.emplace_back(
+        "", fmt::format("{} x {}, {}, focal length {:.1f} px, {:.3f} m from the IMU{}", camera.width, camera.height,
+                        camera.model == Distortion::kEquidistant ? "equidistant" : "radtan", camera.intrinsics[0],
+                        camera.T_imu_cam.translation.norm(), camera.mask.empty() ? "" : ", masked"));
+  }
+  found.emplace_back("calibration", fmt::format("{}, time shift {:g} s", recording.camera_calibration_file().string(),
+                                                info.calibration.time_offset_s));
+  found.emplace_back("ground truth", info.truth.empty() ? "none" : truth_origin);
+  if (info.truth.empty()) return;
+  found.emplace_back("", describe_span(info.truth.size(), "pose", info.truth.front().t_ns, info.truth.back().t_ns));
+}
+
+Streams open_streams(const RecordingSpec& spec, Inventory& found) {
+  if (is_euroc_folder(spec.path)) {
+    found.emplace_back("format", "EuRoC or TUM-VI folder");
+    return open_euroc_folder(spec);
+  }
   std::error_code ignored;
-  return std::filesystem::exists(file, ignored);
+  if (std::filesystem::is_regular_file(spec.path, ignored) || is_bag(spec.path)) return open_bag(spec, found);
+  throw InputError(fmt::format(
+      "{}: {}. Give a bag, or an EuRoC or TUM-VI folder: the one that holds mav0, or mav0 itself.", spec.path.string(),
+      std::filesystem::exists(spec.path, ignored) ? "holds no mav0 and no bag" : "does not exist"));
 }
-
-path find_mav0(const path& recording) {
-  if (is_there(recording / "mav0")) return recording / "mav0";
-  if (is_there(recording / "imu0") || is_there(recording / "cam0")) return recording;
-  throw InputError(fmt::format("{}: {}. Give an EuRoC or TUM-VI folder: the one that holds mav0, or mav0 itself.",
-                               recording.string(), is_there(recording) ? "holds no mav0" : "does not exist"));
-}
-
-/// Links are not followed, so that a link can rename a robot.
-path folder_holding(const path& mav0) {
-  path folder = std::filesystem::absolute(mav0).lexically_normal();
-  if (!folder.has_filename()) folder = folder.parent_path();
-  return folder.filename() == "mav0" ? folder.parent_path() : folder;
-}
-
-/// The given files, then the recording's `sensor.yaml`, then TUM-VI's Kalibr files under `dso`.
-CalibrationFiles gather_calibration(const RecordingSpec& spec, const path& mav0, std::vector<std::string>& warnings) {
-  CalibrationFiles files;
-  for (const path& file : spec.calibration_files) files.add(file);
-  const path dso = folder_holding(mav0) / "dso";
-  const auto missing = [](const path& file) {
-    return InputError(fmt::format("{}: is missing. Add it, or give the calibration with --calib.", file.string()));
-  };
-
-  for (size_t i = 0; i < spec.cameras; ++i) {
-    const path own = mav0 / fmt::format("cam{}", i) / "sensor.yaml";
-    if (i < files.camera_count()) {
-      if (is_there(own))
-        warnings.push_back(fmt::format("{}: {} takes its place.", own.string(), files.camera_file(i).string()));
-    } else if (is_there(own)) {
-      files.add_cameras(own, 0);
-    } else if (is_there(dso / "camchain.yaml")) {
-      files.add_cameras(dso / "camchain.yaml", i);
-    }
-    if (i >= files.camera_count()) throw missing(own);
-  }
-  if (!files.has_imu()) {
-    const path own = mav0 / "imu0" / "sensor.yaml";
-    if (!is_there(own) && !is_there(dso / "imu_config.yaml")) throw missing(own);
-    files.add_imu(is_there(own) ? own : dso / "imu_config.yaml");
-  }
-  return files;
-}
-
-/// The poses are the IMU's, unless a `sensor.yaml` beside them puts them elsewhere on the body.
-std::vector<TruthSample> read_truth_folder(const path& folder, const Pose& T_body_imu) {
-  std::vector<TruthSample> truth = read_euroc_truth(folder / "data.csv");
-  if (!is_there(folder / "sensor.yaml")) return truth;
-  const YamlNode sensor = YamlNode::read(folder / "sensor.yaml");
-  if (sensor.find("T_BS") == nullptr) return truth;
-  const Pose T_marker_imu = read_transform(sensor.at("T_BS")).inverse() * T_body_imu;
-  for (TruthSample& sample : truth) {
-    sample.T_world_imu = sample.T_world_imu * T_marker_imu;
-    if (T_marker_imu.translation.norm() > 1e-3) sample.velocity.reset();  // It is that of another point.
-  }
-  return truth;
-}
-
-TableLayout imu_layout() {
-  return {{"wx gx wrssx gyrox omegax angularvelocityx", "wy gy wrssy gyroy omegay angularvelocityy",
-           "wz gz wrssz gyroz omegaz angularvelocityz", "ax arssx accelx accx alphax linearaccelerationx",
-           "ay arssy accely accy alphay linearaccelerationy", "az arssz accelz accz alphaz linearaccelerationz"},
-          6,
-          {StampUnit::kNanoseconds, 0.005},
-          "timestamp [ns],wx,wy,wz [rad/s],ax,ay,az [m/s^2]"};
-}
-
-std::optional<ImuSample> read_imu_sample(TableReader& table) {
-  if (!table.next()) return std::nullopt;
-  return ImuSample{table.stamp_ns(), table.vector3(1), table.vector3(4)};
-}
-
-/// Reads the whole table, so that a bad row stops a run before it starts rather than an hour into it.
-void check_imu_table(const path& file, const SourceInfo& info) {
-  TableReader table(file, imu_layout());
-  const int64_t first_ns = read_imu_sample(table).value().t_ns;
-  int64_t last_ns = first_ns;
-  size_t rows = 1;
-  size_t backwards = 0;
-  for (; const std::optional<ImuSample> sample = read_imu_sample(table); ++rows) {
-    backwards += static_cast<size_t>(sample->t_ns < last_ns);
-    last_ns = std::max(last_ns, sample->t_ns);
-  }
-  if (backwards > rows / 4) {
-    throw InputError(fmt::format("{}: {} of its {} rows are earlier than one above them. Sort the rows by time.",
-                                 file.string(), backwards, rows));
-  }
-  const int64_t offset_ns = std::llround(info.calibration.time_offset_s * 1e9);
-  const int64_t first_frame_ns = info.frame_stamps_ns.front() + offset_ns;
-  const int64_t last_frame_ns = info.frame_stamps_ns.back() + offset_ns;
-  if (first_ns > last_frame_ns || last_ns < first_frame_ns) {
-    throw InputError(fmt::format(
-        "{}: runs from {} to {} s, but the camera from {} to {} s. Put both on one clock, or set timeshift_cam_imu.",
-        file.string(), format_seconds(first_ns), format_seconds(last_ns), format_seconds(first_frame_ns),
-        format_seconds(last_frame_ns)));
-  }
-}
-
-class FolderSource : public Source {
- public:
-  FolderSource(const RecordingSpec& spec, const path& mav0) : imu_(mav0 / "imu0" / "data.csv", imu_layout()) {
-    info_.name = spec.name.empty() ? folder_holding(mav0).filename().string() : spec.name;
-    check_robot_name(info_.name);
-    const CalibrationFiles files = gather_calibration(spec, mav0, warnings_);
-    info_.calibration = files.calibration(spec.cameras);
-    for (size_t i = 0; i < spec.cameras; ++i) {
-      cameras_.push_back(open_camera_folder(mav0 / fmt::format("cam{}", i), info_.calibration.cameras[i],
-                                            files.camera_file(i), warnings_));
-    }
-    info_.frame_stamps_ns = cameras_.at(0)->stamps_ns();
-    check_imu_table(mav0 / "imu0" / "data.csv", info_);
-    for (const char* folder : {"state_groundtruth_estimate0", "mocap0"}) {
-      if (spec.read_truth && info_.truth.empty() && is_there(mav0 / folder / "data.csv")) {
-        info_.truth = read_truth_folder(mav0 / folder, files.T_body_imu());
-      }
-    }
-  }
-
-  [[nodiscard]] const SourceInfo& info() const override { return info_; }
-  [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
-
-  std::optional<ImuSample> next_imu() override { return read_imu_sample(imu_); }
-
-  std::optional<Frame> next_frame() override {
-    if (next_frame_ >= info_.frame_stamps_ns.size()) return std::nullopt;
-    Frame frame{info_.frame_stamps_ns[next_frame_++], {}};
-    for (const std::unique_ptr<CameraFolder>& camera : cameras_) frame.views.push_back(camera->read(frame.t_ns));
-    return frame;
-  }
-
-  void skip_frame() override { ++next_frame_; }
-
- private:
-  SourceInfo info_;
-  std::vector<std::string> warnings_;
-  TableReader imu_;
-  std::vector<std::unique_ptr<CameraFolder>> cameras_;
-  size_t next_frame_ = 0;
-};
 
 }  // namespace
 
-std::unique_ptr<Source> open_recording(const RecordingSpec& spec) {
-  return std::make_unique<FolderSource>(spec, find_mav0(spec.path));
+Recording::Recording(Streams streams)
+    : info_{std::move(streams.name), std::move(streams.calibration), streams.cameras.at(0)->stamps_ns(),
+            std::move(streams.truth)},
+      imu_(std::move(streams.imu)),
+      cameras_(std::move(streams.cameras)),
+      camera_calibration_file_(std::move(streams.camera_calibration_file)),
+      warnings_(std::move(streams.warnings)) {
+  warnings_.insert(warnings_.end(), imu_.survey().warnings.begin(), imu_.survey().warnings.end());
+  compare_spans();
+  for (size_t i = 1; i < cameras_.size(); ++i) count_unpaired(*cameras_[i]);
+}
+
+void Recording::compare_spans() {
+  const ImuSurvey& imu = imu_.survey();
+  const std::vector<int64_t>& frames_ns = info_.frame_stamps_ns;
+  // The IMU's span on the camera's clock.
+  const int64_t offset_ns = std::llround(info_.calibration.time_offset_s * 1e9);
+  const int64_t first_ns = imu.first_ns - offset_ns;
+  const int64_t last_ns = imu.last_ns - offset_ns;
+  if (first_ns > frames_ns.back() || last_ns < frames_ns.front()) {
+    throw InputError(fmt::format(
+        "{}: the IMU and the camera are on different clocks: it runs from {} to {} s, but the camera from {} to {} s. "
+        "Put both on one clock, or set timeshift_cam_imu.",
+        imu_.origin(), format_seconds(imu.first_ns), format_seconds(imu.last_ns),
+        format_seconds(frames_ns.front() + offset_ns), format_seconds(frames_ns.back() + offset_ns)));
+  }
+  if (frames_ns.back() > last_ns + kRaggedEndNs) {
+    frames_after_imu_ = frames_ns.end() - std::upper_bound(frames_ns.begin(), frames_ns.end(), last_ns);
+  }
+}
+
+void Recording::count_unpaired(const CameraStream& other) {
+  const std::vector<int64_t>& frames_ns = info_.frame_stamps_ns;
+  const size_t unpaired = std::count_if(frames_ns.begin(), frames_ns.end(),
+                                        [&](int64_t t_ns) { return !partner_of(t_ns, other.stamps_ns()); });
+  if (unpaired == frames_ns.size()) {
+    throw InputError(
+        fmt::format("{}: has no stamp within {} ms of one of the first camera. Trigger both together, or use one.",
+                    other.origin(), kStereoToleranceNs / 1'000'000));
+  }
+  // A table of tracks has no row for a frame in which it sees nothing.
+  if (unpaired > 0 && other.has_images()) {
+    warnings_.push_back(
+        fmt::format("{}: has no image for {} of the first camera.", other.origin(), counted(unpaired, "frame")));
+  }
+}
+
+std::optional<Frame> Recording::next_frame(size_t cameras) {
+  if (next_frame_ >= info_.frame_stamps_ns.size()) return std::nullopt;
+  const size_t index = next_frame_++;
+  Frame frame{info_.frame_stamps_ns[index], std::vector<View>(cameras)};
+  for (size_t i = 0; i < cameras; ++i) {
+    const std::optional<size_t> partner = i == 0 ? index : partner_of(frame.t_ns, cameras_[i]->stamps_ns());
+    if (partner) frame.views[i] = cameras_[i]->read(*partner);
+  }
+  return frame;
+}
+
+void Recording::rewind() {
+  imu_.rewind();
+  for (const std::unique_ptr<CameraStream>& camera : cameras_) camera->rewind();
+  next_frame_ = 0;
+}
+
+std::vector<std::string> Recording::warnings() const {
+  std::vector<std::string> all = warnings_;
+  if (frames_after_imu_ > 0) {
+    const double early_s = seconds_between(imu_.survey().last_ns, info_.frame_stamps_ns.back());
+    all.push_back(fmt::format("{}: the IMU ends early, {:.1f} s before the camera, which leaves {} without a pose.",
+                              imu_.origin(), early_s + info_.calibration.time_offset_s,
+                              counted(frames_after_imu_, "frame")));
+  }
+  for (const std::unique_ptr<CameraStream>& camera : cameras_) {
+    for (std::string& warning : camera->warnings()) all.push_back(std::move(warning));
+  }
+  return all;
+}
+
+std::unique_ptr<Recording> open_recording(const RecordingSpec& spec, Inventory* found) {
+  Inventory unread;
+  Inventory& inventory = found != nullptr ? *found : unread;
+  Streams streams = open_streams(spec, inventory);
+  if (!spec.name.empty()) streams.name = spec.name;
+  check_robot_name(streams.name);
+  const std::string truth_origin = streams.truth_origin;
+  auto recording = std::make_unique<Recording>(std::move(streams));
+  describe(*recording, truth_origin, inventory);
+  return recording;
 }
 
 }  // namespace covey

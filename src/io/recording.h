@@ -1,24 +1,58 @@
 #pragma once
 
-#include <filesystem>
 #include <memory>
-#include <string>
-#include <vector>
 
+#include "io/ordered_imu.h"
+#include "io/recording_spec.h"
 #include "io/source.h"
+#include "io/streams.h"
 
 namespace covey {
 
-/// Where one robot's recording is, and what to take from it.
-struct RecordingSpec {
-  std::filesystem::path path;  ///< An EuRoC or TUM-VI folder: the one that holds `mav0`, or `mav0` itself.
-  std::string name;            ///< If empty, that of the folder that holds `mav0`.
-  std::vector<std::filesystem::path> calibration_files;  ///< What these lack comes from the recording.
-  size_t cameras = 1;
-  bool read_truth = true;  ///< If there is any.
+/// One robot's stored sensors. The same data give the same samples and frames, whether a folder or a bag holds them.
+///
+/// A view is empty where its image is corrupt, and where the second camera has no image at the first one's stamp.
+class Recording : public Source {
+ public:
+  /// Throws InputError if the streams have no time in common.
+  explicit Recording(Streams streams);
+
+  [[nodiscard]] const SourceInfo& info() const override { return info_; }
+  [[nodiscard]] std::optional<ImuSample> next_imu() override { return imu_.next(); }
+  [[nodiscard]] std::optional<Frame> next_frame() override { return next_frame(cameras_.size()); }
+  void skip_frame() override { ++next_frame_; }
+  /// Corrupt images are among these only once they have been read.
+  [[nodiscard]] std::vector<std::string> warnings() const override;
+
+  /// With the views of only the first `cameras`.
+  [[nodiscard]] std::optional<Frame> next_frame(size_t cameras);
+  /// Starts both streams again.
+  void rewind();
+  /// For when the clocks prove to differ, which explains it.
+  void withdraw_early_end() { frames_after_imu_ = 0; }
+  void add_warning(std::string warning) { warnings_.push_back(std::move(warning)); }
+
+  [[nodiscard]] const OrderedImu& imu() const { return imu_; }
+  [[nodiscard]] const CameraStream& camera(size_t index) const { return *cameras_[index]; }
+  [[nodiscard]] const std::filesystem::path& camera_calibration_file() const { return camera_calibration_file_; }
+  /// How many frames the warnings report as later than the IMU's last sample.
+  [[nodiscard]] size_t frames_after_imu() const { return frames_after_imu_; }
+
+ private:
+  void compare_spans();
+  void count_unpaired(const CameraStream& other);
+
+  SourceInfo info_;
+  OrderedImu imu_;
+  std::vector<std::unique_ptr<CameraStream>> cameras_;
+  std::filesystem::path camera_calibration_file_;
+  std::vector<std::string> warnings_;
+  size_t frames_after_imu_ = 0;
+  size_t next_frame_ = 0;
 };
 
-/// Checks a recording's tables and calibration, and streams it. Throws InputError, also later for a damaged image.
-[[nodiscard]] std::unique_ptr<Source> open_recording(const RecordingSpec& spec);
+/// Checks a recording's tables, topics and calibration, and streams it. Throws InputError, also later for an image of
+/// another size. Appends to `found` as it goes, so that this also tells how far it came.
+[[nodiscard]] std::unique_ptr<Recording> open_recording(const RecordingSpec& spec, Inventory* found = nullptr);
 
 }  // namespace covey

@@ -47,6 +47,9 @@ class TableReader {
   /// Throws InputError with the file, the current line and `complaint`.
   [[noreturn]] void fail(std::string_view complaint) const;
 
+  /// Whether the file ends within the current row, which may therefore be cut short.
+  [[nodiscard]] bool unterminated() const { return lines_.unterminated() && line_.number == lines_.line_number(); }
+
   /// Whether the columns were found by their headings.
   [[nodiscard]] bool named() const { return named_; }
   [[nodiscard]] size_t width() const { return width_; }

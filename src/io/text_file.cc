@@ -97,6 +97,7 @@ bool LineReader::next(std::string& line) {
   if (!ended && line.empty()) return false;
   // Files that were joined have a mark at the start of each part.
   while (line.starts_with(kUtf8Mark)) line.erase(0, kUtf8Mark.size());
+  unterminated_ = !ended;
   ++line_number_;
   return true;
 }

@@ -30,6 +30,8 @@ class LineReader {
 
   /// Of the last line read, from 1.
   [[nodiscard]] size_t line_number() const { return line_number_; }
+  /// Whether the last line read ended with the file rather than with a line break.
+  [[nodiscard]] bool unterminated() const { return unterminated_; }
   [[nodiscard]] const std::filesystem::path& file() const { return file_; }
 
  private:
@@ -47,6 +49,7 @@ class LineReader {
   size_t line_number_ = 0;
   char32_t high_surrogate_ = 0;
   bool after_cr_ = false;
+  bool unterminated_ = false;
 };
 
 }  // namespace covey

@@ -38,15 +38,13 @@ TruthSample read_pose(const TableReader& table, bool w_last) {
   return sample;
 }
 
-/// Reads from the current row on. Of rows with one stamp, the first counts.
+/// Reads from the current row on.
 std::vector<TruthSample> read_poses(TableReader& table, bool w_last) {
   std::vector<TruthSample> poses;
   do {
     poses.push_back(read_pose(table, w_last));
   } while (table.next());
-  std::stable_sort(poses.begin(), poses.end(), [](const auto& a, const auto& b) { return a.t_ns < b.t_ns; });
-  poses.erase(std::unique(poses.begin(), poses.end(), [](const auto& a, const auto& b) { return a.t_ns == b.t_ns; }),
-              poses.end());
+  put_in_order(poses);
   return poses;
 }
 

@@ -6,6 +6,12 @@
 
 namespace covey {
 
+void put_in_order(std::vector<TruthSample>& poses) {
+  std::stable_sort(poses.begin(), poses.end(), [](const auto& a, const auto& b) { return a.t_ns < b.t_ns; });
+  poses.erase(std::unique(poses.begin(), poses.end(), [](const auto& a, const auto& b) { return a.t_ns == b.t_ns; }),
+              poses.end());
+}
+
 std::optional<TruthSample> interpolate(std::span<const TruthSample> truth, int64_t t_ns, int64_t max_gap_ns) {
   const auto after = std::partition_point(truth.begin(), truth.end(),
                                           [t_ns](const TruthSample& sample) { return sample.t_ns < t_ns; });

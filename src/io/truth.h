@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "covey/estimate.h"
 
@@ -13,6 +14,9 @@ using TruthSample = InitialState;
 
 /// Motion capture drops out; across a longer gap than this, the motion is unknown.
 inline constexpr int64_t kMaxTruthGapNs = 200'000'000;
+
+/// Sorts by time. Of poses with one stamp, the first stays.
+void put_in_order(std::vector<TruthSample>& poses);
 
 /// The state at `t_ns`, between the two samples of the increasing `truth` around it: along the geodesic for the
 /// rotation, linear for the rest. Nothing outside `truth`, or inside a gap longer than `max_gap_ns`.

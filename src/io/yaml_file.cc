@@ -232,9 +232,10 @@ void YamlNode::require_format(int64_t version) const {
   }
 }
 
-void YamlNode::fail(std::string_view complaint) const {
-  throw InputError(
-      fmt::format("{}:{}: {}{}{}", file_->string(), line_, excerpt(key_), key_.empty() ? "" : ": ", complaint));
+std::string YamlNode::located(std::string_view remark) const {
+  return fmt::format("{}:{}: {}{}{}", file_->string(), line_, excerpt(key_), key_.empty() ? "" : ": ", remark);
 }
+
+void YamlNode::fail(std::string_view complaint) const { throw InputError(located(complaint)); }
 
 }  // namespace covey

@@ -22,6 +22,7 @@ class YamlNode {
   [[nodiscard]] static YamlNode read(const std::filesystem::path& file);
 
   [[nodiscard]] bool is_map() const { return kind_ == Kind::kMap; }
+  [[nodiscard]] bool is_text() const { return kind_ == Kind::kScalar; }
   [[nodiscard]] bool is_list() const { return kind_ == Kind::kList; }
 
   /// The key that this value has in its map; for an item of a list, that of the list.
@@ -45,6 +46,8 @@ class YamlNode {
   /// Refuses a map whose `format`, if it has one, is not `version`.
   void require_format(int64_t version) const;
 
+  /// `remark` after the file, the line and the key.
+  [[nodiscard]] std::string located(std::string_view remark) const;
   [[noreturn]] void fail(std::string_view complaint) const;
 
  private:

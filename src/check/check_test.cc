@@ -1,0 +1,154 @@
+#include "check/check.h"
+
+#include <gmock/gmock.h>
+
+#include <functional>
+#include <numbers>
+
+#include "geometry/rotation.h"
+#include "io/euroc_folder.h"
+#include "io/test_files.h"
+#include "sim/recording.h"
+#include "testing/shared_data.h"
+
+namespace covey::check {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+
+/// Changes a sample; false drops it.
+using ImuChange = std::function<bool(ImuSample&, size_t)>;
+
+class ChangedImu : public ImuStream {
+ public:
+  ChangedImu(std::unique_ptr<ImuStream> imu, ImuChange change)
+      : ImuStream("imu"), imu_(std::move(imu)), change_(std::move(change)) {}
+
+  std::optional<ImuSample> next() override {
+    std::optional<ImuSample> sample = imu_->next();
+    while (sample && !change_(*sample, index_++)) sample = imu_->next();
+    return sample;
+  }
+  void rewind() override {
+    imu_->rewind();
+    index_ = 0;
+  }
+
+ private:
+  std::unique_ptr<ImuStream> imu_;
+  ImuChange change_;
+  size_t index_ = 0;
+};
+
+struct Fault {
+  std::vector<std::string> named;  ///< A part of each message that it is to draw, and there are to be no others.
+  ImuChange change = [](ImuSample& /*sample*/, size_t /*index*/) { return true; };
+  bool inverted = false;
+};
+
+std::vector<std::string> messages_of(const std::filesystem::path& folder, const Fault& fault = {}) {
+  Streams streams = open_euroc_folder({folder, "", {}, 1, false});
+  streams.imu = std::make_unique<ChangedImu>(std::move(streams.imu), fault.change);
+  Pose& T_imu_cam = streams.calibration.cameras[0].T_imu_cam;
+  if (fault.inverted) T_imu_cam = T_imu_cam.inverse();
+  Recording recording(std::move(streams));
+  std::vector<std::string> messages = examine(recording).faults;
+  for (const std::string& warning : recording.warnings()) messages.push_back(warning);
+  EXPECT_EQ(recording.next_frame().value().t_ns, recording.info().frame_stamps_ns.front());
+  return messages;
+}
+
+ImuChange scaled(double gyro, double accel) {
+  return [=](ImuSample& sample, size_t /*index*/) {
+    sample = {sample.t_ns, gyro * sample.gyro, accel * sample.accel};
+    return true;
+  };
+}
+
+ImuChange delayed(int64_t delay_ms) {
+  return [=](ImuSample& sample, size_t /*index*/) {
+    sample.t_ns += delay_ms * 1'000'000;
+    return true;
+  };
+}
+
+void expect_each_fault_named(const std::filesystem::path& folder) {
+  constexpr double kDegrees = 180 / std::numbers::pi;
+  const std::vector<Fault> faults = {
+      {},
+      {{"the acceleration is in g"}, scaled(1, 1 / 9.81)},
+      {{"the acceleration is not in m/s^2"}, scaled(1, 102)},
+      {{"the acceleration lacks gravity"}, scaled(1, 0.01)},
+      {{"the gyro is in deg/s"}, scaled(kDegrees, 1)},
+      {{"the extrinsic is inverted"}, scaled(1, 1), true},
+      {{"in g", "in deg/s", "is inverted"}, scaled(kDegrees, 1 / 9.81), true},
+      {{"about other axes"}, scaled(-1, 1)},
+      {{"Set timeshift_cam_imu to 0.25"}, delayed(255)},
+      {{"Set timeshift_cam_imu to -3.55"}, delayed(-3555)},
+      {{"is inverted", "on different clocks"}, delayed(2000), true},
+      {{"the IMU is too slow, at"}, [](ImuSample& /*sample*/, size_t index) { return index % 10 == 0; }},
+  };
+  for (const Fault& fault : faults) {
+    std::vector<::testing::Matcher<std::string>> expected;
+    expected.reserve(fault.named.size());
+    for (const std::string& part : fault.named) expected.push_back(HasSubstr(part));
+    EXPECT_THAT(messages_of(folder, fault), ::testing::ElementsAreArray(expected));
+  }
+}
+
+std::filesystem::path simulate(const testing::ScratchFolder& folder, sim::Options options) {
+  options.robots = 1;
+  options.imu_rate_hz = 200;
+  const sim::Simulation simulation(options);
+  sim::write_recordings(simulation, folder / "team", true, 1);
+  return folder / "team" / simulation.name(0);
+}
+
+TEST(Check, NamesEachFaultInARealFlight) {
+  COVEY_SKIP_WITHOUT_SHARED_DATA();
+  expect_each_fault_named(testing::shared_data() / "MH_01");
+}
+
+TEST(Check, NamesEachFaultInSimulatedTracks) {
+  const testing::ScratchFolder folder;
+  sim::Options options;
+  options.duration_s = 30;
+  options.sigma_px = 0.2;
+  expect_each_fault_named(simulate(folder, options));
+}
+
+TEST(Check, SaysNothingOfCleanRecordingsHoweverShortNoisyOrStill) {
+  const testing::ScratchFolder folder;
+  for (uint64_t seed = 0; seed < 36; ++seed) {
+    sim::Options options;
+    options.seed = seed;
+    options.scenario = static_cast<sim::Scenario>(seed % 3);
+    options.lens = static_cast<Distortion>(seed % 2);
+    options.duration_s = std::array{2.0, 6.0, 20.0}[seed / 3 % 3];
+    options.rest_s = seed / 9 % 2 == 0 ? 0 : 0.9 * *options.duration_s;
+    options.sigma_px = seed < 18 ? 0.1 : 2;
+    options.gyro_bias_sigma = 0.05;
+    EXPECT_THAT(messages_of(simulate(folder, options)), IsEmpty()) << "seed " << seed;
+  }
+}
+
+TEST(Check, AtRestDegreesShowOnlyAsAnImpossibleBias) {
+  const testing::ScratchFolder folder;
+  sim::Options options;
+  options.duration_s = 10;
+  options.rest_s = 9.5;
+  const std::filesystem::path resting = simulate(folder, options);
+  const auto biased = [](double bias) -> ImuChange {
+    return [=](ImuSample& sample, size_t /*index*/) {
+      sample.gyro.z() += bias;
+      return true;
+    };
+  };
+  EXPECT_THAT(messages_of(resting, {{}, biased(0.1), true}), IsEmpty());
+  EXPECT_THAT(messages_of(resting, {{}, biased(5.7)}), ElementsAre(HasSubstr("deg/s")));
+}
+
+}  // namespace
+}  // namespace covey::check

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "io/recording_spec.h"
+
+namespace covey {
+
+/// The recordings of a command, and the options that apply to each of them.
+struct RecordingArguments {
+  std::vector<std::string> paths;  ///< Folders, bags and team files.
+  std::vector<std::string> calibration_files;
+  std::vector<std::string> mask_files;
+  size_t cameras = 1;
+  TopicChoice topics;
+};
+
+/// One for each robot. Throws InputError for a bad team file.
+[[nodiscard]] std::vector<RecordingSpec> list_recordings(const RecordingArguments& arguments, bool read_truth);
+
+}  // namespace covey

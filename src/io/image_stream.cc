@@ -1,0 +1,111 @@
+#include "io/image_stream.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "covey/error.h"
+
+namespace covey {
+namespace {
+
+/// A stamp this far from the middle of a recording was never set, or is damaged.
+constexpr int64_t kFarthestStampNs = int64_t{7} * 86'400 * 1'000'000'000;
+
+class ImageStream : public CameraStream {
+ public:
+  ImageStream(ImageList images, ExpectedSize size)
+      : CameraStream(images.origin), images_(std::move(images)), size_(std::move(size)) {
+    put_in_order();
+    require_an_image();
+  }
+
+  [[nodiscard]] const std::vector<int64_t>& stamps_ns() const override { return stamps_ns_; }
+  [[nodiscard]] bool has_images() const override { return true; }
+  View read(size_t index) override { return {load(index), {}}; }
+  void rewind() override { damaged_ = 0; }
+
+  [[nodiscard]] std::vector<std::string> warnings() const override {
+    std::vector<std::string> all = order_warnings_;
+    if (damaged_ > 0) {
+      all.push_back(fmt::format("{}: {} passed over as corrupt. The first: {}", origin(), counted(damaged_, "image"),
+                                first_damage_));
+    }
+    return all;
+  }
+
+ private:
+  void put_in_order() {
+    const std::vector<int64_t>& stored_ns = images_.stamps_ns;
+    std::vector<size_t> order(stored_ns.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](size_t a, size_t b) { return stored_ns[a] < stored_ns[b]; });
+    const int64_t middle_ns = stored_ns.at(order.at(order.size() / 2));
+    size_t repeated = 0;
+    size_t backwards = 0;
+    size_t stray = 0;
+    for (const size_t entry : order) {
+      const int64_t t_ns = stored_ns[entry];
+      if (std::abs(t_ns - middle_ns) > kFarthestStampNs) {
+        ++stray;
+      } else if (!stamps_ns_.empty() && t_ns == stamps_ns_.back()) {
+        ++repeated;
+      } else {
+        backwards += static_cast<size_t>(!entries_.empty() && entry < entries_.back());
+        entries_.push_back(entry);
+        stamps_ns_.push_back(t_ns);
+      }
+    }
+    if (4 * stamps_ns_.size() < order.size()) {
+      throw InputError(fmt::format("{}: its {} images have only {} between them. Stamp each with its time of exposure.",
+                                   origin(), order.size(), counted(stamps_ns_.size(), "usable stamp")));
+    }
+    const auto warn = [this](size_t count, std::string_view fate) {
+      if (count > 0) order_warnings_.push_back(fmt::format("{}: {} {}.", origin(), counted(count, "image"), fate));
+    };
+    warn(repeated, "dropped for a repeated stamp");
+    warn(backwards, "out of order, and put in place");
+    warn(stray, "dropped for a stamp far from all others");
+  }
+
+  void require_an_image() {
+    for (size_t index = 0; index < entries_.size(); index += 1 + index / 2) {
+      if (load(index).pixels.empty()) continue;
+      damaged_ = 0;
+      return;
+    }
+    throw InputError(fmt::format("{}: has no image that can be read. The first: {}", origin(), first_damage_));
+  }
+
+  Image load(size_t index) {
+    Image image;
+    try {
+      image = images_.load(entries_[index]);
+    } catch (const InputError& error) {
+      if (damaged_++ == 0) first_damage_ = error.what();
+      return {};
+    }
+    if (image.width != size_.width || image.height != size_.height) {
+      throw InputError(fmt::format("{}: is {} x {}, but {}", images_.name(entries_[index]), image.width, image.height,
+                                   size_.complaint()));
+    }
+    return image;
+  }
+
+  ImageList images_;
+  ExpectedSize size_;
+  std::vector<int64_t> stamps_ns_;
+  std::vector<size_t> entries_;  ///< Of `images_`, for each of `stamps_ns_`.
+  std::vector<std::string> order_warnings_;
+  size_t damaged_ = 0;
+  std::string first_damage_;
+};
+
+}  // namespace
+
+std::unique_ptr<CameraStream> open_images(ImageList images, ExpectedSize size) {
+  return std::make_unique<ImageStream>(std::move(images), std::move(size));
+}
+
+}  // namespace covey

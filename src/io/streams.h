@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "covey/calibration.h"
+#include "covey/measurements.h"
+#include "io/truth.h"
+
+namespace covey {
+
+/// One sensor of a recording, whatever holds it.
+class Stream {
+ public:
+  explicit Stream(std::string origin) : origin_(std::move(origin)) {}
+  Stream(const Stream&) = delete;
+  Stream& operator=(const Stream&) = delete;
+  virtual ~Stream() = default;
+
+  /// What messages call it: a file, or a bag and a topic.
+  [[nodiscard]] const std::string& origin() const { return origin_; }
+
+  /// Starts again from the beginning.
+  virtual void rewind() = 0;
+
+  /// What has been worked around since the beginning, each as a sentence for the user.
+  [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
+
+ private:
+  std::string origin_;
+};
+
+class ImuStream : public Stream {
+ public:
+  using Stream::Stream;
+
+  /// In the order in which they are stored; nothing after the last.
+  [[nodiscard]] virtual std::optional<ImuSample> next() = 0;
+};
+
+class CameraStream : public Stream {
+ public:
+  using Stream::Stream;
+
+  /// Increasing, and not empty.
+  [[nodiscard]] virtual const std::vector<int64_t>& stamps_ns() const = 0;
+
+  /// The view of stamp number `index`, which increases from call to call. Empty if its image is damaged.
+  [[nodiscard]] virtual View read(size_t index) = 0;
+
+  /// False for tracks.
+  [[nodiscard]] virtual bool has_images() const = 0;
+};
+
+/// The size that a calibration gives, and the file that gives it.
+struct ExpectedSize {
+  int width = 0;
+  int height = 0;
+  std::filesystem::path file;
+
+  /// Ends a sentence about what does not fit.
+  [[nodiscard]] std::string complaint() const;
+};
+
+/// All that a folder or a bag yields.
+struct Streams {
+  std::string name;  ///< That of the folder or the bag.
+  Calibration calibration;
+  std::filesystem::path camera_calibration_file;  ///< Of the first camera.
+  std::unique_ptr<ImuStream> imu;
+  std::vector<std::unique_ptr<CameraStream>> cameras;
+  std::vector<TruthSample> truth;
+  std::string truth_origin;
+  std::vector<std::string> warnings;
+};
+
+/// "1 image" or "3 images".
+[[nodiscard]] std::string counted(size_t count, std::string_view noun);
+
+}  // namespace covey
