@@ -2,5 +2,5 @@ covey_layer(filter
   SOURCES body.cc ci_update.cc dense.cc dense_kernels.cc drift.cc filter.cc null_rows.cc propagation.cc rows.cc track_rows.cc
   DEPENDS covey_geometry
   PRIVATE_DEPENDS hwy::hwy
-  TESTS ci_update_test.cc dense_test.cc filter_test.cc propagation_test.cc track_rows_test.cc
+  TESTS ci_update_test.cc dense_test.cc drift_test.cc filter_test.cc propagation_test.cc track_rows_test.cc
   TEST_DEPENDS hwy::hwy)

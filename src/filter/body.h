@@ -31,6 +31,7 @@ struct Navigation {
 struct Landmark {
   Vector3d position;
   Vector3d first_position;
+  bool is_guess = false;  ///< Its range is too uncertain for any use but the robot's own tracking.
 };
 
 /// One robot's state. Its errors are in this order, from column `first_col` of its filter on.

@@ -21,12 +21,22 @@ class Filter {
   [[nodiscard]] auto covariance() const { return covariance_.topLeftCorner(size(), size()); }
   [[nodiscard]] int size() const { return bodies_.back().end_col(); }
 
+  /// The covariance of the difference of two three-vectors of the state.
+  [[nodiscard]] Matrix3d difference_covariance(int col_a, int col_b) const {
+    const auto block = [this](int row, int col) -> Matrix3d { return covariance_.block<3, 3>(row, col); };
+    return block(col_a, col_a) + block(col_b, col_b) - block(col_a, col_b) - block(col_b, col_a);
+  }
+
   /// Replaces the errors at `to_col` by `jacobian * (the errors at from_col) + noise`. The two may overlap, so this is
   /// propagation as well as cloning and the start of a landmark.
   void assign(int to_col, const ConstMatrixRef& jacobian, int from_col, const ConstMatrixRef& noise);
 
   /// Forgets a variable.
   void marginalize(int col, int cols);
+  void forget_landmark(Body& body, int slot) {
+    marginalize(body.landmark_col(slot), 3);
+    body.landmarks[slot].reset();
+  }
 
   /// The EKF update with noise of unit covariance. False, with nothing changed, if the rows are not finite.
   bool update(const Rows& rows);

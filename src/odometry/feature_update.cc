@@ -15,7 +15,7 @@ constexpr double kMinRangeM = 0.1;
 /// that stays in the state.
 constexpr double kMaxRangeError = 0.3;
 constexpr double kMaxLandmarkRangeError = 0.1;
-/// At rest a track is taken to be this far away, where it tells about turning and nothing else.
+/// At rest with no guessed ranges, a track is taken to be this far away, where it tells about turning and nothing else.
 constexpr double kHorizonM = 1e3;
 /// A landmark of the map is taken up again only if its pixel is predicted to within this many times the pixel noise.
 constexpr double kMaxRecallSigmas = 20;
@@ -116,10 +116,8 @@ void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame
 }
 
 void FeatureUpdate::end_landmark(Track& track, bool is_sound) {
-  const int forgotten = map_.release(track, is_sound);
-  if (forgotten == kNoSlot) return;
-  filter_.marginalize(body_.landmark_col(forgotten), 3);
-  body_.landmarks[forgotten].reset();
+  const int forgotten = map_.release(track, is_sound && !body_.landmark(track.landmark).is_guess);
+  if (forgotten != kNoSlot) filter_.forget_landmark(body_, forgotten);
 }
 
 bool FeatureUpdate::finish(Track& track, const FrameContext& frame) {
@@ -136,7 +134,7 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame) {
   const bool is_stereo = std::ranges::any_of(track.unused(), [](const Observation& o) { return o.camera > 0; });
   const bool has_baseline = is_stereo || !frame.at_rest;
   const bool has_depth = range_error < (has_baseline ? kMaxRangeError : kMaxLandmarkRangeError / 2);
-  if (!has_depth && !frame.at_rest) return false;
+  if (!has_depth && (!frame.at_rest || has_guesses(options_))) return false;
   const Vector3d point = has_depth ? found->point : rays_.back().origin + kHorizonM * rays_.back().direction;
 
   const std::span<const Observation> observations = track.unused();

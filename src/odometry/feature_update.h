@@ -19,6 +19,7 @@ struct FinishedTrack {
 /// What the feature update needs to know of the frame.
 struct FrameContext {
   int newest_slot = 0;
+  int previous_slot = 0;
   int leaving_slot = kNoSlot;  ///< The pose that leaves the window after this frame.
   double sigma_px = 1;
   bool at_rest = false;

@@ -9,12 +9,14 @@ namespace {
 
 /// The unknowns, in the frame that the IMU had at the first keyframe.
 constexpr int kFitGravity = 0, kFitVelocity = 3, kFitGyroBias = 6, kFitAccelBias = 9, kFitSize = 12;
-using FitVector = Eigen::Matrix<double, kFitSize, 1>;
+using FitVector = LocalState;
 using FitMatrix = Eigen::Matrix<double, kFitSize, kFitSize>;
 
 /// A scene is usually 3 m away, within a factor of e.
 constexpr double kUsualLogScale = -1.1;
 constexpr double kLogScaleSigma = 1;
+constexpr double kLinearScaleSigma = 0.15;
+constexpr double kLeastMovingSpeed = 0.05;
 constexpr double kSpeedSigma = 10;
 /// Covers the errors of scale and alignment that the filter later takes for bias.
 constexpr double kLeastAccelDensity = 0.008;
@@ -49,8 +51,11 @@ FitMatrix prior_information(const Vector3d& down) {
 
 class ScaleFitter {
  public:
-  ScaleFitter(const VisualMotion& motion, const Preintegration& imu, const Vector3d& p_imu_cam, const ImuNoise& noise)
-      : motion_(motion), imu_(imu), p_imu_cam_(p_imu_cam), density_(std::max(noise.accel_density, kLeastAccelDensity)) {
+  ScaleFitter(const VisualMotion& motion, const Vector3d& p_imu_cam, const ImuNoise& noise)
+      : motion_(motion),
+        imu_(motion.imu),
+        p_imu_cam_(p_imu_cam),
+        density_(std::max(noise.accel_density, kLeastAccelDensity)) {
     for (int col = 0; col < VisualMotion::kFirstKey; ++col) cols_.push_back(col);
     for (int key = 1; key < std::ssize(motion.keys); ++key) {
       for (int axis = 0; axis < 3; ++axis) cols_.push_back(VisualMotion::key_col(key) + axis);
@@ -129,37 +134,44 @@ class ScaleFitter {
   Scratch stacked_;
 };
 
-/// Into the filter's terms. With R the rotation to the world, a tilt `dtheta` shows as `R dg = g x dtheta`.
 ImuState to_world(const FitVector& x, const FitMatrix& covariance, const Vector3d& gyro_bias) {
-  using N = Navigation;
-  const Vector3d up = -x.head<3>().normalized();
-  Matrix3d R;
-  R << up.unitOrthogonal().transpose(), up.cross(up.unitOrthogonal()).transpose(), up.transpose();
-  ImuState state;
-  state.navigation.T_world_imu.rotation = R;
-  state.navigation.velocity = R * x.segment<3>(kFitVelocity);
-  state.navigation.gyro_bias = gyro_bias + x.segment<3>(kFitGyroBias);
-  state.navigation.accel_bias = x.segment<3>(kFitAccelBias);
-
-  Eigen::Matrix<double, N::kSize, kFitSize> jacobian = decltype(jacobian)::Zero();
-  const Matrix3d tilt = skew(Vector3d::UnitZ()) * R / kGravity;
-  jacobian.block<3, 3>(N::kRotation, kFitGravity) = tilt;
-  jacobian.block<3, 3>(N::kVelocity, kFitGravity) = -skew(state.navigation.velocity) * tilt;
-  jacobian.block<3, 3>(N::kVelocity, kFitVelocity) = R;
-  jacobian.bottomRightCorner<6, 6>().setIdentity();
-  Eigen::Matrix<double, N::kSize, kFitSize> half = decltype(half)::Zero();
+  ImuState state{in_world(x), 1e-8 * decltype(state.covariance)::Identity()};
+  state.navigation.gyro_bias += gyro_bias;
+  const auto jacobian = in_world_jacobian(state.navigation);
+  Eigen::Matrix<double, Navigation::kSize, kFitSize> half = decltype(half)::Zero();
   add_product(half, jacobian, covariance);
-  state.covariance = 1e-8 * decltype(state.covariance)::Identity();
   add_product(state.covariance, half, jacobian);
   return state;
 }
 
 }  // namespace
 
-std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Preintegration& preintegration,
-                                        const Vector3d& p_imu_cam, const ImuNoise& noise) {
+Navigation in_world(const LocalState& local) {
+  const Vector3d up = -local.head<3>().normalized();
+  Navigation state;
+  state.T_world_imu.rotation << up.unitOrthogonal().transpose(), up.cross(up.unitOrthogonal()).transpose(),
+      up.transpose();
+  state.velocity = state.T_world_imu.rotation * local.segment<3>(kFitVelocity);
+  state.gyro_bias = local.segment<3>(kFitGyroBias);
+  state.accel_bias = local.segment<3>(kFitAccelBias);
+  return state;
+}
+
+// A tilt `dtheta` shows as `R dg = g x dtheta`.
+Eigen::Matrix<double, Navigation::kSize, kFitSize> in_world_jacobian(const Navigation& state) {
+  const Matrix3d& R = state.T_world_imu.rotation;
+  const Matrix3d tilt = skew(Vector3d::UnitZ()) * R / kGravity;
+  Eigen::Matrix<double, Navigation::kSize, kFitSize> jacobian = decltype(jacobian)::Zero();
+  jacobian.block<3, 3>(Navigation::kRotation, kFitGravity) = tilt;
+  jacobian.block<3, 3>(Navigation::kVelocity, kFitGravity) = -skew(state.velocity) * tilt;
+  jacobian.block<3, 3>(Navigation::kVelocity, kFitVelocity) = R;
+  jacobian.bottomRightCorner<6, 6>().setIdentity();
+  return jacobian;
+}
+
+std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Vector3d& p_imu_cam, const ImuNoise& noise) {
   constexpr int kReach = 12;
-  ScaleFitter fitter(motion, preintegration, p_imu_cam, noise);
+  ScaleFitter fitter(motion, p_imu_cam, noise);
   std::vector<ScaleFit> fits;
   ScaleFit best{kUsualLogScale, FitVector::Zero(), FitMatrix::Zero()};
   FitMatrix covariance;
@@ -186,13 +198,15 @@ std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Preint
     scale_variance /= total;
   }
 
+  const double speed_sigma = std::sqrt(covariance.diagonal().segment<3>(kFitVelocity).sum());
+  const double scale_sigma = std::sqrt(scale_variance);
+  const bool withholds = scale_sigma > kLinearScaleSigma && best.x.segment<3>(kFitVelocity).norm() > kLeastMovingSpeed;
   // What the data brought is divided; what was known before them is not.
-  const FitMatrix widened = inverse_of(inverse_of(covariance) / kWidening +
+  const FitMatrix widened = inverse_of(inverse_of(withholds ? best.covariance : covariance) / kWidening +
                                        (1 - 1 / kWidening) * prior_information(best.x.head<3>().normalized()));
   if (!widened.allFinite()) return std::nullopt;
-  return InertialFit{to_world(best.x, widened, preintegration.gyro_bias),
-                     std::sqrt(covariance.diagonal().segment<3>(kFitVelocity).sum()), std::sqrt(scale_variance),
-                     best.chi_square / chi_square_gate(fitter.degrees_of_freedom())};
+  return InertialFit{to_world(best.x, widened, motion.imu.gyro_bias), withholds ? scale_sigma : 0, speed_sigma,
+                     scale_sigma, best.chi_square / chi_square_gate(fitter.degrees_of_freedom())};
 }
 
 }  // namespace covey

@@ -5,10 +5,20 @@
 
 namespace covey {
 
+/// Gravity, the velocity, the gyro's bias and the accelerometer's, all in the IMU's frame.
+using LocalState = Eigen::Matrix<double, 12, 1>;
+
+/// The same state in a z-up world of any yaw, and the Jacobian of its errors other than yaw.
+[[nodiscard]] Navigation in_world(const LocalState& local);
+[[nodiscard]] Eigen::Matrix<double, Navigation::kSize, 12> in_world_jacobian(const Navigation& state);
+
 /// The IMU's state at the first keyframe, in a z-up world whose origin and yaw are those of that state.
 struct InertialFit {
   /// Its covariance is widened, so that a filter can go over the same data again without counting them twice.
   ImuState first;
+  /// What is left out of that covariance, for a filter cannot bear it while it makes its first landmarks: the sigma of
+  /// the scale, if the robot moves and that is large.
+  double withheld_scale_sigma = 0;
   double speed_sigma = 0;  ///< Of the fit itself, in m/s.
   double scale_sigma = 0;  ///< Of the logarithm of the scale.
   double misfit = 0;       ///< The chi-square of the fit, as a share of its 99% gate.
@@ -18,7 +28,7 @@ struct InertialFit {
 ///
 /// At any one scale that is nearly linear, so it is solved at many, and these are weighed by how well they fit and by
 /// how usual a scene of that size is. At rest or at a steady speed all fit alike, and the covariance says so.
-[[nodiscard]] std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Preintegration& preintegration,
-                                                      const Vector3d& p_imu_cam, const ImuNoise& noise);
+[[nodiscard]] std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Vector3d& p_imu_cam,
+                                                      const ImuNoise& noise);
 
 }  // namespace covey

@@ -43,7 +43,9 @@ Odometry::Odometry(Filter& filter, const Calibration& calibration, const Odometr
       body_(filter.add_body(make_body(validated(calibration), options))),
       blank_body_(body_),
       front_end_(calibration.cameras, options),
-      features_(filter, body_, options) {}
+      rest_(has_guesses(options)),
+      features_(filter, body_, options),
+      guesser_(filter, body_) {}
 
 void Odometry::require_idle() const {
   if (phase_ != Phase::kIdle) throw InputError("the robot has started already; make a new one to start again");
@@ -97,12 +99,12 @@ bool Odometry::try_to_start(int64_t t_ns) {
   }
   const Matrix3d& R_imu_cam = body_.window.mounts[0].T_imu_cam.rotation;
   front_end_.track(frame_, R_imu_cam.transpose() * turned.T_world_imu.rotation.transpose() * R_imu_cam);
-  const auto first = starter_.add(t_ns, frame_, body_.window.mounts, sigma_px(), imu_, imu_noise_.noise());
+  const auto fit = starter_.add(t_ns, frame_, body_.window.mounts, sigma_px(), imu_, imu_noise_.noise());
   imu_.forget_before(starter_.frames().front().t_ns);
-  if (!first) return false;
+  if (!fit) return false;
 
   // The filter goes over the same frames, and so has a window and landmarks at its first pose.
-  start_body(filter_, body_, *first, options_);
+  start_body(filter_, body_, fit->first, options_);
   for (const Frame& frame : starter_.frames()) {
     const int64_t shift_ns = std::llround(1e9 * (body_.time_offset_s - blank_body_.time_offset_s));
     propagate_to(std::clamp(frame.t_ns + shift_ns, body_.navigation.t_ns, imu_.newest_ns()));
@@ -114,6 +116,7 @@ bool Odometry::try_to_start(int64_t t_ns) {
     return false;
   }
   const Pose& pose = body_.navigation.T_world_imu;
+  add_scale_uncertainty(filter_, body_, fit->withheld_scale_sigma);
   anchor_world(filter_, body_);
   // The pose that defines a world has no error in it, but a covariance must have an inverse.
   move_to_world(filter_, body_,
@@ -129,9 +132,8 @@ bool Odometry::run(int64_t t_ns) {
   const double gap_s = imu_.gap_s(body_.navigation.t_ns, t_ns);
   propagate_to(t_ns);
   const Window& window = body_.window;
-  const int last_slot = slots_[slots_.size() > 1 ? slots_.size() - 2 : 0];
-  front_end_.track(
-      frame_, window.T_world_cam(slots_.back(), 0).rotation.transpose() * window.T_world_cam(last_slot, 0).rotation);
+  front_end_.track(frame_, window.T_world_cam(slots_.back(), 0).rotation.transpose() *
+                               window.T_world_cam(previous_slot(), 0).rotation);
   const auto is_lost = [&] {
     return options_.recover && (gap_s > kLongestImuGapS || health_.has_diverged() ||
                                 !is_viable(body_.navigation, navigation_covariance(filter_, body_)));
@@ -160,7 +162,7 @@ void Odometry::reset() {
   table_.clear();
   features_.map().clear();
   imu_noise_.forget_updates();
-  rest_ = {};
+  rest_ = RestDetector(has_guesses(options_));
   health_ = {};
   phase_ = Phase::kStarting;
 }
@@ -173,11 +175,13 @@ void Odometry::propagate_to(int64_t t_ns) {
     table_.forget(slot);
   }
   slots_.push_back(slot);
+  const Matrix3d R_world_before = body_.navigation.T_world_imu.rotation;
   const int64_t from_ns = body_.navigation.t_ns;
   propagate_and_clone(filter_, body_, imu_.between(from_ns, t_ns),
                       noise_across_gap(imu_noise_.noise(), imu_.gap_s(from_ns, t_ns)), slot);
   imu_.forget_before(t_ns);
   propagated_pose_ = body_.navigation.T_world_imu;
+  rest_.add_turn(R_world_before.transpose() * propagated_pose_.rotation);
 }
 
 void Odometry::update(const Frame& frame) {
@@ -186,14 +190,16 @@ void Odometry::update(const Frame& frame) {
     table_.observe(frame.views[camera].tracks, slots_.back(), camera, window.mounts[camera].camera);
   }
   rows_.clear();
-  FrameContext context{.newest_slot = slots_.back(), .sigma_px = sigma_px()};
+  FrameContext context{.newest_slot = slots_.back(), .previous_slot = previous_slot(), .sigma_px = sigma_px()};
   if (slots_.size() == window.clones.size()) context.leaving_slot = slots_.front();
-  context.at_rest =
-      options_.detect_rest && rest_.detect(filter_, body_, table_.tracks(), slots_.front(), slots_.back(), rows_);
+  context.at_rest = options_.detect_rest && rest_.detect(filter_, body_, table_.tracks(), slots_.front(), slots_.back(),
+                                                         imu_noise_.noise(), rows_);
   features_.append_rows(table_.tracks(), context, rows_);
   imu_noise_.before_update(filter_, body_);
+  guesser_.before_update(context.newest_slot, rows_);
   filter_.update(rows_);
   if (options_.learn_imu_noise) imu_noise_.after_update(filter_, body_);
+  if (options_.guess_depths) guesser_.after_update(table_.tracks(), context, features_.map());
   front_end_.drop(features_.rejected());
   health_.add({body_.navigation.t_ns, frame.views[0].tracks.size(), features_.counts(), context.at_rest});
 }

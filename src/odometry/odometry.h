@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "covey/estimate.h"
-#include "odometry/feature_update.h"
+#include "odometry/depth_guess.h"
 #include "odometry/frame_queue.h"
 #include "odometry/front_end.h"
 #include "odometry/health.h"
@@ -55,6 +55,10 @@ class Odometry {
   [[nodiscard]] std::span<const Track> tracks() const { return table_.tracks(); }
   [[nodiscard]] std::span<Track> tracks() { return table_.tracks(); }
   [[nodiscard]] Track* find_track(int64_t id) { return table_.find(id); }
+  /// Whether the track is a SLAM feature whose range is known.
+  [[nodiscard]] bool holds(const Track& track) const {
+    return track.landmark != kNoSlot && !body_.landmark(track.landmark).is_guess;
+  }
   [[nodiscard]] std::span<const FinishedTrack> finished() const { return features_.finished(); }
   /// The first camera's view, with the tracks that were found in its image.
   [[nodiscard]] const View& view() const { return frame_.views[0]; }
@@ -64,6 +68,8 @@ class Odometry {
   enum class Phase : uint8_t { kIdle, kStarting, kRunning };
 
   [[nodiscard]] bool has_pose() const { return phase_ == Phase::kRunning && !slots_.empty(); }
+  /// The newest, if there is only one.
+  [[nodiscard]] int previous_slot() const { return slots_[slots_.size() > 1 ? slots_.size() - 2 : 0]; }
   void require_idle() const;
   /// Each returns whether the frame got a pose.
   bool try_to_start(int64_t t_ns);
@@ -94,6 +100,7 @@ class Odometry {
   TrackTable table_;
   RestDetector rest_;
   FeatureUpdate features_;
+  DepthGuesser guesser_;
   Health health_;
   Predictor predictor_;
   Rows rows_;

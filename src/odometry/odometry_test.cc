@@ -73,6 +73,53 @@ TEST(Odometry, DoesNotTakeSlowSteadyMotionForRest) {
   EXPECT_GT(flight.odometry.estimate().covariance(1, 1), 0.25 * unaided.odometry.estimate().covariance(1, 1));
 }
 
+TEST(Odometry, GuessedRangesFollowMotionTooSlowToTriangulate) {
+  for (const double speed : {0.004, 0.01, 0.02}) {
+    Flight flight({.pace = 0, .drift_m_s = speed}, {.tracker = {}, .guess_depths = true});
+    const double worst_m = flight.fly(300);
+    EXPECT_LT(worst_m, 0.02 + 0.5 * 30 * speed) << speed;
+    EXPECT_EQ(flight.odometry.resets(), 0);
+  }
+}
+
+TEST(Odometry, LandmarksOfItsMapAreTrackedAgainAndStopTheDrift) {
+  const auto variance_m2 = [](int map_landmarks) {
+    Flight flight({}, {.tracker = {}, .slam_features = 5, .map_landmarks = map_landmarks});
+    EXPECT_LT(flight.fly(500), 0.2);
+    EXPECT_LE(flight.odometry.body().end_col(), flight.odometry.body().landmark_col(5 + map_landmarks));
+    return flight.odometry.estimate().covariance.trace();
+  };
+  EXPECT_LT(variance_m2(8), 0.3 * variance_m2(0));
+}
+
+TEST(Odometry, ItsLatestEstimateIsAtTheNewestSampleUntilThatIsTooFarOn) {
+  Flight flight({});
+  flight.fly(30);
+  const Estimate at_frame = flight.odometry.estimate();
+  const Estimate latest = flight.odometry.latest().value();
+  EXPECT_GT(latest.t_ns, at_frame.t_ns + 30'000'000);
+  EXPECT_LT((flight.scene.error_of(latest) - flight.scene.error_of(at_frame)).norm(), 0.002);
+  const auto after = [&](int64_t seconds) {
+    for (int64_t t_ns = latest.t_ns; t_ns < latest.t_ns + seconds * 1'000'000'000; t_ns += 5'000'000) {
+      flight.odometry.add_imu(flight.scene.exact_imu(t_ns));
+    }
+    return flight.odometry.latest();
+  };
+  const Estimate coasting = after(3).value();
+  EXPECT_EQ(coasting.status, Status::kCoasting);
+  EXPECT_GT(coasting.covariance(0, 0), 2 * latest.covariance(0, 0));
+  EXPECT_FALSE(after(100));
+}
+
+TEST(InverseRangeStep, JacobianIsNumerical) {
+  const Vector3d before(1, 2, 2);
+  const InverseRangeStep step(before, 1.3 * before);
+  EXPECT_NEAR(1 / step.sight.norm(), 0.7 / 3, 1e-12);
+  EXPECT_TRUE(testing::is_jacobian(step.jacobian, [&](const Eigen::VectorXd& error) -> Eigen::VectorXd {
+    return InverseRangeStep(before, 1.3 * before + error).sight;
+  }));
+}
+
 TEST(Odometry, RefinesAWrongCalibration) {
   Calibration truth = testing::calibration();
   truth.time_offset_s = 0.008;

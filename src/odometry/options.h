@@ -18,7 +18,13 @@ struct OdometryOptions {
   bool calibrate_extrinsics = true;
   bool calibrate_time_offset = true;
   bool detect_rest = true;
+  bool guess_depths = false;
   bool recover = true;
 };
+
+/// Whether enough landmarks are made at a guessed range to hold a robot at rest.
+[[nodiscard]] inline bool has_guesses(const OdometryOptions& options) {
+  return options.guess_depths && options.slam_features >= 8;
+}
 
 }  // namespace covey

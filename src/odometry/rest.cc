@@ -12,11 +12,15 @@ constexpr size_t kMinRestTracks = 8;
 constexpr double kRestParallaxPx = 0.4;
 /// How far a camera can move at the ranges of a room without showing that parallax.
 constexpr double kRestSigmaM = 0.003;
+/// Beside landmarks the constraint is only a backstop, too weak to bend the biases when a motion sets in too gently
+/// to show.
+constexpr double kAidedRestSigmaM = 0.02;
+constexpr int64_t kCreepSpanNs = 4'000'000'000;
 
-/// The covariance of the difference of two three-vectors of the state.
-Matrix3d difference_covariance(const Filter& filter, int col_a, int col_b) {
-  const auto block = [&filter](int row, int col) -> Matrix3d { return filter.covariance().block<3, 3>(row, col); };
-  return block(col_a, col_a) + block(col_b, col_b) - block(col_a, col_b) - block(col_b, col_a);
+/// Of the first camera's pixel in that slot; the track's size if it has none.
+int index_in(const Track& track, int slot) {
+  const auto is_there = [slot](const Observation& o) { return o.slot == slot && o.camera == 0; };
+  return static_cast<int>(std::ranges::find_if(track.observations, is_there) - track.observations.begin());
 }
 
 Vector3d camera_shift(const Window& window, int old_slot, int new_slot) {
@@ -60,37 +64,66 @@ bool RestDetector::shows_parallax(double tolerance_rad) {
          noise > 100 * tolerance_rad * tolerance_rad;
 }
 
-bool RestDetector::detect(const Filter& filter, const Body& body, std::span<const Track> tracks, int old_slot,
-                          int new_slot, Rows& rows) {
+bool RestDetector::is_window_still(const Filter& filter, const Body& body, std::span<const Track> tracks, int old_slot,
+                                   int new_slot) {
   if (old_slot == new_slot) return false;
   const int old_col = body.clone_col(old_slot);
   const int new_col = body.clone_col(new_slot);
   const Vector3d shift = camera_shift(body.window, old_slot, new_slot);
   const Matrix3d shift_covariance =
-      difference_covariance(filter, old_col, new_col) + kRestSigmaM * kRestSigmaM * Matrix3d::Identity();
+      filter.difference_covariance(old_col, new_col) + kRestSigmaM * kRestSigmaM * Matrix3d::Identity();
   if (!(shift.dot(shift_covariance.inverse() * shift) < chi_square_gate(3))) return false;
 
   const Matrix3d R_world_old = body.window.T_world_cam(old_slot, 0).rotation;
   const Matrix3d R_world_new = body.window.T_world_cam(new_slot, 0).rotation;
   flows_.clear();
   for (const Track& track : tracks) {
-    const auto index_in = [&track](int slot) {
-      const auto is_there = [slot](const Observation& o) { return o.slot == slot && o.camera == 0; };
-      return std::ranges::find_if(track.observations, is_there) - track.observations.begin();
-    };
-    const auto before = index_in(old_slot);
-    const auto now = index_in(new_slot);
+    const int before = index_in(track, old_slot);
+    const int now = index_in(track, new_slot);
     if (std::max(before, now) == track.size()) continue;
     const Vector3d bearing = R_world_new * track.bearings[now];
     flows_.push_back({bearing, bearing - R_world_old * track.bearings[before]});
   }
   // An error in the estimated turn looks like parallax too.
-  const double turn_variance = difference_covariance(filter, old_col + 3, new_col + 3).trace();
+  const double turn_variance = filter.difference_covariance(old_col + 3, new_col + 3).trace();
   const double parallax_rad = kRestParallaxPx / body.window.mounts[0].camera.focal_px();
-  if (flows_.size() < kMinRestTracks || shows_parallax(std::sqrt(parallax_rad * parallax_rad + 2 * turn_variance))) {
+  return flows_.size() >= kMinRestTracks && !shows_parallax(std::sqrt(parallax_rad * parallax_rad + 2 * turn_variance));
+}
+
+// Motion too slow to show in one window adds up over some seconds. The turn is the gyro's, because the filter's own
+// has followed the tracks.
+bool RestDetector::creeps(const Filter& filter, const Body& body, std::span<const Track> tracks, int new_slot,
+                          const ImuNoise& noise) {
+  const int64_t now_ns = body.navigation.t_ns;
+  while (!references_.empty() && now_ns - references_.front().t_ns > kCreepSpanNs) references_.pop_front();
+  const Matrix3d R_gyro_cam = R_gyro_imu_ * body.window.mounts[0].T_imu_cam.rotation;
+  if (references_.empty() || now_ns - references_.back().t_ns > kCreepSpanNs / 8) {
+    Reference& reference = references_.emplace_back(Reference{now_ns, {}});
+    for (const Track& track : tracks) {
+      const int now = index_in(track, new_slot);
+      if (now < track.size()) reference.bearings.emplace_back(track.id, R_gyro_cam * track.bearings[now]);
+    }
+  }
+  flows_.clear();
+  for (const auto& [id, before] : references_.front().bearings) {
+    const auto track = std::ranges::lower_bound(tracks, id, {}, &Track::id);
+    if (track == tracks.end() || track->id != id || index_in(*track, new_slot) == track->size()) continue;
+    const Vector3d bearing = R_gyro_cam * track->bearings[index_in(*track, new_slot)];
+    flows_.push_back({bearing, bearing - before});
+  }
+  const double span_s = 1e-9 * static_cast<double>(now_ns - references_.front().t_ns);
+  const double bias_variance = filter.covariance().diagonal().segment<3>(body.first_col + Navigation::kGyroBias).sum();
+  const double turn_variance = bias_variance * span_s * span_s + 3 * noise.gyro_density * noise.gyro_density * span_s;
+  const double parallax_rad = kRestParallaxPx / body.window.mounts[0].camera.focal_px();
+  return flows_.size() >= kMinRestTracks && shows_parallax(std::sqrt(parallax_rad * parallax_rad + 6 * turn_variance));
+}
+
+bool RestDetector::detect(const Filter& filter, const Body& body, std::span<const Track> tracks, int old_slot,
+                          int new_slot, const ImuNoise& noise, Rows& rows) {
+  if (!is_window_still(filter, body, tracks, old_slot, new_slot) || creeps(filter, body, tracks, new_slot, noise)) {
     return false;
   }
-  append_rest_rows(body, old_slot, new_slot, kRestSigmaM, rows);
+  append_rest_rows(body, old_slot, new_slot, is_aided_ ? kAidedRestSigmaM : kRestSigmaM, rows);
   return true;
 }
 

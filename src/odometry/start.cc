@@ -63,4 +63,21 @@ void start_body(Filter& filter, Body& body, const ImuState& first, const Odometr
   }
 }
 
+void add_scale_uncertainty(Filter& filter, const Body& body, double sigma) {
+  constexpr double kHiddenAccel = 0.3;
+  const Vector3d& centre = body.navigation.T_world_imu.translation;
+  Eigen::VectorXd direction = Eigen::VectorXd::Zero(filter.size());
+  direction.segment<3>(body.first_col + Navigation::kVelocity) = body.navigation.velocity;
+  for (int slot = 0; slot < std::ssize(body.window.clones); ++slot) {
+    direction.segment<3>(body.clone_col(slot)) = body.window.clones[slot].T_world_imu.translation - centre;
+  }
+  for (int slot = 0; slot < std::ssize(body.landmarks); ++slot) {
+    if (const auto& held = body.landmarks[slot])
+      direction.segment<3>(body.landmark_col(slot)) = held->position - centre;
+  }
+  add_outer_product(filter.covariance(), direction, sigma * sigma);
+  filter.covariance().diagonal().segment<3>(body.first_col + Navigation::kAccelBias).array() +=
+      std::pow(kHiddenAccel * sigma, 2);
+}
+
 }  // namespace covey

@@ -24,4 +24,8 @@ struct ImuState {
 /// Sets the IMU's state, and the first covariance of it and of the calibration.
 void start_body(Filter& filter, Body& body, const ImuState& first, const OdometryOptions& options);
 
+/// Makes all lengths, as seen from the robot, uncertain by one common factor, and the accelerometer's bias by what
+/// could have hidden that.
+void add_scale_uncertainty(Filter& filter, const Body& body, double sigma);
+
 }  // namespace covey

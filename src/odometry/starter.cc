@@ -4,7 +4,6 @@
 #include <map>
 
 #include "odometry/health.h"
-#include "odometry/inertial_fit.h"
 
 namespace covey {
 namespace {
@@ -54,8 +53,8 @@ void Starter::forget_before(int64_t t_ns) {
 
 const Frame& Starter::key_frame(int64_t t_ns) const { return *std::ranges::find(frames_, t_ns, &Frame::t_ns); }
 
-std::optional<ImuState> Starter::add(int64_t t_ns, const Frame& frame, const std::vector<Mount>& mounts,
-                                     double sigma_px, ImuBuffer& imu, const ImuNoise& noise) {
+std::optional<InertialFit> Starter::add(int64_t t_ns, const Frame& frame, const std::vector<Mount>& mounts,
+                                        double sigma_px, ImuBuffer& imu, const ImuNoise& noise) {
   Frame& kept = frames_.emplace_back(Frame{t_ns, {}});
   for (const View& view : frame.views) kept.views.push_back({{}, view.tracks});
   if (!key_stamps_ns_.empty()) {
@@ -82,18 +81,19 @@ std::optional<ImuState> Starter::add(int64_t t_ns, const Frame& frame, const std
   }
   if (tracks.size() < kFewestCommonTracks) return std::nullopt;
 
-  Preintegration preintegration;
   const auto motion =
-      fit_visual_motion(tracks, sigma_px / mounts[0].camera.focal_px(), key_stamps_ns_, imu, noise, preintegration);
+      fit_visual_motion({tracks, sigma_px / mounts[0].camera.focal_px(), key_stamps_ns_, imu, noise}, gyro_bias_);
+  gyro_bias_.setZero();
   if (!motion || !(motion->median_miss < kMostMedianMiss)) return std::nullopt;
-  auto fit = fit_inertial(*motion, preintegration, mounts[0].T_imu_cam.translation, noise);
+  gyro_bias_ = motion->gyro_bias;
+  auto fit = fit_inertial(*motion, mounts[0].T_imu_cam.translation, noise);
   if (!fit || !(fit->misfit < kMostMisfit) || !is_viable(fit->first.navigation, fit->first.covariance)) {
     return std::nullopt;
   }
   const bool is_sharp = fit->misfit < 1 && (fit->speed_sigma < kGoodSpeedSigma || fit->scale_sigma < kGoodScaleSigma);
   if (!is_sharp && t_ns - key_stamps_ns_.front() <= kLongestStartNs) return std::nullopt;
   fit->first.navigation.t_ns = key_stamps_ns_.front();
-  return fit->first;
+  return fit;
 }
 
 }  // namespace covey

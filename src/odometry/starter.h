@@ -2,8 +2,7 @@
 
 #include <deque>
 
-#include "odometry/imu_buffer.h"
-#include "odometry/start.h"
+#include "odometry/inertial_fit.h"
 
 namespace covey {
 
@@ -16,8 +15,8 @@ class Starter {
   void clear();
 
   /// Takes a frame's tracks. Returns the state at the first of frames(), once that is known well enough.
-  [[nodiscard]] std::optional<ImuState> add(int64_t t_ns, const Frame& frame, const std::vector<Mount>& mounts,
-                                            double sigma_px, ImuBuffer& imu, const ImuNoise& noise);
+  [[nodiscard]] std::optional<InertialFit> add(int64_t t_ns, const Frame& frame, const std::vector<Mount>& mounts,
+                                               double sigma_px, ImuBuffer& imu, const ImuNoise& noise);
 
  private:
   void forget_before(int64_t t_ns);
@@ -25,6 +24,7 @@ class Starter {
 
   std::deque<Frame> frames_;
   std::vector<int64_t> key_stamps_ns_;
+  Vector3d gyro_bias_ = Vector3d::Zero();  ///< Of the last fit, if that was good.
 };
 
 }  // namespace covey

@@ -25,13 +25,14 @@ class Adjustment {
   }
 
   /// Returns by how much the step is expected to lower the cost; not finite if there is none.
-  double step(const Preintegration& preintegration, const ImuNoise& noise) {
+  double step(const ImuNoise& noise, bool holds_bias) {
     // `[H; -gradient'; I]`, of which only the lower triangle of H counts.
     auto system = system_.reset(2 * size_ + 1, size_ + 1);
     auto normal = system.topRows(size_ + 1);
     add_tracks(normal);
-    add_gyro(preintegration, noise, normal);
+    add_gyro(motion_.imu, noise, normal);
     add_priors(normal);
+    if (holds_bias) normal.diagonal().segment<3>(VisualMotion::kGyroBias).array() += 1e10;
     system.bottomLeftCorner(size_, size_).setIdentity();
     if (!factor_and_whiten(system.leftCols(size_))) return NAN;
 
@@ -62,6 +63,9 @@ class Adjustment {
     const auto middle = lengths_.begin() + std::ssize(lengths_) / 2;
     std::nth_element(lengths_.begin(), middle, lengths_.end());
     motion_.median_miss = *middle;
+    motion_.cost = motion_.gyro_bias.squaredNorm() / (kGyroBiasSigma * kGyroBiasSigma);
+    for (const double length : lengths_) motion_.cost += 9 * std::log1p(length * length / 9);
+    for (const InversePoint& point : points_) motion_.cost += std::pow(point.inverse_range - 1, 2);
     // Cauchy's loss, whose scale comes down as the fit improves.
     const double loss_scale = 3 * std::max(*middle, 1.0) / weight_;
 
@@ -112,6 +116,7 @@ class Adjustment {
       rows.block<3, 3>(VisualMotion::key_col(key) + 3, 0) = Matrix3d::Identity();
       rows.block<1, 3>(size_, 0) = (stray(key - 1) - stray(key)).transpose();
       add_outer_product(normal, rows, 1 / variance);
+      motion_.cost += rows.block<1, 3>(size_, 0).squaredNorm() / variance;
     }
   }
 
@@ -138,6 +143,26 @@ class Adjustment {
   Scratch rows_;
   Scratch error_;
 };
+
+std::optional<VisualMotion> adjust(const KeyData& data, const Vector3d& gyro_bias) {
+  constexpr double kStaleBias = 0.005;
+  constexpr int kStepsAtGuess = 2;
+  VisualMotion motion;
+  motion.gyro_bias = gyro_bias;
+  motion.imu = preintegrate(data.imu, data.stamps_ns, gyro_bias);
+  for (const Preintegrated& instant : motion.imu.instants) motion.keys.push_back({instant.rotation, Vector3d::Zero()});
+  Adjustment adjustment(data.tracks, data.sigma_rad, motion);
+  for (int step = 0; step < kMostAdjustments; ++step) {
+    const double gain = adjustment.step(data.noise, step < kStepsAtGuess);
+    if (!std::isfinite(gain)) return std::nullopt;
+    if ((motion.gyro_bias - motion.imu.gyro_bias).norm() > kStaleBias) {
+      motion.imu = preintegrate(data.imu, data.stamps_ns, motion.gyro_bias);
+    } else if (gain < 0.3 && step >= kStepsAtGuess) {
+      break;
+    }
+  }
+  return motion;
+}
 
 }  // namespace
 
@@ -172,25 +197,16 @@ SightMiss miss_of(const VisualMotion& motion, const InversePoint& point, const K
   return out;
 }
 
-std::optional<VisualMotion> fit_visual_motion(std::span<const KeyTrack> tracks, double sigma_rad,
-                                              std::span<const int64_t> stamps_ns, ImuBuffer& imu, const ImuNoise& noise,
-                                              Preintegration& preintegration) {
-  constexpr double kStaleBias = 0.005;
-  preintegration = preintegrate(imu, stamps_ns, Vector3d::Zero());
-  VisualMotion motion;
-  for (const Preintegrated& instant : preintegration.instants)
-    motion.keys.push_back({instant.rotation, Vector3d::Zero()});
-  Adjustment adjustment(tracks, sigma_rad, motion);
-  for (int step = 0; step < kMostAdjustments; ++step) {
-    const double gain = adjustment.step(preintegration, noise);
-    if (!std::isfinite(gain)) return std::nullopt;
-    if ((motion.gyro_bias - preintegration.gyro_bias).norm() > kStaleBias) {
-      preintegration = preintegrate(imu, stamps_ns, motion.gyro_bias);
-    } else if (gain < 0.3) {
-      break;
-    }
-  }
-  return motion;
+// Moving sideways looks much like turning, so a second minimum has the scene's relief and that motion reversed, and a
+// turn of twice the motion, which the gyro's bias takes up. Whichever was found first, the other is tried too.
+std::optional<VisualMotion> fit_visual_motion(const KeyData& data, const Vector3d& gyro_bias) {
+  std::optional<VisualMotion> first = adjust(data, gyro_bias);
+  if (!first) return std::nullopt;
+  Vector3d ahead = Vector3d::Zero();
+  for (const KeyTrack& track : data.tracks) ahead += first->keys[track[0].key].rotation * track[0].bearing;
+  const Vector3d turn = 2 * ahead.normalized().cross(first->keys.back().translation);
+  std::optional<VisualMotion> second = adjust(data, first->gyro_bias - turn / first->imu.instants.back().t_s);
+  return second && second->cost < first->cost ? second : first;
 }
 
 }  // namespace covey

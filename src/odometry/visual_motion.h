@@ -33,6 +33,8 @@ struct VisualMotion {
   std::vector<Pose> keys;  ///< The IMU's rotation, and the camera's position.
   Eigen::MatrixXd covariance;
   double median_miss = 0;  ///< Of the rays, in sigmas.
+  double cost = 0;
+  Preintegration imu;  ///< At nearly this gyro bias.
 
   void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
 };
@@ -46,10 +48,17 @@ struct SightMiss {
 };
 [[nodiscard]] SightMiss miss_of(const VisualMotion& motion, const InversePoint& point, const KeySight& sight);
 
-/// A robust bundle adjustment from no guess. `preintegration` is left at the bias found. Nothing if it breaks down.
-[[nodiscard]] std::optional<VisualMotion> fit_visual_motion(std::span<const KeyTrack> tracks, double sigma_rad,
-                                                            std::span<const int64_t> stamps_ns, ImuBuffer& imu,
-                                                            const ImuNoise& noise, Preintegration& preintegration);
+/// Some keyframes' measurements.
+struct KeyData {
+  std::span<const KeyTrack> tracks;
+  double sigma_rad;
+  std::span<const int64_t> stamps_ns;
+  ImuBuffer& imu;
+  ImuNoise noise;
+};
+
+/// A robust bundle adjustment, from a guess of the gyro's bias alone. Nothing if it breaks down.
+[[nodiscard]] std::optional<VisualMotion> fit_visual_motion(const KeyData& data, const Vector3d& gyro_bias);
 
 /// What is known of a consumer IMU's biases when it is switched on.
 inline constexpr double kGyroBiasSigma = 0.06;

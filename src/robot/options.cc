@@ -18,6 +18,7 @@ std::vector<Binding> bindings_of(Options& options) {
       {"filter.learn_imu_noise", &own.learn_imu_noise, 0, 1,
        "Raise the IMU's noise where it proves worse than calibrated"},
       {"filter.detect_rest", &own.detect_rest, 0, 1, "Hold the position while the camera stays in place"},
+      {"filter.guess_depths", &own.guess_depths, 0, 1, "Make landmarks at a guessed range while parallax is too small"},
       {"filter.recover", &own.recover, 0, 1, "Start again after diverging, or coasting for too long"},
       {"calibrate.intrinsics", &own.calibrate_intrinsics, 0, 1, "Refine focal lengths, centre and distortion"},
       {"calibrate.extrinsics", &own.calibrate_extrinsics, 0, 1, "Refine the camera's pose on the IMU"},

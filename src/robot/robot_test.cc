@@ -2,7 +2,10 @@
 
 #include <gtest/gtest.h>
 
+#include <set>
+
 #include "filter/test_states.h"
+#include "team/wire.h"
 #include "testing/scene.h"
 
 namespace covey {
@@ -129,6 +132,46 @@ TEST(Robot, WrongMatchesDoNotMisleadIt) {
   team.fly_all(150);
   EXPECT_GT(team.robots[0].summary().common_feature_frames, 20);
   EXPECT_LT(team.mean_nees(0), 12);
+}
+
+TEST(Robot, OneThatComesLateCatchesUpWithinTheBudget) {
+  const auto windows_heard = [](const char* catch_up) {
+    Settings settings;
+    settings.set("team.catch_up", catch_up);
+    settings.set("team.budget_kb_s", "25");
+    TestTeam team(settings, two_paths());
+    for (int frame = 0; frame < 150; ++frame) team.scenes[0].feed(team.robots[0]);
+    const size_t missed = team.robots[0].take_messages().size();
+    EXPECT_EQ(missed, 12);
+    std::set<uint32_t> numbers;
+    for (int frame = 0; frame < 200; ++frame) {
+      team.scenes[0].feed(team.robots[0]);
+      for (const Message& message : team.robots[0].take_messages()) {
+        numbers.insert(decode(message).value().key.number);
+        team.robots[1].receive(message);
+      }
+      team.fly(1);
+    }
+    EXPECT_LT(team.robots[0].summary().bytes_sent, 25'000 * 35);
+    return numbers.size();
+  };
+  EXPECT_EQ(windows_heard("true"), 29);
+  EXPECT_EQ(windows_heard("false"), 17);
+}
+
+TEST(Robot, WaitsForItsFirstStateUnlessToldToStartByItself) {
+  for (const bool by_itself : {false, true}) {
+    testing::Scene scene({});
+    Robot robot("a", testing::calibration());
+    if (by_itself) robot.start();
+    for (int frame = 0; frame < 30; ++frame) scene.feed(robot);
+    EXPECT_EQ(robot.summary().poses > 0, by_itself);
+    EXPECT_EQ(robot.latest().has_value(), by_itself);
+    if (!by_itself) robot.start_from(scene.first_state());
+    EXPECT_EQ(robot.summary().poses == 30, !by_itself);
+    EXPECT_EQ(robot.take_estimates().back().world.substr(0, 2), by_itself ? "a@" : "gr");
+    EXPECT_THROW(robot.start(), InputError);
+  }
 }
 
 TEST(Robot, CountsWhatIsNoMessageAndRefusesAnImpossibleName) {

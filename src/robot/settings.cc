@@ -43,6 +43,7 @@ Options options_of(const Preset& preset) {
   if (!preset.history) options.team.messages_per_window = 2;
   if (preset.mode == "team") {
     options.odometry.map_landmarks = 50;
+    options.odometry.guess_depths = true;
     options.team.own_history = options.team.drift_only = options.team.catch_up = true;
     options.team.shared_poses = 6;
     options.team.budget_kb_s = 55;

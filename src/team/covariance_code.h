@@ -5,7 +5,7 @@
 
 namespace covey {
 
-/// Writes a factor in about a third of its bytes. What is read back is nowhere smaller, and about 4% larger.
+/// Writes a factor in about half of its bytes. What is read back is nowhere smaller, and about 4% larger.
 void put_covariance(ByteWriter& out, const CovarianceFactor& factor);
 
 /// Throws MalformedMessage.

@@ -58,7 +58,7 @@ void Fusion::find_matches(const Odometry& odometry, const History& history, cons
     features_.push_back(feature);
   };
   for (const Track& track : odometry.tracks()) {
-    if (options_.common_slam && track.landmark != kNoSlot && track.misses == 0) consider({&track, nullptr});
+    if (options_.common_slam && odometry.holds(track) && track.misses == 0) consider({&track, nullptr});
   }
   for (const FinishedTrack& finished : odometry.finished()) {
     if (options_.common_vio) consider({finished.track, &finished});

@@ -20,7 +20,6 @@ class Heard : public ::testing::Test {
       frames.insert(sighting.window->snapshot.last_frame);
     }
     EXPECT_EQ(history.size(), frames.size());
-    EXPECT_EQ(history.sightings_of_track(0, track.id).size(), frames.size());
     return frames;
   }
 
@@ -41,6 +40,58 @@ TEST_F(Heard, WithoutHistoryOnlyTheNewestStays) {
   History history("me", false);
   hear(history, {12, 24, 18, 12});
   EXPECT_EQ(frames_in(history), std::set<int64_t>{24});
+}
+
+TEST_F(Heard, ARestartedPeerIsHeardAgainAndTracksWithoutIdsAreFoundByPeer) {
+  History history("me", true);
+  for (const uint64_t session : {1, 2}) {
+    Snapshot snapshot = flight.snapshot("peer", 12);
+    snapshot.key.session = session;
+    snapshot.tracks.front().landmark_id = kNoLandmark;
+    history.add(snapshot);
+    EXPECT_EQ(history.sightings_of_track(session, track.id).size(), 1);
+  }
+  EXPECT_EQ(history.size(), 2);
+}
+
+TEST_F(Heard, OverItsBudgetItForgetsWhatIsRedundantRatherThanOld) {
+  History history("me", true, 400'000);
+  const Snapshot base = flight.snapshot("peer");
+  for (int i = 0; i < 100; ++i) {
+    Snapshot snapshot = base;
+    snapshot.last_frame = i;
+    const double x_m = i < 4 ? 10.0 * (i + 1) : 0.001 * i;
+    for (Clone& clone : snapshot.window.clones) clone.T_world_imu.translation.x() += x_m;
+    history.add(snapshot);
+    ASSERT_LE(history.bytes(), 400'000);
+  }
+  const std::set<int64_t> frames = frames_in(history);
+  EXPECT_LT(frames.size(), 20);
+  for (int i = 0; i < 4; ++i) EXPECT_TRUE(frames.contains(i)) << i;
+}
+
+TEST_F(Heard, WindowsFollowTheirWorldIntoAnotherAndTakeOnItsUncertainty) {
+  Atlas atlas;
+  History history("me", true);
+  Snapshot snapshot = flight.snapshot("peer");
+  snapshot.world.id = 5;
+  const WorldTransform transform{{exp_so3({0, 0, 2}), {1, 2, 3}}, 0.01 * Eigen::Matrix4d::Identity()};
+  atlas.merge(5, kKnownWorldId, transform);
+  history.add(snapshot);  // It was in flight.
+  EXPECT_TRUE(history.has_other_world_than(kKnownWorldId));
+  history.follow(atlas);
+  EXPECT_FALSE(history.has_other_world_than(kKnownWorldId));
+
+  const Snapshot& moved = history.window(0).snapshot;
+  EXPECT_TRUE(moved.landmarks[0].isApprox(transform.T * snapshot.landmarks[0]));
+  WorldChange change{"", "", transform.T};
+  change.covariance.diagonal() << 0.01, 0.01, 0.01, 0, 0, 0.01;
+  const int col = snapshot.window.clone_col(3);
+  Pose pose = snapshot.window.clones[3].T_world_imu;
+  PoseCovariance covariance = snapshot.covariance.covariance().block<6, 6>(col, col);
+  change.carry(pose, covariance);
+  EXPECT_TRUE(moved.window.clones[3].T_world_imu.rotation.isApprox(pose.rotation));
+  EXPECT_TRUE((moved.covariance.covariance().block<6, 6>(col, col).isApprox(covariance, 0.002)));
 }
 
 TEST_F(Heard, OneUpdateNeverTakesTwoWindowsThatShareAnImageNorAMatchTwice) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <optional>
 
 namespace covey {
 
@@ -14,7 +13,7 @@ class SendBudget {
 
   void advance_to(int64_t t_ns) {
     constexpr double kSavedS = 1;
-    const double dt_s = 1e-9 * static_cast<double>(t_ns - last_ns_.value_or(t_ns));
+    const double dt_s = 1e-9 * static_cast<double>(t_ns - std::min(last_ns_, t_ns));
     bytes_ = std::min(bytes_ + bytes_per_s_ * dt_s, bytes_per_s_ * kSavedS);
     last_ns_ = t_ns;
   }
@@ -32,7 +31,7 @@ class SendBudget {
   double bytes_per_s_;
   double bytes_ = 0;
   double last_bytes_ = 0;
-  std::optional<int64_t> last_ns_;
+  int64_t last_ns_ = INT64_MAX;
 };
 
 }  // namespace covey

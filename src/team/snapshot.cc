@@ -52,7 +52,7 @@ std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* pla
     for (const Observation& o : track.observations) {
       if (is_sent(o)) snapshot.observations.push_back({index_of_slot[o.slot], o.camera, o.u, o.v});
     }
-    if (track.landmark != kNoSlot && std::ssize(snapshot.landmarks) < max_landmarks) {
+    if (odometry.holds(track) && std::ssize(snapshot.landmarks) < max_landmarks) {
       shared.landmark = static_cast<int>(snapshot.landmarks.size());
       snapshot.landmarks.push_back(body.landmark(track.landmark).position);
       append_cols(cols, body.landmark_col(track.landmark), 3);

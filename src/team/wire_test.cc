@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "team/covariance_code.h"
 #include "team/history.h"
 #include "team/test_flight.h"
 
@@ -14,6 +15,9 @@ class Wire : public ::testing::Test {
     sent.tracks.front().id = -5;
     sent.tracks.back().id = INT64_MAX;
     sent.tracks.back().landmark_id = kNoLandmark;
+    sent.key = {77, 3};
+    sent.wants = {{5, 6}};
+    sent.world = {9, "world", 2, 30, {{8, {{exp_so3({0, 0, 3}), {1, 2, 3}}, Eigen::Matrix4d::Identity()}}}};
     bytes = encode(sent);
   }
 
@@ -27,7 +31,10 @@ TEST_F(Wire, CarriesASnapshot) {
   EXPECT_EQ(got.last_frame, sent.last_frame);
   EXPECT_TRUE(got.lasting);
   EXPECT_EQ(got.landmarks, sent.landmarks);
-  EXPECT_EQ(got.covariance.packed, sent.covariance.packed);
+  EXPECT_EQ(std::tuple(got.key.session, got.key.number, got.frames, got.wants.at(0).number), std::tuple(77, 3, 12, 6));
+  EXPECT_EQ(std::tuple(got.world.id, got.world.name, got.world.rank), std::tuple(9, "world", 2));
+  EXPECT_TRUE(got.world.members.at(0).to_root.T.rotation.isApprox(sent.world.members[0].to_root.T.rotation));
+  EXPECT_TRUE(got.world.members[0].to_root.covariance.isIdentity(0.01));
   EXPECT_EQ(got.descriptors, sent.descriptors);
   ASSERT_EQ(got.tracks.size(), sent.tracks.size());
   for (size_t i = 0; i < got.tracks.size(); ++i) {
@@ -42,6 +49,39 @@ TEST_F(Wire, CarriesASnapshot) {
     EXPECT_LT((a.direction - b.direction).norm() * sent.window.mounts[0].camera.focal_px(), 0.01);
     EXPECT_LT((a.origin - b.origin).norm(), 1e-6);
   }
+}
+
+TEST_F(Wire, TheCovarianceIsSmallOnTheWireAndNeitherShrinksNorGrowsMuch) {
+  Eigen::MatrixXd more = decode(bytes).value().covariance.covariance() - sent.covariance.covariance();
+  Eigen::MatrixXd less = 0.1 * sent.covariance.covariance() - more;
+  EXPECT_TRUE(factor_and_whiten(more));
+  EXPECT_TRUE(factor_and_whiten(less));
+  ByteWriter out;
+  put_covariance(out, sent.covariance);
+  EXPECT_LT(out.take().size(), 0.6 * sizeof(float) * sent.covariance.packed.size());
+}
+
+TEST_F(Wire, ReadsVersionOne) {
+  ByteWriter out;
+  out.put_all<char>(std::string_view("CVY\1\1\3old"));
+  out.put<uint32_t>(24);
+  out.put<float>(0.5);
+  for (const int value : {1, 0, 752, 480}) out.put_varint(value);
+  out.put_all<float>(std::vector<float>{458, 457, 367, 248, 0, 0, 0, 0});
+  for (const bool is_mount : {true, false}) {
+    out.put_all<double>(std::vector<double>{1, 2, 3});
+    out.put_all<float>(std::vector<float>(3));
+    out.put_varint(is_mount ? 1 : 0);  // One pose, then no landmark.
+  }
+  out.put_all<float>(std::vector<float>(20 * 21 / 2, 0.25));
+  for (const int value : {1, 40, 42, 0, 1, 0}) out.put_varint(value);
+  out.put_all<uint16_t>(std::vector<uint16_t>{32768, 32768});
+
+  const Snapshot got = decode(out.take()).value();
+  EXPECT_EQ(std::tuple(got.sender, got.first_frame(), got.world.id), std::tuple("old", 24, kKnownWorldId));
+  EXPECT_EQ(got.tracks.at(0).landmark_id, 41);
+  EXPECT_NEAR(got.observations.at(0).u, 376, 0.1);
+  EXPECT_EQ(got.covariance.variance(3), 0.25);
 }
 
 TEST_F(Wire, RefusesAMessageCutShortOrLengthenedOrOfAnotherVersion) {

@@ -85,7 +85,7 @@ void WorldMatcher::pair_points(const Odometry& odometry, const StoredWindow& win
   features_.clear();
   own_tracks_.reserve(odometry.tracks().size());
   for (const Track& track : odometry.tracks()) {
-    const bool is_held = track.landmark != kNoSlot;
+    const bool is_held = odometry.holds(track);
     const auto& point = own_points_.emplace_back(locate(body.window, track.observations, odometry.sigma_px(),
                                                         is_held ? &body.landmark(track.landmark).position : nullptr));
     own_tracks_.push_back({&track, track.observations, point ? point->position : Vector3d::Zero()});

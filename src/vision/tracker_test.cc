@@ -7,6 +7,7 @@
 #include <set>
 
 #include "covey/error.h"
+#include "vision/stereo.h"
 #include "vision/test_scene.h"
 
 namespace covey {
@@ -50,6 +51,44 @@ void expect_tracked(const std::vector<double>& drifts, size_t fewest, double med
   EXPECT_GE(drifts.size(), fewest);
   EXPECT_LT(quantile(drifts, 0.5), median_px);
   EXPECT_LT(quantile(drifts, 0.95), 5 * median_px);
+}
+
+TEST(Tracker, KeepsAllItsCornersOutOfAMask) {
+  TestScene scene = small_scene();
+  CameraCalibration masked{scene.camera.width, scene.camera.height, {}, {}, {}, {}};
+  for (int i = 0; i < masked.width * masked.height; ++i) masked.mask.push_back(i % masked.width < 150 ? 0 : 255);
+  Tracker tracker(scene.camera, {.features = 60}, Mask(masked));
+  for (int k = 0; k < 6; ++k) {
+    const auto points = tracker.track(scene.render(view_from({0, -0.05 * k, 0})), Matrix3d::Identity());
+    EXPECT_GT(points.size(), 50);
+    for (const TrackPoint& point : points) ASSERT_GT(point.u, 149);
+  }
+}
+
+TEST(Tracker, FindsItsCornersInASecondCameraOfEitherLens) {
+  for (const Distortion lens : {Distortion::kRadialTangential, Distortion::kEquidistant}) {
+    TestScene first = small_scene();
+    TestScene second(scaled_camera(lens, lens == Distortion::kEquidistant ? 1 : 0.5));
+    const Pose T_first_second{exp_so3({0.02, -0.04, 0.03}), {0.15, 0.01, 0}};
+    const auto calibration_of = [](const Camera& camera, const Pose& T) {
+      const auto& p = camera.parameters;
+      return CameraCalibration{
+          camera.width, camera.height, {p[0], p[1], p[2], p[3]}, camera.model, {p[4], p[5], p[6], p[7]}, T};
+    };
+    StereoMatcher matcher(calibration_of(first.camera, {}), calibration_of(second.camera, T_first_second));
+    Tracker tracker(first.camera, {.features = 100});
+    for (int k = 0; k < 2; ++k) {
+      const Pose T = view_from({1 + 0.03 * k, 0, 0}, 0.5);
+      const auto points = tracker.track(first.render(T), Matrix3d::Identity());
+      std::vector<double> misses_px;
+      for (const TrackPoint& match : tracker.match_in(matcher, second.render(T * T_first_second))) {
+        const Vector3d point = first.point_at(T, *std::ranges::find(points, match.track_id, &TrackPoint::track_id));
+        const Vector2d truth = second.camera.project((T * T_first_second).inverse() * point).value();
+        misses_px.push_back((truth - Vector2d(match.u, match.v)).norm());
+      }
+      expect_tracked(misses_px, 70, 0.15);
+    }
+  }
 }
 
 TEST(Tracker, DoesNotDriftOverALongFlight) {
