@@ -4,10 +4,102 @@
 #include <iostream>
 #include <memory>
 
+#include "cli/node_command.h"
+#include "cli/play_command.h"
+#include "cli/settings_options.h"
 #include "net/team_key.h"
 
 namespace covey {
 namespace {
+
+template <class T>
+CLI::Option* add_value(CLI::App& command, const char* name, T& value, const char* type, const char* meaning) {
+  return command.add_option(name, value, meaning)->type_name(type)->allow_extra_args(false);
+}
+
+void add_cameras_option(CLI::App& command, size_t& cameras) {
+  add_value(command, "--cameras", cameras, "N", "1 (default) or 2")->option_text("N")->check(CLI::Range(1, 2));
+}
+
+void add_ros_options(CLI::App& command, RosArguments& ros, const char* topics) {
+  constexpr const char* kGroup = "ROS 2";
+  add_value(command, "--topic", ros.topics, "KEY=NAME", topics)->group(kGroup);
+  add_value(command, "--domain", ros.domain, "N", "0 unless given")->envname("ROS_DOMAIN_ID")->group(kGroup);
+  add_value(command, "--ros-interface", ros.interface, "NAME",
+            "Where the topics are; loopback unless given. They are not encrypted")
+      ->group(kGroup);
+  add_value(command, "--ros-peer", ros.peers, "HOST", "A host with topics, where there is no multicast; repeatable")
+      ->group(kGroup);
+}
+
+void add_node(CLI::App& app) {
+  const auto arguments = std::make_shared<NodeArguments>();
+  CLI::App& command =
+      *app.add_subcommand("node", "Run one live robot, on ROS 2 topics and with the peers that it finds");
+  add_value(command, "--name", arguments->name, "NAME", "Unique in the team")->required();
+  add_value(command, "--calib", arguments->calibration_files, "FILE", "A Kalibr file or a sensor.yaml; repeatable")
+      ->required();
+  add_value(command, "--out", arguments->out, "DIR", "A new or empty folder for the results")->required();
+  command.add_flag("--overwrite", arguments->overwrite, "Replace the results that are in --out");
+  add_cameras_option(command, arguments->cameras);
+  add_value(command, "--mask", arguments->mask_files, "IMAGE",
+            "Black where nothing is to be tracked; once for each camera");
+  add_settings_options(command, arguments->settings);
+  add_value(command, "--max-lag", arguments->max_lag_s, "S",
+            "Frames are skipped beyond this backlog; 0.5 unless given");
+
+  add_ros_options(command, arguments->ros,
+                  "Renames a topic; repeatable. In /NAME/: imu=imu0, cam0=cam0/image_raw, cam1=cam1/image_raw,\n"
+                  "odom=odom, pose=pose, path=path. Also tf=/tf, diagnostics=/diagnostics");
+  add_value(command, "--frame", arguments->frames, "KEY=NAME",
+            "Renames a frame: map=map, odom=NAME/odom, base=NAME/base_link")
+      ->group("ROS 2");
+
+  constexpr const char* kGroup = "Team";
+  add_value(command, "--interface", arguments->interface, "NAME",
+            "The radio, by name or address; loopback unless given")
+      ->group(kGroup);
+  add_value(command, "--peer", arguments->peers, "HOST", "A teammate, where there is no multicast; repeatable")
+      ->group(kGroup);
+  CLI::Option* key =
+      add_value(command, "--key", arguments->key_file, "FILE", "The team's key, from 'covey keygen'")->group(kGroup);
+  command.add_flag("--insecure", arguments->insecure, "Use --interface without a key")->excludes(key)->group(kGroup);
+  add_value(command, "--team-domain", arguments->team_domain, "N", "The team's DDS domain; 87 unless given")
+      ->option_text("N")
+      ->check(CLI::Range(0, 232))
+      ->group(kGroup);
+  command.footer(R"(Runs until Ctrl-C.
+Examples:
+  covey node --name V1_01 --calib V1_01/mav0/cam0/sensor.yaml --calib V1_01/mav0/imu0/sensor.yaml --out results
+  covey node --name ada --calib camchain-imucam.yaml --calib imu.yaml --out flight \
+    --topic imu=/imu/data --topic cam0=/camera/image_raw --interface wlan0 --key team.key)");
+  command.callback([arguments] { node_command(*arguments); });
+}
+
+void add_play(CLI::App& app) {
+  const auto arguments = std::make_shared<PlayArguments>();
+  CLI::App& command = *app.add_subcommand("play", "Publish a recording as ROS 2 topics, in real time");
+  add_value(command, "recording", arguments->recording.paths, "PATH", "An EuRoC or TUM-VI folder, or a bag")
+      ->required();
+  add_value(command, "--name", arguments->name, "NAME", "The node to play to; the recording's name unless given");
+  add_value(command, "--calib", arguments->recording.calibration_files, "FILE",
+            "For a recording that carries no calibration; repeatable");
+  add_cameras_option(command, arguments->recording.cameras);
+  add_value(command, "--image-topic", arguments->recording.topics.images, "TOPIC",
+            "To read, of a bag with several; once for each camera");
+  add_value(command, "--imu-topic", arguments->recording.topics.imu, "TOPIC", "To read, of a bag with several");
+  add_value(command, "--start", arguments->start_s, "S", "Seconds to skip from the first frame");
+  add_value(command, "--duration", arguments->duration_s, "S", "Seconds to play; all unless given");
+  add_value(command, "--rate", arguments->rate, "X", "Times real time; 1 unless given");
+  add_value(command, "--wait", arguments->wait_s, "S", "How long to wait for a subscriber; 5 unless given");
+  command.add_flag("--best-effort", arguments->best_effort, "Publish as ROS 2's sensor profile does, not reliably");
+  add_ros_options(command, arguments->ros,
+                  "Renames a topic; repeatable. In /NAME/: imu=imu0, cam0=cam0/image_raw, cam1=cam1/image_raw");
+  command.footer(R"(Examples:
+  covey play V1_01
+  covey play flight --name ada --topic imu=/imu/data --start 20 --rate 0.5)");
+  command.callback([arguments] { play_command(*arguments); });
+}
 
 void add_keygen(CLI::App& app) {
   const auto file = std::make_shared<std::string>("team.key");
@@ -22,6 +114,10 @@ void add_keygen(CLI::App& app) {
 
 }  // namespace
 
-void add_live_commands(CLI::App& app) { add_keygen(app); }
+void add_live_commands(CLI::App& app) {
+  add_node(app);
+  add_play(app);
+  add_keygen(app);
+}
 
 }  // namespace covey

@@ -27,11 +27,12 @@ void refuse_faults(Recording& recording) {
   if (!faults.empty()) throw InputError(fmt::format("{} (--skip-checks runs it as it is.)", fmt::join(faults, " ")));
 }
 
-Recordings open_recordings(const RunArguments& arguments) {
+Recordings open_recordings(const RunArguments& arguments, const Settings& settings) {
   const bool need_truth = arguments.init == "groundtruth";
+  const bool link_needs_truth = settings.get("link.range_m") > 0;
   Recordings sources;
   std::map<std::string, std::string> paths_by_name;
-  for (const RecordingSpec& spec : list_recordings(arguments.recordings, need_truth)) {
+  for (const RecordingSpec& spec : list_recordings(arguments.recordings, need_truth || link_needs_truth)) {
     const SourceInfo& info = sources.emplace_back(open_recording(spec))->info();
     if (const auto [other, is_new] = paths_by_name.emplace(info.name, spec.path.string()); !is_new) {
       throw InputError(fmt::format("{} and {}: both robots are named '{}'. Rename one, or name them in a TEAM.yaml.",
@@ -132,7 +133,7 @@ void run_command(const RunArguments& arguments) {
   if (!(arguments.duration_s > 0)) throw InputError("--duration: give more than 0 seconds.");
   const Settings settings = make_settings(arguments.settings);
   OutputFolder out(arguments.out, arguments.overwrite);
-  const Recordings sources = open_recordings(arguments);
+  const Recordings sources = open_recordings(arguments, settings);
   std::set<std::string> printed;
   print_warnings(sources, printed);
 

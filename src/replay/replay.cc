@@ -27,7 +27,7 @@ std::vector<RobotResult> replay(std::span<Source* const> sources, const Settings
   std::vector<Robot> robots;
   robots.reserve(sources.size());
   for (const Source* source : sources) robots.emplace_back(source->info().name, source->info().calibration, settings);
-  LinkedRobots<Robot> team(std::move(robots), {settings.get("link.loss"), settings.get("link.delay_s"), options.seed});
+  LinkedRobots<Robot> team(std::move(robots), link_options(settings, options.seed), sources);
   return replay(sources, team, options);
 }
 

@@ -48,6 +48,12 @@ std::vector<Binding> bindings_of(Options& options) {
       {"team.history_mb", &team.history_mb, 1, 1e6, "Memory for stored windows; the most redundant go first (MB)"},
       {"link.loss", &options.link_loss, 0, 1, "Share of messages that the emulated radio of a replay loses"},
       {"link.delay_s", &options.link_delay_s, 0, 3600, "Delay of the emulated radio of a replay (s)"},
+      {"link.duplication", &options.link_duplication, 0, 1, "Share of messages that it delivers twice"},
+      {"link.jitter_s", &options.link_jitter_s, 0, 3600, "Its largest further delay, which reorders messages (s)"},
+      {"link.outage_start_s", &options.link_outage_start_s, 0, 1e6, "When its first outage starts (s)"},
+      {"link.outage_s", &options.link_outage_s, 0, 1e6, "How long an outage lasts (s)"},
+      {"link.outage_period_s", &options.link_outage_period_s, 0, 1e6, "How often outages start; 0 for one only (s)"},
+      {"link.range_m", &options.link_range_m, 0, 1e6, "Its range, by ground truth; 0 for no limit (m)"},
   };
 }
 

@@ -17,6 +17,12 @@ struct Options {
   bool centralized = false;
   double link_loss = 0;
   double link_delay_s = 0;
+  double link_duplication = 0;
+  double link_jitter_s = 0;
+  double link_outage_start_s = 0;
+  double link_outage_s = 0;
+  double link_outage_period_s = 0;
+  double link_range_m = 0;
 };
 
 /// Ties a key to a member of Options.

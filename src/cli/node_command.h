@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/live_arguments.h"
+#include "cli/settings_arguments.h"
+
+namespace covey {
+
+struct NodeArguments {
+  std::string name;
+  std::string out;
+  bool overwrite = false;
+  std::vector<std::string> calibration_files;
+  std::vector<std::string> mask_files;
+  size_t cameras = 1;
+  SettingsArguments settings;
+  RosArguments ros;
+  std::vector<std::string> frames;  ///< KEY=NAME
+  std::string interface;
+  std::vector<std::string> peers;
+  int team_domain = -1;  ///< The link's default if negative.
+  std::string key_file;
+  bool insecure = false;
+  double max_lag_s = 0.5;
+};
+
+/// `covey node`: runs one robot until a signal stops it.
+void node_command(const NodeArguments& arguments);
+
+}  // namespace covey

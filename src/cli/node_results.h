@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "covey/settings.h"
+#include "io/results.h"
+#include "live/health.h"
+#include "report/run.h"
+
+namespace covey {
+
+/// A live robot's results. Its own files are written in place as it goes, so that they outlast a kill; `summary.json`
+/// comes last, and says that they are whole. A disk that fails stops the writing, and not the robot.
+class NodeResults {
+ public:
+  NodeResults(OutputFolder& out, const std::string& robot);
+
+  void write(const Estimate& estimate);
+  void flush();
+  /// Replaces `diagnostics.json` at once.
+  void write_diagnostics(const live::NodeStatus& status, std::span<const live::Problem> problems);
+
+  /// Why the writing has stopped; empty if it has not.
+  [[nodiscard]] const std::string& error() const { return error_; }
+
+  /// Writes `summary.json` and `report.html`. Throws std::runtime_error if the results are not whole.
+  void finish(const live::NodeStatus& status, const Settings& settings);
+
+ private:
+  void attempt(const std::function<void()>& writing);
+
+  OutputFolder& out_;
+  std::string robot_;
+  std::filesystem::path folder_;
+  EstimateWriter writer_;
+  std::vector<int64_t> stamps_ns_;
+  report::HelpLog help_;
+  std::string error_;
+};
+
+}  // namespace covey
