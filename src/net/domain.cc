@@ -44,8 +44,25 @@ class CycloneLog {
   std::string error_;
 };
 
+/// Fast DDS announces only a host's outward addresses, and Cyclone ignores those that are on none of its interfaces. So
+/// a domain on loopback lists some of them too. What it sends to them still goes through loopback, and it learns of no
+/// other host, as it neither calls on nor hears any.
+std::string own_addresses() {
+  constexpr size_t kMostBesideLoopback = 3;  // Cyclone's limit.
+  std::set<unsigned> listed;
+  std::string elements;
+  for (const Interface& other : usable_interfaces()) {
+    if (other.loopback || other.address.starts_with("169.254.") || listed.size() == kMostBesideLoopback) continue;
+    if (listed.insert(other.index).second) {
+      elements += fmt::format(R"(<NetworkInterface address="{}" presence_required="false"/>)", other.address);
+    }
+  }
+  return elements;
+}
+
 std::string cyclone_configuration(const DomainOptions& options, const Interface& interface, size_t max_sample_bytes) {
-  const bool multicast = interface.multicast && options.peers.empty();
+  const bool named = !options.interface.empty();
+  const bool multicast = named && interface.multicast && options.peers.empty();
   std::string peers;
   for (const std::string& peer : options.peers) {
     const std::string address = resolve_host(peer);
@@ -60,7 +77,8 @@ std::string cyclone_configuration(const DomainOptions& options, const Interface&
   return fmt::format(
       R"(<CycloneDDS><Domain id="any">
   <General>
-    <Interfaces><NetworkInterface address="{address}"/></Interfaces>
+    <Interfaces><NetworkInterface address="{address}" priority="100"/>{own_addresses}</Interfaces>
+    <DontRoute>{local}</DontRoute>
     <AllowMulticast>{multicast}</AllowMulticast>
     <MaxMessageSize>{datagram}B</MaxMessageSize>
     <MaxRexmitMessageSize>{datagram}B</MaxRexmitMessageSize>
@@ -81,7 +99,8 @@ std::string cyclone_configuration(const DomainOptions& options, const Interface&
     <Watermarks><WhcAdaptive>false</WhcAdaptive><WhcHighInit>1GiB</WhcHighInit><WhcHigh>1GiB</WhcHigh></Watermarks>
   </Internal>
 </Domain></CycloneDDS>)",
-      fmt::arg("address", interface.address), fmt::arg("multicast", multicast ? "default" : "false"),
+      fmt::arg("address", interface.address), fmt::arg("own_addresses", named ? "" : own_addresses()),
+      fmt::arg("local", !named), fmt::arg("multicast", multicast ? "default" : "false"),
       fmt::arg("datagram", interface.loopback ? 65'000 : 1456),
       fmt::arg("fragment", interface.loopback ? 62'000 : 1344), fmt::arg("id", options.id),
       fmt::arg("last_participant", std::min<int>(last_participant, (65'535 - 7411 - 250 * options.id) / 2)),

@@ -13,7 +13,6 @@
 #include <filesystem>
 #include <memory>
 #include <system_error>
-#include <vector>
 
 #include "covey/error.h"
 
@@ -24,6 +23,14 @@ std::string dotted(const sockaddr* address) {
   std::array<char, INET_ADDRSTRLEN> text{};
   return inet_ntop(AF_INET, &reinterpret_cast<const sockaddr_in*>(address)->sin_addr, text.data(), text.size());
 }
+
+int socket_option(int socket, int option) {
+  int value = -1;
+  socklen_t size = sizeof(value);
+  return getsockopt(socket, SOL_SOCKET, option, &value, &size) == 0 ? value : -1;
+}
+
+}  // namespace
 
 std::vector<Interface> usable_interfaces() {
   ifaddrs* first = nullptr;
@@ -38,14 +45,6 @@ std::vector<Interface> usable_interfaces() {
   }
   return interfaces;
 }
-
-int socket_option(int socket, int option) {
-  int value = -1;
-  socklen_t size = sizeof(value);
-  return getsockopt(socket, SOL_SOCKET, option, &value, &size) == 0 ? value : -1;
-}
-
-}  // namespace
 
 Interface find_interface(const std::string& name_or_address) {
   std::string choices;

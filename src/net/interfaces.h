@@ -2,6 +2,7 @@
 
 #include <set>
 #include <string>
+#include <vector>
 
 namespace covey::net {
 
@@ -12,6 +13,9 @@ struct Interface {
   bool loopback = false;
   bool multicast = false;
 };
+
+/// Those that are up, once for each IPv4 address.
+[[nodiscard]] std::vector<Interface> usable_interfaces();
 
 /// The interface with this name or IPv4 address; loopback for an empty one. Throws InputError, naming those that there
 /// are, unless it is up and has an address.
