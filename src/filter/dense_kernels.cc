@@ -48,6 +48,10 @@ ptrdiff_t product_bands(const Product& product, ptrdiff_t row) {
   for (; row + kHeight <= p.rows; row += kHeight) {
     const ptrdiff_t cols = p.lower_only ? HWY_MIN(p.cols, row + kHeight) : p.cols;
     ptrdiff_t col = 0;
+    // With 32 registers, a tile twice as wide halves the loads of `a`, which mostly straddle two cache lines.
+    if constexpr (HWY_TARGET <= HWY_AVX3 && kMaxLanes == 8) {
+      for (; col + 8 <= cols; col += 8) product_tile<kVectors, 8>(d, p, row, col);
+    }
     for (; col + 4 <= cols; col += 4) product_tile<kVectors, 4>(d, p, row, col);
     if (cols - col == 3) product_tile<kVectors, 3>(d, p, row, col);
     if (cols - col == 2) product_tile<kVectors, 2>(d, p, row, col);

@@ -21,8 +21,10 @@ bool ImuBuffer::is_gap(double spacing_s) const { return spacing_s > std::max(4 *
 
 double ImuBuffer::gap_s(int64_t from_ns, int64_t to_ns) const {
   int64_t longest_ns = 0;
-  for (size_t i = 1; i < samples_.size() && samples_[i - 1].t_ns < to_ns; ++i) {
-    if (samples_[i].t_ns > from_ns) longest_ns = std::max(longest_ns, samples_[i].t_ns - samples_[i - 1].t_ns);
+  for (auto after = std::ranges::upper_bound(samples_, from_ns, {}, &ImuSample::t_ns); after != samples_.end();
+       ++after) {
+    if (after != samples_.begin()) longest_ns = std::max(longest_ns, after->t_ns - std::prev(after)->t_ns);
+    if (after->t_ns >= to_ns) break;
   }
   const double longest_s = 1e-9 * static_cast<double>(longest_ns);
   return is_gap(longest_s) ? longest_s : 0;

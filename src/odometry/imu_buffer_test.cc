@@ -31,4 +31,14 @@ TEST(ImuBuffer, DropsStampsThatDoNotAdvance) {
   EXPECT_FALSE(buffer.reaches(11));
 }
 
+TEST(ImuBuffer, AGapCountsForEveryIntervalThatTouchesItAndNoOther) {
+  constexpr int64_t kMs = 1'000'000;
+  ImuBuffer buffer;
+  for (int64_t t_ms = 0; t_ms <= 1000; t_ms += t_ms == 400 ? 200 : 5) buffer.add({.t_ns = t_ms * kMs});
+  EXPECT_EQ(buffer.gaps(), 1);
+  for (int64_t t_ms = -50; t_ms < 950; t_ms += 25) {
+    EXPECT_NEAR(buffer.gap_s(t_ms * kMs, (t_ms + 50) * kMs), t_ms > 350 && t_ms < 600 ? 0.2 : 0, 1e-9) << t_ms;
+  }
+}
+
 }  // namespace covey

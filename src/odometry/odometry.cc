@@ -139,7 +139,8 @@ bool Odometry::run(int64_t t_ns) {
                                 !is_viable(body_.navigation, navigation_covariance(filter_, body_)));
   };
   if (!is_lost()) update(frame_);
-  if (!is_lost()) return true;
+  if (!is_lost())
+    return body_.navigation.T_world_imu.translation.allFinite() && navigation_covariance(filter_, body_).allFinite();
   give_up();
   return false;
 }

@@ -111,6 +111,19 @@ TEST(Odometry, ItsLatestEstimateIsAtTheNewestSampleUntilThatIsTooFarOn) {
   EXPECT_FALSE(after(100));
 }
 
+TEST(Odometry, GivesNoPoseThatIsNotFiniteEvenIfItMayNotRecover) {
+  for (const bool recover : {false, true}) {
+    Flight flight({}, {.tracker = {}, .recover = recover});
+    flight.fly(20);
+    flight.odometry.add_imu({.t_ns = 1'990'000'000, .accel = Vector3d::Constant(1e300)});
+    for (int frame = 0; frame < 40; ++frame) {
+      flight.scene.feed(flight.odometry);
+      while (flight.odometry.step()) ASSERT_TRUE(flight.odometry.estimate().covariance.allFinite());
+    }
+    EXPECT_EQ(flight.odometry.resets(), recover ? 1 : 0);
+  }
+}
+
 TEST(InverseRangeStep, JacobianIsNumerical) {
   const Vector3d before(1, 2, 2);
   const InverseRangeStep step(before, 1.3 * before);

@@ -18,13 +18,16 @@ void warn_of_counters(const RobotResult& result, std::vector<std::string>& warni
   };
   const RobotSummary& summary = result.summary;
   if (summary.poses == 0) {
-    warnings.push_back(
-        fmt::format("{} never started, so it has no trajectory. Check that its IMU covers its frames.", result.name));
+    warnings.push_back(fmt::format(
+        "{} never started, so it has no trajectory. Check that its IMU covers its frames, and that they show corners.",
+        result.name));
   } else if (summary.poses * 10 < summary.frames * 9) {
     warnings.push_back(
         fmt::format("{} has a pose for only {} of its {} frames.", result.name, summary.poses, summary.frames));
   }
   count(summary.resets, "times that it lost track and started again");
+  count(summary.coasting_frames, "frames on the IMU alone, as the camera showed nothing that agreed");
+  count(summary.imu_gaps, "gaps in the IMU");
   count(result.frames_skipped, "frames skipped, before a start was possible or after the IMU ended");
   count(summary.samples_dropped, "samples dropped because their stamps did not advance");
   count(summary.messages_rejected, "messages rejected as damaged, or from another version of Covey");
