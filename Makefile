@@ -11,6 +11,7 @@
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 LAYERS ?=
+PACKAGE_BUILD ?= build/package
 RUNS ?= 1000000
 
 BUILD_PACKAGES := g++ cmake ninja-build libcli11-dev libeigen3-dev libfmt-dev libhwy-dev libyaml-cpp-dev \
@@ -35,9 +36,9 @@ build:
 
 package:
 	@tools/install-packages $(PACKAGE_PACKAGES)
-	cmake -S . -B build/package -G Ninja --log-level=WARNING $(CMAKE_FLAGS) -DCOVEY_NATIVE=OFF \
+	cmake -S . -B $(PACKAGE_BUILD) -G Ninja --log-level=WARNING $(CMAKE_FLAGS) -DCOVEY_NATIVE=OFF \
 	  -DCMAKE_INSTALL_LIBDIR=lib/$$(dpkg-architecture --query DEB_HOST_MULTIARCH)
-	cmake --build build/package --parallel $(JOBS) --target package
+	cmake --build $(PACKAGE_BUILD) --parallel $(JOBS) --target package
 
 demo: build
 	@tools/demo build/covey build/demo
