@@ -1,6 +1,7 @@
 #include "cli/team_file.h"
 
 #include <algorithm>
+#include <bit>
 #include <cctype>
 
 #include "covey/error.h"
@@ -9,6 +10,17 @@
 
 namespace covey {
 namespace {
+
+/// Whether each byte that starts a longer character is followed by the rest of one. Old code pages fail this.
+bool is_utf8(std::string_view text) {
+  int due = 0;
+  for (const unsigned char byte : text) {
+    const int ones = std::countl_one(byte);
+    if ((ones == 1) != (due > 0) || ones > 4) return false;
+    due = ones == 1 ? due - 1 : std::max(ones - 1, 0);
+  }
+  return due == 0;
+}
 
 /// Replaces `values` by the items of `node` or its one value, if there is such a node.
 template <typename Read, typename Value>
@@ -23,6 +35,7 @@ RecordingSpec read_robot(const YamlNode& robot, RecordingSpec spec) {
   spec.path = robot.at("recording").path();
   if (const YamlNode* name = robot.find("name")) {
     spec.name = name->text();
+    if (!is_utf8(spec.name)) name->fail("is in an old code page. Save the file as UTF-8.");
     try {
       check_robot_name(spec.name);
     } catch (const InputError& error) {

@@ -15,12 +15,12 @@
 namespace covey {
 
 /// One sensor of a recording, whatever holds it.
-class Stream {
+class SensorStream {
  public:
-  explicit Stream(std::string origin) : origin_(std::move(origin)) {}
-  Stream(const Stream&) = delete;
-  Stream& operator=(const Stream&) = delete;
-  virtual ~Stream() = default;
+  explicit SensorStream(std::string origin) : origin_(std::move(origin)) {}
+  SensorStream(const SensorStream&) = delete;
+  SensorStream& operator=(const SensorStream&) = delete;
+  virtual ~SensorStream() = default;
 
   /// What messages call it: a file, or a bag and a topic.
   [[nodiscard]] const std::string& origin() const { return origin_; }
@@ -35,17 +35,17 @@ class Stream {
   std::string origin_;
 };
 
-class ImuStream : public Stream {
+class ImuStream : public SensorStream {
  public:
-  using Stream::Stream;
+  using SensorStream::SensorStream;
 
   /// In the order in which they are stored; nothing after the last.
   [[nodiscard]] virtual std::optional<ImuSample> next() = 0;
 };
 
-class CameraStream : public Stream {
+class CameraStream : public SensorStream {
  public:
-  using Stream::Stream;
+  using SensorStream::SensorStream;
 
   /// Increasing, and not empty.
   [[nodiscard]] virtual const std::vector<int64_t>& stamps_ns() const = 0;
