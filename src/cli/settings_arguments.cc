@@ -15,7 +15,9 @@ void apply_entry(const YamlNode& entry, const std::string& key, Settings& settin
     for (const YamlNode& child : entry.entries()) apply_entry(child, key + "." + child.key(), settings);
     return;
   }
-  const std::string& value = entry.text();
+  std::string value = entry.text();
+  if (value == "True" || value == "TRUE") value = "true";  // YAML has three spellings of each.
+  if (value == "False" || value == "FALSE") value = "false";
   try {
     settings.set(key, value);
   } catch (const InputError& error) {

@@ -17,6 +17,14 @@ TEST(SettingsArguments, AssignmentsComeOverTheFileAndTheFileOverTheMode) {
   EXPECT_EQ(make_settings({"indp-slam", file, {}}).mode(), "indp-slam");
 }
 
+TEST(SettingsArguments, ASwitchMayBeSpelledAsYamlAllows) {
+  testing::ScratchFolder folder;
+  for (const std::string word : {"true", "True", "TRUE", "false", "False", "FALSE"}) {
+    const std::string file = folder.write("s.yaml", "filter.detect_rest: " + word);
+    EXPECT_EQ(make_settings({"", file, {}}).get("filter.detect_rest"), word.size() == 4 ? 1 : 0) << word;
+  }
+}
+
 TEST(SettingsArguments, AFaultInTheFileNamesItsLine) {
   testing::ScratchFolder folder;
   for (const char* line : {"link.los: 0", "link.loss: 2", "link.loss: [1]", "link.loss:", "mode: best", "format: 2"}) {
