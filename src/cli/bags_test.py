@@ -176,7 +176,10 @@ class OneRecording(unittest.TestCase):
         shutil.copy(mav0 / "imu0/data.csv", self.bag / "mav0/imu0")
         shutil.copy(mav0 / "imu0/sensor.yaml", self.bag / "dso/imu_config.yaml")
         YAML().dump({"cam0": kalibr_camera(self.recording, "T_cam_imu")}, self.bag / "dso/camchain.yaml")
-        self.expect_same(self.run_in(self.folder, self.bag))
+        lines, warnings = self.run_in(self.folder, self.bag)
+        self.assertEqual(warnings, "")
+        # The file holds the inverse of the transform, rounded, so the ninth decimal may differ.
+        np.testing.assert_allclose(np.loadtxt(lines), np.loadtxt(self.expected), rtol=0, atol=1e-8)
 
     def test_openvins_files_with_a_time_shift_and_tables_from_a_spreadsheet(self) -> None:
         mav0 = self.recording / "mav0"
