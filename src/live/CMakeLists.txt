@@ -1,7 +1,7 @@
 covey_layer(live
   SOURCES backlog.cc health.cc names.cc node.cc outputs.cc player.cc sensors.cc track_cloud.cc
   DEPENDS covey_net covey_replay
-  TESTS backlog_test.cc health_test.cc imu_gate_test.cc names_test.cc outputs_test.cc sensors_test.cc
+  TESTS backlog_test.cc damaged_messages_test.cc health_test.cc imu_gate_test.cc names_test.cc outputs_test.cc sensors_test.cc
     track_cloud_test.cc)
 
 if(COVEY_TESTS)

@@ -103,7 +103,7 @@ class Operation(NodeTest):
         self.assertEqual(node.summary()["frames_skipped"], 0)
 
     def test_refuses_what_cannot_work_and_leaves_no_results(self) -> None:
-        for options, words in [
+        mistakes: list[tuple[list[object], str]] = [
             (["--interface", "no-such-radio"], "lo (127.0.0.1)"),
             (["--key", self.recording / "mav0/imu0/sensor.yaml"], "is no team key"),
             (["--key", self.covey.key(), "--insecure"], "excludes"),
@@ -111,7 +111,8 @@ class Operation(NodeTest):
             (["--domain", 233], "from 0 to 232"),
             (["--topic", "imu=/a b"], "no ROS 2 topic"),
             (["--mode", "ce-cmsckf"], "centralized"),
-        ]:
+        ]
+        for options, words in mistakes:
             node = self.node(*options)
             node.wait(status=2, most_s=60)
             self.assertIn(words, node.said())

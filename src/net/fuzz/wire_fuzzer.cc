@@ -1,0 +1,78 @@
+// The decoder of team messages. What it accepts must be finite, and safe to index.
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+
+#include "team/wire.h"
+
+extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t max_size);
+
+namespace covey {
+namespace {
+
+void require(bool holds) {
+  if (!holds) std::abort();
+}
+
+/// Small, and with every part that a message can have.
+std::vector<uint8_t> valid_message() {
+  Snapshot snapshot;
+  snapshot.sender = "a";
+  snapshot.lasting = true;
+  snapshot.key = {1, 2};
+  snapshot.wants = {{3, 4}};
+  snapshot.world = {5, "w", 1, 2, {{6, {Pose(), Eigen::Matrix4d::Identity()}}}};
+  snapshot.frames = 2;
+  snapshot.last_frame = 9;
+  Camera& camera = snapshot.window.mounts.emplace_back().camera;
+  camera.width = 752;
+  camera.height = 480;
+  camera.parameters << 458, 457, 367, 248, 0, 0, 0, 0;
+  snapshot.window.clones.resize(2);
+  snapshot.landmarks = {{0, 0, 3}};
+  const int size = snapshot.landmark_col(1);
+  snapshot.covariance = CovarianceFactor::bound(Eigen::MatrixXd::Identity(size, size)).value();
+  snapshot.tracks = {{1, 7, 0, 0, 2}};
+  snapshot.observations.resize(2);
+  snapshot.observations[1].slot = 1;
+  snapshot.descriptors.resize(1);
+  std::vector<uint8_t> bytes = encode(snapshot);
+  require(decode(bytes).has_value());
+  return bytes;
+}
+
+void check(const Snapshot& snapshot) {
+  const Window& window = snapshot.window;
+  const int size = snapshot.landmark_col(static_cast<int>(snapshot.landmarks.size()));
+  require(snapshot.covariance.size == size && snapshot.covariance.packed.size() == CovarianceFactor::packed_size(size));
+  for (const float value : snapshot.covariance.packed) require(std::isfinite(value));
+  for (const Clone& clone : window.clones) {
+    require(clone.T_world_imu.rotation.allFinite() && clone.T_world_imu.translation.allFinite());
+  }
+  for (const Vector3d& landmark : snapshot.landmarks) require(landmark.allFinite());
+  for (const WorldNews::Member& member : snapshot.world.members) require(member.to_root.covariance.allFinite());
+  require(snapshot.descriptors.empty() || snapshot.descriptors.size() == snapshot.tracks.size());
+  for (const SharedTrack& track : snapshot.tracks) {
+    require(track.landmark < std::ssize(snapshot.landmarks));
+    for (const Observation& seen : snapshot.observations_of(track)) {
+      require(seen.slot < std::ssize(window.clones) && seen.camera < std::ssize(window.mounts));
+      require(std::isfinite(seen.u) && std::isfinite(seen.v));
+    }
+  }
+}
+
+}  // namespace
+}  // namespace covey
+
+/// Chance would take long to find a whole message, so some mutations start from one.
+extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t max_size, unsigned seed) {
+  static const std::vector<uint8_t> valid = covey::valid_message();
+  if (seed % 16 == 0 && valid.size() <= max_size) size = std::copy(valid.begin(), valid.end(), data) - data;
+  return LLVMFuzzerMutate(data, size, max_size);
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  if (const auto snapshot = covey::decode({data, size})) covey::check(*snapshot);
+  return 0;
+}
