@@ -11,9 +11,7 @@ target_link_options(covey_library PRIVATE
 set_target_properties(covey_library PROPERTIES OUTPUT_NAME covey EXPORT_NAME covey
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
   LINK_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
-if(NOT TARGET covey::covey)
-  add_library(covey::covey ALIAS covey_library)
-endif()
+add_library(covey::covey ALIAS covey_library)
 
 if(COVEY_TESTS)
   add_test(NAME library.ExampleRunsAgainstTheInstalledPackage

@@ -33,6 +33,9 @@ std::string fingerprint_recording(const RecordingSpec& spec) {
   Digest digest;
   digest.add(spec.name, spec.cameras);
   for (const fs::path& file : spec.calibration_files) digest.add(fingerprint_file(file));
+  for (const fs::path& file : spec.mask_files) digest.add("mask", fingerprint_file(file));
+  for (const std::string& topic : spec.topics.images) digest.add(topic);
+  digest.add(spec.topics.imu, spec.topics.truth);
   if (!fs::is_directory(spec.path)) return digest.text() + fingerprint_file(spec.path);
   const fs::path folder = fs::is_directory(spec.path / "mav0") ? spec.path / "mav0" : spec.path;
   std::vector<fs::path> files;
