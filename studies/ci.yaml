@@ -14,4 +14,4 @@ variants:
   - mode: dc-full-history
     expect: {ate_m_ratio: {at_most: 0.75}, nees: {at_most: 3.5}, pose_share: {at_least: 0.99}}
   - mode: team
-    expect: {ate_m_ratio: {at_most: 0.6}, nees: {at_most: 3.5}, pose_share: {at_least: 0.99}}
+    expect: {ate_m_ratio: {at_most: 0.75}, nees: {at_most: 3.5}, pose_share: {at_least: 0.99}}

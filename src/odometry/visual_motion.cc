@@ -30,7 +30,7 @@ class Adjustment {
     auto system = system_.reset(2 * size_ + 1, size_ + 1);
     auto normal = system.topRows(size_ + 1);
     add_tracks(normal);
-    add_gyro(motion_.imu, noise, normal);
+    add_gyro(motion_.imu, noise);
     add_priors(normal);
     if (holds_bias) normal.diagonal().segment<3>(VisualMotion::kGyroBias).array() += 1e10;
     system.bottomLeftCorner(size_, size_).setIdentity();
@@ -98,7 +98,7 @@ class Adjustment {
   }
 
   /// The camera's rotations stray from the gyro's as a random walk.
-  void add_gyro(const Preintegration& preintegration, const ImuNoise& noise, MatrixRef normal) {
+  void add_gyro(const Preintegration& preintegration, const ImuNoise& noise) {
     const auto stray = [&](int key) -> Vector3d {
       const Preintegrated& gyro = preintegration.instants[key];
       return log_so3(motion_.keys[key].rotation * gyro.rotation.transpose() *
@@ -115,7 +115,7 @@ class Adjustment {
       rows.block<3, 3>(VisualMotion::key_col(key - 1) + 3, 0) = -Matrix3d::Identity();
       rows.block<3, 3>(VisualMotion::key_col(key) + 3, 0) = Matrix3d::Identity();
       rows.block<1, 3>(size_, 0) = (stray(key - 1) - stray(key)).transpose();
-      add_outer_product(normal, rows, 1 / variance);
+      add_outer_product(system_.matrix().topRows(size_ + 1), rows, 1 / variance);
       motion_.cost += rows.block<1, 3>(size_, 0).squaredNorm() / variance;
     }
   }
