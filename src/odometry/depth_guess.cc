@@ -88,7 +88,7 @@ void DepthGuesser::retract(int slot, const Vector3d& sight_before, int newest_sl
   const Vector3d along = step.sight / step.sight.squaredNorm();
   const double variance = along.dot(filter_.difference_covariance(col, pose_col) * along);
   body_.landmarks[slot] = {clone.T_world_imu.translation + step.sight, clone.first_position + step.scale * first_sight,
-                           pinned_ || variance > kKnownRangeSigma * kKnownRangeSigma};
+                           variance > kKnownRangeSigma * kKnownRangeSigma};
 }
 
 bool DepthGuesser::follow_motion(const FrameContext& frame) {
@@ -171,7 +171,9 @@ void DepthGuesser::add_guesses(std::span<Track> tracks, const FrameContext& fram
 }
 
 void DepthGuesser::after_update(std::span<Track> tracks, const FrameContext& frame, LandmarkMap& map) {
-  for (const auto& [slot, sight] : sights_) retract(slot, sight, frame.newest_slot);
+  for (const auto& [slot, sight] : sights_) {
+    if (!pinned_) retract(slot, sight, frame.newest_slot);
+  }
   const bool renews = follow_motion(frame);
   ranges_.clear();
   for (Track& track : tracks) {
