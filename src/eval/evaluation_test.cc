@@ -39,4 +39,11 @@ TEST(Evaluation, ReportsWhatItCouldNotScore) {
   EXPECT_THROW(static_cast<void>(evaluate(robots[0], std::array{-1.0})), InputError);
 }
 
+TEST(Evaluation, FiguresTooWideForTheirColumnsStayApart) {
+  const Pose truth{Eigen::Matrix3d::Identity(), {2, 0, 0}};
+  const std::vector<PairedTrajectory> robots{
+      {"a", 1, {{0, {}, truth, PoseCovariance(1e-12 * PoseCovariance::Identity())}}}};
+  EXPECT_THAT(to_text(evaluate_team(robots)), ::testing::Not(::testing::ContainsRegex(R"(\.[0-9]+\.)")));
+}
+
 }  // namespace covey::eval

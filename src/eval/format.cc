@@ -49,7 +49,7 @@ std::string to_text(const Evaluation& evaluation) {
                   evaluation.poses, evaluation.distance_m, "ATE, aligned in", "deg", "m");
   constexpr std::array<std::string_view, kAlignments.size()> kLabels{"nothing", "position and yaw", "SE(3)", "Sim(3)"};
   for (size_t i = 0; i < kLabels.size(); ++i) {
-    text += fmt::format("{:<18}{:>10.3f}{:>10.4f}", kLabels[i], evaluation.ates[i].deg, evaluation.ates[i].m);
+    text += fmt::format("{:<18} {:>9.3f} {:>9.4f}", kLabels[i], evaluation.ates[i].deg, evaluation.ates[i].m);
     text += kAlignments[i] == Alignment::kSim3 ? fmt::format("   scale {:.4f}\n", evaluation.scale) : "\n";
   }
   if (!evaluation.rpes.empty()) {
@@ -59,7 +59,7 @@ std::string to_text(const Evaluation& evaluation) {
   for (const Rpe& r : evaluation.rpes) {
     text += fmt::format("{:<18}", fmt::format("{} m", r.length_m));
     text += r.segments == 0 ? "  no segment of this length\n"
-                            : fmt::format("{:>10.3f}{:>10.4f}{:>10.3f}{:>10.4f}{:>10}\n", r.rmse.deg, r.rmse.m,
+                            : fmt::format(" {:>9.3f} {:>9.4f} {:>9.3f} {:>9.4f}{:>10}\n", r.rmse.deg, r.rmse.m,
                                           r.mean.deg, r.mean.m, r.segments);
   }
   if (evaluation.nees) {
@@ -80,8 +80,8 @@ std::string to_text(const TeamEvaluation& team, TeamColumns columns) {
   std::string text = fmt::format("{:<{}}{:>10}{:>10}{}\n", "robot", width, "ATE deg", "ATE m",
                                  with_nees ? "  NEES ori  NEES pos" : "");
   const auto add_line = [&](std::string_view label, const Error& error, const std::optional<Nees>& nees) {
-    text += fmt::format("{:<{}}{:>10.3f}{:>10.4f}", label, width, error.deg, error.m);
-    text += with_nees && nees ? fmt::format("{:>10.2f}{:>10.2f}\n", nees->orientation, nees->position) : "\n";
+    text += fmt::format("{:<{}} {:>9.3f} {:>9.4f}", label, width, error.deg, error.m);
+    text += with_nees && nees ? fmt::format(" {:>9.2f} {:>9.2f}\n", nees->orientation, nees->position) : "\n";
   };
   int scored = 0;
   for (const Evaluation& robot : team.robots) {
