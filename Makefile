@@ -4,6 +4,7 @@
 #   make package    a .deb in build/package, for any CPU of this architecture
 #   make demo       three simulated robots, alone and together
 #   make demo-live  the same as three live nodes and players, on loopback
+#   make bench      the time of each stage and kernel; BENCH="--help" tells how to choose them, and the recordings
 #   make fuzz       a million inputs to each decoder and parser, under sanitizers; RUNS=N for another number
 #   make test       every test
 #   make lint       formatting and static checks; LAYERS="io cli" limits clang-tidy to those folders of src/
@@ -11,6 +12,7 @@
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 LAYERS ?=
+BENCH ?= $(addprefix --images ,$(wildcard ../shared/data/MH_01))
 PACKAGE_BUILD ?= build/package
 RUNS ?= 1000000
 
@@ -18,7 +20,8 @@ BUILD_PACKAGES := g++ cmake ninja-build libcli11-dev libeigen3-dev libfmt-dev li
   nlohmann-json3-dev libopencv-core-dev libopencv-imgproc-dev libopencv-imgcodecs-dev \
   libbz2-dev libjpeg-dev liblz4-dev libpng-dev libsqlite3-dev libzstd-dev zlib1g-dev \
   cyclonedds-dev cyclonedds-tools libisal-dev libsodium-dev
-TEST_PACKAGES := $(BUILD_PACKAGES) libgtest-dev libgmock-dev iproute2 libfastrtps-dev python3
+BENCH_PACKAGES := $(BUILD_PACKAGES) libopencv-video-dev
+TEST_PACKAGES := $(BENCH_PACKAGES) libgtest-dev libgmock-dev iproute2 libfastrtps-dev python3
 PACKAGE_PACKAGES := $(BUILD_PACKAGES) dpkg-dev file
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev
 LINT_PACKAGES := $(TEST_PACKAGES) clang-format clang-tidy shellcheck python3-venv
@@ -26,7 +29,7 @@ LINT_PACKAGES := $(TEST_PACKAGES) clang-format clang-tidy shellcheck python3-ven
 CONFIGURE := cmake -S . -B build -G Ninja --log-level=WARNING $(CMAKE_FLAGS)
 VENV := build/venv
 
-.PHONY: build package demo demo-live fuzz test lint python-tools clean
+.PHONY: build package demo demo-live bench fuzz test lint python-tools clean
 .NOTPARALLEL:
 
 build:
@@ -45,6 +48,12 @@ demo: build
 
 demo-live: build
 	@tools/demo-live build/covey build/demo-live
+
+bench:
+	@tools/install-packages $(BENCH_PACKAGES)
+	$(CONFIGURE)
+	cmake --build build --parallel $(JOBS) --target covey_bench_program
+	build/covey-bench $(BENCH)
 
 fuzz:
 	@tools/install-packages $(FUZZ_PACKAGES)

@@ -25,18 +25,6 @@ function(covey_compile_for_library target)
   target_compile_options(${target} PRIVATE -fno-semantic-interposition)
 endfunction()
 
-# Parsing Eigen is half of most files' build time, so the library's layers share one precompiled header, and the
-# program's another.
-file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/precompiled.cc" CONTENT "")
-foreach(target IN ITEMS covey_precompiled covey_library_precompiled)
-  add_library(${target} OBJECT EXCLUDE_FROM_ALL "${PROJECT_BINARY_DIR}/precompiled.cc")
-  target_link_libraries(${target} PRIVATE covey_options)
-  target_precompile_headers(${target} PRIVATE
-    <Eigen/Core> <Eigen/Geometry> <Eigen/Cholesky> <fmt/core.h> <algorithm> <deque> <filesystem> <map> <memory>
-    <optional> <span> <string> <unordered_map> <vector>)
-endforeach()
-covey_compile_for_library(covey_library_precompiled)
-
 # Lets `target` include the headers of the current folder as "<folder>/x.h". Each layer has an include root of its
 # own that holds only a link to its folder, so including a layer that is not among the dependencies does not compile.
 function(covey_export_headers target scope)
@@ -54,15 +42,14 @@ function(covey_layer name)
   covey_export_headers(covey_${name} PUBLIC)
   if(name STREQUAL "robot" OR NOT TARGET covey_robot)
     covey_compile_for_library(covey_${name})
-    target_precompile_headers(covey_${name} REUSE_FROM covey_library_precompiled)
-  else()
-    target_precompile_headers(covey_${name} REUSE_FROM covey_precompiled)
   endif()
+  # Parsing and instantiating Eigen is most of a file's build time, and one unit for a layer does it once. Files with
+  # COMPILE_OPTIONS of their own stay apart.
+  set_target_properties(covey_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(covey_${name} PUBLIC covey_options ${arg_DEPENDS} PRIVATE ${arg_PRIVATE_DEPENDS})
   if(COVEY_TESTS AND arg_TESTS)
     add_executable(${name}_test ${arg_TESTS})
     target_link_libraries(${name}_test PRIVATE covey_${name} covey_testing ${arg_TEST_DEPENDS} GTest::gmock_main)
-    # One unit a layer parses Eigen and GoogleTest once.
     set_target_properties(${name}_test PROPERTIES COVEY_IS_TEST ON UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
     gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
   endif()

@@ -55,6 +55,8 @@ struct Estimate {
   std::string world = {};  ///< The name of the frame of `T_world_imu`. Poses of one world can be compared.
   Status status = Status::kTracking;
   std::vector<WorldChange> world_changes = {};  ///< Since the last estimate. They apply to all earlier ones.
+  /// Of the velocity along the IMU's axes, `T_world_imu.rotation' * velocity`, which drift does not affect.
+  Eigen::Matrix3d own_velocity_covariance = Eigen::Matrix3d::Zero();
 };
 
 /// What a robot has done so far.

@@ -42,13 +42,13 @@ std::vector<Estimate> CentralTeam::advance(size_t robot) {
 void CentralTeam::match_images(size_t robot) {
   Member& member = members_[robot];
   const int64_t now_ns = member.odometry.body().navigation.t_ns;
-  if (member.odometry.view().image.pixels.empty() ||
+  if (member.odometry.pyramid() == nullptr ||
       (member.described_ns &&
        1e-9 * static_cast<double>(now_ns - *member.described_ns) <= options_.team.query_period_s)) {
     return;
   }
   member.described_ns = now_ns;
-  member.place = describe_view(describer_, member.odometry);
+  member.place = describe_view(member.odometry).value_or(Place());
   for (size_t other = 0; other < members_.size(); ++other) {
     if (other == robot) continue;
     for (const FeatureMatch& match : match_places(member.place, members_[other].place)) {

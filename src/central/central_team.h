@@ -53,7 +53,6 @@ class CentralTeam {
   Filter filter_;
   std::deque<Member> members_;
   JointRows rows_;
-  Describer describer_;
   std::set<Link> links_;    ///< From matched images, in both directions.
   std::set<Link> equated_;  ///< Pairs of SLAM features, lower robot first.
 };

@@ -4,3 +4,4 @@ covey_layer(filter
   PRIVATE_DEPENDS hwy::hwy
   TESTS ci_update_test.cc dense_test.cc drift_test.cc filter_test.cc propagation_test.cc track_rows_test.cc
   TEST_DEPENDS hwy::hwy)
+set_source_files_properties(dense_kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -33,6 +33,13 @@ void Navigation::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
   accel_bias += error.segment<3>(kAccelBias);
 }
 
+Eigen::Matrix<double, 3, 6> own_velocity_jacobian(const Navigation& state) {
+  const Matrix3d R_imu_world = state.T_world_imu.rotation.transpose();
+  Eigen::Matrix<double, 3, 6> jacobian;
+  jacobian << R_imu_world * skew(state.velocity), R_imu_world;
+  return jacobian;
+}
+
 int Body::end_col() const {
   int slots = static_cast<int>(landmarks.size());
   while (slots > 0 && !landmarks[slots - 1]) --slots;

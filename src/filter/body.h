@@ -27,6 +27,9 @@ struct Navigation {
   void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
 };
 
+/// The error of the velocity along the IMU's own axes, by those of the rotation and the velocity.
+[[nodiscard]] Eigen::Matrix<double, 3, 6> own_velocity_jacobian(const Navigation& state);
+
 /// A SLAM feature: a point of the world that the state holds for as long as it is tracked.
 struct Landmark {
   Vector3d position;

@@ -1,16 +1,24 @@
 #include "filter/ci_update.h"
 
+#include <array>
 #include <limits>
+#include <numeric>
 
 #include "filter/drift.h"
 
 namespace covey {
+namespace {
+
+/// `1 / w_own - 1`.
+double excess_of(std::span<const double> weights) { return 1 / (1 - std::reduce(weights.begin(), weights.end())) - 1; }
+
+}  // namespace
 
 void CiUpdate::predict(const Filter& filter, const Body& body, const CiRows& rows, const CiScope& scope) {
   rows_ = &rows;
   const int m = rows.own.size();
   const auto stacked = innovation_.predict(filter.covariance(), rows.own);
-  auto own = own_.reset(m + kPoseSize, m);
+  auto own = own_.resize(m + kPoseSize, m);
   own.topRows(m) = stacked.topRows(m);
   own.bottomRows(kPoseSize) = stacked.middleRows(m + body.first_col, kPoseSize);
   pose_covariance_ = filter.covariance().block<kPoseSize, kPoseSize>(body.first_col, body.first_col);
@@ -58,21 +66,22 @@ void CiUpdate::plain_innovation(MatrixRef out) const {
   for (const Scratch& other : rows_->others) out += other.matrix();
 }
 
-double CiUpdate::add_noise(std::span<const double> weights, MatrixRef out) const {
-  double own_weight = 1;
-  out += rows_->independent.matrix();
-  for (size_t i = 0; i < weights.size(); ++i) {
-    out += (1 / weights[i]) * rows_->others[i].matrix();
-    own_weight -= weights[i];
+void CiUpdate::add_noise(std::span<const double> weights, MatrixRef out) const {
+  for (Eigen::Index col = 0; col < out.cols(); ++col) {
+    const Eigen::Index rows = out.rows() - col;
+    out.col(col).tail(rows) += rows_->independent.matrix().col(col).tail(rows);
+    for (size_t i = 0; i < weights.size(); ++i) {
+      out.col(col).tail(rows) += (1 / weights[i]) * rows_->others[i].matrix().col(col).tail(rows);
+    }
   }
-  return 1 / own_weight - 1;
 }
 
 PoseCovariance CiUpdate::pose_covariance_after(std::span<const double> weights) {
   const int m = rows_->own.size();
-  auto stacked = work_.reset(m + kPoseSize, m);
-  const double excess = add_noise(weights, stacked.topRows(m));
-  stacked += (1 + whole_share_ * excess) * own_.matrix();
+  auto stacked = work_.resize(m + kPoseSize, m);
+  const double excess = excess_of(weights);
+  stacked = (1 + whole_share_ * excess) * own_.matrix();
+  add_noise(weights, stacked.topRows(m));
   PoseCovariance after = (1 + whole_share_ * excess) * pose_covariance_;
   for (const Part* part : {&calibration_, &drift_}) {
     if (part->share == 0) continue;
@@ -87,15 +96,25 @@ PoseCovariance CiUpdate::pose_covariance_after(std::span<const double> weights) 
   return after;
 }
 
+// The inflated covariance is never formed: its products with H follow from those of P and of the parts.
 bool CiUpdate::apply(Filter& filter, std::span<const double> weights) {
-  auto noise = work_.reset(rows_->own.size(), rows_->own.size());
-  const double excess = add_noise(weights, noise);
+  const double excess = excess_of(weights);
   if (!(excess >= 0)) return false;
-  filter.covariance() *= 1 + whole_share_ * excess;
+  const double keep = 1 + whole_share_ * excess;
+  const int m = rows_->own.size();
+  auto stacked = work_.resize(m + filter.size() + 1, m);
+  stacked.topRows(m + filter.size()) = keep * innovation_.last();
+  add_noise(weights, stacked.topRows(m));
+  std::array<Square, 2> added{};
+  size_t count = 0;
   for (const Part* part : {&calibration_, &drift_}) {
-    if (part->share != 0) add_outer_product(filter.covariance(), part->factor.matrix(), part->share * excess);
+    if (part->share == 0) continue;
+    const auto seen = part->seen.matrix().topRows(m);
+    add_product(stacked.topRows(m), seen, seen, part->share * excess);
+    add_product(stacked.middleRows(m, filter.size()), part->factor.matrix(), seen, part->share * excess);
+    added[count++] = square_of(part->factor.matrix(), part->share * excess);
   }
-  return filter.update(rows_->own, noise);
+  return filter.update(rows_->own, stacked, keep, std::span(added).first(count));
 }
 
 }  // namespace covey

@@ -54,8 +54,8 @@ class CiUpdate {
   void find_calibration_part(const Filter& filter, const Body& body);
   void find_drift_part(const Filter& filter, const Body& body);
   void project(Part& part, const Body& body);
-  /// Adds the noise and the others' inflated terms to `out`, and returns `1 / w_own - 1`.
-  double add_noise(std::span<const double> weights, MatrixRef out) const;
+  /// Adds the noise and the others' inflated terms to the lower triangle of `out`.
+  void add_noise(std::span<const double> weights, MatrixRef out) const;
 
   const CiRows* rows_ = nullptr;
   PoseCovariance pose_covariance_;

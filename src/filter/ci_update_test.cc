@@ -93,9 +93,11 @@ TEST(CiUpdate, AnUpdateThatAssumesIndependenceFailsTheSameCheck) {
   for (uint64_t seed = 0; seed < 100; ++seed) {
     bounded +=
         HiddenCorrelation(seed).is_bounded_after([](Filter& filter, const Body&, const CiRows& rows, const auto&) {
-          MatrixXd noise = rows.independent.matrix();
-          for (const Scratch& other : rows.others) noise += other.matrix();
-          filter.update(rows.own, noise);
+          Innovation innovation;
+          auto stacked = innovation.predict(filter.covariance(), rows.own, 1);
+          stacked.topRows(rows.own.size()) += rows.independent.matrix();
+          for (const Scratch& other : rows.others) stacked.topRows(rows.own.size()) += other.matrix();
+          EXPECT_TRUE(filter.update(rows.own, stacked, 1, {}));
         })
             ? 1
             : 0;

@@ -1,21 +1,38 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 
-namespace covey {
+/// The filter's large loops, each compiled for several instruction sets and chosen at run time.
+namespace covey::dense {
 
-/// `c += alpha * a * b'` on column-major arrays, where c is `rows` by `cols` and a and b have `depth` columns.
-struct Product {
-  double* c;
-  const double* a;
-  const double* b;
-  ptrdiff_t c_stride, a_stride, b_stride;
-  ptrdiff_t rows, cols, depth;
+/// A column-major matrix that lives elsewhere.
+template <typename T>
+struct Array {
+  T* values;
+  ptrdiff_t rows, cols, stride;
+
+  [[nodiscard]] T* at(ptrdiff_t row, ptrdiff_t col) const { return values + col * stride + row; }
+};
+using Input = Array<const double>;
+using Output = Array<double>;
+
+/// `alpha * a * a'`.
+struct Square {
+  Input a;
   double alpha;
-  bool lower_only;  ///< Lets the kernel skip entries above the diagonal.
 };
 
-/// Runs on the widest vectors that the CPU has.
-void accumulate(const Product& product);
+/// `c += alpha * a * b'`.
+void accumulate(Output c, Input a, Input b, double alpha);
 
-}  // namespace covey
+/// `c = keep * c + the squares`, from the lower triangle of c into both.
+void add_squares(Output c, double keep, std::span<const Square> squares);
+
+/// `to = from'`.
+void transpose(Output to, Input from);
+
+/// As factor_and_whiten.
+[[nodiscard]] bool factor(Output m);
+
+}  // namespace covey::dense

@@ -8,7 +8,8 @@ Body& Filter::add_body(Body body) {
   // A stride that is an odd number of cache lines keeps the columns from competing for one cache set.
   const int cols = capacity_of(body);
   const int rows = (cols + 7) / 16 * 16 + 8;
-  covariance_.conservativeResizeLike(Eigen::MatrixXd::Zero(rows, cols));
+  const Eigen::MatrixXd before = covariance_.matrix();
+  covariance_.reset(rows, cols).topLeftCorner(before.rows(), before.cols()) = before;
   return bodies_.emplace_back(std::move(body));
 }
 
@@ -29,25 +30,19 @@ void Filter::assign(int to_col, const ConstMatrixRef& jacobian, int from_col, co
 }
 
 void Filter::marginalize(int col, int cols) {
-  covariance_.middleCols(col, cols).setZero();
-  covariance_.middleRows(col, cols).setZero();
+  covariance_.matrix().middleCols(col, cols).setZero();
+  covariance_.matrix().middleRows(col, cols).setZero();
 }
 
 bool Filter::update(const Rows& rows) {
   if (rows.size() == 0) return true;
   auto stacked = innovation_.predict(covariance(), rows, 1);
   stacked.diagonal().array() += 1;
-  return apply(rows, stacked);
-}
-
-bool Filter::update(const Rows& rows, const ConstMatrixRef& noise) {
-  auto stacked = innovation_.predict(covariance(), rows, 1);
-  stacked.topRows(rows.size()) += noise;
-  return apply(rows, stacked);
+  return update(rows, stacked, 1, {});
 }
 
 // With S = L L' and W = P H' L'^-1, the correction is W L^-1 r and the covariance falls by W W'.
-bool Filter::apply(const Rows& rows, MatrixRef stacked) {
+bool Filter::update(const Rows& rows, MatrixRef stacked, double keep, std::span<const Square> added) {
   stacked.bottomRows(1) = rows.residual().transpose();
   if (!factor_and_whiten(stacked)) return false;
   const auto gain = stacked.middleRows(rows.size(), size());
@@ -55,7 +50,9 @@ bool Filter::apply(const Rows& rows, MatrixRef stacked) {
   add_product(error, gain, stacked.bottomRows(1));
   if (!error.allFinite()) return false;
 
-  add_outer_product(covariance(), gain, -1);
+  squares_.assign(added.begin(), added.end());
+  squares_.push_back(square_of(gain, -1));
+  add_squares(covariance(), keep, squares_);
   for (Body& body : bodies_) body.correct(error.col(0));
   return true;
 }

@@ -17,13 +17,13 @@ class Filter {
   Body& add_body(Body body);
 
   /// The covariance of all columns up to the last in use.
-  [[nodiscard]] auto covariance() { return covariance_.topLeftCorner(size(), size()); }
-  [[nodiscard]] auto covariance() const { return covariance_.topLeftCorner(size(), size()); }
+  [[nodiscard]] auto covariance() { return covariance_.matrix().topLeftCorner(size(), size()); }
+  [[nodiscard]] auto covariance() const { return covariance_.matrix().topLeftCorner(size(), size()); }
   [[nodiscard]] int size() const { return bodies_.back().end_col(); }
 
   /// The covariance of the difference of two three-vectors of the state.
   [[nodiscard]] Matrix3d difference_covariance(int col_a, int col_b) const {
-    const auto block = [this](int row, int col) -> Matrix3d { return covariance_.block<3, 3>(row, col); };
+    const auto block = [this](int row, int col) -> Matrix3d { return covariance_.matrix().block<3, 3>(row, col); };
     return block(col_a, col_a) + block(col_b, col_b) - block(col_a, col_b) - block(col_b, col_a);
   }
 
@@ -41,17 +41,16 @@ class Filter {
   /// The EKF update with noise of unit covariance. False, with nothing changed, if the rows are not finite.
   bool update(const Rows& rows);
 
-  /// The same with the given noise.
-  bool update(const Rows& rows, const ConstMatrixRef& noise);
+  /// The same on the prior `keep * P + added`. `stacked` is that prior's `[H P H' + noise; P H']` and a spare row.
+  bool update(const Rows& rows, MatrixRef stacked, double keep, std::span<const Square> added);
 
  private:
-  bool apply(const Rows& rows, MatrixRef stacked);
-
   std::deque<Body> bodies_;
-  Eigen::MatrixXd covariance_;
+  Scratch covariance_;
   Innovation innovation_;
   Scratch columns_;
   Scratch corner_;
+  std::vector<Square> squares_;
 };
 
 }  // namespace covey

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "filter/test_states.h"
+#include "testing/jacobian.h"
 
 namespace covey {
 
@@ -37,6 +38,24 @@ TEST_F(RandomFilter, UpdateIsTheTextbookOneAndReachesEveryBody) {
   EXPECT_NEAR(second.time_offset_s, error(second.time_offset_col()), 1e-12);
 }
 
+TEST_F(RandomFilter, JoiningBlocksKeepsTheJacobian) {
+  for (int trial = 0; trial < 20; ++trial) {
+    Rows rows;
+    for (int group = 0; group < 12; ++group) {
+      const int height = random.integer(1, 3);
+      rows.add_group(height) = random.matrix(height, 1);
+      for (int block = random.integer(0, 3); block > 0; --block) {
+        const int cols = random.integer(2, 3);
+        rows.add_block(random.integer(0, 1), cols) = random.matrix(height, cols);
+      }
+    }
+    Rows joined;
+    rows.join_blocks_into(joined);
+    EXPECT_LT(testing::relative_difference(testing::dense_jacobian(joined, 4), testing::dense_jacobian(rows, 4)),
+              1e-14);
+  }
+}
+
 TEST_F(RandomFilter, RowsThatAreNotFiniteChangeNothing) {
   for (const bool in_residual : {true, false}) {
     Rows rows;
@@ -46,6 +65,18 @@ TEST_F(RandomFilter, RowsThatAreNotFiniteChangeNothing) {
     EXPECT_TRUE(filter.covariance() == prior);
     EXPECT_TRUE(first.navigation.T_world_imu.translation.isZero());
   }
+}
+
+TEST_F(RandomFilter, OwnVelocityJacobianIsTheNumericalOne) {
+  first.navigation.T_world_imu = random.pose();
+  first.navigation.velocity = random.vector3();
+  EXPECT_TRUE(testing::is_jacobian(own_velocity_jacobian(first.navigation), [this](const Eigen::VectorXd& step) {
+    Eigen::VectorXd error = Eigen::VectorXd::Zero(Navigation::kSize);
+    error.segment(Navigation::kRotation, 6) = step;
+    Navigation state = first.navigation;
+    state.correct(error);
+    return Eigen::VectorXd(state.T_world_imu.rotation.transpose() * state.velocity);
+  }));
 }
 
 TEST_F(RandomFilter, AssignIsALinearMapInPlaceOrElsewhere) {

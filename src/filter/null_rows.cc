@@ -15,6 +15,11 @@ void NullRows::clear(int window_size) {
 // innovation and then take out what lies along Q1.
 bool NullRows::is_plausible(const TrackRows& rows, const LandmarkRows& landmark_rows,
                             const ConstMatrixRef& covariance) {
+  // The covariance can only lower the statistic, so most tracks pass without it.
+  double plain = -landmark_rows.residual.squaredNorm();
+  for (const PixelRows& pixel : rows.pixels) plain += pixel.residual.squaredNorm();
+  if (plain < chi_square_gate(2 * static_cast<int>(rows.pixels.size()) - 3)) return true;
+
   track_.clear();
   for (const PixelRows& pixel : rows.pixels) pixel.append_to(track_, 0);
   const int m = track_.size();

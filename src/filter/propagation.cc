@@ -12,14 +12,27 @@ struct StepJacobian {
 
   /// `m = m * jacobian'`.
   void multiply(Transition::Matrix& m) const {
-    const auto part = [&m](int col) { return m.middleCols<3>(col); };
-    const auto times = [&part](int col, const Matrix3d& block) {
-      return part(col).lazyProduct(block.transpose()).eval();
+    using Column = Eigen::Matrix<double, N::kSize, 1>;
+    const auto add = [&m](Column& sum, int col, const Matrix3d& block, int axis) {
+      sum += block(axis, 0) * m.col(col) + block(axis, 1) * m.col(col + 1) + block(axis, 2) * m.col(col + 2);
     };
-    part(N::kPosition) += dt_s * part(N::kVelocity) + times(N::kRotation, p_rotation) + times(N::kGyroBias, p_gyro) +
-                          times(N::kAccelBias, p_accel);
-    part(N::kVelocity) += times(N::kRotation, v_rotation) + times(N::kGyroBias, v_gyro) + times(N::kAccelBias, v_accel);
-    part(N::kRotation) += times(N::kGyroBias, rotation_gyro);
+    for (int axis = 0; axis < 3; ++axis) {
+      Column position = m.col(N::kPosition + axis) + dt_s * m.col(N::kVelocity + axis);
+      Column velocity = m.col(N::kVelocity + axis);
+      add(position, N::kRotation, p_rotation, axis);
+      add(position, N::kGyroBias, p_gyro, axis);
+      add(position, N::kAccelBias, p_accel, axis);
+      add(velocity, N::kRotation, v_rotation, axis);
+      add(velocity, N::kGyroBias, v_gyro, axis);
+      add(velocity, N::kAccelBias, v_accel, axis);
+      m.col(N::kPosition + axis) = position;
+      m.col(N::kVelocity + axis) = velocity;
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+      Column rotation = m.col(N::kRotation + axis);
+      add(rotation, N::kGyroBias, rotation_gyro, axis);
+      m.col(N::kRotation + axis) = rotation;
+    }
   }
 };
 

@@ -1,5 +1,8 @@
 #include "filter/rows.h"
 
+#include <algorithm>
+#include <tuple>
+
 namespace covey {
 
 void Rows::clear() {
@@ -30,6 +33,33 @@ void Rows::append(const Rows& other) {
   residual_.insert(residual_.end(), other.residual_.begin(), other.residual_.end());
 }
 
+void Rows::join_blocks_into(Rows& out) const {
+  out.residual_ = residual_;
+  out.group_row_ = group_row_;
+  out.values_.resize(values_.size());
+  std::vector<Block>& blocks = out.blocks_ = blocks_;
+  std::sort(blocks.begin(), blocks.end(), [](const Block& a, const Block& b) {
+    return std::tie(a.col, a.cols, a.row, a.first_value) < std::tie(b.col, b.cols, b.row, b.first_value);
+  });
+  size_t kept = 0;
+  for (size_t first = 0, end = 0, first_value = 0; first < blocks.size(); first = end) {
+    Block joined{blocks[first].row, 0, blocks[first].col, blocks[first].cols, first_value};
+    for (; end < blocks.size() && blocks[end].col == joined.col && blocks[end].cols == joined.cols &&
+           blocks[end].row == joined.row + joined.rows;
+         ++end) {
+      joined.rows += blocks[end].rows;
+    }
+    Eigen::Map<Eigen::MatrixXd> values(out.values_.data() + first_value, joined.rows, joined.cols);
+    for (const Block& block : std::span(blocks).subspan(first, end - first)) {
+      values.middleRows(block.row - joined.row, block.rows) =
+          Eigen::MatrixXd::Map(values_.data() + block.first_value, block.rows, block.cols);
+    }
+    first_value += values.size();
+    blocks[kept++] = joined;
+  }
+  blocks.resize(kept);
+}
+
 void Rows::multiply(const ConstMatrixRef& m, MatrixRef out) const {
   for (const Block& block : blocks_) {
     add_product(out.middleCols(block.row, block.rows), m.middleCols(block.col, block.cols),
@@ -41,10 +71,11 @@ Eigen::Map<Eigen::MatrixXd> Innovation::predict(const ConstMatrixRef& covariance
   const Eigen::Index m = rows.size();
   const Eigen::Index n = covariance.rows();
   auto stacked = stacked_.reset(m + n + spare_rows, m);
-  auto transposed = transposed_.reset(m, n);
-  rows.multiply(covariance, stacked.middleRows(m, n));
+  auto transposed = transposed_.resize((m + 7) / 8 * 8, n).topRows(m);
+  rows.join_blocks_into(joined_);
+  joined_.multiply(covariance, stacked.middleRows(m, n));
   transpose_into(transposed, stacked.middleRows(m, n));
-  rows.multiply(transposed, stacked.topRows(m));
+  joined_.multiply(transposed, stacked.topRows(m));
   return stacked;
 }
 

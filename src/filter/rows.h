@@ -19,6 +19,9 @@ class Rows {
 
   void append(const Rows& other);
 
+  /// Makes `out` the same rows, with blocks that lie below one another joined: few large products beat many small.
+  void join_blocks_into(Rows& out) const;
+
   [[nodiscard]] int size() const { return static_cast<int>(residual_.size()); }
   [[nodiscard]] Eigen::Map<const Eigen::VectorXd> residual() const { return {residual_.data(), size()}; }
 
@@ -42,8 +45,10 @@ class Innovation {
  public:
   /// `[H P H'; P H']`, followed by `spare_rows` of zeros. Valid until the next call.
   Eigen::Map<Eigen::MatrixXd> predict(const ConstMatrixRef& covariance, const Rows& rows, int spare_rows = 0);
+  [[nodiscard]] Eigen::Map<const Eigen::MatrixXd> last() const { return stacked_.matrix(); }
 
  private:
+  Rows joined_;
   Scratch stacked_;
   Scratch transposed_;
 };

@@ -18,9 +18,6 @@ using RosCovariance = Eigen::Map<Eigen::Matrix<double, 6, 6, Eigen::RowMajor>>;
 constexpr net::Qos kStreamQos{true, 100};
 constexpr net::Qos kLatestQos{true, 1};
 
-/// Robot does not give the velocity's covariance, and a zero would claim that it is exact. (0.1 m/s)^2.
-constexpr double kNominalVelocityVariance = 0.01;
-
 msg::Vector3 to_ros(const Eigen::Vector3d& v) { return {v.x(), v.y(), v.z()}; }
 
 msg::Pose to_ros(const Pose& pose) {
@@ -52,10 +49,8 @@ msg::Odometry odometry_of(const Estimate& estimate, const Turn& turn, const Name
                          to_ros(estimate.T_odom_imu, covariance),
                          {to_ros(R_imu_world * estimate.velocity), to_ros(turn.rate), {}}};
   RosCovariance twist_covariance(odometry.twist.covariance);
-  for (int i = 0; i < 3; ++i) {
-    twist_covariance(i, i) = kNominalVelocityVariance;
-    twist_covariance(3 + i, 3 + i) = turn.variance;
-  }
+  twist_covariance.topLeftCorner<3, 3>() = estimate.own_velocity_covariance;
+  twist_covariance.diagonal().tail<3>().setConstant(turn.variance);
   return odometry;
 }
 

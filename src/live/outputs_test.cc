@@ -15,6 +15,7 @@ TEST(Odometry, HasItsCovarianceAlongTheOdomAxesAndItsTwistAlongTheImus) {
   estimate.velocity = {0, 2, 0};
   estimate.covariance.diagonal() << 1, 4, 9, 16, 25, 36;
   estimate.covariance(1, 5) = estimate.covariance(5, 1) = 0.5;
+  estimate.own_velocity_covariance(0, 1) = 0.25;
   const Names names("ada");
   const msg::Odometry odometry = odometry_of(estimate, {{0, 0, 0.3}, 1e-4}, names);
   EXPECT_STREQ(odometry.header.frame_id, "ada/odom");
@@ -26,6 +27,7 @@ TEST(Odometry, HasItsCovarianceAlongTheOdomAxesAndItsTwistAlongTheImus) {
   EXPECT_EQ(odometry.pose.covariance[3 * 6 + 3], 25);
   EXPECT_EQ(odometry.twist.linear.x, 2);
   EXPECT_EQ(odometry.twist.angular.z, 0.3);
+  EXPECT_EQ(odometry.twist.covariance[1], 0.25);
   EXPECT_EQ(odometry.twist.covariance[35], 1e-4);
 }
 

@@ -33,6 +33,11 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
   due_.clear();
   counts_ = {};
   for (Track& track : tracks) {
+    const auto is_leaving = [&](const Observation& o) { return o.slot == frame.leaving_slot; };
+    if (frame.lacks_image && !is_leaving(track.observations.back()) &&
+        std::ranges::none_of(track.unused(), is_leaving)) {
+      continue;  // It waits for the next image.
+    }
     if (track.landmark == kNoSlot && track.seen_in(frame.newest_slot)) recall(track, frame);
     if (track.landmark != kNoSlot) {
       append_landmark_rows(track, frame, rows);
@@ -102,7 +107,8 @@ void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame
 
   ++track.misses;
   for (const PixelRows& pixel : track_rows_.pixels) {
-    if (!passes(pixel, innovation_of(pixel, col))) continue;
+    // The covariance can only lower the statistic, so most pixels pass without it.
+    if (!passes(pixel, Eigen::Matrix2d::Identity()) && !passes(pixel, innovation_of(pixel, col))) continue;
     track.misses = 0;
     pixel.append_to(rows, body_.window_col());
     rows.add_block(col, 3) = pixel.point;

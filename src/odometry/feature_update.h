@@ -23,6 +23,7 @@ struct FrameContext {
   int leaving_slot = kNoSlot;  ///< The pose that leaves the window after this frame.
   double sigma_px = 1;
   bool at_rest = false;
+  bool lacks_image = false;
 };
 
 struct GateCounts {

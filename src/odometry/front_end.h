@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "odometry/options.h"
+#include "odometry/stage.h"
 #include "vision/stereo.h"
 
 namespace covey {
@@ -13,12 +14,17 @@ class FrontEnd {
   FrontEnd(std::vector<CameraCalibration> cameras, const OdometryOptions& options)
       : cameras_(std::move(cameras)), options_(options) {}
 
-  /// `R_now_before` turns rays of the first camera's last image into rays of this one.
+  /// `R_now_before` turns rays of the first camera's last frame into rays of this one.
   void track(Frame& frame, const Matrix3d& R_now_before) {
+    begin_stage(Stage::kTrack);
     View& first = frame.views[0];
-    if (first.image.pixels.empty()) return;
+    if (first.image.pixels.empty()) {
+      if (tracker_) R_before_image_ = R_now_before * R_before_image_;
+      return;
+    }
     if (!tracker_) tracker_.emplace(Camera(cameras_[0]), options_.tracker, Mask(cameras_[0]));
-    const auto points = tracker_->track(first.image, R_now_before);
+    const auto points = tracker_->track(first.image, R_now_before * R_before_image_);
+    R_before_image_.setIdentity();
     first.tracks.assign(points.begin(), points.end());
     if (frame.views.size() < 2 || frame.views[1].image.pixels.empty()) return;
     if (!stereo_) stereo_.emplace(cameras_[0], cameras_[1]);
@@ -31,6 +37,14 @@ class FrontEnd {
     for (const int64_t id : track_ids) tracker_->drop(id);
   }
 
+  /// Whether an image is missing among others, as when it is corrupt. The next may still show the same tracks.
+  [[nodiscard]] bool lacks_image(const Frame& frame) const {
+    return tracker_ && frame.views[0].image.pixels.empty() && frame.views[0].tracks.empty();
+  }
+
+  /// Of the first camera's last image; null before the first.
+  [[nodiscard]] const Pyramid* pyramid() const { return tracker_ ? &tracker_->pyramid() : nullptr; }
+
   [[nodiscard]] double sigma_px() const { return tracker_ ? options_.image_sigma_px : options_.track_sigma_px; }
 
  private:
@@ -38,6 +52,7 @@ class FrontEnd {
   OdometryOptions options_;
   std::optional<Tracker> tracker_;  ///< Made at the first image.
   std::optional<StereoMatcher> stereo_;
+  Matrix3d R_before_image_ = Matrix3d::Identity();  ///< From the last image to the last frame.
 };
 
 }  // namespace covey

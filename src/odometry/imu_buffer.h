@@ -12,6 +12,9 @@ namespace covey {
 /// The IMU samples that the filter has yet to pass.
 class ImuBuffer {
  public:
+  /// Over an hour at 200 Hz, in 60 MB. While a camera stays dead for longer, older samples give way to a gap.
+  static constexpr size_t kMostSamples = 1 << 20;
+
   /// False, and the sample is dropped, unless it is later than the last.
   bool add(const ImuSample& sample);
 

@@ -31,6 +31,15 @@ TEST(ImuBuffer, DropsStampsThatDoNotAdvance) {
   EXPECT_FALSE(buffer.reaches(11));
 }
 
+TEST(ImuBuffer, IsBoundedWhileNoFrameComesAndShowsWhatItDroppedAsAGap) {
+  constexpr int64_t kPeriodNs = 5'000'000;
+  constexpr int64_t kLast = ImuBuffer::kMostSamples + 999;
+  ImuBuffer buffer;
+  for (int64_t i = 0; i <= kLast; ++i) buffer.add({.t_ns = i * kPeriodNs});
+  EXPECT_NEAR(buffer.gap_s(0, kLast * kPeriodNs), 5.005, 1e-9);
+  EXPECT_EQ(buffer.gap_s((kLast - 10) * kPeriodNs, kLast * kPeriodNs), 0);
+}
+
 TEST(ImuBuffer, AGapCountsForEveryIntervalThatTouchesItAndNoOther) {
   constexpr int64_t kMs = 1'000'000;
   ImuBuffer buffer;

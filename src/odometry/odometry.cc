@@ -7,6 +7,7 @@
 #include "covey/error.h"
 #include "filter/drift.h"
 #include "filter/propagation.h"
+#include "odometry/stage.h"
 
 namespace covey {
 namespace {
@@ -26,6 +27,10 @@ Estimate estimate_of(const Navigation& state, const ConstMatrixRef& covariance, 
   Estimate estimate{
       state.t_ns, state.T_world_imu, state.velocity, covariance.topLeftCorner<kPoseSize, kPoseSize>(), {}};
   estimate.status = status;
+  const Eigen::Matrix<double, 3, 6> jacobian = own_velocity_jacobian(state);
+  const Eigen::Matrix<double, 3, 6> half =
+      jacobian.lazyProduct(covariance.block<6, 6>(Navigation::kRotation, Navigation::kRotation));
+  estimate.own_velocity_covariance = half.lazyProduct(jacobian.transpose());
   return estimate;
 }
 
@@ -169,6 +174,7 @@ void Odometry::reset() {
 }
 
 void Odometry::propagate_to(int64_t t_ns) {
+  begin_stage(Stage::kPropagate);
   int slot = static_cast<int>(slots_.size());
   if (slots_.size() == body_.window.clones.size()) {
     slot = slots_.front();
@@ -186,16 +192,19 @@ void Odometry::propagate_to(int64_t t_ns) {
 }
 
 void Odometry::update(const Frame& frame) {
+  begin_stage(Stage::kFeatures);
   const Window& window = body_.window;
   for (int camera = 0; camera < std::ssize(window.mounts); ++camera) {
     table_.observe(frame.views[camera].tracks, slots_.back(), camera, window.mounts[camera].camera);
   }
   rows_.clear();
   FrameContext context{.newest_slot = slots_.back(), .previous_slot = previous_slot(), .sigma_px = sigma_px()};
+  context.lacks_image = front_end_.lacks_image(frame);
   if (slots_.size() == window.clones.size()) context.leaving_slot = slots_.front();
   context.at_rest = options_.detect_rest && rest_.detect(filter_, body_, table_.tracks(), slots_.front(), slots_.back(),
                                                          imu_noise_.noise(), rows_);
   features_.append_rows(table_.tracks(), context, rows_);
+  begin_stage(Stage::kUpdate);
   imu_noise_.before_update(filter_, body_);
   guesser_.before_update(context.newest_slot, rows_);
   filter_.update(rows_);

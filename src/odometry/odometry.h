@@ -62,6 +62,8 @@ class Odometry {
   [[nodiscard]] std::span<const FinishedTrack> finished() const { return features_.finished(); }
   /// The first camera's view, with the tracks that were found in its image.
   [[nodiscard]] const View& view() const { return frame_.views[0]; }
+  /// Of that view's image; null if it has none.
+  [[nodiscard]] const Pyramid* pyramid() const { return view().image.pixels.empty() ? nullptr : front_end_.pyramid(); }
   [[nodiscard]] double sigma_px() const { return front_end_.sigma_px(); }
 
  private:

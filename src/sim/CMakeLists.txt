@@ -6,4 +6,4 @@ covey_layer(sim
   TESTS ray_bundle_test.cc recording_test.cc renderer_test.cc room_test.cc simulation_test.cc spline_test.cc)
 
 # Without this the compiler keeps comparisons of floats behind branches, and so does not vectorize them.
-set_source_files_properties(ray_bundle.cc PROPERTIES COMPILE_OPTIONS -fno-trapping-math SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(ray_bundle.cc PROPERTIES COMPILE_OPTIONS -fno-trapping-math)

@@ -6,7 +6,7 @@ covey_layer(study
   TESTS runner_test.cc scenario_test.cc statistics_test.cc study_test.cc summary_test.cc)
 
 # A run's record is small, and optimizing nlohmann-json takes as long as building the rest of the layer.
-set_source_files_properties(json.cc PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(json.cc PROPERTIES COMPILE_OPTIONS -O0)
 
 if(COVEY_TESTS)
   target_compile_definitions(study_test PRIVATE COVEY_STUDIES_DIR="${PROJECT_SOURCE_DIR}/studies")

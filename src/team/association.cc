@@ -2,35 +2,65 @@
 
 #include <algorithm>
 #include <tuple>
+#include <utility>
 
 #include "vision/matching.h"
 
 namespace covey {
 namespace {
 
-constexpr int kCandidates = 12;
+constexpr size_t kCandidates = 12;
 constexpr int kVerifiedAtMost = 2;
 /// Candidates that score at least this share of the best are tried in order of their drift, lowest first.
 constexpr double kGoodScoreShare = 0.4;
 /// Two places of a peer agree if they are at most this many of its windows apart.
 constexpr int64_t kAgreeingWindows = 3;
 
+constexpr int kPeersPerQuery = 2;
+/// Agreement takes successive queries, so a peer that the last one found keeps its turn against slightly likelier ones.
+constexpr float kVisitedBonus = 1.5F;
+/// Of a long list of sightings: the first have the least drift, and the last are of robots that are here now.
+constexpr size_t kFirstSightings = 32;
+constexpr size_t kSightingsInTurn = 48;
+constexpr size_t kLastSightings = 16;
+
 }  // namespace
 
-void Association::query(const Place& place, const History& history) {
+std::vector<Association::Shortlist> Association::shortlists(const Place& place, const History& history) const {
+  constexpr int kMostPlaces = 1000;
+  std::vector<Shortlist> lists;
+  for (const PlaceCandidate& candidate : history.places().query(place, kMostPlaces)) {
+    const StoredWindow& window = history.window(candidate.place_id);
+    const auto list = std::ranges::find(lists, window.peer(), [](const Shortlist& l) { return l.best->peer(); });
+    if (list == lists.end()) {
+      const bool was_visited = std::ranges::find(earlier_visits_, window.peer(), &Visit::peer) != earlier_visits_.end();
+      lists.push_back({&window, candidate.score * (was_visited ? kVisitedBonus : 1), {candidate}});
+    } else if (list->candidates.size() < kCandidates &&
+               candidate.score >= kGoodScoreShare * list->candidates[0].score) {
+      list->candidates.push_back(candidate);
+    }
+  }
+  std::ranges::sort(lists, {}, [](const Shortlist& list) { return std::pair(-list.priority, list.best->id); });
+  return lists;
+}
+
+void Association::query(const Place& place, const History& history, WorldId world) {
   std::swap(visits_, earlier_visits_);
   visits_.clear();
-  for (const auto& peer : history.peers()) query_peer(place, history, peer.first);
+  int peers = 0;
+  bool has_own = false;
+  bool has_other_world = false;
+  for (Shortlist& list : shortlists(place, history)) {
+    const bool is_first_own = list.best->is_own && !std::exchange(has_own, true);
+    const bool is_first_stranger = list.best->snapshot.world.id != world && !std::exchange(has_other_world, true);
+    if (is_first_own || peers++ < kPeersPerQuery || is_first_stranger) verify(place, history, list.candidates);
+  }
   std::ranges::sort(links_, {},
                     [](const Link& link) { return std::tuple(link.own_track, link.peer, link.peer_track); });
   links_.erase(std::unique(links_.begin(), links_.end()), links_.end());
 }
 
-void Association::query_peer(const Place& place, const History& history, uint64_t peer) {
-  std::vector<PlaceCandidate> candidates = history.peers().at(peer).places.query(place, kCandidates);
-  if (candidates.empty()) return;
-  const double good_score = kGoodScoreShare * candidates.front().score;
-  std::erase_if(candidates, [good_score](const PlaceCandidate& candidate) { return candidate.score < good_score; });
+void Association::verify(const Place& place, const History& history, std::vector<PlaceCandidate>& candidates) {
   // The likeliest place is always tried; the others in order of what they would bring.
   std::ranges::sort(candidates.begin() + 1, candidates.end(), {}, [&history](const PlaceCandidate& candidate) {
     return std::pair(history.window(candidate.place_id).drift_m2, candidate.place_id);
@@ -41,6 +71,7 @@ void Association::query_peer(const Place& place, const History& history, uint64_
     const StoredWindow& window = history.window(candidate.place_id);
     const std::vector<FeatureMatch> matches = match_places(place, window.place);
     if (matches.empty()) continue;
+    const uint64_t peer = window.peer();
     const Visit visit{peer, window.snapshot.last_frame};
     visits_.push_back(visit);
     const int64_t reach = kAgreeingWindows * window.snapshot.frames;
@@ -71,8 +102,19 @@ void Association::name_earlier_tracks(uint64_t own_session, std::span<Track> tra
 }
 
 void Association::append_sightings(const Track& track, const History& history, std::vector<Sighting>& sightings) const {
-  const auto append = [&sightings](std::span<const Sighting> found) {
+  const auto take = [&sightings](std::span<const Sighting> found) {
     sightings.insert(sightings.end(), found.begin(), found.end());
+  };
+  const auto append = [&](std::span<const Sighting> found) {
+    if (found.size() <= kFirstSightings + kSightingsInTurn + kLastSightings) return take(found);
+    // All landmarks' runs begin at one window, so that they bring their matches to the same ones. Fibonacci hashing
+    // spreads the turns over all.
+    const auto middle = found.subspan(kFirstSightings, found.size() - kFirstSightings - kLastSightings);
+    const auto first_id = static_cast<int>(0x1p-32 * (turn_ * 2654435769U) * history.windows_ever());
+    const size_t first = std::ranges::lower_bound(middle, first_id, {}, &Sighting::window_id) - middle.begin();
+    take(found.first(kFirstSightings));
+    take(middle.subspan(std::min(first, middle.size() - kSightingsInTurn), kSightingsInTurn));
+    take(found.last(kLastSightings));
   };
   if (track.landmark_id != kNoLandmark) return append(history.sightings_of_landmark(track.landmark_id));
   auto link = std::ranges::lower_bound(links_, track.id, {}, &Link::own_track);

@@ -7,9 +7,13 @@ namespace covey {
 /// Knows which of the peers' tracks show the same landmark as one of this robot's.
 class Association {
  public:
-  /// Looks the current image up in each peer's places, and links the tracks of those that pass verification. A place
-  /// counts only if the query before this one found the peer at about the same point of its path.
-  void query(const Place& place, const History& history);
+  /// Looks the current image up among the stored places, and links the tracks of those that pass verification. A place
+  /// counts only if the query before this one found the peer at about the same point of its path. However large the
+  /// team, it verifies places of only a few robots: this one, the likeliest others, and one that is not in `world`.
+  void query(const Place& place, const History& history, WorldId world);
+
+  /// Call at each frame, so that long lists of sightings take turns.
+  void next_turn() { ++turn_; }
 
   /// Forgets the links of tracks that are gone.
   void keep_only(std::span<const Track> tracks);
@@ -17,7 +21,8 @@ class Association {
   /// Tells each track which of the robot's own past tracks it is linked to.
   void name_earlier_tracks(uint64_t own_session, std::span<Track> tracks) const;
 
-  /// Appends all stored sightings of the track's landmark: by landmark id if it has one, else by its links.
+  /// Appends stored sightings of the track's landmark: by landmark id if it has one, else by its links. Of very many it
+  /// takes the first, the last, and a run of the others that changes at each turn.
   void append_sightings(const Track& track, const History& history, std::vector<Sighting>& sightings) const;
 
  private:
@@ -32,11 +37,20 @@ class Association {
     int64_t frame;
   };
 
-  void query_peer(const Place& place, const History& history, uint64_t peer);
+  /// One robot's places, best first.
+  struct Shortlist {
+    const StoredWindow* best;
+    float priority;
+    std::vector<PlaceCandidate> candidates;
+  };
+
+  [[nodiscard]] std::vector<Shortlist> shortlists(const Place& place, const History& history) const;
+  void verify(const Place& place, const History& history, std::vector<PlaceCandidate>& candidates);
 
   std::vector<Link> links_;  ///< Sorted.
   std::vector<Visit> visits_;
   std::vector<Visit> earlier_visits_;
+  uint32_t turn_ = 0;
 };
 
 }  // namespace covey

@@ -16,7 +16,9 @@ std::span<const Sighting> look_up(const SightingMap& map, int64_t key) {
 void remove_sighting(SightingMap& map, int64_t key, const StoredWindow& window) {
   const auto entry = map.find(key);
   if (entry == map.end()) return;
-  std::erase_if(entry->second, [&window](const Sighting& sighting) { return sighting.window == &window; });
+  std::vector<Sighting>& list = entry->second;
+  const auto first = std::ranges::lower_bound(list, window.id, {}, &Sighting::window_id);
+  list.erase(first, std::ranges::upper_bound(first, list.end(), window.id, {}, &Sighting::window_id));
   if (entry->second.empty()) map.erase(entry);
 }
 
@@ -38,10 +40,6 @@ size_t bytes_of(const StoredWindow& window) {
   return std::max<size_t>(bytes, 20'000);
 }
 
-Pose newest_view(const Snapshot& snapshot) {
-  return snapshot.window.T_world_cam(static_cast<int>(snapshot.window.clones.size()) - 1, 0);
-}
-
 }  // namespace
 
 void History::add(Snapshot snapshot) {
@@ -55,9 +53,16 @@ void History::add(Snapshot snapshot) {
   while (bytes_ > budget_bytes_) erase(redundancy_.most_redundant());
 }
 
-void History::count_world(WorldId world, int change) {
-  worlds_[world] += change;
-  if (worlds_[world] == 0) worlds_.erase(world);
+void History::enter_world(const StoredWindow& window) {
+  worlds_[window.snapshot.world.id].insert(window.id);
+  redundancy_.add(window.id, window.snapshot.world.id, window.snapshot.newest_view(), window.drift_m2);
+}
+
+void History::leave_world(const StoredWindow& window) {
+  const auto world = worlds_.find(window.snapshot.world.id);
+  world->second.erase(window.id);
+  if (world->second.empty()) worlds_.erase(world);
+  redundancy_.remove(window.id);
 }
 
 void History::insert(Snapshot snapshot) {
@@ -70,15 +75,15 @@ void History::insert(Snapshot snapshot) {
   window.snapshot.world = {window.snapshot.world.id, {}, 0, 0, {}};
   window.snapshot.wants = std::vector<WindowKey>();
   peer.by_frame.emplace(window.snapshot.last_frame, window.id);
-  if (!window.place.descriptors.empty()) peer.places.add(window.id, window.place);
-  count_world(window.snapshot.world.id, 1);
-  redundancy_.add(window.id, window.snapshot.world.id, newest_view(window.snapshot), window.drift_m2);
+  if (window.snapshot.lasting) peer.by_number.emplace(window.snapshot.key.number, window.id);
+  if (!window.place.descriptors.empty()) places_.add(window.id, window.place);
+  enter_world(window);
   bytes_ += bytes_of(window);
 
   for (int i = 0; i < std::ssize(window.snapshot.tracks); ++i) {
     const SharedTrack& track = window.snapshot.tracks[i];
     (track.landmark_id != kNoLandmark ? by_landmark_[track.landmark_id] : peer.by_track[track.id])
-        .push_back({&window, i});
+        .push_back({&window, i, window.id});
   }
 }
 
@@ -89,49 +94,41 @@ void History::erase(int id) {
     remove_sighting(peer.by_track, track.id, window);
     remove_sighting(by_landmark_, track.landmark_id, window);
   }
-  if (!window.place.descriptors.empty()) peer.places.remove(id);
+  places_.remove(id);
+  if (window.snapshot.lasting) peer.by_number.erase(window.snapshot.key.number);
   peer.by_frame.erase(window.snapshot.last_frame);
   if (peer.by_frame.empty()) peers_.erase(window.peer());
-  count_world(window.snapshot.world.id, -1);
-  redundancy_.remove(id);
+  leave_world(window);
   bytes_ -= bytes_of(window);
   windows_.erase(id);
 }
 
 void History::follow(const Atlas& atlas) {
   constexpr size_t kMovedAtOnce = 8;
-  const auto is_merged = [&atlas](WorldId world) { return atlas.root_of(world) != world; };
-  if (std::ranges::none_of(worlds_, [&](const auto& world) { return is_merged(world.first); })) return;
-  std::vector<int> ids;
-  for (auto entry = windows_.begin(); entry != windows_.end() && ids.size() < kMovedAtOnce; ++entry) {
-    if (is_merged(entry->second.snapshot.world.id)) ids.push_back(entry->first);
-  }
-  for (const int id : ids) {
-    StoredWindow& window = windows_.at(id);
+  const auto is_merged = [&atlas](const auto& world) { return atlas.root_of(world.first) != world.first; };
+  for (size_t moved = 0; moved < kMovedAtOnce; ++moved) {
+    const auto world = std::ranges::find_if(worlds_, is_merged);
+    if (world == worlds_.end()) return;
+    StoredWindow& window = windows_.at(*world->second.begin());
     Snapshot& snapshot = window.snapshot;
     if (!move_snapshot(snapshot, atlas.to_root(snapshot.world.id))) {
-      erase(id);
+      erase(window.id);
       continue;
     }
-    count_world(snapshot.world.id, -1);
+    leave_world(window);
     snapshot.world.id = atlas.root_of(snapshot.world.id);
-    count_world(snapshot.world.id, 1);
     window.drift_m2 = drift_of(snapshot);
-    redundancy_.add(id, snapshot.world.id, newest_view(snapshot), window.drift_m2);
+    enter_world(window);
   }
 }
 
 std::optional<Snapshot> History::find(const WindowKey& key) const {
   const auto peer = peers_.find(key.session);
-  if (peer == peers_.end()) return std::nullopt;
-  for (const auto& [frame, id] : peer->second.by_frame) {
-    const StoredWindow& stored = window(id);
-    if (!stored.snapshot.lasting || stored.snapshot.key.number != key.number) continue;
-    Snapshot snapshot = stored.snapshot;
-    snapshot.descriptors = stored.place.descriptors;
-    return snapshot;
-  }
-  return std::nullopt;
+  if (peer == peers_.end() || !peer->second.by_number.contains(key.number)) return std::nullopt;
+  const StoredWindow& stored = window(peer->second.by_number.at(key.number));
+  Snapshot snapshot = stored.snapshot;
+  snapshot.descriptors = stored.place.descriptors;
+  return snapshot;
 }
 
 std::span<const Sighting> History::sightings_of_landmark(int64_t landmark_id) const {

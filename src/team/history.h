@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <unordered_map>
 
 #include "team/redundancy.h"
@@ -31,6 +32,7 @@ struct StoredWindow {
 struct Sighting {
   StoredWindow* window;
   int track;
+  int window_id = 0;  ///< As in `window`, which is slow to reach in a long list.
 
   [[nodiscard]] const SharedTrack& shared() const { return window->snapshot.tracks[track]; }
 };
@@ -41,9 +43,9 @@ class History {
  public:
   /// One run of one robot.
   struct Peer {
-    PlaceIndex places;
     std::unordered_map<int64_t, std::vector<Sighting>> by_track;
-    std::map<int64_t, int> by_frame;  ///< The id of each stored window, by its last frame.
+    std::map<int64_t, int> by_frame;    ///< The id of each stored window, by its last frame.
+    std::map<uint32_t, int> by_number;  ///< The same for the lasting ones, by the number in their key.
   };
 
   History(std::string own_name, bool keeps_past, size_t budget_bytes = SIZE_MAX)
@@ -55,6 +57,7 @@ class History {
   /// Moves windows into the root of their world: a few at each call, so that no frame is held up.
   void follow(const Atlas& atlas);
 
+  /// In order of arrival.
   [[nodiscard]] std::span<const Sighting> sightings_of_landmark(int64_t landmark_id) const;
   [[nodiscard]] std::span<const Sighting> sightings_of_track(uint64_t peer, int64_t track_id) const;
 
@@ -62,16 +65,20 @@ class History {
   [[nodiscard]] std::optional<Snapshot> find(const WindowKey& key) const;
 
   [[nodiscard]] bool has_other_world_than(WorldId world) const { return worlds_.size() > worlds_.count(world); }
-  [[nodiscard]] const std::map<uint64_t, Peer>& peers() const { return peers_; }
+  /// Of all windows that have descriptors, by their ids.
+  [[nodiscard]] const PlaceIndex& places() const { return places_; }
   [[nodiscard]] const StoredWindow& window(int id) const { return windows_.at(id); }
   [[nodiscard]] size_t size() const { return windows_.size(); }
+  /// One more than the highest id so far.
+  [[nodiscard]] int windows_ever() const { return next_id_; }
   /// An estimate of the memory in use, with the indexes.
   [[nodiscard]] size_t bytes() const { return bytes_; }
 
  private:
   void insert(Snapshot snapshot);
   void erase(int id);
-  void count_world(WorldId world, int change);
+  void enter_world(const StoredWindow& window);
+  void leave_world(const StoredWindow& window);
 
   std::string own_name_;
   bool keeps_past_;
@@ -80,7 +87,8 @@ class History {
   std::map<uint64_t, Peer> peers_;
   std::map<int, StoredWindow> windows_;
   std::unordered_map<int64_t, std::vector<Sighting>> by_landmark_;
-  std::map<WorldId, int> worlds_;  ///< How many windows are in each.
+  PlaceIndex places_;
+  std::map<WorldId, std::set<int>> worlds_;  ///< The windows in each.
   Redundancy redundancy_;
   int next_id_ = 0;
 };

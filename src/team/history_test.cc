@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "team/association.h"
 #include "team/selection.h"
 #include "team/test_flight.h"
 
@@ -92,6 +93,27 @@ TEST_F(Heard, WindowsFollowTheirWorldIntoAnotherAndTakeOnItsUncertainty) {
   change.carry(pose, covariance);
   EXPECT_TRUE(moved.window.clones[3].T_world_imu.rotation.isApprox(pose.rotation));
   EXPECT_TRUE((moved.covariance.covariance().block<6, 6>(col, col).isApprox(covariance, 0.002)));
+}
+
+TEST_F(Heard, AFrameLooksAtBoundedlyManySightingsAndAtAllInTurn) {
+  constexpr int kWindows = 400;
+  History history("me", true);
+  Snapshot snapshot = flight.snapshot("peer");
+  for (snapshot.last_frame = 0; snapshot.last_frame < kWindows; ++snapshot.last_frame) history.add(snapshot);
+  Track own;
+  own.landmark_id = track.landmark_id;
+  Association association;
+  std::set<int> seen;
+  for (int frame = 0; frame < 30; ++frame) {
+    association.next_turn();
+    std::vector<Sighting> sightings;
+    association.append_sightings(own, history, sightings);
+    ASSERT_LT(sightings.size(), 100);
+    EXPECT_EQ(sightings.front().window->id, 0);
+    EXPECT_EQ(sightings.back().window->id, kWindows - 1);
+    for (const Sighting& sighting : sightings) seen.insert(sighting.window->id);
+  }
+  EXPECT_EQ(seen.size(), kWindows);
 }
 
 TEST_F(Heard, OneUpdateNeverTakesTwoWindowsThatShareAnImageNorAMatchTwice) {

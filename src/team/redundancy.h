@@ -9,7 +9,7 @@ namespace covey {
 /// Finds, among many views, the one that would be missed least.
 class Redundancy {
  public:
-  /// Replaces any view of this id. Of two like views, the one with more `drift_m2` goes first.
+  /// Of two like views, the one with more `drift_m2` goes first.
   void add(int id, WorldId world, const Pose& T_world_cam, double drift_m2);
   void remove(int id);
 
@@ -23,11 +23,15 @@ class Redundancy {
     Vector3d position;
     Vector3d target;  ///< A point some metres ahead.
     double drift_m2;
-    /// No more than the distance to the nearest better view, which may have been removed since. Zero until known.
-    double apart_m2 = 0;
+    /// No more than the distance to the nearest better view, which may have been removed since.
+    double apart_m2;
+
+    [[nodiscard]] bool is_worse_than(const Viewpoint& other) const {
+      return drift_m2 != other.drift_m2 ? drift_m2 > other.drift_m2 : id > other.id;
+    }
   };
 
-  [[nodiscard]] static double distance_m2(const Viewpoint& view, const Viewpoint& better);
+  [[nodiscard]] static double distance_m2(const Viewpoint& a, const Viewpoint& b);
 
   std::vector<Viewpoint> views_;
 };

@@ -1,6 +1,9 @@
 #include "team/selection.h"
 
 #include <algorithm>
+#include <iterator>
+#include <unordered_map>
+#include <utility>
 
 namespace covey {
 namespace {
@@ -11,9 +14,11 @@ constexpr double kMatchVarianceM2 = 0.002;
 /// whose errors average out, and does not copy the error of the single best.
 constexpr double kWearPerUse = 0.05;
 
-struct WindowMatches {
-  double variance_m2;
-  std::span<const CommonMatch> matches;
+struct Prospect {
+  const StoredWindow* window = nullptr;
+  int features = 0;
+  int last_feature = -1;
+  double variance_m2 = 0;
 };
 
 template <class Key>
@@ -23,36 +28,43 @@ void keep_first_of_each(std::vector<CommonMatch>& matches, const Key& key) {
   matches.erase(std::unique(matches.begin(), matches.end(), same), matches.end());
 }
 
-std::vector<WindowMatches> rank_windows(std::span<const CommonMatch> matches_by_window) {
-  std::vector<WindowMatches> ranking;
-  for (auto first = matches_by_window.begin(); first != matches_by_window.end();) {
-    const StoredWindow* window = first->sighting.window;
-    const auto end = std::find_if(first, matches_by_window.end(),
-                                  [window](const CommonMatch& m) { return m.sighting.window != window; });
-    const double variance_m2 = window->drift_m2 + kMatchVarianceM2 / static_cast<double>(end - first);
-    ranking.push_back({variance_m2 * (1 + kWearPerUse * window->uses), {first, end}});
-    first = end;
+/// The windows that `matches` are in, the most promising first.
+std::vector<Prospect> rank_windows(std::span<const CommonMatch> matches) {
+  std::unordered_map<const StoredWindow*, Prospect> by_window;
+  for (const CommonMatch& match : matches) {
+    Prospect& prospect = by_window[match.sighting.window];
+    if (std::exchange(prospect.last_feature, match.feature) != match.feature) ++prospect.features;
   }
-  std::ranges::stable_sort(ranking, {}, &WindowMatches::variance_m2);
+  std::vector<Prospect> ranking;
+  ranking.reserve(by_window.size());
+  for (auto& [window, prospect] : by_window) {
+    prospect.window = window;
+    prospect.variance_m2 = (window->drift_m2 + kMatchVarianceM2 / prospect.features) * (1 + kWearPerUse * window->uses);
+    ranking.push_back(prospect);
+  }
+  std::ranges::sort(ranking, {}, [](const Prospect& p) { return std::pair(p.variance_m2, p.window->id); });
   return ranking;
 }
 
 }  // namespace
 
 void select_matches(std::vector<CommonMatch>& matches, const TeamOptions& options) {
-  keep_first_of_each(matches, [](const CommonMatch& m) { return std::pair(m.sighting.window->id, m.sighting.track); });
-  keep_first_of_each(matches, [](const CommonMatch& m) { return std::pair(m.sighting.window->id, m.feature); });
-
   std::vector<CommonMatch> selected;
+  std::vector<CommonMatch> of_window;
   std::vector<const StoredWindow*> windows;
   const size_t most = options.matches_per_update;
-  for (const WindowMatches& candidate : rank_windows(matches)) {
+  for (const Prospect& prospect : rank_windows(matches)) {
     if (std::ssize(windows) == options.windows_per_update || selected.size() == most) break;
-    const StoredWindow* window = candidate.matches.front().sighting.window;
+    const StoredWindow* window = prospect.window;
     if (std::ranges::any_of(windows, [window](const StoredWindow* other) { return other->overlaps(*window); }))
       continue;
     windows.push_back(window);
-    const auto taken = candidate.matches.first(std::min({most - selected.size(), most / 2, candidate.matches.size()}));
+    of_window.clear();
+    std::ranges::copy_if(matches, std::back_inserter(of_window),
+                         [window](const CommonMatch& m) { return m.sighting.window == window; });
+    keep_first_of_each(of_window, [](const CommonMatch& m) { return m.sighting.track; });
+    keep_first_of_each(of_window, [](const CommonMatch& m) { return m.feature; });
+    const auto taken = std::span(of_window).first(std::min({most - selected.size(), most / 2, of_window.size()}));
     selected.insert(selected.end(), taken.begin(), taken.end());
   }
   std::ranges::stable_sort(selected, {}, &CommonMatch::feature);

@@ -13,10 +13,11 @@ void append_cols(std::vector<int>& cols, int first, int count) {
 
 }  // namespace
 
-Place describe_view(Describer& describer, const Odometry& odometry) {
+std::optional<Place> describe_view(const Odometry& odometry) {
+  if (odometry.pyramid() == nullptr) return std::nullopt;
   const Window& window = odometry.body().window;
-  return describer.describe(odometry.view().image, window.mounts[0].camera, odometry.view().tracks,
-                            window.T_world_cam(odometry.slots().back(), 0).rotation);
+  return describe(*odometry.pyramid(), window.mounts[0].camera, odometry.view().tracks,
+                  window.T_world_cam(odometry.slots().back(), 0).rotation);
 }
 
 std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* place, int max_landmarks, int max_poses) {

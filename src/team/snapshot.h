@@ -45,14 +45,16 @@ struct Snapshot {
   std::vector<Descriptor> descriptors;
 
   [[nodiscard]] int64_t first_frame() const { return last_frame + 1 - frames; }
+  /// The first camera's newest pose.
+  [[nodiscard]] Pose newest_view() const { return window.T_world_cam(static_cast<int>(window.clones.size()) - 1, 0); }
   [[nodiscard]] int landmark_col(int index) const { return window.size() + 3 * index; }
   [[nodiscard]] std::span<const Observation> observations_of(const SharedTrack& track) const {
     return std::span(observations).subspan(track.first_observation, track.observation_count);
   }
 };
 
-/// The place that the robot's newest image shows.
-[[nodiscard]] Place describe_view(Describer& describer, const Odometry& odometry);
+/// The place that the robot's newest image shows; nothing if the frame has no image.
+[[nodiscard]] std::optional<Place> describe_view(const Odometry& odometry);
 
 /// The window as it is now, with at most `max_landmarks` SLAM features; the others go as pixels alone. It takes the
 /// tracks that `place` describes or, without one, those with a landmark id, and at most `max_poses` evenly spaced

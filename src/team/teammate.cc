@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "odometry/stage.h"
 #include "team/wire.h"
 
 namespace covey {
@@ -25,6 +26,7 @@ Teammate::Teammate(std::string name, const TeamOptions& options, Residence& resi
       budget_(options.budget_kb_s) {}
 
 bool Teammate::receive(std::span<const uint8_t> bytes) {
+  begin_stage(Stage::kReceive);
   std::optional<Snapshot> snapshot = decode(bytes);
   if (!snapshot) return false;
   if (snapshot->sender == name_) return true;
@@ -42,7 +44,9 @@ bool Teammate::is_time_to_send(const Odometry& odometry) const {
 }
 
 std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
+  begin_stage(Stage::kReceive);
   ++frames_;
+  association_.next_turn();
   const int64_t now_ns = odometry.body().navigation.t_ns;
   for (; !own_past_.empty() && seconds_between(own_past_.front().first, now_ns) > kMinLoopAgeS; own_past_.pop_front()) {
     history_.add(std::move(own_past_.front().second));
@@ -53,14 +57,17 @@ std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
   const bool queries = history_.size() > 0 &&
                        (sends || !last_query_ns_ || seconds_between(*last_query_ns_, now_ns) > options_.query_period_s);
   if (queries) last_query_ns_ = now_ns;
-  place_.reset();
-  if (!odometry.view().image.pixels.empty() && (sends || queries)) place_ = describe_view(describer_, odometry);
+  begin_stage(Stage::kDescribe);
+  place_ = sends || queries ? describe_view(odometry) : std::nullopt;
+  begin_stage(Stage::kRecognize);
   if (place_ && queries) {
     association_.keep_only(odometry.tracks());
-    association_.query(*place_, history_);
+    association_.query(*place_, history_, residence_.world());
     association_.name_earlier_tracks(residence_.session(), odometry.tracks());
   }
+  begin_stage(Stage::kAlign);
   if (queries) seek_other_worlds(odometry);
+  begin_stage(Stage::kFuse);
 
   std::vector<std::string> helpers;
   for (const StoredWindow* window : fusion_.fuse(filter, odometry, history_, association_, residence_.world())) {
@@ -87,6 +94,7 @@ void Teammate::send(Snapshot& snapshot, std::vector<std::vector<uint8_t>>& messa
 }
 
 void Teammate::tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages) {
+  begin_stage(Stage::kSend);
   const int64_t now_ns = odometry.body().navigation.t_ns;
   budget_.advance_to(now_ns);
   if (!is_time_to_send(odometry)) {

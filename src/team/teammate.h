@@ -36,7 +36,6 @@ class Teammate {
   TeamOptions options_;
   Residence& residence_;
   History history_;
-  Describer describer_;
   std::optional<Place> place_;  ///< Of this frame, if it was needed.
   Association association_;
   Fusion fusion_;

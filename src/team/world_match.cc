@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <set>
+#include <unordered_map>
 #include <utility>
 
 #include "filter/drift.h"
@@ -53,7 +54,7 @@ StoredWindow* WorldMatcher::choose_window(const Odometry& odometry, const Histor
                                           const Association& association, const Atlas& atlas, WorldId own_root) {
   matches_.clear();
   std::vector<Sighting> sightings;
-  std::map<int, size_t> counts;
+  std::unordered_map<int, size_t> counts;
   const std::span<const Track> tracks = odometry.tracks();
   for (int i = 0; i < std::ssize(tracks); ++i) {
     sightings.clear();
@@ -62,13 +63,13 @@ StoredWindow* WorldMatcher::choose_window(const Odometry& odometry, const Histor
       const WorldId world = sighting.window->snapshot.world.id;
       if (world == own_root || atlas.root_of(world) != world) continue;
       matches_.push_back({i, sighting});
-      ++counts[sighting.window->id];
+      ++counts[sighting.window_id];
     }
   }
   StoredWindow* best = nullptr;
   double best_score = 0;
   for (const CommonMatch& match : matches_) {
-    const size_t count = counts[match.sighting.window->id];
+    const size_t count = counts[match.sighting.window_id];
     const double score = static_cast<double>(count) / (2 + match.sighting.window->uses);
     if (count < kFewestWorldMatches || score <= best_score) continue;
     best_score = score;
@@ -138,9 +139,8 @@ std::optional<WorldTransform> WorldMatcher::solve_drift(const Odometry& odometry
 }
 
 double WorldMatcher::coverage(std::span<const SeenPoint> matched) const {
-  const Window& window = moved_.snapshot.window;
-  const Camera& camera = window.mounts[0].camera;
-  const Pose T_cam_world = window.T_world_cam(static_cast<int>(window.clones.size()) - 1, 0).inverse();
+  const Camera& camera = moved_.snapshot.window.mounts[0].camera;
+  const Pose T_cam_world = moved_.snapshot.newest_view().inverse();
   const auto add = [&](const SeenPoint& point, PixelScatter& scatter) {
     const auto pixel = camera.project(T_cam_world * point.position);
     if (pixel && camera.contains(*pixel)) scatter.add(*pixel);

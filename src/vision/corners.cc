@@ -69,29 +69,22 @@ void CornerDetector::find_candidates(const Plane& half, int cell_px, const Mask&
     occupied_[row * columns + column] = 1;
   }
   kernels::corner_scores(half, scores_);
-  candidates_.clear();
   const int margin = static_cast<int>(kMarginPx + kApexReachPx) / 2 + 1;
-  const ptrdiff_t w = half.width;
-  for (int cell = 0; cell < columns * rows; ++cell) {
-    if (occupied_[cell] != 0) continue;
-    const int left = cell % columns * cell_px;
-    const int top = cell / columns * cell_px;
-    const int right = std::min(left + cell_px, half.width - margin);
-    const int bottom = std::min(top + cell_px, half.height - margin);
-    Candidate best{Vector2f::Zero(), kWeakestScore};
-    for (int y = std::max(top, margin); y < bottom; ++y) {
-      for (int x = std::max(left, margin); x < right; ++x) {
-        const float* s = &scores_[y * w + x];
-        if (*s <= best.score) continue;
-        if (*s < std::max({s[-w - 1], s[-w], s[-w + 1], s[-1], s[1], s[w - 1], s[w], s[w + 1]})) continue;
-        const Vector2f peak(static_cast<float>(x) + peak_offset(s[-1], *s, s[1]),
-                            static_cast<float>(y) + peak_offset(s[-w], *s, s[w]));
-        const Vector2f pixel = 2 * peak.array() + 0.5F;
-        if (mask.allows(pixel)) best = {pixel, *s, *s};
-      }
-    }
-    if (best.rank > 0) candidates_.push_back(best);
+  const int w = half.width;
+  kernels::find_peaks(scores_, w, margin, kWeakestScore, peaks_);
+  candidates_.assign(occupied_.size(), {Vector2f::Zero()});
+  for (const int index : peaks_) {
+    const int x = index % w;
+    const int y = index / w;
+    const int cell = y / cell_px * columns + x / cell_px;
+    const float* s = &scores_[index];
+    if (occupied_[cell] != 0 || *s <= candidates_[cell].score) continue;
+    const Vector2f peak(static_cast<float>(x) + peak_offset(s[-1], *s, s[1]),
+                        static_cast<float>(y) + peak_offset(s[-w], *s, s[w]));
+    const Vector2f pixel = 2 * peak.array() + 0.5F;
+    if (mask.allows(pixel)) candidates_[cell] = {pixel, *s, *s};
   }
+  std::erase_if(candidates_, [](const Candidate& candidate) { return candidate.score == 0; });
 }
 
 std::span<const Vector2f> CornerDetector::detect(const Pyramid& pyramid, std::span<const Vector2f> taken, int total,

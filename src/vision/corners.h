@@ -27,6 +27,7 @@ class CornerDetector {
   void find_candidates(const Plane& half, int cell_px, const Mask& mask);
 
   std::vector<float> scores_;
+  std::vector<int> peaks_;
   std::vector<uint8_t> occupied_;
   std::vector<Candidate> candidates_;
   std::vector<Vector2f> points_;

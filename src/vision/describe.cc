@@ -22,9 +22,12 @@ constexpr double kSteepestSine = 0.85;  // Nearer to straight up or down, gravit
 using Rings = Eigen::Array<float, kSpokes, kRings>;
 using Circle = Eigen::Array<float, kSpokes, 1>;
 
-struct Comparison {
-  uint8_t spoke_a, ring_a, spoke_b, ring_b;
-};
+/// Rings for kernels::compare_values: the even ones of each spoke side by side, then the odd ones. Each next value is
+/// then the same point of a pattern that is two rings wider.
+constexpr int kRunLength = 16;
+using Runs = std::array<float, size_t{2} * kSpokes * kRunLength>;
+
+constexpr uint16_t place_in_runs(int spoke, int ring) { return (2 * spoke + ring % 2) * kRunLength + ring / 2; }
 
 struct Pattern {
   Pattern() {
@@ -36,12 +39,13 @@ struct Pattern {
     for (int ring = 0; ring < kRings; ++ring) {
       radii_rad[ring] =
           kOuterRadiusRad * std::exp2(static_cast<float>(ring - kPatternRings - kMostShift) / kRingsPerOctave);
+      a_rad.col(ring) = radii_rad[ring] * cosines;
+      b_rad.col(ring) = radii_rad[ring] * sines;
     }
     // On every other ring and spoke: along the ring, outwards, and a quarter turn away.
-    std::vector<Comparison> all;
+    std::vector<kernels::Comparisons::value_type> all;
     const auto add = [&all](int spoke, int ring, int turn, int outwards) {
-      all.push_back({static_cast<uint8_t>(spoke), static_cast<uint8_t>(ring),
-                     static_cast<uint8_t>((spoke + turn) % kSpokes), static_cast<uint8_t>(ring + outwards)});
+      all.emplace_back(place_in_runs(spoke, ring), place_in_runs((spoke + turn) % kSpokes, ring + outwards));
     };
     for (int ring = 0; ring < kPatternRings; ring += 2) {
       for (int spoke = ring / 2 % 2; spoke < kSpokes; spoke += 2) {
@@ -57,7 +61,9 @@ struct Pattern {
   Circle cosines;
   Circle sines;
   std::array<float, kRings> radii_rad{};
-  std::array<Comparison, 256> comparisons{};
+  Rings a_rad;  ///< Where each sample lies.
+  Rings b_rad;
+  kernels::Comparisons comparisons{};
 };
 
 const Pattern& pattern() {
@@ -70,11 +76,17 @@ const Pattern& pattern() {
 Rings sample_rings(const Pyramid& pyramid, const Vector2f& pixel, const Matrix2f& axes) {
   const float focal_px = axes.norm() / std::numbers::sqrt2_v<float>;
   Rings raw;
-  for (int ring = 0; ring < kRings; ++ring) {
-    const float radius_rad = pattern().radii_rad[ring];
-    const int level = std::clamp(std::ilogb(kSpokeGap * radius_rad * focal_px), 0, pyramid.levels() - 1);
-    pyramid.sample(level, {pixel, radius_rad * axes}, pattern().cosines.data(), pattern().sines.data(), kSpokes,
-                   raw.col(ring).data());
+  const auto level_of = [&](int ring) {
+    const float gap_px = kSpokeGap * pattern().radii_rad[ring] * focal_px;
+    int level = 0;
+    while (level + 1 < pyramid.levels() && gap_px >= static_cast<float>(2 << level)) ++level;
+    return level;
+  };
+  for (int first = 0, end = 0; first < kRings; first = end) {
+    const int level = level_of(first);
+    while (end < kRings && level_of(end) == level) ++end;
+    pyramid.sample(level, {pixel, axes}, &pattern().a_rad(0, first), &pattern().b_rad(0, first),
+                   kSpokes * (end - first), &raw(0, first));
   }
   Rings smooth = Rings::Zero();
   for (int ring = 1; ring + 1 < kRings; ++ring) {
@@ -94,30 +106,24 @@ Matrix2f towards_centroid(const Rings& rings) {
   return Eigen::Rotation2Df(angle).toRotationMatrix();
 }
 
-Descriptor compare(const Rings& rings, int shift) {
-  const int first = kMostShift + 1 + shift;
-  Descriptor descriptor{};
-  for (size_t word = 0; word < descriptor.size(); ++word) {
-    uint64_t bits = 0;
-    for (size_t bit = 0; bit < 64; ++bit) {
-      const Comparison& c = pattern().comparisons[64 * word + bit];
-      bits =
-          bits << 1U | static_cast<uint64_t>(rings(c.spoke_a, first + c.ring_a) < rings(c.spoke_b, first + c.ring_b));
-    }
-    descriptor[word] = bits;
+/// The descriptors at every second shift, from the smallest pattern on.
+std::array<Descriptor, 8> compare(const Rings& rings, Runs& runs) {
+  for (int ring = 0; ring + 2 < kRings; ++ring) {
+    float* first = &runs[place_in_runs(0, ring)];
+    for (ptrdiff_t spoke = 0; spoke < kSpokes; ++spoke) first[spoke * place_in_runs(1, 0)] = rings(spoke, ring + 1);
   }
-  return descriptor;
+  return kernels::compare_values(runs.data(), pattern().comparisons);
 }
 
 }  // namespace
 
-Place Describer::describe(const Image& image, const Camera& camera, std::span<const TrackPoint> tracks,
-                          const Matrix3d& R_up_cam) {
-  pyramid_.build(image, camera);
+Place describe(const Pyramid& pyramid, const Camera& camera, std::span<const TrackPoint> tracks,
+               const Matrix3d& R_up_cam) {
   const Vector3d up = R_up_cam.row(2);
   Place place;
   place.focal_px = static_cast<float>(camera.focal_px());
   std::array<std::vector<Descriptor>, kShifts.size()> runs;
+  Runs values{};
   for (const TrackPoint& track : tracks) {
     const Vector2d pixel(track.u, track.v);
     const auto ray = camera.contains(pixel) ? camera.bearing(pixel) : std::nullopt;
@@ -129,13 +135,14 @@ Place Describer::describe(const Image& image, const Camera& camera, std::span<co
     Matrix2f axes;
     axes.col(0) = (d_ray * right).cast<float>();
     axes.col(1) = (d_ray * ray->cross(right)).cast<float>();
-    Rings rings = sample_rings(pyramid_, {track.u, track.v}, axes);
-    if (steep) rings = sample_rings(pyramid_, {track.u, track.v}, axes * towards_centroid(rings));
+    Rings rings = sample_rings(pyramid, {track.u, track.v}, axes);
+    if (steep) rings = sample_rings(pyramid, {track.u, track.v}, axes * towards_centroid(rings));
 
     place.track_ids.push_back(track.track_id);
     place.bearings.emplace_back((R_up_cam * *ray).cast<float>());
-    place.descriptors.push_back(compare(rings, 0));
-    for (size_t k = 0; k < kShifts.size(); ++k) runs[k].push_back(compare(rings, kShifts[k]));
+    const auto descriptors = compare(rings, values);
+    place.descriptors.push_back(descriptors[kMostShift / 2]);
+    for (size_t k = 0; k < kShifts.size(); ++k) runs[k].push_back(descriptors[(kMostShift + kShifts[k]) / 2]);
   }
   for (const auto& run : runs) place.rescaled.insert(place.rescaled.end(), run.begin(), run.end());
   return place;

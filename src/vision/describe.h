@@ -9,19 +9,12 @@
 
 namespace covey {
 
-/// Makes places from images. It keeps memory from one call to the next, and nothing else.
+/// The place that `tracks` show, in their order, without those that are outside the image or the lens's domain.
+/// `R_up_cam` turns the camera's rays into a frame whose z is up.
 ///
 /// A descriptor's pattern lies on the sphere of rays, upright by gravity and of a fixed angular size, so it is the
 /// same through any lens and at any roll.
-class Describer {
- public:
-  /// The place that `tracks` show, in their order, without those that are outside the image or the lens's domain.
-  /// `R_up_cam` turns the camera's rays into a frame whose z is up.
-  [[nodiscard]] Place describe(const Image& image, const Camera& camera, std::span<const TrackPoint> tracks,
-                               const Matrix3d& R_up_cam);
-
- private:
-  Pyramid pyramid_;
-};
+[[nodiscard]] Place describe(const Pyramid& pyramid, const Camera& camera, std::span<const TrackPoint> tracks,
+                             const Matrix3d& R_up_cam);
 
 }  // namespace covey

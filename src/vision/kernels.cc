@@ -1,11 +1,13 @@
 #include "vision/kernels.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstddef>
+#include <cstring>
 
-// Rows and patches are too short to gain from 512-bit vectors, and each target costs build time.
-#define HWY_DISABLED_TARGETS (HWY_AVX3 | HWY_AVX3_DL | HWY_SSSE3)
+#include "geometry/vector_targets.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "vision/kernels.cc"
 #include <hwy/foreach_target.h>  // Includes this file again for each target, so it comes before highway.h.
@@ -58,40 +60,143 @@ void halve_plane(const Plane& in, Plane& out) {
   }
 }
 
+// In three passes, of which the second loads one by one: gathers are slower than that on most CPUs, and NEON has none.
 void sample_plane(const Plane& plane, const Warp& to_pixel, const float* a, const float* b, int count,
                   float* HWY_RESTRICT out) {
-  const hn::CappedTag<float, 8> d;
+  constexpr size_t kChunk = 256;
+  const hn::CappedTag<float, 16> d;
   const hn::RebindToSigned<decltype(d)> di;
   const Warp warp = to_pixel;
   const auto last_x = hn::Set(d, static_cast<float>(plane.width - 1));
   const auto last_y = hn::Set(d, static_cast<float>(plane.height - 1));
   const auto last_column = hn::Set(di, plane.width - 2);
   const auto last_row = hn::Set(di, plane.height - 2);
-  const auto row_bytes = hn::Set(di, 2 * plane.width);
+  const auto width = hn::Set(di, plane.width);
   const auto low_half = hn::Set(di, 0xffff);
-  // One 32-bit load fetches a pixel and its right neighbour.
-  const auto* pairs = reinterpret_cast<const int32_t*>(plane.values.data());
-  for (size_t i = 0; i < static_cast<size_t>(count); i += hn::Lanes(d)) {
-    const auto va = hn::LoadU(d, a + i);
-    const auto vb = hn::LoadU(d, b + i);
-    auto x = hn::MulAdd(va, hn::Set(d, warp.xa), hn::MulAdd(vb, hn::Set(d, warp.xb), hn::Set(d, warp.x)));
-    auto y = hn::MulAdd(va, hn::Set(d, warp.ya), hn::MulAdd(vb, hn::Set(d, warp.yb), hn::Set(d, warp.y)));
-    x = hn::Min(hn::Max(x, hn::Zero(d)), last_x);
-    y = hn::Min(hn::Max(y, hn::Zero(d)), last_y);
-    const auto column = hn::Min(hn::ConvertTo(di, x), last_column);
-    const auto row = hn::Min(hn::ConvertTo(di, y), last_row);
-    const auto right = hn::Sub(x, hn::ConvertTo(d, column));
-    const auto down = hn::Sub(y, hn::ConvertTo(d, row));
-    const auto offset = hn::Add(hn::Mul(row, row_bytes), hn::Add(column, column));
-    const auto top = hn::GatherOffset(di, pairs, offset);
-    const auto bottom = hn::GatherOffset(di, pairs, hn::Add(offset, row_bytes));
-    const auto top_left = hn::ConvertTo(d, hn::And(top, low_half));
-    const auto bottom_left = hn::ConvertTo(d, hn::And(bottom, low_half));
-    const auto upper = hn::MulAdd(right, hn::Sub(hn::ConvertTo(d, hn::ShiftRight<16>(top)), top_left), top_left);
-    const auto lower =
-        hn::MulAdd(right, hn::Sub(hn::ConvertTo(d, hn::ShiftRight<16>(bottom)), bottom_left), bottom_left);
-    const auto value = hn::MulAdd(down, hn::Sub(lower, upper), upper);
-    hn::StoreU(hn::Mul(value, hn::Set(d, 1 / Plane::kUnitsPerGrey)), d, out + i);
+  const uint16_t* first_row = plane.values.data();
+  const uint16_t* second_row = first_row + plane.width;
+  alignas(64) float rights[kChunk], downs[kChunk];
+  alignas(64) int32_t tops[kChunk], bottoms[kChunk];
+  for (size_t first = 0; first < static_cast<size_t>(count); first += kChunk) {
+    const size_t size = std::min(kChunk, count - first);
+    for (size_t i = 0; i < size; i += hn::Lanes(d)) {
+      const auto va = hn::LoadU(d, a + first + i);
+      const auto vb = hn::LoadU(d, b + first + i);
+      auto x = hn::MulAdd(va, hn::Set(d, warp.xa), hn::MulAdd(vb, hn::Set(d, warp.xb), hn::Set(d, warp.x)));
+      auto y = hn::MulAdd(va, hn::Set(d, warp.ya), hn::MulAdd(vb, hn::Set(d, warp.yb), hn::Set(d, warp.y)));
+      x = hn::Min(hn::Max(x, hn::Zero(d)), last_x);
+      y = hn::Min(hn::Max(y, hn::Zero(d)), last_y);
+      const auto column = hn::Min(hn::ConvertTo(di, x), last_column);
+      const auto row = hn::Min(hn::ConvertTo(di, y), last_row);
+      hn::Store(hn::Sub(x, hn::ConvertTo(d, column)), d, rights + i);
+      hn::Store(hn::Sub(y, hn::ConvertTo(d, row)), d, downs + i);
+      hn::Store(hn::Add(hn::Mul(row, width), column), di, tops + i);
+    }
+    for (size_t run = 0; run < size; run += 16) {
+#pragma GCC unroll 16
+      for (size_t k = 0; k < 16; ++k) {  // One load fetches a pixel and its right neighbour.
+        int32_t top = 0, bottom = 0;
+        std::memcpy(&top, first_row + tops[run + k], sizeof(top));
+        std::memcpy(&bottom, second_row + tops[run + k], sizeof(bottom));
+        asm("" : "+r"(top), "+r"(bottom));  // Keeps the vectorizer away.
+        tops[run + k] = top;
+        bottoms[run + k] = bottom;
+        asm("" : "+m"(tops[run + k]), "+m"(bottoms[run + k]));
+      }
+    }
+    for (size_t i = 0; i < size; i += hn::Lanes(d)) {
+      const auto top = hn::Load(di, tops + i);
+      const auto bottom = hn::Load(di, bottoms + i);
+      const auto right = hn::Load(d, rights + i);
+      const auto top_left = hn::ConvertTo(d, hn::And(top, low_half));
+      const auto bottom_left = hn::ConvertTo(d, hn::And(bottom, low_half));
+      const auto upper = hn::MulAdd(right, hn::Sub(hn::ConvertTo(d, hn::ShiftRight<16>(top)), top_left), top_left);
+      const auto lower =
+          hn::MulAdd(right, hn::Sub(hn::ConvertTo(d, hn::ShiftRight<16>(bottom)), bottom_left), bottom_left);
+      const auto value = hn::MulAdd(hn::Load(d, downs + i), hn::Sub(lower, upper), upper);
+      hn::StoreU(hn::Mul(value, hn::Set(d, 1 / Plane::kUnitsPerGrey)), d, out + first + i);
+    }
+  }
+}
+
+template <class D>
+HWY_INLINE hn::Vec<D> load_pixels(D d, const uint16_t* pixels) {
+  return hn::ConvertTo(d, hn::PromoteTo(hn::RebindToSigned<D>(), hn::LoadU(hn::Rebind<uint16_t, D>(), pixels)));
+}
+
+void sample_square(const Plane& plane, float x, float y, ptrdiff_t side, float* HWY_RESTRICT out) {
+  const hn::CappedTag<float, 8> d;
+  const auto lanes = static_cast<ptrdiff_t>(hn::Lanes(d));
+  const auto column = static_cast<ptrdiff_t>(x);
+  const auto row = static_cast<ptrdiff_t>(y);
+  const auto right = hn::Set(d, (x - static_cast<float>(column)) / Plane::kUnitsPerGrey);
+  const auto left = hn::Sub(hn::Set(d, 1 / Plane::kUnitsPerGrey), right);
+  const auto down = hn::Set(d, y - static_cast<float>(row));
+  for (ptrdiff_t run = 0; run < side; run += lanes) {
+    const ptrdiff_t first = std::min(run, side - lanes);  // The last run overlaps the one before.
+    const uint16_t* pixels = plane.values.data() + row * plane.width + column + first;
+    auto upper = hn::MulAdd(left, load_pixels(d, pixels), hn::Mul(right, load_pixels(d, pixels + 1)));
+    for (ptrdiff_t i = 0; i < side; ++i) {
+      pixels += plane.width;
+      const auto lower = hn::MulAdd(left, load_pixels(d, pixels), hn::Mul(right, load_pixels(d, pixels + 1)));
+      hn::StoreU(hn::MulAdd(down, hn::Sub(lower, upper), upper), d, out + i * side + first);
+      upper = lower;
+    }
+  }
+}
+
+PatchSums sum_patch(const PatchBasis& basis, const float* weights, const float* seen, float origin) {
+  constexpr float kCentre = (kPatchSide - 1) / 2.0F;
+  const hn::CappedTag<float, kPatchSide> d;
+  hn::Vec<decltype(d)> sums[std::tuple_size_v<PatchSums>];
+  for (auto& sum : sums) sum = hn::Zero(d);
+  for (size_t first = 0; first < kPatchSide; first += hn::Lanes(d)) {
+    auto along_a = hn::Zero(d);
+    auto along_b = hn::Zero(d);
+    for (size_t row = 0; row < kPatchSide; ++row) {
+      const size_t i = row * kPatchSide + first;
+      const auto value = hn::Sub(hn::LoadU(d, seen + i), hn::Set(d, origin));
+      const auto weighted = hn::Mul(value, hn::LoadU(d, weights + i));
+      const auto by_a = hn::Mul(value, hn::Load(d, &basis.slope_a[i]));
+      const auto by_b = hn::Mul(value, hn::Load(d, &basis.slope_b[i]));
+      const auto b = hn::Set(d, static_cast<float>(row) - kCentre);
+      along_a = hn::Add(along_a, by_a);
+      along_b = hn::Add(along_b, by_b);
+      sums[4] = hn::MulAdd(b, by_a, sums[4]);
+      sums[5] = hn::MulAdd(b, by_b, sums[5]);
+      sums[6] = hn::Add(sums[6], weighted);
+      for (size_t k = 0; k < 4; ++k) sums[7 + k] = hn::MulAdd(weighted, hn::Load(d, &basis.looks[k][i]), sums[7 + k]);
+      sums[11] = hn::MulAdd(weighted, value, sums[11]);
+    }
+    const auto a = hn::Iota(d, static_cast<float>(first) - kCentre);
+    sums[0] = hn::Add(sums[0], along_a);
+    sums[1] = hn::Add(sums[1], along_b);
+    sums[2] = hn::MulAdd(a, along_a, sums[2]);
+    sums[3] = hn::MulAdd(a, along_b, sums[3]);
+  }
+  PatchSums totals;
+  for (size_t k = 0; k < totals.size(); ++k) totals[k] = hn::GetLane(hn::SumOfLanes(d, sums[k]));
+  return totals;
+}
+
+void list_peaks(std::span<const float> scores, ptrdiff_t width, ptrdiff_t margin, float least,
+                std::vector<int>& peaks) {
+  std::vector<uint8_t> memory(width + 8);
+  uint8_t* HWY_RESTRICT flags = memory.data();
+  for (ptrdiff_t y = margin; y + margin < std::ssize(scores) / width; ++y) {
+    const float* s = &scores[y * width];
+    for (ptrdiff_t x = margin; x + margin < width; ++x) {
+      const auto is_not_below = [s, x](ptrdiff_t step) { return static_cast<int>(s[x] >= s[x + step]); };
+      flags[x] = static_cast<int>(s[x] > least) & is_not_below(-1) & is_not_below(1) & is_not_below(-width - 1) &
+                 is_not_below(-width) & is_not_below(-width + 1) & is_not_below(width - 1) & is_not_below(width) &
+                 is_not_below(width + 1);
+    }
+    for (ptrdiff_t x = 0; x < width; x += 8) {
+      uint64_t eight = 0;
+      std::memcpy(&eight, flags + x, sizeof(eight));
+      for (; eight != 0; eight &= eight - 1)
+        peaks.push_back(static_cast<int>(y * width + x + std::countr_zero(eight) / 8));
+    }
   }
 }
 
@@ -145,7 +250,10 @@ void resize(Plane& plane, int width, int height) {
 HWY_EXPORT(smooth_plane);
 HWY_EXPORT(halve_plane);
 HWY_EXPORT(sample_plane);
+HWY_EXPORT(sample_square);
+HWY_EXPORT(sum_patch);
 HWY_EXPORT(score_plane);
+HWY_EXPORT(list_peaks);
 
 void smooth(const uint8_t* pixels, int width, int height, Plane& out) {
   resize(out, width, height);
@@ -159,6 +267,22 @@ void halve(const Plane& in, Plane& out) {
 
 void sample(const Plane& plane, const Warp& warp, const float* a, const float* b, int count, float* out) {
   HWY_DYNAMIC_DISPATCH(sample_plane)(plane, warp, a, b, count, out);
+}
+
+bool sample_grid(const Plane& plane, float x, float y, int side, float* out) {
+  const bool is_inside =
+      x >= 0 && y >= 0 && x < static_cast<float>(plane.width - side) && y < static_cast<float>(plane.height - side);
+  if (is_inside) HWY_DYNAMIC_DISPATCH(sample_square)(plane, x, y, side, out);
+  return is_inside;
+}
+
+PatchSums patch_sums(const PatchBasis& basis, const float* weights, const float* seen, float origin) {
+  return HWY_DYNAMIC_DISPATCH(sum_patch)(basis, weights, seen, origin);
+}
+
+void find_peaks(std::span<const float> scores, int width, int margin, float least, std::vector<int>& peaks) {
+  peaks.clear();
+  HWY_DYNAMIC_DISPATCH(list_peaks)(scores, width, margin, least, peaks);
 }
 
 void corner_scores(const Plane& plane, std::vector<float>& out) {

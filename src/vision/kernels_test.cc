@@ -1,12 +1,12 @@
 #include "vision/kernels.h"
 
 #include <gtest/gtest.h>
-#include <hwy/targets.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "testing/random.h"
+#include "testing/targets.h"
 
 namespace covey {
 namespace {
@@ -35,18 +35,12 @@ Plane plain_smooth(const Plane& in) {
 /// Calls `check` with random planes of odd and even sizes, under each instruction set of this CPU.
 template <typename Check>
 void for_planes_and_targets(Check check) {
-  for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
-    SCOPED_TRACE(hwy::TargetName(target));
-    hwy::SetSupportedTargetsForTest(target);
-    testing::Random random(1);
-    for (int trial = 0; trial < 8; ++trial) {
-      const int darkest = trial == 0 ? 255 : 0;  // White is where sums would overflow.
-      const int width = random.integer(4, 90);
-      check(make_plane(width, random.integer(4, 20), [&](int, int) { return 16 * random.integer(darkest, 255); }),
-            random);
-    }
-  }
-  hwy::SetSupportedTargetsForTest(0);
+  testing::on_every_target(16, [&](testing::Random& random) {
+    const int darkest = random.integer(0, 3) == 0 ? 255 : 0;  // White is where sums would overflow.
+    const int width = random.integer(4, 150);
+    check(make_plane(width, random.integer(4, 30), [&](int, int) { return 16 * random.integer(darkest, 255); }),
+          random);
+  });
 }
 
 TEST(Kernels, SmoothAndHalveEqualThePlainOnes) {
@@ -70,7 +64,7 @@ TEST(Kernels, SmoothAndHalveEqualThePlainOnes) {
 
 TEST(Kernels, SampleEqualsThePlainOneAlsoOutsideThePlane) {
   for_planes_and_targets([](const Plane& plane, testing::Random& random) {
-    constexpr int kCount = 200;
+    constexpr int kCount = 400;
     std::array<float, kCount> a{}, b{}, out{};
     for (float& value : a) value = static_cast<float>(random.uniform(-50, 50));
     for (float& value : b) value = static_cast<float>(random.uniform(-12, 12));
@@ -88,10 +82,81 @@ TEST(Kernels, SampleEqualsThePlainOneAlsoOutsideThePlane) {
   });
 }
 
+TEST(Kernels, AGridEqualsItsSamplesOrIsRefusedAtTheBorder) {
+  int taken = 0;
+  for_planes_and_targets([&taken](const Plane& plane, testing::Random& random) {
+    for (int trial = 0; trial < 20; ++trial) {
+      const int side = random.integer(8, 18);
+      const auto x = static_cast<float>(random.uniform(-2, plane.width - side + 2.0));
+      const auto y = static_cast<float>(random.uniform(-2, plane.height));
+      std::array<float, 336> a{}, b{}, expected{}, out{};
+      for (int i = 0; i < side * side; ++i) std::tie(a[i], b[i]) = std::pair(i % side, i / side);
+      kernels::sample(plane, {x, y, 1, 0, 0, 1}, a.data(), b.data(), a.size(), expected.data());
+      const bool is_inside = x >= 0 && y >= 0 && x + side < plane.width && y + side < plane.height;
+      ASSERT_EQ(kernels::sample_grid(plane, x, y, side, out.data()), is_inside);
+      taken += static_cast<int>(is_inside);
+      for (int i = 0; is_inside && i < side * side; ++i) ASSERT_NEAR(out[i], expected[i], 0.01);
+      ASSERT_EQ(out[static_cast<size_t>(side) * side], 0);
+    }
+  });
+  EXPECT_GT(taken, 20);
+}
+
+TEST(Kernels, PatchSumsEqualThePlainOnes) {
+  testing::on_every_target(4, [](testing::Random& random) {
+    kernels::PatchBasis basis;
+    kernels::Patch weights, seen;
+    for (kernels::Patch* patch : {&weights, &seen, &basis.slope_a, &basis.slope_b}) {
+      for (float& value : *patch) value = static_cast<float>(random.normal());
+    }
+    for (kernels::Patch& patch : basis.looks) {
+      for (float& value : patch) value = static_cast<float>(random.normal());
+    }
+    std::array<double, 12> expected{};
+    for (int i = 0; i < 256; ++i) {
+      const double value = seen[i] - 3.0, a = i % 16 - 7.5, b = (i >> 4) - 7.5;
+      const double along_a = basis.slope_a[i], along_b = basis.slope_b[i], w = weights[i];
+      const std::array<double, 12> factors{along_a,
+                                           along_b,
+                                           a * along_a,
+                                           a * along_b,
+                                           b * along_a,
+                                           b * along_b,
+                                           w,
+                                           w * basis.looks[0][i],
+                                           w * basis.looks[1][i],
+                                           w * basis.looks[2][i],
+                                           w * basis.looks[3][i],
+                                           w * value};
+      for (int k = 0; k < 12; ++k) expected[k] += factors[k] * value;
+    }
+    const kernels::PatchSums sums = kernels::patch_sums(basis, weights.data(), seen.data(), 3);
+    for (int k = 0; k < 12; ++k) EXPECT_NEAR(sums[k], expected[k], 2e-3) << k;
+  });
+}
+
+TEST(Kernels, PeaksEqualThePlainOnes) {
+  for_planes_and_targets([](const Plane& plane, testing::Random& random) {
+    std::vector<float> scores(plane.values.size());
+    for (float& score : scores) score = static_cast<float>(random.integer(0, 20));
+    const int margin = random.integer(1, 3);
+    std::vector<int> expected;
+    for (int i = 0; i < std::ssize(scores); ++i) {
+      const int x = i % plane.width, y = i / plane.width;
+      bool is_peak = std::min({x, y, plane.width - 1 - x, plane.height - 1 - y}) >= margin && scores[i] > 17;
+      for (int k = 0; is_peak && k < 9; ++k) is_peak = scores[i] >= scores[i + (k / 3 - 1) * plane.width + k % 3 - 1];
+      if (is_peak) expected.push_back(i);
+    }
+    std::vector<int> peaks{-1};
+    kernels::find_peaks(scores, plane.width, margin, 17, peaks);
+    EXPECT_EQ(peaks, expected);
+  });
+}
+
 TEST(Kernels, CornerScoresEqualThePlainOnes) {
   for_planes_and_targets([](const Plane& plane, testing::Random&) {
     constexpr std::array<double, 5> kWindow{1 / 16.0, 4 / 16.0, 6 / 16.0, 4 / 16.0, 1 / 16.0};
-    std::vector<float> scores;
+    std::vector<float> scores(5000, 1);
     kernels::corner_scores(plane, scores);
     for (int i = 0; i < plane.width * plane.height; ++i) {
       const int x = i % plane.width, y = i / plane.width;

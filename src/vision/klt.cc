@@ -14,6 +14,7 @@ using Square = Eigen::Array<float, Anchor::kSide, Anchor::kSide>;
 constexpr int kCoarseSide = 8;
 constexpr int kCoarseSteps = 8;
 constexpr float kCoarseSettledPx = 0.15F;  // Of the level.
+constexpr float kStraightShape = 0.03F;    // A warp this slight moves no coarse pixel by much, and is faster left out.
 constexpr float kFlatVariance = 1e-3F;     // Grey levels squared.
 
 constexpr int kFineSteps = 10;
@@ -42,24 +43,6 @@ const Window& window() {
   return instance;
 }
 
-/// The sums of `image` times the derivative of a patch with these slopes by (translation, shape by columns).
-Vector6f project(const Square& slope_a, const Square& slope_b, const Square& image) {
-  const Line& offsets = window().offsets;
-  Line a = Line::Zero();
-  Line b = Line::Zero();
-  Line a_moment = Line::Zero();
-  Line b_moment = Line::Zero();
-  for (int i = 0; i < Anchor::kSide; ++i) {
-    const Line along_a = slope_a.col(i) * image.col(i);
-    const Line along_b = slope_b.col(i) * image.col(i);
-    a += along_a;
-    b += along_b;
-    a_moment += offsets[i] * along_a;
-    b_moment += offsets[i] * along_b;
-  }
-  return {a.sum(), b.sum(), (a * offsets).sum(), (b * offsets).sum(), a_moment.sum(), b_moment.sum()};
-}
-
 /// Where the patch is on one level; the guess, if the search leaves the patch or finds nothing like it.
 Vector2f follow_level(const Pyramid& before, const Vector2f& from, const Pyramid& now, const Placement& guess,
                       int level) {
@@ -82,7 +65,8 @@ Vector2f follow_level(const Pyramid& before, const Vector2f& from, const Pyramid
   hessian.diagonal().array() += 0.01F * hessian.trace() + kFlatVariance;  // Stays put along an edge.
   const Matrix2f inverse = hessian.inverse();
 
-  Placement at{guess.centre, step_px * guess.shape};
+  const bool is_straight = (guess.shape - Matrix2f::Identity()).cwiseAbs().maxCoeff() < kStraightShape;
+  Placement at{guess.centre, step_px * (is_straight ? Matrix2f::Identity() : guess.shape)};
   for (int i = 0; i < kCoarseSteps; ++i) {
     Coarse seen = now.patch<kCoarseSide>(level, at);
     seen -= seen.mean();
@@ -120,55 +104,63 @@ Anchor::Anchor(const Pyramid& pyramid, const Vector2f& centre) {
   const auto& [offsets, weights] = window();
   const auto wide = pyramid.patch<kSide + 2>(0, {centre, Matrix2f::Identity()});
   const auto part = [&wide](int a, int b) { return wide.block<kSide, kSide>(a, b); };
-  values_ = part(1, 1);
-  values_ -= (weights * values_).sum();
-  const float gain = 1 / std::sqrt((weights * values_.square()).sum() + kFlatVariance);
-  values_ *= gain;
-  const Square along_a = 0.5F * gain * (part(2, 1) - part(0, 1));
-  const Square along_b = 0.5F * gain * (part(1, 2) - part(1, 0));
-  slope_a_ = weights * along_a;
-  slope_b_ = weights * along_b;
-
-  // Takes from `patch` what offset, gain and the first `count` blurs explain.
-  const auto eliminate = [this](Square& patch, size_t count) {
-    const Square weighted = window().weights * patch;
-    patch -= weighted.sum() + (weighted * values_).sum() * values_;
-    for (size_t k = 0; k < count; ++k) patch -= (weighted * blurs_[k]).sum() * blurs_[k];
-  };
-  blurs_[0] = part(0, 1) + part(2, 1) - 2 * part(1, 1);
-  blurs_[1] = part(1, 0) + part(1, 2) - 2 * part(1, 1);
-  blurs_[2] = part(0, 0) + part(2, 2) - part(0, 2) - part(2, 0);
-  for (size_t k = 0; k < blurs_.size(); ++k) {
-    eliminate(blurs_[k], k);
-    blurs_[k] /= std::sqrt((weights * blurs_[k].square()).sum() + kFlatVariance);
+  const auto look = [this](int k) { return Square::Map(basis_.looks[k].data()); };
+  look(0) = part(1, 1);
+  look(1) = part(0, 1) + part(2, 1) - 2 * part(1, 1);
+  look(2) = part(1, 0) + part(1, 2) - 2 * part(1, 1);
+  look(3) = part(0, 0) + part(2, 2) - part(0, 2) - part(2, 0);
+  Square along_a = 0.5F * (part(2, 1) - part(0, 1));
+  Square along_b = 0.5F * (part(1, 2) - part(1, 0));
+  for (int k = 0; k < 4; ++k) {  // Gram-Schmidt.
+    const Square weighted = weights * look(k);
+    look(k) -= weighted.sum();
+    for (int j = 0; j < k; ++j) look(k) -= (weighted * look(j)).sum() * look(j);
+    const float gain = 1 / std::sqrt((weights * look(k).square()).sum() + kFlatVariance);
+    look(k) *= gain;
+    if (k > 0) continue;
+    along_a *= gain;
+    along_b *= gain;
   }
+  Square::Map(basis_.slope_a.data()) = weights * along_a;
+  Square::Map(basis_.slope_b.data()) = weights * along_b;
 
+  const kernels::Patch zero{};
+  for (int k = 0; k < 5; ++k) {
+    const float* patch = k == 0 ? zero.data() : basis_.looks[k - 1].data();
+    explained_.col(k) =
+        Vector6f::Map(kernels::patch_sums(basis_, window().weights.data(), patch, k == 0 ? -1 : 0).data());
+  }
   for (int k = 0; k < 6; ++k) {
     Square derivative = k % 2 == 0 ? along_a : along_b;
     for (int i = 0; k >= 2 && i < kSide; ++i) derivative.col(i) *= k < 4 ? offsets : Line(Line::Constant(offsets[i]));
-    eliminate(derivative, blurs_.size());
-    hessian_.col(k) = project(slope_a_, slope_b_, derivative);
+    hessian_.col(k) = compare(derivative.data()).gradient;
   }
 }
 
+void Anchor::prefetch() const {
+  constexpr size_t kLineBytes = 64;
+  for (size_t i = 0; i < sizeof(Anchor); i += kLineBytes)
+    __builtin_prefetch(reinterpret_cast<const char*>(this) + i, 0, 2);
+}
+
+Anchor::Comparison Anchor::compare(const float* seen) const {
+  // Counting from a pixel near the centre keeps the variance from cancelling.
+  const kernels::PatchSums sums =
+      kernels::patch_sums(basis_, window().weights.data(), seen, seen[kSide * (kSide + 1) / 2]);
+  const Eigen::Matrix<float, 5, 1> shares(&sums[6]);
+  return {sums[11] - shares[0] * shares[0], shares.tail<4>(), Vector6f(sums.data()) - explained_ * shares};
+}
+
 std::optional<AnchorFit> Anchor::align(const Pyramid& pyramid, const Placement& guess) const {
-  const Square& weights = window().weights;
   const int level = guess.shape.determinant() > kCoarserBeyondArea ? 1 : 0;
   const Matrix2f guess_inverse = guess.shape.inverse();
   AnchorFit fit{guess};
   Placement& at = fit.placement;
   for (int i = 0; i < kFineSteps; ++i) {
-    Square seen = pyramid.patch<kSide>(level, at);
-    seen -= (weights * seen).sum();
-    const Square weighted = weights * seen;
-    const float variance = (weighted * seen).sum();
-    const float gain = (weighted * values_).sum();
-    if (!(variance > kFlatVariance && gain > 0)) break;
-    const Eigen::Vector3f blur((weighted * blurs_[0]).sum(), (weighted * blurs_[1]).sum(),
-                               (weighted * blurs_[2]).sum());
-    fit.misfit = std::max(1 - (gain * gain + blur.squaredNorm()) / variance, 1e-4F);
-    seen -= gain * values_ + blur[0] * blurs_[0] + blur[1] * blurs_[1] + blur[2] * blurs_[2];
-    const Vector6f gradient = project(slope_a_, slope_b_, seen) / std::sqrt(variance);
+    const Comparison seen = compare(pyramid.patch<kSide>(level, at).data());
+    if (!(seen.variance > kFlatVariance && seen.looks[0] > 0)) break;
+    fit.misfit = std::max(1 - seen.looks.squaredNorm() / seen.variance, 1e-4F);
+    const Vector6f gradient = seen.gradient / std::sqrt(seen.variance);
 
     // Minimizes |residual|^2 / noise + |change of shape|^2 / kShapeSigma^2, eliminating the shape first.
     const float noise = fit.misfit / kIndependentPixels;
@@ -188,7 +180,7 @@ std::optional<AnchorFit> Anchor::align(const Pyramid& pyramid, const Placement& 
     if (!((at.centre - guess.centre).norm() < kSide / 4.0F)) break;
     if (step.norm() < kFineSettledPx && shape_step.norm() * kWindowSigmaPx < 3 * kFineSettledPx) {
       const Matrix2f covariance = noise * at.shape * spread * at.shape.transpose();
-      const float half_gap = std::hypot((covariance(0, 0) - covariance(1, 1)) / 2, covariance(0, 1));
+      const float half_gap = Vector2f((covariance(0, 0) - covariance(1, 1)) / 2, covariance(0, 1)).norm();
       fit.sigma_px = std::sqrt(covariance.trace() / 2 + half_gap);
       return fit;
     }

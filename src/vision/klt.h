@@ -32,7 +32,7 @@ struct AnchorFit {
 /// A corner's appearance in one image. Aligning later images to it, rather than each to the last, does not drift.
 class Anchor {
  public:
-  static constexpr int kSide = 16;
+  static constexpr int kSide = kernels::kPatchSide;
 
   Anchor(const Pyramid& pyramid, const Vector2f& centre);
 
@@ -41,14 +41,24 @@ class Anchor {
   /// Nothing if the alignment does not settle.
   [[nodiscard]] std::optional<AnchorFit> align(const Pyramid& pyramid, const Placement& guess) const;
 
- private:
-  using Patch = Eigen::Array<float, kSide, kSide>;
+  /// Starts to fetch it from memory: the anchors of all tracks do not fit the cache.
+  void prefetch() const;
 
-  Patch values_;   ///< Zero mean and unit variance under the window.
-  Patch slope_a_;  ///< The gradient of `values_` times the window.
-  Patch slope_b_;
-  std::array<Patch, 3> blurs_;  ///< What blur adds to `values_`: its second derivatives, orthonormal under the window.
-  Eigen::Matrix<float, 6, 6> hessian_;  ///< Of (translation, shape by columns), with gain and offset eliminated.
+ private:
+  /// A patch, split into what offset, gain and blur explain and the rest.
+  struct Comparison {
+    float variance;
+    Eigen::Vector4f looks;                ///< How much it has of each: the gain, then the blurs.
+    Eigen::Matrix<float, 6, 1> gradient;  ///< The rest, summed with the derivatives of the anchor.
+  };
+
+  [[nodiscard]] Comparison compare(const float* seen) const;
+
+  /// The first look is the patch, with zero mean and unit variance under the window. The others are what blur adds to
+  /// it: its second derivatives, orthonormal under the window. The slopes are its gradient times the window.
+  kernels::PatchBasis basis_;
+  Eigen::Matrix<float, 6, 5> explained_;  ///< The gradients of a constant and of each look.
+  Eigen::Matrix<float, 6, 6> hessian_;    ///< Of (translation, shape by columns), with gain and offset eliminated.
 };
 
 }  // namespace covey

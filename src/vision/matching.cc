@@ -14,6 +14,7 @@ constexpr float kFurthestFirstBits = 60;
 constexpr float kRatio = 0.8F;
 constexpr float kFurthestGuidedBits = 64;
 constexpr float kGuidedRatio = 0.85F;
+constexpr int kFurthestRivalBits = 75;  // What lies beyond fails no match by either ratio.
 constexpr int kFewestAgreeing = 8;
 constexpr size_t kFewestMatches = 12;
 constexpr float kTolerancePx = 1.5F;
@@ -28,39 +29,23 @@ constexpr float kAlikeShare = 0.4F;  // Offsets that differ by this share of the
 constexpr int kFewestSamples = 12;
 constexpr int kUnlike = 255;
 
-/// The Hamming distance of each query feature, at its best scale, to each stored one.
+/// The Hamming distance of each query feature, at its best scale, to each stored one that is near.
 class Distances {
  public:
   Distances(const Place& query, const Place& stored)
-      : rows_(static_cast<int>(std::min(query.descriptors.size(), query.bearings.size()))),
-        columns_(static_cast<int>(std::min(stored.descriptors.size(), stored.bearings.size()))),
-        bits_(static_cast<size_t>(rows_) * columns_, kUnlike) {
-    const auto lower = [&, columns = columns_](size_t row, const Descriptor descriptor) {
-      uint8_t* bits = bits_.data() + row * columns;
-      const Descriptor* others = stored.descriptors.data();
-      for (int j = 0; j < columns; ++j) {
-        bits[j] = static_cast<uint8_t>(std::min<int>(bits[j], hamming_distance(descriptor, others[j])));
-      }
-    };
-    for (int i = 0; i < rows_; ++i) {
-      lower(i, query.descriptors[i]);
-      for (size_t k = i; k < query.rescaled.size(); k += query.descriptors.size()) lower(i, query.rescaled[k]);
-    }
-  }
+      : rows_(static_cast<int>(query.descriptors.size())),
+        columns_(static_cast<int>(stored.descriptors.size())),
+        near_(kernels::near_pairs(query.descriptors, query.rescaled, stored.descriptors, kFurthestRivalBits)) {}
 
   /// Among the pairs that are `allowed`, those that are each other's nearest, and nearer than `ratio` of the next.
   template <typename Allowed>
   [[nodiscard]] std::vector<FeatureMatch> mutual(float furthest_bits, float ratio, Allowed allowed) const {
     std::vector<Nearest> of_query(rows_);
     std::vector<Nearest> of_stored(columns_);
-    const auto rival_bits = static_cast<int>(furthest_bits / ratio);
-    for (int i = 0; i < rows_; ++i) {
-      const uint8_t* bits = bits_.data() + static_cast<size_t>(i) * columns_;
-      for (int j = 0; j < columns_; ++j) {
-        if (bits[j] > rival_bits || !allowed(FeatureMatch{i, j})) continue;
-        of_query[i].offer(j, bits[j]);
-        of_stored[j].offer(i, bits[j]);
-      }
+    for (const auto& [i, j, bits] : near_) {
+      if (!allowed(FeatureMatch{i, j})) continue;
+      of_query[i].offer(j, bits);
+      of_stored[j].offer(i, bits);
     }
     std::vector<FeatureMatch> matches;
     for (int i = 0; i < rows_; ++i) {
@@ -88,7 +73,7 @@ class Distances {
 
   int rows_;
   int columns_;
-  std::vector<uint8_t> bits_;
+  std::vector<kernels::NearPair> near_;
 };
 
 /// +1 if rays in one epipolar plane meet in front of both cameras, at ranges that descriptors can bridge; -1 if they
@@ -201,7 +186,10 @@ bool supported(const RayPair& pair, std::span<const RayPair> pairs, const Matrix
 }  // namespace
 
 std::vector<FeatureMatch> match_places(const Place& query, const Place& stored) {
-  if (!(query.focal_px > 0 && stored.focal_px > 0)) return {};
+  if (!(query.focal_px > 0 && stored.focal_px > 0) || query.bearings.size() < query.descriptors.size() ||
+      stored.bearings.size() < stored.descriptors.size()) {
+    return {};
+  }
   const float tolerance_rad = kTolerancePx * std::hypot(1 / query.focal_px, 1 / stored.focal_px) / std::sqrt(2.0F);
   const auto rays = [&](FeatureMatch match) {
     return RayPair{query.bearings[match.query], stored.bearings[match.stored]};

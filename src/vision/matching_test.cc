@@ -26,7 +26,7 @@ Sighting sight(TestScene& scene, const Pose& T, const Vector3d& frame_error = Ve
   const Image image = scene.render(T, gain);
   Tracker tracker(scene.camera, {});
   const auto tracks = tracker.track(image, Matrix3d::Identity());
-  Sighting sighting{Describer().describe(image, scene.camera, tracks, exp_so3(frame_error) * T.rotation), {}};
+  Sighting sighting{describe(tracker.pyramid(), scene.camera, tracks, exp_so3(frame_error) * T.rotation), {}};
   for (const TrackPoint& track : tracks) sighting.points.push_back(scene.point_at(T, track));
   EXPECT_EQ(sighting.place.track_ids.size(), tracks.size());
   return sighting;
@@ -105,7 +105,9 @@ TEST(Describer, LeavesOutTracksOutsideTheImage) {
   const Pose T = view_from({0, 0, 0});
   const std::vector<TrackPoint> tracks{{4, 0, 0}, {5, -3, 10}, {6, NAN, 10}, {7, 200, 100}};
   const Camera& camera = pinhole_scene().camera;
-  const Place place = Describer().describe(pinhole_scene().render(T), camera, tracks, T.rotation);
+  Pyramid pyramid;
+  pyramid.build(pinhole_scene().render(T), camera);
+  const Place place = describe(pyramid, camera, tracks, T.rotation);
   ASSERT_EQ(place.track_ids, (std::vector<int64_t>{4, 7}));
   EXPECT_EQ(place.descriptors.size(), 2U);
   EXPECT_LT((place.bearings.at(1).cast<double>() - T.rotation * camera.bearing({200, 100}).value()).norm(), 1e-6);

@@ -1,21 +1,12 @@
 #pragma once
 
-#include <array>
-#include <bit>
 #include <cstdint>
 #include <vector>
 
 #include "geometry/rotation.h"
+#include "vision/bit_kernels.h"
 
 namespace covey {
-
-/// 256 comparisons of brightness around a corner.
-using Descriptor = std::array<uint64_t, 4>;
-
-[[nodiscard]] inline int hamming_distance(const Descriptor& a, const Descriptor& b) {
-  return std::popcount(a[0] ^ b[0]) + std::popcount(a[1] ^ b[1]) + std::popcount(a[2] ^ b[2]) +
-         std::popcount(a[3] ^ b[3]);
-}
 
 /// What one image shows, in a form that another robot can recognize. The vectors run in parallel.
 struct Place {

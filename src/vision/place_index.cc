@@ -2,156 +2,175 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
+
+#include "vision/bit_kernels.h"
 
 namespace covey {
 namespace {
 
-constexpr unsigned kFewestWordBits = 10;
+constexpr size_t kFewestWords = 1024;
 constexpr size_t kFeaturesPerWord = 2;  // On average, at most.
 constexpr int kLongestList = 16;        // A full list keeps its oldest features, which close the longest loops.
 // A vote falls from 1 at kSureBits to 0 at kFurthestBits, and is halved if another place is kRivalBits nearer.
-constexpr float kFurthestBits = 64;
+constexpr uint8_t kFurthestBits = 64;
 constexpr float kRivalBits = 8;
 constexpr float kSureBits = 24;
 
-struct Vote {
-  uint32_t slot;
-  float weight;  ///< Or, among one feature's votes, the distance in bits.
-};
-
-/// Sorts `votes` by place, and leaves one for each.
-template <typename Combine>
-void merge(std::vector<Vote>& votes, Combine combine) {
-  std::ranges::sort(votes, {}, &Vote::slot);
-  size_t kept = 0;
-  for (const Vote& vote : votes) {
-    if (kept > 0 && votes[kept - 1].slot == vote.slot) {
-      votes[kept - 1].weight = combine(votes[kept - 1].weight, vote.weight);
-    } else {
-      votes[kept++] = vote;
-    }
-  }
-  votes.resize(kept);
-}
-
 }  // namespace
 
-size_t PlaceIndex::bucket(const Descriptor& descriptor, size_t table) const {
-  const uint64_t half = descriptor[table / 2] >> (table % 2 * 32);
-  return table << word_bits_ | (half & ((uint64_t{1} << word_bits_) - 1));
+/// The state of one query.
+struct PlaceIndex::Search {
+  // The lists that are being walked, in parallel.
+  std::vector<std::pair<Handle, size_t>> cursors;  ///< With the table.
+  std::vector<kernels::DescriptorPair> pairs;
+  std::vector<uint8_t> bits;
+
+  std::vector<uint8_t> nearest_bits;  ///< By slot, for the feature in hand.
+  std::vector<uint32_t> near_slots;   ///< Those that are under kFurthestBits.
+};
+
+size_t PlaceIndex::word(const Descriptor& descriptor, size_t table) const {
+  const size_t short_words = std::bit_floor(heads_.size());
+  const size_t long_word = descriptor[table / 2] >> (table % 2 * 32) & (2 * short_words - 1);
+  return long_word < heads_.size() ? long_word : long_word - short_words;
 }
 
-void PlaceIndex::link(uint32_t feature) {
-  features_[feature].next.fill(kNone);
+void PlaceIndex::link(Handle handle) {
+  Feature& feature = at(handle);
+  feature.next.fill(kNone);
   for (size_t table = 0; table < kTables; ++table) {
-    uint32_t* next = &heads_[bucket(features_[feature].descriptor, table)];
+    Handle* next = &heads_[word(feature.descriptor, table)][table];
     int length = 0;
-    while (*next != kNone) {
-      Feature& listed = features_[*next];
-      if (entries_[listed.slot].removed) {
-        *next = listed.next[table];  // Makes room.
-      } else {
-        next = &listed.next[table];
-        ++length;
-      }
-    }
-    if (length < kLongestList) *next = feature;
+    for (; *next != kNone; ++length) next = &at(*next).next[table];
+    if (length < kLongestList) *next = handle;
   }
 }
 
-void PlaceIndex::rebuild() {
-  std::erase_if(features_, [this](const Feature& feature) { return entries_[feature.slot].removed; });
-  std::erase_if(entries_, [](const Entry& entry) { return entry.removed; });
-  removed_features_ = 0;
-  word_bits_ = std::max<unsigned>(kFewestWordBits, std::bit_width(features_.size() / kFeaturesPerWord));
-  heads_ = std::vector<uint32_t>(kTables << word_bits_, kNone);
-  if (features_.capacity() > 2 * features_.size()) features_.shrink_to_fit();
-  uint32_t feature = 0;
-  for (uint32_t slot = 0; slot < entries_.size(); ++slot) {
-    slots_[entries_[slot].place_id] = slot;
-    for (uint32_t i = 0; i < entries_[slot].features; ++i, ++feature) {
-      features_[feature].slot = slot;
-      link(feature);
+void PlaceIndex::unlink(Handle handle) {
+  const Feature& feature = at(handle);
+  for (size_t table = 0; table < kTables; ++table) {
+    Handle* next = &heads_[word(feature.descriptor, table)][table];
+    while (*next != kNone && *next != handle) next = &at(*next).next[table];
+    if (*next == handle) *next = feature.next[table];
+  }
+}
+
+// The first word that is still short gets one more bit, which splits its lists in two.
+void PlaceIndex::add_word() {
+  const size_t split = heads_.size() - std::bit_floor(heads_.size());
+  if (heads_.size() == heads_.capacity()) heads_.reserve(heads_.size() + heads_.size() / 4);
+  heads_.emplace_back();
+  for (size_t table = 0; table < kTables; ++table) {
+    std::array<Handle*, 2> ends{&heads_[split][table], &heads_.back()[table]};
+    for (Handle handle = *ends[0]; handle != kNone; handle = at(handle).next[table]) {
+      Handle*& end = ends[word(at(handle).descriptor, table) == split ? 0 : 1];
+      *end = handle;
+      end = &at(handle).next[table];
     }
+    for (Handle* end : ends) *end = kNone;
   }
 }
 
 void PlaceIndex::add(int place_id, const Place& place) {
   remove(place_id);
-  const auto slot = static_cast<uint32_t>(entries_.size());
-  const auto first = static_cast<uint32_t>(features_.size());
-  entries_.push_back({place_id, static_cast<uint32_t>(place.descriptors.size())});
-  slots_[place_id] = slot;
-  // Doubling would leave up to half of the index's memory idle.
-  const size_t total = first + place.descriptors.size();
-  if (total > features_.capacity()) features_.reserve(total + total / 4);
-  for (const Descriptor& descriptor : place.descriptors) features_.push_back({descriptor, {}, slot});
-  if (heads_.empty() || total >= kFeaturesPerWord << word_bits_) {
-    rebuild();
-  } else {
-    for (uint32_t feature = first; feature < total; ++feature) link(feature);
+  if (heads_.empty()) {
+    heads_.resize(kFewestWords);
+    for (Links& links : heads_) links.fill(kNone);
+  }
+  if (free_slots_.empty()) {
+    if (entries_.size() == kNone >> kIndexBits) return;
+    free_slots_.push_back(static_cast<uint32_t>(entries_.size()));
+    entries_.emplace_back();
+  }
+  const uint32_t slot = slots_[place_id] = free_slots_.back();
+  free_slots_.pop_back();
+  const auto count = static_cast<uint32_t>(std::min<size_t>(place.descriptors.size(), 1U << kIndexBits));
+  entries_[slot] = {place_id, added_++, std::vector<Feature>(count)};
+  features_ += count;
+  while (features_ > kFeaturesPerWord * heads_.size()) add_word();
+  for (uint32_t i = 0; i < count; ++i) {
+    entries_[slot].features[i].descriptor = place.descriptors[i];
+    link(slot << kIndexBits | i);
   }
 }
 
 void PlaceIndex::remove(int place_id) {
   const auto found = slots_.find(place_id);
   if (found == slots_.end()) return;
-  Entry& entry = entries_[found->second];
-  entry.removed = true;
-  removed_features_ += entry.features;
+  const uint32_t slot = found->second;
+  for (uint32_t i = 0; i < entries_[slot].features.size(); ++i) unlink(slot << kIndexBits | i);
+  features_ -= entries_[slot].features.size();
+  entries_[slot] = {};
+  free_slots_.push_back(slot);
   slots_.erase(found);
-  if (4 * removed_features_ > features_.size() || entries_.size() > 2 * slots_.size()) rebuild();
+}
+
+// The lists of all scales and tables are walked side by side, so that their cache misses overlap.
+void PlaceIndex::look_up(const Place& place, size_t feature, Search& search) const {
+  search.cursors.clear();
+  search.pairs.clear();
+  const auto begin = [&](const Descriptor& descriptor) {
+    for (size_t table = 0; table < kTables; ++table) {
+      search.cursors.emplace_back(heads_[word(descriptor, table)][table], table);
+      search.pairs.push_back({&descriptor, nullptr});
+    }
+  };
+  begin(place.descriptors[feature]);
+  for (size_t k = feature; k < place.rescaled.size(); k += place.descriptors.size()) begin(place.rescaled[k]);
+  search.bits.resize(search.pairs.size());
+
+  for (size_t count = search.pairs.size(); count > 0;) {
+    size_t kept = 0;
+    for (size_t i = 0; i < count; ++i) {
+      search.cursors[kept] = search.cursors[i];
+      search.pairs[kept] = search.pairs[i];
+      kept += static_cast<size_t>(search.cursors[i].first != kNone);
+    }
+    count = kept;
+    for (size_t i = 0; i < count; ++i) search.pairs[i].second = &at(search.cursors[i].first).descriptor;
+    kernels::pair_distances(std::span(search.pairs).first(count), search.bits.data());
+    for (size_t i = 0; i < count; ++i) {
+      auto& [handle, table] = search.cursors[i];
+      uint8_t& nearest = search.nearest_bits[handle >> kIndexBits];
+      if (search.bits[i] < nearest && std::exchange(nearest, search.bits[i]) == kFurthestBits) {
+        search.near_slots.push_back(handle >> kIndexBits);
+      }
+      handle = at(handle).next[table];
+    }
+  }
 }
 
 std::vector<PlaceCandidate> PlaceIndex::query(const Place& place, int most) const {
-  if (features_.empty() || most <= 0) return {};
-  std::vector<Vote> totals;
-  std::vector<Vote> votes;
-  const auto look_up = [&](const Descriptor& descriptor) {
-    // The lists are walked side by side, so that their cache misses overlap.
-    std::array<uint32_t, kTables> at{};
-    for (size_t table = 0; table < kTables; ++table) at[table] = heads_[bucket(descriptor, table)];
-    for (bool more = true; more;) {
-      more = false;
-      for (size_t table = 0; table < kTables; ++table) {
-        if (at[table] == kNone) continue;
-        const Feature& feature = features_[at[table]];
-        at[table] = feature.next[table];
-        more = true;
-        const auto distance = static_cast<float>(hamming_distance(descriptor, feature.descriptor));
-        if (distance < kFurthestBits && !entries_[feature.slot].removed) votes.push_back({feature.slot, distance});
-      }
+  if (features_ == 0 || most <= 0) return {};
+  Search search;
+  search.nearest_bits.assign(entries_.size(), kFurthestBits);
+  std::vector<float> scores(entries_.size());
+  std::vector<uint32_t> found;
+  for (size_t feature = 0; feature < place.descriptors.size(); ++feature) {
+    look_up(place, feature, search);
+    uint8_t nearest = kFurthestBits;
+    for (const uint32_t slot : search.near_slots) nearest = std::min(nearest, search.nearest_bits[slot]);
+    for (const uint32_t slot : search.near_slots) {
+      const float bits = std::exchange(search.nearest_bits[slot], kFurthestBits);
+      const float likeness = std::min(1.0F, (kFurthestBits - bits) / (kFurthestBits - kSureBits));
+      if (scores[slot] == 0) found.push_back(slot);
+      scores[slot] += likeness * likeness * kRivalBits / (kRivalBits + bits - nearest);
     }
-  };
-  const size_t count = place.descriptors.size();
-  for (size_t i = 0; i < count; ++i) {
-    votes.clear();
-    look_up(place.descriptors[i]);
-    for (size_t k = i; k < place.rescaled.size(); k += count) look_up(place.rescaled[k]);
-    merge(votes, [](float a, float b) { return std::min(a, b); });
-    float nearest = kFurthestBits;
-    for (const Vote& vote : votes) nearest = std::min(nearest, vote.weight);
-    for (const Vote& vote : votes) {
-      const float likeness = std::min(1.0F, (kFurthestBits - vote.weight) / (kFurthestBits - kSureBits));
-      totals.push_back({vote.slot, likeness * likeness * kRivalBits / (kRivalBits + vote.weight - nearest)});
-    }
+    search.near_slots.clear();
   }
-  merge(totals, std::plus<>());
-  const auto last = totals.begin() + std::min<ptrdiff_t>(most, std::ssize(totals));
-  std::partial_sort(totals.begin(), last, totals.end(), [](const Vote& a, const Vote& b) {
-    return a.weight > b.weight || (a.weight == b.weight && a.slot < b.slot);
-  });
+  const auto last = found.begin() + std::min<ptrdiff_t>(most, std::ssize(found));
+  std::ranges::partial_sort(found, last, {},
+                            [&](uint32_t slot) { return std::pair(-scores[slot], entries_[slot].order); });
   std::vector<PlaceCandidate> candidates;
-  for (auto vote = totals.begin(); vote != last; ++vote) {
-    candidates.push_back({entries_[vote->slot].place_id, vote->weight});
-  }
+  for (auto slot = found.begin(); slot != last; ++slot) candidates.push_back({entries_[*slot].place_id, scores[*slot]});
   return candidates;
 }
 
 size_t PlaceIndex::memory_bytes() const {
   constexpr size_t kMapBytesPerPlace = 40;
-  return features_.capacity() * sizeof(Feature) + heads_.capacity() * sizeof(uint32_t) +
-         entries_.capacity() * sizeof(Entry) + slots_.size() * kMapBytesPerPlace;
+  return features_ * sizeof(Feature) + heads_.capacity() * sizeof(Links) + entries_.capacity() * sizeof(Entry) +
+         slots_.size() * kMapBytesPerPlace;
 }
 
 }  // namespace covey

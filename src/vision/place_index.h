@@ -16,10 +16,11 @@ struct PlaceCandidate {
 
 /// Finds the stored places that share features with a query. Needs no vocabulary: a feature's words are runs of its
 /// descriptor's bits, one for each of several hash tables. Words lengthen as the index grows and a word lists a bounded
-/// number of features, so a query's work does not grow with the number of places.
+/// number of features, so a query's work does not grow with the number of places. They lengthen one at a time (linear
+/// hashing), so no call has to rebuild the tables.
 class PlaceIndex {
  public:
-  /// Replaces any place that has this id.
+  /// Replaces any place that has this id. It holds a million places, and the first 4,096 features of each.
   void add(int place_id, const Place& place);
 
   /// Does nothing if no place has this id.
@@ -33,31 +34,42 @@ class PlaceIndex {
 
  private:
   static constexpr size_t kTables = 7;
-  static constexpr uint32_t kNone = UINT32_MAX;
+  /// A feature: its place's slot, then its index there.
+  using Handle = uint32_t;
+  static constexpr unsigned kIndexBits = 12;
+  static constexpr Handle kNone = UINT32_MAX;
+  using Links = std::array<Handle, kTables>;
 
   /// One cache line.
   struct alignas(64) Feature {
     Descriptor descriptor;
-    std::array<uint32_t, kTables> next;  ///< The next, newer feature with the same word.
-    uint32_t slot;                       ///< Of its place in `entries_`.
+    Links next;  ///< The next, newer feature with the same word.
   };
-
   struct Entry {
     int place_id = 0;
-    uint32_t features = 0;
-    bool removed = false;
+    int64_t order = 0;
+    std::vector<Feature> features;
   };
+  struct Search;
 
-  [[nodiscard]] size_t bucket(const Descriptor& descriptor, size_t table) const;
-  void link(uint32_t feature);
-  void rebuild();
+  [[nodiscard]] Feature& at(Handle handle) {
+    return entries_[handle >> kIndexBits].features[handle % (1U << kIndexBits)];
+  }
+  [[nodiscard]] const Feature& at(Handle handle) const {
+    return entries_[handle >> kIndexBits].features[handle % (1U << kIndexBits)];
+  }
+  [[nodiscard]] size_t word(const Descriptor& descriptor, size_t table) const;
+  void link(Handle handle);
+  void unlink(Handle handle);
+  void add_word();
+  void look_up(const Place& place, size_t feature, Search& search) const;
 
-  std::vector<Feature> features_;
-  std::vector<Entry> entries_;  ///< In the order added; removed ones stay until the next rebuild.
+  std::vector<Entry> entries_;  ///< By slot.
+  std::vector<uint32_t> free_slots_;
   std::unordered_map<int, uint32_t> slots_;
-  std::vector<uint32_t> heads_;  ///< The oldest feature of each word of each table.
-  unsigned word_bits_ = 0;
-  size_t removed_features_ = 0;
+  std::vector<Links> heads_;  ///< The oldest feature of each word, in each table.
+  size_t features_ = 0;
+  int64_t added_ = 0;
 };
 
 }  // namespace covey

@@ -29,13 +29,13 @@ class Pyramid {
   [[nodiscard]] int levels() const { return static_cast<int>(planes_.size()); }
   [[nodiscard]] const Plane& plane(int level) const { return planes_[level]; }
 
-  /// Grey levels at `count` offsets (a multiple of 8). `at` is in pixels of the image, whatever the level.
+  /// Grey levels at `count` offsets (a multiple of 16). `at` is in pixels of the image, whatever the level.
   void sample(int level, const Placement& at, const float* a, const float* b, int count, float* out) const;
 
   /// Grey levels at kSide x kSide whole steps around the centre; the first index runs along the first offset.
   template <int kSide>
   [[nodiscard]] Eigen::Array<float, kSide, kSide> patch(int level, const Placement& at) const {
-    constexpr int kCount = (kSide * kSide + 7) / 8 * 8;
+    constexpr int kCount = (kSide * kSide + 15) / 16 * 16;
     static constexpr auto kOffsets = [] {
       std::array<std::array<float, kCount>, 2> offsets{};
       for (int i = 0; i < kSide * kSide; ++i) {
@@ -46,11 +46,16 @@ class Pyramid {
       return offsets;
     }();
     std::array<float, kCount> values;
-    sample(level, at, kOffsets[0].data(), kOffsets[1].data(), kCount, values.data());
+    if (!sample_grid(level, at, kSide, values.data())) {
+      sample(level, at, kOffsets[0].data(), kOffsets[1].data(), kCount, values.data());
+    }
     return Eigen::Array<float, kSide, kSide>::Map(values.data());
   }
 
  private:
+  /// False unless the steps are those of the level's own pixels, and all inside.
+  [[nodiscard]] bool sample_grid(int level, const Placement& at, int side, float* out) const;
+
   std::vector<Plane> planes_;
 };
 

@@ -27,7 +27,8 @@ Image read_grey(const std::filesystem::path& file) {
 Place read_place(const std::filesystem::path& file, const Camera& camera, const Matrix3d& R_up_cam) {
   const Image image = read_grey(file);
   Tracker tracker(camera, {});
-  return Describer().describe(image, camera, tracker.track(image, Matrix3d::Identity()), R_up_cam);
+  const auto tracks = tracker.track(image, Matrix3d::Identity());
+  return describe(tracker.pyramid(), camera, tracks, R_up_cam);
 }
 
 struct Recognition {

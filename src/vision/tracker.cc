@@ -24,20 +24,6 @@ constexpr float kGyroSigmaRad = 0.01F;  // Over one frame, with an unknown bias 
 constexpr size_t kFewestForEpipolar = 20;
 constexpr size_t kDirectionGuesses = 8;
 
-struct Track {
-  int64_t id = 0;
-  int anchor = 0;  ///< Index of its anchor.
-  Placement placement;
-  Vector3d bearing;
-  std::optional<Vector2f> parallax_px;  ///< Its last step, less what rotation explained.
-  float surprise_px = 0;                ///< How far that step was from the one predicted.
-
-  // Of the image in hand:
-  std::optional<Placement> turned;  ///< Where rotation alone puts it, and how that warps its last image.
-  int first_level = 0;
-  std::optional<AnchorFit> fit;
-};
-
 /// The singular values of `shape`, larger first.
 std::pair<float, float> stretches(const Matrix2f& shape) {
   const float similar = Vector2f(shape(0, 0) + shape(1, 1), shape(1, 0) - shape(0, 1)).norm() / 2;
@@ -48,6 +34,20 @@ std::pair<float, float> stretches(const Matrix2f& shape) {
 }  // namespace
 
 class Tracker::Impl {
+  struct Track {
+    int64_t id = 0;
+    int anchor = 0;  ///< Index of its anchor.
+    Placement placement;
+    Vector3d bearing;
+    std::optional<Vector2f> parallax_px;  ///< Its last step, less what rotation explained.
+    float surprise_px = 0;                ///< How far that step was from the one predicted.
+
+    // Of the image in hand:
+    std::optional<Placement> turned;  ///< Where rotation alone puts it, and how that warps its last image.
+    int first_level = 0;
+    std::optional<AnchorFit> fit;
+  };
+
  public:
   Impl(const Camera& camera, const TrackerOptions& options, Mask mask)
       : camera_(camera), options_(options), mask_(std::move(mask)) {
@@ -77,6 +77,8 @@ class Tracker::Impl {
     }
     return matcher.match(now_, corners_, image);
   }
+
+  [[nodiscard]] const Pyramid& pyramid() const { return now_; }
 
   void drop(int64_t track_id) {
     const auto found = std::ranges::lower_bound(tracks_, track_id, {}, &Track::id);
@@ -118,6 +120,7 @@ class Tracker::Impl {
     // Older tracks come first, so a new one can start from a neighbour's parallax.
     float recent_surprise_px = farthest_px;
     for (Track& track : tracks_) {
+      anchors_[track.anchor].prefetch();
       track.turned = transfer(camera_, track.bearing, R_now_before, camera_, R_now_before * track.bearing);
       if (!track.turned) continue;
       const auto known_px = track.parallax_px ? track.parallax_px : parallax_near(track.placement.centre);
@@ -266,6 +269,8 @@ std::span<const TrackPoint> Tracker::track(const Image& image, const Matrix3d& R
 std::span<const TrackPoint> Tracker::match_in(StereoMatcher& matcher, const Image& image) {
   return impl_->match_in(matcher, image);
 }
+
+const Pyramid& Tracker::pyramid() const { return impl_->pyramid(); }
 
 void Tracker::drop(int64_t track_id) { impl_->drop(track_id); }
 

@@ -9,6 +9,7 @@
 
 namespace covey {
 
+class Pyramid;
 class StereoMatcher;
 
 struct TrackerOptions {
@@ -29,6 +30,9 @@ class Tracker {
 
   /// Those of the last image's tracks that a second camera sees in `image`, under the same ids.
   std::span<const TrackPoint> match_in(StereoMatcher& matcher, const Image& image);
+
+  /// Of the last image.
+  [[nodiscard]] const Pyramid& pyramid() const;
 
   /// Ends a track that the filter found to be wrong, which frees its place for a new corner.
   void drop(int64_t track_id);

@@ -1,0 +1,89 @@
+#include "bench/stopwatch.h"
+
+#include <algorithm>
+#include <chrono>
+#include <ctime>
+#include <mutex>
+#include <numeric>
+#include <utility>
+
+#include "covey/robot.h"
+#include "replay/linked_robots.h"
+#include "replay/replay.h"
+
+namespace covey::bench {
+namespace {
+
+/// The frame that this thread is working on.
+struct Lap {
+  std::array<double, kStageNames.size()> stage_ms{};
+  Stage stage = Stage::kReceive;
+  double since_ms = 0;
+};
+
+thread_local Lap lap;
+
+void change_stage(Stage stage) {
+  const double now_ms = cpu_ms();
+  lap.stage_ms[static_cast<size_t>(std::exchange(lap.stage, stage))] += now_ms - std::exchange(lap.since_ms, now_ms);
+}
+
+class TimedRobots : public LinkedRobots<Robot> {
+ public:
+  using LinkedRobots::LinkedRobots;
+
+  std::vector<Estimate> process(size_t index, Step step) override {
+    stage_listener = change_stage;
+    lap = {.since_ms = cpu_ms()};
+    std::vector<Estimate> estimates = LinkedRobots::process(index, std::move(step));
+    change_stage(Stage::kReceive);
+    const std::scoped_lock lock(mutex_);
+    frames_ms_.push_back(std::reduce(lap.stage_ms.begin(), lap.stage_ms.end()));
+    for (size_t i = 0; i < stage_ms_.size(); ++i) stage_ms_[i] += lap.stage_ms[i];
+    return estimates;
+  }
+
+  [[nodiscard]] Timing timing() {
+    std::sort(frames_ms_.begin(), frames_ms_.end());
+    Timing timing{.percentile_99_ms = frames_ms_.at(frames_ms_.size() * 99 / 100), .longest_ms = frames_ms_.back()};
+    for (size_t i = 0; i < stage_ms_.size(); ++i) {
+      timing.stage_ms[i] = stage_ms_[i] / static_cast<double>(frames_ms_.size());
+      timing.mean_ms += timing.stage_ms[i];
+    }
+    return timing;
+  }
+
+ private:
+  std::mutex mutex_;
+  std::vector<double> frames_ms_;
+  std::array<double, kStageNames.size()> stage_ms_{};
+};
+
+}  // namespace
+
+double cpu_ms() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return 1e3 * static_cast<double>(now.tv_sec) + 1e-6 * static_cast<double>(now.tv_nsec);
+}
+
+Timing time_replay(const Team& team, const Settings& settings, size_t threads) {
+  std::vector<Source*> sources;
+  std::vector<Robot> robots;
+  for (const auto& source : team) {
+    sources.push_back(source.get());
+    robots.emplace_back(source->info().name, source->info().calibration, settings);
+  }
+  TimedRobots timed(std::move(robots), {});
+  ReplayOptions options;
+  options.playback.start_from_truth = team.size() == 1 && !team[0]->info().truth.empty();
+  options.threads = threads;
+  const auto begun = std::chrono::steady_clock::now();
+  static_cast<void>(replay(sources, timed, options));
+  const std::chrono::duration<double> wall = std::chrono::steady_clock::now() - begun;
+  Timing timing = timed.timing();
+  timing.wall_s = wall.count();
+  return timing;
+}
+
+}  // namespace covey::bench

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include "covey/settings.h"
+#include "io/source.h"
+#include "odometry/stage.h"
+
+namespace covey::bench {
+
+using Team = std::vector<std::unique_ptr<Source>>;
+
+/// The CPU time of this thread so far.
+[[nodiscard]] double cpu_ms();
+
+/// The CPU time of all robots' frames.
+struct Timing {
+  std::array<double, kStageNames.size()> stage_ms{};  ///< Means.
+  double mean_ms = 0;
+  double percentile_99_ms = 0;
+  double longest_ms = 0;
+  double wall_s = 0;  ///< Of the whole replay, with reading.
+};
+
+/// Replays a team as `covey run` does. Robots alone start from ground truth, as other filters are compared that way.
+[[nodiscard]] Timing time_replay(const Team& team, const Settings& settings, size_t threads);
+
+}  // namespace covey::bench

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+
+#include "io/source.h"
+
+namespace covey::bench {
+
+/// A fixed OpenCV workload, by which times compare across machines: pyramidal KLT of 200 corners, on one thread.
+class Yardstick {
+ public:
+  /// Takes up to 200 images. Throws InputError if there are fewer than two.
+  explicit Yardstick(Source& source);
+  Yardstick(const Yardstick&) = delete;
+  Yardstick& operator=(const Yardstick&) = delete;
+  ~Yardstick();
+
+  /// Runs it once, and returns the time a frame.
+  [[nodiscard]] double measure_ms() const;
+
+ private:
+  struct Images;
+  std::unique_ptr<Images> images_;
+};
+
+}  // namespace covey::bench
