@@ -7,6 +7,7 @@
 #   make bench      the time of each stage and kernel; BENCH="--help" tells how to choose them, and the recordings
 #   make fuzz       a million inputs to each decoder and parser, under sanitizers; RUNS=N for another number
 #   make test       every test
+#   make test-aarch64  the vector kernels with NEON, under qemu-user
 #   make lint       formatting and static checks; LAYERS="io cli" limits clang-tidy to those folders of src/
 
 JOBS ?= $(shell nproc)
@@ -24,12 +25,12 @@ BENCH_PACKAGES := $(BUILD_PACKAGES) libopencv-video-dev
 TEST_PACKAGES := $(BENCH_PACKAGES) libgtest-dev libgmock-dev iproute2 libfastrtps-dev python3
 PACKAGE_PACKAGES := $(BUILD_PACKAGES) dpkg-dev file
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev
-LINT_PACKAGES := $(TEST_PACKAGES) clang-format clang-tidy shellcheck python3-venv
+LINT_PACKAGES := $(TEST_PACKAGES) clang-format shellcheck python3-venv
 
 CONFIGURE := cmake -S . -B build -G Ninja --log-level=WARNING $(CMAKE_FLAGS)
 VENV := build/venv
 
-.PHONY: build package demo demo-live bench fuzz test lint python-tools clean
+.PHONY: build package demo demo-live bench fuzz test test-aarch64 lint python-tools clean
 .NOTPARALLEL:
 
 build:
@@ -66,10 +67,14 @@ test:
 	cmake --build build --parallel $(JOBS)
 	ctest --test-dir build --parallel $(JOBS) --output-on-failure --no-tests=error --timeout 600
 
+test-aarch64:
+	@tools/install-packages $(TEST_PACKAGES) g++-aarch64-linux-gnu qemu-user
+	tools/test-aarch64 build/aarch64
+
 lint: python-tools
 	$(CONFIGURE) -DCOVEY_TESTS=ON
 	find examples include src -name '*.h' -o -name '*.cc' | xargs clang-format --dry-run --Werror
-	shellcheck .ci/run tools/demo tools/demo-live tools/install-packages tools/test-example
+	shellcheck .ci/run tools/demo tools/demo-live tools/install-packages tools/test-aarch64 tools/test-example
 	$(VENV)/bin/ruff check --config tools/ruff.toml src tools
 	find src tools -name '*.py' | xargs $(VENV)/bin/mypy --config-file tools/mypy.ini
 	$(VENV)/bin/python tools/tidy.py --build build --jobs $(JOBS) $(LAYERS)

@@ -19,6 +19,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 CHECKS = ROOT / ".clang-tidy"
+# From tools/requirements-ci.txt. It passes over system headers, and so is several times as fast as Debian 12's.
+CLANG_TIDY = str(Path(sys.executable).parent / "clang-tidy")
 # A program, and a file that Highway includes again for each instruction set, cannot share a unit.
 STANDS_ALONE = re.compile(r"^(int main\(|BENCHMARK_MAIN|#\s*include .hwy/foreach_target\.h)", re.MULTILINE)
 COMMON_FLAGS = ["-std=c++20", "-DEIGEN_DONT_VECTORIZE", "-DHWY_COMPILE_ONLY_STATIC"]
@@ -63,7 +65,7 @@ def layer_units(layer: str, build: Path) -> list[Unit]:
 
 
 def fingerprint(unit: Unit) -> str:
-    version = subprocess.run(["clang-tidy", "--version"], capture_output=True, check=True).stdout
+    version = subprocess.run([CLANG_TIDY, "--version"], capture_output=True, check=True).stdout
     list_includes = ["c++", "-M", "-MT", "x", *unit.flags, str(unit.file)]
     rule = subprocess.run(list_includes, capture_output=True, text=True, check=False)
     digest = hashlib.sha256(version + CHECKS.read_bytes() + repr(unit.flags).encode())
@@ -79,7 +81,7 @@ def check(unit: Unit, build: Path) -> bool:
         print(f"clang-tidy {unit.name}: unchanged", flush=True)
         return True
     begin_s = time.monotonic()
-    command = ["clang-tidy", "--quiet", f"--config-file={CHECKS}", str(unit.file), "--", *unit.flags]
+    command = [CLANG_TIDY, "--quiet", f"--config-file={CHECKS}", str(unit.file), "--", *unit.flags]
     result = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
     passed = result.returncode == 0
     verdict = "passed" if passed else f"FAILED\n{result.stdout}"

@@ -45,6 +45,52 @@ TEST(Odometry, FollowsBothLensesWithAndWithoutLandmarks) {
   }
 }
 
+TEST(Odometry, StatesTheUncertaintyOfItsOwnVelocityHonestly) {
+  double sum = 0;
+  for (uint64_t seed = 0; seed < 6; ++seed) {
+    Flight flight({.seed = seed}, {.tracker = {}, .slam_features = 10});
+    for (int i = 0; i < 10; ++i) {
+      flight.fly(8);
+      const Estimate estimate = flight.odometry.estimate();
+      const auto truth = [&](double later_s) {
+        return flight.scene.pose(1e-9 * static_cast<double>(estimate.t_ns) + later_s);
+      };
+      const Vector3d error =
+          truth(0).rotation.transpose() * (truth(1e-4).translation - truth(-1e-4).translation) / 2e-4 -
+          estimate.T_world_imu.rotation.transpose() * estimate.velocity;
+      sum += error.dot(estimate.own_velocity_covariance.inverse() * error);
+    }
+  }
+  EXPECT_NEAR(sum / 60, 3, 1.5);
+}
+
+TEST(Odometry, LandmarksOutlastMissingImagesButNotTheirLastPixel) {
+  struct Camera {
+    Odometry& odometry;
+    std::vector<View> views;  ///< In place of the scene's.
+    void add_imu(const ImuSample& sample) const { odometry.add_imu(sample); }
+    void add_frame(const Frame& frame) const { odometry.add_frame({frame.t_ns, views}); }
+  };
+  for (const int missing : {1, 3, 12}) {
+    Flight flight({}, {.tracker = {}, .slam_features = 10, .image_sigma_px = 1});
+    const auto show = [&flight](const View& view) {
+      Camera camera{flight.odometry, {view}};
+      flight.scene.feed(camera);
+      ASSERT_TRUE(flight.odometry.step());
+    };
+    const auto landmarks = [&flight] {
+      return std::ranges::count_if(flight.odometry.body().landmarks, [](const auto& slot) { return slot.has_value(); });
+    };
+    const CameraCalibration lens = testing::calibration().cameras[0];
+    show({{lens.width, lens.height, std::vector<uint8_t>(static_cast<size_t>(lens.width) * lens.height)}, {}});
+    flight.fly(30);
+    const auto before = landmarks();
+    ASSERT_GT(before, 3);
+    for (int i = 0; i < missing; ++i) show({});
+    EXPECT_EQ(landmarks(), missing < 12 ? before : 0);
+  }
+}
+
 TEST(Odometry, NeverLearnsItsGlobalYawOrPosition) {
   Flight flight({});
   flight.filter.covariance().diagonal().head<3>().setConstant(1);

@@ -116,6 +116,32 @@ TEST_F(Heard, AFrameLooksAtBoundedlyManySightingsAndAtAllInTurn) {
   EXPECT_EQ(seen.size(), kWindows);
 }
 
+TEST_F(Heard, AQueryVerifiesAFewPeersAndAlwaysOneOfAnotherWorld) {
+  constexpr uint64_t kPeers = 10;
+  Snapshot snapshot = flight.snapshot("peer");
+  std::mt19937_64 random(1);
+  for (SharedTrack& shared : snapshot.tracks) {
+    shared.landmark_id = kNoLandmark;
+    snapshot.descriptors.push_back({random(), random(), random(), random()});
+  }
+  History history("me", true);
+  for (snapshot.key.session = 1; snapshot.key.session <= kPeers; ++snapshot.key.session) {
+    snapshot.world.id = snapshot.key.session == kPeers ? 5 : kKnownWorldId;
+    history.add(snapshot);
+  }
+  Association association;
+  for (int query = 0; query < 2; ++query) association.query(place_of(snapshot), history, kKnownWorldId);
+  std::vector<Sighting> sightings;
+  for (const Track& own : flight.odometry.tracks()) {
+    Track unnamed;
+    unnamed.id = own.id;
+    association.append_sightings(unnamed, history, sightings);
+  }
+  std::set<uint64_t> peers;
+  for (const Sighting& sighting : sightings) peers.insert(sighting.window->peer());
+  EXPECT_EQ(peers, (std::set<uint64_t>{1, 2, kPeers}));
+}
+
 TEST_F(Heard, OneUpdateNeverTakesTwoWindowsThatShareAnImageNorAMatchTwice) {
   History history("me", true);
   hear(history, {12, 24, 30});

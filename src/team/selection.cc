@@ -30,17 +30,16 @@ void keep_first_of_each(std::vector<CommonMatch>& matches, const Key& key) {
 
 /// The windows that `matches` are in, the most promising first.
 std::vector<Prospect> rank_windows(std::span<const CommonMatch> matches) {
-  std::unordered_map<const StoredWindow*, Prospect> by_window;
+  std::unordered_map<int, size_t> places;  // By window id.
+  std::vector<Prospect> ranking;
   for (const CommonMatch& match : matches) {
-    Prospect& prospect = by_window[match.sighting.window];
+    const auto [place, is_new] = places.try_emplace(match.sighting.window_id, ranking.size());
+    if (is_new) ranking.push_back({match.sighting.window});
+    Prospect& prospect = ranking[place->second];
     if (std::exchange(prospect.last_feature, match.feature) != match.feature) ++prospect.features;
   }
-  std::vector<Prospect> ranking;
-  ranking.reserve(by_window.size());
-  for (auto& [window, prospect] : by_window) {
-    prospect.window = window;
-    prospect.variance_m2 = (window->drift_m2 + kMatchVarianceM2 / prospect.features) * (1 + kWearPerUse * window->uses);
-    ranking.push_back(prospect);
+  for (Prospect& p : ranking) {
+    p.variance_m2 = (p.window->drift_m2 + kMatchVarianceM2 / p.features) * (1 + kWearPerUse * p.window->uses);
   }
   std::ranges::sort(ranking, {}, [](const Prospect& p) { return std::pair(p.variance_m2, p.window->id); });
   return ranking;

@@ -65,13 +65,19 @@ TEST(PlaceIndex, ALongRestNeitherHidesTheFirstViewNorLengthensTheSearch) {
   std::mt19937_64 random(3);
   const Place place = random_place(random);
   PlaceIndex index;
-  for (int id = 0; id < 300; ++id) index.add(id, place);
-  const auto found = index.query(place, 300);
-  EXPECT_EQ(found.at(0).place_id, 0);
-  EXPECT_LE(found.size(), 16U);
+  const auto votes_after = [&](int views) {
+    for (int id = static_cast<int>(index.size()); id < views; ++id) index.add(id, place);
+    const auto found = index.query(place, views);
+    EXPECT_EQ(found.at(0).place_id, 0);
+    float votes = 0;
+    for (const PlaceCandidate& candidate : found) votes += candidate.score;
+    return votes;
+  };
+  const float early_votes = votes_after(300);
+  EXPECT_LT(votes_after(3000), 1.05 * early_votes);
   // When the listed views are forgotten, later ones take their turn.
   for (int id = 0; id < 20; ++id) index.remove(id);
-  index.add(300, place);
+  index.add(3000, place);
   EXPECT_GT(index.query(place, 1).at(0).score, 90);
 }
 
