@@ -30,7 +30,8 @@ void change_stage(Stage stage) {
 
 class TimedRobots : public LinkedRobots<Robot> {
  public:
-  using LinkedRobots::LinkedRobots;
+  TimedRobots(std::vector<Robot> robots, Yardstick* yardstick)
+      : LinkedRobots(std::move(robots), {}), yardstick_(yardstick) {}
 
   std::vector<Estimate> process(size_t index, Step step) override {
     stage_listener = change_stage;
@@ -40,12 +41,16 @@ class TimedRobots : public LinkedRobots<Robot> {
     const std::scoped_lock lock(mutex_);
     frames_ms_.push_back(std::reduce(lap.stage_ms.begin(), lap.stage_ms.end()));
     for (size_t i = 0; i < stage_ms_.size(); ++i) stage_ms_[i] += lap.stage_ms[i];
+    unmeasured_ms_ += frames_ms_.back();
+    if (unmeasured_ms_ > std::max(200.0, measured_ms_ / 50)) run_yardstick();
     return estimates;
   }
 
   [[nodiscard]] Timing timing() {
+    run_yardstick();
     std::sort(frames_ms_.begin(), frames_ms_.end());
     Timing timing{.percentile_99_ms = frames_ms_.at(frames_ms_.size() * 99 / 100), .longest_ms = frames_ms_.back()};
+    if (yardstick_ != nullptr) timing.yardstick_ms = measured_ms_ / measured_y_;
     for (size_t i = 0; i < stage_ms_.size(); ++i) {
       timing.stage_ms[i] = stage_ms_[i] / static_cast<double>(frames_ms_.size());
       timing.mean_ms += timing.stage_ms[i];
@@ -54,6 +59,15 @@ class TimedRobots : public LinkedRobots<Robot> {
   }
 
  private:
+  void run_yardstick() {
+    if (yardstick_ != nullptr) measured_y_ += unmeasured_ms_ / yardstick_->sample_ms();
+    measured_ms_ += std::exchange(unmeasured_ms_, 0);
+  }
+
+  Yardstick* yardstick_;
+  double unmeasured_ms_ = 0;  ///< The robots' time since the yardstick last ran.
+  double measured_ms_ = 0;    ///< Their time before that,
+  double measured_y_ = 0;     ///< and the same in its units.
   std::mutex mutex_;
   std::vector<double> frames_ms_;
   std::array<double, kStageNames.size()> stage_ms_{};
@@ -67,14 +81,14 @@ double cpu_ms() {
   return 1e3 * static_cast<double>(now.tv_sec) + 1e-6 * static_cast<double>(now.tv_nsec);
 }
 
-Timing time_replay(const Team& team, const Settings& settings, size_t threads) {
+Timing time_replay(const Team& team, const Settings& settings, size_t threads, Yardstick* yardstick) {
   std::vector<Source*> sources;
   std::vector<Robot> robots;
   for (const auto& source : team) {
     sources.push_back(source.get());
     robots.emplace_back(source->info().name, source->info().calibration, settings);
   }
-  TimedRobots timed(std::move(robots), {});
+  TimedRobots timed(std::move(robots), yardstick);
   ReplayOptions options;
   options.playback.start_from_truth = team.size() == 1 && !team[0]->info().truth.empty();
   options.threads = threads;

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "bench/yardstick.h"
 #include "covey/settings.h"
 #include "io/source.h"
 #include "odometry/stage.h"
@@ -21,10 +22,12 @@ struct Timing {
   double mean_ms = 0;
   double percentile_99_ms = 0;
   double longest_ms = 0;
+  double yardstick_ms = 0;
   double wall_s = 0;  ///< Of the whole replay, with reading.
 };
 
 /// Replays a team as `covey run` does. Robots alone start from ground truth, as other filters are compared that way.
-[[nodiscard]] Timing time_replay(const Team& team, const Settings& settings, size_t threads);
+/// A shared machine's speed changes by the second, so the yardstick, if there is one, takes turns with the robots.
+[[nodiscard]] Timing time_replay(const Team& team, const Settings& settings, size_t threads, Yardstick* yardstick);
 
 }  // namespace covey::bench

@@ -2,9 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <utility>
-
 #include "bench/kernel_table.h"
 #include "bench/stopwatch.h"
 #include "bench/yardstick.h"
@@ -42,17 +39,13 @@ struct Workload {
 Workload flight_of(const Inputs& inputs) { return {"Images", inputs.images, 1, 20, true}; }
 Workload team_of(const Inputs& inputs) { return {"Team", inputs.team, 3, 20, true}; }
 
-/// A column for each workload. The yardstick runs between them, and each is held against the faster run beside it.
+/// A column for each workload.
 std::string compare(const char* heading, const std::vector<Workload>& workloads, const Inputs& inputs) {
-  const Yardstick yardstick(*flight_of(inputs).open(inputs.is_short)[0]);
+  Yardstick yardstick(*flight_of(inputs).open(inputs.is_short)[0]);
   std::vector<Timing> timings;
-  std::vector<double> units_ms;
-  double before_ms = yardstick.measure_ms();
   for (const Workload& workload : workloads) {
     const Team team = workload.open(inputs.is_short);
-    timings.push_back(time_replay(team, Settings(team.size() == 1 ? "indp-slam" : "team"), 1));
-    const double after_ms = yardstick.measure_ms();
-    units_ms.push_back(std::min(std::exchange(before_ms, after_ms), after_ms));
+    timings.push_back(time_replay(team, Settings(team.size() == 1 ? "indp-slam" : "team"), 1, &yardstick));
   }
 
   std::string text;
@@ -65,19 +58,19 @@ std::string compare(const char* heading, const std::vector<Workload>& workloads,
   add_row(heading, [&](size_t i) { return workloads[i].title; });
   add_row("", [&](size_t i) { return workloads[i].paths.empty() ? "simulated" : "recorded"; });
   for (size_t stage = 0; stage < kStageNames.size(); ++stage) {
-    add_row(kStageNames[stage], [&](size_t i) { return figure(timings[i].stage_ms[stage] / units_ms[i]); });
+    add_row(kStageNames[stage], [&](size_t i) { return figure(timings[i].stage_ms[stage] / timings[i].yardstick_ms); });
   }
-  add_row("A frame, Y", [&](size_t i) { return figure(timings[i].mean_ms / units_ms[i]); });
+  add_row("A frame, Y", [&](size_t i) { return figure(timings[i].mean_ms / timings[i].yardstick_ms); });
   add_row("A frame, ms", [&](size_t i) { return figure(timings[i].mean_ms); });
   add_row("99th percentile / mean", [&](size_t i) { return figure(timings[i].percentile_99_ms / timings[i].mean_ms); });
   add_row("Longest frame, ms", [&](size_t i) { return figure(timings[i].longest_ms); });
-  add_row("Y, ms", [&](size_t i) { return figure(units_ms[i]); });
+  add_row("Y, ms", [&](size_t i) { return figure(timings[i].yardstick_ms); });
   return text;
 }
 
 std::string compare_threads(const Inputs& inputs) {
   const auto wall_s = [&](size_t threads) {
-    return time_replay(team_of(inputs).open(inputs.is_short), Settings(), threads).wall_s;
+    return time_replay(team_of(inputs).open(inputs.is_short), Settings(), threads, nullptr).wall_s;
   };
   const double one_s = wall_s(1);
   const double two_s = wall_s(2);

@@ -1,5 +1,6 @@
 #include "bench/yardstick.h"
 
+#include <algorithm>
 #include <opencv2/imgproc.hpp>
 #include <opencv2/video/tracking.hpp>
 
@@ -26,17 +27,19 @@ Yardstick::Yardstick(Source& source) : images_(std::make_unique<Images>()) {
 
 Yardstick::~Yardstick() = default;
 
-double Yardstick::measure_ms() const {
+double Yardstick::sample_ms() {
+  constexpr size_t kStep = 10;
   const auto& [images, corners] = *images_;
   std::vector<cv::Point2f> found;
   std::vector<uint8_t> status;
   std::vector<float> errors;
+  int count = 0;
   const double begun_ms = cpu_ms();
-  for (size_t i = 0; i + 1 < images.size(); ++i) {
+  for (size_t i = samples_++ % std::min(kStep, images.size() - 1); i + 1 < images.size(); i += kStep, ++count) {
     if (!corners[i].empty())
       cv::calcOpticalFlowPyrLK(images[i], images[i + 1], corners[i], found, status, errors, {15, 15}, 4);
   }
-  return (cpu_ms() - begun_ms) / static_cast<double>(images.size() - 1);
+  return (cpu_ms() - begun_ms) / count;
 }
 
 }  // namespace covey::bench

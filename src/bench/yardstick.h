@@ -15,12 +15,13 @@ class Yardstick {
   Yardstick& operator=(const Yardstick&) = delete;
   ~Yardstick();
 
-  /// Runs it once, and returns the time a frame.
-  [[nodiscard]] double measure_ms() const;
+  /// Runs it on every tenth image, from a later one at each call, and returns the time a frame.
+  [[nodiscard]] double sample_ms();
 
  private:
   struct Images;
   std::unique_ptr<Images> images_;
+  size_t samples_ = 0;
 };
 
 }  // namespace covey::bench

@@ -104,6 +104,7 @@ bool Odometry::try_to_start(int64_t t_ns) {
   }
   const Matrix3d& R_imu_cam = body_.window.mounts[0].T_imu_cam.rotation;
   front_end_.track(frame_, R_imu_cam.transpose() * turned.T_world_imu.rotation.transpose() * R_imu_cam);
+  begin_stage(Stage::kStart);
   const auto fit = starter_.add(t_ns, frame_, body_.window.mounts, sigma_px(), imu_, imu_noise_.noise());
   imu_.forget_before(starter_.frames().front().t_ns);
   if (!fit) return false;

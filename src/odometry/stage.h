@@ -10,6 +10,7 @@ enum class Stage : uint8_t {
   kReceive,
   kPropagate,
   kTrack,
+  kStart,
   kFeatures,
   kUpdate,
   kDescribe,
@@ -19,8 +20,8 @@ enum class Stage : uint8_t {
   kSend
 };
 
-inline constexpr std::array kStageNames = {"receive",  "propagate", "track",        "feature rows", "update",
-                                           "describe", "recognize", "align worlds", "fuse",         "send"};
+inline constexpr std::array kStageNames = {"receive",  "propagate", "track",        "start", "feature rows", "update",
+                                           "describe", "recognize", "align worlds", "fuse",  "send"};
 
 /// A robot has no clock, so a benchmark sets this to hear when each stage begins on its thread.
 inline thread_local void (*stage_listener)(Stage) = nullptr;
