@@ -41,7 +41,8 @@ TemporaryFile::TemporaryFile() {
   std::string name = fmt::format("{}/covey-XXXXXX", folder != nullptr && *folder != 0 ? folder : "/var/tmp");
   const int descriptor = mkstemp(name.data());
   path_ = name;
-  if (descriptor < 0 || (stream_ = fdopen(descriptor, "wb")) == nullptr) fail();
+  stream_ = descriptor < 0 ? nullptr : fdopen(descriptor, "wb");
+  if (stream_ == nullptr) fail();
 }
 
 TemporaryFile::~TemporaryFile() {

@@ -15,7 +15,7 @@ namespace {
 constexpr uint64_t kFirstRos1Record = 13;
 constexpr uint32_t kMaxRos1HeaderBytes = 1 << 16;
 
-enum class Ros1Op : uint8_t { kMessage = 2, kBagHeader = 3, kChunk = 5, kConnection = 7 };
+enum class Ros1Op : uint8_t { kNone = 0, kMessage = 2, kBagHeader = 3, kChunk = 5, kConnection = 7 };
 
 /// The value of the field `name`; empty if there is none.
 Bytes field(Bytes header, std::string_view name) {

@@ -31,7 +31,7 @@ std::string sqlite_uri(const std::filesystem::path& file) {
 struct WholePages : sqlite3_io_methods {
   void install(sqlite3* database) {
     sqlite3_file* file = nullptr;
-    sqlite3_file_control(database, "main", SQLITE_FCNTL_FILE_POINTER, &file);
+    sqlite3_file_control(database, "main", SQLITE_FCNTL_FILE_POINTER, static_cast<void*>(&file));
     if (file == nullptr || file->pMethods == nullptr) return;
     original = file->pMethods;
     static_cast<sqlite3_io_methods&>(*this) = *original;

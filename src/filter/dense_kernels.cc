@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "geometry/vector_targets.h"
@@ -118,7 +118,9 @@ constexpr int kTilePanels = kLanes >= 4 ? 3 : (HWY_ARCH_ARM ? 2 : 1);
 double* panel_memory(ptrdiff_t count) {
   thread_local std::vector<double> memory;
   if (static_cast<ptrdiff_t>(memory.size()) < count + 8) memory.resize(count + 8);
-  return memory.data() + (-reinterpret_cast<uintptr_t>(memory.data()) % 64) / sizeof(double);
+  void* first = memory.data();
+  size_t bytes = memory.size() * sizeof(double);
+  return static_cast<double*>(std::align(64, count * sizeof(double), first, bytes));
 }
 
 /// The first `cols` columns of the rows from `row` on, times `scale`. Rows past the end are zero.
@@ -343,7 +345,8 @@ bool factor_array(Output m) {
       pack(input, row + i * kPanel, m.cols, 1, band + i * lower.stride);
       std::fill(band + i * lower.stride + m.cols * kPanel, band + (i + 1) * lower.stride, 0.0);
     }
-    (panels == 1 ? whiten<1> : whiten<kTilePanels>)(lower, band, size);
+    if (panels > 1) whiten<kTilePanels>(lower, band, size);
+    if (panels == 1) whiten<1>(lower, band, size);
     for (int i = 0; i < panels; ++i, row += kPanel) unpack(band + i * lower.stride, row, m);
   }
   return true;

@@ -39,7 +39,7 @@ std::optional<Triangulation> triangulate(std::span<const Ray> rays) {
   if (!(x.z() > 0)) return std::nullopt;
 
   const Vector3d offset = (anchor.direction + x.x() * e1 + x.y() * e2) / x.z();
-  const Triangulation result{anchor.origin + offset, offset.norm(), x.z() / std::sqrt(variance_rho)};
+  Triangulation result{anchor.origin + offset, offset.norm(), x.z() / std::sqrt(variance_rho)};
   for (const Ray& ray : rays) {
     if (!(ray.direction.dot(result.point - ray.origin) > 0)) return std::nullopt;
   }

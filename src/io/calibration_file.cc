@@ -121,9 +121,10 @@ bool changes_nothing(const YamlNode& node, double diagonal) {
     for (size_t i = 0; i < values.size(); ++i) {
       if (std::abs(values[i] - (i % stride == 0 ? diagonal : 0)) > 1e-6) return false;
     }
+    return true;
   } catch (const InputError&) {
+    return true;
   }
-  return true;
 }
 
 /// Kalibr and OpenVINS can describe an IMU's scale, misalignment, and place and delay relative to another IMU.

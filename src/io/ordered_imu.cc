@@ -93,7 +93,7 @@ std::optional<ImuSample> OrderedImu::next() {
     ++pass_.misplaced;
   }
   if (pass_.waiting.empty()) return std::nullopt;
-  const ImuSample sample = pass_.waiting.front().sample;
+  ImuSample sample = pass_.waiting.front().sample;
   pass_.waiting.pop_front();
   pass_.given_step_ns = sample.t_ns - pass_.given_ns.value_or(sample.t_ns);
   pass_.given_ns = sample.t_ns;

@@ -74,6 +74,7 @@ std::vector<TruthSample> read_euroc_truth(const std::filesystem::path& file) {
 std::vector<StampedCovariance> read_covariances(const std::filesystem::path& file) {
   constexpr size_t kValues = 36;
   std::vector<std::string> names;
+  names.reserve(kValues);
   for (size_t i = 0; i < kValues; ++i) names.push_back(fmt::format("c{}{}", i / 6, i % 6));
   TableReader table(file, {{names.begin(), names.end()},
                            kValues,

@@ -18,7 +18,7 @@ double heap_mb() { return static_cast<double>(mallinfo2().uordblks + mallinfo2()
 TEST(DamagedMessages, LeaveARobotRunningFiniteAndBounded) {
   constexpr int kFrames = 100;
   const char* wanted = std::getenv("COVEY_DAMAGED_MESSAGES");
-  const int count = wanted != nullptr ? std::atoi(wanted) : 3000;
+  const int count = wanted != nullptr ? std::stoi(wanted) : 3000;
 
   covey::testing::Scene peer_scene({.seed = 2, .phase = 1});
   Robot peer("peer", covey::testing::calibration());

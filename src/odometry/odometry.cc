@@ -15,7 +15,7 @@ namespace {
 /// After a longer gap in the IMU, the rotation is too uncertain for a linear update.
 constexpr double kLongestImuGapS = 0.5;
 
-const Calibration& validated(const Calibration& calibration) {
+Calibration validated(const Calibration& calibration) {
   validate(calibration);
   if (calibration.cameras.size() > 2) {
     throw InputError(fmt::format("the calibration has {} cameras; give one or two", calibration.cameras.size()));

@@ -46,6 +46,7 @@ void for_planes_and_targets(Check check) {
 TEST(Kernels, SmoothAndHalveEqualThePlainOnes) {
   for_planes_and_targets([](const Plane& plane, testing::Random&) {
     std::vector<uint8_t> bytes;
+    bytes.reserve(plane.values.size());
     for (const uint16_t value : plane.values) bytes.push_back(value / 16);
     Plane smooth;
     kernels::smooth(bytes.data(), plane.width, plane.height, smooth);

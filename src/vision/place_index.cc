@@ -113,7 +113,7 @@ void PlaceIndex::look_up(const Place& place, size_t feature, Search& search) con
   const auto begin = [&](const Descriptor& descriptor) {
     for (size_t table = 0; table < kTables; ++table) {
       search.cursors.emplace_back(heads_[word(descriptor, table)][table], table);
-      search.pairs.push_back({&descriptor, nullptr});
+      search.pairs.emplace_back(&descriptor, nullptr);
     }
   };
   begin(place.descriptors[feature]);
