@@ -12,6 +12,7 @@ namespace covey::eval {
 std::vector<PosePair> pair_with_truth(std::span<const Estimate> estimates, std::span<const TruthSample> truth,
                                       int64_t max_gap_ns) {
   std::vector<PosePair> pairs;
+  pairs.reserve(estimates.size());
   for (const Estimate& estimate : estimates) {
     const auto state = interpolate(truth, estimate.t_ns, max_gap_ns);
     if (!state) continue;
@@ -24,9 +25,13 @@ std::vector<PosePair> pair_with_truth(std::span<const Estimate> estimates, std::
 std::vector<Estimate> read_estimates(const std::filesystem::path& trajectory_file,
                                      const std::filesystem::path& covariance_file) {
   std::vector<Estimate> estimates;
-  for (const TruthSample& pose : read_trajectory(trajectory_file)) {
-    estimates.emplace_back().t_ns = pose.t_ns;
-    estimates.back().T_world_imu = pose.T_world_imu;
+  {
+    const std::vector<TruthSample> poses = read_trajectory(trajectory_file);
+    estimates.reserve(poses.size());
+    for (const TruthSample& pose : poses) {
+      estimates.emplace_back().t_ns = pose.t_ns;
+      estimates.back().T_world_imu = pose.T_world_imu;
+    }
   }
   if (covariance_file.empty()) return estimates;
 
