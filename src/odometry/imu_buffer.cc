@@ -57,6 +57,16 @@ std::span<const ImuSample> ImuBuffer::between(int64_t from_ns, int64_t to_ns) {
   return interval_;
 }
 
+std::span<const ImuSample> ImuBuffer::news_until(int64_t t_ns) {
+  interval_.clear();
+  for (auto sample = std::ranges::upper_bound(samples_, told_ns_, {}, &ImuSample::t_ns);
+       sample != samples_.end() && told_ns_ < t_ns; ++sample) {
+    interval_.push_back(*sample);
+    told_ns_ = sample->t_ns;
+  }
+  return interval_;
+}
+
 void ImuBuffer::forget_before(int64_t t_ns) {
   while (samples_.size() > 1 && samples_[1].t_ns <= t_ns) samples_.pop_front();
 }

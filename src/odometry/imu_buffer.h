@@ -24,6 +24,12 @@ class ImuBuffer {
   /// sample, that one is held. Needs `reaches(to_ns)`.
   std::span<const ImuSample> between(int64_t from_ns, int64_t to_ns);
 
+  /// The samples that no earlier call has returned, up to the first at or after `t_ns`; valid as those of between().
+  std::span<const ImuSample> news_until(int64_t t_ns);
+
+  /// That of the last sample that news_until has returned.
+  [[nodiscard]] int64_t told_ns() const { return told_ns_; }
+
   /// The longest gap in the samples that touches an interval, in seconds; zero if they come as usual.
   [[nodiscard]] double gap_s(int64_t from_ns, int64_t to_ns) const;
   [[nodiscard]] int64_t gaps() const { return gaps_; }
@@ -40,6 +46,7 @@ class ImuBuffer {
 
   double period_s_ = 0;  ///< The usual spacing.
   int64_t gaps_ = 0;
+  int64_t told_ns_ = INT64_MIN;
   std::deque<ImuSample> samples_;
   std::vector<ImuSample> interval_;
 };

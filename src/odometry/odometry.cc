@@ -71,11 +71,7 @@ void Odometry::add_imu(const ImuSample& sample) {
   if (!sample.gyro.allFinite() || !sample.accel.allFinite()) {
     throw InputError(fmt::format("the IMU sample at {} ns is not finite; leave it out", sample.t_ns));
   }
-  if (!imu_.add(sample)) {
-    ++samples_dropped_;
-  } else if (options_.learn_imu_noise) {
-    imu_noise_.add_imu(sample);
-  }
+  if (!imu_.add(sample)) ++samples_dropped_;
   if (phase_ == Phase::kIdle) imu_.forget_before(sample.t_ns - kMaxWaitNs);
 }
 
@@ -92,6 +88,10 @@ bool Odometry::step() {
     if (!imu_.reaches(t_ns)) break;
     frame_ = waiting_.pop();
     predictor_.forget();
+    // Later samples must not count, or the estimate would depend on how late the frame came.
+    for (const ImuSample& sample : imu_.news_until(t_ns)) {
+      if (options_.learn_imu_noise) imu_noise_.add_imu(sample);
+    }
     if (phase_ == Phase::kStarting ? try_to_start(t_ns) : run(t_ns)) return true;
   }
   return false;
@@ -113,7 +113,7 @@ bool Odometry::try_to_start(int64_t t_ns) {
   start_body(filter_, body_, fit->first, options_);
   for (const Frame& frame : starter_.frames()) {
     const int64_t shift_ns = std::llround(1e9 * (body_.time_offset_s - blank_body_.time_offset_s));
-    propagate_to(std::clamp(frame.t_ns + shift_ns, body_.navigation.t_ns, imu_.newest_ns()));
+    propagate_to(std::clamp(frame.t_ns + shift_ns, body_.navigation.t_ns, imu_.told_ns()));
     update(frame);
   }
   starter_.clear();

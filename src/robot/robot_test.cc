@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <deque>
 #include <set>
 
 #include "filter/test_states.h"
@@ -171,6 +172,37 @@ TEST(Robot, WaitsForItsFirstStateUnlessToldToStartByItself) {
     EXPECT_EQ(robot.summary().poses == 30, !by_itself);
     EXPECT_EQ(robot.take_estimates().back().world.substr(0, 2), by_itself ? "a@" : "gr");
     EXPECT_THROW(robot.start(), InputError);
+  }
+}
+
+TEST(Robot, GivesTheSameEstimatesHoweverLateItsFramesCome) {
+  /// A shaking vehicle, whose frames wait for some of the next.
+  struct LateCamera {
+    Robot robot{"a", testing::calibration()};
+    size_t lag = 0;
+    std::deque<Frame> frames;
+    testing::Random random{1};
+
+    void add_imu(ImuSample sample) {
+      sample.accel += 0.1 * random.vector3();
+      robot.add_imu(sample);
+    }
+    void add_frame(const Frame& frame) {
+      frames.push_back(frame);
+      for (; frames.size() > lag; frames.pop_front()) robot.add_frame(frames.front());
+    }
+  };
+  const auto position = [](bool by_itself, size_t lag) {
+    testing::Scene scene({});
+    LateCamera camera;
+    camera.lag = lag;
+    if (by_itself) camera.robot.start();
+    if (!by_itself) camera.robot.start_from(scene.first_state());
+    for (size_t frame = 0; frame < 40 + lag; ++frame) scene.feed(camera);
+    return camera.robot.take_estimates().at(15).T_world_imu.translation;
+  };
+  for (const bool by_itself : {false, true}) {
+    for (const size_t lag : {1, 7}) EXPECT_EQ(position(by_itself, lag), position(by_itself, 0)) << lag;
   }
 }
 
