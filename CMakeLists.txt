@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(covey VERSION 0.3.0 DESCRIPTION "Distributed visual-inertial cooperative localization" LANGUAGES C CXX)
+project(covey VERSION 0.4.0 DESCRIPTION "Distributed visual-inertial cooperative localization" LANGUAGES C CXX)
 include(CMakeDependentOption)
 include(GNUInstallDirs)
 
@@ -20,7 +20,7 @@ include(cmake/layer.cmake)
 include(cmake/fuzz.cmake)
 
 # A layer may depend only on those before it.
-set(layers geometry testing filter vision odometry team robot library)
+set(layers core/geometry testing core/filter core/vision core/start core/odometry core/team core/robot library)
 if(NOT COVEY_LIBRARY_ONLY)
   list(APPEND layers central bag io sim check eval replay net live report study cli bench)
 endif()

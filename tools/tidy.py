@@ -33,11 +33,16 @@ class Unit:
     flags: list[str]
 
 
-def layer_flags(layer: str, build: Path) -> list[str]:
+def layer_folders() -> dict[str, Path]:
+    """Each layer's folder, from the project's root, by the layer's name."""
+    return {file.parent.name: file.parent.relative_to(ROOT) for file in (ROOT / "src").rglob("CMakeLists.txt")}
+
+
+def layer_flags(folder: Path, build: Path) -> list[str]:
     """The include folders and definitions of all that the build compiles for a layer."""
     flags: dict[str, None] = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        if not any(Path(entry["file"]).is_relative_to(top / "src" / layer) for top in (ROOT, build)):
+        if not any(Path(entry["file"]).is_relative_to(top / folder) for top in (ROOT, build)):
             continue
         words = shlex.split(entry["command"])
         for previous, word in zip(["", *words], words, strict=False):
@@ -49,11 +54,11 @@ def layer_flags(layer: str, build: Path) -> list[str]:
 
 
 def layer_units(layer: str, build: Path) -> list[Unit]:
-    folder = ROOT / "src" / layer
+    folder = ROOT / layer_folders()[layer]
     sources = sorted(folder.glob("*.cc"))
     if not sources:
         return []  # Headers alone are checked where they are included.
-    flags = layer_flags(layer, build)
+    flags = layer_flags(folder.relative_to(ROOT), build)
     if not flags:
         sys.exit(f"{folder}: the build compiles nothing of it. Add it to CMakeLists.txt.")
     flags += COMMON_FLAGS
@@ -92,7 +97,7 @@ def check(unit: Unit, build: Path) -> bool:
 
 
 def main() -> int:
-    known = sorted(folder.name for folder in (ROOT / "src").iterdir() if folder.is_dir())
+    known = sorted(layer_folders())
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("layers", nargs="*", help="folders of src/; all unless given")
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="configured with -DCOVEY_TESTS=ON")

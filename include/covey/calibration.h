@@ -23,6 +23,9 @@ struct CameraCalibration {
   Pose T_imu_cam;
   /// Empty, or a byte for each pixel, row after row. Corners are tracked only where it is not zero.
   std::vector<uint8_t> mask = {};
+  /// Of a rolling shutter: the time from the top row to the bottom one, which is Kalibr's `line_delay` times the height.
+  /// It is negative if the bottom row comes first. A frame's stamp is that of its middle row.
+  double readout_s = 0;
 };
 
 /// Continuous-time noise densities. The defaults are those of the ADIS16448.
@@ -33,11 +36,20 @@ struct ImuNoise {
   double accel_walk = 3.0e-3;       ///< m / s^3 / sqrt(Hz)
 };
 
-/// One robot's sensors. The filter starts from these values and refines those of the cameras.
+/// The IMU's errors of scale and alignment. With w the true turn rate and a the true specific force, both in the IMU's
+/// frame, the gyro reads `gyro * w + gyro_by_accel * a` and the accelerometer `accel * a`, besides bias and noise.
+struct ImuIntrinsics {
+  Eigen::Matrix3d gyro = Eigen::Matrix3d::Identity();
+  Eigen::Matrix3d accel = Eigen::Matrix3d::Identity();
+  Eigen::Matrix3d gyro_by_accel = Eigen::Matrix3d::Zero();  ///< (rad/s) / (m/s^2). It is used, but not refined.
+};
+
+/// One robot's sensors. The filter starts from these values and refines them.
 struct Calibration {
   std::vector<CameraCalibration> cameras;
   ImuNoise imu;
   double time_offset_s = 0;  ///< t_imu = t_camera + time_offset_s
+  ImuIntrinsics imu_intrinsics = {};
 };
 
 }  // namespace covey

@@ -72,6 +72,13 @@ struct RobotSummary {
   Status status = Status::kStarting;
   int64_t coasting_frames = 0;
   int64_t imu_gaps = 0;
+  double imu_filled_s = 0;          ///< The length of the stretches that a logger had filled with a straight line.
+  int64_t failed_updates = 0;       ///< Updates that broke down numerically, and were left out.
+  int64_t contradicted_frames = 0;  ///< Frames at which most tracks disagreed with the estimate.
+  double pixel_sigma_px = 0;        ///< The noise of the tracks, as learned so far.
+  /// Empty while all is well. Otherwise it says why the estimates are missing or should not be trusted, with the likely
+  /// cause, in whole sentences.
+  std::string trouble = {};
 };
 
 }  // namespace covey

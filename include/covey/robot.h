@@ -60,6 +60,9 @@ class Robot {
 
   [[nodiscard]] RobotSummary summary() const;
 
+  /// The given calibration, with all that the robot has learned of its sensors since. It can start another robot.
+  [[nodiscard]] Calibration calibration() const;
+
  private:
   class Impl;
   std::unique_ptr<Impl> impl_;

@@ -23,8 +23,8 @@ covey_layer(net
 covey_fuzzer(channel SOURCES fuzz/channel_fuzzer.cc ${channel_sources} DEPENDS covey::isal covey::sodium
   ARGUMENTS -max_len=4096)
 # What the channel carries.
-covey_fuzzer(wire SOURCES fuzz/wire_fuzzer.cc ../team/wire.cc ../team/covariance_code.cc ../team/covariance_factor.cc
-  ../filter/dense.cc ../filter/dense_kernels.cc ../geometry/rotation.cc DEPENDS hwy::hwy ARGUMENTS -max_len=4096)
+covey_fuzzer(wire SOURCES fuzz/wire_fuzzer.cc ../core/team/wire.cc ../core/team/covariance_code.cc ../core/team/covariance_factor.cc
+  ../core/filter/dense.cc ../core/filter/dense_kernels.cc ../core/geometry/rotation.cc DEPENDS hwy::hwy ARGUMENTS -max_len=4096)
 if(COVEY_FUZZ)
   target_compile_definitions(wire_fuzzer PRIVATE HWY_COMPILE_ONLY_STATIC)
 endif()

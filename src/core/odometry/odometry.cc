@@ -43,6 +43,7 @@ auto navigation_covariance(const Filter& filter, const Body& body) {
 
 Odometry::Odometry(Filter& filter, const Calibration& calibration, const OdometryOptions& options)
     : options_(options),
+      given_(calibration),
       imu_noise_(calibration.imu),
       filter_(filter),
       body_(filter.add_body(make_body(validated(calibration), options))),
@@ -213,6 +214,20 @@ void Odometry::update(const Frame& frame) {
   if (options_.guess_depths) guesser_.after_update(table_.tracks(), context, features_.map());
   front_end_.drop(features_.rejected());
   health_.add({body_.navigation.t_ns, frame.views[0].tracks.size(), features_.counts(), context.at_rest});
+}
+
+Calibration Odometry::calibration() const {
+  Calibration learned = given_;
+  learned.imu = imu_noise_.noise();
+  learned.time_offset_s = body_.time_offset_s;
+  for (size_t i = 0; i < learned.cameras.size(); ++i) {
+    const Mount& mount = body_.window.mounts[i];
+    CameraCalibration& camera = learned.cameras[i];
+    camera.T_imu_cam = mount.T_imu_cam;
+    std::copy_n(mount.camera.parameters.data(), 4, camera.intrinsics.begin());
+    std::copy_n(mount.camera.parameters.data() + 4, 4, camera.distortion.begin());
+  }
+  return learned;
 }
 
 Estimate Odometry::estimate() const {

@@ -124,4 +124,6 @@ RobotSummary Robot::summary() const {
   return summary;
 }
 
+Calibration Robot::calibration() const { return impl_->odometry.calibration(); }
+
 }  // namespace covey

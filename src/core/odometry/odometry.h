@@ -40,6 +40,8 @@ class Odometry {
   /// The estimate at the newest IMU sample, if there is one to trust.
   [[nodiscard]] std::optional<Estimate> latest();
   [[nodiscard]] Status status() const { return has_pose() ? health_.status() : Status::kStarting; }
+  /// The given calibration, with what has been learned since.
+  [[nodiscard]] Calibration calibration() const;
   [[nodiscard]] int64_t samples_dropped() const { return samples_dropped_; }
   [[nodiscard]] int64_t imu_gaps() const { return imu_.gaps(); }
   [[nodiscard]] int64_t resets() const { return resets_; }
@@ -82,6 +84,7 @@ class Odometry {
   void reset();
 
   OdometryOptions options_;
+  Calibration given_;
   NoiseLearner imu_noise_;
   Filter& filter_;
   Body& body_;
