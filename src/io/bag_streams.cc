@@ -98,8 +98,10 @@ Streams open_bag(const RecordingSpec& spec, Inventory& found) {
     return origin;
   };
   streams.imu = index->take_imu(*topics.imu, adopt(*topics.imu));
+  streams.topics.imu = topics.imu->topic.name;
   for (size_t i = 0; i < spec.cameras; ++i) {
     const CameraCalibration& camera = streams.calibration.cameras[i];
+    streams.topics.images.push_back(topics.cameras[i]->topic.name);
     streams.cameras.push_back(open_images(list_images(index, *topics.cameras[i], adopt(*topics.cameras[i])),
                                           {camera.width, camera.height, files.camera_file(i)}));
   }

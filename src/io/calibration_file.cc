@@ -4,11 +4,14 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 
 #include "covey/error.h"
 #include "geometry/camera.h"
 #include "io/image_file.h"
+#include "io/imu_model.h"
 #include "io/text_file.h"
+#include "io/yaml_matrix.h"
 
 namespace covey {
 namespace {
@@ -103,42 +106,19 @@ ImuNoise read_noise(const YamlNode& node) {
           density("accelerometer_random_walk")};
 }
 
-/// A list of rows, a flat list, or either under `data`.
-std::vector<double> read_matrix(const YamlNode& node) {
-  std::vector<double> values;
-  for (const YamlNode& item : (node.is_map() ? node.at("data") : node).items()) {
-    const std::vector<double> row = item.is_list() ? item.numbers() : std::vector{item.number()};
-    values.insert(values.end(), row.begin(), row.end());
+/// Kalibr's `line_delay` is the time from one row to the next, in seconds.
+double read_readout_s(const YamlNode& node, int height) {
+  constexpr double kLongestReadoutS = 0.2;
+  const YamlNode* line_delay = node.find("line_delay");
+  if (line_delay == nullptr) return 0;
+  const double readout_s = line_delay->number() * height;
+  if (std::abs(readout_s) > kLongestReadoutS) {
+    line_delay->fail(
+        fmt::format("would make the {} rows take {:.3g} s, and no shutter takes over {} s. Give the seconds from one "
+                    "row to the next, like 3.0e-5.",
+                    height, std::abs(readout_s), kLongestReadoutS));
   }
-  return values;
-}
-
-/// Whether a value is `diagonal` times the identity. One that is not even numbers changes nothing either.
-bool changes_nothing(const YamlNode& node, double diagonal) {
-  try {
-    const std::vector<double> values = node.is_map() || node.is_list() ? read_matrix(node) : std::vector{node.number()};
-    const size_t stride = values.size() == 9 ? 4 : 5;
-    for (size_t i = 0; i < values.size(); ++i) {
-      if (std::abs(values[i] - (i % stride == 0 ? diagonal : 0)) > 1e-6) return false;
-    }
-    return true;
-  } catch (const InputError&) {
-    return true;
-  }
-}
-
-/// Kalibr and OpenVINS can describe an IMU's scale, misalignment, and place and delay relative to another IMU.
-const YamlNode* unused_imu_model(const YamlNode& imu) {
-  for (const YamlNode* group : {&imu, imu.find("accelerometers"), imu.find("gyroscopes")}) {
-    if (group == nullptr) continue;
-    for (const char* key : {"T_i_b", "Tw", "Ta", "R_IMUtoGYRO", "R_IMUtoACC", "M", "C_gyro_i"}) {
-      if (const YamlNode* value = group->find(key); value != nullptr && !changes_nothing(*value, 1)) return value;
-    }
-    for (const char* key : {"time_offset", "Tg", "A"}) {
-      if (const YamlNode* value = group->find(key); value != nullptr && !changes_nothing(*value, 0)) return value;
-    }
-  }
-  return nullptr;
+  return readout_s;
 }
 
 std::string topic_of(const YamlNode& sensor) {
@@ -193,9 +173,17 @@ std::string CalibrationFiles::camera_topic(size_t camera) const {
 
 std::string CalibrationFiles::imu_topic() const { return imu_ ? topic_of(*imu_) : ""; }
 
+TopicChoice CalibrationFiles::topics() const {
+  TopicChoice topics{imu_topic(), {}, ""};
+  for (const CameraEntry& camera : cameras_) topics.images.push_back(topic_of(camera.node));
+  return topics;
+}
+
 void CalibrationFiles::add_sensors(const std::filesystem::path& file, const YamlNode& root) {
   const std::vector<const YamlNode*> cameras = cameras_of(root);
   const YamlNode* imu = imu_of(root);
+  // In the sensor.yaml of one sensor, `format` may mean anything.
+  if (imu != &root && (cameras.empty() || cameras[0] != &root)) root.require_format(kCalibrationFormat);
   if (cameras.empty() && imu == nullptr) {
     root.fail("has no 'cam0', 'intrinsics' or 'gyroscope_noise_density'. Give a Kalibr file or a sensor.yaml.");
   }
@@ -226,13 +214,12 @@ Calibration CalibrationFiles::calibration(size_t cameras, std::vector<std::strin
   if (warnings == nullptr) warnings = &unread;
   Calibration calibration;
   calibration.imu = read_noise(imu_.value());
-  if (const YamlNode* unused = unused_imu_model(*imu_)) {
-    warnings->push_back(unused->located("is not applied. Covey takes the IMU's samples and stamps as they are."));
-  }
+  calibration.imu_intrinsics = read_imu_intrinsics(*imu_, *warnings);
   for (size_t i = 0; i < cameras; ++i) {
     const YamlNode& node = cameras_.at(i).node;
     CameraCalibration camera = read_optics(node);
     camera.T_imu_cam = read_mount(node, T_body_imu(), calibration.cameras);
+    camera.readout_s = read_readout_s(node, camera.height);
     if (cameras_[i].mask) {
       camera.mask = read_mask(*cameras_[i].mask, {camera.width, camera.height, camera_file(i)}, *warnings);
     }

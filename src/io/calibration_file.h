@@ -7,9 +7,13 @@
 
 #include "covey/calibration.h"
 #include "io/mask_file.h"
+#include "io/recording_spec.h"
 #include "io/yaml_file.h"
 
 namespace covey {
+
+/// The `format` of the calibration.yaml that Covey writes.
+inline constexpr int kCalibrationFormat = 1;
 
 /// Gathers one robot's calibration from files as their tools write them: EuRoC's `sensor.yaml` of a camera or an IMU,
 /// and Kalibr's camera chain and IMU files, also in OpenVINS's variants and through its `estimator_config.yaml`.
@@ -31,6 +35,7 @@ class CalibrationFiles {
   /// The `rostopic` of a camera or of the IMU; empty if there is none.
   [[nodiscard]] std::string camera_topic(size_t camera) const;
   [[nodiscard]] std::string imu_topic() const;
+  [[nodiscard]] TopicChoice topics() const;
 
   /// Where the IMU is in the body frame that EuRoC's `T_BS` refer to.
   [[nodiscard]] Pose T_body_imu() const;

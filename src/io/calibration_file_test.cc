@@ -74,18 +74,14 @@ TEST(CalibrationFile, ReadsTheTimeShiftAndAChainedFisheye) {
   EXPECT_TRUE((calibration.cameras[1].T_imu_cam * Vector3d(1, 2, 3)).isApprox(Vector3d(-1.1, -1.7, 3.6)));
 }
 
-TEST(CalibrationFile, WarnsOfAnImuModelThatItDoesNotApply) {
-  const std::string neutral = std::string(kImuYaml) +
-                              "time_offset: 0.0\nTw: [[1, 0, 0], [0, 1, 0], [0, 0, 1]]\n"
-                              "T_i_b: [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]\n"
-                              "gyroscopes: {A: [[0, 0, 0], [0, 0, 0], [0, 0, 0]]}\n";
-  std::vector<std::string> warnings;
-  calibration_from(kChainYaml, neutral, 1, &warnings);
-  for (const auto& [from, to] : {std::pair{"offset: 0.0", "offset: 0.1"}, {"[[1,", "[[1.01,"}, {"[[0,", "[[0.01,"}}) {
-    calibration_from(kChainYaml, replaced(neutral, from, to), 1, &warnings);
-  }
-  EXPECT_THAT(warnings, ::testing::ElementsAre(::testing::HasSubstr("imu.yaml:5: time_offset: is not applied"),
-                                               ::testing::HasSubstr(" Tw: "), ::testing::HasSubstr(" A: ")));
+TEST(CalibrationFile, ReadsTheShutterAndTheImusScaleFromAChainOrASensorFile) {
+  EXPECT_EQ(calibration_from(kChainYaml, kImuYaml).cameras[0].readout_s, 0);
+  EXPECT_DOUBLE_EQ(calibration_from(std::string(kChainYaml) + "  line_delay: 5.0e-4", kImuYaml).cameras[0].readout_s,
+                   0.024);
+  const Calibration own = calibration_from(std::string(kCameraYaml) + "format: mono8\nline_delay: -5e-4",
+                                           std::string(kImuYaml) + "Ta: [1.01, 0, 0, 0, 1, 0, 0, 0, 1]");
+  EXPECT_DOUBLE_EQ(own.cameras[0].readout_s, -0.024);
+  EXPECT_EQ(own.imu_intrinsics.accel(0, 0), 1.01);
 }
 
 TEST(CalibrationFile, NamesTheKeyAtFault) {
@@ -100,6 +96,9 @@ TEST(CalibrationFile, NamesTheKeyAtFault) {
       {"[0, 0, 0, 1]", "[0.1, 0, 0, 1]", "T_cam_imu: is not a rotation"},
       {"T_cam_imu", "T_other", "cam0: has no T_cam_imu"},
       {"  resolution", "  T_imu_cam: [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0]\n  resolution", "is not the inverse"},
+      {"  resolution", "  line_delay: 34\n  resolution", "camera.yaml:11: line_delay: would make the 48 rows take"},
+      {"  resolution", "  line_delay: -0.03\n  resolution", "Give the seconds from one row to the next"},
+      {"cam0:", "format: 2\ncam0:", "camera.yaml:1: format: is 2, and this version reads format 1"},
       {"cam0", "left", "has no 'cam0'"},
   };
   for (const std::array<std::string_view, 3>& change : cases) {

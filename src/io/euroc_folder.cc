@@ -115,6 +115,7 @@ Streams open_euroc_folder(const RecordingSpec& spec) {
   const CalibrationFiles files = gather_calibration(spec, mav0, streams.warnings);
   streams.calibration = files.calibration(spec.cameras, &streams.warnings);
   streams.camera_calibration_file = files.camera_file(0);
+  streams.topics = files.topics();
   for (size_t i = 0; i < spec.cameras; ++i) {
     const CameraCalibration& camera = streams.calibration.cameras[i];
     streams.cameras.push_back(open_camera_folder(

@@ -79,6 +79,7 @@ Recording::Recording(Streams streams)
       imu_(std::move(streams.imu)),
       cameras_(std::move(streams.cameras)),
       camera_calibration_file_(std::move(streams.camera_calibration_file)),
+      topics_(std::move(streams.topics)),
       warnings_(std::move(streams.warnings)) {
   warnings_.insert(warnings_.end(), imu_.survey().warnings.begin(), imu_.survey().warnings.end());
   compare_spans();

@@ -35,6 +35,8 @@ class Recording : public Source {
   [[nodiscard]] const OrderedImu& imu() const { return imu_; }
   [[nodiscard]] const CameraStream& camera(size_t index) const { return *cameras_[index]; }
   [[nodiscard]] const std::filesystem::path& camera_calibration_file() const { return camera_calibration_file_; }
+  /// Of the IMU and the cameras; empty where unknown.
+  [[nodiscard]] const TopicChoice& topics() const { return topics_; }
   /// How many frames the warnings report as later than the IMU's last sample.
   [[nodiscard]] size_t frames_after_imu() const { return frames_after_imu_; }
 
@@ -46,6 +48,7 @@ class Recording : public Source {
   OrderedImu imu_;
   std::vector<std::unique_ptr<CameraStream>> cameras_;
   std::filesystem::path camera_calibration_file_;
+  TopicChoice topics_;
   std::vector<std::string> warnings_;
   size_t frames_after_imu_ = 0;
   size_t next_frame_ = 0;

@@ -55,6 +55,28 @@ std::string quoted_cell(std::string_view text) {
   return cell + '"';
 }
 
+nlohmann::ordered_json rows_json(const Eigen::Matrix3d& matrix) {
+  nlohmann::ordered_json rows = nlohmann::ordered_json::array();
+  for (int row = 0; row < 3; ++row) rows.push_back({matrix(row, 0), matrix(row, 1), matrix(row, 2)});
+  return rows;
+}
+
+nlohmann::ordered_json learned_json(const RobotResult& robot) {
+  const Calibration& calibration = robot.calibration;
+  nlohmann::ordered_json json;
+  json["time_offset_s"] = calibration.time_offset_s;
+  json["readout_s"] = nlohmann::ordered_json::array();
+  for (const CameraCalibration& camera : calibration.cameras) json["readout_s"].push_back(camera.readout_s);
+  json["gyro_matrix"] = rows_json(calibration.imu_intrinsics.gyro);
+  json["accel_matrix"] = rows_json(calibration.imu_intrinsics.accel);
+  json["gyro_noise_density"] = calibration.imu.gyro_density;
+  json["gyro_random_walk"] = calibration.imu.gyro_walk;
+  json["accel_noise_density"] = calibration.imu.accel_density;
+  json["accel_random_walk"] = calibration.imu.accel_walk;
+  json["pixel_sigma_px"] = robot.summary.pixel_sigma_px;
+  return json;
+}
+
 }  // namespace
 
 EstimateWriter::EstimateWriter(const OutputFolder& out, const std::string& robot)
@@ -150,6 +172,12 @@ void write_summary(const OutputFolder& out, std::string_view mode, std::span<con
     entry["status"] = name_of(robot.summary.status);
     entry["coasting_frames"] = robot.summary.coasting_frames;
     entry["imu_gaps"] = robot.summary.imu_gaps;
+    entry["imu_filled_s"] = robot.summary.imu_filled_s;
+    entry["failed_updates"] = robot.summary.failed_updates;
+    entry["contradicted_frames"] = robot.summary.contradicted_frames;
+    entry["trouble"] = nullptr;
+    if (!robot.summary.trouble.empty()) entry["trouble"] = robot.summary.trouble;
+    entry["learned"] = learned_json(robot);
   }
   write_file(out.stage("summary.json"), json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
 }

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "covey/calibration.h"
 #include "covey/estimate.h"
 #include "io/output_folder.h"
 
@@ -14,9 +15,10 @@ namespace covey {
 struct RobotResult {
   std::string name;
   RobotSummary summary;
-  int64_t frames_skipped = 0;  ///< Before a start was possible, or after the IMU ended.
-  double duration_s = 0;       ///< From its first frame to its last.
-  double ms_per_frame = 0;     ///< Mean CPU time, without reading the recording and writing results.
+  int64_t frames_skipped = 0;    ///< Before a start was possible, or after the IMU ended.
+  double duration_s = 0;         ///< From its first frame to its last.
+  double ms_per_frame = 0;       ///< Mean CPU time, without reading the recording and writing results.
+  Calibration calibration = {};  ///< As the robot knew it at the end.
 };
 
 /// Writes a robot's `trajectory.txt`, `covariance.csv`, `odometry.txt` and `status.csv` as the estimates come. When a

@@ -10,6 +10,7 @@
 
 #include "covey/calibration.h"
 #include "covey/measurements.h"
+#include "io/recording_spec.h"
 #include "io/truth.h"
 
 namespace covey {
@@ -77,6 +78,7 @@ struct Streams {
   std::vector<TruthSample> truth;
   std::string truth_origin;
   std::vector<std::string> warnings;
+  TopicChoice topics;  ///< Of the sensors: those read from a bag, or those that a folder's calibration names.
 };
 
 /// "1 image" or "3 images".
