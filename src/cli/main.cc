@@ -106,10 +106,19 @@ void add_sim(CLI::App& app) {
       "Every second robot is next door; both rooms have a poster this wide");
   add("--blind-at", options.blind_at_s, "S", "When the last robot's cameras are covered; 20 unless given");
   add("--blind-for", options.blind_for_s, "S", "For how long; 0 unless given");
+  add("--readout", options.readout_s, "S", "Of a rolling shutter, from the top row to the bottom; 0 unless given");
+  add("--time-offset", options.time_offset_s, "S", "t_imu = t_camera + S, from -0.2 to 0.2");
+  add("--imu-scale", options.imu_scale_sigma, "SIGMA", "Of each IMU axis's error of scale, like 0.01");
+  command.add_flag("--calibrated", options.calibrated, "The sensor.yaml files state those three");
+  add("--stated-noise", options.stated_noise_factor, "FACTOR", "sensor.yaml states this many times the IMU's noise");
+  add("--outliers", options.outlier_share, "SHARE", "Of tracks with 5 times the noise, 0 to 1")->excludes(images);
+  add("--world-scale", options.world_scale, "FACTOR", "On the size of the room and of invented trajectories");
+  add("--room-scale", options.room_scale, "FACTOR", "On the size of the room alone; 1 or more");
   add("--threads", arguments->threads, "N", "One a core unless given")->option_text("N")->check(CLI::Range(1, 4096));
   command.footer(R"(Examples:
   covey sim --out team --images --duration 30
   covey sim --out crowd --scenario table --robots 10 --features 25 --seed 4
+  covey sim --out phones --readout 0.03 --imu-scale 0.01 --time-offset -0.05
   covey sim V1_01.txt V1_02.txt V1_03.txt --out team)");
   command.callback([arguments] { sim_command(*arguments); });
 }

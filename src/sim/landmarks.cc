@@ -39,6 +39,17 @@ std::optional<Vector2d> Sight::see_along(const Room& room, const Pose& T_world_c
   return pixel;
 }
 
+// The row decides the pose, and the pose the row. Iterating converges while the image moves slower than the shutter.
+std::optional<Vector2d> Sight::see_rolling(const Room& room, const Shutter& shutter, const Vector3d& p_world,
+                                           double row) const {
+  for (int step = 0; step < 50; ++step) {
+    auto pixel = see(room, shutter.at_row(row), p_world);
+    if (!pixel || std::abs(pixel->y() - row) < 1e-6) return pixel;
+    row = pixel->y();
+  }
+  return std::nullopt;
+}
+
 std::vector<Vector3d> scatter_landmarks(const Room& room, const Sight& sight, std::span<const Pose> views, int wanted,
                                         uint64_t seed) {
   Random random(seed, Purpose::kLandmarks);

@@ -6,6 +6,7 @@
 
 #include "geometry/camera.h"
 #include "sim/room.h"
+#include "sim/shutter.h"
 
 namespace covey::sim {
 
@@ -25,10 +26,18 @@ class Sight {
     return see_along(room, T_world_cam, ray);
   }
 
+  /// The same from the pose at which the shutter takes the point's own row.
+  [[nodiscard]] std::optional<Vector2d> see(const Room& room, const Shutter& shutter, const Vector3d& p_world) const {
+    const auto pixel = see(room, shutter.at_middle(), p_world);
+    return pixel && shutter.rolls() ? see_rolling(room, shutter, p_world, pixel->y()) : pixel;
+  }
+
   [[nodiscard]] const Camera& camera() const { return camera_; }
 
  private:
   [[nodiscard]] std::optional<Vector2d> see_along(const Room& room, const Pose& T_world_cam, const Vector3d& ray) const;
+  [[nodiscard]] std::optional<Vector2d> see_rolling(const Room& room, const Shutter& shutter, const Vector3d& p_world,
+                                                    double row) const;
 
   Camera camera_;
   double cone_ = 1;  ///< cos |cos| of the widest angle off the axis.

@@ -66,6 +66,17 @@ void Options::validate() const {
   if (poster_width_m) require_within("the poster's width in metres", *poster_width_m, 0.1, 4);
   require_within("the start of the blindness in seconds", blind_at_s, 0, kMaxDurationS);
   require_within("the length of the blindness in seconds", blind_for_s, 0, kMaxDurationS);
+  // In a smaller world the rig, which keeps its size, would reach into the furniture.
+  require_within("the scale of the world", world_scale, 0.25, 100);
+  require_within("the scale of the room", room_scale, 1, 100);
+  require_within("the sigma of the IMU's scale errors", imu_scale_sigma, 0, 0.05);
+  require_within("the factor on the stated IMU noise", stated_noise_factor, 1e-4, 1e4);
+  require_within("the share of outlier tracks", outlier_share, 0, 1);
+  require_within("the time offset in seconds", time_offset_s, -0.2, 0.2);
+  // A frame is read before the next begins, and while the IMU runs.
+  const double longest_readout_s = std::min(0.1, 1 / for_robot(robot_count() > 1 ? 1 : 0).frame_rate_hz());
+  require_within("the readout time in seconds", readout_s, -longest_readout_s, longest_readout_s);
+  if (images && outlier_share > 0) throw InputError("only tracks can be outliers; ask for outliers or for images");
   if (images && wrong_id_share > 0) throw InputError("images carry no landmark ids; ask for wrong ids or for images");
 }
 

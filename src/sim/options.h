@@ -32,11 +32,15 @@ struct Options {
   double start_s = 0;                ///< Skips the beginning of each trajectory.
   double rest_s = 0;                 ///< Stands still for this long first.
   uint64_t seed = 0;
+  double world_scale = 1;  ///< Of the room and of invented trajectories, at the same timing. The rig keeps its size.
+  double room_scale = 1;   ///< Of the room alone, about its centre.
 
   double imu_rate_hz = 400;
   ImuNoise imu;
   double gyro_bias_sigma = 0.002;  ///< Of the first bias, rad/s.
   double accel_bias_sigma = 0.02;  ///< Of the first bias, m/s^2.
+  double imu_scale_sigma = 0;      ///< Of each axis's error of scale, like 0.01. Misalignments have half of it, in rad.
+  double stated_noise_factor = 1;  ///< The calibration states all four of `imu` this many times as large.
 
   std::optional<double> camera_rate_hz;  ///< Default: 10, or 20 with images.
   int cameras = 1;
@@ -44,12 +48,17 @@ struct Options {
   bool images = false;  ///< Rendered views in place of tracks.
   int features = 50;    ///< Tracks in each frame of the first camera.
   double sigma_px = 1;
+  double outlier_share = 0;   ///< Of the tracks, which then have kOutlierNoiseFactor times the noise.
   double wrong_id_share = 0;  ///< Of the tracks, which then carry the landmark_id of another landmark.
   bool mixed = false;         ///< Robots differ in lens, rate and number of cameras: see for_robot.
   /// Puts every second robot in another room of the same shape. The two look alike only in one poster of this width.
   std::optional<double> poster_width_m;
   double blind_at_s = 20;  ///< From then on the last robot's cameras are covered, for `blind_for_s`.
   double blind_for_s = 0;
+  double readout_s = 0;      ///< Of a rolling shutter, as in CameraCalibration.
+  double time_offset_s = 0;  ///< t_imu = t_camera + time_offset_s
+  /// The calibration states the readout time, the time offset and the IMU's scale. Otherwise it says nothing of them.
+  bool calibrated = false;
 
   /// These options, with that robot's own cameras.
   [[nodiscard]] Options for_robot(int robot) const;
@@ -63,6 +72,7 @@ struct Options {
   [[nodiscard]] double frame_rate_hz() const { return camera_rate_hz.value_or(images ? 20 : 10); }
 };
 
+inline constexpr double kOutlierNoiseFactor = 5;
 inline constexpr double kMinDurationS = 1;
 inline constexpr double kMaxDurationS = 86400;
 

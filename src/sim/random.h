@@ -18,7 +18,9 @@ enum class Purpose : uint8_t {
   kWrongIds,
   kTexture,
   kImageNoise,
-  kPoster
+  kPoster,
+  kImuScale,
+  kOutliers
 };
 
 /// SplitMix64 with distributions of its own: those of the standard library differ between implementations.

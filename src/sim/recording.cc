@@ -8,7 +8,9 @@
 #include <opencv2/imgcodecs.hpp>
 
 #include "geometry/rotation.h"
+#include "io/imu_model.h"
 #include "io/output_folder.h"
+#include "io/yaml_matrix.h"
 
 namespace covey::sim {
 namespace {
@@ -51,20 +53,24 @@ std::string sensor_yaml_head(std::string_view type, const Pose& T_body_sensor, d
 void write_calibration(const SourceInfo& info, const Options& options, const OutputFolder& out) {
   for (int i = 0; i < options.cameras; ++i) {
     const CameraCalibration& camera = info.calibration.cameras[i];
+    const std::string timing =
+        fmt::format("timeshift_cam_imu: {}\nline_delay: {}\n", yaml_number(info.calibration.time_offset_s),
+                    yaml_number(camera.readout_s / camera.height));
     write_file(out.stage(camera_folder(info.name, i) / "sensor.yaml"),
                fmt::format("{}resolution: [{}, {}]\ncamera_model: pinhole\nintrinsics: [{}]\ndistortion_model: {}\n"
-                           "distortion_coefficients: [{}]\n",
+                           "distortion_coefficients: [{}]\n{}",
                            sensor_yaml_head("camera", camera.T_imu_cam, options.frame_rate_hz()), camera.width,
                            camera.height, fmt::join(camera.intrinsics, ", "),
                            camera.model == Distortion::kEquidistant ? "equidistant" : "radial-tangential",
-                           fmt::join(camera.distortion, ", ")));
+                           fmt::join(camera.distortion, ", "), options.calibrated ? timing : ""));
   }
   const ImuNoise& imu = info.calibration.imu;
-  write_file(out.stage(fs::path(info.name) / "mav0/imu0/sensor.yaml"),
-             fmt::format("{}gyroscope_noise_density: {:e}\ngyroscope_random_walk: {:e}\n"
-                         "accelerometer_noise_density: {:e}\naccelerometer_random_walk: {:e}\n",
-                         sensor_yaml_head("imu", {}, options.imu_rate_hz), imu.gyro_density, imu.gyro_walk,
-                         imu.accel_density, imu.accel_walk));
+  write_file(
+      out.stage(fs::path(info.name) / "mav0/imu0/sensor.yaml"),
+      fmt::format("{}gyroscope_noise_density: {:e}\ngyroscope_random_walk: {:e}\n"
+                  "accelerometer_noise_density: {:e}\naccelerometer_random_walk: {:e}\n{}",
+                  sensor_yaml_head("imu", {}, options.imu_rate_hz), imu.gyro_density, imu.gyro_walk, imu.accel_density,
+                  imu.accel_walk, options.calibrated ? imu_intrinsics_yaml(info.calibration.imu_intrinsics, "") : ""));
 }
 
 /// With the fewest digits that read back exactly.

@@ -69,6 +69,23 @@ TEST_F(SimulatedRecording, ReadsBackAsSimulatedAndIsOverwrittenOnlyOnRequest) {
   expect_files_equal_memory();
 }
 
+TEST_F(SimulatedRecording, StatesTheShutterTheOffsetAndTheImusScaleOnlyOnRequest) {
+  options_.readout_s = 0.03;
+  options_.time_offset_s = 0.1;
+  options_.imu_scale_sigma = 0.01;
+  for (const bool calibrated : {true, false}) {
+    options_.calibrated = calibrated;
+    const Simulation simulation(options_);
+    write_recordings(simulation, folder_, true, 1);
+    expect_files_equal_memory();
+    const Calibration read = open_recording({folder_ / "robot1", "", {}, 2})->info().calibration;
+    const ImuIntrinsics expected = calibrated ? simulation.true_calibration(1).imu_intrinsics : ImuIntrinsics();
+    EXPECT_DOUBLE_EQ(read.cameras[1].readout_s, calibrated ? 0.03 : 0);
+    EXPECT_EQ(read.time_offset_s, calibrated ? 0.1 : 0);
+    EXPECT_TRUE(read.imu_intrinsics.gyro == expected.gyro && read.imu_intrinsics.accel == expected.accel);
+  }
+}
+
 TEST_F(SimulatedRecording, AnotherSeedGivesOtherData) {
   const ImuSample first = *Simulation(options_).source(0)->next_imu();
   options_.seed = 1;

@@ -57,8 +57,8 @@ Renderer::Renderer(Room room, const CameraCalibration& calibration, uint64_t see
     const Vector3d size = box.sizes();
     const double area = 2 * (size.x() * size.y() + size.y() * size.z() + size.z() * size.x());
     // Furniture is seen from closer than walls are.
-    const double texel_m =
-        std::max({surfaces_.empty() ? kTexelM : 0.6 * kTexelM, std::sqrt(area / kMostTexels), size.maxCoeff() / 30000});
+    const double texel_m = std::max({room_.scale * (surfaces_.empty() ? kTexelM : 0.6 * kTexelM),
+                                     std::sqrt(area / kMostTexels), size.maxCoeff() / 30000});
     for (int face = 0; face < kFacesPerBox; ++face) {
       Random random(seed, Purpose::kTexture, surfaces_.size());
       const auto texels = [&](int offset) { return static_cast<int>(size[(face / 2 + offset) % 3] / texel_m) + 2; };
@@ -106,8 +106,8 @@ Renderer::Renderer(Room room, const CameraCalibration& calibration, uint64_t see
   for (float& value : noise_) value = static_cast<float>(kNoiseSigma * random.normal());
 }
 
-/// The tile as it would look if the plane of `face` filled it.
-Renderer::TileArray Renderer::shade_face(const Pose& T_world_cam, const Tile& tile, int face) const {
+std::pair<Renderer::TileArray, Renderer::TileArray> Renderer::texels_hit(const Pose& T_world_cam, const Tile& tile,
+                                                                         int face) const {
   const Box& box = room_.boxes[face / kFacesPerBox];
   const Surface& surface = surfaces_[face];
   const int axis = face % kFacesPerBox / 2;
@@ -120,8 +120,27 @@ Renderer::TileArray Renderer::shade_face(const Pose& T_world_cam, const Tile& ti
   const auto coordinate = [&](int a) -> TileArray {
     return static_cast<float>((T_world_cam.translation[a] - box.min()[a]) / surface.texel_m) + range * component(a);
   };
-  const TileArray u = coordinate((axis + 1) % 3);
-  const TileArray v = coordinate((axis + 2) % 3);
+  return {coordinate((axis + 1) % 3), coordinate((axis + 2) % 3)};
+}
+
+/// The tile as it would look if the plane of `face` filled it.
+Renderer::TileArray Renderer::shade_face(const Viewpoint& viewpoint, const Tile& tile, int face) const {
+  const Pose& T_world_cam = viewpoint.T_world_cam;
+  auto [u, v] = texels_hit(viewpoint.ends ? viewpoint.ends->first : T_world_cam, tile, face);
+  if (viewpoint.ends) {
+    // Over the few rows of a tile, each pixel's point on the face moves along a straight line.
+    const auto [last_u, last_v] = texels_hit(viewpoint.ends->second, tile, face);
+    for (int i = 0; i < kTile * kTile; ++i) {
+      const int row = i / kTile;
+      const float share = static_cast<float>(row) / (kTile - 1);
+      u[i] += share * (last_u[i] - u[i]);
+      v[i] += share * (last_v[i] - v[i]);
+    }
+  }
+  const Box& box = room_.boxes[face / kFacesPerBox];
+  const Surface& surface = surfaces_[face];
+  const int axis = face % kFacesPerBox / 2;
+  const double gap_m = (face % 2 == 1 ? box.max() : box.min())[axis] - T_world_cam.translation[axis];
 
   // Trilinear filtering, at the level whose texels have the area of a pixel's footprint, and at least half its length.
   const double cosine = std::max(std::abs(T_world_cam.rotation.row(axis).dot(tile.centre)), 0.02);
@@ -139,12 +158,11 @@ Renderer::TileArray Renderer::shade_face(const Pose& T_world_cam, const Tile& ti
 }
 
 /// Where faces meet, each has the share of a pixel that it has of the pixel's corners.
-Renderer::TileArray Renderer::shade_edges(const Pose& T_world_cam, std::span<const Bound> bounds,
-                                          const Tile& tile) const {
+Renderer::TileArray Renderer::shade_edges(const Viewpoint& viewpoint, const Tile& tile) const {
   std::vector<int> nearby;
-  for (size_t i = 0; i < bounds.size(); ++i) {
+  for (size_t i = 0; i < viewpoint.bounds.size(); ++i) {
     // cos(a + r) >= cos(a) - r sin(a) - r^2 / 2
-    const Bound& bound = bounds[i];
+    const Bound& bound = viewpoint.bounds[i];
     if (bound.axis.dot(tile.centre) >= bound.cos_angle - tile.radius * (bound.sin_angle + tile.radius)) {
       nearby.push_back(static_cast<int>(i) + 1);
     }
@@ -156,7 +174,7 @@ Renderer::TileArray Renderer::shade_edges(const Pose& T_world_cam, std::span<con
     for (int x = 0; x < kSide; ++x) rays.set(count++, corner_ray(tile.left + x, tile.top + y));
   }
   while (count < RayBundle::kSize) rays.set(count++, corner_ray(tile.left, tile.top));
-  RayBundle::Faces faces = rays.cast(room_, nearby, T_world_cam);
+  RayBundle::Faces faces = rays.cast(room_, nearby, viewpoint.T_world_cam);
 
   TileArray grey = TileArray::Zero();
   for (const int face : faces) {
@@ -171,7 +189,7 @@ Renderer::TileArray Renderer::shade_edges(const Pose& T_world_cam, std::span<con
       const auto row = [&](int offset) { return Eigen::Array<float, kTile, 1>::Map(&quarters[y * kSide + offset]); };
       share.segment<kTile>(Eigen::Index{y} * kTile) = row(0) + row(1) + row(kSide) + row(kSide + 1);
     }
-    grey += share * shade_face(T_world_cam, tile, face);
+    grey += share * shade_face(viewpoint, tile, face);
   }
   return grey;
 }
@@ -218,13 +236,31 @@ std::vector<int> Renderer::filling_faces(const Pose& T_world_cam) const {
 
 Image Renderer::render(const Pose& T_world_cam, uint64_t noise_key) const {
   const std::vector<int> filling = filling_faces(T_world_cam);
-  const std::vector<Bound> bounds = bound_furniture(T_world_cam);
+  const Viewpoint viewpoint{T_world_cam, std::nullopt, bound_furniture(T_world_cam)};
+  const auto shade = [&](size_t i) {
+    return filling[i] < 0 ? shade_edges(viewpoint, tiles_[i]) : shade_face(viewpoint, tiles_[i], filling[i]);
+  };
+  return expose(shade, noise_key);
+}
+
+Image Renderer::render(const Shutter& shutter, uint64_t noise_key) const {
+  if (!shutter.rolls()) return render(shutter.at_middle(), noise_key);
+  std::vector<Viewpoint> viewpoints;
+  for (int top = 0; top < camera_.height; top += kTile) {
+    const Pose middle = shutter.at_row(top + (kTile - 1) / 2.0);
+    viewpoints.push_back(
+        {middle, std::pair(shutter.at_row(top), shutter.at_row(top + kTile - 1)), bound_furniture(middle)});
+  }
+  // No one pose tells which tiles a face fills, so each is searched for edges.
+  return expose([&](size_t i) { return shade_edges(viewpoints[tiles_[i].top / kTile], tiles_[i]); }, noise_key);
+}
+
+Image Renderer::expose(const std::function<TileArray(size_t)>& shade, uint64_t noise_key) const {
   Image image{camera_.width, camera_.height, std::vector<uint8_t>(static_cast<size_t>(camera_.width) * camera_.height)};
   Random random(seed_, Purpose::kImageNoise, noise_key + 1);
   for (size_t index = 0; index < tiles_.size(); ++index) {
     const Tile& tile = tiles_[index];
-    const TileArray grey =
-        filling[index] < 0 ? shade_edges(T_world_cam, bounds, tile) : shade_face(T_world_cam, tile, filling[index]);
+    const TileArray grey = shade(index);
     const TileArray noisy = (grey + TileArray::Map(&noise_[random.bits() % kNoiseRuns]) + 0.5F).max(0).min(255);
     std::array<uint8_t, TileArray::SizeAtCompileTime> bytes{};
     for (int i = 0; i < kTile * kTile; ++i) bytes[i] = static_cast<uint8_t>(noisy[i]);

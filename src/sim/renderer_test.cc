@@ -52,4 +52,32 @@ TEST(Renderer, APointLooksAlikeJustWhereTheCameraModelProjectsIt) {
   }
 }
 
+TEST(Renderer, ARollingShutterShowsEachPointWhereTheTracksHaveIt) {
+  const Room room{{Box(Vector3d(-2, -2, 0), Vector3d(2, 2, 2.5)), Box(Vector3d(1.2, -0.5, 0), Vector3d(2, 0.4, 1.2))}};
+  const Spline motion(
+      [](double t_s) {
+        return Pose{exp_so3({0, 1.7 + 2 * (t_s - 0.5), 0}) * exp_so3({3 * (t_s - 0.5), 0, 0}), {-0.3, t_s - 0.5, 1.4}};
+      },
+      1);
+  Options options;
+  options.readout_s = 0.04;
+  const CameraCalibration camera = make_rig(options, motion).cameras[0];
+  const Shutter shutter(motion, 0.5, camera);
+  const Renderer renderer(room, camera, 1);
+  const Image global = renderer.render(shutter.at_middle(), 0), rolling = renderer.render(shutter, 1);
+  const Sight sight(camera);
+  const std::vector<Vector3d> points = scatter_landmarks(room, sight, std::span(&shutter.at_middle(), 1), 5000, 1);
+  double at_own_row = 0, at_middle_row = 0, count = 0;
+  for (const Vector3d& point : points) {
+    const auto in_global = sight.see(room, shutter.at_middle(), point), in_rolling = sight.see(room, shutter, point);
+    if (!in_global || !in_rolling) continue;
+    at_own_row += std::abs(grey_at(global, *in_global) - grey_at(rolling, *in_rolling));
+    at_middle_row += std::abs(grey_at(global, *in_global) - grey_at(rolling, *in_global));
+    ++count;
+  }
+  EXPECT_GT(count, 4000);
+  EXPECT_LT(at_own_row / count, 3);
+  EXPECT_GT(at_middle_row, 4 * at_own_row);
+}
+
 }  // namespace covey::sim

@@ -3,9 +3,24 @@
 #include <cmath>
 #include <numbers>
 
-namespace covey::sim {
+#include "sim/random.h"
 
-Calibration make_rig(const Options& options, const Spline& motion) {
+namespace covey::sim {
+namespace {
+
+Matrix3d draw_axes(double scale_sigma, Random& random) {
+  Matrix3d axes = Matrix3d::Identity();
+  for (int row = 0; row < 3; ++row) {
+    for (int column = 0; column < 3; ++column) {
+      axes(row, column) += (row == column ? scale_sigma : scale_sigma / 2) * random.normal();
+    }
+  }
+  return axes;
+}
+
+}  // namespace
+
+Calibration make_rig(const Options& options, const Spline& motion, int robot) {
   constexpr double kQuarterTurn = std::numbers::pi / 2;
   constexpr double kBaselineM = 0.11;
   Vector3d up_in_imu = Vector3d::Zero();
@@ -14,7 +29,7 @@ Calibration make_rig(const Options& options, const Spline& motion) {
   const double turn = kQuarterTurn * std::round(std::atan2(up_in_imu.x(), -up_in_imu.y()) / kQuarterTurn);
   const Pose T_imu_mount{exp_so3({0, 0, turn}), Vector3d::Zero()};
 
-  Calibration rig{{}, options.imu, 0};
+  Calibration rig{{}, options.imu, options.time_offset_s};
   for (int i = 0; i < options.cameras; ++i) {
     // Slightly askew, as real rigs are.
     const Pose T_imu_cam =
@@ -25,7 +40,22 @@ Calibration make_rig(const Options& options, const Spline& motion) {
     } else {
       rig.cameras.push_back({752, 480, {459, 457, 367, 248}, options.lens, {-0.28, 0.074, 2e-4, 2e-5}, T_imu_cam});
     }
+    rig.cameras.back().readout_s = options.readout_s;
   }
+  Random random(options.seed, Purpose::kImuScale, robot);
+  rig.imu_intrinsics.gyro = draw_axes(options.imu_scale_sigma, random);
+  rig.imu_intrinsics.accel = draw_axes(options.imu_scale_sigma, random);
+  return rig;
+}
+
+Calibration stated_calibration(Calibration rig, const Options& options) {
+  for (double* noise : {&rig.imu.gyro_density, &rig.imu.gyro_walk, &rig.imu.accel_density, &rig.imu.accel_walk}) {
+    *noise *= options.stated_noise_factor;
+  }
+  if (options.calibrated) return rig;
+  for (CameraCalibration& camera : rig.cameras) camera.readout_s = 0;
+  rig.time_offset_s = 0;
+  rig.imu_intrinsics = {};
   return rig;
 }
 

@@ -119,4 +119,14 @@ void hang_poster(Room& room, double width_m) {
   room.poster = Box(centre - half, centre + half).intersection(walls);
 }
 
+void scale_room(Room& room, const Vector3d& centre, double factor) {
+  if (factor == 1) return;  // Or rounding would move the walls.
+  const auto scale = [&](Box& box) {
+    box = Box(centre + factor * (box.min() - centre), centre + factor * (box.max() - centre));
+  };
+  std::ranges::for_each(room.boxes, scale);
+  if (room.poster) scale(*room.poster);
+  room.scale *= factor;
+}
+
 }  // namespace covey::sim

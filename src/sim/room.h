@@ -22,6 +22,7 @@ struct Hit {
 struct Room {
   std::vector<Box> boxes;          ///< The walls, floor and ceiling, seen from inside; then solid furniture.
   std::optional<Box> poster = {};  ///< Flat on the wall of the highest x.
+  double scale = 1;                ///< How many times as large as it was furnished. Its textures grow with it.
 
   /// The first surface along a ray from a free point.
   [[nodiscard]] Hit cast(const Vector3d& origin, const Vector3d& direction) const;
@@ -33,5 +34,8 @@ struct Room {
 
 /// Clears the wall of the highest x, and hangs a poster in its middle, three quarters as high as wide if that fits.
 void hang_poster(Room& room, double width_m);
+
+/// Makes the room and all in it `factor` times as large, about `centre`.
+void scale_room(Room& room, const Vector3d& centre, double factor);
 
 }  // namespace covey::sim

@@ -54,7 +54,12 @@ Spline read_motion(const std::filesystem::path& file, const Options& options) {
 
 Spline invent_motion(int robot, const Options& options) {
   const Path path = invent_path(options.scenario, robot, options.robot_count(), options.seed);
-  return {after_rest([&](double t_s) { return path(t_s + options.start_s); }, options.rest_s),
+  const auto scaled = [&](double t_s) {
+    Pose pose = path(t_s + options.start_s);
+    pose.translation *= options.world_scale;
+    return pose;
+  };
+  return {after_rest(scaled, options.rest_s),
           options.duration_s.value_or(options.scenario == Scenario::kLongRoom ? 600 : 60)};
 }
 
@@ -80,18 +85,27 @@ std::vector<int64_t> frame_stamps(double duration_s, double rate_hz) {
   return stamps;
 }
 
+/// Furnishes a room of the usual size round `poses` as they would be in it, and then scales it.
+Room build_room(std::vector<Pose> poses, const Options& options) {
+  for (Pose& pose : poses) pose.translation /= options.world_scale;
+  Room room = furnish_room(poses, options.seed);
+  if (options.poster_width_m) hang_poster(room, *options.poster_width_m);
+  scale_room(room, Vector3d::Zero(), options.world_scale);
+  scale_room(room, room.boxes.front().center(), options.room_scale);
+  return room;
+}
+
 }  // namespace
 
 struct Simulation::World {
   struct Member {
     std::string name;
     Spline motion;
-    Calibration rig;
-    std::vector<int64_t> frame_stamps_ns;
+    Calibration rig;                       ///< The true one.
+    std::vector<int64_t> frame_stamps_ns;  ///< On the IMU's clock.
 
-    [[nodiscard]] Pose pose_at(size_t frame) const {
-      return motion.at(to_time_s(frame_stamps_ns.at(frame))).T_world_imu;
-    }
+    [[nodiscard]] double time_s(size_t frame) const { return to_time_s(frame_stamps_ns.at(frame)); }
+    [[nodiscard]] Pose pose_at(size_t frame) const { return motion.at(time_s(frame)).T_world_imu; }
   };
 
   explicit World(Options chosen) : options(std::move(chosen)) {
@@ -103,15 +117,15 @@ struct Simulation::World {
       const Spline motion =
           options.trajectories.empty() ? invent_motion(i, options) : read_motion(options.trajectories[i], options);
       const Options own = options.for_robot(i);
-      team.push_back({names[i], motion, make_rig(own, motion), frame_stamps(motion.duration_s(), own.frame_rate_hz())});
+      team.push_back(
+          {names[i], motion, make_rig(own, motion, i), frame_stamps(motion.duration_s(), own.frame_rate_hz())});
       const Member& member = team.back();
       for (size_t frame = 0; frame < member.frame_stamps_ns.size(); ++frame) {
         poses.push_back(member.pose_at(frame));
         views.push_back(poses.back() * member.rig.cameras.front().T_imu_cam);
       }
     }
-    room = furnish_room(poses, options.seed);
-    if (options.poster_width_m) hang_poster(room, *options.poster_width_m);
+    room = build_room(std::move(poses), options);
     if (!options.images) {
       landmarks = scatter_landmarks(room, Sight(team[0].rig.cameras[0]), views, options.features, options.seed);
       return;
@@ -123,7 +137,7 @@ struct Simulation::World {
   }
 
   [[nodiscard]] bool is_blind(int robot, size_t frame) const {
-    const double since_s = to_time_s(team.at(robot).frame_stamps_ns.at(frame)) - options.blind_at_s;
+    const double since_s = team.at(robot).time_s(frame) - options.blind_at_s;
     return robot + 1 == std::ssize(team) && since_s >= 0 && since_s < options.blind_for_s;
   }
 
@@ -135,7 +149,8 @@ struct Simulation::World {
       return {lens.width, lens.height, std::vector<uint8_t>(static_cast<size_t>(lens.width) * lens.height)};
     }
     return renderers[robot % renderers.size()].render(
-        member.pose_at(frame) * lens.T_imu_cam, (frame * team.size() + robot) * member.rig.cameras.size() + camera);
+        Shutter(member.motion, member.time_s(frame), lens),
+        (frame * team.size() + robot) * member.rig.cameras.size() + camera);
   }
 
   Options options;
@@ -151,10 +166,11 @@ class Simulation::RobotSource : public Source {
       : world_(std::move(world)),
         robot_(robot),
         member_(&world_->team.at(robot)),
-        info_{member_->name, member_->rig, member_->frame_stamps_ns, {}},
-        imu_(world_->options, robot),
+        info_{member_->name, stated_calibration(member_->rig, world_->options), member_->frame_stamps_ns, {}},
+        imu_(world_->options, robot, member_->rig.imu_intrinsics),
         imu_samples_(static_cast<int64_t>(member_->motion.duration_s() * world_->options.imu_rate_hz + 1e-6) + 1),
         tracks_(world_->options, robot, member_->rig, world_->room, world_->landmarks) {
+    for (int64_t& t_ns : info_.frame_stamps_ns) t_ns -= std::llround(member_->rig.time_offset_s * 1e9);
     // The true biases come from a rehearsal of the IMU.
     Imu imu = imu_;
     const int64_t stride = std::max<int64_t>(1, std::llround(world_->options.imu_rate_hz / kTruthRateHz));
@@ -188,7 +204,7 @@ class Simulation::RobotSource : public Source {
       tracks_.lose_all();
       frame.views.resize(member_->rig.cameras.size());
     } else {
-      frame.views = tracks_.observe(member_->pose_at(next_frame_));
+      frame.views = tracks_.observe(member_->motion, member_->time_s(next_frame_));
     }
     ++next_frame_;
     return frame;
@@ -236,6 +252,8 @@ std::vector<std::unique_ptr<Source>> Simulation::sources() const {
   for (int robot = 0; robot < robots(); ++robot) all.push_back(source(robot));
   return all;
 }
+
+const Calibration& Simulation::true_calibration(int robot) const { return world_->team.at(robot).rig; }
 
 const std::vector<Vector3d>& Simulation::landmarks() const { return world_->landmarks; }
 

@@ -28,6 +28,10 @@ class Simulation {
   /// The sources of all robots.
   [[nodiscard]] std::vector<std::unique_ptr<Source>> sources() const;
 
+  /// The robot's sensors as they are: with the readout time, the time offset, and the IMU's true scale and noise. Its
+  /// source's calibration states less: see `Options::calibrated` and `Options::stated_noise_factor`.
+  [[nodiscard]] const Calibration& true_calibration(int robot) const;
+
   /// True positions, by landmark_id. Empty with images.
   [[nodiscard]] const std::vector<Eigen::Vector3d>& landmarks() const;
 

@@ -159,16 +159,129 @@ TEST(Simulation, WrongIdsChangeThatShareOfTracksAndNothingElse) {
   EXPECT_NEAR(static_cast<double>(count) / static_cast<double>(is_wrong.size()), 0.2, 0.04);
 }
 
+TEST(Simulation, TracksFitTheTrueShutterAndClockButNotTheStatedOnes) {
+  for (const double sign : {1, -1}) {
+    Options options = lasting(3);
+    options.robots = 1;
+    options.cameras = 2;
+    options.sigma_px = 0;
+    options.readout_s = 0.03 * sign;
+    options.time_offset_s = -0.2 * sign;
+    const Simulation simulation(options);
+    const auto source = simulation.source(0);
+    EXPECT_EQ(source->info().calibration.time_offset_s, 0);
+    EXPECT_EQ(source->info().calibration.cameras[1].readout_s, 0);
+    const Calibration& rig = simulation.true_calibration(0);
+    double worst_px = 0, worst_global_px = 0;
+    while (const auto frame = source->next_frame()) {
+      for (int i = 0; i < 2; ++i) {
+        const CameraCalibration& camera = rig.cameras[i];
+        ASSERT_GT(frame->views[i].tracks.size(), 30);
+        for (const TrackPoint& point : frame->views[i].tracks) {
+          const auto residual_px = [&](double delay_s) {
+            const int64_t t_ns = frame->t_ns + std::llround(1e9 * (rig.time_offset_s + delay_s));
+            const Pose T_world_cam = interpolate(source->info().truth, t_ns).value().T_world_imu * camera.T_imu_cam;
+            const Vector3d p_cam = T_world_cam.inverse() * simulation.landmarks()[point.landmark_id];
+            return (Camera(camera).project(p_cam).value() - Vector2d(point.u, point.v)).norm();
+          };
+          worst_px = std::max(worst_px, residual_px(camera.readout_s * (point.v - 239.5) / 480));
+          worst_global_px = std::max(worst_global_px, residual_px(0));
+        }
+      }
+    }
+    EXPECT_LT(worst_px, 0.01);  // The truth is interpolated.
+    EXPECT_GT(worst_global_px, 1);
+  }
+}
+
+TEST(Simulation, TheImuReadsThroughItsTrueMatricesAndStatesAnotherNoise) {
+  Options options = lasting(1);
+  options.robots = 100;
+  options.features = 1;
+  const auto ideal = Simulation(options).source(1);
+  options.imu_scale_sigma = 0.02;
+  options.stated_noise_factor = 100;
+  const Simulation simulation(options);
+  const auto source = simulation.source(1);
+  const Calibration& rig = simulation.true_calibration(1);
+  EXPECT_TRUE(source->info().calibration.imu_intrinsics.gyro.isIdentity(0));
+  EXPECT_EQ(source->info().calibration.imu.accel_walk, 100 * options.imu.accel_walk);
+  EXPECT_EQ(rig.imu.accel_walk, options.imu.accel_walk);
+  while (const auto sample = source->next_imu()) {
+    // The ideal readings hold the same bias and noise, of which the matrices would change about a fiftieth.
+    const ImuSample plain = ideal->next_imu().value();
+    ASSERT_LT((sample->gyro - rig.imu_intrinsics.gyro * plain.gyro).norm(), 1e-3);
+    ASSERT_LT((sample->accel - rig.imu_intrinsics.accel * plain.accel).norm(), 0.01);
+  }
+  double scales = 0, misalignments = 0;
+  for (int robot = 0; robot < simulation.robots(); ++robot) {
+    const ImuIntrinsics& intrinsics = simulation.true_calibration(robot).imu_intrinsics;
+    for (const Matrix3d& axes : {intrinsics.gyro, intrinsics.accel}) {
+      scales += (axes.diagonal() - Vector3d::Ones()).squaredNorm();
+      misalignments += axes.squaredNorm() - axes.diagonal().squaredNorm();
+    }
+  }
+  EXPECT_NEAR(std::sqrt(scales / 600), 0.02, 0.002);
+  EXPECT_NEAR(std::sqrt(misalignments / 1200), 0.01, 0.001);
+}
+
+TEST(Simulation, ScalesTheWholeWorldOrTheRoomAlone) {
+  const auto extent_m = [](const Simulation& simulation) {
+    Eigen::AlignedBox3d box;
+    for (const Vector3d& landmark : simulation.landmarks()) box.extend(landmark);
+    return box.diagonal().norm();
+  };
+  for (const Scenario scenario : {Scenario::kRoom, Scenario::kTable}) {
+    Options options = lasting(10);
+    options.scenario = scenario;
+    const Simulation usual(options);
+    const Pose usual_end = usual.source(0)->info().truth.back().T_world_imu;
+    for (const auto& [world, room] : {std::pair{0.3, 1.0}, {30.0, 1.0}, {1.0, 20.0}}) {
+      options.world_scale = world;
+      options.room_scale = room;
+      const Simulation scaled(options);
+      const auto source = scaled.source(0);
+      EXPECT_TRUE(source->info().truth.back().T_world_imu.translation.isApprox(world * usual_end.translation));
+      EXPECT_TRUE(source->info().truth.back().T_world_imu.rotation.isApprox(usual_end.rotation));
+      EXPECT_NEAR(extent_m(scaled) / extent_m(usual) / (world * room), 1, 0.1);
+      while (const auto frame = source->next_frame()) ASSERT_EQ(frame->views[0].tracks.size(), 50);
+    }
+  }
+}
+
+TEST(Simulation, OutliersAreThatShareOfTracksWithFiveTimesTheNoise) {
+  Options options = lasting(60);
+  options.robots = 1;
+  options.sigma_px = 0;
+  const auto exact = Simulation(options).source(0);
+  options.sigma_px = 0.1;
+  const auto usual = Simulation(options).source(0);
+  options.outlier_share = 0.2;
+  const auto mixed = Simulation(options).source(0);
+  std::map<int64_t, bool> is_outlier;
+  while (const auto frame = exact->next_frame()) {
+    const std::vector<TrackPoint> a = usual->next_frame()->views[0].tracks, b = mixed->next_frame()->views[0].tracks;
+    for (size_t i = 0; i < a.size(); ++i) {
+      const bool differs = a[i].u != b[i].u || a[i].v != b[i].v;
+      ASSERT_EQ(is_outlier.emplace(a[i].track_id, differs).first->second, differs);
+      const float u = frame->views[0].tracks[i].u;
+      ASSERT_NEAR(b[i].u - u, (differs ? 5 : 1) * (a[i].u - u), 1e-3);
+    }
+  }
+  const auto count = std::ranges::count_if(is_outlier, [](const auto& track) { return track.second; });
+  EXPECT_NEAR(static_cast<double>(count) / static_cast<double>(is_outlier.size()), 0.2, 0.04);
+}
+
 TEST(Simulation, RefusesBadOptions) {
-  const std::vector<void (*)(Options&)> faults{[](Options& o) { o.robots = 0; },
-                                               [](Options& o) { o.duration_s = NAN; },
-                                               [](Options& o) { o.rest_s = -1; },
-                                               [](Options& o) { o.camera_rate_hz = 500; },
-                                               [](Options& o) { o.cameras = 3; },
-                                               [](Options& o) { o.features = 0; },
-                                               [](Options& o) { o.imu.accel_walk = 0; },
-                                               [](Options& o) { o.wrong_id_share = 20; },
-                                               [](Options& o) { o.trajectories = {"there/is/no/such/file"}; }};
+  const std::vector<void (*)(Options&)> faults{
+      [](Options& o) { o.robots = 0; },          [](Options& o) { o.duration_s = NAN; },
+      [](Options& o) { o.rest_s = -1; },         [](Options& o) { o.camera_rate_hz = 500; },
+      [](Options& o) { o.cameras = 3; },         [](Options& o) { o.features = 0; },
+      [](Options& o) { o.imu.accel_walk = 0; },  [](Options& o) { o.wrong_id_share = 20; },
+      [](Options& o) { o.readout_s = 30; },      [](Options& o) { o.time_offset_s = -0.21; },
+      [](Options& o) { o.imu_scale_sigma = 1; }, [](Options& o) { o.stated_noise_factor = 0; },
+      [](Options& o) { o.outlier_share = -1; },  [](Options& o) { o.world_scale = 0; },
+      [](Options& o) { o.room_scale = 0.5; },    [](Options& o) { o.trajectories = {"there/is/no/such/file"}; }};
   for (const auto& fault : faults) {
     Options options;
     fault(options);

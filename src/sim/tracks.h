@@ -18,8 +18,9 @@ class Tracks {
   Tracks(const Options& options, int robot, const Calibration& rig, const Room& room,
          std::span<const Vector3d> landmarks);
 
-  /// The next frame's views. A second camera reports, under the same ids, those tracks that it sees too.
-  [[nodiscard]] std::vector<View> observe(const Pose& T_world_imu);
+  /// The next frame's views, at `t_s` of `motion`. A second camera reports, under the same ids, those tracks that it
+  /// sees too.
+  [[nodiscard]] std::vector<View> observe(const Spline& motion, double t_s);
 
   /// Ends every track, as a covered camera does.
   void lose_all();
@@ -30,10 +31,11 @@ class Tracks {
     size_t landmark;
     int64_t reported_landmark;
     Vector2d pixel;  ///< Without noise, in the first camera.
+    double sigma_px;
   };
 
-  void follow(const Pose& T_world_cam);
-  void replenish(const Pose& T_world_cam);
+  void follow(const Shutter& shutter);
+  void replenish(const Shutter& shutter);
   void begin_track(size_t landmark, const Vector2d& pixel);
 
   const Room* room_;
@@ -42,10 +44,12 @@ class Tracks {
   std::vector<Sight> sights_;
   size_t wanted_;
   double sigma_px_;
+  double outlier_share_;
   double wrong_id_share_;
   bool next_door_;  ///< In the second room, where only the poster's landmarks have the ids of the first.
   Random pixel_random_;
   Random id_random_;
+  Random outlier_random_;
   std::vector<Track> tracks_;
   std::vector<bool> tracked_;  ///< For each landmark.
   int64_t next_id_ = 0;

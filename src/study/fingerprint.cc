@@ -70,6 +70,8 @@ std::string fingerprint(const sim::Options& options) {
              options.imu.accel_density, options.imu.accel_walk, options.gyro_bias_sigma, options.accel_bias_sigma,
              options.frame_rate_hz(), options.cameras, static_cast<int>(options.lens), options.images, options.features,
              options.sigma_px, options.wrong_id_share);
+  digest.add(options.readout_s, options.time_offset_s, options.imu_scale_sigma, options.calibrated,
+             options.stated_noise_factor, options.outlier_share, options.world_scale, options.room_scale);
   return digest.text();
 }
 

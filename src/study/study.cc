@@ -28,6 +28,11 @@ int read_count(const YamlNode& node, int most) {
   return static_cast<int>(count);
 }
 
+bool read_switch(const YamlNode& node) {
+  if (node.text() != "true" && node.text() != "false") node.fail("is neither true nor false. Give one of them.");
+  return node.text() == "true";
+}
+
 /// Keys may be nested, or written with their dots.
 void read_settings(const YamlNode* map, const std::string& prefix, Settings& settings) {
   if (map == nullptr) return;
@@ -43,8 +48,11 @@ void read_settings(const YamlNode* map, const std::string& prefix, Settings& set
 
 void read_simulator(const YamlNode* map, bool invented, sim::Options& options) {
   if (map == nullptr) return;
-  map->allow_only({"scenario", "robots", "duration_s", "invented_duration_s", "start_s", "rest_s", "images", "features",
-                   "pixel_noise_px", "wrong_ids", "rate_hz", "imu_rate_hz", "lens"});
+  map->allow_only(
+      {"scenario",      "robots",      "duration_s",     "invented_duration_s", "start_s",    "rest_s",
+       "images",        "features",    "pixel_noise_px", "wrong_ids",           "rate_hz",    "imu_rate_hz",
+       "lens",          "readout_s",   "time_offset_s",  "imu_scale_sigma",     "calibrated", "stated_noise_factor",
+       "outlier_share", "world_scale", "room_scale"});
   for (const YamlNode& entry : map->entries()) {
     const std::string& key = entry.key();
     const std::string& text = entry.text();
@@ -59,10 +67,15 @@ void read_simulator(const YamlNode* map, bool invented, sim::Options& options) {
     if (key == "wrong_ids") options.wrong_id_share = entry.number();
     if (key == "rate_hz") options.camera_rate_hz = entry.number();
     if (key == "imu_rate_hz") options.imu_rate_hz = entry.number();
-    if (key == "images") {
-      if (text != "true" && text != "false") entry.fail("is neither true nor false. Give one of them.");
-      options.images = text == "true";
-    }
+    if (key == "readout_s") options.readout_s = entry.number();
+    if (key == "time_offset_s") options.time_offset_s = entry.number();
+    if (key == "imu_scale_sigma") options.imu_scale_sigma = entry.number();
+    if (key == "stated_noise_factor") options.stated_noise_factor = entry.number();
+    if (key == "outlier_share") options.outlier_share = entry.number();
+    if (key == "world_scale") options.world_scale = entry.number();
+    if (key == "room_scale") options.room_scale = entry.number();
+    if (key == "images") options.images = read_switch(entry);
+    if (key == "calibrated") options.calibrated = read_switch(entry);
   }
   if (const YamlNode* duration = map->find("invented_duration_s"); duration != nullptr && invented) {
     options.duration_s = duration->number();

@@ -1,6 +1,7 @@
 #include "study/study.h"
 
 #include "io/test_files.h"
+#include "study/fingerprint.h"
 
 namespace covey::study {
 namespace {
@@ -36,6 +37,27 @@ TEST(StudyFile, TakesTheUsersModesAndWholeTrajectories) {
   EXPECT_EQ(study.variants[1].simulator.robot_count(), 2);
   EXPECT_FALSE(study.variants[1].simulator.duration_s);
   EXPECT_EQ(read_text(text).variants[0].simulator.duration_s, 9);
+}
+
+TEST(StudyFile, EachFaultOfTheSensorsReachesTheSimulatorAndItsFingerprint) {
+  const auto simulator = [](const std::string& keys) {
+    return read_text("variants: [{mode: indp}]\nsimulator: {" + keys + "}").variants[0].simulator;
+  };
+  const std::vector<std::tuple<std::string, double sim::Options::*, double>> keys = {
+      {"readout_s", &sim::Options::readout_s, 0.03},
+      {"time_offset_s", &sim::Options::time_offset_s, -0.1},
+      {"imu_scale_sigma", &sim::Options::imu_scale_sigma, 0.01},
+      {"stated_noise_factor", &sim::Options::stated_noise_factor, 100},
+      {"outlier_share", &sim::Options::outlier_share, 0.1},
+      {"world_scale", &sim::Options::world_scale, 30},
+      {"room_scale", &sim::Options::room_scale, 10}};
+  for (const auto& [key, member, value] : keys) {
+    const sim::Options options = simulator(fmt::format("{}: {}", key, value));
+    EXPECT_EQ(options.*member, value) << key;
+    EXPECT_NE(fingerprint(options), fingerprint(sim::Options())) << key;
+  }
+  EXPECT_TRUE(simulator("calibrated: true").calibrated);
+  EXPECT_NE(fingerprint(simulator("calibrated: true")), fingerprint(sim::Options()));
 }
 
 TEST(StudyFile, ThoseOfTheProjectAreValid) {
