@@ -214,7 +214,8 @@ Exit status: 0 done; 2 bad usage or input; 1 any other failure.)");
     std::cerr << app.help();
     return kExitBadInput;
   }
-  if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output. Is the disk full?");
+  if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
+    throw std::runtime_error("cannot write to standard output. Is the disk full?");
   return 0;
 }
 

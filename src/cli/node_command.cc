@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "cli/node_results.h"
+#include "cli/robot_verdict.h"
 #include "io/calibration_file.h"
 #include "live/node.h"
 
@@ -49,6 +50,19 @@ live::NodeOptions node_options(const NodeArguments& arguments) {
   options.team.insecure = arguments.insecure;
   options.max_lag_s = arguments.max_lag_s;
   return options;
+}
+
+RobotResult result_of(const std::string& name, const live::NodeStatus& status, Calibration calibration) {
+  RobotResult result{name, status.robot, status.cameras[0].received - status.robot.frames, status.duration_s};
+  if (status.robot.frames > 0) result.ms_per_frame = 1e3 * status.cpu_s / static_cast<double>(status.robot.frames);
+  result.calibration = std::move(calibration);
+  return result;
+}
+
+TopicChoice topics_of(const live::NodeStatus& status) {
+  TopicChoice topics{status.imu.topic, {}, ""};
+  for (const live::SensorStatus& camera : status.cameras) topics.images.push_back(camera.topic);
+  return topics;
 }
 
 /// Tells the user what has changed.
@@ -103,7 +117,7 @@ void node_command(const NodeArguments& arguments) {
   OutputFolder out(arguments.out, arguments.overwrite);
   catch_stop_signals();
   live::Node node(options);
-  NodeResults results(out, arguments.name);
+  NodeResults results(out, arguments.name, arguments.calibration_files);
   NodeLog log(arguments.name);
 
   std::deque<live::NodeStatus> recent{node.status()};
@@ -140,15 +154,18 @@ void node_command(const NodeArguments& arguments) {
   report();
 
   const live::NodeStatus& last = recent.back();
-  results.finish(last, options.settings);
+  const RobotResult result = result_of(arguments.name, last, node.calibration());
+  results.finish(result, topics_of(last), options.settings, !last.team_place.empty());
   fmt::print("{}: {} poses from {} frames ({} skipped), {} of them helped by peers. Results are in {}.\n",
              arguments.name, last.robot.poses, last.cameras[0].received, last.frames_skipped,
              last.robot.common_feature_frames, arguments.out);
+  std::cerr << trouble_lines(result);
   if (last.robot.poses == 0) {
     throw std::runtime_error(
         fmt::format("{}: never started, with {} IMU samples and {} frames heard. Check its topics and calibration.",
                     arguments.name, last.imu.received, last.cameras[0].received));
   }
+  require_poses(std::span(&result, 1));
 }
 
 }  // namespace covey

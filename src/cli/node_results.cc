@@ -1,26 +1,35 @@
 #include "cli/node_results.h"
 
+#include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 #include <stdexcept>
 
 #include "eval/pairs.h"
+#include "io/calibration_output.h"
 #include "report/run_page.h"
 
 namespace covey {
 namespace {
 
-std::filesystem::path begin_results(const OutputFolder& out, const std::string& robot) {
+std::filesystem::path begin_results(const OutputFolder& out, const std::string& robot,
+                                    std::span<const std::string> inputs) {
   // An earlier run's must not vouch for this one's files.
   for (const char* file : {"summary.json", "report.html"}) std::filesystem::remove(out.path() / file);
+  const std::filesystem::path calibration = out.path() / robot / kCalibrationFile;
+  const auto is_calibration = [&calibration](const std::string& input) {
+    std::error_code ignored;
+    return std::filesystem::equivalent(input, calibration, ignored);
+  };
+  if (std::ranges::none_of(inputs, is_calibration)) std::filesystem::remove(calibration);
   std::filesystem::create_directories(out.path() / robot);
   return out.path() / robot;
 }
 
 }  // namespace
 
-NodeResults::NodeResults(OutputFolder& out, const std::string& robot)
-    : out_(out), robot_(robot), folder_(begin_results(out, robot)), writer_(folder_) {}
+NodeResults::NodeResults(OutputFolder& out, const std::string& robot, std::span<const std::string> inputs)
+    : out_(out), folder_(begin_results(out, robot, inputs)), writer_(folder_) {}
 
 void NodeResults::attempt(const std::function<void()>& writing) {
   if (!error_.empty()) return;
@@ -62,19 +71,19 @@ void NodeResults::write_diagnostics(const live::NodeStatus& status, std::span<co
   });
 }
 
-void NodeResults::finish(const live::NodeStatus& status, const Settings& settings) {
+void NodeResults::finish(const RobotResult& result, const TopicChoice& topics, const Settings& settings,
+                         bool cooperative) {
   attempt([this] { writer_.close(); });
   if (!error_.empty()) throw std::runtime_error(error_);
 
-  RobotResult result{robot_, status.robot, status.cameras[0].received - status.robot.frames, status.duration_s};
-  if (status.robot.frames > 0) result.ms_per_frame = 1e3 * status.cpu_s / static_cast<double>(status.robot.frames);
+  write_file(out_.stage(folder_.filename() / kCalibrationFile), calibration_yaml(result.calibration, topics));
   write_summary(out_, settings.mode(), std::span(&result, 1));
   out_.commit();
   if (stamps_ns_.empty()) return;
 
   report::Run run;
   run.mode = settings.mode();
-  run.cooperative = !status.team_place.empty();
+  run.cooperative = cooperative;
   run.robots.push_back({result, stamps_ns_, {}, {}, std::move(help_)});
   run.read_estimates = [this](size_t /*robot*/) {
     return eval::read_estimates(folder_ / "trajectory.txt", folder_ / "covariance.csv");

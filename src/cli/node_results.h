@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "covey/settings.h"
+#include "io/recording_spec.h"
 #include "io/results.h"
 #include "live/health.h"
 #include "report/run.h"
@@ -17,7 +18,8 @@ namespace covey {
 /// comes last, and says that they are whole. A disk that fails stops the writing, and not the robot.
 class NodeResults {
  public:
-  NodeResults(OutputFolder& out, const std::string& robot);
+  /// Removes what an earlier run wrote at its end, but for a calibration that is among this run's `inputs`.
+  NodeResults(OutputFolder& out, const std::string& robot, std::span<const std::string> inputs);
 
   void write(const Estimate& estimate);
   void flush();
@@ -27,14 +29,14 @@ class NodeResults {
   /// Why the writing has stopped; empty if it has not.
   [[nodiscard]] const std::string& error() const { return error_; }
 
-  /// Writes `summary.json` and `report.html`. Throws std::runtime_error if the results are not whole.
-  void finish(const live::NodeStatus& status, const Settings& settings);
+  /// Writes `calibration.yaml`, `summary.json` and `report.html`. Throws std::runtime_error if the results are not
+  /// whole.
+  void finish(const RobotResult& result, const TopicChoice& topics, const Settings& settings, bool cooperative);
 
  private:
   void attempt(const std::function<void()>& writing);
 
   OutputFolder& out_;
-  std::string robot_;
   std::filesystem::path folder_;
   EstimateWriter writer_;
   std::vector<int64_t> stamps_ns_;

@@ -3,17 +3,19 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstdio>
 #include <map>
 #include <memory>
 #include <set>
-#include <stdexcept>
 
 #include "check/check.h"
 #include "cli/eval_command.h"
 #include "cli/progress_bar.h"
+#include "cli/robot_verdict.h"
 #include "cli/run_report.h"
 #include "cli/threads.h"
 #include "covey/error.h"
+#include "io/calibration_output.h"
 #include "io/recording.h"
 #include "replay/replay.h"
 
@@ -69,6 +71,10 @@ std::vector<RobotResult> replay_into(const OutputFolder& out, const Recordings& 
   options.on_progress = [&progress](size_t done, size_t total) { progress.update(done, total); };
   std::vector<RobotResult> results = replay(team, settings, options);
   for (EstimateWriter& writer : writers) writer.close();
+  for (size_t i = 0; i < results.size(); ++i) {
+    write_file(out.stage(std::filesystem::path(results[i].name) / kCalibrationFile),
+               calibration_yaml(results[i].calibration, sources[i]->topics()));
+  }
   // The summary counts all that was dropped. Elsewhere, what a recording reports itself is not reported again.
   std::vector<RobotResult> totals = results;
   for (size_t i = 0; i < results.size(); ++i) {
@@ -146,12 +152,10 @@ void run_command(const RunArguments& arguments) {
   print_run_errors(out.path(), sources, results, arguments.init == "groundtruth");
   fmt::print("Results are in {}; open report.html there.\n", out.path().string());
 
-  for (const RobotResult& robot : results) {
-    if (robot.summary.poses == 0) {
-      throw std::runtime_error(fmt::format(
-          "{}: never started. Check that its IMU covers the span chosen, and its images show corners.", robot.name));
-    }
-  }
+  // Trouble comes last, where a table of fine figures cannot push it out of sight.
+  static_cast<void>(std::fflush(stdout));
+  for (const RobotResult& robot : results) fmt::print(stderr, "{}", trouble_lines(robot));
+  require_poses(results);
 }
 
 }  // namespace covey

@@ -21,7 +21,7 @@ struct RunArguments {
 };
 
 /// `covey run`: one robot for each recording. Throws InputError for bad input, and std::runtime_error for any other
-/// failure, such as a robot that never started.
+/// failure, such as a robot that never started or ended without a pose.
 void run_command(const RunArguments& arguments);
 
 }  // namespace covey

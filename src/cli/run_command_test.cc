@@ -1,6 +1,9 @@
 #include <gmock/gmock.h>
 
+#include <nlohmann/json.hpp>
+
 #include "cli/test_program.h"
+#include "io/calibration_file.h"
 #include "io/trajectory_file.h"
 
 namespace covey {
@@ -33,13 +36,57 @@ TEST_F(RunCommand, WritesAPoseAndACovarianceForEachFrameChosen) {
 
 TEST_F(RunCommand, KeepsEarlierResultsUnlessAskedToOverwrite) {
   folder_.write("out/a/trajectory.txt", "earlier");
+  folder_.write("out/a/calibration.yaml", "earlier");
   const testing::ProgramOutcome refused = run("a --out out");
   EXPECT_EQ(refused.status, 2);
   EXPECT_THAT(refused.err, HasSubstr("--overwrite"));
   EXPECT_EQ(run("a --out out --overwrite --start 100").status, 2);
   EXPECT_EQ(folder_.read("out/a/trajectory.txt"), "earlier");
+  EXPECT_EQ(folder_.read("out/a/calibration.yaml"), "earlier");
   EXPECT_EQ(run("a --out out --overwrite").status, 0);
+  EXPECT_THAT(folder_.read("out/a/calibration.yaml"), HasSubstr("T_cam_imu"));
   EXPECT_EQ(read_trajectory(folder_ / "out/a/trajectory.txt").size(), 20U);
+}
+
+TEST_F(RunCommand, WritesTheLearnedCalibrationFromWhichAnotherRunCanStart) {
+  ASSERT_EQ(testing::run_covey(folder_, "sim --robots 1 --duration 4 --cameras 2 --time-offset 0.004 --out t").status,
+            0);
+  for (const std::string mode : {"team", "ce-cmsckf"}) {
+    ASSERT_EQ(run(fmt::format("t/robot0 --cameras 2 --mode {0} --out {0}", mode)).status, 0);
+    CalibrationFiles files;
+    files.add(folder_ / mode / "robot0/calibration.yaml");
+    const Calibration calibration = files.calibration(2);
+    const auto learned = nlohmann::json::parse(folder_.read(mode + "/summary.json"))["robots"]["robot0"]["learned"];
+    EXPECT_EQ(learned["time_offset_s"], calibration.time_offset_s) << mode;
+    EXPECT_EQ(learned["readout_s"].size(), 2) << mode;
+    EXPECT_NE(calibration.time_offset_s, 0) << mode;
+  }
+  for (const char* sensor : {"cam0", "cam1", "imu0"})
+    std::filesystem::remove(folder_ / "t/robot0/mav0" / sensor / "sensor.yaml");
+  const testing::ProgramOutcome again =
+      run("t/robot0 --cameras 2 --calib team/robot0/calibration.yaml --out team --overwrite");
+  EXPECT_EQ(again.status, 0) << again.err;
+}
+
+TEST_F(RunCommand, ARobotWithoutAPoseAtTheEndGivesStatusOneAfterAllResults) {
+  // The second robot has only its first frame, or is blind for longer than it can coast and until its last frame.
+  const std::vector<std::array<std::string, 3>> cases = {
+      {"auto", "--duration 4 --blind-at 0.1 --blind-for 4", "robot1: never started"},
+      {"groundtruth", "--duration 60 --blind-at 2 --blind-for 57.8", "robot1: ended without a pose"}};
+  for (const auto& [init, blindness, complaint] : cases) {
+    ASSERT_EQ(
+        testing::run_covey(folder_, "sim --robots 2 --features 20 --rate 5 --out t --overwrite " + blindness).status,
+        0);
+    const std::string out = "out-" + init;
+    const testing::ProgramOutcome outcome =
+        testing::run_covey(folder_, fmt::format("run t/* --set link.loss=1 --init {} --out {}", init, out));
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_THAT(outcome.err, HasSubstr(complaint));
+    EXPECT_THAT(folder_.read(out + "/summary.json"), HasSubstr("\"status\": \"starting\""));
+    for (const char* file : {"report.html", "robot0/trajectory.txt", "robot1/calibration.yaml"}) {
+      EXPECT_NE(folder_.read(out + "/" + file), "") << file;
+    }
+  }
 }
 
 TEST_F(RunCommand, ATeamFileNamesRobotsAndFindsPathsFromItsOwnFolder) {

@@ -87,6 +87,16 @@ std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlie
   if (!now.results_error.empty()) problems.push_back({"results", Level::kError, now.results_error});
   add_sensor_problems(now, problems);
   add_team_problems(now, problems);
+  // A robot needs a few seconds of frames for its first pose, and may have to wait longer for motion.
+  if (!now.robot.trouble.empty() && (now.robot.poses > 0 || now.duration_s > kPatienceS)) {
+    problems.push_back({"trouble", now.robot.poses > 0 ? Level::kError : Level::kWarning, now.robot.trouble});
+  }
+  if (now.robot.imu_filled_s > earlier.robot.imu_filled_s) {
+    problems.push_back(
+        {"imu_filled", Level::kWarning,
+         fmt::format("{:.2f} s of IMU samples lay on a straight line. Stop its driver from filling gaps.",
+                     now.robot.imu_filled_s)});
+  }
   if (now.robot.status == Status::kCoasting) {
     problems.push_back(
         {"coasting", Level::kWarning, "the pose rests on the IMU alone. Check that the camera sees the scene."});
@@ -133,6 +143,9 @@ std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status)
           {"samples_dropped", status.robot.samples_dropped},
           {"poses", status.robot.poses},
           {"resets", status.robot.resets},
+          {"failed_updates", status.robot.failed_updates},
+          {"contradicted_frames", status.robot.contradicted_frames},
+          {"imu_filled_s", status.robot.imu_filled_s},
           {"odometry_sent", status.odometry_sent},
           {"longest_pause_s", status.longest_pause_s},
           {"common_feature_frames", status.robot.common_feature_frames},

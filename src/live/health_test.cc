@@ -26,6 +26,7 @@ TEST(Health, NamesEachFaultAndNothingElse) {
       {"no_peer", [](NodeStatus& s) { s.link.peers.clear(); }},
       {"duplicate_name", [](NodeStatus& s) { s.link.duplicate_names = {"bob"}; }},
       {"coasting", [](NodeStatus& s) { s.robot.status = Status::kCoasting; }},
+      {"imu_filled", [](NodeStatus& s) { s.robot.imu_filled_s = 0.5; }},
       {"results", [](NodeStatus& s) { s.results_error = "full"; }},
       {"refused", [](NodeStatus& s) { ++s.samples_refused; }},
       {"behind", [](NodeStatus& s) { ++s.frames_skipped; }},
@@ -43,6 +44,16 @@ TEST(Health, NamesEachFaultAndNothingElse) {
     cause(status);
     EXPECT_THAT(problems_of(status, healthy_status()), ::testing::ElementsAre(::testing::Field(&Problem::id, id)));
   }
+}
+
+TEST(Health, PassesOnTheRobotsTroubleOnceItHasHadTimeToStart) {
+  NodeStatus status = healthy_status();
+  status.robot.trouble = "It sees nothing.";
+  EXPECT_TRUE(problems_of(status, status).empty());
+  status.duration_s = 5;
+  EXPECT_THAT(problems_of(status, status).at(0), ::testing::FieldsAre("trouble", Level::kWarning, "It sees nothing."));
+  status.robot.poses = 1;
+  EXPECT_EQ(problems_of(status, status).at(0).level, Level::kError);
 }
 
 TEST(Health, ForgetsACountThatHasStoppedRising) {

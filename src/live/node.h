@@ -41,6 +41,9 @@ class Node {
 
   [[nodiscard]] NodeStatus status() const;
 
+  /// The given one, with all that the robot has learned since.
+  [[nodiscard]] Calibration calibration() const { return robot_.calibration(); }
+
   /// Publishes the path and the diagnostics. Call about once a second.
   void publish_reports(const NodeStatus& status, std::span<const Problem> problems);
 

@@ -72,6 +72,19 @@ class Operation(NodeTest):
         self.assertEqual(len(node.stamps_s()), summary["poses"])
         self.assertIn("skipped to keep up", node.said())
         self.assertTrue((node.out / "report.html").exists())
+        calibration = node.out / node.name / "calibration.yaml"
+        self.assertIn('rostopic: "/robot0/imu0"', calibration.read_text())
+        self.covey.run("check", self.recording, "--calib", calibration)
+
+    def test_removes_an_earlier_calibration_unless_it_starts_from_that(self) -> None:
+        out = self.covey.folder / "again"
+        self.covey.run("run", self.recording, "--duration", 1, "--init", "groundtruth", "--out", out)
+        calibration = out / "robot0/calibration.yaml"
+        for options, is_kept in [(["--calib", calibration], True), ([], False)]:
+            node = self.node("--overwrite", *options, out=out)
+            self.wait_to_hear(node, "listens to")
+            node.kill()
+            self.assertEqual(calibration.exists(), is_kept)
 
     def test_a_kill_loses_at_most_a_second(self) -> None:
         node = self.node()

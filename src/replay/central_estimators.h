@@ -39,6 +39,8 @@ class CentralEstimators : public Estimators {
     return summaries_[robot];
   }
 
+  Calibration calibration(size_t robot) override { return team_.input(robot).calibration(); }
+
  private:
   CentralTeam team_;
   std::vector<RobotSummary> summaries_;

@@ -31,6 +31,9 @@ class Estimators {
 
   /// Called after the robot's last step.
   [[nodiscard]] virtual RobotSummary finish(size_t robot) = 0;
+
+  /// The robot's calibration, with what has been learned of its sensors. Called after its last step.
+  [[nodiscard]] virtual Calibration calibration(size_t robot) = 0;
 };
 
 }  // namespace covey

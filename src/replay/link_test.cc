@@ -106,6 +106,7 @@ struct CountingRobot {
   static std::vector<Estimate> take_estimates() { return {}; }
   static std::vector<Message> take_messages() { return {{1}}; }
   RobotSummary summary() const { return counts; }
+  static Calibration calibration() { return {}; }
 
   RobotSummary counts;
 };

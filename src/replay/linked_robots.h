@@ -51,6 +51,8 @@ class LinkedRobots : public Estimators {
     return robots_[index].summary();
   }
 
+  Calibration calibration(size_t index) override { return robots_[index].calibration(); }
+
  private:
   /// That of the next true state, or of the last.
   [[nodiscard]] Eigen::Vector3d position(size_t index, int64_t t_ns) const {

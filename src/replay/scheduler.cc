@@ -138,7 +138,10 @@ class Scheduler {
     const bool last = lane.done + 1 == playbacks_[robot].size();
     lock.unlock();
     const std::vector<Estimate> estimates = process(robot, std::move(frame));
-    if (last) lane.result.summary = estimators_.finish(robot);
+    if (last) {
+      lane.result.summary = estimators_.finish(robot);
+      lane.result.calibration = estimators_.calibration(robot);
+    }
     report(robot, estimates);
     lock.lock();
     ++lane.done;

@@ -33,6 +33,7 @@ struct EchoRobot {
   std::vector<Estimate> take_estimates() { return std::exchange(estimates, {}); }
   std::vector<Message> take_messages() { return std::exchange(messages, {}); }
   [[nodiscard]] RobotSummary summary() const { return counts; }
+  static Calibration calibration() { return {}; }
 
   std::function<void(int64_t)> on_frame;
   std::vector<Estimate> estimates;
@@ -139,6 +140,7 @@ struct JointRecorder : Estimators {
     return {};
   }
   RobotSummary finish(size_t /*robot*/) override { return {}; }
+  Calibration calibration(size_t /*robot*/) override { return {}; }
 
   std::vector<std::pair<int64_t, size_t>> turns;
 };

@@ -39,7 +39,8 @@ class InBrowser : public ::testing::Test {
 };
 
 TEST_F(InBrowser, DrawsARunAnswersTheReaderAndKeepsNamesAsText) {
-  const testing::CirclingTeam team({"</script><b>", "<i title='\"'>&amp;", "%DATA% <!--"}, 400);
+  testing::CirclingTeam team({"</script><b>", "<i title='\"'>&amp;", "%DATA% <!--"}, 400);
+  team.run.robots[1].result.summary.trouble = "It is <b>lost.";
   EXPECT_EQ(ask(make_page(team.run), R"(
     const [above, free] = all("canvas");
     const changes = (canvas, action) => {
@@ -54,6 +55,7 @@ TEST_F(InBrowser, DrawsARunAnswersTheReaderAndKeepsNamesAsText) {
       names: all("nav button").every((button, i) => button.textContent === names[i]),
       noMarkup: all("b, i").length === 0,
       warning: all(".warnings li")[0].textContent.startsWith(names[2]),
+      trouble: all("h1 + .troubles li")[0].textContent === names[1] + ": It is <b>lost.",
       readout: all(".readout")[0].textContent.includes(names[0] + ": 0.01"),
       bands: all(".band").filter((band) => band.getBBox().height > 50).length === 6,
       turns: changes(free, () => [point(free, "pointerdown", 0), point(free, "pointermove", 80)]),

@@ -11,9 +11,9 @@ namespace {
 class PageJson {
  public:
   explicit PageJson(const Page& page) {
-    object("title", page.title, "introduction", page.introduction, "members", page.members, "headlines", page.headlines,
-           "warnings", page.warnings, "paths", page.paths, "pathsNote", page.paths_note, "tables", page.tables,
-           "sections", page.sections);
+    object("title", page.title, "introduction", page.introduction, "members", page.members, "troubles", page.troubles,
+           "headlines", page.headlines, "warnings", page.warnings, "paths", page.paths, "pathsNote", page.paths_note,
+           "tables", page.tables, "sections", page.sections);
   }
 
   [[nodiscard]] const std::string& text() const { return text_; }

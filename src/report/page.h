@@ -67,7 +67,8 @@ struct Headline {
 struct Page {
   std::string title;
   std::vector<std::string> introduction;
-  std::vector<std::string> members;  ///< Robots or variants. Each keeps one colour throughout.
+  std::vector<std::string> members;   ///< Robots or variants. Each keeps one colour throughout.
+  std::vector<std::string> troubles;  ///< Why the results should not be trusted. They come before any figure.
   std::vector<Headline> headlines;
   std::vector<std::string> warnings;
   std::vector<Path> paths;  ///< None, or one for each member.

@@ -75,6 +75,8 @@ document.title = `${page.title} · Covey`;
 fill(document.querySelector("main"), {}, [
   html("p", { class: "brand" }, "Covey"),
   html("h1", {}, page.title),
+  page.troubles.length && html("section", { class: "troubles", role: "alert" }, html("h2", {}, "Trouble"),
+    html("ul", {}, page.troubles.map((trouble) => html("li", {}, trouble)))),
   page.introduction.map(paragraph),
   html("div", { class: "headlines" }, page.headlines.map(({ label, value }) =>
     html("div", { class: "headline" }, html("strong", {}, value), html("span", {}, label)))),

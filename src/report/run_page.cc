@@ -1,6 +1,6 @@
 #include "report/run_page.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -95,6 +95,31 @@ Table table_of(const Run& run, const RunFigures& figures) {
   return table;
 }
 
+Table calibration_table(const Run& run) {
+  Table table{"Calibration",
+              "As each robot knew it at the end; its calibration.yaml holds all of it. Errors of scale are along x, y "
+              "and z, and noise is the density of the white noise.",
+              {{"robot", "time offset ms", "readout ms", "gyro scale %", "accel scale %", "gyro noise rad/s/√Hz",
+                "accel noise m/s²/√Hz", "pixel noise px"}}};
+  const auto scale_errors = [](const Eigen::Matrix3d& axes) {
+    const Eigen::Vector3d percent = 100 * (axes.rowwise().norm().array() - 1);
+    return fmt::format("{:+.2f}, {:+.2f}, {:+.2f}", percent.x(), percent.y(), percent.z());
+  };
+  for (const RunRobot& robot : run.robots) {
+    const Calibration& calibration = robot.result.calibration;
+    std::vector<double> readouts_ms;
+    readouts_ms.reserve(calibration.cameras.size());
+    for (const CameraCalibration& camera : calibration.cameras) readouts_ms.push_back(1e3 * camera.readout_s);
+    const double sigma_px = robot.result.summary.pixel_sigma_px;
+    table.rows.push_back(
+        {robot.result.name, fmt::format("{:.1f}", 1e3 * calibration.time_offset_s),
+         fmt::format("{:.1f}", fmt::join(readouts_ms, ", ")), scale_errors(calibration.imu_intrinsics.gyro),
+         scale_errors(calibration.imu_intrinsics.accel), fmt::format("{:.1e}", calibration.imu.gyro_density),
+         fmt::format("{:.1e}", calibration.imu.accel_density), sigma_px > 0 ? fmt::format("{:.2f}", sigma_px) : "-"});
+  }
+  return table;
+}
+
 std::vector<Section> sections_of(const Run& run, const std::vector<RobotDigest>& robots, const RunFigures& figures) {
   const auto chart = [&robots](std::string title, const auto& line_of, std::optional<double> ideal = std::nullopt) {
     Chart result{std::move(title), "s", {}, ideal};
@@ -156,9 +181,10 @@ Page make_page(const Run& run) {
   page.title = fmt::format("{} in mode {}", team ? fmt::format("{} robots", robots.size()) : "One robot", run.mode);
   page.introduction = {describe_comparison(run, std::isfinite(mean_where_known(figures.ate_m))) +
                        (team ? " The figures below are the robots' means." : "")};
+  page.troubles = list_troubles(run);
   page.headlines = headlines_of(figures, run.cooperative && team);
   page.warnings = list_warnings(run, robots);
-  page.tables = {table_of(run, figures)};
+  page.tables = {table_of(run, figures), calibration_table(run)};
   page.sections = sections_of(run, robots, figures);
   page.paths_note = "A ring marks each start, and a dot each end.";
   if (std::ranges::any_of(robots, [](const RobotDigest& robot) { return !robot.path.links.empty(); })) {

@@ -85,6 +85,27 @@ TEST(RunPage, WarnsInWords) {
                   HasSubstr("started again: 2"), HasSubstr("d never started"), HasSubstr("diverged: line 3")));
 }
 
+TEST(RunPage, ShowsTroubleApartFromWarningsAndTheLearnedCalibration) {
+  CirclingTeam team({"a", "b"}, 100);
+  RobotResult& result = team.run.robots[1].result;
+  result.summary.trouble = "It is <b>lost.";
+  result.summary.imu_filled_s = 1.25;
+  result.summary.failed_updates = 2;
+  result.summary.contradicted_frames = 3;
+  result.summary.pixel_sigma_px = 0.5;
+  result.calibration.time_offset_s = 0.068;
+  result.calibration.cameras.resize(2);
+  result.calibration.cameras[0].readout_s = 0.03;
+  result.calibration.imu_intrinsics.gyro(1, 1) = 0.985;
+  const Page page = make_page(team.run);
+  EXPECT_THAT(page.troubles, ElementsAre("b: It is <b>lost."));
+  EXPECT_THAT(to_html(page), HasSubstr(R"("troubles":["b: It is \u003cb>lost."])"));
+  EXPECT_THAT(page.warnings, ElementsAre(HasSubstr("disagreed with the estimate: 3"), HasSubstr("left out: 2"),
+                                         HasSubstr("b: 1.25 s of the IMU's samples")));
+  EXPECT_THAT(page.tables.at(1).rows.at(2), ElementsAre("b", "68.0", "30.0, 0.0", "+0.00, -1.50, +0.00",
+                                                        "+0.00, +0.00, +0.00", "1.7e-04", "2.0e-03", "0.50"));
+}
+
 TEST(RunPage, StaysSmallForAnHourAndForThirtyRobots) {
   EXPECT_LT(to_html(make_page(CirclingTeam({"a", "b"}, 36'000).run)).size(), 600'000);
   std::vector<std::string> names(30);

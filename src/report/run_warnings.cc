@@ -27,7 +27,10 @@ void warn_of_counters(const RobotResult& result, std::vector<std::string>& warni
   }
   count(summary.resets, "times that it lost track and started again");
   count(summary.coasting_frames, "frames on the IMU alone, as the camera showed nothing that agreed");
+  count(summary.contradicted_frames, "frames at which most tracks disagreed with the estimate");
+  count(summary.failed_updates, "updates that broke down numerically, and were left out");
   count(summary.imu_gaps, "gaps in the IMU");
+  if (summary.imu_filled_s > 0) warnings.push_back(fmt::format("{}: {}", result.name, describe_filled_imu(summary)));
   count(result.frames_skipped, "frames skipped, before a start was possible or after the IMU ended");
   count(summary.samples_dropped, "samples dropped because their stamps did not advance");
   count(summary.messages_rejected, "messages rejected as damaged, or from another version of Covey");
@@ -84,6 +87,21 @@ void warn_of_team(const Run& run, std::vector<std::string>& warnings) {
 }
 
 }  // namespace
+
+std::vector<std::string> list_troubles(const Run& run) {
+  std::vector<std::string> troubles;
+  for (const RunRobot& robot : run.robots) {
+    const RobotSummary& summary = robot.result.summary;
+    if (!summary.trouble.empty()) troubles.push_back(fmt::format("{}: {}", robot.result.name, summary.trouble));
+  }
+  return troubles;
+}
+
+std::string describe_filled_imu(const RobotSummary& summary) {
+  return fmt::format(
+      "{:.2f} s of the IMU's samples lie on a straight line, as if a logger had filled a gap, and were not trusted.",
+      summary.imu_filled_s);
+}
 
 std::vector<std::string> list_warnings(const Run& run, std::span<const RobotDigest> robots) {
   std::vector<std::string> warnings;

@@ -1,0 +1,46 @@
+#include "cli/robot_verdict.h"
+
+#include <fmt/format.h>
+
+#include <stdexcept>
+#include <vector>
+
+#include "report/run_warnings.h"
+
+namespace covey {
+
+std::string trouble_lines(const RobotResult& robot) {
+  std::string lines;
+  if (robot.summary.imu_filled_s > 0) {
+    lines += fmt::format("covey: warning: {}: {}\n", robot.name, report::describe_filled_imu(robot.summary));
+  }
+  if (!robot.summary.trouble.empty())
+    lines += fmt::format("covey: trouble: {}: {}\n", robot.name, robot.summary.trouble);
+  return lines;
+}
+
+void require_poses(std::span<const RobotResult> robots) {
+  std::vector<std::string> never_started;
+  std::vector<std::string> lost;
+  for (const RobotResult& robot : robots) {
+    if (robot.summary.poses == 0) {
+      never_started.push_back(robot.name);
+    } else if (robot.summary.status == Status::kStarting) {
+      lost.push_back(robot.name);
+    }
+  }
+  std::vector<std::string> complaints;
+  if (!never_started.empty()) {
+    complaints.push_back(
+        fmt::format("{}: never started. Check that the IMU covers the span chosen, and the images show corners.",
+                    fmt::join(never_started, ", ")));
+  }
+  if (!lost.empty()) {
+    complaints.push_back(
+        fmt::format("{}: ended without a pose. Check the sensors' data after the last line of trajectory.txt.",
+                    fmt::join(lost, ", ")));
+  }
+  if (!complaints.empty()) throw std::runtime_error(fmt::format("{}", fmt::join(complaints, " ")));
+}
+
+}  // namespace covey

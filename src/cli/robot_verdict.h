@@ -1,0 +1,16 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "io/results.h"
+
+namespace covey {
+
+/// Lines for standard error about the robot's filled IMU stretches and its trouble; empty if it has neither.
+[[nodiscard]] std::string trouble_lines(const RobotResult& robot);
+
+/// Throws std::runtime_error, which names them all, if robots never started or ended without a pose.
+void require_poses(std::span<const RobotResult> robots);
+
+}  // namespace covey
