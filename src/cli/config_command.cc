@@ -9,7 +9,10 @@ namespace covey {
 void config_command(const SettingsArguments& arguments) {
   const Settings settings = make_settings(arguments);
   const std::vector<SettingInfo> list = settings.list();
-  const auto line = [](const SettingInfo& setting) { return setting.key + ": " + setting.value; };
+  // A retired setting is a comment, so that the file reads back without a warning.
+  const auto line = [](const SettingInfo& setting) {
+    return (is_retired(setting) ? "# " : "") + setting.key + ": " + setting.value;
+  };
   size_t width = 0;
   for (const SettingInfo& setting : list) width = std::max(width, line(setting).size());
   fmt::print("format: 1\nmode: {}\n", settings.mode());

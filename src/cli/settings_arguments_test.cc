@@ -37,6 +37,25 @@ TEST(SettingsArguments, AFaultInTheFileNamesItsLine) {
   }
 }
 
+TEST(SettingsArguments, OnlyARetiredSettingThatIsGivenDrawsAWarning) {
+  const std::vector<SettingInfo> settings = {
+      {"a", "1", "No longer has any effect."}, {"b", "1", "No longer has any effect: gone"}, {"c", "1", "Metres"}};
+  EXPECT_EQ(retired_lines(settings, {"b", "c"}), "covey: warning: b no longer has any effect. You can leave it out.\n");
+}
+
+TEST(SettingsArguments, GuessDepthsIsAcceptedWithOneWarning) {
+  testing::ScratchFolder folder;
+  folder.write("s.yaml", "filter: {guess_depths: true}");
+  for (const std::string arguments :
+       {"--config s.yaml", "--set filter.guess_depths=false", "--config s.yaml --set filter.guess_depths=false"}) {
+    const testing::ProgramOutcome outcome = testing::run_covey(folder, "config " + arguments);
+    EXPECT_EQ(outcome.status, 0);
+    EXPECT_EQ(outcome.err, "covey: warning: filter.guess_depths no longer has any effect. You can leave it out.\n");
+  }
+  folder.write("all.yaml", testing::run_covey(folder, "config").out);
+  EXPECT_EQ(testing::run_covey(folder, "config --config all.yaml").err, "");
+}
+
 TEST(SettingsArguments, WhatConfigPrintsReadsBack) {
   testing::ScratchFolder folder;
   const testing::ProgramOutcome printed = testing::run_covey(folder, "config --mode indp --set link.loss=0.125");

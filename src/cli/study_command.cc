@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "cli/progress_bar.h"
+#include "cli/settings_arguments.h"
 #include "cli/team_file.h"
 #include "cli/threads.h"
 #include "covey/error.h"
@@ -63,6 +64,10 @@ study::Summary run_with_progress(const study::Study& plan, const study::Store& s
 
 void study_command(const StudyArguments& arguments) {
   const study::Study plan = study::read_study(arguments.study, choices_of(arguments));
+  std::set<std::string> keys_given;
+  for (const study::Variant& variant : plan.variants)
+    keys_given.insert(variant.keys_given.begin(), variant.keys_given.end());
+  fmt::print(stderr, "{}", retired_lines(Settings().list(), keys_given));
   const study::Store store(arguments.out, plan.title, arguments.overwrite);
   const study::Summary summary = run_with_progress(plan, store, arguments);
   const std::string text = study::to_text(plan, summary);

@@ -34,14 +34,15 @@ bool read_switch(const YamlNode& node) {
 }
 
 /// Keys may be nested, or written with their dots.
-void read_settings(const YamlNode* map, const std::string& prefix, Settings& settings) {
+void read_settings(const YamlNode* map, const std::string& prefix, Variant& variant) {
   if (map == nullptr) return;
   for (const YamlNode& entry : map->entries()) {
     if (entry.is_map()) {
-      read_settings(&entry, prefix + entry.key() + ".", settings);
+      read_settings(&entry, prefix + entry.key() + ".", variant);
     } else {
       const std::string& value = entry.text();
-      blame(entry, [&] { settings.set(prefix + entry.key(), value); });
+      blame(entry, [&] { variant.settings.set(prefix + entry.key(), value); });
+      variant.keys_given.insert(prefix + entry.key());
     }
   }
 }
@@ -111,8 +112,11 @@ std::vector<Expectation> read_expectations(const YamlNode& map, const Study& stu
 Variant common_variant(const YamlNode& root, const Choices& choices, const Settings& preset) {
   Variant variant{preset.mode(), {}, preset, {}, {}};
   if (const YamlNode* baseline = root.find("baseline")) variant.baseline = baseline->text();
-  read_settings(root.find("settings"), "", variant.settings);
-  for (const auto& [key, value] : choices.settings) variant.settings.set(key, value);
+  read_settings(root.find("settings"), "", variant);
+  for (const auto& [key, value] : choices.settings) {
+    variant.settings.set(key, value);
+    variant.keys_given.insert(key);
+  }
   // A study's number of SLAM features is for the modes that have any.
   if (preset.get("filter.slam_features") == 0) variant.settings.set("filter.slam_features", "0");
   read_simulator(root.find("simulator"), choices.trajectories.empty(), variant.simulator);
@@ -132,7 +136,7 @@ Variant read_variant(const YamlNode& root, const YamlNode& item, const Choices& 
   variant.name = name_node(item).text();
   if (const YamlNode* baseline = item.find("baseline")) variant.baseline = baseline->text();
   if (variant.baseline == variant.name) variant.baseline.clear();
-  read_settings(item.find("settings"), "", variant.settings);
+  read_settings(item.find("settings"), "", variant);
   read_simulator(item.find("simulator"), choices.trajectories.empty(), variant.simulator);
   if (const YamlNode* expect = item.find("expect")) {
     variant.expectations = read_expectations(*expect, study, !variant.baseline.empty());

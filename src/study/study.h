@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -28,6 +29,7 @@ struct Variant {
   Settings settings;
   sim::Options simulator;  ///< But for the seed.
   std::vector<Expectation> expectations;
+  std::set<std::string> keys_given = {};  ///< Of the settings that the file or the user has set.
 };
 
 struct Study {

@@ -21,6 +21,7 @@ variants: [{mode: indp}, {name: own, mode: team, settings: {filter.window: 5}, s
   EXPECT_EQ(study.variants[0].settings.get("filter.slam_features"), 0);
   EXPECT_EQ(study.variants[1].settings.get("filter.window"), 5);
   EXPECT_EQ(study.variants[1].settings.get("filter.slam_features"), 4);
+  EXPECT_THAT(study.variants[0].keys_given, ::testing::ElementsAre("filter.slam_features", "filter.window"));
   EXPECT_EQ(study.variants[1].simulator.robots, 4);
   EXPECT_EQ(study.variants[1].simulator.features, 30);
 }
@@ -65,6 +66,7 @@ TEST(StudyFile, ThoseOfTheProjectAreValid) {
   choices.modes = Settings::modes();
   int files = 0;
   for (const auto& entry : std::filesystem::directory_iterator(COVEY_STUDIES_DIR)) {
+    if (entry.path().filename() == "field.yaml") continue;  // A list of recordings, for tools/field-table.py.
     EXPECT_FALSE(read_study(entry.path(), choices).description.empty()) << entry.path();
     ++files;
   }
