@@ -5,6 +5,7 @@
 #   make demo       three simulated robots, alone and together
 #   make demo-live  the same as three live nodes and players, on loopback
 #   make bench      the time of each stage and kernel; BENCH="--help" tells how to choose them, and the recordings
+#   make field      the table of studies/field.yaml, from the recordings in RECORDINGS="FOLDER..."; FIELD="--help" tells more
 #   make fuzz       a million inputs to each decoder and parser, under sanitizers; RUNS=N for another number
 #   make test       every test
 #   make test-aarch64  the vector kernels with NEON, under qemu-user
@@ -14,6 +15,8 @@ JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 LAYERS ?=
 BENCH ?= $(addprefix --images ,$(wildcard ../shared/data/MH_01))
+RECORDINGS ?=
+FIELD ?=
 PACKAGE_BUILD ?= build/package
 RUNS ?= 1000000
 
@@ -22,7 +25,8 @@ BUILD_PACKAGES := g++ cmake ninja-build libcli11-dev libeigen3-dev libfmt-dev li
   libbz2-dev libjpeg-dev liblz4-dev libpng-dev libsqlite3-dev libzstd-dev zlib1g-dev \
   cyclonedds-dev cyclonedds-tools libisal-dev libsodium-dev
 BENCH_PACKAGES := $(BUILD_PACKAGES) libopencv-video-dev
-TEST_PACKAGES := $(BENCH_PACKAGES) libgtest-dev libgmock-dev iproute2 libfastrtps-dev python3
+FIELD_PACKAGES := python3 python3-numpy python3-yaml
+TEST_PACKAGES := $(BENCH_PACKAGES) $(FIELD_PACKAGES) libgtest-dev libgmock-dev iproute2 libfastrtps-dev
 PACKAGE_PACKAGES := $(BUILD_PACKAGES) dpkg-dev file
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev
 LINT_PACKAGES := $(TEST_PACKAGES) clang-format shellcheck python3-venv
@@ -30,7 +34,7 @@ LINT_PACKAGES := $(TEST_PACKAGES) clang-format shellcheck python3-venv
 CONFIGURE := cmake -S . -B build -G Ninja --log-level=WARNING $(CMAKE_FLAGS)
 VENV := build/venv
 
-.PHONY: build package demo demo-live bench fuzz test test-aarch64 lint python-tools clean
+.PHONY: build package demo demo-live bench field fuzz test test-aarch64 lint python-tools clean
 .NOTPARALLEL:
 
 build:
@@ -55,6 +59,11 @@ bench:
 	$(CONFIGURE)
 	cmake --build build --parallel $(JOBS) --target covey_bench_program
 	build/covey-bench $(BENCH)
+
+field: build
+	@tools/install-packages $(FIELD_PACKAGES)
+	@/usr/bin/python3 tools/field-table.py studies/field.yaml $(addprefix --root ,$(RECORDINGS)) --out build/field \
+	  --overwrite --jobs $(JOBS) $(FIELD)
 
 fuzz:
 	@tools/install-packages $(FUZZ_PACKAGES)

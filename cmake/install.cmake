@@ -18,7 +18,7 @@ endif()
 install(TARGETS covey_program)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC)
-install(DIRECTORY studies DESTINATION "${CMAKE_INSTALL_DATADIR}/covey")
+install(DIRECTORY studies DESTINATION "${CMAKE_INSTALL_DATADIR}/covey" PATTERN field.yaml EXCLUDE)
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_GENERATOR DEB)
