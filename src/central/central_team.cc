@@ -27,7 +27,7 @@ std::vector<Estimate> CentralTeam::advance(size_t robot) {
     std::set<size_t> helpers;
     if (options_.team.common_slam) fuse_slam_features(robot, helpers);
     if (options_.team.common_vio) fuse_vio_features(robot, helpers);
-    rows_.apply();
+    if (!rows_.apply()) odometry.count_failed_update();
     Estimate& estimate = estimates.emplace_back(odometry.estimate());
     OdomFrame& odom = members_[robot].odom;
     // The others' updates move this robot between its frames, so here its odometry can jump by that much.
@@ -82,12 +82,12 @@ void CentralTeam::fuse_slam_features(size_t robot, std::set<size_t>& helpers) {
     const MemberTrack own{&input(robot), &track};
     for (size_t other = 0; other < members_.size() && (track.landmark != kNoSlot || !track.unused().empty()); ++other) {
       const MemberTrack holder{&input(other), counterpart(robot, track, other)};
-      if (holder.track == nullptr || holder.track->landmark == kNoSlot) continue;
+      if (holder.track == nullptr || !holder.odometry->holds(*holder.track)) continue;
       const TrackKey own_key{robot, track.id};
       const TrackKey holder_key{other, holder.track->id};
       const bool fused = track.landmark == kNoSlot
                              ? rows_.add_landmark_pixels(holder, own, mismatch_px(track))
-                             : equated_.insert(std::minmax(own_key, holder_key)).second &&
+                             : own.odometry->holds(track) && equated_.insert(std::minmax(own_key, holder_key)).second &&
                                    rows_.add_equality(own, holder, options_.team.constraint_sigma_m);
       if (fused) helpers.insert(other);
     }

@@ -26,10 +26,9 @@ bool JointRows::take_null_rows(const Body& body) {
   }
   const LandmarkRows& landmark_rows = other_rows_[other_bodies_.size()];
   const int size = body.window.size();
-  if (!entry->second.is_plausible(track_rows_, landmark_rows,
-                                  filter_.covariance().block(body.window_col(), body.window_col(), size, size))) {
-    return false;
-  }
+  const double distance = entry->second.squared_distance(
+      track_rows_, landmark_rows, filter_.covariance().block(body.window_col(), body.window_col(), size, size));
+  if (!(distance < chi_square_gate(2 * static_cast<int>(track_rows_.pixels.size()) - 3))) return false;
   entry->second.add(track_rows_, landmark_rows);
   return true;
 }
@@ -43,7 +42,7 @@ bool JointRows::add_vio_feature(const Odometry& owner, const FinishedTrack& fini
   for (const MemberTrack& other : others) append_rays(other.odometry->body().window, other.track->unused(), rays_);
   const auto joint = triangulate(rays_);
   if (!joint) return false;
-  const Landmark landmark{joint->point, joint->point};
+  const HomogeneousPoint landmark = homogeneous(joint->point);
   if (!linearize(body.window, finished.observations, landmark, owner.sigma_px(), track_rows_)) return false;
   split_by_landmark(track_rows_, own_rows_);
   solve_for_landmark(own_rows_, own_);
@@ -94,7 +93,7 @@ bool JointRows::add_vio_feature(const Odometry& owner, const FinishedTrack& fini
 bool JointRows::add_landmark_pixels(const MemberTrack& holder, const MemberTrack& seer, double mismatch_px) {
   const Body& body = seer.odometry->body();
   const Body& holder_body = holder.odometry->body();
-  const bool visible = linearize(body.window, seer.track->unused(), holder_body.landmark(holder.track->landmark),
+  const bool visible = linearize(body.window, seer.track->unused(), holder_body.point_of(holder.track->landmark),
                                  std::hypot(seer.odometry->sigma_px(), mismatch_px), track_rows_);
   seer.track->used = seer.track->size();
   if (!visible) return false;
@@ -106,29 +105,30 @@ bool JointRows::add_landmark_pixels(const MemberTrack& holder, const MemberTrack
 }
 
 bool JointRows::add_equality(const MemberTrack& a, const MemberTrack& b, double sigma_m) {
-  const auto landmark_of = [](const MemberTrack& member) {
-    return member.odometry->body().landmark(member.track->landmark);
+  const auto position_of = [](const MemberTrack& member) {
+    return member.odometry->body().position_of(member.track->landmark);
   };
   const auto col_of = [](const MemberTrack& member) {
     return member.odometry->body().landmark_col(member.track->landmark);
   };
-  candidate_.add_group(3).head<3>() = (landmark_of(b).position - landmark_of(a).position) / sigma_m;
+  const Vector3d lever = position_of(b) - position_of(a);
+  candidate_.add_group(3).head<3>() = lever / sigma_m;
   candidate_.add_block(col_of(a), 3).diagonal().setConstant(1 / sigma_m);
   candidate_.add_block(col_of(b), 3).diagonal().setConstant(-1 / sigma_m);
-  // The two have different first estimates, so without this term the rows would tell about global yaw.
-  const Vector3d lever = landmark_of(b).first_position - landmark_of(a).first_position;
+  // The two have different estimates, so without this term the rows would tell about global yaw.
   candidate_.add_block(a.odometry->body().first_col + Navigation::kYaw, 1).topLeftCorner<3, 1>() =
       Vector3d::UnitZ().cross(lever) / sigma_m;
   return accept_candidate();
 }
 
-void JointRows::apply() {
+bool JointRows::apply() {
   for (auto& [body, null_rows] : null_rows_) {
     null_rows.append_to(rows_, body->window_col());
     null_rows.clear(body->window.size());
   }
-  filter_.update(rows_);
+  const bool succeeded = filter_.update(rows_);
   rows_.clear();
+  return succeeded;
 }
 
 }  // namespace covey

@@ -29,7 +29,7 @@ class JointRows {
   bool add_equality(const MemberTrack& a, const MemberTrack& b, double sigma_m);
 
   /// Updates the filter with all rows since the last call.
-  void apply();
+  [[nodiscard]] bool apply();
 
  private:
   /// Moves candidate_ to rows_ if it passes the chi-square gate.

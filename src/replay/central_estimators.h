@@ -2,7 +2,7 @@
 
 #include "central/central_team.h"
 #include "covey/error.h"
-#include "odometry/start.h"
+#include "start/first_state.h"
 #include "replay/estimators.h"
 
 namespace covey {
@@ -32,9 +32,7 @@ class CentralEstimators : public Estimators {
   }
 
   RobotSummary finish(size_t robot) override {
-    summaries_[robot].samples_dropped = team_.input(robot).samples_dropped();
-    summaries_[robot].status = team_.input(robot).status();
-    summaries_[robot].imu_gaps = team_.input(robot).imu_gaps();
+    team_.input(robot).summarize(summaries_[robot]);
     summaries_[robot].world = kKnownWorld;
     return summaries_[robot];
   }

@@ -1,7 +1,8 @@
 covey_layer(filter
-  SOURCES body.cc ci_update.cc dense.cc dense_kernels.cc drift.cc filter.cc null_rows.cc propagation.cc rows.cc track_rows.cc
+  SOURCES body.cc ci_update.cc dense.cc dense_kernels.cc drift.cc filter.cc imu_buffer.cc landmarks.cc null_rows.cc
+    propagation.cc retraction.cc rows.cc scale.cc track_rows.cc
   DEPENDS covey_geometry
   PRIVATE_DEPENDS hwy::hwy
-  TESTS ci_update_test.cc dense_test.cc drift_test.cc filter_test.cc propagation_test.cc track_rows_test.cc
+  TESTS ci_update_test.cc dense_test.cc drift_test.cc filter_test.cc imu_buffer_test.cc propagation_test.cc track_rows_test.cc
   TEST_DEPENDS hwy::hwy)
 set_source_files_properties(dense_kernels.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -20,6 +20,9 @@ void correct_window(Window& window, const Eigen::Ref<const Eigen::VectorXd>& err
     mount.camera.parameters += error.segment<8>(col + kPoseSize);
     col += kMountSize;
   }
+  if (window.refines_readout) {
+    for (Mount& mount : window.mounts) mount.readout_s += error[col++];
+  }
   for (Clone& clone : window.clones) {
     correct_pose(clone.T_world_imu, error.segment(col, kPoseSize));
     col += kPoseSize;
@@ -40,6 +43,20 @@ Eigen::Matrix<double, 3, 6> own_velocity_jacobian(const Navigation& state) {
   return jacobian;
 }
 
+void ImuAxes::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
+  gyro += Matrix3d(Matrix3d::Map(error.data() + kGyro)) * gyro;
+  accel += Matrix3d(Matrix3d::Map(error.data() + kAccel)) * accel;
+}
+
+InverseDepthPoint Body::inverse_depth_of(int slot) const {
+  const Landmark& held = landmark(slot);
+  return {window.clones[held.anchor].T_world_imu * held.T_imu_anchor, held.coordinates};
+}
+
+HomogeneousPoint Body::point_of(int slot) const {
+  return landmark(slot).is_anchored() ? inverse_depth_of(slot).homogeneous() : homogeneous(position_of(slot));
+}
+
 int Body::end_col() const {
   int slots = static_cast<int>(landmarks.size());
   while (slots > 0 && !landmarks[slots - 1]) --slots;
@@ -49,10 +66,11 @@ int Body::end_col() const {
 void Body::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
   navigation.correct(error.segment(first_col, Navigation::kSize));
   time_offset_s += error[time_offset_col()];
+  if (refines_imu_axes) imu_axes.correct(error.segment<ImuAxes::kSize>(imu_axes_col()));
   correct_window(window, error.segment(window_col(), window.size()));
   int col = landmark_col(0);
   for (auto& landmark : landmarks) {
-    if (landmark) landmark->position += error.segment<3>(col);
+    if (landmark) landmark->coordinates += error.segment<3>(col);
     col += 3;
   }
 }
@@ -60,20 +78,17 @@ void Body::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
 void Body::drift_factor(const Eigen::Matrix4d& covariance, MatrixRef out) const {
   Eigen::Matrix4d root = covariance + 1e-24 * Eigen::Matrix4d::Identity();
   if (!factor_and_whiten(root)) return;
-  const auto turned = [&root](const Vector3d& lever) { return (Vector3d::UnitZ().cross(lever) * root.row(3)).eval(); };
-  const auto set_point = [&](int row, const Vector3d& point) {
-    out.block<3, 4>(row, 0) = root.topRows<3>() + turned(point - navigation.first_position);
-  };
-  const auto set_pose = [&](int row, const Vector3d& position) {
-    set_point(row, position);
-    out.block<1, 4>(row + Navigation::kYaw, 0) = root.row(3);
-  };
-  set_pose(first_col, navigation.first_position);
-  out.block<3, 4>(first_col + Navigation::kVelocity, 0) = turned(navigation.first_velocity);
-  for (int slot = 0; slot < std::ssize(window.clones); ++slot)
-    set_pose(clone_col(slot), window.clones[slot].first_position);
-  for (int slot = 0; slot < std::ssize(landmarks); ++slot) {
-    if (const auto& held = landmarks[slot]) set_point(landmark_col(slot), held->first_position);
+  for_each_world_vector([&](int row, const Vector3d& vector) {
+    if (row == first_col + Navigation::kVelocity) {
+      out.block<3, 4>(row, 0) = Vector3d::UnitZ().cross(vector) * root.row(3);
+    } else {
+      const Vector3d lever = vector - navigation.T_world_imu.translation;
+      out.block<3, 4>(row, 0) = root.topRows<3>() + Vector3d::UnitZ().cross(lever) * root.row(3);
+    }
+  });
+  out.block<1, 4>(first_col + Navigation::kYaw, 0) = root.row(3);
+  for (int slot = 0; slot < std::ssize(window.clones); ++slot) {
+    out.block<1, 4>(clone_col(slot) + Navigation::kYaw, 0) = root.row(3);
   }
 }
 
@@ -82,17 +97,7 @@ void Body::move(const Pose& T_new_old) {
   navigation.velocity = T_new_old.rotation * navigation.velocity;
   for (Clone& clone : window.clones) clone.T_world_imu = T_new_old * clone.T_world_imu;
   for (auto& landmark : landmarks) {
-    if (landmark) landmark->position = T_new_old * landmark->position;
-  }
-  move_first_estimates(T_new_old);
-}
-
-void Body::move_first_estimates(const Pose& T_new_old) {
-  navigation.first_position = T_new_old * navigation.first_position;
-  navigation.first_velocity = T_new_old.rotation * navigation.first_velocity;
-  for (Clone& clone : window.clones) clone.first_position = T_new_old * clone.first_position;
-  for (auto& landmark : landmarks) {
-    if (landmark) landmark->first_position = T_new_old * landmark->first_position;
+    if (landmark && !landmark->is_anchored()) landmark->coordinates = T_new_old * landmark->coordinates;
   }
 }
 

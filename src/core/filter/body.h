@@ -4,8 +4,10 @@
 #include <optional>
 #include <vector>
 
+#include "covey/measurements.h"
 #include "filter/dense.h"
 #include "filter/window.h"
+#include "geometry/inverse_depth.h"
 
 namespace covey {
 
@@ -20,9 +22,6 @@ struct Navigation {
   Vector3d velocity = Vector3d::Zero();
   Vector3d gyro_bias = Vector3d::Zero();
   Vector3d accel_bias = Vector3d::Zero();
-  /// As propagated, before any update.
-  Vector3d first_position = Vector3d::Zero();
-  Vector3d first_velocity = Vector3d::Zero();
 
   void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
 };
@@ -30,11 +29,28 @@ struct Navigation {
 /// The error of the velocity along the IMU's own axes, by those of the rotation and the velocity.
 [[nodiscard]] Eigen::Matrix<double, 3, 6> own_velocity_jacobian(const Navigation& state);
 
-/// A SLAM feature: a point of the world that the state holds for as long as it is tracked.
+/// What is left of the IMU's errors of scale and alignment after its calibration. The error E of each matrix K is
+/// `K_true = (I + E) K`, column after column.
+struct ImuAxes {
+  static constexpr int kGyro = 0, kAccel = 9, kSize = 18;
+
+  Matrix3d gyro = Matrix3d::Identity();
+  Matrix3d accel = Matrix3d::Identity();
+
+  [[nodiscard]] ImuSample corrected(const ImuSample& sample) const {
+    return {sample.t_ns, gyro * sample.gyro, accel * sample.accel};
+  }
+  void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
+};
+
+/// A SLAM feature. It starts in inverse depth from a clone, and becomes a position in the world once its depth is
+/// known so well that both are equally Gaussian.
 struct Landmark {
-  Vector3d position;
-  Vector3d first_position;
-  bool is_guess = false;  ///< Its range is too uncertain for any use but the robot's own tracking.
+  Vector3d coordinates;
+  int anchor = kNoSlot;    ///< The slot of that clone.
+  Pose T_imu_anchor = {};  ///< The frame of the coordinates, at that clone's first camera.
+
+  [[nodiscard]] bool is_anchored() const { return anchor != kNoSlot; }
 };
 
 /// One robot's state. Its errors are in this order, from column `first_col` of its filter on.
@@ -42,31 +58,58 @@ struct Body {
   int first_col = 0;
   Navigation navigation;
   double time_offset_s = 0;  ///< t_imu = t_camera + time_offset_s
+  ImuAxes imu_axes;          ///< They have columns only if they are refined.
+  bool refines_imu_axes = false;
   Window window;
   std::vector<std::optional<Landmark>> landmarks;  ///< By slot.
 
   [[nodiscard]] int time_offset_col() const { return first_col + Navigation::kSize; }
-  [[nodiscard]] int window_col() const { return time_offset_col() + 1; }
+  [[nodiscard]] int imu_axes_col() const { return time_offset_col() + 1; }
+  [[nodiscard]] int window_col() const { return imu_axes_col() + (refines_imu_axes ? ImuAxes::kSize : 0); }
   [[nodiscard]] int clone_col(int slot) const { return window_col() + window.clone_col(slot); }
   [[nodiscard]] int landmark_col(int slot) const { return window_col() + window.size() + 3 * slot; }
-  [[nodiscard]] const Landmark& landmark(int slot) const { return landmarks[slot].value(); }
   /// One past the last column that is in use.
   [[nodiscard]] int end_col() const;
+
+  [[nodiscard]] const Landmark& landmark(int slot) const { return landmarks[slot].value(); }
+  /// Of a landmark that is not anchored.
+  [[nodiscard]] const Vector3d& position_of(int slot) const { return landmark(slot).coordinates; }
+  /// Of a landmark that is anchored.
+  [[nodiscard]] InverseDepthPoint inverse_depth_of(int slot) const;
+  [[nodiscard]] HomogeneousPoint point_of(int slot) const;
+
+  /// Calls `visit(col, vector)` for each vector of the world in the state: the position, the velocity, the clones'
+  /// positions and the landmarks that are not anchored.
+  template <class Visit>
+  void for_each_world_vector(Visit visit) const {
+    visit(first_col + Navigation::kPosition, navigation.T_world_imu.translation);
+    visit(first_col + Navigation::kVelocity, navigation.velocity);
+    for (int slot = 0; slot < std::ssize(window.clones); ++slot) {
+      visit(clone_col(slot), window.clones[slot].T_world_imu.translation);
+    }
+    for (int slot = 0; slot < std::ssize(landmarks); ++slot) {
+      if (landmarks[slot] && !landmark(slot).is_anchored()) visit(landmark_col(slot), position_of(slot));
+    }
+  }
+
+  /// Calls `visit(col, inverse_depth)` for that one coordinate of each anchored landmark.
+  template <class Visit>
+  void for_each_inverse_depth(Visit visit) const {
+    for (int slot = 0; slot < std::ssize(landmarks); ++slot) {
+      if (landmarks[slot] && landmark(slot).is_anchored())
+        visit(landmark_col(slot) + 2, landmark(slot).coordinates.z());
+    }
+  }
 
   /// Applies this body's part of a whole filter's error.
   void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
 
   /// Drift is the error that no sensor observes: a shift of everything, and a yaw about the robot's position. This
-  /// fills in the body's rows of F, where `F F'` is what a drift with this covariance adds to the state's. It is taken
-  /// at first estimates, as the Jacobians are.
+  /// fills in the body's rows of F, where `F F'` is what a drift with this covariance adds to the state's.
   void drift_factor(const Eigen::Matrix4d& covariance, MatrixRef out) const;
 
   /// Moves the whole estimate into another world, by a yaw and a shift.
   void move(const Pose& T_new_old);
-
-  /// Moves all first estimates by one rigid yaw and shift. That leaves their differences, which are all that the
-  /// Jacobians use, in step with an estimate that a loop has moved by the same transform.
-  void move_first_estimates(const Pose& T_new_old);
 };
 
 /// The retraction of every pose of the state.

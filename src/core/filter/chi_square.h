@@ -12,4 +12,10 @@ namespace covey {
   return degrees_of_freedom * root * root * root;
 }
 
+/// Its median, in the same form.
+[[nodiscard]] inline double chi_square_median(int degrees_of_freedom) {
+  const double root = 1 - 2.0 / (9 * degrees_of_freedom);
+  return degrees_of_freedom * root * root * root;
+}
+
 }  // namespace covey

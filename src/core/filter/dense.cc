@@ -15,6 +15,10 @@ void add_product(MatrixRef c, const ConstMatrixRef& a, const ConstMatrixRef& b, 
 
 Square square_of(const ConstMatrixRef& a, double alpha) { return {input_of(a), alpha}; }
 
+ConstMatrixRef matrix_of(const Square& square) {
+  return Eigen::MatrixXd::Map(square.a.values, square.a.rows, square.a.cols, Eigen::OuterStride<>(square.a.stride));
+}
+
 void add_squares(MatrixRef c, double keep, std::span<const Square> squares) {
   dense::add_squares(output_of(c), keep, squares);
 }

@@ -55,6 +55,7 @@ void add_outer_product(MatrixRef c, const ConstMatrixRef& a, double alpha = 1);
 /// `alpha * a * a'`, as a term of add_squares. It refers to `a`, which must be a matrix in memory.
 using Square = dense::Square;
 [[nodiscard]] Square square_of(const ConstMatrixRef& a, double alpha);
+[[nodiscard]] ConstMatrixRef matrix_of(const Square& square);
 
 /// `c = keep * c + the squares`, likewise, in one pass over c.
 void add_squares(MatrixRef c, double keep, std::span<const Square> squares);

@@ -29,9 +29,12 @@ void turn_covariance(MatrixRef covariance, int first_col, int end_col, const Mat
 void move_to_world(Filter& filter, Body& body, const Pose& T_new_old, const Eigen::Matrix4d& covariance) {
   body.move(T_new_old);
   turn_covariance(filter.covariance(), body.first_col, body.first_col + Navigation::kGyroBias, T_new_old.rotation);
-  turn_covariance(filter.covariance(), body.clone_col(0), body.end_col(), T_new_old.rotation);
+  turn_covariance(filter.covariance(), body.clone_col(0), body.landmark_col(0), T_new_old.rotation);
+  body.for_each_world_vector([&](int col, const Vector3d&) {
+    if (col >= body.landmark_col(0)) turn_covariance(filter.covariance(), col, col + 3, T_new_old.rotation);
+  });
   Scratch factor;
-  body.drift_factor(drift_about(covariance, body.navigation.first_position - T_new_old.translation),
+  body.drift_factor(drift_about(covariance, body.navigation.T_world_imu.translation - T_new_old.translation),
                     factor.reset(filter.size(), 4));
   add_outer_product(filter.covariance(), factor.matrix());
 }

@@ -23,6 +23,26 @@ void Filter::assign(int to_col, const ConstMatrixRef& jacobian, int from_col, co
   corner.leftCols(cols) = noise;
   transpose_into(corner.rightCols(jacobian.cols()), columns.middleRows(from_col, jacobian.cols()));
   add_product(corner.leftCols(cols), corner.rightCols(jacobian.cols()), jacobian);
+  place_columns(to_col);
+}
+
+void Filter::assign(int to_col, const Rows& jacobian, const ConstMatrixRef& noise) {
+  const Eigen::Index cols = jacobian.size();
+  auto columns = columns_.reset(size(), cols);
+  jacobian.multiply(covariance(), columns);
+
+  auto corner = corner_.resize(cols, cols + size());
+  corner.leftCols(cols) = noise;
+  transpose_into(corner.rightCols(size()), columns);
+  jacobian.multiply(corner.rightCols(size()), corner.leftCols(cols));
+  place_columns(to_col);
+}
+
+void Filter::place_columns(int to_col) {
+  auto P = covariance();
+  auto columns = columns_.matrix();
+  const auto corner = corner_.matrix();
+  const Eigen::Index cols = columns.cols();
   columns.middleRows(to_col, cols) = (corner.leftCols(cols) + corner.leftCols(cols).transpose()) / 2;
 
   P.middleCols(to_col, cols) = columns;
@@ -52,8 +72,7 @@ bool Filter::update(const Rows& rows, MatrixRef stacked, double keep, std::span<
 
   squares_.assign(added.begin(), added.end());
   squares_.push_back(square_of(gain, -1));
-  add_squares(covariance(), keep, squares_);
-  for (Body& body : bodies_) body.correct(error.col(0));
+  retraction_.apply(bodies_, error.col(0), covariance(), keep, squares_);
   return true;
 }
 

@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "filter/body.h"
+#include "filter/retraction.h"
 #include "filter/rows.h"
 
 namespace covey {
@@ -31,6 +32,9 @@ class Filter {
   /// propagation as well as cloning and the start of a landmark.
   void assign(int to_col, const ConstMatrixRef& jacobian, int from_col, const ConstMatrixRef& noise);
 
+  /// The same for a Jacobian of a few blocks.
+  void assign(int to_col, const Rows& jacobian, const ConstMatrixRef& noise);
+
   /// Forgets a variable.
   void marginalize(int col, int cols);
   void forget_landmark(Body& body, int slot) {
@@ -45,11 +49,15 @@ class Filter {
   bool update(const Rows& rows, MatrixRef stacked, double keep, std::span<const Square> added);
 
  private:
+  /// Ends an assignment, of which columns_ holds `P J'` and the left of corner_ holds `J P J' + noise`.
+  void place_columns(int to_col);
+
   std::deque<Body> bodies_;
   Scratch covariance_;
   Innovation innovation_;
   Scratch columns_;
   Scratch corner_;
+  Retraction retraction_;
   std::vector<Square> squares_;
 };
 

@@ -2,8 +2,6 @@
 
 #include <Eigen/LU>
 
-#include "filter/chi_square.h"
-
 namespace covey {
 
 void NullRows::clear(int window_size) {
@@ -13,12 +11,12 @@ void NullRows::clear(int window_size) {
 
 // The statistic of the projected residual is that of the whole residual at the best landmark, so whiten by the whole
 // innovation and then take out what lies along Q1.
-bool NullRows::is_plausible(const TrackRows& rows, const LandmarkRows& landmark_rows,
-                            const ConstMatrixRef& covariance) {
+double NullRows::squared_distance(const TrackRows& rows, const LandmarkRows& landmark_rows,
+                                  const ConstMatrixRef& covariance) {
   // The covariance can only lower the statistic, so most tracks pass without it.
   double plain = -landmark_rows.residual.squaredNorm();
   for (const PixelRows& pixel : rows.pixels) plain += pixel.residual.squaredNorm();
-  if (plain < chi_square_gate(2 * static_cast<int>(rows.pixels.size()) - 3)) return true;
+  if (plain < 2 * static_cast<double>(rows.pixels.size()) - 3) return plain;
 
   track_.clear();
   for (const PixelRows& pixel : rows.pixels) pixel.append_to(track_, 0);
@@ -31,14 +29,14 @@ bool NullRows::is_plausible(const TrackRows& rows, const LandmarkRows& landmark_
     stacked.block<1, 2>(m + 3, col) = pixel.residual.transpose();
     col += 2;
   }
-  if (!factor_and_whiten(stacked)) return false;
+  if (!factor_and_whiten(stacked)) return INFINITY;
 
   Eigen::Matrix4d moments = Eigen::Matrix4d::Zero();
   add_outer_product(moments, stacked.bottomRows(4));
   const Matrix3d information =
       moments.topLeftCorner<3, 3>() + 1e-13 * landmark_rows.point.squaredNorm() * Matrix3d::Identity();
   const Vector3d gradient = moments.col(3).head<3>();
-  return moments(3, 3) - gradient.dot(information.llt().solve(gradient)) < chi_square_gate(m - 3);
+  return moments(3, 3) - gradient.dot(information.llt().solve(gradient));
 }
 
 void NullRows::add(const TrackRows& rows, const LandmarkRows& landmark_rows) {
@@ -52,6 +50,11 @@ void NullRows::add(const TrackRows& rows, const LandmarkRows& landmark_rows) {
     sum.block<kPoseSize, kPoseSize>(p.clone_col, p.clone_col) += clone.lazyProduct(p.clone);
     sum.block<1, kMountSize>(n, p.mount_col) += (mount * p.residual).transpose();
     sum.block<1, kPoseSize>(n, p.clone_col) += (clone * p.residual).transpose();
+    if (!p.readout_col) continue;
+    sum.block<1, kMountSize>(*p.readout_col, p.mount_col) += (mount * p.readout).transpose();
+    sum(*p.readout_col, *p.readout_col) += p.readout.squaredNorm();
+    sum.block<kPoseSize, 1>(p.clone_col, *p.readout_col) += clone * p.readout;
+    sum(n, *p.readout_col) += p.readout.dot(p.residual);
   }
   for (int row = 0; row < 3; ++row) {
     for (Eigen::Index col = 0; col < n; ++col) landmark_rows_.push_back(landmark_rows.window(row, col));

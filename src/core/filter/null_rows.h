@@ -13,9 +13,10 @@ class NullRows {
  public:
   void clear(int window_size);
 
-  /// Whether the track's null-space residual passes the chi-square gate under the window's `covariance`.
-  [[nodiscard]] bool is_plausible(const TrackRows& rows, const LandmarkRows& landmark_rows,
-                                  const ConstMatrixRef& covariance);
+  /// The chi-square statistic of the track's null-space residual under the window's `covariance`. Where it is no more
+  /// than its mean, this may return a bound on it instead.
+  [[nodiscard]] double squared_distance(const TrackRows& rows, const LandmarkRows& landmark_rows,
+                                        const ConstMatrixRef& covariance);
 
   void add(const TrackRows& rows, const LandmarkRows& landmark_rows);
 

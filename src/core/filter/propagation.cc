@@ -1,5 +1,8 @@
 #include "filter/propagation.h"
 
+#include "filter/scale.h"
+#include "filter/seconds.h"
+
 namespace covey {
 namespace {
 
@@ -91,34 +94,80 @@ Transition integrate(Navigation& state, std::span<const ImuSample> samples, cons
   }
   transition.jacobian.transposeInPlace();
 
-  const double dt = 1e-9 * static_cast<double>(samples.back().t_ns - samples.front().t_ns);
-  const Vector3d up = Vector3d::UnitZ();
-  transition.jacobian.block<3, 1>(N::kVelocity, N::kYaw) = up.cross(state.velocity - state.first_velocity);
-  transition.jacobian.block<3, 1>(N::kPosition, N::kYaw) =
-      up.cross(state.T_world_imu.translation - state.first_position - dt * state.first_velocity);
-
   state.t_ns = samples.back().t_ns;
   state.T_world_imu.rotation = renormalized(state.T_world_imu.rotation);
-  state.first_position = state.T_world_imu.translation;
-  state.first_velocity = state.velocity;
   return transition;
 }
 
-Eigen::Matrix<double, kPoseSize, N::kSize + 1> clone_jacobian(const Navigation& state, const Vector3d& gyro) {
+Eigen::Matrix<double, kPoseSize, N::kSize + 1> clone_jacobian(const Navigation& state, const Vector3d& turn_rate) {
   Eigen::Matrix<double, kPoseSize, N::kSize + 1> jacobian;
   jacobian.setIdentity();
-  jacobian.rightCols<1>() << state.velocity, state.T_world_imu.rotation * (gyro - state.gyro_bias);
+  jacobian.rightCols<1>() << state.velocity, state.T_world_imu.rotation * turn_rate;
   return jacobian;
 }
 
-void propagate_and_clone(Filter& filter, Body& body, std::span<const ImuSample> samples, const ImuNoise& noise,
-                         int slot) {
-  const Transition transition = integrate(body.navigation, samples, noise);
-  filter.assign(body.first_col, transition.jacobian, body.first_col, transition.noise);
+Eigen::Matrix<double, 6, ImuAxes::kSize> bias_by_axes(const Vector3d& gyro, const Vector3d& accel) {
+  Eigen::Matrix<double, 6, ImuAxes::kSize> jacobian = decltype(jacobian)::Zero();
+  for (int axis = 0; axis < 3; ++axis) {
+    jacobian.block<3, 3>(0, ImuAxes::kGyro + 3 * axis).diagonal().setConstant(-gyro[axis]);
+    jacobian.block<3, 3>(3, ImuAxes::kAccel + 3 * axis).diagonal().setConstant(-accel[axis]);
+  }
+  return jacobian;
+}
 
-  body.window.clones[slot] = {body.navigation.T_world_imu, body.navigation.first_position};
+void Propagator::propagate(Filter& filter, Body& body, std::span<const ImuSample> samples, const ImuNoise& noise,
+                           const ImuNoise& white) {
+  const double dt_s = seconds(samples.back().t_ns - samples.front().t_ns);
+  Navigation& state = body.navigation;
+  const Navigation before = state;
+  find_scale_row(body, filter.covariance(), scale_row_);
+  const Transition transition = integrate(state, samples, noise);
+
+  const Vector3d turn = log_so3(before.T_world_imu.rotation.transpose() * state.T_world_imu.rotation);
+  const Matrix3d R_world_imu = before.T_world_imu.rotation * exp_so3(turn / 2);
+  const Vector3d measured = R_world_imu.transpose() * (state.velocity - before.velocity) / dt_s;
+  const Vector3d turn_rate = turn_rate_.add(turn / dt_s, white.gyro_density, dt_s);
+  const Vector3d acceleration = acceleration_.add(measured, white.accel_density, dt_s);
+
+  // The rest of the acceleration is taken to err as the scale does, and so it tells nothing about the scale.
+  const Vector3d rest = R_world_imu * (measured - acceleration);
+  auto P = filter.covariance();
+  auto with_scale = scratch_.reset(P.rows(), 1);
+  add_product(with_scale, P, Eigen::Map<const Eigen::MatrixXd>(scale_row_.data(), 1, P.rows()));
+  Eigen::Matrix<double, N::kGyroBias, 1> shear;
+  shear << -dt_s * dt_s / 2 * rest, Vector3d::Zero(), dt_s * rest;
+  with_scale.col(0).segment<N::kGyroBias>(body.first_col) += scale_row_.dot(with_scale.col(0)) / 2 * shear;
+  add_product(P.middleCols(body.first_col, N::kGyroBias), with_scale, shear);
+  add_product(P.middleRows(body.first_col, N::kGyroBias), shear, with_scale);
+
+  auto jacobian = scratch_.reset(N::kSize, body.window_col() - body.first_col);
+  jacobian.leftCols<N::kSize>() = transition.jacobian;
+  if (body.refines_imu_axes) {
+    const Vector3d force = acceleration + kGravity * R_world_imu.row(2).transpose();
+    jacobian.topRightCorner<N::kGyroBias, ImuAxes::kSize>() =
+        transition.jacobian.topRightCorner<N::kGyroBias, 6>().lazyProduct(
+            bias_by_axes(turn_rate + state.gyro_bias, force + state.accel_bias));
+  }
+  filter.assign(body.first_col, jacobian, body.first_col, transition.noise);
+}
+
+void Propagator::propagate_and_clone(Filter& filter, Body& body, std::span<const ImuSample> samples,
+                                     const ImuNoise& noise, const ImuNoise& white, int slot) {
+  constexpr int64_t kLongestIntervalNs = 125'000'000;
+  corrected_.clear();
+  for (const ImuSample& sample : samples) corrected_.push_back(body.imu_axes.corrected(sample));
+  for (size_t first = 0, last = 1; last < samples.size(); ++last) {
+    if (last + 1 < samples.size() && samples[last].t_ns - samples[first].t_ns < kLongestIntervalNs) continue;
+    propagate(filter, body, std::span(corrected_).subspan(first, last + 1 - first), noise, white);
+    first = last;
+  }
+
+  const Navigation& state = body.navigation;
+  // The last reading, about those axes whose turn stands out from the noise.
+  const Vector3d turn_rate = (turn_rate_.last().array() != 0).select(corrected_.back().gyro - state.gyro_bias, 0);
+  body.window.clones[slot] = {state.T_world_imu, state.T_world_imu.rotation.transpose() * state.velocity, turn_rate};
   const Eigen::Matrix<double, kPoseSize, kPoseSize> no_noise = Eigen::Matrix<double, kPoseSize, kPoseSize>::Zero();
-  filter.assign(body.clone_col(slot), clone_jacobian(body.navigation, samples.back().gyro), body.first_col, no_noise);
+  filter.assign(body.clone_col(slot), clone_jacobian(state, turn_rate), body.first_col, no_noise);
 }
 
 }  // namespace covey

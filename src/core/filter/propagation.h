@@ -3,6 +3,7 @@
 #include <span>
 
 #include "covey/measurements.h"
+#include "filter/denoiser.h"
 #include "filter/filter.h"
 
 namespace covey {
@@ -15,15 +16,37 @@ struct Transition {
 };
 
 /// Moves `state` from the first of `samples` to the last, taking the readings as linear in between.
-/// The yaw column of the Jacobian is taken at first estimates, which keeps global yaw unobservable.
 [[nodiscard]] Transition integrate(Navigation& state, std::span<const ImuSample> samples, const ImuNoise& noise);
 
 /// The error of the pose at the instant when the image was really taken, by the IMU's error and the time offset's.
 [[nodiscard]] Eigen::Matrix<double, kPoseSize, Navigation::kSize + 1> clone_jacobian(const Navigation& state,
-                                                                                     const Vector3d& gyro);
+                                                                                     const Vector3d& turn_rate);
 
-/// Propagates `body` through `samples` and copies its new pose into `slot` of the window, whose old pose is forgotten.
-void propagate_and_clone(Filter& filter, Body& body, std::span<const ImuSample> samples, const ImuNoise& noise,
-                         int slot);
+/// The errors of both biases that act as the errors of the IMU's axes do, while it gives these readings.
+[[nodiscard]] Eigen::Matrix<double, 6, ImuAxes::kSize> bias_by_axes(const Vector3d& gyro, const Vector3d& accel);
+
+/// Propagates one body of a filter.
+///
+/// The Jacobians by the scale of the map, by the IMU's axes and by the time offset are the IMU's own readings. Where
+/// these are only noise, as at a steady speed, the filter would take the noise for motion that the camera fails to
+/// see, and shrink all three with ever more confidence. So those Jacobians take only the motion that stands out.
+class Propagator {
+ public:
+  /// Propagates `body` through `samples`, whose white noise is `white` and whose whole error is `noise`. Then copies
+  /// its new pose into `slot` of the window, whose old pose is forgotten.
+  void propagate_and_clone(Filter& filter, Body& body, std::span<const ImuSample> samples, const ImuNoise& noise,
+                           const ImuNoise& white, int slot);
+
+ private:
+  /// Over an interval so short that its mean readings stand for it.
+  void propagate(Filter& filter, Body& body, std::span<const ImuSample> samples, const ImuNoise& noise,
+                 const ImuNoise& white);
+
+  Denoiser turn_rate_;
+  Denoiser acceleration_;  ///< Along the IMU's axes, without gravity.
+  std::vector<ImuSample> corrected_;
+  Eigen::VectorXd scale_row_;
+  Scratch scratch_;
+};
 
 }  // namespace covey

@@ -67,6 +67,23 @@ void Rows::multiply(const ConstMatrixRef& m, MatrixRef out) const {
   }
 }
 
+Eigen::Matrix2d Rows::pair_covariance(const ConstMatrixRef& covariance) const {
+  const auto column = [this](const Block& block, int i) {
+    return Eigen::Vector2d::Map(values_.data() + block.first_value + 2 * static_cast<size_t>(i));
+  };
+  Eigen::Matrix2d sum = Eigen::Matrix2d::Zero();
+  for (const Block& right : blocks_) {
+    for (int j = 0; j < right.cols; ++j) {
+      Eigen::Vector2d seen = Eigen::Vector2d::Zero();
+      for (const Block& left : blocks_) {
+        for (int i = 0; i < left.cols; ++i) seen += covariance(left.col + i, right.col + j) * column(left, i);
+      }
+      sum += seen * column(right, j).transpose();
+    }
+  }
+  return sum;
+}
+
 Eigen::Map<Eigen::MatrixXd> Innovation::predict(const ConstMatrixRef& covariance, const Rows& rows, int spare_rows) {
   const Eigen::Index m = rows.size();
   const Eigen::Index n = covariance.rows();

@@ -28,6 +28,9 @@ class Rows {
   /// `out += m * H'`.
   void multiply(const ConstMatrixRef& m, MatrixRef out) const;
 
+  /// `H P H'`, for a single group of two rows.
+  [[nodiscard]] Eigen::Matrix2d pair_covariance(const ConstMatrixRef& covariance) const;
+
  private:
   struct Block {
     int row, rows, col, cols;

@@ -9,9 +9,18 @@ void PixelRows::append_to(Rows& rows, int window_col) const {
   rows.add_group(2) = residual;
   rows.add_block(window_col + clone_col, kPoseSize) = clone;
   rows.add_block(window_col + mount_col, kMountSize) = mount;
+  if (readout_col) rows.add_block(window_col + *readout_col, 1) = readout;
 }
 
-bool linearize(const Window& window, std::span<const Observation> observations, const Landmark& landmark,
+void PixelRows::weigh(double weight) {
+  residual *= weight;
+  clone *= weight;
+  mount *= weight;
+  readout *= weight;
+  point *= weight;
+}
+
+bool linearize(const Window& window, std::span<const Observation> observations, const HomogeneousPoint& point,
                double sigma_px, TrackRows& rows) {
   rows.pixels.clear();
   rows.window_size = window.size();
@@ -19,8 +28,12 @@ bool linearize(const Window& window, std::span<const Observation> observations, 
   for (const Observation& observation : observations) {
     const Clone& clone = window.clones[observation.slot];
     const Mount& mount = window.mounts[observation.camera];
-    const Vector3d lever_world = landmark.position - clone.T_world_imu.translation;
-    const Vector3d lever_imu = clone.T_world_imu.rotation.transpose() * lever_world - mount.T_imu_cam.translation;
+    const double share = mount.readout_share(observation.v);
+    const Pose T_world_row = clone.pose_after(share * mount.readout_s);
+    const Vector3d sight = point.sight_from(clone.T_world_imu.translation);
+    const Vector3d sight_world = point.sight_from(T_world_row.translation);
+    const Vector3d sight_imu = T_world_row.rotation.transpose() * sight_world;
+    const Vector3d lever_imu = sight_imu - point.weight * mount.T_imu_cam.translation;
     Camera::PointJacobian d_cam;
     Camera::ParameterJacobian d_parameters;
     const auto pixel = mount.camera.project(mount.T_imu_cam.rotation.transpose() * lever_imu, &d_cam, &d_parameters);
@@ -29,16 +42,21 @@ bool linearize(const Window& window, std::span<const Observation> observations, 
     PixelRows& out = rows.pixels.emplace_back();
     const Camera::PointJacobian d_imu = weight * d_cam * mount.T_imu_cam.rotation.transpose();
     out.residual = weight * (Vector2d(observation.u, observation.v) - *pixel);
-    out.point = d_imu * clone.T_world_imu.rotation.transpose();
-    out.clone.leftCols<3>() = -out.point;
-    out.clone.rightCols<3>() = out.point * skew(lever_world);
-    out.clone.col(Navigation::kYaw) =
-        out.point * (landmark.first_position - clone.first_position).cross(Vector3d::UnitZ());
-    out.mount.leftCols<3>() = -d_imu;
+    Camera::PointJacobian d_sight = d_imu * T_world_row.rotation.transpose();
+    out.readout = share * (d_imu * sight_imu.cross(clone.turn_rate) -
+                           point.weight * d_sight * (clone.T_world_imu.rotation * clone.velocity));
+    out.clone.rightCols<3>() = d_sight * skew(sight);
+    d_sight += (d_sight * (sight_world - sight)).eval() * (sight.transpose() / sight.squaredNorm());
+    out.clone.leftCols<3>() = -point.weight * d_sight;
+    out.point = d_sight * point.d_offset +
+                (d_sight * (point.origin - clone.T_world_imu.translation) - d_imu * mount.T_imu_cam.translation) *
+                    point.d_weight;
+    out.mount.leftCols<3>() = -point.weight * d_imu;
     out.mount.middleCols<3>(3) = d_imu * skew(lever_imu);
     out.mount.rightCols<8>() = weight * d_parameters;
     out.clone_col = window.clone_col(observation.slot);
     out.mount_col = Window::mount_col(observation.camera);
+    if (window.refines_readout) out.readout_col = window.readout_col(observation.camera);
   }
   return true;
 }
@@ -59,6 +77,7 @@ void split_by_landmark(const TrackRows& rows, LandmarkRows& landmark_rows) {
     landmark_rows.residual.noalias() += q * pixel.residual;
     landmark_rows.window.middleCols<kPoseSize>(pixel.clone_col) += q.lazyProduct(pixel.clone);
     landmark_rows.window.middleCols<kMountSize>(pixel.mount_col) += q.lazyProduct(pixel.mount);
+    if (pixel.readout_col) landmark_rows.window.col(*pixel.readout_col) += q * pixel.readout;
   }
 }
 

@@ -8,15 +8,20 @@
 
 namespace covey {
 
-/// One pixel, linearized and divided by its noise: `residual = clone * e_clone + mount * e_mount + point * e_point +
-/// n`.
+/// One pixel, linearized and divided by its noise:
+/// `residual = clone * e_clone + mount * e_mount + readout * e_readout + point * e_point + n`.
 struct PixelRows {
   Vector2d residual;
   Eigen::Matrix<double, 2, kPoseSize> clone;
   Eigen::Matrix<double, 2, kMountSize> mount;
+  Vector2d readout;
   Eigen::Matrix<double, 2, 3> point;
   int clone_col;  ///< In the window.
   int mount_col;
+  std::optional<int> readout_col;
+
+  /// Changes the noise that the rows are divided by, to `1 / weight` times what it was.
+  void weigh(double weight);
 
   /// Appends a group with the window's blocks, for a window that starts at `window_col`.
   void append_to(Rows& rows, int window_col) const;
@@ -28,12 +33,12 @@ struct TrackRows {
   int window_size = 0;
 };
 
-/// Linearizes `observations` of `landmark` into `rows`; false if a camera cannot see it.
+/// Linearizes `observations` of `point` into `rows`; false if a camera cannot see it.
 ///
-/// The yaw column is taken at first estimates, so no pixel tells about global yaw. No other column touches a direction
-/// that is unobservable, and so they use the current, better estimates.
-[[nodiscard]] bool linearize(const Window& window, std::span<const Observation> observations, const Landmark& landmark,
-                             double sigma_px, TrackRows& rows);
+/// A clone's velocity, which a rolling shutter sees, has no columns. It is taken to err by the same share as the
+/// point's range, so that no pixel tells about scale.
+[[nodiscard]] bool linearize(const Window& window, std::span<const Observation> observations,
+                             const HomogeneousPoint& point, double sigma_px, TrackRows& rows);
 
 /// With `H_point = [Q1 Q2] [U; 0]`, a track's rows times Q1': `residual = window * e_window + point * e_point + n`.
 /// The other rows, times Q2', are never formed: NullRows takes them as the whole minus these.

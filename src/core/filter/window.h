@@ -13,30 +13,26 @@ namespace covey {
 inline constexpr int kPoseSize = 6;
 /// The error of T_imu_cam, then that of the camera's parameters.
 inline constexpr int kMountSize = kPoseSize + 8;
+inline constexpr int kNoSlot = -1;
 
 /// A camera and where it sits on the robot.
 struct Mount {
   Camera camera;
   Pose T_imu_cam;
+  double readout_s = 0;  ///< Of a rolling shutter.
+
+  /// How long after the frame's stamp a row is exposed, as a share of the readout time.
+  [[nodiscard]] double readout_share(double row) const { return (row + 0.5) / camera.height - 0.5; }
 };
 
-/// The IMU's pose at one frame.
+/// The IMU's pose at one frame, and the motion that a rolling shutter sees, along the IMU's axes.
 struct Clone {
   Pose T_world_imu;
-  Vector3d first_position = Vector3d::Zero();  ///< Before any update: where Jacobians are taken.
-};
+  Vector3d velocity = Vector3d::Zero();
+  Vector3d turn_rate = Vector3d::Zero();
 
-/// All that predicts a pixel: a robot's cameras and its recent poses. Its errors are contiguous, mounts first, and
-/// have the same layout in a robot's own state and in what it tells its peers.
-struct Window {
-  std::vector<Mount> mounts;
-  std::vector<Clone> clones;  ///< By slot, not by age: a new pose takes the slot of one that has left.
-
-  [[nodiscard]] static int mount_col(int camera) { return kMountSize * camera; }
-  [[nodiscard]] int clone_col(int slot) const { return mount_col(static_cast<int>(mounts.size())) + kPoseSize * slot; }
-  [[nodiscard]] int size() const { return clone_col(static_cast<int>(clones.size())); }
-  [[nodiscard]] Pose T_world_cam(int slot, int camera) const {
-    return clones[slot].T_world_imu * mounts[camera].T_imu_cam;
+  [[nodiscard]] Pose pose_after(double delay_s) const {
+    return delay_s == 0 ? T_world_imu : T_world_imu * Pose{exp_so3(delay_s * turn_rate), delay_s * velocity};
   }
 };
 
@@ -48,12 +44,40 @@ struct Observation {
   float v = 0;
 };
 
+/// All that predicts a pixel: a robot's cameras and its recent poses. Its errors are contiguous: the mounts, the
+/// readout times if they are refined, and the clones. What a robot tells its peers has the same layout.
+struct Window {
+  std::vector<Mount> mounts;
+  std::vector<Clone> clones;  ///< By slot, not by age: a new pose takes the slot of one that has left.
+  bool refines_readout = false;
+
+  [[nodiscard]] int cameras() const { return static_cast<int>(mounts.size()); }
+  [[nodiscard]] static int mount_col(int camera) { return kMountSize * camera; }
+  [[nodiscard]] int readout_col(int camera) const { return mount_col(cameras()) + camera; }
+  [[nodiscard]] int clone_col(int slot) const {
+    return readout_col(refines_readout ? cameras() : 0) + kPoseSize * slot;
+  }
+  [[nodiscard]] int size() const { return clone_col(static_cast<int>(clones.size())); }
+  [[nodiscard]] Pose T_world_cam(int slot, int camera) const {
+    return clones[slot].T_world_imu * mounts[camera].T_imu_cam;
+  }
+
+  /// The line of sight of an observation with this bearing in its camera, at the instant when its row was exposed.
+  [[nodiscard]] Ray ray(const Observation& observation, const Vector3d& bearing) const {
+    const Mount& mount = mounts[observation.camera];
+    const Clone& clone = clones[observation.slot];
+    const double delay_s = mount.readout_s * mount.readout_share(observation.v);
+    const Vector3d origin = mount.T_imu_cam.translation;
+    const Vector3d direction = mount.T_imu_cam.rotation * bearing;
+    return {clone.T_world_imu * (origin + delay_s * (clone.velocity + clone.turn_rate.cross(origin))),
+            clone.T_world_imu.rotation * (direction + delay_s * clone.turn_rate.cross(direction)).normalized()};
+  }
+};
+
 /// The observation's line of sight; nothing for a pixel that the lens cannot have seen.
 [[nodiscard]] inline std::optional<Ray> ray_of(const Window& window, const Observation& observation) {
   const auto bearing = window.mounts[observation.camera].camera.bearing({observation.u, observation.v});
-  if (!bearing) return std::nullopt;
-  const Pose T_world_cam = window.T_world_cam(observation.slot, observation.camera);
-  return Ray{T_world_cam.translation, T_world_cam.rotation * *bearing};
+  return bearing ? std::optional(window.ray(observation, *bearing)) : std::nullopt;
 }
 
 inline void append_rays(const Window& window, std::span<const Observation> observations, std::vector<Ray>& rays) {

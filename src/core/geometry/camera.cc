@@ -165,6 +165,9 @@ void validate(const Calibration& calibration) {
   for (size_t i = 0; i < calibration.cameras.size(); ++i) {
     const CameraCalibration& camera = calibration.cameras[i];
     validate_camera(camera, i);
+    if (!(std::abs(camera.readout_s) < 1)) {
+      throw InputError(fmt::format("the readout time of camera {} is {}; give it in seconds", i, camera.readout_s));
+    }
     if (!camera.mask.empty() && std::ssize(camera.mask) != int64_t{camera.width} * camera.height) {
       throw InputError(fmt::format("the mask of camera {} has {} bytes; give one for each of its {} x {} pixels", i,
                                    camera.mask.size(), camera.width, camera.height));
@@ -175,6 +178,11 @@ void validate(const Calibration& calibration) {
     if (!(density > 0 && std::isfinite(density))) {
       throw InputError(fmt::format("an IMU noise density or random walk is {}; all four must be positive", density));
     }
+  }
+  const ImuIntrinsics& axes = calibration.imu_intrinsics;
+  if (!axes.gyro.allFinite() || !axes.accel.allFinite() || !axes.gyro_by_accel.allFinite() ||
+      !(std::min(std::abs(axes.gyro.determinant()), std::abs(axes.accel.determinant())) > 1e-6)) {
+    throw InputError("the IMU's intrinsics cannot be inverted; give the identity where they are not known");
   }
   if (!(std::abs(calibration.time_offset_s) < 1e9)) {
     throw InputError(fmt::format("the time offset is {}; give it in seconds", calibration.time_offset_s));

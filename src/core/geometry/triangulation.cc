@@ -5,23 +5,18 @@
 
 namespace covey {
 
-// The point is `anchor.origin + (anchor.direction + a e1 + b e2) / rho`. In (a, b, rho) the problem is nearly linear
-// at any range, so Gauss-Newton can start at infinity.
-std::optional<Triangulation> triangulate(std::span<const Ray> rays) {
+// In inverse depth the problem is nearly linear at any range, so Gauss-Newton can start at infinity.
+InverseDepthFit fit_inverse_depth(std::span<const Ray> rays) {
   constexpr int kMaxSteps = 8;
-  if (rays.size() < 2) return std::nullopt;
   const Ray& anchor = rays.back();
-  const Vector3d e1 = anchor.direction.unitOrthogonal();
-  const Vector3d e2 = anchor.direction.cross(e1);
-
-  Vector3d x = Vector3d::Zero();
-  double variance_rho = 0;
+  InverseDepthFit fit{InverseDepthPoint::of({.offset = anchor.direction, .weight = 0}, anchor.origin)};
+  Vector3d& x = fit.point.coordinates;
+  Matrix3d basis = fit.point.T_world_anchor.rotation;
   for (int iteration = 0; iteration < kMaxSteps; ++iteration) {
     Matrix3d information = Matrix3d::Zero();
     Vector3d gradient = Vector3d::Zero();
     for (const Ray& ray : rays) {
-      Matrix3d basis;
-      basis << e1, e2, anchor.origin - ray.origin;
+      basis.col(2) = anchor.origin - ray.origin;
       const Vector3d sight = anchor.direction + basis * x;
       const double inverse_length = 1 / sight.norm();
       const Vector3d unit = sight * inverse_length;
@@ -29,21 +24,25 @@ std::optional<Triangulation> triangulate(std::span<const Ray> rays) {
       information.noalias() += jacobian.transpose() * jacobian;
       gradient.noalias() += jacobian.transpose() * ray.direction;
     }
-    if (!(information.determinant() > 1e-18)) return std::nullopt;
+    if (!(information.determinant() > 1e-18)) return {{fit.point.T_world_anchor}};
     const Matrix3d covariance = information.inverse();
     const Vector3d step = covariance * gradient;
     x += step;
-    variance_rho = covariance(2, 2);
+    fit.baseline_m = 1 / std::sqrt(covariance(2, 2));
     if (step.dot(gradient) < 1e-11) break;
   }
-  if (!(x.z() > 0)) return std::nullopt;
+  return fit;
+}
 
-  const Vector3d offset = (anchor.direction + x.x() * e1 + x.y() * e2) / x.z();
-  Triangulation result{anchor.origin + offset, offset.norm(), x.z() / std::sqrt(variance_rho)};
+std::optional<Triangulation> triangulate(std::span<const Ray> rays) {
+  if (rays.size() < 2) return std::nullopt;
+  const auto [point, baseline_m] = fit_inverse_depth(rays);
+  if (!(point.inverse_depth() > 0)) return std::nullopt;
+  const Vector3d position = point.position();
   for (const Ray& ray : rays) {
-    if (!(ray.direction.dot(result.point - ray.origin) > 0)) return std::nullopt;
+    if (!(ray.direction.dot(position - ray.origin) > 0)) return std::nullopt;
   }
-  return result;
+  return Triangulation{position, (position - rays.back().origin).norm(), point.inverse_depth() * baseline_m};
 }
 
 }  // namespace covey

@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "geometry/rotation.h"
+#include "geometry/inverse_depth.h"
 
 namespace covey {
 
@@ -20,7 +20,15 @@ struct Triangulation {
   double parallax_rad = 0;
 };
 
-/// The point that minimizes the angles to `rays`; nothing if they are parallel or meet behind an origin.
+struct InverseDepthFit {
+  InverseDepthPoint point;  ///< Anchored on the last ray. Noise can put it beyond the horizon, at a negative value.
+  double baseline_m = 0;    ///< Noise of `sigma` radians on each ray leaves the inverse depth `sigma / baseline_m` off.
+};
+
+/// The point that minimizes the angles to `rays`. Rays from a single spot give a baseline of zero.
+[[nodiscard]] InverseDepthFit fit_inverse_depth(std::span<const Ray> rays);
+
+/// The same point; nothing if they are parallel or meet behind an origin.
 [[nodiscard]] std::optional<Triangulation> triangulate(std::span<const Ray> rays);
 
 }  // namespace covey

@@ -4,76 +4,115 @@
 #include <algorithm>
 
 #include "filter/chi_square.h"
+#include "filter/landmarks.h"
+#include "filter/median.h"
+#include "filter/seconds.h"
 
 namespace covey {
 namespace {
 
 constexpr size_t kMinPixels = 3;
 constexpr int kMaxMisses = 3;
-constexpr double kMinRangeM = 0.1;
-/// The uncertainty of a range, as a share of it, up to which rows are linear enough: for one use, and for a landmark
-/// that stays in the state.
+/// The uncertainty of a depth, as a share of it, up to which a point is worth telling a peer of; up to which it becomes
+/// a landmark; and up to which a position in the world is as good as an inverse depth.
 constexpr double kMaxRangeError = 0.3;
-constexpr double kMaxLandmarkRangeError = 0.1;
-/// At rest with no guessed ranges, a track is taken to be this far away, where it tells about turning and nothing else.
-constexpr double kHorizonM = 1e3;
+constexpr double kMaxLandmarkRangeError = 0.15;
+constexpr double kMaxPositionRangeError = 0.05;
+/// A tracked corner slides over its surface as the view changes: by this share of the pixel noise at each keyframe.
+constexpr double kWanderShare = 0.4;
+/// All tracks of one window share their second-order error, so it does not average out. It counts this many times,
+/// which is the root of their usual number.
+constexpr double kSharedErrorGain = 7;
+/// While the path is too vague for a landmark, a track may be used again at the next keyframes. It counts with this
+/// many times its noise, so that all those uses together weigh no more than one.
+constexpr double kProvisionalNoiseGain = 3;
+constexpr double kLongestWaitAtRestS = 1;
 /// A landmark of the map is taken up again only if its pixel is predicted to within this many times the pixel noise.
 constexpr double kMaxRecallSigmas = 20;
 constexpr double kRefoundSigmaPx = 0.7;
 
-bool passes(const PixelRows& pixel, const Eigen::Matrix2d& innovation) {
-  return pixel.residual.dot(innovation.inverse() * pixel.residual) < chi_square_gate(2);
+double squared_distance(const PixelRows& pixel, const Eigen::Matrix2d& innovation) {
+  return pixel.residual.dot(innovation.inverse() * pixel.residual);
+}
+
+void sort_longest_first(std::vector<Track*>& tracks) {
+  std::ranges::sort(tracks, {}, [](const Track* track) { return std::pair(-std::ssize(track->unused()), -track->id); });
 }
 
 }  // namespace
+
+void FeatureUpdate::clear() {
+  map_.clear();
+  usual_inverse_range_ = 0;
+}
 
 void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& frame, Rows& rows) {
   finished_.clear();
   rejected_.clear();
   due_.clear();
+  candidates_.clear();
+  inverse_ranges_.clear();
   counts_ = {};
+  const int newest = keyframes_.newest();
+  const int oldest_leaving = keyframes_.has_new_keyframe() ? keyframes_.leaving() : kNoSlot;
   for (Track& track : tracks) {
-    const auto is_leaving = [&](const Observation& o) { return o.slot == frame.leaving_slot; };
-    if (frame.lacks_image && !is_leaving(track.observations.back()) &&
-        std::ranges::none_of(track.unused(), is_leaving)) {
+    const int first = track.unused().empty() ? newest : track.unused().front().slot;
+    // With no landmark, it is the tracks that hold a resting camera's rotation, so they do not wait for the window.
+    const bool is_due = first == oldest_leaving ||
+                        (frame.at_rest && usual_inverse_range_ == 0 && keyframes_.has_new_keyframe() &&
+                         seconds(keyframes_.stamp_ns(newest) - keyframes_.stamp_ns(first)) > kLongestWaitAtRestS);
+    if (frame.lacks_image && !is_due && track.observations.back().slot != keyframes_.leaving()) {
       continue;  // It waits for the next image.
     }
-    if (track.landmark == kNoSlot && track.seen_in(frame.newest_slot)) recall(track, frame);
+    if (track.landmark == kNoSlot && track.seen_in(newest)) recall(track, frame);
     if (track.landmark != kNoSlot) {
       append_landmark_rows(track, frame, rows);
-    } else if (track.unused().size() >= kMinPixels &&
-               (!track.seen_in(frame.newest_slot) || track.unused().front().slot == frame.leaving_slot)) {
-      due_.push_back(&track);
+    } else if (frame.at_rest && track.moves) {
+      track.used = track.size();
+    } else if (track.unused().size() >= kMinPixels) {
+      (is_due || !track.seen_in(newest) ? due_ : candidates_).push_back(&track);
     }
   }
-  std::ranges::sort(due_, {}, [](const Track* track) { return std::pair(-std::ssize(track->unused()), -track->id); });
 
   null_rows_.clear(body_.window.size());
+  sort_longest_first(due_);
   int budget = options_.msckf_features;
   for (Track* track : due_) {
-    if (finish(*track, frame) && track->landmark == kNoSlot && --budget == 0) break;
+    if (finish(*track, frame, false) && track->landmark == kNoSlot && --budget == 0) break;
   }
-  null_rows_.append_to(rows, body_.window_col());
-}
-
-Eigen::Matrix2d FeatureUpdate::innovation_of(const PixelRows& pixel, int landmark_col) const {
-  constexpr int kSize = kPoseSize + kMountSize + 3;
-  Eigen::Matrix<double, 2, kSize> H;
-  H << pixel.clone, pixel.mount, pixel.point;
-  const auto P = filter_.covariance();
-  const int clone_col = body_.window_col() + pixel.clone_col;
-  const int mount_col = body_.window_col() + pixel.mount_col;
-  Eigen::Matrix2d innovation = Eigen::Matrix2d::Identity();
-  int i = 0;
-  for (const auto& [first, cols] : {std::pair(clone_col, kPoseSize), {mount_col, kMountSize}, {landmark_col, 3}}) {
-    for (int col = first; col < first + cols; ++col, ++i) {
-      const Vector2d hp = pixel.clone.lazyProduct(P.col(col).segment<kPoseSize>(clone_col)) +
-                          pixel.mount.lazyProduct(P.col(col).segment<kMountSize>(mount_col)) +
-                          pixel.point * P.col(col).segment<3>(landmark_col);
-      innovation += hp * H.col(i).transpose();
+  // A window of keyframes takes seconds to renew, which is too long to go without landmarks.
+  if (options_.keyframes && keyframes_.has_new_keyframe()) {
+    sort_longest_first(candidates_);
+    int wanted = options_.slam_features - map_.tracked();
+    for (Track* track : candidates_) {
+      if (wanted <= 0) break;
+      if (finish(*track, frame, true)) --wanted;
     }
   }
-  return innovation;
+  null_rows_.append_to(rows, body_.window_col());
+
+  if (inverse_ranges_.empty()) return;
+  const auto count = static_cast<double>(inverse_ranges_.size());
+  const double share = usual_inverse_range_ == 0 ? 1 : count / (count + 50);
+  usual_inverse_range_ += share * (median_of(inverse_ranges_) - usual_inverse_range_);
+}
+
+void FeatureUpdate::settle_landmarks() {
+  for (int slot = 0; slot < std::ssize(body_.landmarks); ++slot) {
+    if (!body_.landmarks[slot] || !body_.landmark(slot).is_anchored()) continue;
+    const int col = body_.landmark_col(slot) + 2;
+    if (std::sqrt(filter_.covariance()(col, col)) < kMaxPositionRangeError * body_.landmark(slot).coordinates.z()) {
+      move_anchor(filter_, body_, slot, kNoSlot);
+    } else if (body_.landmark(slot).anchor == keyframes_.leaving()) {
+      move_anchor(filter_, body_, slot, keyframes_.newest_keyframe());
+    }
+  }
+}
+
+Eigen::Matrix2d FeatureUpdate::innovation_of(const PixelRows& pixel, int landmark) {
+  pixel_rows_.clear();
+  append_landmark_pixel(body_, landmark, pixel, pixel_rows_);
+  return Eigen::Matrix2d::Identity() + pixel_rows_.pair_covariance(filter_.covariance());
 }
 
 // The landmark's error is correlated with the state as it should be, so this closes a loop with no approximation. It
@@ -81,40 +120,51 @@ Eigen::Matrix2d FeatureUpdate::innovation_of(const PixelRows& pixel, int landmar
 void FeatureUpdate::recall(Track& track, const FrameContext& frame) {
   const int slot = map_.dormant_slot_of(track);
   if (slot == kNoSlot || track.unused().size() < 2 ||
-      !linearize(body_.window, track.unused(), body_.landmark(slot), frame.sigma_px, track_rows_)) {
+      !linearize(body_.window, track.unused(), body_.point_of(slot), frame.sigma_px, track_rows_)) {
     return;
   }
   for (const PixelRows* pixel : {&track_rows_.pixels.front(), &track_rows_.pixels.back()}) {
-    const Eigen::Matrix2d innovation = innovation_of(*pixel, body_.landmark_col(slot));
-    if (!passes(*pixel, innovation) || innovation.determinant() > std::pow(kMaxRecallSigmas, 4)) return;
+    const Eigen::Matrix2d innovation = innovation_of(*pixel, slot);
+    if (!(squared_distance(*pixel, innovation) < chi_square_gate(2)) ||
+        innovation.determinant() > std::pow(kMaxRecallSigmas, 4)) {
+      return;
+    }
   }
   // A corner that is found anew is not quite the same point. An id names the point itself.
   if (track.landmark_id == kNoLandmark) {
-    const double range_m = (body_.landmark(slot).position - body_.navigation.T_world_imu.translation).norm();
-    const double sigma_m = kRefoundSigmaPx * range_m / body_.window.mounts[0].camera.focal_px();
-    filter_.covariance().diagonal().segment<3>(body_.landmark_col(slot)).array() += sigma_m * sigma_m;
+    let_wander(filter_, body_, slot, kRefoundSigmaPx / body_.window.mounts[0].camera.focal_px());
   }
   map_.wake(slot, track);
 }
 
 void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows) {
-  const int col = body_.landmark_col(track.landmark);
+  const HomogeneousPoint point = body_.point_of(track.landmark);
   const bool visible =
-      track.seen_in(frame.newest_slot) &&
-      linearize(body_.window, track.unused(), body_.landmark(track.landmark), frame.sigma_px, track_rows_);
+      track.seen_in(keyframes_.newest()) && linearize(body_.window, track.unused(), point, frame.sigma_px, track_rows_);
   track.used = track.size();
   if (!visible) return end_landmark(track, track.misses == 0);
+  if (keyframes_.has_new_keyframe()) {
+    let_wander(filter_, body_, track.landmark,
+               kWanderShare * frame.sigma_px / body_.window.mounts[0].camera.focal_px());
+  }
 
   ++track.misses;
-  for (const PixelRows& pixel : track_rows_.pixels) {
+  for (PixelRows& pixel : track_rows_.pixels) {
     // The covariance can only lower the statistic, so most pixels pass without it.
-    if (!passes(pixel, Eigen::Matrix2d::Identity()) && !passes(pixel, innovation_of(pixel, col))) continue;
+    double distance = pixel.residual.squaredNorm();
+    if (distance > 2) distance = squared_distance(pixel, innovation_of(pixel, track.landmark));
+    noise_.add(distance * frame.sigma_px * frame.sigma_px, 2);
+    if (!(distance < chi_square_gate(2))) continue;
     track.misses = 0;
-    pixel.append_to(rows, body_.window_col());
-    rows.add_block(col, 3) = pixel.point;
+    pixel.weigh(track.weigh_in(distance, 2));
+    append_landmark_pixel(body_, track.landmark, pixel, rows);
   }
   ++(track.misses == 0 ? counts_.passed : counts_.failed);
-  if (track.misses == 0) map_.count_sighting(track.landmark);
+  if (track.misses == 0) {
+    map_.count_sighting(track.landmark);
+    const Vector3d camera = body_.window.T_world_cam(keyframes_.newest(), 0).translation;
+    if (point.weight > 0) inverse_ranges_.push_back(point.weight / point.sight_from(camera).norm());
+  }
   if (track.misses >= kMaxMisses) {
     rejected_.push_back(track.id);
     end_landmark(track, false);
@@ -122,53 +172,98 @@ void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame
 }
 
 void FeatureUpdate::end_landmark(Track& track, bool is_sound) {
-  const int forgotten = map_.release(track, is_sound && !body_.landmark(track.landmark).is_guess);
+  const int forgotten = map_.release(track, is_sound && !body_.landmark(track.landmark).is_anchored());
   if (forgotten != kNoSlot) filter_.forget_landmark(body_, forgotten);
 }
 
-bool FeatureUpdate::finish(Track& track, const FrameContext& frame) {
+FeatureUpdate::Located FeatureUpdate::locate(const Track& track, double sigma_px) {
   const Window& window = body_.window;
   rays_.clear();
-  for (int i = track.used; i < track.size(); ++i) {
-    const Pose T_world_cam = window.T_world_cam(track.observations[i].slot, track.observations[i].camera);
-    rays_.push_back({T_world_cam.translation, T_world_cam.rotation * track.bearings[i]});
+  for (int i = track.used; i < track.size(); ++i) rays_.push_back(track.ray(window, i));
+  const auto [point, baseline_m] = fit_inverse_depth(rays_);
+  const double focal_px = window.mounts[0].camera.focal_px();
+  const double pixel_variance = std::pow(sigma_px / focal_px, 2);
+  if (std::ranges::any_of(track.unused(), [](const Observation& o) { return o.camera > 0; })) {
+    return {point, std::sqrt(pixel_variance) / baseline_m, 0};
   }
-  const auto found = triangulate(rays_);
-  const double sigma_rad = frame.sigma_px / window.mounts[0].camera.focal_px();
-  const double range_error = found && found->range_m > kMinRangeM ? sigma_rad / found->parallax_rad : INFINITY;
-  // At rest, one camera's baseline is mostly the filter's own error, and so is a depth from it.
-  const bool is_stereo = std::ranges::any_of(track.unused(), [](const Observation& o) { return o.camera > 0; });
-  const bool has_baseline = is_stereo || !frame.at_rest;
-  const bool has_depth = range_error < (has_baseline ? kMaxRangeError : kMaxLandmarkRangeError / 2);
-  if (!has_depth && (!frame.at_rest || has_guesses(options_))) return false;
-  const Vector3d point = has_depth ? found->point : rays_.back().origin + kHorizonM * rays_.back().direction;
+  // An error of the path looks like parallax too. At rest, one camera's baseline is nothing else.
+  const int first = body_.clone_col(track.unused().front().slot);
+  const int last = body_.clone_col(track.unused().back().slot);
+  const Vector3d path = rays_.back().origin - rays_.front().origin;
+  const auto P = filter_.covariance();
+  const Matrix3d turn = skew(path);
+  const Matrix3d mixed = turn * (P.block<3, 3>(last + 3, last) - P.block<3, 3>(last + 3, first));
+  const Matrix3d shift = filter_.difference_covariance(first, last) + 2 * mixed +
+                         turn * P.block<3, 3>(last + 3, last + 3) * turn.transpose();
+  const double across = std::max(shift.trace() - path.normalized().dot(shift * path.normalized()), 0.0) / 2;
+  const double path_variance =
+      filter_.difference_covariance(first + 3, last + 3).trace() / 3 + across * std::pow(point.inverse_depth(), 2);
+  if (!(baseline_m > 0)) return {point, INFINITY, 0};
+  const double depth_sigma =
+      std::min(std::sqrt(path_variance) / baseline_m, std::max(point.inverse_depth(), usual_inverse_range_));
+  return {point, std::sqrt(pixel_variance + path_variance) / baseline_m, std::sqrt(across) * depth_sigma * focal_px};
+}
+
+bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as_landmark) {
+  auto [point, sigma, curvature_px] = locate(track, frame.sigma_px);
+  const double measured = point.inverse_depth();
+  const double usual = usual_inverse_range_;
+  const bool has_depth = sigma < kMaxRangeError * measured;
+  // A far point's depth need not be known, if only it is known to be far.
+  const double bent_px = kSharedErrorGain * curvature_px;
+  const bool is_linear = bent_px < frame.sigma_px;
+  const bool can_stay = is_linear && track.seen_in(keyframes_.newest()) && map_.tracked() < options_.slam_features &&
+                        sigma < kMaxLandmarkRangeError * std::max(measured, usual) && measured > -2 * sigma;
+  const bool is_provisional = only_as_landmark && !is_linear && has_depth;
+  const double sigma_px = std::hypot(is_provisional ? kProvisionalNoiseGain * frame.sigma_px : frame.sigma_px, bent_px);
+  if (!can_stay && !is_provisional && (only_as_landmark || (!has_depth && usual == 0 && !frame.at_rest))) return false;
+
+  // The depth at which the rows are linearized decides how much they tell of the camera's shift, and nothing else.
+  if (!has_depth && !can_stay) {
+    const double trust = usual == 0 ? 0 : usual * usual / (usual * usual + sigma * sigma);
+    const Vector3d direction = point.homogeneous().sight_from(rays_.back().origin);
+    point = InverseDepthPoint::of({.offset = direction, .weight = 0}, rays_.back().origin);
+    point.coordinates.z() = std::max(usual + trust * (measured - usual), 0.0);
+  }
+  HomogeneousPoint linearized = point.homogeneous();
+  if (!has_depth && usual == 0) linearized.d_weight.setZero();
 
   const std::span<const Observation> observations = track.unused();
-  track.used = track.size();
-  if (!linearize(window, observations, {point, point}, frame.sigma_px, track_rows_)) return true;
+  if (!is_provisional) track.used = track.size();
+  if (!linearize(body_.window, observations, linearized, sigma_px, track_rows_)) return true;
   split_by_landmark(track_rows_, landmark_rows_);
   const int col = body_.window_col();
-  if (!null_rows_.is_plausible(track_rows_, landmark_rows_,
-                               filter_.covariance().block(col, col, window.size(), window.size()))) {
+  const int size = body_.window.size();
+  const int freedoms = 2 * static_cast<int>(observations.size()) - 3;
+  const double distance =
+      null_rows_.squared_distance(track_rows_, landmark_rows_, filter_.covariance().block(col, col, size, size));
+  if (is_provisional) {
+    if (distance < chi_square_gate(freedoms)) null_rows_.add(track_rows_, landmark_rows_);
+    return true;
+  }
+  if (is_linear) noise_.add(distance * sigma_px * sigma_px, freedoms);
+  const bool is_behind = measured < -4 * sigma;
+  if (is_behind || !(distance < chi_square_gate(freedoms))) {
     ++counts_.failed;
     if (++track.misses > 1) rejected_.push_back(track.id);
     return true;
   }
   ++counts_.passed;
   track.misses = 0;
+  if (const double weight = track.weigh_in(distance, freedoms); weight < 1) {
+    for (PixelRows& pixel : track_rows_.pixels) pixel.weigh(weight);
+    split_by_landmark(track_rows_, landmark_rows_);
+  }
   null_rows_.add(track_rows_, landmark_rows_);
+  if (has_depth) inverse_ranges_.push_back(measured);
 
-  const bool stays = track.seen_in(frame.newest_slot) && has_baseline && range_error < kMaxLandmarkRangeError;
-  if (has_depth && !(stays && start_landmark(track, point))) finished_.push_back({&track, observations, point});
-  return true;
-}
-
-// Delayed initialization: the three landmark rows define the new variable, and the rest update the state as usual.
-bool FeatureUpdate::start_landmark(Track& track, const Vector3d& point) {
-  if (!map_.assign_slot(track)) return false;
-  solve_for_landmark(landmark_rows_, landmark_error_);
-  body_.landmarks[track.landmark] = Landmark{point + landmark_error_.offset, point};
-  filter_.assign(body_.landmark_col(track.landmark), landmark_error_.window, body_.window_col(), landmark_error_.noise);
+  if (can_stay) {
+    map_.assign_slot(track);
+    solve_for_landmark(landmark_rows_, landmark_error_);
+    start_landmark(filter_, body_, track.landmark, point, landmark_error_, keyframes_.newest_keyframe());
+  } else if (has_depth) {
+    finished_.push_back({&track, observations, point.position()});
+  }
   return true;
 }
 

@@ -2,10 +2,10 @@
 
 #include "filter/filter.h"
 #include "filter/null_rows.h"
-#include "geometry/triangulation.h"
+#include "odometry/keyframes.h"
 #include "odometry/landmark_map.h"
 #include "odometry/options.h"
-#include "odometry/track_table.h"
+#include "odometry/pixel_noise.h"
 
 namespace covey {
 
@@ -18,9 +18,6 @@ struct FinishedTrack {
 
 /// What the feature update needs to know of the frame.
 struct FrameContext {
-  int newest_slot = 0;
-  int previous_slot = 0;
-  int leaving_slot = kNoSlot;  ///< The pose that leaves the window after this frame.
   double sigma_px = 1;
   bool at_rest = false;
   bool lacks_image = false;
@@ -34,11 +31,18 @@ struct GateCounts {
 /// Turns a robot's own tracks into rows: the paper's independent VIO and SLAM features. Each pixel is used once.
 class FeatureUpdate {
  public:
-  FeatureUpdate(Filter& filter, Body& body, const OdometryOptions& options)
-      : filter_(filter), body_(body), options_(options), map_(body, options) {}
+  FeatureUpdate(Filter& filter, Body& body, const Keyframes& keyframes, PixelNoise& noise,
+                const OdometryOptions& options)
+      : filter_(filter), body_(body), keyframes_(keyframes), noise_(noise), options_(options), map_(body, options) {}
+
+  void clear();
 
   /// Appends this frame's rows, and starts and ends landmarks.
   void append_rows(std::span<Track> tracks, const FrameContext& frame, Rows& rows);
+
+  /// Call after the update. Landmarks whose depth has become certain lose their anchor, and those whose anchor is about
+  /// to leave the window get a new one.
+  void settle_landmarks();
 
   /// Of the last call, and valid until the tracks change.
   [[nodiscard]] std::span<const FinishedTrack> finished() const { return finished_; }
@@ -48,31 +52,45 @@ class FeatureUpdate {
   /// How many tracks passed and failed their gate in the last call.
   [[nodiscard]] GateCounts counts() const { return counts_; }
 
-  [[nodiscard]] LandmarkMap& map() { return map_; }
+  /// The median inverse range of what the robot has seen lately; zero until it has measured any.
+  [[nodiscard]] double usual_inverse_range() const { return usual_inverse_range_; }
 
  private:
+  /// A track's point, and how far off its inverse depth may be.
+  struct Located {
+    InverseDepthPoint point;
+    double sigma;
+    double curvature_px;  ///< The second-order error of its rows, which all tracks of the same poses share.
+  };
+
   void append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows);
   void end_landmark(Track& track, bool is_sound);
-  [[nodiscard]] Eigen::Matrix2d innovation_of(const PixelRows& pixel, int landmark_col) const;
+  [[nodiscard]] Eigen::Matrix2d innovation_of(const PixelRows& pixel, int landmark);
   void recall(Track& track, const FrameContext& frame);
-  /// False if the track has too little parallax as yet.
-  bool finish(Track& track, const FrameContext& frame);
-  bool start_landmark(Track& track, const Vector3d& point);
+  [[nodiscard]] Located locate(const Track& track, double sigma_px);
+  /// Uses the track's pixels, as a new landmark if it can be one. False if it has to wait for more parallax.
+  bool finish(Track& track, const FrameContext& frame, bool only_as_landmark);
 
   Filter& filter_;
   Body& body_;
+  const Keyframes& keyframes_;
+  PixelNoise& noise_;
   OdometryOptions options_;
   LandmarkMap map_;
   GateCounts counts_;
+  double usual_inverse_range_ = 0;
   std::vector<FinishedTrack> finished_;
   std::vector<int64_t> rejected_;
 
   std::vector<Track*> due_;
+  std::vector<Track*> candidates_;
+  std::vector<double> inverse_ranges_;
   std::vector<Ray> rays_;
   TrackRows track_rows_;
   LandmarkRows landmark_rows_;
   LandmarkError landmark_error_;
   NullRows null_rows_;
+  Rows pixel_rows_;
 };
 
 }  // namespace covey

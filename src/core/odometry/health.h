@@ -5,9 +5,6 @@
 
 namespace covey {
 
-/// Whether an estimate is finite and physically possible, and knows its velocity well enough to go on.
-[[nodiscard]] bool is_viable(const Navigation& state, const ConstMatrixRef& covariance);
-
 /// Judges a running filter by what its camera says of it.
 class Health {
  public:
@@ -16,6 +13,7 @@ class Health {
     size_t tracks = 0;
     GateCounts gates;
     bool at_rest = false;
+    bool update_failed = false;  ///< That counts as if all tracks had disagreed.
   };
 
   void add(const Frame& frame);
@@ -25,6 +23,8 @@ class Health {
   [[nodiscard]] bool is_contradicted() const { return contradicted_s_ > 0; }
   /// Whether they have for so long that it is the filter that is wrong.
   [[nodiscard]] bool has_diverged() const;
+  /// Whether no track has corrected the filter for longer than is usual.
+  [[nodiscard]] bool is_unaided() const;
 
  private:
   Status status_ = Status::kTracking;

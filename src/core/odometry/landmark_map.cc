@@ -11,22 +11,22 @@ constexpr size_t kMostTrackIds = 8;
 }  // namespace
 
 LandmarkMap::LandmarkMap(const Body& body, const OdometryOptions& options)
-    : body_(body), most_new_(options.slam_features), most_mapped_(options.map_landmarks) {
+    : body_(body), most_mapped_(options.map_landmarks) {
   clear();
 }
 
 void LandmarkMap::clear() { entries_.assign(body_.landmarks.size(), {}); }
 
-bool LandmarkMap::assign_slot(Track& track) {
-  if (std::ranges::count_if(entries_, [](const Entry& e) { return e.is_tracked && !e.is_mapped; }) >= most_new_) {
-    return false;
-  }
+int LandmarkMap::tracked() const {
+  return static_cast<int>(std::ranges::count_if(entries_, [](const Entry& e) { return e.is_tracked && !e.is_mapped; }));
+}
+
+void LandmarkMap::assign_slot(Track& track) {
   const auto free = std::ranges::find_if(entries_, [](const Entry& e) { return !e.is_tracked && !e.is_mapped; });
   free->sightings = 0;
   free->landmark_id = track.landmark_id;
   free->track_ids.clear();
   wake(static_cast<int>(free - entries_.begin()), track);
-  return true;
 }
 
 int LandmarkMap::dormant_slot_of(const Track& track) const {
@@ -66,7 +66,7 @@ int LandmarkMap::most_redundant() const {
     if (redundant == kNoSlot) redundant = a;
     for (int b = 0; b < std::ssize(entries_); ++b) {
       if (a == b || !entries_[b].is_mapped || entries_[b].sightings < entries_[a].sightings) continue;
-      const double apart_m2 = (body_.landmark(a).position - body_.landmark(b).position).squaredNorm();
+      const double apart_m2 = (body_.position_of(a) - body_.position_of(b)).squaredNorm();
       if (!(apart_m2 < least_m2)) continue;
       least_m2 = apart_m2;
       redundant = a;

@@ -14,8 +14,11 @@ class LandmarkMap {
 
   void clear();
 
-  /// Gives the track a slot for a new landmark. False if there is none.
-  bool assign_slot(Track& track);
+  /// How many new landmarks are tracked.
+  [[nodiscard]] int tracked() const;
+
+  /// Gives the track a slot for a new landmark. Needs fewer than `slam_features` to be tracked.
+  void assign_slot(Track& track);
 
   /// The slot of the map's landmark that the track shows, if no other track has it; else kNoSlot.
   [[nodiscard]] int dormant_slot_of(const Track& track) const;
@@ -39,7 +42,6 @@ class LandmarkMap {
   [[nodiscard]] int most_redundant() const;
 
   const Body& body_;
-  int most_new_;
   int most_mapped_;
   std::vector<Entry> entries_;  ///< By slot.
 };

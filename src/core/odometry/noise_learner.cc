@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "filter/seconds.h"
+
 namespace covey {
 namespace {
 
@@ -10,30 +12,58 @@ constexpr double kMemoryS = 2;
 /// A scale grows while the ratio is above this. It lies above 1, so that chance alone leaves a true density alone.
 constexpr double kToleratedRatio = 1.5;
 constexpr double kRatePerS = 0.08;
-/// The floor is the vibration's power to these exponents: a multirotor's, some thousand times the white noise, about
-/// triples a density. It mostly integrates out of the velocity, and shows as a bias instead.
-constexpr double kVibrationExponent = 0.17;
-constexpr double kAccelDensityExponent = 0.08;
 constexpr double kMaxRatio = 10;
 constexpr double kMaxScale = 10;
+/// A stated density is lowered to this many times the most that the samples show.
+constexpr double kStatedMargin = 1.5;
+/// Vibration moves a bias too, though less than the readings: by this power of their growth.
+constexpr double kWalkPower = 0.34;
+/// A measured density counts once it has this many differences behind it.
+constexpr int64_t kFewestDifferences = 4;
 
 }  // namespace
 
-// A third difference removes the motion, and has 20 times the variance of white noise.
+// A third difference has 20 times the variance of white noise.
+void WhiteNoiseMeter::add(const Vector3d& reading, double period_s) {
+  constexpr double kLeastMemoryS = 0.3;
+  constexpr double kLeastMemoryDifferences = 30;
+  Vector3d mean = reading;
+  for (Octave& octave : octaves_) {
+    auto& means = octave.means;
+    std::shift_right(means.begin(), means.end(), 1);
+    means[0] = mean;
+    if (++octave.count >= 4) {
+      const double power =
+          std::fmin((means[0] - 3 * (means[1] - means[2]) - means[3]).squaredNorm() / 60 * period_s, 1e3);
+      const double memory = std::max(kLeastMemoryS / period_s, kLeastMemoryDifferences);
+      octave.power += (power - octave.power) / std::min(static_cast<double>(octave.count - 3), memory);
+    }
+    if (octave.count % 2 == 1) return;
+    mean = (means[0] + means[1]) / 2;
+    period_s *= 2;
+  }
+}
+
+std::optional<double> WhiteNoiseMeter::least_density() const {
+  std::optional<double> least;
+  for (const Octave& octave : std::span(octaves_).first(3)) {
+    if (octave.count >= 3 + kFewestDifferences) least = std::min(std::sqrt(octave.power), least.value_or(INFINITY));
+  }
+  return least;
+}
+
+std::optional<double> WhiteNoiseMeter::greatest_density() const {
+  if (octaves_.back().count < 3 + kFewestDifferences) return std::nullopt;
+  return std::sqrt(std::ranges::max(octaves_, {}, &Octave::power).power);
+}
+
 void NoiseLearner::add_imu(const ImuSample& sample) {
-  constexpr double kVibrationMemoryS = 0.5;
-  std::shift_right(recent_.begin(), recent_.end(), 1);
-  recent_[0] = sample;
-  samples_ = std::min(samples_ + 1, 4);
-  const double dt_s = 1e-9 * static_cast<double>(sample.t_ns - recent_[3].t_ns) / 3;
-  if (samples_ < 4 || dt_s > kVibrationMemoryS / 10) return;
-  const auto follow = [&](double& power, Vector3d ImuSample::*reading, double density) {
-    const Vector3d third = recent_[0].*reading - 3 * (recent_[1].*reading - recent_[2].*reading) - recent_[3].*reading;
-    const double now = std::fmin(third.squaredNorm() / 60 * dt_s / (density * density), 1e9);
-    power += dt_s / kVibrationMemoryS * (now - power);
-  };
-  follow(gyro_vibration_, &ImuSample::gyro, calibrated_.gyro_density);
-  follow(accel_vibration_, &ImuSample::accel, calibrated_.accel_density);
+  const double spacing_s = seconds(sample.t_ns - last_ns_.value_or(sample.t_ns));
+  last_ns_ = sample.t_ns;
+  period_s_ += period_s_ == 0 ? std::min(spacing_s, 0.02) : 0.02 * (std::min(spacing_s, 4 * period_s_) - period_s_);
+  if (period_s_ == 0) return;
+  gyro_.add(sample.gyro, period_s_);
+  accel_.add(sample.accel, period_s_);
 }
 
 void NoiseLearner::before_update(const Filter& filter, const Body& body) {
@@ -43,6 +73,7 @@ void NoiseLearner::before_update(const Filter& filter, const Body& body) {
 }
 
 void NoiseLearner::after_update(const Filter& filter, const Body& body) {
+  if (!learns_) return;
   const Navigation& after = body.navigation;
   const std::array<Vector3d, 4> corrections = {
       log_so3(after.T_world_imu.rotation * before_.T_world_imu.rotation.transpose()), after.velocity - before_.velocity,
@@ -62,14 +93,25 @@ void NoiseLearner::after_update(const Filter& filter, const Body& body) {
   }
 }
 
+ImuNoise NoiseLearner::white() const {
+  ImuNoise white = calibrated_;
+  white.gyro_density = gyro_.least_density().value_or(white.gyro_density);
+  white.accel_density = accel_.least_density().value_or(white.accel_density);
+  return white;
+}
+
 ImuNoise NoiseLearner::noise() const {
-  const auto scale = [this](int channel, double vibration, double exponent) {
-    return std::max(std::exp(channels_[channel].log_scale), std::min(std::pow(vibration, exponent), kMaxScale));
+  if (!learns_) return calibrated_;
+  ImuNoise noise = calibrated_;
+  const auto correct = [this](const WhiteNoiseMeter& meter, int channel, double& density, double& walk) {
+    const double lowered = std::clamp(kStatedMargin * meter.greatest_density().value_or(density) / density, 0.01, 1.0);
+    const double raised = std::max(meter.least_density().value_or(density) / density, 1.0);
+    density *= lowered * std::max(raised, std::exp(channels_[channel].log_scale));
+    walk *= lowered * std::max(std::pow(raised, kWalkPower), std::exp(channels_[channel + 2].log_scale));
   };
-  return {.gyro_density = calibrated_.gyro_density * scale(0, gyro_vibration_, kVibrationExponent),
-          .gyro_walk = calibrated_.gyro_walk * scale(2, gyro_vibration_, kVibrationExponent),
-          .accel_density = calibrated_.accel_density * scale(1, accel_vibration_, kAccelDensityExponent),
-          .accel_walk = calibrated_.accel_walk * scale(3, accel_vibration_, kVibrationExponent)};
+  correct(gyro_, 0, noise.gyro_density, noise.gyro_walk);
+  correct(accel_, 1, noise.accel_density, noise.accel_walk);
+  return noise;
 }
 
 }  // namespace covey

@@ -8,18 +8,36 @@
 
 namespace covey {
 
-/// Raises the IMU's noise where the recording shows it to be worse than calibrated.
+/// Measures the white noise of one three-axis sensor from its samples alone.
 ///
-/// A calibration is made on a bench, and a vehicle adds vibration, scale errors and heat. With the right noise, the
-/// corrections of an EKF are white, and the variance of their sum is what the updates took off the covariance. With too
-/// little, they keep pushing one way. Each of the four densities follows that ratio for the state that it drives, and
-/// never falls below its calibrated value.
+/// It takes third differences, which remove smooth motion, of means over 1, 2, 4, 8 and 16 samples. White noise has the
+/// same density in all. Motion and vibration add to some, so the least is the best guess, and the greatest is a bound.
+class WhiteNoiseMeter {
+ public:
+  void add(const Vector3d& reading, double period_s);
+
+  /// Nothing during the first samples.
+  [[nodiscard]] std::optional<double> least_density() const;
+  [[nodiscard]] std::optional<double> greatest_density() const;
+
+ private:
+  struct Octave {
+    std::array<Vector3d, 4> means{Vector3d::Zero(), Vector3d::Zero(), Vector3d::Zero(), Vector3d::Zero()};
+    int64_t count = 0;
+    double power = 0;  ///< The squared density, as a fading mean.
+  };
+  std::array<Octave, 5> octaves_;
+};
+
+/// Finds the IMU's noise where the recording shows it to be other than calibrated.
 ///
-/// That takes some seconds, and a take-off changes the IMU at once. So vibration, which shows in the samples
-/// themselves, sets a floor under the noise too.
+/// A calibration is made on a bench, or copied, and a vehicle adds vibration and heat. The samples themselves bound the
+/// white noise from both sides. What they cannot show is left to the updates. With the right noise, the corrections of
+/// an EKF are white, and the variance of their sum is what the updates took off the covariance. With too little, they
+/// keep pushing one way. Each of the four densities follows that ratio for the state that it drives.
 class NoiseLearner {
  public:
-  explicit NoiseLearner(const ImuNoise& calibrated) : calibrated_(calibrated) {}
+  NoiseLearner(const ImuNoise& calibrated, bool learns) : calibrated_(calibrated), learns_(learns) {}
 
   /// Call with every sample, in order.
   void add_imu(const ImuSample& sample);
@@ -31,7 +49,10 @@ class NoiseLearner {
   /// For a filter that starts again.
   void forget_updates() { channels_ = {}; }
 
+  /// All that the filter should allow for.
   [[nodiscard]] ImuNoise noise() const;
+  /// The two densities that the samples show.
+  [[nodiscard]] ImuNoise white() const;
 
  private:
   struct Channel {
@@ -41,11 +62,12 @@ class NoiseLearner {
   };
 
   ImuNoise calibrated_;
+  bool learns_;
+  WhiteNoiseMeter gyro_;
+  WhiteNoiseMeter accel_;
+  std::optional<int64_t> last_ns_;
+  double period_s_ = 0;
   std::array<Channel, 4> channels_;  ///< Rotation, velocity, gyro bias, accelerometer bias.
-  std::array<ImuSample, 4> recent_;  ///< Newest first.
-  int samples_ = 0;
-  double gyro_vibration_ = 0;  ///< Power, as a multiple of the calibrated white noise's.
-  double accel_vibration_ = 0;
   Navigation before_;
   Eigen::Matrix<double, Navigation::kSize, 1> variances_before_;
   double dt_s_ = 0;

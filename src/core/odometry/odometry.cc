@@ -2,11 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <Eigen/LU>
 #include <cmath>
+#include <utility>
 
 #include "covey/error.h"
 #include "filter/drift.h"
-#include "filter/propagation.h"
+#include "filter/seconds.h"
 #include "odometry/stage.h"
 
 namespace covey {
@@ -14,6 +16,11 @@ namespace {
 
 /// After a longer gap in the IMU, the rotation is too uncertain for a linear update.
 constexpr double kLongestImuGapS = 0.5;
+
+/// Across a stretch that a logger made up, the readings are taken to be as poor as in a gap of at most this length.
+constexpr double kLongestFillGapS = 0.2;
+/// The search for the offset of the clocks takes less motion than this to decide.
+constexpr double kCheckpointsS = 3;
 
 Calibration validated(const Calibration& calibration) {
   validate(calibration);
@@ -43,15 +50,18 @@ auto navigation_covariance(const Filter& filter, const Body& body) {
 
 Odometry::Odometry(Filter& filter, const Calibration& calibration, const OdometryOptions& options)
     : options_(options),
-      given_(calibration),
-      imu_noise_(calibration.imu),
+      given_(validated(calibration)),
       filter_(filter),
-      body_(filter.add_body(make_body(validated(calibration), options))),
+      // The oldest pose stays for the update that it leaves after.
+      body_(filter.add_body(
+          make_body(given_, options.refined, options.window + 1, options.slam_features + options.map_landmarks))),
       blank_body_(body_),
-      front_end_(calibration.cameras, options),
-      rest_(has_guesses(options)),
-      features_(filter, body_, options),
-      guesser_(filter, body_) {}
+      inverse_intrinsics_{given_.imu_intrinsics.gyro.inverse(), given_.imu_intrinsics.accel.inverse()},
+      imu_noise_(given_.imu, options.learn_imu_noise),
+      front_end_(given_.cameras, options),
+      offset_search_(given_.time_offset_s),
+      keyframes_(options.window + 1, options.keyframes),
+      features_(filter, body_, keyframes_, pixel_noise_, options) {}
 
 void Odometry::require_idle() const {
   if (phase_ != Phase::kIdle) throw InputError("the robot has started already; make a new one to start again");
@@ -64,7 +74,7 @@ void Odometry::start() {
 
 void Odometry::start_from(const InitialState& state) {
   require_idle();
-  start_body(filter_, body_, known_state(state), options_);
+  start_body(filter_, body_, known_state(state), options_.refined);
   phase_ = Phase::kRunning;
 }
 
@@ -72,7 +82,9 @@ void Odometry::add_imu(const ImuSample& sample) {
   if (!sample.gyro.allFinite() || !sample.accel.allFinite()) {
     throw InputError(fmt::format("the IMU sample at {} ns is not finite; leave it out", sample.t_ns));
   }
-  if (!imu_.add(sample)) ++samples_dropped_;
+  const Vector3d accel = inverse_intrinsics_.accel * sample.accel;
+  const Vector3d gyro = inverse_intrinsics_.gyro * (sample.gyro - given_.imu_intrinsics.gyro_by_accel * accel);
+  if (!imu_.add({sample.t_ns, gyro, accel})) ++samples_dropped_;
   if (phase_ == Phase::kIdle) imu_.forget_before(sample.t_ns - kMaxWaitNs);
 }
 
@@ -80,40 +92,86 @@ void Odometry::add_frame(Frame frame) { samples_dropped_ += waiting_.add(std::mo
 
 bool Odometry::step() {
   if (phase_ == Phase::kIdle) return false;
-  while (const std::optional<int64_t> stamp_ns = waiting_.next_ns()) {
-    const int64_t t_ns = *stamp_ns + std::llround(1e9 * body_.time_offset_s);
-    if (phase_ == Phase::kRunning && t_ns < body_.navigation.t_ns + (slots_.empty() ? 0 : 1)) {
-      waiting_.pop();
-      continue;
-    }
-    if (!imu_.reaches(t_ns)) break;
-    frame_ = waiting_.pop();
+  while (const std::optional<int64_t> stamp_ns = again_.empty() ? waiting_.next_ns() : again_.front().t_ns) {
+    const int64_t t_ns = *stamp_ns + nanoseconds(body_.time_offset_s);
+    const bool is_past = phase_ == Phase::kRunning && t_ns < body_.navigation.t_ns + (slots().empty() ? 0 : 1);
+    if (!is_past && !imu_.reaches(t_ns)) break;
+    const bool is_new = again_.empty();
+    frame_ = is_new ? waiting_.pop() : std::move(again_.front());
+    if (!is_new) again_.pop_front();
+    if (is_past) continue;
     predictor_.forget();
-    // Later samples must not count, or the estimate would depend on how late the frame came.
-    for (const ImuSample& sample : imu_.news_until(t_ns)) {
-      if (options_.learn_imu_noise) imu_noise_.add_imu(sample);
-    }
-    if (phase_ == Phase::kStarting ? try_to_start(t_ns) : run(t_ns)) return true;
+    learn_from_imu(t_ns);
+    if (is_new && !track(t_ns)) continue;
+    const bool has_new_pose = phase_ == Phase::kStarting ? try_to_start(t_ns) : run(t_ns);
+
+    int64_t needed_ns = checkpoints_.empty() ? t_ns : t_ns - nanoseconds(kCheckpointsS + 2 * OffsetSearch::kReachS);
+    if (!starter_.frames().empty()) needed_ns = std::min(needed_ns, starter_.frames().front().t_ns);
+    imu_.forget_before(std::min(needed_ns, frame_ns_ = t_ns));
+    if (!has_new_pose || !again_.empty() || body_.navigation.t_ns <= pose_ns_) continue;
+    pose_ns_ = body_.navigation.t_ns;
+    return true;
   }
   return false;
 }
 
-bool Odometry::try_to_start(int64_t t_ns) {
-  Navigation turned;
-  if (!starter_.frames().empty()) {
-    static_cast<void>(integrate(turned, imu_.between(starter_.frames().back().t_ns, t_ns), {}));
+// Later samples must not count, or the estimate would depend on how late the frame came.
+void Odometry::learn_from_imu(int64_t t_ns) {
+  for (const ImuSample& sample : imu_.news_until(t_ns)) {
+    if (!fills_.add(sample)) imu_noise_.add_imu(sample);
+    if (options_.find_time_offset) offset_search_.add_imu(sample);
   }
-  const Matrix3d& R_imu_cam = body_.window.mounts[0].T_imu_cam.rotation;
+}
+
+bool Odometry::track(int64_t t_ns) {
+  Navigation turned;
+  turned.gyro_bias = body_.navigation.gyro_bias;
+  if (frame_ns_ != INT64_MIN) static_cast<void>(integrate(turned, imu_.between(frame_ns_, t_ns), {}));
+  const Mount& mount = body_.window.mounts[0];
+  const Matrix3d& R_imu_cam = mount.T_imu_cam.rotation;
   front_end_.track(frame_, R_imu_cam.transpose() * turned.T_world_imu.rotation.transpose() * R_imu_cam);
+
+  if (!options_.find_time_offset || !options_.refined.time_offset || !offset_search_.is_open()) {
+    checkpoints_.clear();
+    return true;
+  }
   begin_stage(Stage::kStart);
-  const auto fit = starter_.add(t_ns, frame_, body_.window.mounts, sigma_px(), imu_, imu_noise_.noise());
-  imu_.forget_before(starter_.frames().front().t_ns);
+  checkpoints_.push_back({tracks_of(frame_, frame_.t_ns), std::nullopt});
+  if (phase_ == Phase::kRunning) checkpoints_.back().state = {body_.navigation, navigation_covariance(filter_, body_)};
+  while (seconds(frame_.t_ns - checkpoints_.front().frame.t_ns) > kCheckpointsS) checkpoints_.pop_front();
+  if (fills_.length_after_s(t_ns - nanoseconds(2 * OffsetSearch::kReachS)) > 0) return true;
+  const std::optional<double> offset_s =
+      offset_search_.add_frame(frame_.t_ns, frame_.views[0].tracks, mount, sigma_px(), imu_noise_.white().gyro_density);
+  if (!offset_s) return true;
+
+  // All that was made of the last frames is wrong, so the filter goes back to the state before them.
+  const std::optional<ImuState> state = checkpoints_.front().state;
+  for (Checkpoint& checkpoint : std::exchange(checkpoints_, {})) again_.push_back(std::move(checkpoint.frame));
+  blank_body_.time_offset_s = *offset_s;
+  reset();
+  if (state) {
+    start_body(filter_, body_, *state, options_.refined);
+    phase_ = Phase::kRunning;
+  }
+  frame_ns_ = INT64_MIN;
+  return false;
+}
+
+double Odometry::gap_s(int64_t from_ns, int64_t to_ns) const {
+  return std::max(imu_.gap_s(from_ns, to_ns), std::min(fills_.length_after_s(from_ns), kLongestFillGapS));
+}
+
+bool Odometry::try_to_start(int64_t t_ns) {
+  begin_stage(Stage::kStart);
+  starter_.add(t_ns, frame_, !starter_.frames().empty() && gap_s(starter_.frames().back().t_ns, t_ns) > 0.1);
+  if (!again_.empty()) return false;
+  const auto fit = starter_.fit(body_.window.mounts, sigma_px(), imu_, imu_noise_.noise());
   if (!fit) return false;
 
   // The filter goes over the same frames, and so has a window and landmarks at its first pose.
-  start_body(filter_, body_, fit->first, options_);
+  start_body(filter_, body_, fit->first, options_.refined);
   for (const Frame& frame : starter_.frames()) {
-    const int64_t shift_ns = std::llround(1e9 * (body_.time_offset_s - blank_body_.time_offset_s));
+    const int64_t shift_ns = nanoseconds(body_.time_offset_s - blank_body_.time_offset_s);
     propagate_to(std::clamp(frame.t_ns + shift_ns, body_.navigation.t_ns, imu_.told_ns()));
     update(frame);
   }
@@ -123,11 +181,9 @@ bool Odometry::try_to_start(int64_t t_ns) {
     return false;
   }
   const Pose& pose = body_.navigation.T_world_imu;
-  add_scale_uncertainty(filter_, body_, fit->withheld_scale_sigma);
   anchor_world(filter_, body_);
   // The pose that defines a world has no error in it, but a covariance must have an inverse.
-  move_to_world(filter_, body_,
-                last_pose_ ? drift_between(pose, *last_pose_) : Pose{Matrix3d::Identity(), -pose.translation},
+  move_to_world(last_pose_ ? drift_between(pose, *last_pose_) : Pose{Matrix3d::Identity(), -pose.translation},
                 Eigen::Vector4d(1e-6, 1e-6, 1e-6, 1e-8).asDiagonal());
   propagated_pose_ = pose;
   phase_ = Phase::kRunning;
@@ -136,98 +192,134 @@ bool Odometry::try_to_start(int64_t t_ns) {
 
 bool Odometry::run(int64_t t_ns) {
   last_pose_ = body_.navigation.T_world_imu;
-  const double gap_s = imu_.gap_s(body_.navigation.t_ns, t_ns);
+  const double missing_s = imu_.gap_s(body_.navigation.t_ns, t_ns);
   propagate_to(t_ns);
-  const Window& window = body_.window;
-  front_end_.track(frame_, window.T_world_cam(slots_.back(), 0).rotation.transpose() *
-                               window.T_world_cam(previous_slot(), 0).rotation);
-  const auto is_lost = [&] {
-    return options_.recover && (gap_s > kLongestImuGapS || health_.has_diverged() ||
-                                !is_viable(body_.navigation, navigation_covariance(filter_, body_)));
-  };
-  if (!is_lost()) update(frame_);
-  if (!is_lost())
-    return body_.navigation.T_world_imu.translation.allFinite() && navigation_covariance(filter_, body_).allFinite();
-  give_up();
-  return false;
+  std::optional<Loss> loss = options_.recover && missing_s > kLongestImuGapS ? Loss::kImuGap : find_loss();
+  if (!loss) {
+    update(frame_);
+    diagnosis_.add_frame(
+        {t_ns, health_.is_contradicted(), health_.is_unaided(), pixel_noise_.measured_px() / front_end_.sigma_px()});
+    loss = find_loss();
+  }
+  if (loss) give_up(*loss);
+  return !loss && body_.navigation.T_world_imu.translation.allFinite() &&
+         navigation_covariance(filter_, body_).allFinite();
+}
+
+std::optional<Loss> Odometry::find_loss() const {
+  if (!options_.recover) return std::nullopt;
+  if (health_.has_diverged()) return Loss::kContradicted;
+  if (is_viable(body_.navigation, navigation_covariance(filter_, body_))) return std::nullopt;
+  if (health_.is_contradicted()) return Loss::kContradicted;
+  return health_.status() == Status::kCoasting ? Loss::kUnaided : Loss::kBrokeDown;
 }
 
 bool Odometry::confirm() {
-  if (!options_.recover || is_viable(body_.navigation, navigation_covariance(filter_, body_))) return true;
-  give_up();
-  return false;
+  const std::optional<Loss> loss = find_loss();
+  if (loss) give_up(*loss);
+  return !loss;
 }
 
-void Odometry::give_up() {
-  ++resets_;
+void Odometry::move_to_world(const Pose& T_new_old, const Eigen::Matrix4d& covariance) {
+  covey::move_to_world(filter_, body_, T_new_old, covariance);
+  checkpoints_.clear();
+}
+
+void Odometry::give_up(Loss loss) {
+  diagnosis_.add_loss(loss);
+  checkpoints_.clear();
   reset();
 }
 
 void Odometry::reset() {
   filter_.marginalize(body_.first_col, body_.end_col() - body_.first_col);
   body_ = blank_body_;
-  slots_.clear();
+  starter_.clear();
+  keyframes_.clear();
   table_.clear();
-  features_.map().clear();
+  features_.clear();
   imu_noise_.forget_updates();
-  rest_ = RestDetector(has_guesses(options_));
+  propagator_ = {};
+  rest_ = {};
+  pixel_noise_ = {};
   health_ = {};
   phase_ = Phase::kStarting;
 }
 
 void Odometry::propagate_to(int64_t t_ns) {
   begin_stage(Stage::kPropagate);
-  int slot = static_cast<int>(slots_.size());
-  if (slots_.size() == body_.window.clones.size()) {
-    slot = slots_.front();
-    slots_.erase(slots_.begin());
-    table_.forget(slot);
-  }
-  slots_.push_back(slot);
-  const Matrix3d R_world_before = body_.navigation.T_world_imu.rotation;
+  if (keyframes_.leaving() != kNoSlot) table_.forget(keyframes_.leaving());
   const int64_t from_ns = body_.navigation.t_ns;
-  propagate_and_clone(filter_, body_, imu_.between(from_ns, t_ns),
-                      noise_across_gap(imu_noise_.noise(), imu_.gap_s(from_ns, t_ns)), slot);
-  imu_.forget_before(t_ns);
+  const double gap = gap_s(from_ns, t_ns);
+  propagator_.propagate_and_clone(filter_, body_, imu_.between(from_ns, t_ns),
+                                  noise_across_gap(imu_noise_.noise(), gap), noise_across_gap(imu_noise_.white(), gap),
+                                  keyframes_.add(t_ns));
   propagated_pose_ = body_.navigation.T_world_imu;
-  rest_.add_turn(R_world_before.transpose() * propagated_pose_.rotation);
 }
 
 void Odometry::update(const Frame& frame) {
   begin_stage(Stage::kFeatures);
   const Window& window = body_.window;
-  for (int camera = 0; camera < std::ssize(window.mounts); ++camera) {
-    table_.observe(frame.views[camera].tracks, slots_.back(), camera, window.mounts[camera].camera);
+  for (int camera = 0; camera < window.cameras(); ++camera) {
+    table_.observe(frame.views[camera].tracks, keyframes_.newest(), camera, window.mounts[camera].camera);
   }
+  keyframes_.choose_leaving(window, table_.tracks(), sigma_px());
   rows_.clear();
-  FrameContext context{.newest_slot = slots_.back(), .previous_slot = previous_slot(), .sigma_px = sigma_px()};
-  context.lacks_image = front_end_.lacks_image(frame);
-  if (slots_.size() == window.clones.size()) context.leaving_slot = slots_.front();
-  context.at_rest = options_.detect_rest && rest_.detect(filter_, body_, table_.tracks(), slots_.front(), slots_.back(),
-                                                         imu_noise_.noise(), rows_);
+  FrameContext context{.sigma_px = sigma_px(), .lacks_image = front_end_.lacks_image(frame)};
+  context.at_rest =
+      options_.detect_rest && rest_.detect(filter_, body_,
+                                           {keyframes_, table_.tracks(), sigma_px(), features_.usual_inverse_range(),
+                                            imu_noise_.noise().accel_density},
+                                           rows_);
   features_.append_rows(table_.tracks(), context, rows_);
   begin_stage(Stage::kUpdate);
   imu_noise_.before_update(filter_, body_);
-  guesser_.before_update(context.newest_slot, rows_);
-  filter_.update(rows_);
-  if (options_.learn_imu_noise) imu_noise_.after_update(filter_, body_);
-  if (options_.guess_depths) guesser_.after_update(table_.tracks(), context, features_.map());
+  const bool failed = !filter_.update(rows_);
+  if (failed) diagnosis_.add_failed_update();
+  imu_noise_.after_update(filter_, body_);
+  pixel_noise_.learn();
+  features_.settle_landmarks();
   front_end_.drop(features_.rejected());
-  health_.add({body_.navigation.t_ns, frame.views[0].tracks.size(), features_.counts(), context.at_rest});
+  health_.add({body_.navigation.t_ns, frame.views[0].tracks.size(), features_.counts(), context.at_rest, failed});
+}
+
+double Odometry::sigma_px() const {
+  const double least_px = front_end_.sigma_px();
+  return options_.learn_pixel_noise ? std::clamp(pixel_noise_.measured_px(), least_px, 8 * least_px) : least_px;
+}
+
+std::optional<double> Odometry::usual_range_m() const {
+  const double inverse_range = features_.usual_inverse_range();
+  return inverse_range > 0 ? std::optional(1 / inverse_range) : std::nullopt;
 }
 
 Calibration Odometry::calibration() const {
   Calibration learned = given_;
   learned.imu = imu_noise_.noise();
+  learned.imu_intrinsics.gyro *= body_.imu_axes.gyro.inverse();
+  learned.imu_intrinsics.accel *= body_.imu_axes.accel.inverse();
   learned.time_offset_s = body_.time_offset_s;
   for (size_t i = 0; i < learned.cameras.size(); ++i) {
     const Mount& mount = body_.window.mounts[i];
     CameraCalibration& camera = learned.cameras[i];
     camera.T_imu_cam = mount.T_imu_cam;
+    camera.readout_s = mount.readout_s;
     std::copy_n(mount.camera.parameters.data(), 4, camera.intrinsics.begin());
     std::copy_n(mount.camera.parameters.data() + 4, 4, camera.distortion.begin());
   }
   return learned;
+}
+
+void Odometry::summarize(RobotSummary& summary) const {
+  summary.samples_dropped = samples_dropped_;
+  summary.resets = resets();
+  summary.status = status();
+  summary.imu_gaps = imu_gaps();
+  summary.imu_filled_s = fills_.total_s();
+  summary.failed_updates = diagnosis_.failed_updates();
+  summary.contradicted_frames = diagnosis_.contradicted_frames();
+  summary.pixel_sigma_px = sigma_px();
+  summary.trouble = diagnosis_.trouble(phase_ == Phase::kStarting ? std::optional(starter_.fault()) : std::nullopt);
 }
 
 Estimate Odometry::estimate() const {

@@ -3,14 +3,17 @@
 #include <optional>
 
 #include "covey/estimate.h"
-#include "odometry/depth_guess.h"
+#include "filter/propagation.h"
+#include "odometry/diagnosis.h"
+#include "odometry/fill_detector.h"
 #include "odometry/frame_queue.h"
 #include "odometry/front_end.h"
 #include "odometry/health.h"
 #include "odometry/noise_learner.h"
 #include "odometry/predictor.h"
 #include "odometry/rest.h"
-#include "odometry/starter.h"
+#include "start/offset_search.h"
+#include "start/starter.h"
 
 namespace covey {
 
@@ -35,6 +38,10 @@ class Odometry {
 
   /// Call after changing the filter from outside. False, and the robot starts again, if its state is no longer viable.
   bool confirm();
+  /// Call when such a change has failed.
+  void count_failed_update() { diagnosis_.add_failed_update(); }
+  /// Moves the state into another world. `covariance` is the transform's, about the old world's origin.
+  void move_to_world(const Pose& T_new_old, const Eigen::Matrix4d& covariance);
 
   [[nodiscard]] Estimate estimate() const;
   /// The estimate at the newest IMU sample, if there is one to trust.
@@ -44,7 +51,9 @@ class Odometry {
   [[nodiscard]] Calibration calibration() const;
   [[nodiscard]] int64_t samples_dropped() const { return samples_dropped_; }
   [[nodiscard]] int64_t imu_gaps() const { return imu_.gaps(); }
-  [[nodiscard]] int64_t resets() const { return resets_; }
+  [[nodiscard]] int64_t resets() const { return diagnosis_.resets(); }
+  /// Fills in all of a summary that is about this robot alone, but for its counts of frames and poses.
+  void summarize(RobotSummary& summary) const;
 
   // The last step, for those who fuse more. All are valid until the next.
   [[nodiscard]] const Filter& filter() const { return filter_; }
@@ -53,60 +62,82 @@ class Odometry {
   /// The pose as propagated, before the update.
   [[nodiscard]] const Pose& propagated_pose() const { return propagated_pose_; }
   /// The window's slots, oldest pose first.
-  [[nodiscard]] const std::vector<int>& slots() const { return slots_; }
+  [[nodiscard]] const std::vector<int>& slots() const { return keyframes_.slots(); }
+  /// Whether the window has moved on. It does not at a frame that adds nothing to the last keyframe.
+  [[nodiscard]] bool has_new_keyframe() const { return keyframes_.has_new_keyframe(); }
   [[nodiscard]] std::span<const Track> tracks() const { return table_.tracks(); }
   [[nodiscard]] std::span<Track> tracks() { return table_.tracks(); }
   [[nodiscard]] Track* find_track(int64_t id) { return table_.find(id); }
-  /// Whether the track is a SLAM feature whose range is known.
+  /// Whether the track is a SLAM feature whose position in the world is known.
   [[nodiscard]] bool holds(const Track& track) const {
-    return track.landmark != kNoSlot && !body_.landmark(track.landmark).is_guess;
+    return track.landmark != kNoSlot && !body_.landmark(track.landmark).is_anchored();
   }
   [[nodiscard]] std::span<const FinishedTrack> finished() const { return features_.finished(); }
   /// The first camera's view, with the tracks that were found in its image.
   [[nodiscard]] const View& view() const { return frame_.views[0]; }
   /// Of that view's image; null if it has none.
   [[nodiscard]] const Pyramid* pyramid() const { return view().image.pixels.empty() ? nullptr : front_end_.pyramid(); }
-  [[nodiscard]] double sigma_px() const { return front_end_.sigma_px(); }
+  [[nodiscard]] double sigma_px() const;
+  /// The median range of what the robot has seen lately, if it has measured any.
+  [[nodiscard]] std::optional<double> usual_range_m() const;
 
  private:
   enum class Phase : uint8_t { kIdle, kStarting, kRunning };
 
-  [[nodiscard]] bool has_pose() const { return phase_ == Phase::kRunning && !slots_.empty(); }
-  /// The newest, if there is only one.
-  [[nodiscard]] int previous_slot() const { return slots_[slots_.size() > 1 ? slots_.size() - 2 : 0]; }
+  /// A frame's tracks, and the state before them if the filter was running.
+  struct Checkpoint {
+    Frame frame;
+    std::optional<ImuState> state;
+  };
+
+  [[nodiscard]] bool has_pose() const { return phase_ == Phase::kRunning && !slots().empty() && again_.empty(); }
   void require_idle() const;
+  void learn_from_imu(int64_t t_ns);
+  /// Finds the tracks of frame_. False if that reveals an offset of the clocks, and the last frames are to be done
+  /// again.
+  bool track(int64_t t_ns);
   /// Each returns whether the frame got a pose.
   bool try_to_start(int64_t t_ns);
   bool run(int64_t t_ns);
+  [[nodiscard]] double gap_s(int64_t from_ns, int64_t to_ns) const;
   void propagate_to(int64_t t_ns);
   void update(const Frame& frame);
-  void give_up();
+  [[nodiscard]] std::optional<Loss> find_loss() const;
+  void give_up(Loss loss);
   void reset();
 
   OdometryOptions options_;
   Calibration given_;
-  NoiseLearner imu_noise_;
   Filter& filter_;
   Body& body_;
-  Body blank_body_;  ///< With the given calibration.
+  Body blank_body_;  ///< With the given calibration, and the offset of the clocks if that was found.
   Phase phase_ = Phase::kIdle;
   int64_t samples_dropped_ = 0;
-  int64_t resets_ = 0;
 
+  ImuIntrinsics inverse_intrinsics_;
   ImuBuffer imu_;
+  FillDetector fills_;
+  NoiseLearner imu_noise_;
   FrameQueue waiting_;
   Frame frame_;
-  std::vector<int> slots_;
+  int64_t frame_ns_ = INT64_MIN;  ///< Of the last frame that was tracked, on the IMU's clock.
+  int64_t pose_ns_ = INT64_MIN;   ///< Of the last pose that was given.
   Pose propagated_pose_;
   std::optional<Pose> last_pose_;  ///< Of the last frame that the robot was not lost at.
 
   FrontEnd front_end_;
+  OffsetSearch offset_search_;
+  std::deque<Checkpoint> checkpoints_;  ///< Of the last seconds, while that search goes on.
+  std::deque<Frame> again_;             ///< The frames to go over again, now that it has found an offset.
   Starter starter_;
+  Propagator propagator_;
+  Keyframes keyframes_;
   TrackTable table_;
   RestDetector rest_;
+  PixelNoise pixel_noise_;
   FeatureUpdate features_;
-  DepthGuesser guesser_;
   Health health_;
+  Diagnosis diagnosis_;
   Predictor predictor_;
   Rows rows_;
 };

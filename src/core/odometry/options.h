@@ -1,5 +1,6 @@
 #pragma once
 
+#include "start/first_state.h"
 #include "vision/tracker.h"
 
 namespace covey {
@@ -14,17 +15,12 @@ struct OdometryOptions {
   double track_sigma_px = 1;
   double image_sigma_px = 0.5;
   bool learn_imu_noise = true;
-  bool calibrate_intrinsics = true;
-  bool calibrate_extrinsics = true;
-  bool calibrate_time_offset = true;
+  Refined refined = {};
   bool detect_rest = true;
-  bool guess_depths = false;
+  bool keyframes = false;
+  bool find_time_offset = false;
+  bool learn_pixel_noise = false;
   bool recover = true;
 };
-
-/// Whether enough landmarks are made at a guessed range to hold a robot at rest.
-[[nodiscard]] inline bool has_guesses(const OdometryOptions& options) {
-  return options.guess_depths && options.slam_features >= 8;
-}
 
 }  // namespace covey

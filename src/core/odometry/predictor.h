@@ -1,7 +1,7 @@
 #pragma once
 
-#include "odometry/imu_buffer.h"
-#include "odometry/start.h"
+#include "filter/imu_buffer.h"
+#include "start/first_state.h"
 
 namespace covey {
 
@@ -16,6 +16,7 @@ class Predictor {
 
  private:
   std::optional<ImuState> state_;
+  std::vector<ImuSample> samples_;
 };
 
 }  // namespace covey

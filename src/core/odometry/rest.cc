@@ -4,24 +4,22 @@
 #include <algorithm>
 
 #include "filter/chi_square.h"
+#include "filter/seconds.h"
 
 namespace covey {
 namespace {
 
 constexpr size_t kMinRestTracks = 8;
-constexpr double kRestParallaxPx = 0.4;
-/// How far a camera can move at the ranges of a room without showing that parallax.
-constexpr double kRestSigmaM = 0.003;
-/// Beside landmarks the constraint is only a backstop, too weak to bend the biases when a motion sets in too gently
-/// to show.
-constexpr double kAidedRestSigmaM = 0.02;
-constexpr int64_t kCreepSpanNs = 4'000'000'000;
-
-/// Of the first camera's pixel in that slot; the track's size if it has none.
-int index_in(const Track& track, int slot) {
-  const auto is_there = [slot](const Observation& o) { return o.slot == slot && o.camera == 0; };
-  return static_cast<int>(std::ranges::find_if(track.observations, is_there) - track.observations.begin());
-}
+/// A resting camera shows less parallax than this, in sigmas of a pixel; and no track leaps further in one frame.
+constexpr double kRestParallaxSigmas = 0.8;
+constexpr double kLeapSigmas = 6;
+/// A rest takes this long to show. A pose is tied only once the camera has stayed for as long again, so that a motion
+/// that sets in gently does not bend the biases.
+constexpr double kShortestRestS = 0.5;
+/// The accelerometer misses a shift of this many times its noise density, which is what it drifts in two seconds.
+constexpr double kUnfeltShiftGain = 2;
+/// To end a rest by chance costs more than to end it a frame late, so its tests are this much wider than others.
+constexpr double kRestGateGain = 2;
 
 Vector3d camera_shift(const Window& window, int old_slot, int new_slot) {
   return window.T_world_cam(new_slot, 0).translation - window.T_world_cam(old_slot, 0).translation;
@@ -41,89 +39,111 @@ void append_rest_rows(const Body& body, int old_slot, int new_slot, double sigma
   }
 }
 
-// Fits the flow that one shift would cause if all points were equally far. Pixel noise averages out of the fit, so the
-// test stays sharp with tracks that are noisier than the tolerance.
-bool RestDetector::shows_parallax(double tolerance_rad) {
+// Fits the flow of an error in the turn, and that of one shift if all points were equally far. Pixel noise averages out
+// of the fit, so the test stays sharp with tracks that are noisier than the tolerance.
+RestDetector::Parallax RestDetector::fit_parallax(const Matrix3d& turn_covariance) {
   const auto median = flows_.begin() + std::ssize(flows_) / 2;
   std::ranges::nth_element(flows_, median, {}, [](const Flow& flow) { return flow.change.squaredNorm(); });
   const double outlier = 9 * median->change.squaredNorm();
   std::erase_if(flows_, [outlier](const Flow& flow) { return flow.change.squaredNorm() > outlier; });
 
-  Matrix3d information = 1e-9 * Matrix3d::Identity();
-  Vector3d gradient = Vector3d::Zero();
+  Matrix3d information = 1e-9 * Matrix3d::Identity();  // Of the shift, and of the turn alike.
+  Vector3d bearings = Vector3d::Zero();
+  Vector3d shift_gradient = Vector3d::Zero();
+  Vector3d turn_gradient = Vector3d::Zero();
   double energy = 0;
   for (const Flow& flow : flows_) {
     information += Matrix3d::Identity() - flow.bearing * flow.bearing.transpose();
-    gradient += flow.change;
+    bearings += flow.bearing;
+    shift_gradient += flow.change;
+    turn_gradient += flow.bearing.cross(flow.change);
     energy += flow.change.squaredNorm();
   }
   const auto count = static_cast<double>(flows_.size());
-  const double explained = gradient.dot(information.inverse() * gradient);
-  const double noise = (energy - explained) / (2 * count - 3);
-  return explained > count * tolerance_rad * tolerance_rad + chi_square_gate(3) * noise ||
-         noise > 100 * tolerance_rad * tolerance_rad;
-}
-
-bool RestDetector::is_window_still(const Filter& filter, const Body& body, std::span<const Track> tracks, int old_slot,
-                                   int new_slot) {
-  if (old_slot == new_slot) return false;
-  const int old_col = body.clone_col(old_slot);
-  const int new_col = body.clone_col(new_slot);
-  const Vector3d shift = camera_shift(body.window, old_slot, new_slot);
-  const Matrix3d shift_covariance =
-      filter.difference_covariance(old_col, new_col) + kRestSigmaM * kRestSigmaM * Matrix3d::Identity();
-  if (!(shift.dot(shift_covariance.inverse() * shift) < chi_square_gate(3))) return false;
-
-  const Matrix3d R_world_old = body.window.T_world_cam(old_slot, 0).rotation;
-  const Matrix3d R_world_new = body.window.T_world_cam(new_slot, 0).rotation;
-  flows_.clear();
-  for (const Track& track : tracks) {
-    const int before = index_in(track, old_slot);
-    const int now = index_in(track, new_slot);
-    if (std::max(before, now) == track.size()) continue;
-    const Vector3d bearing = R_world_new * track.bearings[now];
-    flows_.push_back({bearing, bearing - R_world_old * track.bearings[before]});
-  }
-  // An error in the estimated turn looks like parallax too.
-  const double turn_variance = filter.difference_covariance(old_col + 3, new_col + 3).trace();
-  const double parallax_rad = kRestParallaxPx / body.window.mounts[0].camera.focal_px();
-  return flows_.size() >= kMinRestTracks && !shows_parallax(std::sqrt(parallax_rad * parallax_rad + 2 * turn_variance));
-}
-
-// Motion too slow to show in one window adds up over some seconds. The turn is the gyro's, because the filter's own
-// has followed the tracks.
-bool RestDetector::creeps(const Filter& filter, const Body& body, std::span<const Track> tracks, int new_slot,
-                          const ImuNoise& noise) {
-  const int64_t now_ns = body.navigation.t_ns;
-  while (!references_.empty() && now_ns - references_.front().t_ns > kCreepSpanNs) references_.pop_front();
-  const Matrix3d R_gyro_cam = R_gyro_imu_ * body.window.mounts[0].T_imu_cam.rotation;
-  if (references_.empty() || now_ns - references_.back().t_ns > kCreepSpanNs / 8) {
-    Reference& reference = references_.emplace_back(Reference{now_ns, {}});
-    for (const Track& track : tracks) {
-      const int now = index_in(track, new_slot);
-      if (now < track.size()) reference.bearings.emplace_back(track.id, R_gyro_cam * track.bearings[now]);
+  double noise = 0;
+  Parallax parallax;
+  // The first fit leaves the turn free, and finds the noise by which the second weighs what is known of the turn.
+  for (int fit = 0; fit < 2; ++fit) {
+    const Matrix3d prior = noise * Matrix3d(turn_covariance + 1e-14 * Matrix3d::Identity()).inverse();
+    const Matrix3d turn_inverse = Matrix3d(information + prior).inverse();
+    const Matrix3d coupling = -skew(bearings) * turn_inverse;
+    const Vector3d gradient = shift_gradient - coupling * turn_gradient;
+    const Vector3d shift = Matrix3d(information - coupling * skew(bearings)).inverse() * gradient;
+    if (fit == 0) {
+      noise = std::max(energy - turn_gradient.dot(turn_inverse * turn_gradient) - shift.dot(gradient), 1e-16) /
+              (2 * count - 6);
     }
+    parallax = {std::sqrt(shift.dot(information * shift) / count), shift.dot(gradient) / noise, std::sqrt(noise)};
   }
-  flows_.clear();
-  for (const auto& [id, before] : references_.front().bearings) {
-    const auto track = std::ranges::lower_bound(tracks, id, {}, &Track::id);
-    if (track == tracks.end() || track->id != id || index_in(*track, new_slot) == track->size()) continue;
-    const Vector3d bearing = R_gyro_cam * track->bearings[index_in(*track, new_slot)];
-    flows_.push_back({bearing, bearing - before});
-  }
-  const double span_s = 1e-9 * static_cast<double>(now_ns - references_.front().t_ns);
-  const double bias_variance = filter.covariance().diagonal().segment<3>(body.first_col + Navigation::kGyroBias).sum();
-  const double turn_variance = bias_variance * span_s * span_s + 3 * noise.gyro_density * noise.gyro_density * span_s;
-  const double parallax_rad = kRestParallaxPx / body.window.mounts[0].camera.focal_px();
-  return flows_.size() >= kMinRestTracks && shows_parallax(std::sqrt(parallax_rad * parallax_rad + 6 * turn_variance));
+  return parallax;
 }
 
-bool RestDetector::detect(const Filter& filter, const Body& body, std::span<const Track> tracks, int old_slot,
-                          int new_slot, const ImuNoise& noise, Rows& rows) {
-  if (!is_window_still(filter, body, tracks, old_slot, new_slot) || creeps(filter, body, tracks, new_slot, noise)) {
-    return false;
+// Each track's flow is from its oldest pixel since then, if that is old enough for slow motion to show.
+void RestDetector::find_flows(const Window& window, const View& view, int64_t since_ns) {
+  const Keyframes& keyframes = view.keyframes;
+  const int64_t now_ns = keyframes.stamp_ns(keyframes.newest());
+  const int64_t latest_ns = std::max(now_ns - nanoseconds(kShortestRestS), since_ns);
+  const double leap_rad = kLeapSigmas * view.sigma_px / window.mounts[0].camera.focal_px();
+  flows_.clear();
+  for (Track& track : view.tracks) {
+    const std::optional<int> now = track.index_in(keyframes.newest());
+    if (!now) continue;
+    const Vector3d bearing = track.ray(window, *now).direction;
+    const std::optional<int> previous = track.index_in(keyframes.previous());
+    track.moves = since_ns_ &&
+                  (track.moves || (previous && (bearing - track.ray(window, *previous).direction).norm() > leap_rad));
+    const auto oldest = std::ranges::find_if(track.observations, [&](const Observation& o) {
+      return o.camera == 0 && keyframes.stamp_ns(o.slot) >= since_ns;
+    });
+    if (track.moves || keyframes.stamp_ns(oldest->slot) > latest_ns) continue;
+    flows_.push_back(
+        {bearing, bearing - track.ray(window, static_cast<int>(oldest - track.observations.begin())).direction});
   }
-  append_rest_rows(body, old_slot, new_slot, is_aided_ ? kAidedRestSigmaM : kRestSigmaM, rows);
+}
+
+bool RestDetector::detect(const Filter& filter, const Body& body, const View& view, Rows& rows) {
+  const Keyframes& keyframes = view.keyframes;
+  const std::vector<int>& slots = keyframes.slots();
+  const int newest = keyframes.newest();
+  const auto age_s = [&](int slot) { return seconds(keyframes.stamp_ns(newest) - keyframes.stamp_ns(slot)); };
+  const auto newest_older_than = [&](double least_s) {
+    const auto slot = std::find_if(slots.rbegin(), slots.rend(), [&](int s) { return age_s(s) >= least_s; });
+    return slot != slots.rend() ? *slot : keyframes.is_full() ? slots.front() : kNoSlot;
+  };
+  const int first = since_ns_ ? *std::ranges::find_if(slots, [&](int s) { return keyframes.stamp_ns(s) >= *since_ns_; })
+                              : newest_older_than(std::max(kShortestRestS, 2 * creep_s_));
+  if (first == kNoSlot) return false;
+
+  const int first_col = body.clone_col(first);
+  const int newest_col = body.clone_col(newest);
+  const Vector3d shift = camera_shift(body.window, first, newest);
+  const double unfelt_m = kUnfeltShiftGain * view.accel_density;
+  const Matrix3d covariance =
+      filter.difference_covariance(first_col, newest_col) + unfelt_m * unfelt_m * Matrix3d::Identity();
+  bool is_still = shift.dot(covariance.inverse() * shift) < kRestGateGain * chi_square_gate(3);
+  if (!is_still) {
+    creep_s_ = 0;
+  } else if (find_flows(body.window, view, keyframes.stamp_ns(first)); flows_.size() < kMinRestTracks) {
+    is_still = since_ns_.has_value();
+  } else {
+    const double tolerance_rad = kRestParallaxSigmas * view.sigma_px / body.window.mounts[0].camera.focal_px();
+    parallax_ = fit_parallax(filter.difference_covariance(first_col + 3, newest_col + 3));
+    is_still = parallax_.scatter_rad < 5 * tolerance_rad &&
+               (parallax_.flow_rad < tolerance_rad || parallax_.chi_square < kRestGateGain * chi_square_gate(3));
+    if (since_ns_ && !is_still) creep_s_ = age_s(first);
+  }
+  since_ns_ = is_still ? std::optional(keyframes.stamp_ns(first)) : std::nullopt;
+  if (!is_still) return false;
+
+  const int tied = newest_older_than(std::min(kShortestRestS, age_s(first) / 2));
+  if (tied != first && keyframes.stamp_ns(tied) > tied_ns_) {
+    tied_ns_ = keyframes.stamp_ns(tied);
+    // Parallax below the tolerance still loosens the tie: by the scene's range, or else by how clearly it shows.
+    const double sigma_m = view.usual_inverse_range > 0
+                               ? std::hypot(unfelt_m, parallax_.flow_rad / view.usual_inverse_range)
+                               : unfelt_m * std::sqrt(std::max(parallax_.chi_square / 3, 1.0));
+    append_rest_rows(body, first, tied, sigma_m, rows);
+  }
   return true;
 }
 

@@ -1,48 +1,50 @@
 #pragma once
 
-#include <deque>
-
 #include "filter/filter.h"
-#include "odometry/track_table.h"
+#include "odometry/keyframes.h"
 
 namespace covey {
 
 /// One camera that stays in place sees no depth, so its tracks cannot hold the position. This finds such times, and
-/// states that the camera is where it was a window ago. The camera may turn meanwhile.
+/// states that the camera is where it was. The camera may turn meanwhile.
+///
+/// A rest begins when the tracks show no parallax. It ends when the IMU shows motion, or when parallax builds up
+/// gently. A track that leaps while the IMU feels nothing is on something that moves, and has no say. So a rest
+/// outlasts a lorry that fills the view.
 class RestDetector {
  public:
-  /// `is_aided` says that landmarks hold the position even at rest.
-  explicit RestDetector(bool is_aided) : is_aided_(is_aided) {}
+  struct View {
+    const Keyframes& keyframes;
+    std::span<Track> tracks;
+    double sigma_px;
+    double usual_inverse_range;  ///< Zero if it is not known.
+    double accel_density;
+  };
 
-  /// Call at each frame with the turn since the last, in the IMU's frame, as the gyro alone measured it.
-  void add_turn(const Matrix3d& R_before_now) { R_gyro_imu_ = R_gyro_imu_ * R_before_now; }
-
-  /// Whether the camera has stayed in place between the poses in two slots: the tracks show no parallax, neither there
-  /// nor over some seconds, and the filter does not know better. If so, appends the rows that say it.
-  bool detect(const Filter& filter, const Body& body, std::span<const Track> tracks, int old_slot, int new_slot,
-              const ImuNoise& noise, Rows& rows);
+  /// Whether the camera is at rest at the newest frame. If so, it may append rows that say it.
+  bool detect(const Filter& filter, const Body& body, const View& view, Rows& rows);
 
  private:
   struct Flow {
     Vector3d bearing;
     Vector3d change;
   };
-  /// A past frame's bearings, by rising track id, turned by the gyro's rotation.
-  struct Reference {
-    int64_t t_ns;
-    std::vector<std::pair<int64_t, Vector3d>> bearings;
+
+  /// What a shift of the camera explains of the flows.
+  struct Parallax {
+    double flow_rad = 0;
+    double chi_square = 0;
+    double scatter_rad = 0;  ///< What neither a shift nor a turn explains.
   };
 
-  [[nodiscard]] bool is_window_still(const Filter& filter, const Body& body, std::span<const Track> tracks,
-                                     int old_slot, int new_slot);
-  [[nodiscard]] bool creeps(const Filter& filter, const Body& body, std::span<const Track> tracks, int new_slot,
-                            const ImuNoise& noise);
-  [[nodiscard]] bool shows_parallax(double tolerance_rad);
+  void find_flows(const Window& window, const View& view, int64_t since_ns);
+  [[nodiscard]] Parallax fit_parallax(const Matrix3d& turn_covariance);
 
-  bool is_aided_;
+  std::optional<int64_t> since_ns_;  ///< Of the present rest.
+  int64_t tied_ns_ = INT64_MIN;      ///< Of the newest pose that has been tied.
+  double creep_s_ = 0;               ///< How long the last rest lasted, if slow motion may have gone on through it.
+  Parallax parallax_;
   std::vector<Flow> flows_;
-  Matrix3d R_gyro_imu_ = Matrix3d::Identity();
-  std::deque<Reference> references_;  ///< From frames at which the window was still.
 };
 
 /// Appends `camera position in new_slot - in old_slot = 0`, with noise `sigma_m`.

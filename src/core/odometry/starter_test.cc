@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
 #include "filter/test_states.h"
-#include "odometry/inertial_fit.h"
 #include "odometry/odometry.h"
+#include "start/inertial_fit.h"
 #include "testing/jacobian.h"
 #include "testing/scene.h"
 

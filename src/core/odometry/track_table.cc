@@ -1,8 +1,25 @@
 #include "odometry/track_table.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace covey {
+
+std::optional<int> Track::index_in(int slot) const {
+  for (int i = size() - 1; i >= 0; --i) {
+    if (observations[i].slot == slot && observations[i].camera == 0) return i;
+  }
+  return std::nullopt;
+}
+
+// Each track has a noise of its own, drawn so that their residuals together follow Student's t.
+double Track::weigh_in(double squared_distance, int degrees_of_freedom) {
+  constexpr double kPriorFreedoms = 4;
+  constexpr double kFade = 0.9;
+  misfit = kFade * misfit + squared_distance;
+  freedoms = kFade * freedoms + degrees_of_freedom;
+  return std::sqrt(std::min((kPriorFreedoms + freedoms) / (kPriorFreedoms + misfit), 1.0));
+}
 
 Track* TrackTable::find(int64_t id) {
   const std::span<Track> live = tracks();
@@ -19,6 +36,8 @@ Track& TrackTable::find_or_add(int64_t id) {
   track.id = id;
   track.landmark = kNoSlot;
   track.misses = 0;
+  track.moves = false;
+  track.misfit = track.freedoms = 0;
   track.earlier_ids.clear();
   return track;
 }

@@ -8,22 +8,31 @@
 
 namespace covey {
 
-inline constexpr int kNoSlot = -1;
-
 /// One feature's pixels in the window, oldest first.
 struct Track {
   int64_t id = 0;
   int64_t landmark_id = kNoLandmark;
   std::vector<Observation> observations;
-  std::vector<Vector3d> bearings;    ///< Of each observation, in its camera.
-  int used = 0;                      ///< The first observations, which no update may use again.
-  int landmark = kNoSlot;            ///< Its slot in the state, for a SLAM feature.
-  int misses = 0;                    ///< Gates failed in a row.
+  std::vector<Vector3d> bearings;  ///< Of each observation, in its camera.
+  int used = 0;                    ///< The first observations, which no update may use again.
+  int landmark = kNoSlot;          ///< Its slot in the state, for a SLAM feature.
+  int misses = 0;                  ///< Gates failed in a row.
+  bool moves = false;              ///< It has leapt while the camera was at rest.
+  double misfit = 0;  ///< Its recent squared residuals, in units of the usual noise, and how many they are.
+  double freedoms = 0;
   std::vector<int64_t> earlier_ids;  ///< This robot's past tracks of the same corner, as far as they are known.
 
   [[nodiscard]] int size() const { return static_cast<int>(observations.size()); }
   [[nodiscard]] std::span<const Observation> unused() const { return std::span(observations).subspan(used); }
   [[nodiscard]] bool seen_in(int slot) const { return !observations.empty() && observations.back().slot == slot; }
+  /// Of the first camera's pixel in that slot.
+  [[nodiscard]] std::optional<int> index_in(int slot) const;
+  [[nodiscard]] Ray ray(const Window& window, int index) const {
+    return window.ray(observations[index], bearings[index]);
+  }
+
+  /// Takes more squared residuals, and returns the weight for the track's rows: at most 1, and less for a noisy track.
+  double weigh_in(double squared_distance, int degrees_of_freedom);
 };
 
 /// The tracks that have pixels in the window, by rising id. Their memory is recycled.

@@ -15,6 +15,7 @@ struct Options {
   OdometryOptions odometry;
   TeamOptions team;
   bool centralized = false;
+  bool retired_guess_depths = false;  ///< Its key is still accepted.
   double link_loss = 0;
   double link_delay_s = 0;
   double link_duplication = 0;

@@ -35,7 +35,7 @@ class Robot::Impl {
         if (restarted) teammate->forget_recent_past();
         helpers = teammate->listen(filter, odometry);
       }
-      for (WorldChange& change : residence.settle(filter, odometry.body())) world_changes.push_back(std::move(change));
+      for (WorldChange& change : residence.settle(odometry)) world_changes.push_back(std::move(change));
       if (!odometry.confirm()) continue;
       if (teammate) tell();
 
@@ -116,11 +116,8 @@ std::vector<Message> Robot::take_messages() { return std::exchange(impl_->messag
 
 RobotSummary Robot::summary() const {
   RobotSummary summary = impl_->summary;
-  summary.samples_dropped = impl_->odometry.samples_dropped();
-  summary.resets = impl_->odometry.resets();
+  impl_->odometry.summarize(summary);
   summary.world = impl_->residence.world_name();
-  summary.status = impl_->odometry.status();
-  summary.imu_gaps = impl_->odometry.imu_gaps();
   return summary;
 }
 

@@ -42,8 +42,9 @@ Options options_of(const Preset& preset) {
   // Without history only a peer's newest window is of use, so it must be fresh.
   if (!preset.history) options.team.messages_per_window = 2;
   if (preset.mode == "team") {
-    options.odometry.map_landmarks = 50;
-    options.odometry.guess_depths = true;
+    OdometryOptions& own = options.odometry;
+    own.map_landmarks = 50;
+    own.keyframes = own.learn_pixel_noise = own.find_time_offset = own.refined.readout = own.refined.imu = true;
     options.team.own_history = options.team.drift_only = options.team.catch_up = true;
     options.team.shared_poses = 6;
     options.team.budget_kb_s = 55;

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "odometry/start.h"
+#include "start/first_state.h"
 
 namespace covey {
 namespace {

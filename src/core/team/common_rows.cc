@@ -63,7 +63,7 @@ void CommonRows::build(const Body& body, double sigma_px, std::span<const Common
 bool CommonRows::linearize_own(const Body& body, double sigma_px, const CommonFeature& feature,
                                std::span<const CommonMatch> matches) {
   if (feature.finished == nullptr) {
-    point_ = body.landmark(feature.track->landmark).position;
+    point_ = body.position_of(feature.track->landmark);
     own_.offset.setZero();
     own_.noise.setZero();
     return true;
@@ -77,7 +77,7 @@ bool CommonRows::linearize_own(const Body& body, double sigma_px, const CommonFe
     append_rays(snapshot.window, snapshot.observations_of(match.sighting.shared()), rays_);
   }
   if (const auto joint = triangulate(rays_); joint && is_near(joint->point, point_, origin)) point_ = joint->point;
-  if (!linearize(body.window, feature.finished->observations, {point_, point_}, sigma_px, track_rows_)) return false;
+  if (!linearize(body.window, feature.finished->observations, homogeneous(point_), sigma_px, track_rows_)) return false;
   split_by_landmark(track_rows_, landmark_rows_);
   solve_for_landmark(landmark_rows_, own_);
   return true;
@@ -102,7 +102,7 @@ bool CommonRows::linearize_peer(const Sighting& sighting, bool as_constraint, Pe
 
   if (as_constraint) {
     out.columns.reset(3, kWindowCol).diagonal().setConstant(1 / options_.constraint_sigma_m);
-  } else if (!linearize(window, observations, {point, point}, snapshot.sigma_px, track_rows_)) {
+  } else if (!linearize(window, observations, homogeneous(point), snapshot.sigma_px, track_rows_)) {
     return false;
   } else if (options_.two_stage) {
     split_by_landmark(track_rows_, landmark_rows_);

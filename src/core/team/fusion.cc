@@ -34,10 +34,10 @@ std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, 
   select_matches(matches_, options_);
   if (!build_and_gate(filter, odometry) || !choose_weights(odometry.estimate().covariance)) return {};
 
-  Body& body = odometry.body();
-  const Pose before = body.navigation.T_world_imu;
-  if (!update_.apply(filter, weights_)) return {};
-  body.move_first_estimates(drift_between(before, body.navigation.T_world_imu));
+  if (!update_.apply(filter, weights_)) {
+    odometry.count_failed_update();
+    return {};
+  }
   for (StoredWindow* window : rows_.windows()) ++window->uses;
   return rows_.windows();
 }

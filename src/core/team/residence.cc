@@ -4,7 +4,6 @@
 
 #include <utility>
 
-#include "filter/drift.h"
 #include "team/bytes.h"
 
 namespace covey {
@@ -43,7 +42,7 @@ bool Residence::follow(const Odometry& odometry) {
   return true;
 }
 
-std::vector<WorldChange> Residence::settle(Filter& filter, Body& body) {
+std::vector<WorldChange> Residence::settle(Odometry& odometry) {
   std::vector<WorldChange> changes;
   for (const WorldId id : lived_in_) {
     if (atlas_.root_of(id) != id) changes.push_back(change_of(atlas_, id));
@@ -52,7 +51,7 @@ std::vector<WorldChange> Residence::settle(Filter& filter, Body& body) {
   for (const WorldId id : std::exchange(lived_in_, {})) lived_in_.insert(atlas_.root_of(id));
   if (atlas_.root_of(world()) != world()) {
     const WorldTransform transform = atlas_.to_root(world());
-    move_to_world(filter, body, transform.T, transform.covariance);
+    odometry.move_to_world(transform.T, transform.covariance);
     world_ = atlas_.root_of(world());
   }
   return changes;

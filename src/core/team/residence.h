@@ -19,7 +19,7 @@ class Residence {
   bool follow(const Odometry& odometry);
 
   /// Moves the state if its world has become part of another. Returns the changes to all worlds that it has been in.
-  std::vector<WorldChange> settle(Filter& filter, Body& body);
+  std::vector<WorldChange> settle(Odometry& odometry);
 
   [[nodiscard]] Atlas& atlas() { return atlas_; }
   [[nodiscard]] WorldId world() const { return world_.value_or(kKnownWorldId); }

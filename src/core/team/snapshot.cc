@@ -11,6 +11,49 @@ void append_cols(std::vector<int>& cols, int first, int count) {
   for (int col = first; col < first + count; ++col) cols.push_back(col);
 }
 
+/// Of a track's point, from the newest camera. It need not be exact.
+double inverse_range_of(const Odometry& odometry, const Track& track) {
+  const Window& window = odometry.body().window;
+  if (track.landmark != kNoSlot) {
+    const HomogeneousPoint point = odometry.body().point_of(track.landmark);
+    return point.weight / point.sight_from(track.ray(window, track.size() - 1).origin).norm();
+  }
+  std::vector<Ray> rays(track.size());
+  for (int i = 0; i < track.size(); ++i) rays[i] = track.ray(window, i);
+  const auto [point, baseline_m] = fit_inverse_depth(rays);
+  const double sigma = odometry.sigma_px() / window.mounts[0].camera.focal_px() / baseline_m;
+  return point.inverse_depth() > 3 * sigma ? point.inverse_depth() : 1 / odometry.usual_range_m().value_or(INFINITY);
+}
+
+/// Where a global shutter would have seen the point at the frame's stamp.
+Vector2d unrolled_pixel(const Window& window, const Track& track, int index, double inverse_range) {
+  const Observation& o = track.observations[index];
+  const Mount& mount = window.mounts[o.camera];
+  const Ray ray = track.ray(window, index);
+  const Pose T_world_cam = window.T_world_cam(o.slot, o.camera);
+  const Vector3d sight = ray.direction + inverse_range * (ray.origin - T_world_cam.translation);
+  const auto pixel =
+      mount.readout_s == 0 ? std::nullopt : mount.camera.project(T_world_cam.rotation.transpose() * sight);
+  return pixel.value_or(Vector2d(o.u, o.v));
+}
+
+/// What the error of the readout time leaves in such pixels.
+double unrolling_sigma_px(const Odometry& odometry) {
+  const Body& body = odometry.body();
+  if (!body.window.refines_readout) return 0;
+  double flow = 0;
+  for (const int slot : odometry.slots()) {
+    const Clone& clone = body.window.clones[slot];
+    flow +=
+        clone.turn_rate.squaredNorm() + (clone.velocity / odometry.usual_range_m().value_or(INFINITY)).squaredNorm();
+  }
+  // A row's share of the readout time is uniform, and so has the variance 1 / 12.
+  const int col = body.window_col() + body.window.readout_col(0);
+  const double variance = odometry.filter().covariance()(col, col) / 12;
+  return body.window.mounts[0].camera.focal_px() *
+         std::sqrt(variance * flow / static_cast<double>(odometry.slots().size()));
+}
+
 }  // namespace
 
 std::optional<Place> describe_view(const Odometry& odometry) {
@@ -23,17 +66,18 @@ std::optional<Place> describe_view(const Odometry& odometry) {
 std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* place, int max_landmarks, int max_poses) {
   const Body& body = odometry.body();
   Snapshot snapshot;
-  snapshot.sigma_px = static_cast<float>(odometry.sigma_px());
-  snapshot.window.mounts = body.window.mounts;
+  snapshot.sigma_px = static_cast<float>(std::hypot(odometry.sigma_px(), unrolling_sigma_px(odometry)));
+  for (const Mount& mount : body.window.mounts) snapshot.window.mounts.push_back({mount.camera, mount.T_imu_cam});
+  const bool rolls = std::ranges::any_of(body.window.mounts, [](const Mount& mount) { return mount.readout_s != 0; });
   std::vector<int> cols;
-  append_cols(cols, body.window_col(), body.window.clone_col(0));
+  append_cols(cols, body.window_col(), body.window.readout_col(0));
   std::vector<int16_t> index_of_slot(body.window.clones.size(), kNoSlot);
   snapshot.frames = static_cast<int>(odometry.slots().size());
   const int poses = std::min(max_poses, snapshot.frames);
   for (int age = poses - 1; age >= 0; --age) {
     const int slot = odometry.slots()[snapshot.frames - 1 - age * (snapshot.frames - 1) / std::max(poses - 1, 1)];
     index_of_slot[slot] = static_cast<int16_t>(snapshot.window.clones.size());
-    snapshot.window.clones.push_back(body.window.clones[slot]);
+    snapshot.window.clones.push_back({body.window.clones[slot].T_world_imu});
     append_cols(cols, body.clone_col(slot), kPoseSize);
   }
 
@@ -50,12 +94,16 @@ std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* pla
     }
     SharedTrack& shared = snapshot.tracks.emplace_back(
         SharedTrack{track.id, track.landmark_id, kNoSlot, static_cast<int>(snapshot.observations.size()), pixels});
-    for (const Observation& o : track.observations) {
-      if (is_sent(o)) snapshot.observations.push_back({index_of_slot[o.slot], o.camera, o.u, o.v});
+    const double inverse_range = rolls ? inverse_range_of(odometry, track) : 0;
+    for (int i = 0; i < track.size(); ++i) {
+      const Observation& o = track.observations[i];
+      if (!is_sent(o)) continue;
+      const Eigen::Vector2f pixel = unrolled_pixel(body.window, track, i, inverse_range).cast<float>();
+      snapshot.observations.push_back({index_of_slot[o.slot], o.camera, pixel.x(), pixel.y()});
     }
     if (odometry.holds(track) && std::ssize(snapshot.landmarks) < max_landmarks) {
       shared.landmark = static_cast<int>(snapshot.landmarks.size());
-      snapshot.landmarks.push_back(body.landmark(track.landmark).position);
+      snapshot.landmarks.push_back(body.position_of(track.landmark));
       append_cols(cols, body.landmark_col(track.landmark), 3);
     }
   }
@@ -85,7 +133,6 @@ bool move_snapshot(Snapshot& snapshot, const WorldTransform& transform) {
     Clone& clone = window.clones[slot];
     move_point(window.clone_col(slot), clone.T_world_imu.translation);
     clone.T_world_imu.rotation = transform.T.rotation * clone.T_world_imu.rotation;
-    clone.first_position = clone.T_world_imu.translation;
     jacobian(window.clone_col(slot) + Navigation::kYaw, 3) = 1;
   }
   for (int i = 0; i < std::ssize(snapshot.landmarks); ++i) move_point(snapshot.landmark_col(i), snapshot.landmarks[i]);

@@ -26,14 +26,15 @@ struct WindowKey {
 };
 
 /// What a robot tells its peers: its sliding window at one frame, and only the parts that they can use.
-/// It holds no time stamp, because landmarks stand still and robots need no common clock.
+/// It holds no time stamp, because landmarks stand still and robots need no common clock. Its pixels are those of a
+/// global shutter: the sender has taken out what its rolling one did to them.
 struct Snapshot {
   std::string sender;
   WindowKey key;  ///< If this window is not lasting, that of the last one that was.
   WorldNews world;
   std::vector<WindowKey> wants;  ///< The windows of others that the sender has missed.
-  int frames = 1;                ///< That the window spans. It may hold fewer poses.
-  int64_t last_frame = 0;        ///< The number of the newest pose's frame, counted by the sender.
+  int frames = 1;                ///< The keyframes that the window spans. It may hold fewer poses.
+  int64_t last_frame = 0;        ///< The number of the newest pose among the sender's keyframes.
   bool lasting = false;          ///< It overlaps no other lasting snapshot of the sender, and so is kept as history.
   float sigma_px = 1;
   Window window;  ///< Oldest pose first.

@@ -39,13 +39,14 @@ bool Teammate::receive(std::span<const uint8_t> bytes) {
 // A robot that doubts itself keeps quiet.
 bool Teammate::is_time_to_send(const Odometry& odometry) const {
   const int64_t length = std::ssize(odometry.body().window.clones);
-  return std::ssize(odometry.slots()) == length && odometry.status() != Status::kCoasting &&
-         frames_ % length * options_.messages_per_window % length < options_.messages_per_window;
+  const auto messages_due = [&](int64_t keyframes) { return keyframes * options_.messages_per_window / length; };
+  return odometry.has_new_keyframe() && std::ssize(odometry.slots()) == length &&
+         odometry.status() != Status::kCoasting && messages_due(keyframes_) > messages_due(keyframes_ - 1);
 }
 
 std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
   begin_stage(Stage::kReceive);
-  ++frames_;
+  if (odometry.has_new_keyframe()) ++keyframes_;
   association_.next_turn();
   const int64_t now_ns = odometry.body().navigation.t_ns;
   for (; !own_past_.empty() && seconds_between(own_past_.front().first, now_ns) > kMinLoopAgeS; own_past_.pop_front()) {
@@ -106,8 +107,8 @@ void Teammate::tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>&
                                 options_.constraint ? options_.shared_landmarks : 0, options_.shared_poses);
   if (!snapshot) return;
   snapshot->sender = name_;
-  snapshot->last_frame = frames_;
-  snapshot->lasting = frames_ % snapshot->frames == 0;
+  snapshot->last_frame = keyframes_;
+  snapshot->lasting = keyframes_ % snapshot->frames == 0;
   if (snapshot->lasting) ++lasting_windows_;
   snapshot->key = {residence_.session(), lasting_windows_};
   snapshot->world.id = residence_.world();

@@ -45,7 +45,7 @@ class Teammate {
   CatchUp catch_up_;
   SendBudget budget_;
   std::deque<std::pair<int64_t, Snapshot>> own_past_;  ///< With their times, until they are old enough to close a loop.
-  int64_t frames_ = 0;
+  int64_t keyframes_ = 0;
   uint32_t lasting_windows_ = 0;
   std::optional<int64_t> last_query_ns_;
 };

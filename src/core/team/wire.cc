@@ -115,10 +115,7 @@ Window get_window(ByteReader& in) {
     mount.T_imu_cam = get_pose(in);
   }
   window.clones.resize(in.get_count(1, kMaxClones));
-  for (Clone& clone : window.clones) {
-    clone.T_world_imu = get_pose(in);
-    clone.first_position = clone.T_world_imu.translation;
-  }
+  for (Clone& clone : window.clones) clone.T_world_imu = get_pose(in);
   return window;
 }
 

@@ -88,7 +88,7 @@ void WorldMatcher::pair_points(const Odometry& odometry, const StoredWindow& win
   for (const Track& track : odometry.tracks()) {
     const bool is_held = odometry.holds(track);
     const auto& point = own_points_.emplace_back(locate(body.window, track.observations, odometry.sigma_px(),
-                                                        is_held ? &body.landmark(track.landmark).position : nullptr));
+                                                        is_held ? &body.position_of(track.landmark) : nullptr));
     own_tracks_.push_back({&track, track.observations, point ? point->position : Vector3d::Zero()});
     features_.push_back({&track, is_held ? nullptr : &own_tracks_.back()});
   }
@@ -133,7 +133,7 @@ std::optional<WorldTransform> WorldMatcher::solve_drift(const Odometry& odometry
   add_outer_product(moments, stacked.bottomRows(5));
   const Eigen::Matrix4d covariance = moments.topLeftCorner<4, 4>().inverse();
   if (!covariance.allFinite()) return std::nullopt;
-  const Vector3d& pivot = odometry.body().navigation.first_position;
+  const Vector3d& pivot = odometry.body().navigation.T_world_imu.translation;
   const Pose drift = drift_transform(covariance * moments.col(4).head<4>(), pivot);
   return WorldTransform{drift, drift_about(covariance, -(drift.rotation * pivot))};
 }

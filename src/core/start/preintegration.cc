@@ -1,4 +1,4 @@
-#include "odometry/preintegration.h"
+#include "start/preintegration.h"
 
 namespace covey {
 

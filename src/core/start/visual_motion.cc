@@ -1,4 +1,4 @@
-#include "odometry/visual_motion.h"
+#include "start/visual_motion.h"
 
 #include <Eigen/LU>
 #include <algorithm>
@@ -126,7 +126,7 @@ class Adjustment {
       normal(size_, col) += residual / (sigma * sigma);
     };
     for (int axis = 0; axis < 3; ++axis) add(VisualMotion::kGyroBias + axis, -motion_.gyro_bias[axis], kGyroBiasSigma);
-    add(VisualMotion::kScale, 0, 100);
+    add(VisualMotion::kScale, 0, 1e4);
     for (int i = 0; i < kPoseSize; ++i) add(VisualMotion::kFirstKey + i, 0, 1e-7);
   }
 

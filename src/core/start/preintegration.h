@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "filter/imu_buffer.h"
 #include "filter/propagation.h"
-#include "odometry/imu_buffer.h"
 
 namespace covey {
 

@@ -1,5 +1,6 @@
-#include "odometry/inertial_fit.h"
+#include "start/inertial_fit.h"
 
+#include <Eigen/LU>
 #include <algorithm>
 
 #include "filter/chi_square.h"
@@ -12,11 +13,11 @@ constexpr int kFitGravity = 0, kFitVelocity = 3, kFitGyroBias = 6, kFitAccelBias
 using FitVector = LocalState;
 using FitMatrix = Eigen::Matrix<double, kFitSize, kFitSize>;
 
-/// A scene is usually 3 m away, within a factor of e.
-constexpr double kUsualLogScale = -1.1;
-constexpr double kLogScaleSigma = 1;
-constexpr double kLinearScaleSigma = 0.15;
-constexpr double kLeastMovingSpeed = 0.05;
+/// The prior of the scene's range says next to nothing: within two sigmas it spans from 5 cm to 500 m.
+constexpr double kUsualLogScale = -1.6;
+constexpr double kLogScaleSigma = 2.3;
+/// Beyond this sigma of its logarithm, the scale is simply unknown.
+constexpr double kMostScaleSigma = 1;
 constexpr double kSpeedSigma = 10;
 /// Covers the errors of scale and alignment that the filter later takes for bias.
 constexpr double kLeastAccelDensity = 0.008;
@@ -63,6 +64,20 @@ class ScaleFitter {
   }
 
   [[nodiscard]] int degrees_of_freedom() const { return std::max(static_cast<int>(cols_.size()) - 9, 1); }
+
+  /// If the camera's path is no longer than its error, the scale at which that error equals the accelerometer's.
+  [[nodiscard]] std::optional<double> resting_log_scale() const {
+    const int col = VisualMotion::key_col(static_cast<int>(motion_.keys.size()) - 1);
+    const Matrix3d covariance = motion_.covariance.block<3, 3>(col, col);
+    const bool is_stereo =
+        motion_.covariance(VisualMotion::kScale, VisualMotion::kScale) < motion_.scale * motion_.scale;
+    if (is_stereo || std::ranges::any_of(motion_.keys, [&covariance](const Pose& key) {
+          return key.translation.dot(covariance.inverse() * key.translation) > 2 * chi_square_gate(3);
+        })) {
+      return std::nullopt;
+    }
+    return std::log(covariance.trace() / (density_ * density_ * std::pow(imu_.instants.back().t_s, 3))) / 2;
+  }
 
   ScaleFit fit(double log_scale) {
     ScaleFit fit{log_scale, FitVector::Zero(), FitMatrix::Zero()};
@@ -134,6 +149,37 @@ class ScaleFitter {
   Scratch stacked_;
 };
 
+struct ScaleEstimate {
+  double log_scale = kUsualLogScale;
+  double sigma = INFINITY;
+};
+
+// The estimate is that of the mean range, which errs on the large side. Lengths that are too long are off by less than
+// themselves, so the stated uncertainty covers them however little is known.
+ScaleEstimate estimate_scale(ScaleFitter& fitter) {
+  constexpr int kReach = 14;
+  ScaleEstimate estimate;
+  double centre = kUsualLogScale;
+  // Ever finer grids, until one resolves the posterior.
+  double spacing = 3 * kLogScaleSigma / kReach;
+  for (int grid = 0; grid < 5; ++grid, spacing /= 3) {
+    std::vector<ScaleFit> fits;
+    for (int i = -kReach; i <= kReach; ++i) fits.push_back(fitter.fit(centre + i * spacing));
+    const ScaleFit& best = *std::ranges::min_element(fits, {}, &ScaleFit::cost);
+    centre = best.log_scale;
+    Vector3d moments = Vector3d::Zero();
+    for (const ScaleFit& fit : fits) {
+      const double range = std::exp(centre - fit.log_scale);
+      moments += std::exp((best.cost - fit.cost) / 2) * Vector3d(1, range, range * range);
+    }
+    if (!moments.allFinite()) break;
+    estimate = {centre - std::log(moments[1] / moments[0]),
+                std::sqrt(std::max(moments[2] * moments[0] / (moments[1] * moments[1]) - 1, 0.0))};
+    if (estimate.sigma > spacing) break;
+  }
+  return estimate;
+}
+
 ImuState to_world(const FitVector& x, const FitMatrix& covariance, const Vector3d& gyro_bias) {
   ImuState state{in_world(x), 1e-8 * decltype(state.covariance)::Identity()};
   state.navigation.gyro_bias += gyro_bias;
@@ -170,43 +216,34 @@ Eigen::Matrix<double, Navigation::kSize, kFitSize> in_world_jacobian(const Navig
 }
 
 std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Vector3d& p_imu_cam, const ImuNoise& noise) {
-  constexpr int kReach = 12;
   ScaleFitter fitter(motion, p_imu_cam, noise);
-  std::vector<ScaleFit> fits;
-  ScaleFit best{kUsualLogScale, FitVector::Zero(), FitMatrix::Zero()};
-  FitMatrix covariance;
-  double scale_variance = 0;
-  // Ever finer grids, until one resolves the posterior.
-  double spacing = 4 * kLogScaleSigma / kReach;
-  for (int grid = 0; grid < 5 && scale_variance < std::pow(3 * spacing, 2) / 2; ++grid, spacing /= 3) {
-    fits.clear();
-    for (int i = -kReach; i <= kReach; ++i) fits.push_back(fitter.fit(best.log_scale + i * spacing));
-    best = *std::ranges::min_element(fits, {}, &ScaleFit::cost);
-    if (!std::isfinite(best.cost)) return std::nullopt;
-    double total = 0;
-    covariance.setZero();
-    scale_variance = 0;
-    for (const ScaleFit& fit : fits) {
-      const double weight = std::exp((best.cost - fit.cost) / 2);
-      if (weight == 0) continue;
-      total += weight;
-      const FitVector offset = fit.x - best.x;
-      covariance += weight * (fit.covariance + offset.lazyProduct(offset.transpose()));
-      scale_variance += weight * std::pow(fit.log_scale - best.log_scale, 2);
-    }
-    covariance /= total;
-    scale_variance /= total;
+  const double gate = chi_square_gate(fitter.degrees_of_freedom());
+  ScaleEstimate scale;
+  ScaleFit fit;
+  if (const std::optional<double> resting = fitter.resting_log_scale()) {
+    scale = {*resting, 0};
+    fit = fitter.fit(*resting);
   }
+  if (!std::isfinite(fit.cost) || !(fit.chi_square < gate)) {
+    scale = estimate_scale(fitter);
+    fit = fitter.fit(scale.log_scale);
+  }
+  if (!std::isfinite(fit.cost)) return std::nullopt;
 
-  const double speed_sigma = std::sqrt(covariance.diagonal().segment<3>(kFitVelocity).sum());
-  const double scale_sigma = std::sqrt(scale_variance);
-  const bool withholds = scale_sigma > kLinearScaleSigma && best.x.segment<3>(kFitVelocity).norm() > kLeastMovingSpeed;
+  constexpr double kLogStep = 0.01;
+  const FitVector by_scale = (fitter.fit(scale.log_scale + kLogStep).x - fit.x) / kLogStep;
+  const auto with_scale = [&by_scale](const FitMatrix& covariance, double sigma) -> FitMatrix {
+    return covariance + std::pow(std::min(sigma, kMostScaleSigma), 2) * by_scale.lazyProduct(by_scale.transpose());
+  };
+  const double speed_sigma =
+      std::sqrt(with_scale(fit.covariance, scale.sigma).diagonal().segment<3>(kFitVelocity).sum());
   // What the data brought is divided; what was known before them is not.
-  const FitMatrix widened = inverse_of(inverse_of(withholds ? best.covariance : covariance) / kWidening +
-                                       (1 - 1 / kWidening) * prior_information(best.x.head<3>().normalized()));
+  const FitMatrix widened =
+      with_scale(inverse_of(inverse_of(fit.covariance) / kWidening +
+                            (1 - 1 / kWidening) * prior_information(fit.x.head<3>().normalized())),
+                 std::sqrt(kWidening) * scale.sigma);
   if (!widened.allFinite()) return std::nullopt;
-  return InertialFit{to_world(best.x, widened, motion.imu.gyro_bias), withholds ? scale_sigma : 0, speed_sigma,
-                     scale_sigma, best.chi_square / chi_square_gate(fitter.degrees_of_freedom())};
+  return InertialFit{to_world(fit.x, widened, motion.imu.gyro_bias), speed_sigma, scale.sigma, fit.chi_square / gate};
 }
 
 }  // namespace covey

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "odometry/preintegration.h"
+#include "start/preintegration.h"
 
 namespace covey {
 
@@ -29,7 +29,7 @@ struct VisualMotion {
   [[nodiscard]] static int key_col(int key) { return kFirstKey + kPoseSize * key; }
 
   Vector3d gyro_bias = Vector3d::Zero();
-  double scale = 0.3;      ///< Units a metre. Only a second camera tells it.
+  double scale = 0;        ///< Units a metre. Only a second camera tells it.
   std::vector<Pose> keys;  ///< The IMU's rotation, and the camera's position.
   Eigen::MatrixXd covariance;
   double median_miss = 0;  ///< Of the rays, in sigmas.

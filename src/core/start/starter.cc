@@ -1,9 +1,7 @@
-#include "odometry/starter.h"
+#include "start/starter.h"
 
 #include <algorithm>
 #include <map>
-
-#include "odometry/health.h"
 
 namespace covey {
 namespace {
@@ -41,6 +39,12 @@ void append_sights(const Frame& frame, int key, const std::vector<Mount>& mounts
 
 }  // namespace
 
+Frame tracks_of(const Frame& frame, int64_t t_ns) {
+  Frame light{t_ns, {}};
+  for (const View& view : frame.views) light.views.push_back({{}, view.tracks});
+  return light;
+}
+
 void Starter::clear() {
   frames_.clear();
   key_stamps_ns_.clear();
@@ -53,24 +57,34 @@ void Starter::forget_before(int64_t t_ns) {
 
 const Frame& Starter::key_frame(int64_t t_ns) const { return *std::ranges::find(frames_, t_ns, &Frame::t_ns); }
 
-std::optional<InertialFit> Starter::add(int64_t t_ns, const Frame& frame, const std::vector<Mount>& mounts,
-                                        double sigma_px, ImuBuffer& imu, const ImuNoise& noise) {
-  Frame& kept = frames_.emplace_back(Frame{t_ns, {}});
-  for (const View& view : frame.views) kept.views.push_back({{}, view.tracks});
+void Starter::add(int64_t t_ns, const Frame& frame, bool follows_gap) {
+  Frame& kept = frames_.emplace_back(tracks_of(frame, t_ns));
   if (!key_stamps_ns_.empty()) {
     const int64_t last_ns = key_stamps_ns_.back();
-    if (count_common_tracks(key_frame(last_ns), kept) < kFewestCommonTracks || imu.gap_s(last_ns, t_ns) > 0.1) {
+    if (follows_gap || is_broken_) {
+      if (follows_gap) fault_ = StartFault::kImuGaps;
+      forget_before(t_ns);
+    } else if (count_common_tracks(key_frame(last_ns), kept) < kFewestCommonTracks) {
+      // Where tracks all break now and then, this is as much as a start can get.
+      is_broken_ = true;
+      if (key_stamps_ns_.size() >= kFewestKeys) return;
+      fault_ = StartFault::kFewTracks;
       forget_before(t_ns);
     } else if (t_ns - last_ns < kKeySpacingNs) {
-      return std::nullopt;
+      return;
     }
   }
+  is_broken_ = false;
   key_stamps_ns_.push_back(t_ns);
-  if (key_stamps_ns_.size() < kFewestKeys) return std::nullopt;
   while (key_stamps_ns_.size() > kFewestKeys && t_ns - key_stamps_ns_[1] > kLongestStartNs) {
     forget_before(key_stamps_ns_[1]);
   }
+}
 
+std::optional<InertialFit> Starter::fit(const std::vector<Mount>& mounts, double sigma_px, ImuBuffer& imu,
+                                        const ImuNoise& noise) {
+  const int64_t t_ns = frames_.back().t_ns;
+  if (key_stamps_ns_.size() < kFewestKeys || (key_stamps_ns_.back() != t_ns && !is_broken_)) return std::nullopt;
   std::map<int64_t, KeyTrack> by_id;
   for (int key = 0; key < std::ssize(key_stamps_ns_); ++key) {
     append_sights(key_frame(key_stamps_ns_[key]), key, mounts, by_id);
@@ -79,19 +93,24 @@ std::optional<InertialFit> Starter::add(int64_t t_ns, const Frame& frame, const 
   for (auto& [id, track] : by_id) {
     if (track.back().key > track.front().key) tracks.push_back(std::move(track));
   }
-  if (tracks.size() < kFewestCommonTracks) return std::nullopt;
+  const auto fail = [this](StartFault fault) {
+    fault_ = fault;
+    return std::nullopt;
+  };
+  if (tracks.size() < kFewestCommonTracks) return fail(StartFault::kFewTracks);
 
   const auto motion =
       fit_visual_motion({tracks, sigma_px / mounts[0].camera.focal_px(), key_stamps_ns_, imu, noise}, gyro_bias_);
   gyro_bias_.setZero();
-  if (!motion || !(motion->median_miss < kMostMedianMiss)) return std::nullopt;
+  if (!motion || !(motion->median_miss < kMostMedianMiss)) return fail(StartFault::kGyro);
   gyro_bias_ = motion->gyro_bias;
   auto fit = fit_inertial(*motion, mounts[0].T_imu_cam.translation, noise);
   if (!fit || !(fit->misfit < kMostMisfit) || !is_viable(fit->first.navigation, fit->first.covariance)) {
-    return std::nullopt;
+    return fail(StartFault::kAccelerometer);
   }
   const bool is_sharp = fit->misfit < 1 && (fit->speed_sigma < kGoodSpeedSigma || fit->scale_sigma < kGoodScaleSigma);
-  if (!is_sharp && t_ns - key_stamps_ns_.front() <= kLongestStartNs) return std::nullopt;
+  if (!is_sharp && !is_broken_ && t_ns - key_stamps_ns_.front() <= kLongestStartNs) return std::nullopt;
+  fault_ = StartFault::kFilter;
   fit->first.navigation.t_ns = key_stamps_ns_.front();
   return fit;
 }

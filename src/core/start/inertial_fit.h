@@ -1,7 +1,7 @@
 #pragma once
 
-#include "odometry/start.h"
-#include "odometry/visual_motion.h"
+#include "start/first_state.h"
+#include "start/visual_motion.h"
 
 namespace covey {
 
@@ -16,9 +16,6 @@ using LocalState = Eigen::Matrix<double, 12, 1>;
 struct InertialFit {
   /// Its covariance is widened, so that a filter can go over the same data again without counting them twice.
   ImuState first;
-  /// What is left out of that covariance, for a filter cannot bear it while it makes its first landmarks: the sigma of
-  /// the scale, if the robot moves and that is large.
-  double withheld_scale_sigma = 0;
   double speed_sigma = 0;  ///< Of the fit itself, in m/s.
   double scale_sigma = 0;  ///< Of the logarithm of the scale.
   double misfit = 0;       ///< The chi-square of the fit, as a share of its 99% gate.
@@ -26,8 +23,8 @@ struct InertialFit {
 
 /// Finds gravity, the velocity, the biases and the scale that make the accelerometer agree with the camera's motion.
 ///
-/// At any one scale that is nearly linear, so it is solved at many, and these are weighed by how well they fit and by
-/// how usual a scene of that size is. At rest or at a steady speed all fit alike, and the covariance says so.
+/// At any one scale that is nearly linear, so it is solved at many, and these are weighed by how well they fit. At a
+/// steady speed all fit alike, and the covariance says so. A camera that shows no parallax is taken to rest.
 [[nodiscard]] std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Vector3d& p_imu_cam,
                                                       const ImuNoise& noise);
 

@@ -1,4 +1,4 @@
-#include "odometry/imu_buffer.h"
+#include "filter/imu_buffer.h"
 
 #include <gtest/gtest.h>
 

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cmath>
+
+#include "geometry/rotation.h"
+
+namespace covey {
+
+/// Each component, shrunk to zero where noise of this sigma could explain it (Breiman's non-negative garrote).
+[[nodiscard]] inline Vector3d shrunk(const Vector3d& value, double sigma) {
+  constexpr double kSigmas = 3;
+  return value.array() * (1 - std::pow(kSigmas * sigma, 2) / (value.array().square() + 1e-300)).max(0);
+}
+
+/// Keeps of a signal what stands out from its white noise, either at once or over the last fraction of a second.
+class Denoiser {
+ public:
+  /// Takes the signal's mean over the next interval, and returns it without the noise.
+  const Vector3d& add(const Vector3d& mean, double density, double dt_s) {
+    constexpr double kMemoryS = 0.3;
+    const double variance = density * density / dt_s;
+    const double share = 1 - std::exp(-dt_s / kMemoryS);
+    slow_ += share * (mean - slow_);
+    slow_variance_ = (1 - share) * (1 - share) * slow_variance_ + share * share * variance;
+    last_ = shrunk(slow_, std::sqrt(slow_variance_));
+    return last_ += shrunk(mean - last_, std::sqrt(variance));
+  }
+
+  [[nodiscard]] const Vector3d& last() const { return last_; }
+
+ private:
+  Vector3d slow_ = Vector3d::Zero();
+  double slow_variance_ = 0;
+  Vector3d last_ = Vector3d::Zero();
+};
+
+}  // namespace covey

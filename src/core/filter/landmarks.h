@@ -1,0 +1,23 @@
+#pragma once
+
+#include "filter/filter.h"
+#include "filter/track_rows.h"
+
+namespace covey {
+
+/// Delayed initialization: makes a landmark in `slot` from the three rows that were linearized at `point`. It is
+/// anchored on the clone in `anchor`.
+void start_landmark(Filter& filter, Body& body, int slot, const InverseDepthPoint& point, const LandmarkError& error,
+                    int anchor);
+
+/// Gives an anchored landmark another anchor or, for kNoSlot, makes it a position in the world. The point and all that
+/// is known of it stay the same.
+void move_anchor(Filter& filter, Body& body, int slot, int anchor);
+
+/// Adds noise to a landmark's position, of this angle as seen from the robot.
+void let_wander(Filter& filter, const Body& body, int slot, double sigma_rad);
+
+/// Appends a pixel's rows for the landmark in `slot`, which they were linearized at.
+void append_landmark_pixel(const Body& body, int slot, const PixelRows& pixel, Rows& rows);
+
+}  // namespace covey

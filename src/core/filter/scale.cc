@@ -1,0 +1,49 @@
+#include "filter/scale.h"
+
+#include <algorithm>
+
+namespace covey {
+
+double variance_across_velocity(const Navigation& state, const ConstMatrixRef& covariance) {
+  const Eigen::Matrix<double, 3, 6> jacobian = own_velocity_jacobian(state);
+  const Eigen::Matrix<double, 3, 6> half =
+      jacobian.lazyProduct(covariance.block<6, 6>(Navigation::kRotation, Navigation::kRotation));
+  const Matrix3d own = half.lazyProduct(jacobian.transpose());
+  const Vector3d along = state.T_world_imu.rotation.transpose() * state.velocity.normalized();
+  return own.trace() - along.dot(own * along);
+}
+
+// A length weighs as much as its square over its variance.
+void find_scale_row(const Body& body, const ConstMatrixRef& covariance, Eigen::VectorXd& row) {
+  constexpr double kLeastWeight = 4;  // That of a length of two sigmas. A shorter one may be nothing but error.
+  row.setZero(covariance.rows());
+  double total = 0;
+  const int own = body.first_col;
+  const Vector3d& velocity = body.navigation.velocity;
+  const double across = variance_across_velocity(body.navigation, covariance.block<9, 9>(own, own));
+  if (const double weight = velocity.squaredNorm() / across - kLeastWeight; across > 0 && weight > 0) {
+    row.segment<3>(own + Navigation::kVelocity) = weight / velocity.squaredNorm() * velocity;
+    total += weight;
+  }
+  const Vector3d camera = body.navigation.T_world_imu * body.window.mounts[0].T_imu_cam.translation;
+  body.for_each_world_vector([&](int col, const Vector3d& position) {
+    if (col < body.landmark_col(0)) return;
+    const Vector3d sight = position - camera;
+    const Vector3d share = sight / sight.squaredNorm();
+    const double variance = share.dot(
+        (covariance.block<3, 3>(col, col) + covariance.block<3, 3>(own, own) - 2 * covariance.block<3, 3>(own, col)) *
+        share);
+    if (!(variance > 0)) return;
+    row.segment<3>(col) = share / variance;
+    row.segment<3>(own) -= share / variance;
+    total += 1 / variance;
+  });
+  body.for_each_inverse_depth([&](int col, double inverse_depth) {
+    if (!(inverse_depth > 0 && covariance(col, col) > 0)) return;
+    row[col] = -inverse_depth / covariance(col, col);
+    total += inverse_depth * inverse_depth / covariance(col, col);
+  });
+  row /= std::max(total, kLeastWeight);
+}
+
+}  // namespace covey

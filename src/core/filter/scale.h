@@ -1,0 +1,17 @@
+#pragma once
+
+#include "filter/body.h"
+
+namespace covey {
+
+// One camera sees the same if all lengths grow by one factor. The share by which they are all too short is the error of
+// the scale, and only the accelerometer or a second camera tells it.
+
+/// The variance of the velocity across its own direction, which the scale does not affect.
+[[nodiscard]] double variance_across_velocity(const Navigation& state, const ConstMatrixRef& covariance);
+
+/// Makes `row` such that `row' e` is the error of the scale: a weighted mean of the relative errors of the speed and of
+/// the landmarks' ranges. It fades to zero where the state has no length to go by, as at rest with no landmark.
+void find_scale_row(const Body& body, const ConstMatrixRef& covariance, Eigen::VectorXd& row);
+
+}  // namespace covey

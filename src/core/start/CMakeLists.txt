@@ -1,0 +1,3 @@
+covey_layer(start
+  SOURCES first_state.cc inertial_fit.cc offset_search.cc preintegration.cc starter.cc visual_motion.cc
+  DEPENDS covey_filter covey_vision)

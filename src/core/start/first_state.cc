@@ -1,0 +1,104 @@
+#include "start/first_state.h"
+
+#include "covey/error.h"
+#include "filter/propagation.h"
+#include "filter/scale.h"
+
+namespace covey {
+namespace {
+
+/// A shutter that nobody has measured may take a whole frame of a video camera, which is two of these.
+constexpr double kUnknownReadoutSigmaS = 0.015;
+/// What the data sheets of consumer IMUs allow.
+constexpr double kImuScaleSigma = 0.008;
+constexpr double kMisalignmentSigmaRad = 0.004;
+
+}  // namespace
+
+Body make_body(const Calibration& calibration, const Refined& refined, int clones, int landmarks) {
+  Body body;
+  body.time_offset_s = calibration.time_offset_s;
+  for (const CameraCalibration& camera : calibration.cameras) {
+    body.window.mounts.push_back(
+        {Camera(camera), {renormalized(camera.T_imu_cam.rotation), camera.T_imu_cam.translation}, camera.readout_s});
+  }
+  body.refines_imu_axes = refined.imu;
+  body.window.refines_readout = refined.readout;
+  body.window.clones.resize(clones);
+  body.landmarks.resize(landmarks);
+  return body;
+}
+
+ImuState known_state(const InitialState& state) {
+  const auto finite = [](const std::optional<Vector3d>& value) { return !value || value->allFinite(); };
+  if (!state.T_world_imu.rotation.isUnitary(1e-2) || !finite(state.T_world_imu.translation) ||
+      !finite(state.velocity) || !finite(state.gyro_bias) || !finite(state.accel_bias)) {
+    throw InputError("the first state is not a finite pose, velocity and biases; check where it came from");
+  }
+  ImuState first;
+  Navigation& navigation = first.navigation;
+  navigation.t_ns = state.t_ns;
+  navigation.T_world_imu = {renormalized(state.T_world_imu.rotation), state.T_world_imu.translation};
+  navigation.velocity = state.velocity.value_or(Vector3d::Zero());
+  navigation.gyro_bias = state.gyro_bias.value_or(Vector3d::Zero());
+  navigation.accel_bias = state.accel_bias.value_or(Vector3d::Zero());
+
+  // What motion capture, and a velocity and biases fitted to it, are good to.
+  Eigen::Matrix<double, Navigation::kSize, 1> sigmas;
+  sigmas << Vector3d::Constant(0.001), 0.002, 0.002, 0.0005, Vector3d::Constant(state.velocity ? 0.005 : 0.5),
+      Vector3d::Constant(state.gyro_bias ? 0.0005 : 0.05), Vector3d::Constant(state.accel_bias ? 0.01 : 0.15);
+  first.covariance = sigmas.cwiseAbs2().asDiagonal();
+  return first;
+}
+
+void start_body(Filter& filter, Body& body, const ImuState& first, const Refined& refined) {
+  body.navigation = first.navigation;
+  filter.covariance().block<Navigation::kSize, Navigation::kSize>(body.first_col, body.first_col) = first.covariance;
+
+  const auto set_sigma = [&filter](int col, int cols, double sigma) {
+    filter.covariance().diagonal().segment(col, cols).setConstant(sigma * sigma);
+  };
+  // What an offline calibration is good to.
+  if (refined.time_offset) set_sigma(body.time_offset_col(), 1, 0.005);
+  int col = body.window_col();
+  for (size_t i = 0; i < body.window.mounts.size(); ++i, col += kMountSize) {
+    if (refined.extrinsics) {
+      set_sigma(col, 3, 0.005);
+      set_sigma(col + 3, 3, 0.003);
+    }
+    if (refined.intrinsics) {
+      set_sigma(col + kPoseSize, 4, 1);
+      set_sigma(col + kPoseSize + 4, 2, 0.003);
+      set_sigma(col + kPoseSize + 6, 2, 0.0003);
+    }
+    const int readout_col = body.window_col() + body.window.readout_col(static_cast<int>(i));
+    if (refined.readout)
+      set_sigma(readout_col, 1, body.window.mounts[i].readout_s == 0 ? kUnknownReadoutSigmaS : 0.003);
+  }
+  if (!refined.imu) return;
+
+  set_sigma(body.imu_axes_col(), ImuAxes::kSize, kMisalignmentSigmaRad);
+  for (int i = 0; i < 6; ++i) set_sigma(body.imu_axes_col() + i / 3 * ImuAxes::kAccel + i % 3 * 4, 1, kImuScaleSigma);
+  // The first biases hold what these errors make of gravity.
+  Rows biases;
+  biases.add_group(6);
+  biases.add_block(body.first_col + Navigation::kGyroBias, 6).setIdentity();
+  biases.add_block(body.imu_axes_col(), ImuAxes::kSize) =
+      -bias_by_axes(Vector3d::Zero(), kGravity * body.navigation.T_world_imu.rotation.row(2).transpose());
+  filter.assign(body.first_col + Navigation::kGyroBias, biases, Eigen::MatrixXd::Zero(6, 6).eval());
+}
+
+bool is_viable(const Navigation& state, const ConstMatrixRef& covariance) {
+  constexpr double kMostGyroBias = 0.5;
+  constexpr double kMostAccelBias = 3;
+  constexpr double kMostSpeed = 300;
+  // Beyond this, triangulation has no baseline to go by, and a new start is quicker and safer than the updates. The
+  // speed itself may be as uncertain as the scale is.
+  const double most_sigma = 1.2 + 0.2 * state.velocity.norm();
+  return state.T_world_imu.translation.allFinite() && state.T_world_imu.rotation.allFinite() &&
+         covariance.allFinite() && covariance.diagonal().minCoeff() >= 0 && state.velocity.norm() < kMostSpeed &&
+         state.gyro_bias.norm() < kMostGyroBias && state.accel_bias.norm() < kMostAccelBias &&
+         variance_across_velocity(state, covariance) < most_sigma * most_sigma;
+}
+
+}  // namespace covey

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "covey/estimate.h"
+#include "filter/filter.h"
+
+namespace covey {
+
+/// The name of the world that known first states are in.
+inline constexpr const char* kKnownWorld = "groundtruth";
+
+/// The parts of the calibration that the filter refines.
+struct Refined {
+  bool intrinsics = true;
+  bool extrinsics = true;
+  bool time_offset = true;
+  bool readout = false;
+  bool imu = false;
+};
+
+/// A state with this calibration and room for so many clones and landmarks.
+[[nodiscard]] Body make_body(const Calibration& calibration, const Refined& refined, int clones, int landmarks);
+
+/// The IMU's state, with the covariance of its errors.
+struct ImuState {
+  Navigation navigation;
+  Eigen::Matrix<double, Navigation::kSize, Navigation::kSize> covariance;
+};
+
+/// Throws InputError if `state` is not finite.
+[[nodiscard]] ImuState known_state(const InitialState& state);
+
+/// Sets the IMU's state, and the first covariance of it and of the calibration.
+void start_body(Filter& filter, Body& body, const ImuState& first, const Refined& refined);
+
+/// Whether an estimate is finite and physically possible, and knows its velocity well enough to go on.
+[[nodiscard]] bool is_viable(const Navigation& state, const ConstMatrixRef& covariance);
+
+}  // namespace covey

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <deque>
+
+#include "start/inertial_fit.h"
+
+namespace covey {
+
+/// A frame without its images, and with another stamp.
+[[nodiscard]] Frame tracks_of(const Frame& frame, int64_t t_ns);
+
+/// The test of the start that the data have failed.
+enum class StartFault : uint8_t { kTooShort, kImuGaps, kFewTracks, kGyro, kAccelerometer, kFilter };
+
+/// Finds a first state from the last second or two of tracks and IMU samples, at rest or in motion.
+class Starter {
+ public:
+  /// The frames so far, with their tracks but no images, stamped on the IMU's clock.
+  [[nodiscard]] const std::deque<Frame>& frames() const { return frames_; }
+
+  void clear();
+
+  /// Takes a frame's tracks. `follows_gap` says that the IMU's samples since the last frame are of no use.
+  void add(int64_t t_ns, const Frame& frame, bool follows_gap);
+
+  /// The state at the first of frames(), once that is known well enough. Call it after add().
+  [[nodiscard]] std::optional<InertialFit> fit(const std::vector<Mount>& mounts, double sigma_px, ImuBuffer& imu,
+                                               const ImuNoise& noise);
+
+  /// Of the last attempt. A state that fit() has returned can fail only in the filter.
+  [[nodiscard]] StartFault fault() const { return fault_; }
+
+ private:
+  void forget_before(int64_t t_ns);
+  [[nodiscard]] const Frame& key_frame(int64_t t_ns) const;
+
+  std::deque<Frame> frames_;
+  std::vector<int64_t> key_stamps_ns_;
+  StartFault fault_ = StartFault::kTooShort;
+  bool is_broken_ = false;                 ///< The newest frame has nothing in common with the keyframes.
+  Vector3d gyro_bias_ = Vector3d::Zero();  ///< Of the last fit, if that was good.
+};
+
+}  // namespace covey
