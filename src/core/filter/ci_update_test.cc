@@ -38,21 +38,24 @@ class HiddenCorrelation {
   /// Whether the covariance that `update` states is at least that of the error which it really leaves.
   template <class Update>
   bool is_bounded_after(const Update& update) {
-    // The gain is read off the real update, one unit residual at a time.
+    // The gain is read off the real update, one unit residual at a time. The covariance is that of a last update with
+    // no residual, which leaves the estimate, and so the meaning of its errors, where they were.
     MatrixXd gain(kSize, H_.rows());
     MatrixXd stated;
-    for (Eigen::Index i = 0; i < H_.rows(); ++i) {
+    for (Eigen::Index i = 0; i <= H_.rows(); ++i) {
       Filter filter;
-      const Body& body = filter.add_body({});
-      filter.covariance() = testing::times(own_, own_.transpose());
+      const Body& body = filter.add_body(testing::random_body(random_, 0));
+      filter.covariance().topLeftCorner(kSize, kSize) = testing::times(own_, own_.transpose());
       rows_.own.clear();
-      rows_.own.add_group(static_cast<int>(H_.rows()))[i] = 1e-3;
+      auto residual = rows_.own.add_group(static_cast<int>(H_.rows()));
+      if (i < H_.rows()) residual[i] = 1e-3;
       rows_.own.add_block(0, kSize) = H_;
       update(filter, body, rows_, weights_);
+      stated = filter.covariance().topLeftCorner(kSize, kSize);
+      if (i == H_.rows()) break;
       const Navigation& state = body.navigation;
       gain.col(i) << state.T_world_imu.translation, log_so3(state.T_world_imu.rotation), state.velocity,
           state.gyro_bias, state.accel_bias, body.time_offset_s;
-      stated = filter.covariance();
     }
     gain /= 1e-3;
     const MatrixXd error = own_ - testing::times(gain, testing::times(H_, own_) + peers_);
@@ -82,6 +85,7 @@ TEST(CiUpdate, BoundsTheTrueErrorUnderAnyHiddenCorrelation) {
               update.predict(filter, body, rows, {.spare_calibration = spare});
               const PoseCovariance foreseen = update.pose_covariance_after(weights);
               EXPECT_TRUE(update.apply(filter, weights));
+              if (rows.own.residual().norm() > 0) return;
               EXPECT_LT(testing::relative_difference(foreseen, filter.covariance().topLeftCorner(6, 6)), 1e-9);
             }))
         << "seed " << seed;

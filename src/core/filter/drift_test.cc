@@ -12,8 +12,7 @@ class Drift : public ::testing::Test {
  protected:
   Drift() {
     body.navigation.T_world_imu = body.window.clones[0].T_world_imu;
-    body.navigation.first_position = body.navigation.T_world_imu.translation;
-    body.navigation.velocity = body.navigation.first_velocity = random.vector3();
+    body.navigation.velocity = random.vector3();
     filter.covariance() = before = testing::random_covariance(random, filter.size());
   }
 

@@ -21,6 +21,7 @@ class RandomFilter : public ::testing::Test {
   MatrixXd prior = testing::random_covariance(random, n);
 };
 
+// These bodies have no length to take a scale from, so their covariance is carried along by their rotations alone.
 TEST_F(RandomFilter, UpdateIsTheTextbookOneAndReachesEveryBody) {
   Rows rows;
   for (int group = 0; group < 6; ++group) {
@@ -31,8 +32,17 @@ TEST_F(RandomFilter, UpdateIsTheTextbookOneAndReachesEveryBody) {
   const MatrixXd H = testing::dense_jacobian(rows, n);
   const MatrixXd S = testing::sandwich(H, prior) + MatrixXd::Identity(H.rows(), H.rows());
   const MatrixXd gain = testing::times(testing::times(prior, H.transpose()), testing::inverse(S));
+  MatrixXd carry = MatrixXd::Identity(n, n);
+  const auto add_turns = [&](double sign) {
+    for (const Body* body : {&first, &second}) {
+      carry.middleCols(body->first_col + Navigation::kRotation, 3) += sign * testing::turn_directions(*body, n);
+    }
+  };
+  add_turns(-1);
   ASSERT_TRUE(filter.update(rows));
-  EXPECT_LT(testing::relative_difference(filter.covariance(), prior - testing::sandwich(gain, S)), 1e-12);
+  add_turns(1);
+  const MatrixXd textbook = prior - testing::sandwich(gain, S);
+  EXPECT_LT(testing::relative_difference(filter.covariance(), testing::sandwich(carry, textbook)), 1e-12);
   const MatrixXd error = testing::times(gain, rows.residual());
   EXPECT_NEAR(first.navigation.velocity.x(), error(Navigation::kVelocity), 1e-12);
   EXPECT_NEAR(second.time_offset_s, error(second.time_offset_col()), 1e-12);

@@ -15,8 +15,7 @@ class Propagation : public ::testing::Test {
   Propagation() {
     for (int64_t i = 0; i <= 100; ++i) samples.push_back(scene.exact_imu(i * testing::Scene::kImuPeriodNs));
     start.T_world_imu = scene.pose(0);
-    start.first_position = start.T_world_imu.translation;
-    start.velocity = start.first_velocity = scene.first_state().velocity.value();
+    start.velocity = scene.first_state().velocity.value();
   }
 
   static VectorXd difference(const Navigation& a, const Navigation& b) {
@@ -27,12 +26,12 @@ class Propagation : public ::testing::Test {
     return error;
   }
 
-  /// The error that turning the world about z causes, at the first estimates.
+  /// The error that turning the world about z causes.
   static VectorXd yaw_direction(const Navigation& state) {
     VectorXd direction = VectorXd::Zero(Navigation::kSize);
-    direction.segment<3>(Navigation::kPosition) = Vector3d::UnitZ().cross(state.first_position);
+    direction.segment<3>(Navigation::kPosition) = Vector3d::UnitZ().cross(state.T_world_imu.translation);
     direction[Navigation::kYaw] = 1;
-    direction.segment<3>(Navigation::kVelocity) = Vector3d::UnitZ().cross(state.first_velocity);
+    direction.segment<3>(Navigation::kVelocity) = Vector3d::UnitZ().cross(state.velocity);
     return direction;
   }
 

@@ -12,10 +12,20 @@ inline Body random_body(Random& random, int clones, Distortion model = Distortio
   const CameraCalibration camera = camera_calibration(model);
   body.window.mounts.push_back({Camera(camera), camera.T_imu_cam});
   for (int i = 0; i < clones; ++i) {
-    const Pose pose{exp_so3(0.1 * random.vector3()), 0.3 * random.vector3()};
-    body.window.clones.push_back({pose, pose.translation});
+    body.window.clones.push_back({{exp_so3(0.1 * random.vector3()), 0.3 * random.vector3()}});
   }
   return body;
+}
+
+/// The errors that a turn of the whole world about its origin causes, one column for each axis.
+inline Eigen::MatrixXd turn_directions(const Body& body, Eigen::Index size) {
+  Eigen::MatrixXd directions = Eigen::MatrixXd::Zero(size, 3);
+  body.for_each_world_vector([&](int col, const Vector3d& vector) { directions.middleRows(col, 3) = -skew(vector); });
+  directions.middleRows(body.first_col + Navigation::kRotation, 3).setIdentity();
+  for (int slot = 0; slot < std::ssize(body.window.clones); ++slot) {
+    directions.middleRows(body.clone_col(slot) + Navigation::kRotation, 3).setIdentity();
+  }
+  return directions;
 }
 
 inline Eigen::MatrixXd random_covariance(Random& random, Eigen::Index size) {

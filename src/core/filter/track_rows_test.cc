@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "filter/chi_square.h"
 #include "filter/null_rows.h"
 #include "filter/test_states.h"
 #include "testing/jacobian.h"
@@ -28,9 +29,9 @@ MatrixXd dense_track(const TrackRows& track) {
 
 class OneTrack : public ::testing::TestWithParam<Distortion> {
  protected:
-  TrackRows linearized(const Window& at, const Landmark& landmark) const {
+  TrackRows linearized(const Window& at, const Vector3d& position) const {
     TrackRows rows;
-    EXPECT_TRUE(linearize(at, observations, landmark, 0.7, rows));
+    EXPECT_TRUE(linearize(at, observations, homogeneous(position), 0.7, rows));
     return rows;
   }
 
@@ -45,29 +46,29 @@ INSTANTIATE_TEST_SUITE_P(TrackRows, OneTrack,
                          ::testing::Values(Distortion::kRadialTangential, Distortion::kEquidistant));
 
 TEST_P(OneTrack, JacobianIsNumerical) {
-  EXPECT_TRUE(testing::is_jacobian(
-      dense_track(linearized(window, {point, point})).leftCols(n + 3), [&](const VectorXd& error) -> VectorXd {
-        Window moved = window;
-        correct_window(moved, error);
-        return -dense_track(linearized(moved, {point + error.tail<3>(), point})).col(n + 3);
-      }));
+  EXPECT_TRUE(testing::is_jacobian(dense_track(linearized(window, point)).leftCols(n + 3),
+                                   [&](const VectorXd& error) -> VectorXd {
+                                     Window moved = window;
+                                     correct_window(moved, error);
+                                     return -dense_track(linearized(moved, point + error.tail<3>())).col(n + 3);
+                                   }));
 }
 
 TEST_P(OneTrack, TellsNothingOfGlobalYawAfterAnUpdate) {
   correct_window(window, 0.01 * random.matrix(n, 1));
+  point += 0.1 * random.vector3();
   VectorXd yaw = VectorXd::Zero(n + 4);
   for (int slot = 0; slot < 5; ++slot) {
-    yaw.segment<3>(window.clone_col(slot)) = Vector3d::UnitZ().cross(window.clones[slot].first_position);
+    yaw.segment<3>(window.clone_col(slot)) = Vector3d::UnitZ().cross(window.clones[slot].T_world_imu.translation);
     yaw[window.clone_col(slot) + Navigation::kYaw] = 1;
   }
   yaw.segment<3>(n) = Vector3d::UnitZ().cross(point);
-  EXPECT_LT(testing::times(dense_track(linearized(window, {point + 0.1 * random.vector3(), point})), yaw).norm(),
-            1e-10);
+  EXPECT_LT(testing::times(dense_track(linearized(window, point)), yaw).norm(), 1e-10);
 }
 
 TEST_P(OneTrack, PointBehindTheCameraIsRefused) {
   TrackRows rows;
-  EXPECT_FALSE(linearize(window, observations, {-point, -point}, 1, rows));
+  EXPECT_FALSE(linearize(window, observations, homogeneous(-point), 1, rows));
 }
 
 TEST_P(OneTrack, LandmarkErrorIsHowTheTriangulationMovesWithTheWindow) {
@@ -75,7 +76,7 @@ TEST_P(OneTrack, LandmarkErrorIsHowTheTriangulationMovesWithTheWindow) {
   const auto solved = [&](const Window& at) {
     LandmarkRows rows;
     LandmarkError error;
-    split_by_landmark(linearized(at, {point, point}), rows);
+    split_by_landmark(linearized(at, point), rows);
     solve_for_landmark(rows, error);
     return error;
   };
@@ -97,7 +98,7 @@ TEST_P(OneTrack, NullRowsHoldAllThatTheProjectedTracksDo) {
     for (int i = 0; i < tracks; ++i) {
       const Vector3d p = point + 0.3 * random.vector3();
       observations = testing::observe(window, p, 0.7, random);
-      const TrackRows track = linearized(window, {p, p});
+      const TrackRows track = linearized(window, p);
       LandmarkRows landmark_rows;
       split_by_landmark(track, landmark_rows);
       null_rows.add(track, landmark_rows);
@@ -121,10 +122,10 @@ TEST_P(OneTrack, GatePassesNinetyNineInAHundredAndStopsAJump) {
   const MatrixXd covariance = kSigma * kSigma * MatrixXd::Identity(n, n);
   NullRows null_rows;
   const auto passes = [&] {
-    const TrackRows track = linearized(window, {point, point});
+    const TrackRows track = linearized(window, point);
     LandmarkRows landmark_rows;
     split_by_landmark(track, landmark_rows);
-    return null_rows.is_plausible(track, landmark_rows, covariance);
+    return null_rows.squared_distance(track, landmark_rows, covariance) < chi_square_gate(2 * 5 - 3);
   };
   int failures = 0;
   for (int trial = 0; trial < 2000; ++trial) {

@@ -119,9 +119,9 @@ TEST(Odometry, DoesNotTakeSlowSteadyMotionForRest) {
   EXPECT_GT(flight.odometry.estimate().covariance(1, 1), 0.25 * unaided.odometry.estimate().covariance(1, 1));
 }
 
-TEST(Odometry, GuessedRangesFollowMotionTooSlowToTriangulate) {
+TEST(Odometry, KeyframesFollowMotionTooSlowForTheLastFramesToTriangulate) {
   for (const double speed : {0.004, 0.01, 0.02}) {
-    Flight flight({.pace = 0, .drift_m_s = speed}, {.tracker = {}, .guess_depths = true});
+    Flight flight({.pace = 0, .drift_m_s = speed}, {.tracker = {}, .keyframes = true});
     const double worst_m = flight.fly(300);
     EXPECT_LT(worst_m, 0.02 + 0.5 * 30 * speed) << speed;
     EXPECT_EQ(flight.odometry.resets(), 0);
@@ -168,15 +168,6 @@ TEST(Odometry, GivesNoPoseThatIsNotFiniteEvenIfItMayNotRecover) {
     }
     EXPECT_EQ(flight.odometry.resets(), recover ? 1 : 0);
   }
-}
-
-TEST(InverseRangeStep, JacobianIsNumerical) {
-  const Vector3d before(1, 2, 2);
-  const InverseRangeStep step(before, 1.3 * before);
-  EXPECT_NEAR(1 / step.sight.norm(), 0.7 / 3, 1e-12);
-  EXPECT_TRUE(testing::is_jacobian(step.jacobian, [&](const Eigen::VectorXd& error) -> Eigen::VectorXd {
-    return InverseRangeStep(before, 1.3 * before + error).sight;
-  }));
 }
 
 TEST(Odometry, RefinesAWrongCalibration) {

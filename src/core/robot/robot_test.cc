@@ -105,7 +105,8 @@ TEST(Robot, ClosesLoopsOnItsOwnPast) {
   EXPECT_LT(variance_m2("team"), 0.5 * variance_m2("indp-slam"));
 }
 
-// Four seconds without tracks leave a large drift, and first estimates that its correction would make stale.
+// Four seconds without tracks leave a large drift, whose correction moves the estimate far from where it was
+// linearized.
 TEST(Robot, StaysHonestThroughALargeLoopCorrection) {
   struct Blindfold {
     Robot& robot;

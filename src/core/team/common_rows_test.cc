@@ -19,7 +19,7 @@ class Common : public ::testing::Test {
     history.add(testing::Flight({.seed = 2, .phase = 0.5, .noisy = false}).snapshot("b"));
     history.add(testing::Flight({.seed = 3, .phase = -0.5, .noisy = false}).snapshot("c"));
     for (const Track& track : own.odometry.tracks()) {
-      if (track.landmark != kNoSlot) add({&track, nullptr});
+      if (own.odometry.holds(track)) add({&track, nullptr});
     }
     for (const FinishedTrack& finished : own.odometry.finished().first(6)) add({finished.track, &finished});
   }
@@ -56,8 +56,7 @@ class Common : public ::testing::Test {
 constexpr double kRowsTolerance = 2e-3;
 
 TEST_F(Common, OwnJacobianIsNumerical) {
-  Body body = own.odometry.body();
-  for (Clone& clone : body.window.clones) clone.first_position = clone.T_world_imu.translation;
+  const Body& body = own.odometry.body();
   const CommonRows rows = build(body);
   ASSERT_TRUE(std::ranges::any_of(rows.groups(), &CommonRows::Group::is_constraint));
   EXPECT_TRUE(testing::is_jacobian(
