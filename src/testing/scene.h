@@ -92,11 +92,17 @@ class Scene {
   std::vector<TrackPoint> tracks(int64_t t_ns) {
     const CameraCalibration& lens = options_.calibration.cameras[0];
     const Camera camera(lens);
-    const Pose T_cam_world = (pose(1e-9 * static_cast<double>(t_ns)) * lens.T_imu_cam).inverse();
+    const double t_s = 1e-9 * static_cast<double>(t_ns);
+    const Pose T_cam_world = (pose(t_s) * lens.T_imu_cam).inverse();
     const double sigma_px = options_.noisy ? 1 : 0;
     std::vector<TrackPoint> points;
     for (int i = 0; i < std::ssize(landmarks_); ++i) {
-      const auto pixel = camera.project(T_cam_world * landmarks_[i]);
+      auto pixel = camera.project(T_cam_world * landmarks_[i]);
+      // Under a rolling shutter the row decides the pose, and the pose the row.
+      for (int step = 0; step < 5 && lens.readout_s != 0 && pixel; ++step) {
+        const double delay_s = lens.readout_s * (pixel->y() - (lens.height - 1) / 2.0) / lens.height;
+        pixel = camera.project((pose(t_s + delay_s) * lens.T_imu_cam).inverse() * landmarks_[i]);
+      }
       if (!pixel || !camera.contains(*pixel, 5)) continue;
       points.push_back({(frames_ + i) / 40 * 100 + i, static_cast<float>(pixel->x() + sigma_px * random_.normal()),
                         static_cast<float>(pixel->y() + sigma_px * random_.normal()), ids_[i]});

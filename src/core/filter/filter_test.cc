@@ -104,4 +104,28 @@ TEST_F(RandomFilter, AssignIsALinearMapInPlaceOrElsewhere) {
   }
 }
 
+TEST_F(RandomFilter, AssignTakesBlocksThatOverlapEachOtherAndTheirTarget) {
+  Rows rows;
+  rows.add_group(3);
+  for (const int col : {2, 5, 29, n - 6}) rows.add_block(col, 6) = random.matrix(3, 6);
+  const MatrixXd noise = testing::random_covariance(random, 3);
+  MatrixXd map = MatrixXd::Identity(n, n);
+  map.middleRows(30, 3) = testing::dense_jacobian(rows, n);
+  MatrixXd expected = testing::sandwich(map, prior);
+  expected.block(30, 30, 3, 3) += noise;
+  filter.assign(30, rows, noise);
+  EXPECT_LT(testing::relative_difference(filter.covariance(), expected), 1e-13);
+}
+
+TEST_F(RandomFilter, PairCovarianceIsThatOfTheDenseRows) {
+  Rows rows;
+  rows.add_group(2);
+  for (const auto& [col, cols] : {std::pair(40, 6), std::pair(3, 14), std::pair(42, 1), std::pair(40, 6)}) {
+    rows.add_block(col, cols) = random.matrix(2, cols);
+  }
+  EXPECT_LT(testing::relative_difference(rows.pair_covariance(filter.covariance()),
+                                         testing::sandwich(testing::dense_jacobian(rows, n), prior)),
+            1e-13);
+}
+
 }  // namespace covey

@@ -40,6 +40,19 @@ class Propagation : public ::testing::Test {
     return state;
   }
 
+  /// The covariance after the samples, of a body with one clone that refines the IMU's axes.
+  [[nodiscard]] Eigen::MatrixXd propagated(const Eigen::MatrixXd& prior, const ImuNoise& white) const {
+    testing::Random random(1);
+    Body blank = testing::random_body(random, 1);
+    blank.refines_imu_axes = true;
+    blank.navigation = start;
+    Filter filter;
+    Body& body = filter.add_body(blank);
+    filter.covariance().topLeftCorner(prior.rows(), prior.cols()) = prior;
+    Propagator().propagate_and_clone(filter, body, samples, noise, white, 0);
+    return filter.covariance();
+  }
+
   testing::Scene scene{{.pace = 2}};
   std::vector<ImuSample> samples;
   Navigation start;
@@ -100,6 +113,52 @@ TEST_F(Propagation, NoiseMatchesSimulatedReadings) {
     nees += testing::sandwich(difference(truth, integrated(start, readings)).transpose(), information)(0) / kTrials;
   }
   EXPECT_NEAR(nees, Navigation::kSize, 1);
+}
+
+TEST_F(Propagation, BiasByAxesIsNumerical) {
+  testing::Random random(3);
+  ImuAxes axes;
+  axes.correct(0.02 * random.matrix(ImuAxes::kSize, 1));
+  const ImuSample reading = axes.corrected(samples[0]);
+  EXPECT_TRUE(testing::is_jacobian(bias_by_axes(reading.gyro, reading.accel), [&](const VectorXd& error) {
+    ImuAxes moved = axes;
+    moved.correct(error);
+    const ImuSample truth = moved.corrected(samples[0]);
+    return (VectorXd(6) << reading.gyro - truth.gyro, reading.accel - truth.accel).finished();
+  }));
+}
+
+// With a unit covariance of the axes alone, the state's covariance with them is its Jacobian by them. That takes each
+// eighth of a second at its mean readings, and so is good to a hundredth.
+TEST_F(Propagation, JacobianByTheAxesIsNumerical) {
+  constexpr int kAxesCol = Navigation::kSize + 1;
+  VectorXd variances = VectorXd::Zero(kAxesCol + ImuAxes::kSize);
+  variances.tail(ImuAxes::kSize).setOnes();
+  const Eigen::MatrixXd covariance = propagated(variances.asDiagonal(), {0, 0, 0, 0});
+  const Navigation end = integrated(start, samples);
+  EXPECT_TRUE(testing::is_jacobian(
+      covariance.block(0, kAxesCol, Navigation::kSize, ImuAxes::kSize),
+      [&](const VectorXd& error) {
+        ImuAxes axes;
+        axes.correct(error);
+        std::vector<ImuSample> corrected = samples;
+        for (ImuSample& sample : corrected) sample = axes.corrected(sample);
+        return difference(integrated(start, corrected), end);
+      },
+      0.01));
+}
+
+// Noise this large hides much of the acceleration, so that the propagator treats it as an error of scale.
+TEST_F(Propagation, AnUncertainGlobalYawStaysThatAndNothingElse) {
+  const ImuNoise white{0.01, 0, 0.2, 0};
+  const Eigen::MatrixXd prior = 1e-4 * Eigen::MatrixXd::Identity(Navigation::kSize, Navigation::kSize);
+  const VectorXd before = yaw_direction(start);
+  const Eigen::MatrixXd added =
+      propagated(prior + testing::times(before, before.transpose()), white) - propagated(prior, white);
+  VectorXd after = VectorXd::Zero(added.rows());
+  after.head(Navigation::kSize) = yaw_direction(integrated(start, samples));
+  after.tail(kPoseSize) = after.head(kPoseSize);
+  EXPECT_LT(testing::relative_difference(added, testing::times(after, after.transpose())), 1e-9);
 }
 
 }  // namespace covey

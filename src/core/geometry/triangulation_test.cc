@@ -45,4 +45,27 @@ TEST(Triangulation, RefusesRaysFromOnePlaceAndRaysThatDiverge) {
   EXPECT_FALSE(triangulate(rays));
 }
 
+TEST(Triangulation, InverseDepthIsUnbiasedAndAsUncertainAsStatedOutToTheHorizon) {
+  testing::Random random(4);
+  for (const double range_m : {4.0, 1e9}) {
+    const Vector3d point(0, 0, range_m);
+    const InverseDepthFit exact = fit_inverse_depth(rays_to(point, 0.03, 0, random));
+    EXPECT_NEAR(exact.point.inverse_depth(), 1 / (point - exact.point.T_world_anchor.translation).norm(), 1e-6);
+    Eigen::ArrayXd sigmas(1000);
+    for (double& miss : sigmas) {
+      const double found = fit_inverse_depth(rays_to(point, 0.03, 1e-3, random)).point.inverse_depth();
+      miss = (found - exact.point.inverse_depth()) * exact.baseline_m / 1e-3;
+    }
+    EXPECT_NEAR(sigmas.mean(), 0, 0.1) << range_m;
+    EXPECT_NEAR(std::sqrt(sigmas.square().mean()), 1, 0.1) << range_m;
+  }
+}
+
+TEST(Triangulation, RaysFromOnePlaceGiveADirectionAndNoBaseline) {
+  testing::Random random(5);
+  const InverseDepthFit fit = fit_inverse_depth(rays_to({0, 0, 3}, 0, 1e-3, random));
+  EXPECT_EQ(fit.baseline_m, 0);
+  EXPECT_LT((fit.point.homogeneous().sight_from(Vector3d::Zero()) - Vector3d::UnitZ()).norm(), 5e-3);
+}
+
 }  // namespace covey

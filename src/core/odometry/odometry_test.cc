@@ -170,6 +170,24 @@ TEST(Odometry, GivesNoPoseThatIsNotFiniteEvenIfItMayNotRecover) {
   }
 }
 
+TEST(Odometry, CountsAnUpdateThatFailsAndStartsAgainIfAllDo) {
+  Flight flight({});
+  flight.fly(30);
+  RobotSummary summary;
+  flight.odometry.summarize(summary);
+  EXPECT_EQ(summary.failed_updates, 0);
+
+  // A negative variance of the focal length leaves the innovation's covariance without a Cholesky factor.
+  const int col = flight.odometry.body().window_col() + kPoseSize;
+  flight.filter.marginalize(col, 1);
+  flight.filter.covariance()(col, col) = -1e3;
+  flight.fly(60);
+  flight.odometry.summarize(summary);
+  EXPECT_GT(summary.failed_updates, 0);
+  EXPECT_EQ(summary.resets, 1);
+  EXPECT_EQ(summary.status, Status::kTracking);
+}
+
 TEST(Odometry, RefinesAWrongCalibration) {
   Calibration truth = testing::calibration();
   truth.time_offset_s = 0.008;

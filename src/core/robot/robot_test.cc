@@ -137,14 +137,14 @@ TEST(Robot, WrongMatchesDoNotMisleadIt) {
 }
 
 TEST(Robot, OneThatComesLateCatchesUpWithinTheBudget) {
-  const auto windows_heard = [](const char* catch_up) {
+  for (const bool catch_up : {true, false}) {
     Settings settings;
-    settings.set("team.catch_up", catch_up);
+    settings.set("team.catch_up", catch_up ? "true" : "false");
     settings.set("team.budget_kb_s", "25");
     TestTeam team(settings, two_paths());
     for (int frame = 0; frame < 150; ++frame) team.scenes[0].feed(team.robots[0]);
     const size_t missed = team.robots[0].take_messages().size();
-    EXPECT_EQ(missed, 12);
+    ASSERT_GT(missed, 5);  // How many there are depends on which frames become keyframes.
     std::set<uint32_t> numbers;
     for (int frame = 0; frame < 200; ++frame) {
       team.scenes[0].feed(team.robots[0]);
@@ -155,10 +155,12 @@ TEST(Robot, OneThatComesLateCatchesUpWithinTheBudget) {
       team.fly(1);
     }
     EXPECT_LT(team.robots[0].summary().bytes_sent, 25'000 * 35);
-    return numbers.size();
-  };
-  EXPECT_EQ(windows_heard("true"), 29);
-  EXPECT_EQ(windows_heard("false"), 17);
+    ASSERT_GE(numbers.size(), missed);
+    const size_t first = catch_up ? 1 : missed + 1;
+    EXPECT_EQ(*numbers.begin(), first);
+    EXPECT_EQ(*numbers.rbegin(), first + numbers.size() - 1);
+    EXPECT_GT(*numbers.rbegin(), 2 * missed);
+  }
 }
 
 TEST(Robot, WaitsForItsFirstStateUnlessToldToStartByItself) {
@@ -205,6 +207,17 @@ TEST(Robot, GivesTheSameEstimatesHoweverLateItsFramesCome) {
   for (const bool by_itself : {false, true}) {
     for (const size_t lag : {1, 7}) EXPECT_EQ(position(by_itself, lag), position(by_itself, 0)) << lag;
   }
+}
+
+TEST(Robot, StillAcceptsGuessedDepthsWhichChangeNothing) {
+  const auto position = [](const char* value) {
+    Settings settings;
+    settings.set("filter.guess_depths", value);
+    TestTeam team(settings, {{.pace = 0.1}});
+    team.fly(0, 40);
+    return team.estimates[0].at(39).T_world_imu.translation;
+  };
+  EXPECT_EQ(position("true"), position("false"));
 }
 
 TEST(Robot, CountsWhatIsNoMessageAndRefusesAnImpossibleName) {

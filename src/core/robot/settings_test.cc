@@ -40,6 +40,12 @@ TEST(Settings, ReachTheLayers) {
   EXPECT_FALSE(options_from(settings).team.history);
 }
 
+TEST(Settings, OnlyTheTeamModeLeavesThePapersWindow) {
+  for (const std::string& mode : Settings::modes()) {
+    EXPECT_EQ(options_from(Settings(mode)).odometry.keyframes, mode == "team") << mode;
+  }
+}
+
 TEST(Settings, MistakesNameTheRemedy) {
   Settings settings;
   EXPECT_THAT([&] { settings.set("filter.windw", "5"); }, ThrowsMessage<InputError>(HasSubstr("'filter.window'")));

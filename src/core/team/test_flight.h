@@ -1,5 +1,7 @@
 #pragma once
 
+#include <stdexcept>
+
 #include "team/bytes.h"
 #include "team/snapshot.h"
 #include "testing/scene.h"
@@ -12,6 +14,7 @@ struct Flight {
       : scene(options), odometry(filter, options.calibration, {.tracker = {}, .slam_features = 12}) {
     odometry.start_from(scene.first_state());
     for (int frame = 0; frame < 20 || odometry.finished().size() < 8; ++frame) {
+      if (frame == 1000) throw std::runtime_error("the flight has no frame at which eight VIO features finish");
       scene.feed(odometry);
       odometry.step();
     }

@@ -1,0 +1,129 @@
+#include "filter/retraction.h"
+
+#include <gtest/gtest.h>
+
+#include "filter/scale.h"
+#include "filter/test_landmarks.h"
+
+namespace covey {
+
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+namespace {
+
+/// How much a correction has changed the acceleration that the accelerometer's reading stands for, to first order.
+Vector3d acceleration_gained(const Body& before, const Body& after) {
+  const Matrix3d& R = before.navigation.T_world_imu.rotation;
+  const Vector3d up(0, 0, kGravity);
+  const Vector3d turn = log_so3(after.navigation.T_world_imu.rotation * R.transpose());
+  return R.transpose() * turn.cross(up) + (after.imu_axes.accel - before.imu_axes.accel) * (R.transpose() * up) -
+         (after.navigation.accel_bias - before.navigation.accel_bias);
+}
+
+/// The errors of a growth of all lengths after a correction. The acceleration that it has added is one of them.
+VectorXd scale_direction_after(const Body& before, const Body& after, Eigen::Index size) {
+  VectorXd direction = testing::scale_direction(after, size);
+  direction.segment<3>(after.first_col + Navigation::kAccelBias) = -acceleration_gained(before, after);
+  return direction;
+}
+
+}  // namespace
+
+TEST(Retraction, CarriesTheCovarianceAsTheDenseMapDoes) {
+  testing::Random random(1);
+  std::deque<Body> bodies = {testing::mapping_body(random), testing::mapping_body(random)};
+  bodies[1].first_col = bodies[0].end_col();
+  const int n = bodies[1].end_col();
+  Retraction retraction;
+  for (const double size : {0.02, 1e-9, 0.0}) {
+    const std::deque<Body> before = bodies;
+    const MatrixXd prior = 1e-3 * testing::random_covariance(random, n);
+    const MatrixXd gain = 1e-3 * random.matrix(n, 5);
+    const MatrixXd added = 1e-2 * random.matrix(n, 2);
+    std::vector<Square> squares = {square_of(added, 0.5), square_of(gain, -1)};
+    VectorXd error = size * random.matrix(n, 1);
+    MatrixXd covariance = prior;
+    retraction.apply(bodies, error, covariance, 1.1, squares);
+
+    MatrixXd carry = MatrixXd::Identity(n, n);
+    for (size_t i = 0; i < bodies.size(); ++i) {
+      VectorXd scale_row;
+      find_scale_row(before[i], prior, scale_row);
+      carry.middleCols(bodies[i].first_col + Navigation::kRotation, 3) +=
+          testing::turn_directions(bodies[i], n) - testing::turn_directions(before[i], n);
+      carry += testing::times(scale_direction_after(before[i], bodies[i], n) - testing::scale_direction(before[i], n),
+                              scale_row.transpose());
+    }
+    const MatrixXd updated =
+        1.1 * prior + 0.5 * testing::times(added, added.transpose()) - testing::times(gain, gain.transpose());
+    EXPECT_LT(testing::relative_difference(covariance, testing::sandwich(carry, updated)), 1e-11) << size;
+    for (Body& body : bodies) body.imu_axes = {};
+  }
+}
+
+TEST(Retraction, AnErrorOfScaleStretchesAllLengthsAlike) {
+  for (const auto& [scale_error, growth] : {std::pair(0.2, 1.25), std::pair(-0.25, 0.8), std::pair(0.5, 2.0)}) {
+    testing::Random random(2);
+    std::deque<Body> bodies = {testing::mapping_body(random)};
+    Body& body = bodies[0];
+    body.window.mounts[0].T_imu_cam.translation.setZero();
+    body.window.clones[1].velocity = random.vector3();
+    const Body before = body;
+    MatrixXd covariance = 1e-3 * testing::random_covariance(random, body.end_col());
+    VectorXd error = scale_error * testing::scale_direction(body, body.end_col());
+    std::vector<Square> squares;
+    Retraction().apply(bodies, error, covariance, 1, squares);
+    EXPECT_TRUE(body.navigation.velocity.isApprox(growth * before.navigation.velocity));
+    EXPECT_TRUE(body.window.clones[1].velocity.isApprox(growth * before.window.clones[1].velocity));
+    EXPECT_TRUE(body.position_of(2).isApprox(growth * before.position_of(2)));
+    EXPECT_NEAR(body.landmark(0).coordinates.z(), before.landmark(0).coordinates.z() / growth, 1e-12);
+  }
+}
+
+/// A filter that takes updates which cannot see some directions of its state.
+class BlindUpdates : public ::testing::Test {
+ protected:
+  BlindUpdates() { filter.covariance() = 1e-3 * testing::random_covariance(random, n); }
+
+  /// Takes an update that is blind to `directions`, and moves the estimate by a few hundredths.
+  void update_blind_to(const MatrixXd& directions) {
+    MatrixXd H = 10 * random.matrix(12, n);
+    const MatrixXd gram = testing::inverse(testing::times(directions.transpose(), directions));
+    H -= testing::times(H, testing::sandwich(directions, gram));
+    Rows rows;
+    rows.add_group(12) = 5 * random.matrix(12, 1);
+    rows.add_block(0, n) = H;
+    const Vector3d velocity = body.navigation.velocity;
+    ASSERT_TRUE(filter.update(rows));
+    ASSERT_GT((body.navigation.velocity - velocity).norm(), 0.003);
+  }
+
+  [[nodiscard]] MatrixXd information_on(const MatrixXd& directions) const {
+    return testing::sandwich(directions.transpose(), testing::inverse(filter.covariance()));
+  }
+
+  testing::Random random{3};
+  Filter filter;
+  Body& body = filter.add_body(testing::mapping_body(random));
+  int n = filter.size();
+};
+
+TEST_F(BlindUpdates, GainNoInformationOnGlobalYawOrShift) {
+  const auto drift = [this] {
+    return (MatrixXd(n, 4) << testing::shift_directions(body, n), testing::turn_directions(body, n).col(2)).finished();
+  };
+  const MatrixXd information = information_on(drift());
+  for (int update = 0; update < 5; ++update) update_blind_to(drift());
+  EXPECT_LT(testing::relative_difference(information_on(drift()), information), 1e-9);
+}
+
+TEST_F(BlindUpdates, GainNoInformationOnScale) {
+  body.window.mounts[0].T_imu_cam.translation.setZero();
+  const Body before = body;
+  const MatrixXd information = information_on(testing::scale_direction(body, n));
+  update_blind_to(testing::scale_direction(body, n));
+  EXPECT_LT(testing::relative_difference(information_on(scale_direction_after(before, body, n)), information), 1e-9);
+}
+
+}  // namespace covey
