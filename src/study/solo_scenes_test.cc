@@ -70,16 +70,16 @@ class Lorry {
 };
 
 TEST(SoloScenes, ASmallWorldNeedsNoOtherSettings) {
-  tally_seeds([](sim::Options& options) { options.world_scale = 0.3; }).expect_honest_within(0.1);
+  tally_seeds(2, [](sim::Options& options) { options.world_scale = 0.3; }).expect_honest_within(0.3 * 0.05);
 }
 
 TEST(SoloScenes, ALargeWorldNeedsNoOtherSettings) {
-  tally_seeds([](sim::Options& options) { options.world_scale = 30; }).expect_honest_within(30 * 0.1);
+  tally_seeds(2, [](sim::Options& options) { options.world_scale = 30; }).expect_honest_within(30 * 0.05);
 }
 
 // The walls are about 100 m away, and the robot moves by a few.
 TEST(SoloScenes, ALargeRoomRoundASmallPathNeedsNoOtherSettings) {
-  tally_seeds([](sim::Options& options) { options.room_scale = 30; }).expect_honest_within(2);
+  tally_seeds(3, [](sim::Options& options) { options.room_scale = 30; }).expect_honest_within(2);
 }
 
 class SoloAtASteadySpeed : public ::testing::TestWithParam<std::array<double, 2>> {
@@ -100,7 +100,7 @@ INSTANTIATE_TEST_SUITE_P(SoloScenes, SoloAtASteadySpeed, ::testing::Values(std::
                          [](const auto& way) { return way.index == 0 ? "Forwards" : "Sideways"; });
 
 TEST_P(SoloAtASteadySpeed, OneCameraKeepsGoingAndStatesAGrowingUncertaintyAlongItsPath) {
-  tally_seeds(drive(1), {}, [this](const Solo& solo) {
+  tally_seeds(3, drive(1), {}, [this](const Solo& solo) {
     ASSERT_FALSE(solo.errors.empty());
     double last_sigma_m = 0;
     for (const double t_s : {8, 15, 22, 29}) {
@@ -115,7 +115,7 @@ TEST_P(SoloAtASteadySpeed, OneCameraKeepsGoingAndStatesAGrowingUncertaintyAlongI
 }
 
 TEST_P(SoloAtASteadySpeed, TwoCamerasStartAtOnce) {
-  tally_seeds(drive(2), {}, [](const Solo& solo) {
+  tally_seeds(3, drive(2), {}, [](const Solo& solo) {
     EXPECT_LT(solo.at(0).t_s, 1);
   }).expect_honest_within(0.02 * 30 * velocity.norm());
 }

@@ -5,11 +5,11 @@
 namespace covey::testing {
 namespace {
 
-/// About 1% of the path, with no alignment but that of the first pose.
-constexpr double kRoomErrorM = 0.15;
+/// About 0.3% of the path, with no alignment but that of the first pose.
+constexpr double kRoomErrorM = 0.05;
 
 TEST(SoloSensors, SoundOnesAreLearnedToBeSound) {
-  tally_seeds({}, {}, [](const Solo& solo) {
+  tally_seeds(2, {}, {}, [](const Solo& solo) {
     EXPECT_NEAR(solo.learned.cameras[0].readout_s, 0, 0.003);
     EXPECT_NEAR(solo.learned.time_offset_s, 0, 0.002);
     EXPECT_NEAR(solo.summary.pixel_sigma_px, 1, 0.15);
@@ -21,8 +21,9 @@ TEST(SoloSensors, SoundOnesAreLearnedToBeSound) {
 TEST(SoloSensors, ARollingShutterIsLearned) {
   for (const double readout_s : {0.03, -0.02}) {
     SCOPED_TRACE(readout_s);
-    tally_seeds([&](sim::Options& options) { options.readout_s = readout_s; }, {},
-                [&](const Solo& solo) { EXPECT_NEAR(solo.learned.cameras[0].readout_s, readout_s, 0.003); })
+    tally_seeds(
+        2, [&](sim::Options& options) { options.readout_s = readout_s; }, {},
+        [&](const Solo& solo) { EXPECT_NEAR(solo.learned.cameras[0].readout_s, readout_s, 0.003); })
         .expect_honest_within(kRoomErrorM);
   }
 }
@@ -34,11 +35,12 @@ TEST(SoloSensors, TheImusErrorsOfScaleAreLearned) {
   const auto misses = [](const ImuIntrinsics& a, const ImuIntrinsics& b) {
     return Eigen::Array2d((a.gyro - b.gyro).norm(), (a.accel - b.accel).norm());
   };
-  tally_seeds([](sim::Options& options) { options.imu_scale_sigma = 0.01; }, {},
-              [&](const Solo& solo) {
-                before += misses({}, solo.real.imu_intrinsics);
-                after += misses(solo.learned.imu_intrinsics, solo.real.imu_intrinsics);
-              })
+  tally_seeds(
+      3, [](sim::Options& options) { options.imu_scale_sigma = 0.01; }, {},
+      [&](const Solo& solo) {
+        before += misses({}, solo.real.imu_intrinsics);
+        after += misses(solo.learned.imu_intrinsics, solo.real.imu_intrinsics);
+      })
       .expect_honest_within(kRoomErrorM);
   EXPECT_LT(after[0], 0.4 * before[0]);
   EXPECT_LT(after[1], 0.8 * before[1]);
@@ -47,8 +49,9 @@ TEST(SoloSensors, TheImusErrorsOfScaleAreLearned) {
 TEST(SoloSensors, AnOffsetOfTheClocksIsFoundEitherWay) {
   for (const double offset_s : {0.15, -0.15}) {
     SCOPED_TRACE(offset_s);
-    tally_seeds([&](sim::Options& options) { options.time_offset_s = offset_s; }, {},
-                [&](const Solo& solo) { EXPECT_NEAR(solo.learned.time_offset_s, offset_s, 0.002); })
+    tally_seeds(
+        3, [&](sim::Options& options) { options.time_offset_s = offset_s; }, {},
+        [&](const Solo& solo) { EXPECT_NEAR(solo.learned.time_offset_s, offset_s, 0.002); })
         .expect_honest_within(kRoomErrorM);
   }
 }
@@ -60,7 +63,7 @@ TEST(SoloSensors, WhatTheCalibrationStatesOfThemIsUsed) {
     options.imu_scale_sigma = 0.04;
     options.calibrated = true;
   };
-  tally_seeds(vary, {}, [](const Solo& solo) {
+  tally_seeds(2, vary, {}, [](const Solo& solo) {
     EXPECT_NEAR(solo.learned.cameras[0].readout_s, 0.03, 0.003);
     EXPECT_NEAR(solo.learned.time_offset_s, -0.2, 0.002);
     EXPECT_LT((solo.learned.imu_intrinsics.gyro - solo.real.imu_intrinsics.gyro).norm(), 0.01);
@@ -70,22 +73,24 @@ TEST(SoloSensors, WhatTheCalibrationStatesOfThemIsUsed) {
 TEST(SoloSensors, StatedImuNoiseThatIsAHundredTimesOffIsCorrected) {
   for (const double factor : {0.01, 100.0}) {
     SCOPED_TRACE(factor);
-    tally_seeds([&](sim::Options& options) { options.stated_noise_factor = factor; }, {},
-                [](const Solo& solo) {
-                  EXPECT_NEAR(std::log(solo.learned.imu.gyro_density / solo.real.imu.gyro_density), 0, std::log(3));
-                  EXPECT_NEAR(std::log(solo.learned.imu.accel_density / solo.real.imu.accel_density), 0, std::log(3));
-                })
+    tally_seeds(
+        3, [&](sim::Options& options) { options.stated_noise_factor = factor; }, {},
+        [](const Solo& solo) {
+          EXPECT_NEAR(std::log(solo.learned.imu.gyro_density / solo.real.imu.gyro_density), 0, std::log(3));
+          EXPECT_NEAR(std::log(solo.learned.imu.accel_density / solo.real.imu.accel_density), 0, std::log(3));
+        })
         .expect_honest_within(kRoomErrorM);
   }
 }
 
 TEST(SoloSensors, TracksWithHeavyTailsDoNotMisleadIt) {
-  tally_seeds([](sim::Options& options) { options.outlier_share = 0.2; }).expect_honest_within(kRoomErrorM);
+  tally_seeds(2, [](sim::Options& options) { options.outlier_share = 0.2; }).expect_honest_within(kRoomErrorM);
 }
 
 TEST(SoloSensors, TheNoiseOfPoorTracksIsLearned) {
-  tally_seeds([](sim::Options& options) { options.sigma_px = 2.5; }, {},
-              [](const Solo& solo) { EXPECT_NEAR(solo.summary.pixel_sigma_px, 2.5, 0.4); })
+  tally_seeds(
+      3, [](sim::Options& options) { options.sigma_px = 2.5; }, {},
+      [](const Solo& solo) { EXPECT_NEAR(solo.summary.pixel_sigma_px, 2.5, 0.4); })
       .expect_honest_within(2.5 * kRoomErrorM);
 }
 
@@ -97,7 +102,7 @@ TEST(SoloSensors, TracksThatAllBreakAtOnceCauseNoReset) {
       point.landmark_id = kNoLandmark;
     }
   };
-  tally_seeds({}, {.frame = rename}).expect_honest_within(2 * kRoomErrorM);
+  tally_seeds(3, {}, {.frame = rename}).expect_honest_within(2 * kRoomErrorM);
 }
 
 TEST(SoloSensors, ImuSamplesFilledWithAStraightLineAreFoundAndNotTrusted) {
@@ -113,8 +118,9 @@ TEST(SoloSensors, ImuSamplesFilledWithAStraightLineAreFoundAndNotTrusted) {
         samples[first + i].accel = from.accel + share * (to.accel - from.accel);
       }
     };
-    tally_seeds([](sim::Options& options) { options.duration_s = 40; }, {.imu = fill},
-                [](const Solo& solo) { EXPECT_NEAR(solo.summary.imu_filled_s, 1.5, 0.02); })
+    tally_seeds(
+        2, [](sim::Options& options) { options.duration_s = 40; }, {.imu = fill},
+        [](const Solo& solo) { EXPECT_NEAR(solo.summary.imu_filled_s, 1.5, 0.02); })
         .expect_honest_within(2 * kRoomErrorM);
   }
 }

@@ -157,11 +157,11 @@ class Tally {
   double frames_ = 0, poses_ = 0, nees_ = 0, outside_ = 0, error_m2_ = 0, variance_m2_ = 0;
 };
 
-/// Runs three seeds of what `vary` makes of the usual room, and lets `check` look at each run.
-inline Tally tally_seeds(const std::function<void(sim::Options&)>& vary, const Tampering& tampering = {},
-                         const std::function<void(const Solo&)>& check = {}) {
+/// Runs so many seeds of what `vary` makes of the usual room, and lets `check` look at each run.
+inline Tally tally_seeds(uint64_t seeds, const std::function<void(sim::Options&)>& vary,
+                         const Tampering& tampering = {}, const std::function<void(const Solo&)>& check = {}) {
   Tally tally;
-  for (uint64_t seed = 0; seed < 3; ++seed) {
+  for (uint64_t seed = 0; seed < seeds; ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
     sim::Options options = alone(seed);
     if (vary) vary(options);
