@@ -7,10 +7,10 @@
 namespace covey {
 namespace {
 
-/// A window of six poses, fed at 100 Hz with exact pixels of a wall 4 m away.
+/// A window of six poses, fed every 11 ms with exact pixels of a wall 4 m away.
 struct SlidingWindow {
   static constexpr int kCapacity = 6;
-  static constexpr int64_t kPeriodNs = 10'000'000;
+  static constexpr int64_t kPeriodNs = 11'000'000;
 
   explicit SlidingWindow(bool by_parallax) : keyframes(kCapacity, by_parallax) {}
 
@@ -59,12 +59,13 @@ TEST(Keyframes, ThePapersWindowIsTheLastFrames) {
   EXPECT_TRUE(sliding.keyframes.has_new_keyframe());
 }
 
+// The 28th frame is the first that is more than 0.3 s later.
 TEST(Keyframes, ACameraThatOnlyTurnsKeepsThemByTime) {
   SlidingWindow sliding(true);
   for (int i = 0; i < 150; ++i) sliding.add({exp_so3({0, 0.004 * i, 0}), Vector3d::Zero()});
-  EXPECT_EQ(sliding.kept(), (Numbers{31, 62, 93, 124, 148, 149}));
+  EXPECT_EQ(sliding.kept(), (Numbers{56, 84, 112, 140, 148, 149}));
   EXPECT_FALSE(sliding.keyframes.has_new_keyframe());
-  EXPECT_EQ(sliding.keyframes.stamp_ns(sliding.keyframes.newest_keyframe()), 124 * SlidingWindow::kPeriodNs);
+  EXPECT_EQ(sliding.keyframes.stamp_ns(sliding.keyframes.newest_keyframe()), 140 * SlidingWindow::kPeriodNs);
 }
 
 // A centimetre is 1.14 px, so a parallax of 8 px takes four frames at 2 cm each, and one at 8 cm.

@@ -8,8 +8,8 @@ namespace covey {
 namespace {
 
 /// Ten seconds of `signal` under white noise of density 0.01.
-WhiteNoiseMeter metered(double rate_hz, const std::function<double(double t_s)>& signal) {
-  testing::Random random(1);
+WhiteNoiseMeter metered(double rate_hz, const std::function<double(double t_s)>& signal, uint64_t seed = 1) {
+  testing::Random random(seed);
   WhiteNoiseMeter meter;
   for (int i = 0; i < 10 * rate_hz; ++i) {
     meter.add(Vector3d::Constant(signal(i / rate_hz)) + 0.01 * std::sqrt(rate_hz) * random.vector3(), 1 / rate_hz);
@@ -45,9 +45,16 @@ TEST(WhiteNoiseMeter, SaysNothingDuringTheFirstSamples) {
 
 TEST(WhiteNoiseMeter, FindsTheDensityUnderSmoothMotionAtAnyRate) {
   for (const double rate_hz : {100, 200, 1000}) {
-    const WhiteNoiseMeter meter = metered(rate_hz, [](double t_s) { return 9.81 + std::sin(t_s); });
-    EXPECT_NEAR(meter.least_density().value(), 0.01, 0.002) << rate_hz;
-    EXPECT_NEAR(meter.greatest_density().value(), 0.01, 0.002) << rate_hz;
+    const auto motion = [](double t_s) { return 9.81 + std::sin(t_s); };
+    double least = 0;
+    double greatest = 0;
+    for (uint64_t seed = 0; seed < 20; ++seed) {
+      const WhiteNoiseMeter meter = metered(rate_hz, motion, seed);
+      least += meter.least_density().value() / 20;
+      greatest += meter.greatest_density().value() / 20;
+    }
+    EXPECT_NEAR(least, 0.01, 0.001) << rate_hz;
+    EXPECT_NEAR(greatest, 0.01, 0.0015) << rate_hz;
   }
 }
 

@@ -38,8 +38,8 @@ TEST(OffsetSearch, FindsAnOffsetEitherWayOfTheGivenOneAndSaysSoOnce) {
     for (const double error_s : {-0.15, -0.052, 0.038, 0.15}) {
       const Search result(given_s, given_s + error_s, 2);
       EXPECT_FALSE(result.search.is_open());
-      ASSERT_EQ(result.found_s.size(), 1) << given_s << ' ' << error_s;
-      EXPECT_NEAR(result.found_s[0], given_s + error_s, 0.015);
+      EXPECT_EQ(result.found_s.size(), 1) << given_s << ' ' << error_s;
+      for (const double found_s : result.found_s) EXPECT_NEAR(found_s, given_s + error_s, 0.015);
     }
   }
 }
