@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -100,7 +101,8 @@ class Scene {
       auto pixel = camera.project(T_cam_world * landmarks_[i]);
       // Under a rolling shutter the row decides the pose, and the pose the row.
       for (int step = 0; step < 5 && lens.readout_s != 0 && pixel; ++step) {
-        const double delay_s = lens.readout_s * (pixel->y() - (lens.height - 1) / 2.0) / lens.height;
+        const double row = std::clamp(pixel->y(), 0.0, lens.height - 1.0);
+        const double delay_s = lens.readout_s * (row - (lens.height - 1) / 2.0) / lens.height;
         pixel = camera.project((pose(t_s + delay_s) * lens.T_imu_cam).inverse() * landmarks_[i]);
       }
       if (!pixel || !camera.contains(*pixel, 5)) continue;
