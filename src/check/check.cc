@@ -14,7 +14,8 @@ namespace {
 constexpr double kLeastImuRateHz = 45;
 constexpr double kGoodImuRateHz = 90;
 constexpr double kFastestGyro = 70;  ///< rad/s: 4000 deg/s, the widest range on sale.
-constexpr int64_t kFatalShiftNs = 50'000'000;
+/// A robot finds up to 150 ms by itself, and the offset is measured here to within 10 ms.
+constexpr int64_t kFatalShiftNs = 160'000'000;
 constexpr double kLongestLeverM = 10;
 constexpr uint8_t kDarkPixel = 16;
 
@@ -91,7 +92,7 @@ void judge_agreement(const Agreement& agreement, Recording& recording, Verdict& 
   }
   if (agreement.shift_ns == 0) return;
   const double shift_s = static_cast<double>(agreement.shift_ns) / 1e9;
-  const bool is_fault = std::abs(agreement.shift_ns) >= kFatalShiftNs;
+  const bool is_fault = std::abs(agreement.shift_ns) > kFatalShiftNs;
   if (is_fault) recording.withdraw_early_end();
   report(is_fault,
          fmt::format("{}: the IMU and the camera are on different clocks: the gyro shows each turn {:.3f} s {} "

@@ -119,6 +119,19 @@ TEST(Check, NamesEachFaultInSimulatedTracks) {
   expect_each_fault_named(simulate(folder, options));
 }
 
+TEST(Check, AnOffsetThatARobotFindsByItselfIsNamedButNotRefused) {
+  const testing::ScratchFolder folder;
+  for (const double offset_s : {-0.15, 0.06, 0.15}) {
+    sim::Options options;
+    options.duration_s = 30;
+    options.sigma_px = 0.2;
+    options.time_offset_s = offset_s;
+    Recording recording(open_euroc_folder({simulate(folder, options), "", {}, 1, false}));
+    EXPECT_THAT(examine(recording).faults, IsEmpty());
+    EXPECT_THAT(recording.warnings(), ElementsAre(HasSubstr("Set timeshift_cam_imu")));
+  }
+}
+
 TEST(Check, SaysNothingOfCleanRecordingsHoweverShortNoisyOrStill) {
   const testing::ScratchFolder folder;
   for (uint64_t seed = 0; seed < 36; ++seed) {
