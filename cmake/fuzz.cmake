@@ -9,6 +9,11 @@ if(COVEY_FUZZ)
   add_custom_target(fuzz)
 endif()
 
+# What a fuzzer needs for a Camera.
+file(GLOB COVEY_CAMERA_SOURCES "${PROJECT_SOURCE_DIR}/src/core/geometry/lens_*.cc")
+list(FILTER COVEY_CAMERA_SOURCES EXCLUDE REGEX "_test\\.cc$")
+list(APPEND COVEY_CAMERA_SOURCES "${PROJECT_SOURCE_DIR}/src/core/geometry/camera.cc")
+
 # covey_fuzzer(<name> SOURCES ... [DEPENDS ...] [ARGUMENTS ...])
 # Makes the program <name>_fuzzer, and the target fuzz_<name>, which runs it with libFuzzer's ARGUMENTS on a corpus that
 # is kept in the build folder. SOURCES are the entry point and the few files that it needs, of any layer, as all are

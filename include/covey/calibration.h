@@ -8,10 +8,14 @@
 
 namespace covey {
 
-/// Lens models of a pinhole camera, as Kalibr defines them.
+/// Lens models, as Kalibr and OpenCV define them, with the four values of `distortion` that each uses.
 enum class Distortion {
-  kRadialTangential,  ///< k1, k2, p1, p2
+  kRadialTangential,  ///< k1, k2, p1, p2. OpenCV's longer models go on in `fixed_distortion`.
   kEquidistant,       ///< k1, k2, k3, k4 (fisheye)
+  kUnified,           ///< k1, k2, p1, p2, with xi first in `fixed_distortion`: Kalibr's omni, or Mei's model.
+  kDoubleSphere,      ///< xi, alpha
+  kExtendedUnified,   ///< alpha, beta
+  kFieldOfView,       ///< w
 };
 
 struct CameraCalibration {
@@ -23,9 +27,12 @@ struct CameraCalibration {
   Pose T_imu_cam;
   /// Empty, or a byte for each pixel, row after row. Corners are tracked only where it is not zero.
   std::vector<uint8_t> mask = {};
-  /// Of a rolling shutter: the time from the top row to the bottom one, which is Kalibr's `line_delay` times the height.
-  /// It is negative if the bottom row comes first. A frame's stamp is that of its middle row.
+  /// Of a rolling shutter: the time from the top row to the bottom one, which is Kalibr's `line_delay` times the
+  /// height. It is negative if the bottom row comes first. A frame's stamp is that of its middle row.
   double readout_s = 0;
+  /// The lens's coefficients that are not refined. Radial-tangential: OpenCV's k3, k4, k5, k6, s1, s2, s3, s4, tau_x
+  /// and tau_y. Unified: xi. All others are zero.
+  std::array<double, 10> fixed_distortion = {};
 };
 
 /// Continuous-time noise densities. The defaults are those of the ADIS16448.

@@ -13,7 +13,7 @@ covey_layer(io
 covey_fuzzer(io
   SOURCES fuzz/io_fuzzer.cc calibration_file.cc cells.cc image_file.cc imu_model.cc mask_file.cc numbers.cc
           ordered_imu.cc ros_image.cc stamp_unit.cc streams.cc table.cc text_file.cc trajectory_file.cc truth.cc
-          yaml_file.cc yaml_matrix.cc ../core/geometry/camera.cc ../core/geometry/rotation.cc
+          yaml_file.cc yaml_matrix.cc ${COVEY_CAMERA_SOURCES} ../core/geometry/rotation.cc
   DEPENDS covey::opencv_core covey::opencv_imgcodecs JPEG::JPEG PNG::PNG yaml-cpp)
 if(COVEY_FUZZ)
   # Clang parses Eigen once, not for each file.

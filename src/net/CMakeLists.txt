@@ -24,7 +24,8 @@ covey_fuzzer(channel SOURCES fuzz/channel_fuzzer.cc ${channel_sources} DEPENDS c
   ARGUMENTS -max_len=4096)
 # What the channel carries.
 covey_fuzzer(wire SOURCES fuzz/wire_fuzzer.cc ../core/team/wire.cc ../core/team/covariance_code.cc ../core/team/covariance_factor.cc
-  ../core/filter/dense.cc ../core/filter/dense_kernels.cc ../core/geometry/rotation.cc DEPENDS hwy::hwy ARGUMENTS -max_len=4096)
+  ../core/filter/dense.cc ../core/filter/dense_kernels.cc ../core/geometry/rotation.cc ${COVEY_CAMERA_SOURCES}
+  DEPENDS hwy::hwy ARGUMENTS -max_len=4096)
 if(COVEY_FUZZ)
   target_compile_definitions(wire_fuzzer PRIVATE HWY_COMPILE_ONLY_STATIC)
 endif()

@@ -3,118 +3,33 @@
 #include <fmt/core.h>
 
 #include <Eigen/LU>
+#include <algorithm>
 #include <cmath>
 
 #include "covey/error.h"
+#include "geometry/lens.h"
 
 namespace covey {
 namespace {
 
-constexpr double kMaxFisheyeAngle = 2.0;  // 115 degrees off the axis.
-constexpr double kMaxPinholeTangent = 12;
-constexpr int kNewtonSteps = 20;
-constexpr double kNewtonTolerance = 1e-11;
-
-/// A point on the distorted, normalized image plane, and its derivatives.
-struct Distorted {
-  Vector2d d;
-  Camera::PointJacobian d_point;
-  Eigen::Matrix<double, 2, 4> d_coefficients;
-};
-
-bool distort_radial_tangential(const double* k, const Vector3d& p, Distorted& out) {
-  if (!(p.z() > 0)) return false;
-  const double inverse_z = 1 / p.z();
-  const double x = p.x() * inverse_z;
-  const double y = p.y() * inverse_z;
-  const double s = x * x + y * y;
-  // The radius grows at 1 + 3 k1 s + 5 k2 s^2, which must stay positive all the way out to s.
-  const double slowest = k[1] > 0 && k[0] < 0 ? std::min(s, -0.3 * k[0] / k[1]) : s;
-  if (!(s < kMaxPinholeTangent * kMaxPinholeTangent) || 1 + slowest * (3 * k[0] + 5 * k[1] * slowest) <= 0)
-    return false;
-
-  const double radial = 1 + s * (k[0] + k[1] * s);
-  const double d_radial = 2 * k[0] + 4 * k[1] * s;
-  out.d_coefficients << x * s, x * s * s, 2 * x * y, s + 2 * x * x, y * s, y * s * s, s + 2 * y * y, 2 * x * y;
-  out.d = radial * Vector2d(x, y) + k[2] * out.d_coefficients.col(2) + k[3] * out.d_coefficients.col(3);
-  const double xx = radial + d_radial * x * x + 2 * k[2] * y + 6 * k[3] * x;
-  const double xy = d_radial * x * y + 2 * k[2] * x + 2 * k[3] * y;
-  const double yy = radial + d_radial * y * y + 6 * k[2] * y + 2 * k[3] * x;
-  out.d_point << xx, xy, -(xx * x + xy * y), xy, yy, -(xy * x + yy * y);
-  out.d_point *= inverse_z;
-  return true;
-}
-
-double fisheye_radius(const double* k, double a) {
-  const double s = a * a;
-  return a * (1 + s * (k[0] + s * (k[1] + s * (k[2] + s * k[3]))));
-}
-
-double fisheye_slope(const double* k, double a) {
-  const double s = a * a;
-  return 1 + s * (3 * k[0] + s * (5 * k[1] + s * (7 * k[2] + s * 9 * k[3])));
-}
-
-bool distort_equidistant(const double* k, const Vector3d& p, Distorted& out) {
-  const double r = p.head<2>().norm();
-  if (r < 1e-9 * p.z()) {
-    out.d = p.head<2>() / p.z();
-    out.d_point << 1 / p.z(), 0, 0, 0, 1 / p.z(), 0;
-    out.d_coefficients.setZero();
-    return true;
+const lens::Model& model_of(Distortion model) {
+  switch (model) {
+    case Distortion::kEquidistant:
+      return lens::kEquidistant;
+    case Distortion::kUnified:
+      return lens::kUnified;
+    case Distortion::kDoubleSphere:
+      return lens::kDoubleSphere;
+    case Distortion::kExtendedUnified:
+      return lens::kExtendedUnified;
+    case Distortion::kFieldOfView:
+      return lens::kFieldOfView;
+    default:
+      return lens::kRadialTangential;
   }
-  const double a = std::atan2(r, p.z());
-  const double slope = fisheye_slope(k, a);
-  if (!(r > 0 && a < kMaxFisheyeAngle && slope > 0)) return false;
-
-  const Vector2d outward = p.head<2>() / r;
-  const double radius = fisheye_radius(k, a);
-  const double rate = slope / p.squaredNorm();
-  out.d = radius * outward;
-  out.d_point.leftCols<2>() =
-      radius / r * Eigen::Matrix2d::Identity() + (rate * p.z() - radius / r) * outward * outward.transpose();
-  out.d_point.col(2) = -rate * r * outward;
-  double power = a;
-  for (int i = 0; i < 4; ++i) {
-    power *= a * a;
-    out.d_coefficients.col(i) = power * outward;
-  }
-  return true;
 }
 
-std::optional<Vector3d> undistort_radial_tangential(const double* k, const Vector2d& d) {
-  Vector3d ray(0, 0, 1);
-  Vector2d step = d;
-  for (int i = 0; i < 2 * kNewtonSteps; ++i) {
-    const Vector3d next = ray + Vector3d(step.x(), step.y(), 0);
-    Distorted at;
-    if (!distort_radial_tangential(k, next, at)) {
-      step /= 2;
-      continue;
-    }
-    ray = next;
-    const Vector2d error = d - at.d;
-    if (error.norm() < kNewtonTolerance) return ray.normalized();
-    step = Eigen::Matrix2d(at.d_point.leftCols<2>()).inverse() * error;
-  }
-  return std::nullopt;
-}
-
-std::optional<Vector3d> undistort_equidistant(const double* k, const Vector2d& d) {
-  const double radius = d.norm();
-  if (radius < kNewtonTolerance) return Vector3d::UnitZ();
-  double a = std::min(radius, 1.5);
-  for (int i = 0; i < kNewtonSteps; ++i) {
-    const double slope = fisheye_slope(k, a);
-    if (!(a > 0 && a < kMaxFisheyeAngle && slope > 0)) break;
-    const double error = radius - fisheye_radius(k, a);
-    if (std::abs(error) < kNewtonTolerance) {
-      return Vector3d(std::sin(a) * d.x() / radius, std::sin(a) * d.y() / radius, std::cos(a));
-    }
-    a += error / slope;
-  }
-  return std::nullopt;
-}
+lens::Coefficients coefficients_of(const Camera& camera) { return {&camera.parameters[4], &camera.fixed_distortion}; }
 
 void validate_camera(const CameraCalibration& calibration, size_t index) {
   const auto require = [index](bool holds, std::string_view complaint) {
@@ -122,10 +37,14 @@ void validate_camera(const CameraCalibration& calibration, size_t index) {
   };
   const Camera camera(calibration);
   require(camera.width > 0 && camera.height > 0, "the resolution is not positive; give it as [width, height]");
-  require(camera.parameters.allFinite(), "an intrinsic or a distortion coefficient is not a number; calibrate again");
+  require(camera.parameters.allFinite() &&
+              std::ranges::all_of(camera.fixed_distortion, [](double k) { return std::isfinite(k); }),
+          "an intrinsic or a distortion coefficient is not a number; calibrate again");
   require(camera.parameters.head<2>().minCoeff() > 0, "a focal length is not positive; intrinsics are fu, fv, cu, cv");
   require(camera.contains(camera.parameters.segment<2>(2)),
           "the principal point is outside the image; intrinsics are fu, fv, cu, cv in pixels of this resolution");
+  const lens::Model& model = model_of(camera.model);
+  require(model.is_in_range(coefficients_of(camera)), model.range);
   const Pose& T = calibration.T_imu_cam;
   require(T.translation.allFinite() && (T.rotation.transpose() * T.rotation - Matrix3d::Identity()).norm() < 1e-2 &&
               T.rotation.determinant() > 0,
@@ -135,16 +54,18 @@ void validate_camera(const CameraCalibration& calibration, size_t index) {
 }  // namespace
 
 Camera::Camera(const CameraCalibration& calibration)
-    : model(calibration.model), width(calibration.width), height(calibration.height) {
+    : model(calibration.model),
+      width(calibration.width),
+      height(calibration.height),
+      fixed_distortion(calibration.fixed_distortion) {
   parameters << Eigen::Vector4d::Map(calibration.intrinsics.data()),
       Eigen::Vector4d::Map(calibration.distortion.data());
 }
 
 std::optional<Vector2d> Camera::project(const Vector3d& p_cam, PointJacobian* d_point,
                                         ParameterJacobian* d_parameters) const {
-  Distorted at;
-  const auto distort = model == Distortion::kEquidistant ? distort_equidistant : distort_radial_tangential;
-  if (!distort(&parameters[4], p_cam, at)) return std::nullopt;
+  lens::Distorted at;
+  if (!model_of(model).distort(coefficients_of(*this), p_cam, at)) return std::nullopt;
   const auto focal = parameters.head<2>().asDiagonal();
   if (d_point != nullptr) *d_point = focal * at.d_point;
   if (d_parameters != nullptr) {
@@ -156,8 +77,11 @@ std::optional<Vector2d> Camera::project(const Vector3d& p_cam, PointJacobian* d_
 
 std::optional<Vector3d> Camera::bearing(const Vector2d& pixel) const {
   const Vector2d d = (pixel - parameters.segment<2>(2)).cwiseQuotient(parameters.head<2>());
-  return model == Distortion::kEquidistant ? undistort_equidistant(&parameters[4], d)
-                                           : undistort_radial_tangential(&parameters[4], d);
+  return model_of(model).undistort(coefficients_of(*this), d);
+}
+
+double Camera::focal_px() const {
+  return (parameters[0] + parameters[1]) / 2 * model_of(model).central_slope(coefficients_of(*this));
 }
 
 void validate(const Calibration& calibration) {

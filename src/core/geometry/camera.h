@@ -8,14 +8,10 @@
 namespace covey {
 
 /// Projects points of the camera frame (x right, y down, z forward) to raw pixels: `(fu d.x + cu, fv d.y + cv)`.
-///
-/// Radial-tangential: with `(x, y) = p.xy / p.z` and `s = x^2 + y^2`,
-///   `d = (x, y) (1 + k1 s + k2 s^2) + (2 p1 x y + p2 (s + 2 x^2), p1 (s + 2 y^2) + 2 p2 x y)`, for `p.z > 0`.
-/// Equidistant: with `a` the angle between p and the z axis,
-///   `d = a (1 + k1 a^2 + k2 a^4 + k3 a^6 + k4 a^8) p.xy / |p.xy|`, also somewhat beyond 90 degrees.
-/// Both are valid only where the distorted radius grows with the angle; beyond, the polynomial folds back.
+/// The lens gives `d`; the file of each model, `lens_*.cc`, states its formula and its domain.
 struct Camera {
-  using Parameters = Eigen::Matrix<double, 8, 1>;  ///< fu, fv, cu, cv, then the four of the distortion.
+  /// fu, fv, cu, cv, then the four values of the distortion, of which a lens may use fewer.
+  using Parameters = Eigen::Matrix<double, 8, 1>;
   using PointJacobian = Eigen::Matrix<double, 2, 3>;
   using ParameterJacobian = Eigen::Matrix<double, 2, 8>;
 
@@ -36,12 +32,13 @@ struct Camera {
   }
 
   /// Pixels a radian, at the centre.
-  [[nodiscard]] double focal_px() const { return (parameters[0] + parameters[1]) / 2; }
+  [[nodiscard]] double focal_px() const;
 
   Parameters parameters = Parameters::Zero();
   Distortion model = Distortion::kRadialTangential;
   int width = 0;
   int height = 0;
+  std::array<double, 10> fixed_distortion = {};  ///< As in CameraCalibration.
 };
 
 /// Throws InputError, naming the value at fault, unless a filter can run with `calibration`.

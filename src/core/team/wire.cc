@@ -15,6 +15,9 @@ constexpr int kMaxTracks = 100'000;
 constexpr int kMaxImageSide = 65535;
 constexpr uint8_t kLastingFlag = 1;
 constexpr uint8_t kDescriptorsFlag = 2;
+constexpr int kLastLensModel = static_cast<int>(Distortion::kFieldOfView);
+/// Added to a lens's model if its fixed coefficients follow its parameters.
+constexpr int kFixedDistortionFlag = 64;
 
 /// A pixel coordinate is 16 bits across the image and a margin of 1/16 on each side: 0.013 px at a width of 752.
 uint16_t quantize(float pixel, int side) {
@@ -93,10 +96,14 @@ WorldNews get_world(ByteReader& in) {
 void put_window(ByteWriter& out, const Window& window) {
   out.put_varint(window.mounts.size());
   for (const Mount& mount : window.mounts) {
-    out.put_varint(mount.camera.model == Distortion::kEquidistant ? 1 : 0);
+    const bool has_fixed = std::ranges::any_of(mount.camera.fixed_distortion, [](double k) { return k != 0; });
+    out.put_varint(static_cast<int>(mount.camera.model) + (has_fixed ? kFixedDistortionFlag : 0));
     out.put_varint(mount.camera.width);
     out.put_varint(mount.camera.height);
     for (const double value : mount.camera.parameters) out.put<float>(static_cast<float>(value));
+    if (has_fixed) {
+      for (const double value : mount.camera.fixed_distortion) out.put<float>(static_cast<float>(value));
+    }
     put_pose(out, mount.T_imu_cam);
   }
   out.put_varint(window.clones.size());
@@ -107,11 +114,18 @@ Window get_window(ByteReader& in) {
   Window window;
   window.mounts.resize(in.get_count(1, kMaxCameras));
   for (Mount& mount : window.mounts) {
-    mount.camera.model = in.get_count(0, 1) == 1 ? Distortion::kEquidistant : Distortion::kRadialTangential;
+    const int lens = in.get_count(0, kFixedDistortionFlag + kLastLensModel);
+    ByteReader::require(lens % kFixedDistortionFlag <= kLastLensModel, "unknown lens");
+    mount.camera.model = static_cast<Distortion>(lens % kFixedDistortionFlag);
     mount.camera.width = in.get_count(1, kMaxImageSide);
     mount.camera.height = in.get_count(1, kMaxImageSide);
     for (double& value : mount.camera.parameters) value = in.get<float>();
-    ByteReader::require(mount.camera.parameters.head<2>().minCoeff() >= 1, "focal length out of range");
+    if (lens >= kFixedDistortionFlag) {
+      for (double& value : mount.camera.fixed_distortion) value = in.get<float>();
+    }
+    ByteReader::require(mount.camera.parameters.head<2>().minCoeff() >= 1 && mount.camera.focal_px() >= 1 &&
+                            std::isfinite(mount.camera.focal_px()),
+                        "focal length out of range");
     mount.T_imu_cam = get_pose(in);
   }
   window.clones.resize(in.get_count(1, kMaxClones));

@@ -5,6 +5,7 @@
 #include "team/covariance_code.h"
 #include "team/history.h"
 #include "team/test_flight.h"
+#include "testing/lenses.h"
 
 namespace covey {
 
@@ -48,6 +49,14 @@ TEST_F(Wire, CarriesASnapshot) {
     const Ray b = ray_of(sent.window, sent.observations[i]).value();
     EXPECT_LT((a.direction - b.direction).norm() * sent.window.mounts[0].camera.focal_px(), 0.01);
     EXPECT_LT((a.origin - b.origin).norm(), 1e-6);
+  }
+}
+
+TEST_F(Wire, CarriesEveryLens) {
+  for (const CameraCalibration& lens : testing::further_lenses()) {
+    const Camera& camera = sent.window.mounts[0].camera = Camera(lens);
+    const Camera got = decode(encode(sent)).value().window.mounts[0].camera;
+    EXPECT_LT((got.project({1, -0.5, 1.5}).value() - camera.project({1, -0.5, 1.5}).value()).norm(), 1e-3);
   }
 }
 
