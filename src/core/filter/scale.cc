@@ -25,10 +25,9 @@ void find_scale_row(const Body& body, const ConstMatrixRef& covariance, Eigen::V
     row.segment<3>(own + Navigation::kVelocity) = weight / velocity.squaredNorm() * velocity;
     total += weight;
   }
-  const Vector3d camera = body.navigation.T_world_imu * body.window.mounts[0].T_imu_cam.translation;
   body.for_each_world_vector([&](int col, const Vector3d& position) {
     if (col < body.landmark_col(0)) return;
-    const Vector3d sight = position - camera;
+    const Vector3d sight = position - body.navigation.T_world_imu.translation;
     const Vector3d share = sight / sight.squaredNorm();
     const double variance = share.dot(
         (covariance.block<3, 3>(col, col) + covariance.block<3, 3>(own, own) - 2 * covariance.block<3, 3>(own, col)) *

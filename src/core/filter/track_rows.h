@@ -46,6 +46,13 @@ struct LandmarkRows {
   Vector3d residual;
   Matrix3d point;
   Eigen::Matrix<double, 3, Eigen::Dynamic> window;
+
+  /// Follows the same call on all of the track's pixels.
+  void weigh(double weight) {
+    residual *= weight;
+    point *= weight;
+    window *= weight;
+  }
 };
 
 /// Splits off the three rows that constrain the landmark. Where the pixels leave its depth open, one row is zero.

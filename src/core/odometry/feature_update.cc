@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 #include <algorithm>
+#include <utility>
 
 #include "filter/chi_square.h"
 #include "filter/landmarks.h"
@@ -19,6 +20,7 @@ constexpr double kMaxRangeError = 0.3;
 constexpr double kMaxLandmarkRangeError = 0.15;
 constexpr double kMaxPositionRangeError = 0.05;
 /// A tracked corner slides over its surface as the view changes: by this share of the pixel noise at each keyframe.
+/// A track with a landmark id is of the point itself.
 constexpr double kWanderShare = 0.4;
 /// All tracks of one window share their second-order error, so it does not average out. It counts this many times,
 /// which is the root of their usual number.
@@ -27,6 +29,9 @@ constexpr double kSharedErrorGain = 7;
 /// many times its noise, so that all those uses together weigh no more than one.
 constexpr double kProvisionalNoiseGain = 3;
 constexpr double kLongestWaitAtRestS = 1;
+/// So many tracks with this much parallax give a first guess of the usual range.
+constexpr double kClearParallaxSigmas = 8;
+constexpr size_t kFewestGuesses = 10;
 /// A landmark of the map is taken up again only if its pixel is predicted to within this many times the pixel noise.
 constexpr double kMaxRecallSigmas = 20;
 constexpr double kRefoundSigmaPx = 0.7;
@@ -43,6 +48,7 @@ void sort_longest_first(std::vector<Track*>& tracks) {
 
 void FeatureUpdate::clear() {
   map_.clear();
+  movers_ = {};
   usual_inverse_range_ = 0;
 }
 
@@ -52,8 +58,10 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
   due_.clear();
   candidates_.clear();
   inverse_ranges_.clear();
+  guesses_.clear();
   counts_ = {};
   const int newest = keyframes_.newest();
+  movers_.advance_to(keyframes_.stamp_ns(newest));
   const int oldest_leaving = keyframes_.has_new_keyframe() ? keyframes_.leaving() : kNoSlot;
   for (Track& track : tracks) {
     const int first = track.unused().empty() ? newest : track.unused().front().slot;
@@ -91,6 +99,10 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
   }
   null_rows_.append_to(rows, body_.window_col());
 
+  // While the path is too vague to give any depth, the tracks need some range to make it less so.
+  if (usual_inverse_range_ == 0 && inverse_ranges_.empty() && guesses_.size() >= kFewestGuesses) {
+    usual_inverse_range_ = median_of(guesses_);
+  }
   if (inverse_ranges_.empty()) return;
   const auto count = static_cast<double>(inverse_ranges_.size());
   const double share = usual_inverse_range_ == 0 ? 1 : count / (count + 50);
@@ -137,18 +149,37 @@ void FeatureUpdate::recall(Track& track, const FrameContext& frame) {
   map_.wake(slot, track);
 }
 
+bool FeatureUpdate::judge(const Track& track, bool passed) {
+  ++(passed ? counts_.passed : counts_.failed);
+  const Vector3d direction = track.ray(body_.window, track.size() - 1).direction;
+  movers_.add(track.id, direction, passed);
+  return passed && !movers_.surround(track.id, direction);
+}
+
+// The set noise is kept well above the measured one, to cover errors that last. A track is judged by the measured one.
+double FeatureUpdate::misfit_gain(const FrameContext& frame) const {
+  constexpr double kUsualMedians = 1.5;
+  constexpr double kMostGain = 10;
+  const double usual_px = kUsualMedians * noise_.measured_px();
+  return usual_px > 0 ? std::clamp(std::pow(frame.sigma_px / usual_px, 2), 1.0, kMostGain) : 1;
+}
+
 void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows) {
   const HomogeneousPoint point = body_.point_of(track.landmark);
   const bool visible =
       track.seen_in(keyframes_.newest()) && linearize(body_.window, track.unused(), point, frame.sigma_px, track_rows_);
   track.used = track.size();
   if (!visible) return end_landmark(track, track.misses == 0);
-  if (keyframes_.has_new_keyframe()) {
+  if (keyframes_.has_new_keyframe() && track.landmark_id == kNoLandmark) {
     let_wander(filter_, body_, track.landmark,
                kWanderShare * frame.sigma_px / body_.window.mounts[0].camera.focal_px());
   }
 
+  const Vector2d residual = track_rows_.pixels.front().residual;
+  noise_.add_pair(std::exchange(track.residual, residual), residual);
+
   ++track.misses;
+  landmark_pixels_.clear();
   for (PixelRows& pixel : track_rows_.pixels) {
     // The covariance can only lower the statistic, so most pixels pass without it.
     double distance = pixel.residual.squaredNorm();
@@ -156,11 +187,11 @@ void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame
     noise_.add(distance * frame.sigma_px * frame.sigma_px, 2);
     if (!(distance < chi_square_gate(2))) continue;
     track.misses = 0;
-    pixel.weigh(track.weigh_in(distance, 2));
-    append_landmark_pixel(body_, track.landmark, pixel, rows);
+    pixel.weigh(track.weigh_in(misfit_gain(frame) * distance, 2));
+    append_landmark_pixel(body_, track.landmark, pixel, landmark_pixels_);
   }
-  ++(track.misses == 0 ? counts_.passed : counts_.failed);
-  if (track.misses == 0) {
+  if (judge(track, track.misses == 0)) {
+    rows.append(landmark_pixels_);
     map_.count_sighting(track.landmark);
     const Vector3d camera = body_.window.T_world_cam(keyframes_.newest(), 0).translation;
     if (point.weight > 0) inverse_ranges_.push_back(point.weight / point.sight_from(camera).norm());
@@ -184,7 +215,7 @@ FeatureUpdate::Located FeatureUpdate::locate(const Track& track, double sigma_px
   const double focal_px = window.mounts[0].camera.focal_px();
   const double pixel_variance = std::pow(sigma_px / focal_px, 2);
   if (std::ranges::any_of(track.unused(), [](const Observation& o) { return o.camera > 0; })) {
-    return {point, std::sqrt(pixel_variance) / baseline_m, 0};
+    return {point, std::sqrt(pixel_variance) / baseline_m, 0, 0};
   }
   // An error of the path looks like parallax too. At rest, one camera's baseline is nothing else.
   const int first = body_.clone_col(track.unused().front().slot);
@@ -196,16 +227,21 @@ FeatureUpdate::Located FeatureUpdate::locate(const Track& track, double sigma_px
   const Matrix3d shift = filter_.difference_covariance(first, last) + 2 * mixed +
                          turn * P.block<3, 3>(last + 3, last + 3) * turn.transpose();
   const double across = std::max(shift.trace() - path.normalized().dot(shift * path.normalized()), 0.0) / 2;
-  const double path_variance =
-      filter_.difference_covariance(first + 3, last + 3).trace() / 3 + across * std::pow(point.inverse_depth(), 2);
-  if (!(baseline_m > 0)) return {point, INFINITY, 0};
+  const double turn_variance = filter_.difference_covariance(first + 3, last + 3).trace() / 3;
+  const double path_variance = turn_variance + across * std::pow(point.inverse_depth(), 2);
+  const double parallax_rad = (rays_.back().direction - rays_.front().direction).norm();
+  const bool has_parallax = parallax_rad > kClearParallaxSigmas * std::sqrt(pixel_variance + turn_variance);
+  const double guess = has_parallax ? parallax_rad / std::sqrt(path.squaredNorm() + shift.trace()) : 0;
+  if (!(baseline_m > 0)) return {point, INFINITY, 0, 0};
   const double depth_sigma =
       std::min(std::sqrt(path_variance) / baseline_m, std::max(point.inverse_depth(), usual_inverse_range_));
-  return {point, std::sqrt(pixel_variance + path_variance) / baseline_m, std::sqrt(across) * depth_sigma * focal_px};
+  return {point, std::sqrt(pixel_variance + path_variance) / baseline_m, guess,
+          std::sqrt(across) * depth_sigma * focal_px};
 }
 
 bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as_landmark) {
-  auto [point, sigma, curvature_px] = locate(track, frame.sigma_px);
+  auto [point, sigma, guess, curvature_px] = locate(track, frame.sigma_px);
+  if (!frame.at_rest) guesses_.push_back(guess);
   const double measured = point.inverse_depth();
   const double usual = usual_inverse_range_;
   const bool has_depth = sigma < kMaxRangeError * measured;
@@ -214,8 +250,8 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as
   const bool is_linear = bent_px < frame.sigma_px;
   const bool can_stay = is_linear && track.seen_in(keyframes_.newest()) && map_.tracked() < options_.slam_features &&
                         sigma < kMaxLandmarkRangeError * std::max(measured, usual) && measured > -2 * sigma;
-  const bool is_provisional = only_as_landmark && !is_linear && has_depth;
-  const double sigma_px = std::hypot(is_provisional ? kProvisionalNoiseGain * frame.sigma_px : frame.sigma_px, bent_px);
+  const bool is_provisional =
+      only_as_landmark && !is_linear && (has_depth || (guess > 0 && usual > 0 && !frame.at_rest));
   if (!can_stay && !is_provisional && (only_as_landmark || (!has_depth && usual == 0 && !frame.at_rest))) return false;
 
   // The depth at which the rows are linearized decides how much they tell of the camera's shift, and nothing else.
@@ -230,6 +266,8 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as
 
   const std::span<const Observation> observations = track.unused();
   if (!is_provisional) track.used = track.size();
+  // The gate allows for this track's own errors. Its rows then count for less, as other rows share some of them.
+  const double sigma_px = std::hypot(frame.sigma_px, curvature_px);
   if (!linearize(body_.window, observations, linearized, sigma_px, track_rows_)) return true;
   split_by_landmark(track_rows_, landmark_rows_);
   const int col = body_.window_col();
@@ -237,24 +275,20 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as
   const int freedoms = 2 * static_cast<int>(observations.size()) - 3;
   const double distance =
       null_rows_.squared_distance(track_rows_, landmark_rows_, filter_.covariance().block(col, col, size, size));
-  if (is_provisional) {
-    if (distance < chi_square_gate(freedoms)) null_rows_.add(track_rows_, landmark_rows_);
-    return true;
-  }
   if (is_linear) noise_.add(distance * sigma_px * sigma_px, freedoms);
   const bool is_behind = measured < -4 * sigma;
-  if (is_behind || !(distance < chi_square_gate(freedoms))) {
-    ++counts_.failed;
-    if (++track.misses > 1) rejected_.push_back(track.id);
-    return true;
-  }
-  ++counts_.passed;
-  track.misses = 0;
-  if (const double weight = track.weigh_in(distance, freedoms); weight < 1) {
-    for (PixelRows& pixel : track_rows_.pixels) pixel.weigh(weight);
-    split_by_landmark(track_rows_, landmark_rows_);
-  }
+  const bool passes = !is_behind && distance < chi_square_gate(freedoms);
+  if (!is_provisional || !passes) track.misses = passes ? 0 : track.misses + 1;
+  if (!passes) track.used = track.size();
+  if (track.misses > 1) rejected_.push_back(track.id);
+  if (!judge(track, passes)) return true;
+  const double weight = is_provisional ? sigma_px / std::hypot(kProvisionalNoiseGain * frame.sigma_px, bent_px)
+                                       : sigma_px / std::hypot(frame.sigma_px, bent_px) *
+                                             track.weigh_in(misfit_gain(frame) * distance, freedoms);
+  for (PixelRows& pixel : track_rows_.pixels) pixel.weigh(weight);
+  landmark_rows_.weigh(weight);
   null_rows_.add(track_rows_, landmark_rows_);
+  if (is_provisional) return true;
   if (has_depth) inverse_ranges_.push_back(measured);
 
   if (can_stay) {

@@ -4,6 +4,7 @@
 #include "filter/null_rows.h"
 #include "odometry/keyframes.h"
 #include "odometry/landmark_map.h"
+#include "odometry/movers.h"
 #include "odometry/options.h"
 #include "odometry/pixel_noise.h"
 
@@ -60,10 +61,16 @@ class FeatureUpdate {
   struct Located {
     InverseDepthPoint point;
     double sigma;
+    /// The inverse depth that its parallax gives at the usual length of such a path; zero if it has no parallax.
+    double guess;
     double curvature_px;  ///< The second-order error of its rows, which all tracks of the same poses share.
   };
 
   void append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows);
+  /// Counts a gate's verdict. False if the track's rows are to be left out: it failed, or lies among many that did.
+  bool judge(const Track& track, bool passed);
+  /// Of a track's squared residual, the factor from units of the set noise to those of the usual track's.
+  [[nodiscard]] double misfit_gain(const FrameContext& frame) const;
   void end_landmark(Track& track, bool is_sound);
   [[nodiscard]] Eigen::Matrix2d innovation_of(const PixelRows& pixel, int landmark);
   void recall(Track& track, const FrameContext& frame);
@@ -77,6 +84,7 @@ class FeatureUpdate {
   PixelNoise& noise_;
   OdometryOptions options_;
   LandmarkMap map_;
+  Movers movers_;
   GateCounts counts_;
   double usual_inverse_range_ = 0;
   std::vector<FinishedTrack> finished_;
@@ -85,12 +93,14 @@ class FeatureUpdate {
   std::vector<Track*> due_;
   std::vector<Track*> candidates_;
   std::vector<double> inverse_ranges_;
+  std::vector<double> guesses_;
   std::vector<Ray> rays_;
   TrackRows track_rows_;
   LandmarkRows landmark_rows_;
   LandmarkError landmark_error_;
   NullRows null_rows_;
   Rows pixel_rows_;
+  Rows landmark_pixels_;
 };
 
 }  // namespace covey

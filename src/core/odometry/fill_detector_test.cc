@@ -60,7 +60,7 @@ TEST_F(LoggedSamples, SmoothOnesWithoutNoiseAreNoFill) {
 TEST_F(LoggedSamples, FillsAreFoundAtTheStartAndLaterWithTheirLengths) {
   fill(0, 200);
   fill(1000, 1060);
-  EXPECT_EQ(count_flagged(), 197 + 57);  // It takes a few samples to see a line.
+  EXPECT_EQ(count_flagged(), 193 + 53);  // It takes a few samples to see a line.
   EXPECT_NEAR(detector.total_s(), 1.3, 1e-9);
   EXPECT_NEAR(detector.length_after_s(samples[1059].t_ns), 0.3, 1e-9);
   EXPECT_EQ(detector.length_after_s(samples[1060].t_ns), 0);

@@ -104,8 +104,12 @@ ImuNoise NoiseLearner::noise() const {
   if (!learns_) return calibrated_;
   ImuNoise noise = calibrated_;
   const auto correct = [this](const WhiteNoiseMeter& meter, int channel, double& density, double& walk) {
-    const double lowered = std::clamp(kStatedMargin * meter.greatest_density().value_or(density) / density, 0.01, 1.0);
-    const double raised = std::max(meter.least_density().value_or(density) / density, 1.0);
+    const double least = meter.least_density().value_or(density);
+    const double greatest = meter.greatest_density().value_or(density);
+    // The further a stated density is above both bounds, the more it gives way to their geometric mean.
+    const double share = std::min(kStatedMargin * greatest / density, 1.0);
+    const double lowered = std::fmax(share * std::pow(least / greatest, (1 - share) / 2), 0.01);
+    const double raised = std::max(least / density, 1.0);
     density *= lowered * std::max(raised, std::exp(channels_[channel].log_scale));
     walk *= lowered * std::max(std::pow(raised, kWalkPower), std::exp(channels_[channel + 2].log_scale));
   };

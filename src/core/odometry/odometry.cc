@@ -21,6 +21,8 @@ constexpr double kLongestImuGapS = 0.5;
 constexpr double kLongestFillGapS = 0.2;
 /// The search for the offset of the clocks takes less motion than this to decide.
 constexpr double kCheckpointsS = 3;
+/// The filter refines so small an error of that offset by itself.
+constexpr double kRefinableOffsetS = 0.015;
 
 Calibration validated(const Calibration& calibration) {
   validate(calibration);
@@ -103,7 +105,7 @@ bool Odometry::step() {
     predictor_.forget();
     learn_from_imu(t_ns);
     if (is_new && !track(t_ns)) continue;
-    const bool has_new_pose = phase_ == Phase::kStarting ? try_to_start(t_ns) : run(t_ns);
+    const bool has_new_pose = phase_ == Phase::kStarting ? try_to_start(t_ns, is_new) : run(t_ns);
 
     int64_t needed_ns = checkpoints_.empty() ? t_ns : t_ns - nanoseconds(kCheckpointsS + 2 * OffsetSearch::kReachS);
     if (!starter_.frames().empty()) needed_ns = std::min(needed_ns, starter_.frames().front().t_ns);
@@ -142,31 +144,35 @@ bool Odometry::track(int64_t t_ns) {
   if (fills_.length_after_s(t_ns - nanoseconds(2 * OffsetSearch::kReachS)) > 0) return true;
   const std::optional<double> offset_s =
       offset_search_.add_frame(frame_.t_ns, frame_.views[0].tracks, mount, sigma_px(), imu_noise_.white().gyro_density);
-  if (!offset_s) return true;
+  return offset_search_.is_open() || !go_back_with(offset_s.value_or(given_.time_offset_s));
+}
 
-  // All that was made of the last frames is wrong, so the filter goes back to the state before them.
-  const std::optional<ImuState> state = checkpoints_.front().state;
-  for (Checkpoint& checkpoint : std::exchange(checkpoints_, {})) again_.push_back(std::move(checkpoint.frame));
-  blank_body_.time_offset_s = *offset_s;
+// All that was made of the last frames is wrong, so the filter goes back to the state before them.
+bool Odometry::go_back_with(double offset_s) {
+  if (checkpoints_.empty() || std::abs(offset_s - blank_body_.time_offset_s) < kRefinableOffsetS) return false;
+  blank_body_.time_offset_s = offset_s;
   reset();
-  if (state) {
+  if (const std::optional<ImuState>& state = checkpoints_.front().state) {
     start_body(filter_, body_, *state, options_.refined);
     phase_ = Phase::kRunning;
   }
+  for (const Checkpoint& checkpoint : checkpoints_) again_.push_back(checkpoint.frame);
   frame_ns_ = INT64_MIN;
-  return false;
+  return true;
 }
 
 double Odometry::gap_s(int64_t from_ns, int64_t to_ns) const {
   return std::max(imu_.gap_s(from_ns, to_ns), std::min(fills_.length_after_s(from_ns), kLongestFillGapS));
 }
 
-bool Odometry::try_to_start(int64_t t_ns) {
+bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
   begin_stage(Stage::kStart);
   starter_.add(t_ns, frame_, !starter_.frames().empty() && gap_s(starter_.frames().back().t_ns, t_ns) > 0.1);
   if (!again_.empty()) return false;
   const auto fit = starter_.fit(body_.window.mounts, sigma_px(), imu_, imu_noise_.noise());
-  if (!fit) return false;
+  const double offset_s = blank_body_.time_offset_s + starter_.delay_s();
+  const bool is_in_reach = std::abs(offset_s - given_.time_offset_s) < OffsetSearch::kReachS;
+  if ((is_new && is_in_reach && go_back_with(offset_s)) || !fit) return false;
 
   // The filter goes over the same frames, and so has a window and landmarks at its first pose.
   start_body(filter_, body_, fit->first, options_.refined);
@@ -285,7 +291,7 @@ void Odometry::update(const Frame& frame) {
 
 double Odometry::sigma_px() const {
   const double least_px = front_end_.sigma_px();
-  return options_.learn_pixel_noise ? std::clamp(pixel_noise_.measured_px(), least_px, 8 * least_px) : least_px;
+  return options_.learn_pixel_noise ? std::clamp(pixel_noise_.effective_px(), least_px, 8 * least_px) : least_px;
 }
 
 std::optional<double> Odometry::usual_range_m() const {

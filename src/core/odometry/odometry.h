@@ -96,8 +96,10 @@ class Odometry {
   /// Finds the tracks of frame_. False if that reveals an offset of the clocks, and the last frames are to be done
   /// again.
   bool track(int64_t t_ns);
+  /// Takes another offset of the clocks, and has the last frames done again. False if it is too near the present one.
+  bool go_back_with(double offset_s);
   /// Each returns whether the frame got a pose.
-  bool try_to_start(int64_t t_ns);
+  bool try_to_start(int64_t t_ns, bool is_new);
   bool run(int64_t t_ns);
   [[nodiscard]] double gap_s(int64_t from_ns, int64_t to_ns) const;
   void propagate_to(int64_t t_ns);

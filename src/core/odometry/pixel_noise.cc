@@ -1,5 +1,6 @@
 #include "odometry/pixel_noise.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "filter/chi_square.h"
@@ -9,6 +10,20 @@ namespace covey {
 
 void PixelNoise::add(double sum_px2, int degrees_of_freedom) {
   if (std::isfinite(sum_px2)) variances_.push_back(std::max(sum_px2, 0.0) / chi_square_median(degrees_of_freedom));
+}
+
+void PixelNoise::add_pair(const Vector2d& before, const Vector2d& now) {
+  constexpr double kShare = 0.001;
+  const double lengths = before.norm() * now.norm();
+  if (lengths > 0) mean_cosine_ += kShare * (before.dot(now) / lengths - mean_cosine_);
+}
+
+// With a correlation r from one frame to the next, an error lasts for (1 + r) / (1 - r) frames. What makes it last,
+// such as a growing patch or a poor lens model, is common to several tracks too, so that factor applies to the sigma.
+double PixelNoise::effective_px() const {
+  constexpr double kMostCorrelation = 0.6;
+  const double correlation = std::clamp(4 / M_PI * mean_cosine_, 0.0, kMostCorrelation);
+  return measured_px_ * (1 + correlation) / (1 - correlation);
 }
 
 // A filter that has gone wrong has large residuals too, so the noise may rise only slowly.

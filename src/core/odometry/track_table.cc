@@ -38,6 +38,7 @@ Track& TrackTable::find_or_add(int64_t id) {
   track.misses = 0;
   track.moves = false;
   track.misfit = track.freedoms = 0;
+  track.residual.setZero();
   track.earlier_ids.clear();
   return track;
 }

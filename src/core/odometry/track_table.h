@@ -20,7 +20,8 @@ struct Track {
   bool moves = false;              ///< It has leapt while the camera was at rest.
   double misfit = 0;  ///< Its recent squared residuals, in units of the usual noise, and how many they are.
   double freedoms = 0;
-  std::vector<int64_t> earlier_ids;  ///< This robot's past tracks of the same corner, as far as they are known.
+  Vector2d residual = Vector2d::Zero();  ///< Of a SLAM feature, in the first camera's last image.
+  std::vector<int64_t> earlier_ids;      ///< This robot's past tracks of the same corner, as far as they are known.
 
   [[nodiscard]] int size() const { return static_cast<int>(observations.size()); }
   [[nodiscard]] std::span<const Observation> unused() const { return std::span(observations).subspan(used); }

@@ -57,7 +57,7 @@ class ScaleFitter {
         imu_(motion.imu),
         p_imu_cam_(p_imu_cam),
         density_(std::max(noise.accel_density, kLeastAccelDensity)) {
-    for (int col = 0; col < VisualMotion::kFirstKey; ++col) cols_.push_back(col);
+    for (int col = 0; col < VisualMotion::kDelays; ++col) cols_.push_back(col);
     for (int key = 1; key < std::ssize(motion.keys); ++key) {
       for (int axis = 0; axis < 3; ++axis) cols_.push_back(VisualMotion::key_col(key) + axis);
     }
@@ -123,7 +123,7 @@ class ScaleFitter {
     };
     set(kFitGyroBias, VisualMotion::kGyroBias, Matrix3d::Identity());
     stacked.block<1, 4>(m + kFitSize, 0) << (motion_.gyro_bias - imu_.gyro_bias).transpose(), motion_.scale - scale;
-    for (int key = 1, col = VisualMotion::kFirstKey; key < std::ssize(motion_.keys); ++key, col += 3) {
+    for (int key = 1, col = VisualMotion::kDelays; key < std::ssize(motion_.keys); ++key, col += 3) {
       const Preintegrated& at = imu_.instants[key];
       set(kFitGravity, col, scale * at.t_s * at.t_s / 2 * Matrix3d::Identity());
       set(kFitVelocity, col, scale * at.t_s * Matrix3d::Identity());

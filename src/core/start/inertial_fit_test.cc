@@ -12,14 +12,16 @@ TEST(Starter, SightJacobiansAreNumerical) {
   testing::Random random(1);
   VisualMotion motion;
   motion.keys = {{exp_so3(0.2 * random.vector3()), 0.2 * random.vector3()}};
+  motion.imu.instants.emplace_back().gyro = random.vector3();
+  motion.delays_s = {0.01, 0.02};
   const InversePoint point{random.vector3().normalized(), 0.8};
-  const KeySight sight{0, random.vector3().normalized(), 0.1 * random.vector3()};
+  const KeySight sight{0, random.vector3().normalized(), 0.1 * random.vector3(), 0.3};
   const SightMiss miss = miss_of(motion, point, sight);
-  Eigen::MatrixXd jacobian(3, 13);
-  jacobian << Matrix3d::Zero(), miss.d_scale, miss.d_key, miss.d_point;
+  Eigen::MatrixXd jacobian(3, 15);
+  jacobian << Matrix3d::Zero(), miss.d_scale, miss.d_delays, miss.d_key, miss.d_point;
   EXPECT_TRUE(testing::is_jacobian(jacobian, [&](const Eigen::VectorXd& error) -> Eigen::VectorXd {
     VisualMotion moved = motion;
-    moved.correct(error.head(10));
+    moved.correct(error.head(12));
     InversePoint moved_point = point;
     moved_point.correct(error.tail<3>());
     return miss_of(moved, moved_point, sight).miss;

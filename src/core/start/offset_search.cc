@@ -65,7 +65,7 @@ std::optional<Vector3d> OffsetSearch::visual_turn(double sigma_rad) {
 void OffsetSearch::score(const Turn& turn, double sigma_rad, double gyro_density) {
   constexpr double kBiasMemoryS = 1;
   constexpr double kCostMemoryS = 20;
-  constexpr double kTurnGain = 3;  // How much more exact the turn of many tracks is than one pixel.
+  constexpr double kTurnGain = 6;  // How much more exact the turn of many tracks is than one pixel.
   const double dt_s = seconds(turn.to_ns - turn.from_ns);
   const double variance = (std::pow(sigma_rad / kTurnGain, 2) + 4 * gyro_density * gyro_density * dt_s) / (dt_s * dt_s);
   const double share = std::max(1.0 / ++turns_, dt_s / kBiasMemoryS);

@@ -3,19 +3,22 @@
 #include <algorithm>
 #include <map>
 
+#include "filter/seconds.h"
+
 namespace covey {
 namespace {
 
 constexpr int64_t kKeySpacingNs = 190'000'000;
 constexpr size_t kFewestKeys = 4;
 /// Then the robot starts with whatever it knows, if the data agree.
-constexpr int64_t kLongestStartNs = 1'700'000'000;
+constexpr double kLongestStartS = 1.35;
 constexpr size_t kFewestCommonTracks = 8;
 /// It starts sooner if it knows its speed to this, as at rest; or the scale to this share.
 constexpr double kGoodSpeedSigma = 0.03;
 constexpr double kGoodScaleSigma = 0.04;
 constexpr double kMostMedianMiss = 2;
 constexpr double kMostMisfit = 3;
+constexpr double kClearDelaySigmas = 4;
 
 size_t count_common_tracks(const Frame& a, const Frame& b) {
   std::vector<int64_t> ids;
@@ -31,8 +34,9 @@ void append_sights(const Frame& frame, int key, const std::vector<Mount>& mounts
     for (const TrackPoint& point : frame.views[camera].tracks) {
       const auto bearing = mounts[camera].camera.bearing({point.u, point.v});
       if (!bearing) continue;
-      tracks[point.track_id].push_back(
-          {key, T_imu_cam.rotation * *bearing, T_imu_cam.translation - mounts[0].T_imu_cam.translation});
+      tracks[point.track_id].push_back({key, T_imu_cam.rotation * *bearing,
+                                        T_imu_cam.translation - mounts[0].T_imu_cam.translation,
+                                        mounts[camera].readout_share(point.v)});
     }
   }
 }
@@ -76,7 +80,7 @@ void Starter::add(int64_t t_ns, const Frame& frame, bool follows_gap) {
   }
   is_broken_ = false;
   key_stamps_ns_.push_back(t_ns);
-  while (key_stamps_ns_.size() > kFewestKeys && t_ns - key_stamps_ns_[1] > kLongestStartNs) {
+  while (key_stamps_ns_.size() > kFewestKeys && seconds(t_ns - key_stamps_ns_[1]) > kLongestStartS) {
     forget_before(key_stamps_ns_[1]);
   }
 }
@@ -84,6 +88,7 @@ void Starter::add(int64_t t_ns, const Frame& frame, bool follows_gap) {
 std::optional<InertialFit> Starter::fit(const std::vector<Mount>& mounts, double sigma_px, ImuBuffer& imu,
                                         const ImuNoise& noise) {
   const int64_t t_ns = frames_.back().t_ns;
+  delay_s_ = 0;
   if (key_stamps_ns_.size() < kFewestKeys || (key_stamps_ns_.back() != t_ns && !is_broken_)) return std::nullopt;
   std::map<int64_t, KeyTrack> by_id;
   for (int key = 0; key < std::ssize(key_stamps_ns_); ++key) {
@@ -99,17 +104,19 @@ std::optional<InertialFit> Starter::fit(const std::vector<Mount>& mounts, double
   };
   if (tracks.size() < kFewestCommonTracks) return fail(StartFault::kFewTracks);
 
-  const auto motion =
-      fit_visual_motion({tracks, sigma_px / mounts[0].camera.focal_px(), key_stamps_ns_, imu, noise}, gyro_bias_);
+  const auto motion = fit_visual_motion(
+      {tracks, sigma_px / mounts[0].camera.focal_px(), key_stamps_ns_, imu, noise, mounts[0].readout_s}, gyro_bias_);
   gyro_bias_.setZero();
   if (!motion || !(motion->median_miss < kMostMedianMiss)) return fail(StartFault::kGyro);
   gyro_bias_ = motion->gyro_bias;
+  const double delay_sigma_s = std::sqrt(motion->covariance(VisualMotion::kDelays, VisualMotion::kDelays));
+  if (std::abs(motion->delays_s[0]) > kClearDelaySigmas * delay_sigma_s) delay_s_ = motion->delays_s[0];
   auto fit = fit_inertial(*motion, mounts[0].T_imu_cam.translation, noise);
   if (!fit || !(fit->misfit < kMostMisfit) || !is_viable(fit->first.navigation, fit->first.covariance)) {
     return fail(StartFault::kAccelerometer);
   }
   const bool is_sharp = fit->misfit < 1 && (fit->speed_sigma < kGoodSpeedSigma || fit->scale_sigma < kGoodScaleSigma);
-  if (!is_sharp && !is_broken_ && t_ns - key_stamps_ns_.front() <= kLongestStartNs) return std::nullopt;
+  if (!is_sharp && !is_broken_ && seconds(t_ns - key_stamps_ns_.front()) <= kLongestStartS) return std::nullopt;
   fault_ = StartFault::kFilter;
   fit->first.navigation.t_ns = key_stamps_ns_.front();
   return fit;

@@ -29,6 +29,8 @@ class Starter {
 
   /// Of the last attempt. A state that fit() has returned can fail only in the filter.
   [[nodiscard]] StartFault fault() const { return fault_; }
+  /// What the last attempt found to be left of the clocks' offset; zero unless it showed clearly.
+  [[nodiscard]] double delay_s() const { return delay_s_; }
 
  private:
   void forget_before(int64_t t_ns);
@@ -37,6 +39,7 @@ class Starter {
   std::deque<Frame> frames_;
   std::vector<int64_t> key_stamps_ns_;
   StartFault fault_ = StartFault::kTooShort;
+  double delay_s_ = 0;
   bool is_broken_ = false;                 ///< The newest frame has nothing in common with the keyframes.
   Vector3d gyro_bias_ = Vector3d::Zero();  ///< Of the last fit, if that was good.
 };

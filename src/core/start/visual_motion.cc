@@ -2,15 +2,29 @@
 
 #include <Eigen/LU>
 #include <algorithm>
+#include <iterator>
+
+#include "filter/median.h"
 
 namespace covey {
 namespace {
 
 constexpr int kMostAdjustments = 30;
 /// How far the gyro's turn may be from the camera's, besides noise: a share of the turn, for errors of scale and of
-/// the mounting, and a time offset.
+/// the mounting.
 constexpr double kTurnErrorShare = 0.004;
-constexpr double kTimeOffsetSigmaS = 0.005;
+/// Of the offset that the search leaves, and of a readout time that nobody has measured.
+constexpr double kDelaySigmaS = 0.015;
+
+/// The sight's ray at the instant of its row, in the first keyframe's frame.
+Vector3d seen_ray(const VisualMotion& motion, const KeySight& sight, Vector3d* d_delay = nullptr) {
+  const Matrix3d& rotation = motion.keys[sight.key].rotation;
+  const Vector3d turn_rate = motion.imu.instants[sight.key].gyro - motion.imu.gyro_bias;
+  const Vector3d turn = (motion.delays_s[0] + sight.readout_share * motion.delays_s[1]) * turn_rate;
+  const Vector3d turned = sight.bearing + turn.cross(sight.bearing);
+  if (d_delay != nullptr) *d_delay = rotation * turn_rate.cross(sight.bearing);
+  return rotation * turned;
+}
 
 /// Gauss-Newton, with the points eliminated. Inverse ranges have the prior 1 +- 1, which sets the unit of length, and
 /// leaves a problem that is well posed with no parallax at all.
@@ -19,13 +33,14 @@ class Adjustment {
   Adjustment(std::span<const KeyTrack> tracks, double sigma_rad, VisualMotion& motion)
       : tracks_(tracks),
         weight_(1 / sigma_rad),
+        given_delays_s_(motion.delays_s),
         motion_(motion),
         size_(VisualMotion::key_col(static_cast<int>(motion.keys.size()))) {
     for (const KeyTrack& track : tracks) points_.push_back({motion.keys[track[0].key].rotation * track[0].bearing});
   }
 
   /// Returns by how much the step is expected to lower the cost; not finite if there is none.
-  double step(const ImuNoise& noise, bool holds_bias) {
+  double step(const ImuNoise& noise, bool holds_bias, bool holds_place) {
     // `[H; -gradient'; I]`, of which only the lower triangle of H counts.
     auto system = system_.reset(2 * size_ + 1, size_ + 1);
     auto normal = system.topRows(size_ + 1);
@@ -33,6 +48,9 @@ class Adjustment {
     add_gyro(motion_.imu, noise);
     add_priors(normal);
     if (holds_bias) normal.diagonal().segment<3>(VisualMotion::kGyroBias).array() += 1e10;
+    for (int key = 1; holds_place && key < std::ssize(motion_.keys); ++key) {
+      normal.diagonal().segment<3>(VisualMotion::key_col(key)).array() += 1e14;
+    }
     system.bottomLeftCorner(size_, size_).setIdentity();
     if (!factor_and_whiten(system.leftCols(size_))) return NAN;
 
@@ -64,6 +82,7 @@ class Adjustment {
     std::nth_element(lengths_.begin(), middle, lengths_.end());
     motion_.median_miss = *middle;
     motion_.cost = motion_.gyro_bias.squaredNorm() / (kGyroBiasSigma * kGyroBiasSigma);
+    motion_.cost += (motion_.delays_s - given_delays_s_).squaredNorm() / (kDelaySigmaS * kDelaySigmaS);
     for (const double length : lengths_) motion_.cost += 9 * std::log1p(length * length / 9);
     for (const InversePoint& point : points_) motion_.cost += std::pow(point.inverse_range - 1, 2);
     // Cauchy's loss, whose scale comes down as the fit improves.
@@ -80,15 +99,18 @@ class Adjustment {
         const double weight = weight_ * weight_ / (1 + m->miss.squaredNorm() / (loss_scale * loss_scale));
         const int col = VisualMotion::key_col(sight.key);
         const Eigen::Matrix<double, kPoseSize, 3> key = weight * m->d_key.transpose();
+        Matrix3d d_shared;  // By the scale and the delays, whose columns follow each other.
+        d_shared << m->d_scale, m->d_delays;
+        const Matrix3d shared = weight * d_shared.transpose();
         information += weight * m->d_point.transpose() * m->d_point;
         cross.block<kPoseSize, 3>(col, 0) += key.lazyProduct(m->d_point);
-        cross.block<1, 3>(VisualMotion::kScale, 0) += weight * m->d_scale.transpose() * m->d_point;
+        cross.block<3, 3>(VisualMotion::kScale, 0) += shared * m->d_point;
         cross.block<1, 3>(size_, 0) -= weight * m->miss.transpose() * m->d_point;
         normal.block<kPoseSize, kPoseSize>(col, col) += key.lazyProduct(m->d_key);
-        normal.block<kPoseSize, 1>(col, VisualMotion::kScale) += key * m->d_scale;
+        normal.block<kPoseSize, 3>(col, VisualMotion::kScale) += key.lazyProduct(d_shared);
         normal.block<1, kPoseSize>(size_, col) -= (key * m->miss).transpose();
-        normal(VisualMotion::kScale, VisualMotion::kScale) += weight * m->d_scale.squaredNorm();
-        normal(size_, VisualMotion::kScale) -= weight * m->d_scale.dot(m->miss);
+        normal.block<3, 3>(VisualMotion::kScale, VisualMotion::kScale) += shared * d_shared;
+        normal.block<1, 3>(size_, VisualMotion::kScale) -= (shared * m->miss).transpose();
         ++m;
       }
       const Matrix3d& inverse_root = inverse_roots_.emplace_back(Matrix3d(information.llt().matrixL()).inverse());
@@ -108,8 +130,7 @@ class Adjustment {
       const Preintegrated& from = preintegration.instants[key - 1];
       const Preintegrated& to = preintegration.instants[key];
       const double variance = noise.gyro_density * noise.gyro_density * (to.t_s - from.t_s) +
-                              (kTurnErrorShare * log_so3(from.rotation.transpose() * to.rotation)).squaredNorm() +
-                              (kTimeOffsetSigmaS * (to.gyro - from.gyro)).squaredNorm() / 3;
+                              (kTurnErrorShare * log_so3(from.rotation.transpose() * to.rotation)).squaredNorm();
       auto rows = rows_.reset(size_ + 1, 3);
       rows.block<3, 3>(VisualMotion::kGyroBias, 0) = (from.rotation_gyro - to.rotation_gyro).transpose();
       rows.block<3, 3>(VisualMotion::key_col(key - 1) + 3, 0) = -Matrix3d::Identity();
@@ -127,11 +148,13 @@ class Adjustment {
     };
     for (int axis = 0; axis < 3; ++axis) add(VisualMotion::kGyroBias + axis, -motion_.gyro_bias[axis], kGyroBiasSigma);
     add(VisualMotion::kScale, 0, 1e4);
+    for (int i = 0; i < 2; ++i) add(VisualMotion::kDelays + i, given_delays_s_[i] - motion_.delays_s[i], kDelaySigmaS);
     for (int i = 0; i < kPoseSize; ++i) add(VisualMotion::kFirstKey + i, 0, 1e-7);
   }
 
   std::span<const KeyTrack> tracks_;
   double weight_;
+  Vector2d given_delays_s_;
   VisualMotion& motion_;
   int size_;
   std::vector<InversePoint> points_;
@@ -144,16 +167,17 @@ class Adjustment {
   Scratch error_;
 };
 
-std::optional<VisualMotion> adjust(const KeyData& data, const Vector3d& gyro_bias) {
+std::optional<VisualMotion> adjust(const KeyData& data, const Vector3d& gyro_bias, bool holds_place = false) {
   constexpr double kStaleBias = 0.005;
   constexpr int kStepsAtGuess = 2;
   VisualMotion motion;
   motion.gyro_bias = gyro_bias;
+  motion.delays_s[1] = data.readout_s;
   motion.imu = preintegrate(data.imu, data.stamps_ns, gyro_bias);
   for (const Preintegrated& instant : motion.imu.instants) motion.keys.push_back({instant.rotation, Vector3d::Zero()});
   Adjustment adjustment(data.tracks, data.sigma_rad, motion);
   for (int step = 0; step < kMostAdjustments; ++step) {
-    const double gain = adjustment.step(data.noise, step < kStepsAtGuess);
+    const double gain = adjustment.step(data.noise, step < kStepsAtGuess && !holds_place, holds_place);
     if (!std::isfinite(gain)) return std::nullopt;
     if ((motion.gyro_bias - motion.imu.gyro_bias).norm() > kStaleBias) {
       motion.imu = preintegrate(data.imu, data.stamps_ns, motion.gyro_bias);
@@ -162,6 +186,24 @@ std::optional<VisualMotion> adjust(const KeyData& data, const Vector3d& gyro_bia
     }
   }
   return motion;
+}
+
+// Moving sideways looks much like turning, so a second minimum has the scene's relief and that motion reversed, and a
+// turn of twice the motion, which the gyro's bias takes up. Whichever was found first, the other is tried too.
+std::optional<VisualMotion> adjust_both_ways(const KeyData& data, const Vector3d& gyro_bias) {
+  std::optional<VisualMotion> first = adjust(data, gyro_bias);
+  if (!first) return std::nullopt;
+  Vector3d ahead = Vector3d::Zero();
+  for (const KeyTrack& track : data.tracks) ahead += first->keys[track[0].key].rotation * track[0].bearing;
+  const Vector3d turn = 2 * ahead.normalized().cross(first->keys.back().translation);
+  std::optional<VisualMotion> second = adjust(data, first->gyro_bias - turn / first->imu.instants.back().t_s);
+  return second && second->cost < first->cost ? second : first;
+}
+
+/// The angle by which the first camera's ray has changed, beyond that camera's turn.
+double flow_of(const VisualMotion& motion, const KeyTrack& track) {
+  const KeySight& last = *std::ranges::find(track, track.back().key, &KeySight::key);
+  return (seen_ray(motion, last) - seen_ray(motion, track[0])).norm();
 }
 
 }  // namespace
@@ -175,6 +217,7 @@ void InversePoint::correct(const Vector3d& error) {
 void VisualMotion::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
   gyro_bias += error.segment<3>(kGyroBias);
   scale += error[kScale];
+  delays_s += error.segment<2>(kDelays);
   for (int key = 0; key < std::ssize(keys); ++key) correct_pose(keys[key], error.segment(key_col(key), kPoseSize));
 }
 
@@ -184,7 +227,8 @@ SightMiss miss_of(const VisualMotion& motion, const InversePoint& point, const K
   const Vector3d origin = key.translation + motion.scale * baseline;
   const Vector3d towards = point.direction - point.inverse_range * origin;
   const Vector3d unit = towards.normalized();
-  const Vector3d seen = key.rotation * sight.bearing;
+  Vector3d d_delay;
+  const Vector3d seen = seen_ray(motion, sight, &d_delay);
   const Matrix3d d_towards = (Matrix3d::Identity() - unit * unit.transpose()) / towards.norm();
   const Matrix3d d_origin = -point.inverse_range * d_towards;
   const Vector3d across = point.direction.unitOrthogonal();
@@ -192,21 +236,29 @@ SightMiss miss_of(const VisualMotion& motion, const InversePoint& point, const K
   SightMiss out;
   out.miss = unit - seen;
   out.d_scale = d_origin * baseline;
+  out.d_delays << -d_delay, -sight.readout_share * d_delay;
   out.d_key << d_origin, skew(seen) - motion.scale * d_origin * skew(baseline);
   out.d_point << d_towards * across, d_towards * point.direction.cross(across), -d_towards * origin;
   return out;
 }
 
-// Moving sideways looks much like turning, so a second minimum has the scene's relief and that motion reversed, and a
-// turn of twice the motion, which the gyro's bias takes up. Whichever was found first, the other is tried too.
+// One thing that moves before a resting camera looks like a near one that a moving camera passes. So where a turn alone
+// explains the median track, those that it clearly does not explain are left out.
 std::optional<VisualMotion> fit_visual_motion(const KeyData& data, const Vector3d& gyro_bias) {
-  std::optional<VisualMotion> first = adjust(data, gyro_bias);
-  if (!first) return std::nullopt;
-  Vector3d ahead = Vector3d::Zero();
-  for (const KeyTrack& track : data.tracks) ahead += first->keys[track[0].key].rotation * track[0].bearing;
-  const Vector3d turn = 2 * ahead.normalized().cross(first->keys.back().translation);
-  std::optional<VisualMotion> second = adjust(data, first->gyro_bias - turn / first->imu.instants.back().t_s);
-  return second && second->cost < first->cost ? second : first;
+  constexpr double kStillSigmas = 2.5;
+  constexpr double kMovingMedians = 4;
+  const std::optional<VisualMotion> turn = adjust(data, gyro_bias, true);
+  if (!turn) return std::nullopt;
+  std::vector<double> flows;
+  for (const KeyTrack& track : data.tracks) flows.push_back(flow_of(*turn, track));
+  const double median = median_of(flows);
+  if (!(median < kStillSigmas * data.sigma_rad)) return adjust_both_ways(data, gyro_bias);
+
+  std::vector<KeyTrack> still;
+  std::ranges::copy_if(data.tracks, std::back_inserter(still),
+                       [&](const KeyTrack& track) { return flow_of(*turn, track) <= kMovingMedians * median; });
+  return adjust_both_ways({still, data.sigma_rad, data.stamps_ns, data.imu, data.noise, data.readout_s},
+                          turn->gyro_bias);
 }
 
 }  // namespace covey

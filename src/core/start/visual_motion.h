@@ -8,7 +8,8 @@ namespace covey {
 struct KeySight {
   int key = 0;
   Vector3d bearing;
-  Vector3d baseline;  ///< From the first camera to the one that saw it, in metres.
+  Vector3d baseline;         ///< From the first camera to the one that saw it, in metres.
+  double readout_share = 0;  ///< Of its row, as in Mount.
 };
 using KeyTrack = std::vector<KeySight>;
 
@@ -25,11 +26,13 @@ struct InversePoint {
 /// are in units of the scene's usual range. It is in the frame that the IMU had at the first keyframe.
 struct VisualMotion {
   /// Where each error starts. A keyframe's is that of a pose.
-  static constexpr int kGyroBias = 0, kScale = 3, kFirstKey = 4;
+  static constexpr int kGyroBias = 0, kScale = 3, kDelays = 4, kFirstKey = 6;
   [[nodiscard]] static int key_col(int key) { return kFirstKey + kPoseSize * key; }
 
   Vector3d gyro_bias = Vector3d::Zero();
-  double scale = 0;        ///< Units a metre. Only a second camera tells it.
+  double scale = 0;  ///< Units a metre. Only a second camera tells it.
+  /// What is left of the clocks' offset, and the readout time. The camera turns on while a sight is late by these.
+  Vector2d delays_s = Vector2d::Zero();
   std::vector<Pose> keys;  ///< The IMU's rotation, and the camera's position.
   Eigen::MatrixXd covariance;
   double median_miss = 0;  ///< Of the rays, in sigmas.
@@ -43,6 +46,7 @@ struct VisualMotion {
 struct SightMiss {
   Vector3d miss;
   Vector3d d_scale;
+  Eigen::Matrix<double, 3, 2> d_delays;
   Eigen::Matrix<double, 3, kPoseSize> d_key;
   Matrix3d d_point;
 };
@@ -55,6 +59,7 @@ struct KeyData {
   std::span<const int64_t> stamps_ns;
   ImuBuffer& imu;
   ImuNoise noise;
+  double readout_s = 0;  ///< As calibrated.
 };
 
 /// A robust bundle adjustment, from a guess of the gyro's bias alone. Nothing if it breaks down.

@@ -7,7 +7,8 @@ namespace {
 
 /// Generous, as the calibration is the given one and not the filter's. The filter's gate does the rest.
 constexpr double kStereoEpipolarPx = 2;
-constexpr double kUsualInverseRange = 0.3;
+/// A search with no neighbour to go by starts here, from where it still reaches a point at infinity.
+constexpr double kUsualDisparityPx = 16;
 
 }  // namespace
 
@@ -54,7 +55,7 @@ std::span<const TrackPoint> StereoMatcher::match(const Pyramid& first, std::span
       return (match.first_pixel - corner->placement.centre).squaredNorm();
     });
     if (nearest == matches_.end() || !search(first, *corner, nearest->inverse_range, std::min(2, top_level))) {
-      search(first, *corner, kUsualInverseRange, top_level);
+      search(first, *corner, kUsualDisparityPx / second_.focal_px() / T_second_first_.translation.norm(), top_level);
     }
   }
   std::ranges::sort(matches_, {}, &Match::id);

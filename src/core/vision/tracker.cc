@@ -140,15 +140,26 @@ class Tracker::Impl {
     }
   }
 
+  /// Whether the points in `taken_` lie closer round this one than in an even spread.
+  [[nodiscard]] bool is_crowded(const Vector2f& pixel) const {
+    const float share_px2 = static_cast<float>(camera_.width * camera_.height) / static_cast<float>(options_.features);
+    const auto is_near = [&](const Vector2f& other) { return (other - pixel).squaredNorm() < share_px2; };
+    return static_cast<double>(std::ranges::count_if(taken_, is_near)) > M_PI;
+  }
+
   /// Moves the tracks that were found, pairing their old rays with the new, and ends the others.
   void advance() {
     pairs_.clear();
+    taken_.clear();
     keep_tracks([this](Track& track) {
       if (!track.fit || !track.turned) return false;
       track.placement = track.fit->placement;
       const auto bearing = camera_.bearing(track.placement.centre.cast<double>());
       if (!bearing) return false;
       const auto [most, least] = stretches(track.placement.shape);
+      // As the camera recedes, no track leaves the image. They would all end up in its middle.
+      if (least < kMostShrink && is_crowded(track.placement.centre)) return false;
+      taken_.push_back(track.placement.centre);
       if (most > kMostStretch || least < kMostShrink) {
         anchors_[track.anchor] = Anchor(now_, track.placement.centre);
         track.placement.shape.setIdentity();
