@@ -32,12 +32,16 @@ enum class Status : uint8_t {
   return status == Status::kTracking ? "tracking" : "coasting";
 }
 
-/// A world in which the robot has given estimates has become part of another.
+/// A world in which the robot has given estimates has become part of another, or such a merge has proved false.
 struct WorldChange {
   std::string from;
   std::string to;
   Pose T_to_from;  ///< A yaw and a shift.
   PoseCovariance covariance = PoseCovariance::Zero();
+  /// The stamps of the estimates that it applies to. That is all of them, unless a robot that has started more than
+  /// once undoes a merge.
+  int64_t first_ns = INT64_MIN;
+  int64_t last_ns = INT64_MAX;
 
   /// Moves a pose of `from`, and its covariance, into `to`.
   void carry(Pose& pose, PoseCovariance& pose_covariance) const;
@@ -57,6 +61,8 @@ struct Estimate {
   std::vector<WorldChange> world_changes = {};  ///< Since the last estimate. They apply to all earlier ones.
   /// Of the velocity along the IMU's axes, `T_world_imu.rotation' * velocity`, which drift does not affect.
   Eigen::Matrix3d own_velocity_covariance = Eigen::Matrix3d::Zero();
+  /// The worlds that the robot's own had been merged with, and has parted from since the last estimate.
+  std::vector<std::string> parted_from = {};
 };
 
 /// What a robot has done so far.
@@ -79,6 +85,9 @@ struct RobotSummary {
   /// Empty while all is well. Otherwise it says why the estimates are missing or should not be trusted, with the likely
   /// cause, in whole sentences.
   std::string trouble = {};
+  int64_t partings = 0;                          ///< The times that a merge of worlds proved false, and was undone.
+  std::vector<std::string> left_out = {};        ///< The peers that keep contradicting the rest, and are not fused.
+  std::vector<std::string> outdated_peers = {};  ///< Those of an earlier release, which cannot read this robot.
 };
 
 }  // namespace covey
