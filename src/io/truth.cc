@@ -35,4 +35,35 @@ std::optional<TruthSample> interpolate(std::span<const TruthSample> truth, int64
   return sample;
 }
 
+std::optional<Vector3d> velocity_from_poses(std::span<const TruthSample> truth, int64_t t_ns) {
+  constexpr int64_t kReachNs = 60'000'000;  // Averages the jitter of motion capture, and still follows a drone.
+  if (!interpolate(truth, t_ns)) return std::nullopt;
+  auto first = std::ranges::lower_bound(truth, t_ns, {}, &TruthSample::t_ns);
+  auto last = first;
+  const auto joins = [&](auto next, auto neighbour) {
+    return std::abs(next->t_ns - neighbour->t_ns) <= kMaxTruthGapNs &&
+           (last - first < 2 || std::abs(next->t_ns - t_ns) <= kReachNs);
+  };
+  for (ptrdiff_t before = -1; before != last - first;) {
+    before = last - first;
+    if (first != truth.begin() && joins(first - 1, first)) --first;
+    if (last + 1 != truth.end() && joins(last + 1, last)) ++last;
+  }
+  if (first == last) return std::nullopt;
+  if (last - first == 1) {
+    return (last->T_world_imu.translation - first->T_world_imu.translation) * 1e9 /
+           static_cast<double>(last->t_ns - first->t_ns);
+  }
+  const auto span_ns = static_cast<double>(last->t_ns - first->t_ns);
+  Matrix3d normal = Matrix3d::Zero();
+  Matrix3d moments = Matrix3d::Zero();
+  for (const TruthSample& sample : std::span(first, last + 1)) {
+    const double t = static_cast<double>(sample.t_ns - t_ns) / span_ns;
+    const Vector3d powers(1, t, t * t);
+    normal += powers * powers.transpose();
+    moments += (sample.T_world_imu.translation - first->T_world_imu.translation) * powers.transpose();
+  }
+  return moments * normal.inverse().col(1) * 1e9 / span_ns;
+}
+
 }  // namespace covey

@@ -23,4 +23,7 @@ void put_in_order(std::vector<TruthSample>& poses);
 [[nodiscard]] std::optional<TruthSample> interpolate(std::span<const TruthSample> truth, int64_t t_ns,
                                                      int64_t max_gap_ns = kMaxTruthGapNs);
 
+/// The slope at `t_ns` of a parabola through the nearest positions; nothing where interpolate() gives nothing.
+[[nodiscard]] std::optional<Eigen::Vector3d> velocity_from_poses(std::span<const TruthSample> truth, int64_t t_ns);
+
 }  // namespace covey

@@ -25,5 +25,19 @@ TEST(Truth, InterpolatesInsideButNotAcrossGapsOrEnds) {
   EXPECT_FALSE(interpolate({}, 0));
 }
 
+TEST(Truth, TheVelocityComesFromThePosesAtAnyRateUpToTheirEnds) {
+  for (const int64_t step_ms : {5, 50, 100}) {
+    std::vector<TruthSample> truth;
+    for (int64_t ms = 0; ms <= 1000; ms += step_ms) {
+      truth.push_back({ms * 1'000'000, {Matrix3d::Identity(), {2e-3 * ms, 1e-6 * ms * ms, 5}}, {}, {}, {}});
+    }
+    for (const int64_t ms : {0, 3, 512, 1000}) {
+      EXPECT_TRUE(velocity_from_poses(truth, ms * 1'000'000).value().isApprox(Vector3d(2, 2e-3 * ms, 0), 1e-9));
+    }
+    EXPECT_FALSE(velocity_from_poses(truth, -1));
+    EXPECT_FALSE(velocity_from_poses(std::span(truth).first(1), 0));
+  }
+}
+
 }  // namespace
 }  // namespace covey

@@ -58,6 +58,7 @@ Playback::Playback(Source& source, int64_t origin_ns, const PlaybackOptions& opt
   frames_before_start_ = static_cast<size_t>(first - begin);
   frames_to_skip_ = static_cast<size_t>(first - all.begin());
   if (options.start_from_truth) start_ = interpolate(info.truth, *first + offset_ns_);
+  if (start_ && !start_->velocity) start_->velocity = velocity_from_poses(info.truth, start_->t_ns);
 }
 
 bool Playback::can_start_at(int64_t t_imu_ns, bool from_truth) const {

@@ -54,6 +54,16 @@ TEST(Playback, StartsWhereBothTheImuAndTruthHaveBegun) {
   }
 }
 
+TEST(Playback, TruthWithoutVelocityGetsItFromThePoses) {
+  BlankSource source("a", 0, 20);
+  for (TruthSample& sample : source.description.truth) {
+    sample.velocity.reset();
+    sample.T_world_imu.translation = {3e-9 * static_cast<double>(sample.t_ns), 0, 0};
+  }
+  Playback playback(source, 0, {0, 9, true});
+  EXPECT_NEAR(playback.next_step(playback.next_frame()).value().start.value().velocity.value().x(), 3, 1e-6);
+}
+
 TEST(Playback, SaysWhyNothingIsLeftToPlay) {
   BlankSource source("a", 0, 20);
   EXPECT_THAT(testing::complaint_of([&] {
