@@ -1,7 +1,13 @@
 #include "bag/messages.h"
 
+#include <cmath>
+
 namespace covey::bag {
 namespace {
+
+std::string frame_name(std::string_view frame_id) {
+  return std::string(frame_id.substr(frame_id.starts_with('/') ? 1 : 0, kMaxNameBytes));
+}
 
 /// The fields of a message. ROS 1 packs them, in little-endian order. CDR starts with four bytes that give its byte
 /// order and version, aligns each number to its size (version 2: to at most 4), and ends each string with a zero.
@@ -25,10 +31,10 @@ class Fields {
     return cursor_.number<Number>(order_);
   }
 
-  template <size_t Count>
+  template <size_t Count, typename Stored = double>
   std::array<double, Count> doubles() {
     std::array<double, Count> values{};
-    for (double& value : values) value = number<double>();
+    for (double& value : values) value = number<Stored>();
     return values;
   }
 
@@ -40,11 +46,12 @@ class Fields {
   }
 
   /// Reads a std_msgs Header.
-  int64_t stamp_ns() {
+  int64_t stamp_ns(std::string* frame = nullptr) {
     if (!is_cdr_) number<uint32_t>();  // seq
     const int64_t seconds = is_cdr_ ? int64_t{number<int32_t>()} : int64_t{number<uint32_t>()};
     const int64_t t_ns = seconds * 1'000'000'000 + number<uint32_t>();
-    text();  // frame_id
+    const std::string_view frame_id = text();
+    if (frame != nullptr) *frame = frame_name(frame_id);
     return t_ns;
   }
 
@@ -60,11 +67,27 @@ bool names_its_child_frame(const Topic& topic) {
   return topic.type == "geometry_msgs/TransformStamped" || topic.type == "nav_msgs/Odometry";
 }
 
+bool is_px4_imu(const Topic& topic) { return topic.type == "px4_msgs/SensorCombined"; }
+
+std::optional<ImuMessage> decode_px4_imu(Fields& fields) {
+  constexpr int32_t kInvalidRelativeStamp = 0x7FFFFFFF;
+  constexpr uint64_t kLatestUs = uint64_t{1} << 52;
+  const auto t_us = fields.number<uint64_t>();
+  ImuMessage message{static_cast<int64_t>(std::min(t_us, kLatestUs)) * 1000, fields.doubles<3, float>()};
+  fields.number<uint32_t>();  // gyro_integral_dt
+  const bool has_accel = fields.number<int32_t>() != kInvalidRelativeStamp;
+  message.linear_acceleration = fields.doubles<3, float>();
+  fields.number<uint32_t>();  // accelerometer_integral_dt. What follows differs between releases.
+  return fields.ok() && has_accel && t_us < kLatestUs ? std::optional(message) : std::nullopt;
+}
+
 }  // namespace
 
 Role role_of(const Topic& topic) {
   if (topic.serialization == Serialization::kOther) return Role::kNone;
-  if (topic.type == "sensor_msgs/Imu") return Role::kImu;
+  if (topic.type == "sensor_msgs/Imu" || is_px4_imu(topic)) return Role::kImu;
+  if (topic.type == "sensor_msgs/CameraInfo") return Role::kCameraInfo;
+  if (topic.type == "tf2_msgs/TFMessage" && topic.name.ends_with("tf_static")) return Role::kStaticTransforms;
   if (topic.type == "sensor_msgs/Image" || topic.type == "sensor_msgs/CompressedImage") return Role::kImage;
   const bool is_pose = topic.type == "geometry_msgs/PoseStamped" ||
                        topic.type == "geometry_msgs/PoseWithCovarianceStamped" || names_its_child_frame(topic);
@@ -73,13 +96,17 @@ Role role_of(const Topic& topic) {
 
 std::optional<ImuMessage> decode_imu_message(const Topic& topic, Bytes bytes) {
   Fields fields(topic.serialization, bytes);
+  if (is_px4_imu(topic)) return decode_px4_imu(fields);
   ImuMessage message;
   message.t_ns = fields.stamp_ns();
   fields.doubles<4 + 9>();  // The orientation; each value is followed by its covariance.
   message.angular_velocity = fields.doubles<3>();
-  fields.doubles<9>();
+  const bool lacks_gyro = fields.doubles<9>()[0] == -1;
   message.linear_acceleration = fields.doubles<3>();
-  fields.doubles<9>();
+  const bool lacks_accel = fields.doubles<9>()[0] == -1;
+  // Some drivers give that mark to good values too, for a covariance that they do not know.
+  if (lacks_gyro && !lacks_accel && std::isnan(message.angular_velocity[0])) message.angular_velocity = {};
+  if (lacks_accel && !lacks_gyro && std::isnan(message.linear_acceleration[0])) message.linear_acceleration = {};
   return fields.ok() ? std::optional(message) : std::nullopt;
 }
 
@@ -109,6 +136,47 @@ std::optional<PoseMessage> decode_pose_message(const Topic& topic, Bytes bytes) 
   message.position = fields.doubles<3>();
   message.quaternion_xyzw = fields.doubles<4>();
   return fields.ok() ? std::optional(message) : std::nullopt;
+}
+
+std::string decode_frame(const Topic& topic, Bytes bytes) {
+  std::string frame;
+  if (!is_px4_imu(topic)) Fields(topic.serialization, bytes).stamp_ns(&frame);
+  return frame;
+}
+
+std::optional<CameraInfoMessage> decode_camera_info(const Topic& topic, Bytes bytes) {
+  Fields fields(topic.serialization, bytes);
+  CameraInfoMessage message;
+  fields.stamp_ns();
+  message.height = fields.number<uint32_t>();
+  message.width = fields.number<uint32_t>();
+  message.distortion_model = fields.text().substr(0, kMaxNameBytes);
+  const auto count = fields.number<uint32_t>();
+  if (count > kMaxDistortionCoefficients) return std::nullopt;
+  for (uint32_t i = 0; i < count; ++i) message.D.push_back(fields.number<double>());
+  message.K = fields.doubles<9>();
+  message.R = fields.doubles<9>();
+  message.P = fields.doubles<12>();
+  for (uint32_t& value : message.binning) value = fields.number<uint32_t>();
+  for (uint32_t& value : message.roi_offset) value = fields.number<uint32_t>();
+  message.roi_size[1] = fields.number<uint32_t>();
+  message.roi_size[0] = fields.number<uint32_t>();
+  return fields.ok() ? std::optional(message) : std::nullopt;
+}
+
+std::optional<std::vector<FrameLink>> decode_transforms(const Topic& topic, Bytes bytes) {
+  Fields fields(topic.serialization, bytes);
+  const auto count = fields.number<uint32_t>();
+  if (count > kMaxTransforms) return std::nullopt;
+  std::vector<FrameLink> links;
+  while (links.size() < count && fields.ok()) {
+    FrameLink& link = links.emplace_back();
+    link.pose.t_ns = fields.stamp_ns(&link.parent);
+    link.child = frame_name(fields.text());
+    link.pose.position = fields.doubles<3>();
+    link.pose.quaternion_xyzw = fields.doubles<4>();
+  }
+  return fields.ok() ? std::optional(links) : std::nullopt;
 }
 
 }  // namespace covey::bag

@@ -26,15 +26,16 @@ struct BagMessage {
 };
 
 /// The header of a ROS 1 message.
-inline std::string ros1_header(int64_t t_ns) {
-  return bytes_of(0) + bytes_of<uint32_t>(t_ns / 1'000'000'000) + bytes_of<uint32_t>(t_ns % 1'000'000'000) + sized("f");
+inline std::string ros1_header(int64_t t_ns, const std::string& frame = "f") {
+  return bytes_of(0) + bytes_of<uint32_t>(t_ns / 1'000'000'000) + bytes_of<uint32_t>(t_ns % 1'000'000'000) +
+         sized(frame);
 }
 
-/// It turns about x at `rate`, and feels 9.81 along z.
-inline BagMessage ros1_imu(const std::string& topic, int64_t t_ns, double rate = 0) {
+/// It turns about x at `rate`, and feels `force` along z.
+inline BagMessage ros1_imu(const std::string& topic, int64_t t_ns, double rate = 0, double force = 9.81) {
   std::array<double, 37> values{};
   values[13] = rate;
-  values[27] = 9.81;
+  values[27] = force;
   return {topic, "sensor_msgs/Imu", ros1_header(t_ns) + bytes_of(values)};
 }
 
@@ -47,6 +48,31 @@ inline BagMessage ros1_image(const std::string& topic, int64_t t_ns, char value)
 
 inline BagMessage ros1_pose(const std::string& topic, int64_t t_ns, double x) {
   return {topic, "geometry_msgs/PoseStamped", ros1_header(t_ns) + bytes_of(std::array<double, 7>{x, 0, 0, 0, 0, 1, 0})};
+}
+
+inline BagMessage ros1_px4_imu(int64_t t_ns, float rate) {
+  return {"/fmu/out/sensor_combined", "px4_msgs/SensorCombined",
+          bytes_of(t_ns / 1000) + bytes_of(std::array<float, 3>{rate, 0, 0}) + bytes_of(5000) + bytes_of(0) +
+              bytes_of(std::array<float, 3>{0, 0, -9.75F}) + bytes_of(5000) + bytes_of(0)};
+}
+
+/// Of a camera in the frame "optical". K has a focal length of 50 and P of 40, each times `binning`.
+inline BagMessage ros1_camera_info(const std::string& topic, int binning = 1) {
+  const double b = binning;
+  const double shift = (b - 1) / 2;
+  return {topic, "sensor_msgs/CameraInfo",
+          ros1_header(0, "/optical") + bytes_of(48 * binning) + bytes_of(64 * binning) + sized("plumb_bob") +
+              bytes_of(5) + bytes_of(std::array<double, 5>{-0.02, 0.01, 0, 0, 0.003}) +
+              bytes_of(std::array<double, 9>{50 * b, 0, 32 * b + shift, 0, 50 * b, 24 * b + shift, 0, 0, 1}) +
+              bytes_of(std::array<double, 9>{1, 0, 0, 0, 1, 0, 0, 0, 1}) +
+              bytes_of(std::array<double, 12>{40 * b, 0, 30 * b + shift, 0, 0, 40 * b, 20 * b + shift, 0, 0, 0, 1, 0}) +
+              bytes_of(std::array<int, 6>{binning, binning}) + '\0'};
+}
+
+/// `pose` is a position and a quaternion with w last.
+inline BagMessage ros1_static_link(const std::string& parent, const std::string& child,
+                                   const std::array<double, 7>& pose) {
+  return {"/tf_static", "tf2_msgs/TFMessage", bytes_of(1) + ros1_header(0, parent) + sized(child) + bytes_of(pose)};
 }
 
 /// How the chunks of a bag are stored. Each holds two messages, and each message has a connection of its own.

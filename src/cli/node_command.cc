@@ -22,16 +22,17 @@ constexpr size_t kReportsRemembered = 5;
 /// After the signal, frames that have already come are given this long.
 constexpr double kWindDownS = 1;
 
-Calibration read_node_calibration(const NodeArguments& arguments) {
+Calibration read_node_calibration(const NodeArguments& arguments, const live::Names& names) {
   CalibrationFiles files;
   for (const std::string& file : arguments.calibration_files) files.add(file);
-  if (files.camera_count() < arguments.cameras || !files.has_imu()) {
+  if (files.camera_count() < arguments.cameras) {
     throw InputError(
-        fmt::format("--calib: {} is not calibrated. Give Kalibr's camchain-imucam.yaml and imu.yaml, or the "
+        fmt::format("--calib: cam{} is not calibrated. Give Kalibr's camchain-imucam.yaml and imu.yaml, or the "
                     "sensor.yaml of each camera and of the IMU, each after a --calib.",
-                    files.camera_count() < arguments.cameras ? fmt::format("cam{}", files.camera_count()) : "the IMU"));
+                    files.camera_count()));
   }
   if (!arguments.mask_files.empty()) files.set_masks({arguments.mask_files.begin(), arguments.mask_files.end()});
+  files.set_image_topics({names.camera_topic(0), names.camera_topic(1)});
   std::vector<std::string> warnings;
   Calibration calibration = files.calibration(arguments.cameras, &warnings);
   for (const std::string& warning : warnings) std::cerr << "covey: warning: " << warning << '\n';
@@ -41,8 +42,9 @@ Calibration read_node_calibration(const NodeArguments& arguments) {
 live::NodeOptions node_options(const NodeArguments& arguments) {
   check_robot_name(arguments.name);
   if (!(arguments.max_lag_s >= 0 && arguments.max_lag_s <= 10)) throw InputError("--max-lag: give 0 to 10 seconds.");
-  live::NodeOptions options{arguments.name, read_node_calibration(arguments), make_settings(arguments.settings),
-                            live::Names(arguments.name, arguments.ros.topics, arguments.frames)};
+  const live::Names names(arguments.name, arguments.ros.topics, arguments.frames);
+  live::NodeOptions options{arguments.name, read_node_calibration(arguments, names), make_settings(arguments.settings),
+                            names};
   options.ros = {arguments.ros.domain, arguments.ros.interface, arguments.ros.peers};
   options.team.domain = {arguments.team_domain < 0 ? net::kDefaultTeamDomain : arguments.team_domain,
                          arguments.interface, arguments.peers};

@@ -105,7 +105,7 @@ TEST_F(RunCommand, BadInputGivesStatusTwoOneLineAndNoResults) {
   for (const char* name : {"bad_imu", "no_truth"}) testing::write_resting_recording(folder_, name);
   folder_.write("bad_imu/mav0/imu0/data.csv", "1,0,0,0,0,0,9.81\n2,0,0\n");
   std::filesystem::remove_all(folder_ / "no_truth/mav0/state_groundtruth_estimate0");
-  folder_.write("omni.yaml", testing::replaced(testing::kCameraYaml, "pinhole", "omni"));
+  folder_.write("ocam.yaml", testing::replaced(testing::kCameraYaml, "pinhole", "ocam"));
   folder_.write("typo.yaml", "robots:\n- recording: a\n  nam: b\n");
   folder_.write("path.yaml", "robots:\n- recording: a\n  name: ../b\n");
   const std::vector<std::pair<std::string, std::string>> cases = {
@@ -113,7 +113,7 @@ TEST_F(RunCommand, BadInputGivesStatusTwoOneLineAndNoResults) {
       {"a bad_imu", "bad_imu/mav0/imu0/data.csv:2: wz is missing"},
       {"no_truth", "no_truth: has no ground truth"},
       {"a a/mav0", "both robots are named 'a'"},
-      {"--calib omni.yaml a", "omni.yaml:10: camera_model: 'omni' is not supported"},
+      {"--calib ocam.yaml a", "ocam.yaml:10: camera_model: 'ocam' is not supported"},
       {"typo.yaml", "typo.yaml:3: nam: is not a known key"},
       {"path.yaml", "path.yaml:3: name: '../b' cannot name a robot"},
       {"--set link.los=0 a", "link.loss"},

@@ -19,12 +19,16 @@ struct StoredSample {
 
 class StoredImu : public ImuStream {
  public:
-  StoredImu(std::string origin, bag::BinaryFile file, uint64_t topic)
+  StoredImu(std::string origin, std::shared_ptr<bag::BinaryFile> file, uint64_t topic)
       : ImuStream(std::move(origin)), file_(std::move(file)), topic_(topic) {}
 
   std::optional<ImuSample> next() override {
     while (true) {
-      if (block_.left() == 0) block_ = bag::Cursor(file_.read(offset_, 1024 * sizeof(StoredSample)));
+      if (block_.left() == 0) {
+        const bag::Bytes read = file_->read(offset_, 1024 * sizeof(StoredSample));
+        bytes_.assign(read.begin(), read.end());
+        block_ = bag::Cursor(bytes_);
+      }
       const auto [topic, message] = block_.number<StoredSample>();
       if (!block_.ok()) return std::nullopt;
       offset_ += sizeof(StoredSample);
@@ -40,7 +44,8 @@ class StoredImu : public ImuStream {
   }
 
  private:
-  bag::BinaryFile file_;
+  std::shared_ptr<bag::BinaryFile> file_;
+  std::vector<uint8_t> bytes_;
   uint64_t topic_;
   uint64_t offset_ = 0;
   bag::Cursor block_{{}};
@@ -48,6 +53,10 @@ class StoredImu : public ImuStream {
 
 bool all_finite(std::span<const double> values) {
   return std::all_of(values.begin(), values.end(), [](double value) { return std::isfinite(value); });
+}
+
+bool is_rigid(const bag::PoseMessage& pose) {
+  return all_finite(pose.position) && std::abs(Eigen::Vector4d(pose.quaternion_xyzw.data()).norm() - 1) < 0.02;
 }
 
 }  // namespace
@@ -66,6 +75,7 @@ class BagIndex::Scan : public bag::Listener {
 
   void on_message(const bag::Topic& topic, const bag::Place& place, bag::Bytes bytes) override {
     BagTopic& entry = index_->topics_.at({topic.name, topic.type});
+    if (entry.messages == 0) entry.frame = bag::decode_frame(topic, bytes);
     ++(keep(entry, place, bytes) ? entry.messages : entry.unreadable);
   }
 
@@ -77,16 +87,28 @@ class BagIndex::Scan : public bag::Listener {
     if (entry.role == bag::Role::kImu) {
       const auto imu = bag::decode_imu_message(entry.topic, bytes);
       if (!imu || !all_finite(imu->angular_velocity) || !all_finite(imu->linear_acceleration)) return false;
+      entry.has_gyro = entry.has_gyro || imu->angular_velocity != std::array<double, 3>{};
+      entry.has_accel = entry.has_accel || imu->linear_acceleration != std::array<double, 3>{};
       imu_samples.write(std::bit_cast<std::array<uint8_t, sizeof(StoredSample)>>(StoredSample{entry.number, *imu}));
     } else if (entry.role == bag::Role::kImage) {
       const auto image = bag::decode_image_message(entry.topic, bytes);
       if (!image) return false;
       entry.image_stamps_ns.push_back(image->t_ns);
       entry.images.push_back({place, part});
+    } else if (entry.role == bag::Role::kCameraInfo) {
+      if (entry.camera_info) return true;
+      const auto info = bag::decode_camera_info(entry.topic, bytes);
+      if (!info) return false;
+      if (info->K[0] != 0) entry.camera_info = info;
+    } else if (entry.role == bag::Role::kStaticTransforms) {
+      const auto links = bag::decode_transforms(entry.topic, bytes);
+      if (!links) return false;
+      for (const bag::FrameLink& link : *links) {
+        if (is_rigid(link.pose) && index_->links_.size() < bag::kMaxTransforms) index_->links_[link.child] = link;
+      }
     } else {
       const auto pose = bag::decode_pose_message(entry.topic, bytes);
-      if (!pose || !all_finite(pose->position)) return false;
-      if (!(std::abs(Eigen::Vector4d(pose->quaternion_xyzw.data()).norm() - 1) < 0.02)) return false;
+      if (!pose || !is_rigid(*pose)) return false;
       entry.poses.push_back(*pose);
     }
     return true;
@@ -116,7 +138,8 @@ BagIndex::BagIndex(const std::filesystem::path& bag, bool with_poses) : parts_(b
                                       counted(damage.bad_chunks, "chunk")));
     }
   }
-  imu_samples_ = scan.imu_samples.hand_over([](const auto& file) { return bag::BinaryFile(file, file.string()); });
+  imu_samples_ = scan.imu_samples.hand_over(
+      [](const auto& file) { return std::make_shared<bag::BinaryFile>(file, file.string()); });
 }
 
 std::vector<const BagTopic*> BagIndex::topics() const {
@@ -126,12 +149,11 @@ std::vector<const BagTopic*> BagIndex::topics() const {
   return all;
 }
 
-std::unique_ptr<ImuStream> BagIndex::take_imu(const BagTopic& topic, std::string origin) {
-  return std::make_unique<StoredImu>(std::move(origin), std::exchange(imu_samples_, std::nullopt).value(),
-                                     topic.number);
+std::unique_ptr<ImuStream> BagIndex::open_imu(const BagTopic& topic, std::string origin) const {
+  return std::make_unique<StoredImu>(std::move(origin), imu_samples_, topic.number);
 }
 
-Image BagIndex::read_image(const BagTopic& topic, size_t index) {
+DeepImage BagIndex::read_image(const BagTopic& topic, size_t index) {
   const BagTopic::Image& entry = topic.images[index];
   const auto message = bag::decode_image_message(topic.topic, storage(entry.part).read(entry.place));
   if (!message) throw InputError("the image is no longer where it was. Do not change a bag while it is read.");

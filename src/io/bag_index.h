@@ -11,6 +11,7 @@
 
 #include "bag/binary_file.h"
 #include "bag/messages.h"
+#include "io/deep_image.h"
 #include "io/streams.h"
 
 namespace covey {
@@ -30,6 +31,10 @@ struct BagTopic {
   std::vector<int64_t> image_stamps_ns = {};
   std::vector<Image> images = {};
   std::vector<bag::PoseMessage> poses = {};
+  std::string frame = {};  ///< That of its first message.
+  bool has_gyro = false;   ///< Whether any of an IMU's rates is not zero.
+  bool has_accel = false;
+  std::optional<bag::CameraInfoMessage> camera_info = {};  ///< The first that is calibrated.
 };
 
 /// What one pass over all the files of a bag finds: where each image is, and the IMU's samples, which are set aside in
@@ -44,11 +49,14 @@ class BagIndex {
   [[nodiscard]] const std::string& description() const { return description_; }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
-  /// The samples of an IMU topic. They outlive the index, and can be taken once.
-  [[nodiscard]] std::unique_ptr<ImuStream> take_imu(const BagTopic& topic, std::string origin);
+  /// Those of /tf_static, by their child frame.
+  [[nodiscard]] const std::map<std::string, bag::FrameLink>& links() const { return links_; }
+
+  /// The samples of an IMU topic. They outlive the index. All such streams must be read by one thread.
+  [[nodiscard]] std::unique_ptr<ImuStream> open_imu(const BagTopic& topic, std::string origin) const;
 
   /// Throws InputError, with a cause that starts "the image", if it cannot be decoded.
-  [[nodiscard]] Image read_image(const BagTopic& topic, size_t index);
+  [[nodiscard]] DeepImage read_image(const BagTopic& topic, size_t index);
 
  private:
   class Scan;
@@ -58,7 +66,8 @@ class BagIndex {
   std::vector<std::filesystem::path> parts_;
   std::deque<std::pair<size_t, std::unique_ptr<bag::Storage>>> open_parts_;
   std::map<std::pair<std::string, std::string>, BagTopic> topics_;  ///< By name and type.
-  std::optional<bag::BinaryFile> imu_samples_;
+  std::map<std::string, bag::FrameLink> links_;
+  std::shared_ptr<bag::BinaryFile> imu_samples_;
   std::string description_;
   std::vector<std::string> warnings_;
 };

@@ -64,20 +64,28 @@ std::vector<path> listed_parts(const path& folder) {
   return parts;
 }
 
+/// The files by the number that starts or ends each name; nothing unless each has its own.
+std::optional<std::vector<path>> by_number(std::vector<path> files, bool number_is_first) {
+  std::map<int64_t, path> sorted;
+  for (const path& file : files) {
+    const std::string name = bag_name(file);
+    const std::optional<int64_t> number =
+        parse_integer(number_is_first ? name.substr(0, name.find('_')) : name.substr(name.rfind('_') + 1));
+    if (!number || !sorted.emplace(*number, file).second) return std::nullopt;
+  }
+  std::transform(sorted.begin(), sorted.end(), files.begin(), [](const auto& entry) { return entry.second; });
+  return files;
+}
+
+/// Parts are named `NAME_0` or, by newer rosbag2, `0_NAME_2025_12_17-10_04_59`, which ends in a number too.
 std::vector<path> numbered_parts(const path& folder) {
   std::vector<path> files = bag_files_in(folder);
   if (files.size() < 2) return files;
-  std::map<int64_t, path> by_number;
-  for (const path& file : files) {
-    const std::string name = bag_name(file);
-    const std::optional<int64_t> number = parse_integer(name.substr(name.rfind('_') + 1));
-    if (!number || !by_number.emplace(*number, file).second) {
-      throw InputError(fmt::format("{}: holds {} bags that are not numbered parts of one. Name a file, such as {}.",
-                                   folder.string(), files.size(), file.string()));
-    }
+  for (const bool number_is_first : {true, false}) {
+    if (std::optional<std::vector<path>> parts = by_number(files, number_is_first)) return std::move(*parts);
   }
-  std::transform(by_number.begin(), by_number.end(), files.begin(), [](const auto& entry) { return entry.second; });
-  return files;
+  throw InputError(fmt::format("{}: holds {} bags that are not numbered parts of one. Name a file, such as {}.",
+                               folder.string(), files.size(), files.front().string()));
 }
 
 }  // namespace

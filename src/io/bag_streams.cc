@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <Eigen/Geometry>
-
 #include "covey/error.h"
+#include "io/bag_calibration.h"
 #include "io/bag_parts.h"
 #include "io/bag_topics.h"
 #include "io/image_stream.h"
+#include "io/joined_imu.h"
 #include "io/numbers.h"
 #include "io/text_file.h"
 
@@ -34,19 +34,6 @@ ChosenTopics choose_in(const BagIndex& index, const RecordingSpec& spec, const C
   }
 }
 
-void require_calibration(const RecordingSpec& spec, const CalibrationFiles& files) {
-  if (files.camera_count() < spec.cameras) {
-    throw InputError(fmt::format("{}: camera {} has no calibration. Give Kalibr's camchain-imucam.yaml with --calib.",
-                                 spec.path.string(), files.camera_count()));
-  }
-  if (!files.has_imu()) {
-    throw InputError(
-        fmt::format("{}: the IMU has no calibration. Give Kalibr's imu.yaml, which holds its noise densities, with "
-                    "another --calib.",
-                    spec.path.string()));
-  }
-}
-
 ImageList list_images(const std::shared_ptr<BagIndex>& index, const BagTopic& topic, const std::string& origin) {
   const auto name = [origin, &topic](size_t i) {
     return fmt::format("{} at {} s", origin, format_seconds(topic.image_stamps_ns[i]));
@@ -66,24 +53,17 @@ std::vector<TruthSample> truth_of(const BagTopic& topic) {
   for (const bag::PoseMessage& pose : topic.poses) {
     TruthSample& sample = truth.emplace_back();
     sample.t_ns = pose.t_ns;
-    sample.T_world_imu = {Eigen::Quaterniond(pose.quaternion_xyzw.data()).normalized().toRotationMatrix(),
-                          Eigen::Vector3d(pose.position.data())};
+    sample.T_world_imu = pose_of(pose);
   }
   put_in_order(truth);
   return truth;
 }
 
-}  // namespace
-
-Streams open_bag(const RecordingSpec& spec, Inventory& found) {
-  CalibrationFiles files;
-  for (const std::filesystem::path& file : spec.calibration_files) files.add(file);
+Streams open_topics(const RecordingSpec& spec, const std::shared_ptr<BagIndex>& index, const ChosenTopics& topics,
+                    CalibrationFiles files) {
+  add_bag_calibration(spec.path, *index, topics, files);
   files.set_masks(spec.mask_files);
-  const auto index = std::make_shared<BagIndex>(spec.path, spec.read_truth);
-  list_topics(*index, found);
-  const ChosenTopics topics = choose_in(*index, spec, files);
-  require_calibration(spec, files);
-
+  if (spec.mount_is_unknown) files.allow_unknown_mount();
   Streams streams;
   streams.name = bag_name(spec.path);
   streams.warnings = index->warnings();
@@ -97,19 +77,59 @@ Streams open_bag(const RecordingSpec& spec, Inventory& found) {
     }
     return origin;
   };
-  streams.imu = index->take_imu(*topics.imu, adopt(*topics.imu));
+  streams.imu = index->open_imu(*topics.imu, adopt(*topics.imu));
+  if (const BagTopic* accel = topics.accelerometer) {
+    std::string origin = fmt::format("{} with {}", streams.imu->origin(), excerpt(accel->topic.name));
+    streams.imu = join_imu(std::move(origin), std::move(streams.imu), index->open_imu(*accel, adopt(*accel)));
+  }
+  streams.is_bag = true;
   streams.topics.imu = topics.imu->topic.name;
   for (size_t i = 0; i < spec.cameras; ++i) {
     const CameraCalibration& camera = streams.calibration.cameras[i];
     streams.topics.images.push_back(topics.cameras[i]->topic.name);
     streams.cameras.push_back(open_images(list_images(index, *topics.cameras[i], adopt(*topics.cameras[i])),
-                                          {camera.width, camera.height, files.camera_file(i)}));
+                                          {camera.width, camera.height, files.camera_file(i)}, i));
   }
   if (topics.truth != nullptr) {
     streams.truth = truth_of(*topics.truth);
     streams.truth_origin = adopt(*topics.truth);
+    streams.T_imu_marker = files.T_imu_marker();
   }
   return streams;
+}
+
+/// Nothing unless the first camera's topic has both cameras' pictures in each frame.
+std::optional<Streams> open_shared_frames(const RecordingSpec& spec, const std::shared_ptr<BagIndex>& index,
+                                          const CalibrationFiles& files) {
+  if (spec.cameras != 2 || files.camera_count() < 2) return std::nullopt;
+  RecordingSpec first_only = spec;
+  first_only.cameras = 1;
+  try {
+    ChosenTopics topics = choose_topics(index->topics(), first_only, files);
+    topics.cameras.resize(2, topics.cameras.front());
+    Streams streams = open_topics(spec, index, topics, files);
+    if (streams.cameras[1]->holds_two_pictures()) return streams;
+  } catch (const InputError&) {
+    return std::nullopt;  // The complaint about two topics is the one to make.
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Streams open_bag(const RecordingSpec& spec, Inventory& found) {
+  CalibrationFiles files;
+  for (const std::filesystem::path& file : spec.calibration_files) files.add(file);
+  const auto index = std::make_shared<BagIndex>(spec.path, spec.read_truth);
+  list_topics(*index, found);
+  ChosenTopics topics;
+  try {
+    topics = choose_in(*index, spec, files);
+  } catch (const InputError&) {
+    if (std::optional<Streams> streams = open_shared_frames(spec, index, files)) return std::move(*streams);
+    throw;
+  }
+  return open_topics(spec, index, topics, std::move(files));
 }
 
 }  // namespace covey

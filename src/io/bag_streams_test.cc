@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "bag/test_bags.h"
+#include "io/bag_parts.h"
 #include "io/recording.h"
 #include "io/test_files.h"
 #include "testing/shared_data.h"
@@ -67,6 +68,7 @@ TEST_F(BagRecording, ACameraIsNamedByTheUserOrTheCalibrationOrIsTheOnlyOne) {
   EXPECT_EQ(cameras_chosen({"/a", "b"}), "2");
   EXPECT_EQ(cameras_chosen({"/a", "/b/compressed"}), "2");
   EXPECT_THAT(cameras_chosen({"/c"}), HasSubstr("which is camera 0's"));  // That is the other camera.
+  EXPECT_THAT(cameras_chosen({"/a", "/c"}), HasSubstr("/a is likely another camera"));
 
   spec_.topics.images = {"/a"};
   EXPECT_EQ(cameras_chosen({"/a", "/b"}), "1");
@@ -99,7 +101,79 @@ TEST_F(BagRecording, NamesTheCalibrationThatItLacks) {
   folder_.write("flight.bag", ros1_bag(messages({"/cam"})));
   EXPECT_THAT(complaint(), HasSubstr("camera 0 has no calibration"));
   spec_.calibration_files = {folder_.write("cam.yaml", testing::kCameraYaml)};
-  EXPECT_THAT(complaint(), HasSubstr("the IMU has no calibration"));
+  EXPECT_THAT(open_recording(spec_)->warnings(), ElementsAre(HasSubstr("No file gives the IMU's noise")));
+}
+
+TEST_F(BagRecording, ItsOwnCameraInfoAndStaticTransformsServeAsCalibration) {
+  for (const auto& [topic, binning, focal_px] :
+       {std::tuple{"/cam/image_raw", 1, 50}, {"/cam/image_raw", 2, 50}, {"/cam/image_rect", 1, 40}}) {
+    std::vector<testing::BagMessage> all = messages({topic});
+    all.push_back(testing::ros1_camera_info("/cam/camera_info", binning));
+    all.push_back(testing::ros1_camera_info("/other/camera_info", 4));
+    all.push_back(testing::ros1_static_link("base", "f", {1, 0, 0, 0, 0, 1, 0}));
+    all.push_back(testing::ros1_static_link("link", "optical", {0, 0, 3, 0, 0, 0, 1}));
+    folder_.write("flight.bag", ros1_bag(all));
+    EXPECT_THAT(complaint(), HasSubstr("no transform from the IMU's frame 'f' to the camera's 'optical'"));
+    all.push_back(testing::ros1_static_link("/base", "link", {0, 2, 0, 0, 0, 0, 1}));
+    folder_.write("flight.bag", ros1_bag(all));
+    const CameraCalibration camera = open_recording(spec_)->info().calibration.cameras.at(0);
+    EXPECT_EQ(camera.T_imu_cam.translation, Eigen::Vector3d(1, -2, 3));
+    EXPECT_THAT(camera.intrinsics, ElementsAre(focal_px, focal_px, focal_px == 50 ? 32 : 30, focal_px == 50 ? 24 : 20));
+    EXPECT_EQ(camera.fixed_distortion[0], focal_px == 50 ? 0.003 : 0);
+  }
+}
+
+TEST_F(BagRecording, JoinsAGyroAndAnAccelerometerAtTheStampsOfTheFaster) {
+  calibrate({""});
+  for (const auto& [gyro_ms, accel_ms] : {std::pair{4, 10}, {10, 4}}) {
+    std::vector<testing::BagMessage> all = messages({"/cam"}, {});
+    for (int64_t ms = 0; ms < 200; ++ms) {
+      const int64_t t_ns = testing::kFirstFrameNs + ms * 1'000'000;
+      if (ms % gyro_ms == 0) all.push_back(testing::ros1_imu("/gyro", t_ns, 1 + ms, 0));
+      if (ms % accel_ms == 1) all.push_back(testing::ros1_imu("/accel", t_ns, 0, 2 * ms));
+    }
+    folder_.write("flight.bag", ros1_bag(all));
+    const std::unique_ptr<Recording> recording = open_recording(spec_);
+    EXPECT_NEAR(recording->imu().survey().rate_hz, 250, 1e-6);
+    while (const std::optional<ImuSample> sample = recording->next_imu()) {
+      const double ms = static_cast<double>(sample->t_ns - testing::kFirstFrameNs) / 1e6;
+      EXPECT_NEAR(sample->gyro.x(), 1 + ms, 1e-9);
+      EXPECT_NEAR(sample->accel.z(), 2 * ms, 1e-9);
+    }
+  }
+}
+
+TEST_F(BagRecording, ReadsPx4sImu) {
+  std::vector<testing::BagMessage> all = messages({"/cam"}, {});
+  for (int64_t i = 0; i < 40; ++i) all.push_back(testing::ros1_px4_imu(testing::kFirstFrameNs + i * 5'000'000, 0.5));
+  folder_.write("flight.bag", ros1_bag(all));
+  calibrate({""});
+  EXPECT_THAT(
+      open_recording(spec_)->next_imu().value(),
+      ::testing::FieldsAre(testing::kFirstFrameNs - 1, Eigen::Vector3d(0.5, 0, 0), Eigen::Vector3d(0, 0, -9.75)));
+}
+
+TEST_F(BagRecording, OneTopicMayHoldBothCameras) {
+  std::vector<testing::BagMessage> all = messages({"/both"});
+  for (testing::BagMessage& message : all) {
+    if (message.topic != "/both") continue;
+    message.bytes = message.bytes.substr(0, testing::ros1_header(0).size()) + testing::bytes_of(std::array{96, 64}) +
+                    testing::sized("mono8") + '\0' + testing::bytes_of(64) +
+                    testing::sized(std::string(64 * 48, 'l') + std::string(64 * 48, 'r'));
+  }
+  folder_.write("flight.bag", ros1_bag(all));
+  calibrate({"/left", "/right"});
+  spec_.cameras = 2;
+  EXPECT_EQ(open_recording(spec_)->next_frame().value().views.at(1).image.pixels.at(0), 'r');
+}
+
+TEST_F(BagRecording, NewerPartsAreOrderedByTheNumberThatStartsTheirNames) {
+  for (const char* name : {"0_rec_2026_01_05-10_00_50", "1_rec_2026_01_05-10_01_20", "10_rec_2026_01_05-10_05_10"}) {
+    folder_.write(fmt::format("rec/{}.mcap", name), "");
+  }
+  std::string starts;
+  for (const std::filesystem::path& part : bag_parts(folder_ / "rec")) starts += part.filename().string().substr(0, 2);
+  EXPECT_EQ(starts, "0_1_10");
 }
 
 TEST_F(BagRecording, TakesTruthFromAPoseTopicOnlyWhenAskedTo) {
@@ -109,6 +183,10 @@ TEST_F(BagRecording, TakesTruthFromAPoseTopicOnlyWhenAskedTo) {
   calibrate({""});
   const TruthSample truth = open_recording(spec_)->info().truth.at(0);
   EXPECT_EQ(truth.T_world_imu * Eigen::Vector3d(1, 0, 0), Eigen::Vector3d(0.5, 0, 0));
+  spec_.calibration_files.push_back(
+      folder_.write("markers.yaml", "T_imu_marker: [1, 0, 0, -1, 0, 1, 0, 0, 0, 0, 1, 0]"));
+  EXPECT_EQ(open_recording(spec_)->info().truth.at(0).T_world_imu.translation, Eigen::Vector3d(0.5, 0, 0));
+  EXPECT_THAT(open_recording(spec_)->warnings(), ElementsAre(HasSubstr("by the stated T_imu_marker")));
 
   all.push_back(testing::ros1_pose("/odom", 8, 0));
   folder_.write("flight.bag", ros1_bag(all));

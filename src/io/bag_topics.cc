@@ -108,9 +108,21 @@ Topics choose_cameras(const Candidates& images, const RecordingSpec& spec, const
                [&](const BagTopic* topic) { return is_free_camera(topic, images.topics(), chosen, calibration); });
   const size_t open = std::count(chosen.begin(), chosen.end(), nullptr);
   const bool is_clear = free.size() == open && (open < 2 || is_stereo_pair(free[0]->topic.name, free[1]->topic.name));
+  // Where the bag has one of the calibration's topics, its other topics are not just the missing ones renamed.
+  bool shares_names = false;
+  for (size_t i = 0; i < calibration.camera_count(); ++i) {
+    shares_names = shares_names || named(images.topics(), calibration.camera_topic(i)) != nullptr;
+  }
   size_t next = 0;
   for (size_t i = 0; i < chosen.size(); ++i) {
     if (chosen[i] != nullptr) continue;
+    if (is_clear && shares_names && !calibration.camera_topic(i).empty()) {
+      throw InputError(
+          fmt::format("{}: lacks {}, the topic of camera {} in {}, though it has that of its partner. So {} is likely "
+                      "another camera. If it is that one, name it with --image-topic.",
+                      spec.path.string(), excerpt(calibration.camera_topic(i)), i, calibration.camera_file(i).string(),
+                      excerpt(free[next]->topic.name)));
+    }
     if (!is_clear) images.refuse_to_guess(fmt::format("camera {}'s", i));
     chosen[i] = free[next++];
   }
@@ -121,6 +133,34 @@ Topics choose_cameras(const Candidates& images, const RecordingSpec& spec, const
   return chosen;
 }
 
+bool is_half_an_imu(const BagTopic* topic) { return topic->has_gyro != topic->has_accel; }
+
+/// Of the topics that have only the sensor which `half` lacks, the one whose name is most like its own.
+const BagTopic* other_half(const BagTopic& half, const Topics& imus) {
+  const auto likeness = [&](const BagTopic* other) -> ptrdiff_t {
+    if (!is_half_an_imu(other) || other->has_gyro == half.has_gyro) return -1;
+    return std::ranges::mismatch(half.topic.name, other->topic.name).in1 - half.topic.name.begin();
+  };
+  const BagTopic* best = std::ranges::max(imus, {}, likeness);
+  return is_half_an_imu(&half) && likeness(best) >= 0 ? best : nullptr;
+}
+
+void choose_imu(const Candidates& imus, const RecordingSpec& spec, const CalibrationFiles& calibration,
+                ChosenTopics& chosen) {
+  const Topics& all = imus.topics();
+  chosen.imu = imus.asked_for(spec.topics.imu, calibration.imu_topic());
+  if (chosen.imu == nullptr) {
+    // A driver may publish its two sensors apart, and perhaps also joined.
+    Topics whole;
+    std::ranges::copy_if(all, std::back_inserter(whole),
+                         [&](const BagTopic* topic) { return other_half(*topic, all) == nullptr; });
+    if (whole.size() > 1 || all.size() - whole.size() > 2) imus.refuse_to_guess("that of the calibration");
+    chosen.imu = whole.empty() ? all.front() : whole.front();
+  }
+  chosen.accelerometer = other_half(*chosen.imu, all);
+  if (chosen.accelerometer != nullptr && chosen.accelerometer->has_gyro) std::swap(chosen.imu, chosen.accelerometer);
+}
+
 }  // namespace
 
 ChosenTopics choose_topics(const Topics& topics, const RecordingSpec& spec, const CalibrationFiles& calibration) {
@@ -128,10 +168,7 @@ ChosenTopics choose_topics(const Topics& topics, const RecordingSpec& spec, cons
   ChosenTopics chosen;
   chosen.cameras = choose_cameras({topics, bag::Role::kImage, bag, "image", "--image-topic"}, spec, calibration);
 
-  const Candidates imus(topics, bag::Role::kImu, bag, "IMU", "--imu-topic");
-  chosen.imu = imus.asked_for(spec.topics.imu, calibration.imu_topic());
-  if (chosen.imu == nullptr && imus.topics().size() > 1) imus.refuse_to_guess("that of the calibration");
-  if (chosen.imu == nullptr) chosen.imu = imus.topics().front();
+  choose_imu({topics, bag::Role::kImu, bag, "IMU", "--imu-topic"}, spec, calibration, chosen);
 
   const Candidates poses(topics, bag::Role::kPose, bag, "pose", "--truth-topic");
   if (spec.read_truth && !spec.topics.truth.empty()) {

@@ -8,6 +8,7 @@ namespace covey {
 
 struct ChosenTopics {
   const BagTopic* imu = nullptr;
+  const BagTopic* accelerometer = nullptr;  ///< If it has a topic of its own; `imu` is then the gyro's.
   std::vector<const BagTopic*> cameras;
   const BagTopic* truth = nullptr;  ///< Null if there is none, or there are several and none was named.
 };

@@ -86,9 +86,11 @@ TEST(CalibrationFile, ReadsTheShutterAndTheImusScaleFromAChainOrASensorFile) {
 
 TEST(CalibrationFile, NamesTheKeyAtFault) {
   const std::vector<std::array<std::string_view, 3>> cases = {
-      {"pinhole", "omni", "camera.yaml:7: camera_model: 'omni' is not supported"},
-      {"radtan", "fov", "distortion_model: 'fov' is not supported"},
-      {"0.002]", "0.002, 0.1]", "distortion_coeffs: has 5 values"},
+      {"pinhole", "cubemap", "camera.yaml:7: camera_model: 'cubemap' is not supported"},
+      {"pinhole", "omni", "intrinsics: has 4 values. Give 5: xi, fu"},
+      {"radtan", "fov", "distortion_coeffs: has 4 values"},
+      {"radtan", "division", "distortion_model: 'division' is not supported"},
+      {"0.002]", "0.002, 0.1, 0.1]", "distortion_coeffs: has 6 values"},
       {"50, 51, ", "50, ", "intrinsics: has 3 values"},
       {"32, 24", "320, 240", "camera.yaml: camera 0: the principal point"},
       {"64, 48", "64, 0", "resolution: is not a size"},

@@ -6,6 +6,7 @@
 
 #include "io/calibration_file.h"
 #include "io/imu_model.h"
+#include "io/kalibr_lens.h"
 #include "io/yaml_matrix.h"
 
 namespace covey {
@@ -30,23 +31,22 @@ std::string camera_yaml(const Calibration& calibration, size_t index) {
   const Pose T_cam_imu = camera.T_imu_cam.inverse();
   std::string text = fmt::format("cam{}:\n{}", index, transform_yaml("T_cam_imu", T_cam_imu));
   if (index > 0) text += transform_yaml("T_cn_cnm1", T_cam_imu * calibration.cameras[index - 1].T_imu_cam);
+  const KalibrLens lens = kalibr_lens(camera);
+  const auto list = [](const std::vector<double>& values) {
+    return yaml_list(Eigen::RowVectorXd::Map(values.data(), std::ssize(values)));
+  };
   return text + fmt::format(
-                    "  camera_model: pinhole\n  intrinsics: {}\n  distortion_model: {}\n  distortion_coeffs: {}\n"
+                    "  camera_model: {}\n  intrinsics: {}\n  distortion_model: {}\n  distortion_coeffs: {}\n"
                     "  resolution: [{}, {}]\n  timeshift_cam_imu: {}\n  line_delay: {}\n",
-                    yaml_list(Eigen::RowVector4d::Map(camera.intrinsics.data())),
-                    camera.model == Distortion::kEquidistant ? "equidistant" : "radtan",
-                    yaml_list(Eigen::RowVector4d::Map(camera.distortion.data())), camera.width, camera.height,
-                    yaml_number(calibration.time_offset_s), yaml_number(camera.readout_s / camera.height));
+                    lens.camera_model, list(lens.intrinsics), lens.distortion_model, list(lens.coefficients),
+                    camera.width, camera.height, yaml_number(calibration.time_offset_s),
+                    yaml_number(camera.readout_s / camera.height));
 }
 
 }  // namespace
 
-std::string calibration_yaml(const Calibration& calibration, const TopicChoice& topics) {
-  std::string text = fmt::format(
-      "# The sensors as Covey knew them at the end of a run, for --calib. Use it only if summary.json shows no "
-      "trouble.\n"
-      "format: {}\n",
-      kCalibrationFormat);
+std::string calibration_yaml(const Calibration& calibration, const TopicChoice& topics, std::string_view comment) {
+  std::string text = fmt::format("{}format: {}\n", comment, kCalibrationFormat);
   for (size_t i = 0; i < calibration.cameras.size(); ++i) {
     text += camera_yaml(calibration, i);
     if (i < topics.images.size()) text += topic_yaml(topics.images[i]);

@@ -17,7 +17,7 @@ namespace {
 constexpr StampHabit kFrameStamps{StampUnit::kNanoseconds, 0.05};
 
 std::unique_ptr<CameraStream> open_image_folder(const std::filesystem::path& folder, const ExpectedSize& size,
-                                                std::vector<std::string>& warnings) {
+                                                size_t camera, std::vector<std::string>& warnings) {
   const std::filesystem::path images = folder / "data";
   const std::string index = (folder / "data.csv").string();
   TableReader table(index, {{"filename file image name"}, 1, kFrameStamps, "timestamp [ns],filename"});
@@ -42,7 +42,8 @@ std::unique_ptr<CameraStream> open_image_folder(const std::filesystem::path& fol
         fmt::format("{}: {} passed over as missing. The first: {}", index, counted(missing, "image"), first_missing));
   }
   const auto name = [images, names](size_t i) { return (images / (*names)[i]).string(); };
-  return open_images({index, std::move(stamps_ns), [name](size_t i) { return read_image(name(i)); }, name}, size);
+  return open_images({index, std::move(stamps_ns), [name](size_t i) { return read_image(name(i)); }, name}, size,
+                     camera);
 }
 
 class TrackFolder : public CameraStream {
@@ -112,7 +113,7 @@ class TrackFolder : public CameraStream {
 }  // namespace
 
 std::unique_ptr<CameraStream> open_camera_folder(const std::filesystem::path& folder, const ExpectedSize& size,
-                                                 std::vector<std::string>& warnings) {
+                                                 size_t camera, std::vector<std::string>& warnings) {
   const std::filesystem::path tracks = folder / "tracks.csv";
   std::error_code ignored;
   if (std::filesystem::exists(tracks, ignored)) {
@@ -125,7 +126,7 @@ std::unique_ptr<CameraStream> open_camera_folder(const std::filesystem::path& fo
     throw InputError(fmt::format("{}: is missing, and so is tracks.csv. A camera needs one of them.",
                                  (folder / "data.csv").string()));
   }
-  return open_image_folder(folder, size, warnings);
+  return open_image_folder(folder, size, camera, warnings);
 }
 
 }  // namespace covey

@@ -69,8 +69,12 @@ std::vector<std::string> split_headings(std::string_view line) {
   for (const char candidate : {',', '|', ';'}) {
     if (cell_length(line, candidate) < line.size()) separator = candidate;
   }
+  // Where tabs alone part enough headings for an IMU, those may have spaces in them.
+  constexpr ptrdiff_t kFewestTabs = 6;
+  if (separator == kBlanks && std::ranges::count(line, '\t') >= kFewestTabs) separator = '\t';
   std::vector<std::string_view> cells;
   split_cells(line, separator, cells);
+  if (separator == '\t') std::erase(cells, "");
   std::vector<std::string> headings;
   for (const std::string_view cell : cells) {
     if (separator == kBlanks && !headings.empty() && (cell.starts_with('[') || cell.starts_with('('))) {

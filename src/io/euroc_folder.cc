@@ -4,8 +4,9 @@
 
 #include "covey/error.h"
 #include "io/calibration_file.h"
+#include "io/calibration_values.h"
 #include "io/camera_folder.h"
-#include "io/table.h"
+#include "io/imu_table.h"
 #include "io/trajectory_file.h"
 
 namespace covey {
@@ -37,8 +38,9 @@ CalibrationFiles gather_calibration(const RecordingSpec& spec, const path& mav0,
   for (size_t i = 0; i < spec.cameras; ++i) {
     const path own = mav0 / fmt::format("cam{}", i) / "sensor.yaml";
     if (i < files.camera_count()) {
-      if (is_there(own))
-        warnings.push_back(fmt::format("{}: {} takes its place.", own.string(), files.camera_file(i).string()));
+      if (!is_there(own)) continue;
+      warnings.push_back(fmt::format("{}: {} takes its place.", own.string(), files.camera_file(i).string()));
+      files.offer_mount(i, own);
     } else if (is_there(own)) {
       files.add_cameras(own, 0);
     } else if (is_there(dso / "camchain.yaml")) {
@@ -46,11 +48,10 @@ CalibrationFiles gather_calibration(const RecordingSpec& spec, const path& mav0,
     }
     if (i >= files.camera_count()) throw missing(own);
   }
-  if (!files.has_imu()) {
-    const path own = mav0 / "imu0" / "sensor.yaml";
-    if (!is_there(own) && !is_there(dso / "imu_config.yaml")) throw missing(own);
-    files.add_imu(is_there(own) ? own : dso / "imu_config.yaml");
+  for (const path& file : {mav0 / "imu0" / "sensor.yaml", dso / "imu_config.yaml"}) {
+    if (!files.has_imu() && is_there(file)) files.add_imu(file);
   }
+  if (spec.mount_is_unknown) files.allow_unknown_mount();
   files.set_masks(spec.mask_files);
   return files;
 }
@@ -69,38 +70,6 @@ std::vector<TruthSample> read_truth_folder(const path& folder, const Pose& T_bod
   return truth;
 }
 
-TableLayout imu_layout() {
-  return {{"wx gx wrssx gyrox omegax angularvelocityx", "wy gy wrssy gyroy omegay angularvelocityy",
-           "wz gz wrssz gyroz omegaz angularvelocityz", "ax arssx accelx accx alphax linearaccelerationx",
-           "ay arssy accely accy alphay linearaccelerationy", "az arssz accelz accz alphaz linearaccelerationz"},
-          6,
-          {StampUnit::kNanoseconds, 0.005},
-          "timestamp [ns],wx,wy,wz [rad/s],ax,ay,az [m/s^2]"};
-}
-
-class ImuTable : public ImuStream {
- public:
-  explicit ImuTable(const path& file) : ImuStream(file.string()), table_(file, imu_layout()) {}
-
-  std::optional<ImuSample> next() override {
-    if (!table_.next()) return std::nullopt;
-    cut_short_ = table_.unterminated() && !table_.has(6);
-    if (cut_short_) return std::nullopt;
-    return ImuSample{table_.stamp_ns(), table_.vector3(1), table_.vector3(4)};
-  }
-
-  void rewind() override { table_ = TableReader(origin(), imu_layout()); }
-
-  [[nodiscard]] std::vector<std::string> warnings() const override {
-    if (!cut_short_) return {};
-    return {fmt::format("{}: its last row is cut short, and is dropped.", origin())};
-  }
-
- private:
-  TableReader table_;
-  bool cut_short_ = false;
-};
-
 }  // namespace
 
 bool is_euroc_folder(const path& folder) {
@@ -111,15 +80,17 @@ Streams open_euroc_folder(const RecordingSpec& spec) {
   const path mav0 = is_there(spec.path / "mav0") ? spec.path / "mav0" : spec.path;
   Streams streams;
   streams.name = folder_holding(mav0).filename().string();
-  streams.imu = std::make_unique<ImuTable>(mav0 / "imu0" / "data.csv");
+  streams.imu = open_imu_table(mav0 / "imu0" / "data.csv");
   const CalibrationFiles files = gather_calibration(spec, mav0, streams.warnings);
   streams.calibration = files.calibration(spec.cameras, &streams.warnings);
   streams.camera_calibration_file = files.camera_file(0);
   streams.topics = files.topics();
   for (size_t i = 0; i < spec.cameras; ++i) {
     const CameraCalibration& camera = streams.calibration.cameras[i];
+    const path own = mav0 / fmt::format("cam{}", i);
+    const bool shares_frames = i > 0 && streams.cameras[0]->holds_two_pictures() && !is_there(own / "data.csv");
     streams.cameras.push_back(open_camera_folder(
-        mav0 / fmt::format("cam{}", i), {camera.width, camera.height, files.camera_file(i)}, streams.warnings));
+        shares_frames ? mav0 / "cam0" : own, {camera.width, camera.height, files.camera_file(i)}, i, streams.warnings));
   }
   for (const char* folder : {"state_groundtruth_estimate0", "mocap0"}) {
     if (spec.read_truth && streams.truth.empty() && is_there(mav0 / folder / "data.csv")) {

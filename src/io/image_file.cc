@@ -32,27 +32,30 @@ class PngDecoder {
   PngDecoder& operator=(const PngDecoder&) = delete;
   ~PngDecoder() { png_destroy_read_struct(&png_, &info_, nullptr); }
 
-  bool decode(Image& image) {
+  bool decode(DeepImage& image) {
     if (info_ == nullptr) throw std::bad_alloc();
     if (setjmp(png_jmpbuf(png_)) != 0) return false;
     png_set_read_fn(png_, &rest_, take);
     png_set_keep_unknown_chunks(png_, PNG_HANDLE_CHUNK_NEVER, nullptr, -1);  // Texts and profiles, which may inflate.
     png_read_info(png_, info_);
-    image = blank_image(png_get_image_width(png_, info_), png_get_image_height(png_, info_));
+    image = {blank_image(png_get_image_width(png_, info_), png_get_image_height(png_, info_))};
     png_set_expand(png_);
-    png_set_strip_16(png_);
     png_set_strip_alpha(png_);
     const int passes = png_set_interlace_handling(png_);
     png_read_update_info(png_, info_);
 
     const size_t channels = png_get_channels(png_, info_);
-    if (channels > 1) rgb_.resize(image.pixels.size() * channels);
-    uint8_t* rows = channels > 1 ? rgb_.data() : image.pixels.data();
+    const size_t depth = png_get_bit_depth(png_, info_) / 8;
+    const size_t pixel_bytes = channels * depth;
+    if (pixel_bytes > 1) stored_.resize(image.pixels.size() * pixel_bytes);
+    uint8_t* rows = pixel_bytes > 1 ? stored_.data() : image.pixels.data();
     for (int row = 0; row < passes * image.height; ++row) {
-      png_read_row(png_, rows + channels * image.width * (row % image.height), nullptr);
+      png_read_row(png_, rows + pixel_bytes * image.width * (row % image.height), nullptr);
     }
     png_read_end(png_, nullptr);
-    for (size_t i = 0; i < rgb_.size(); i += 3) image.pixels[i / 3] = luminance(rgb_[i], rgb_[i + 1], rgb_[i + 2]);
+    const size_t step = channels > 1 ? depth : 0;
+    if (pixel_bytes > 1)
+      make_grey({pixel_bytes, 0, step, 2 * step, depth == 2 ? 1 : 0}, stored_.data(), 0, image.pixels.size(), image);
     return true;
   }
 
@@ -69,7 +72,7 @@ class PngDecoder {
   std::span<const uint8_t> rest_;
   png_structp png_ = png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, give_up, ignore);
   png_infop info_ = png_create_info_struct(png_);
-  std::vector<uint8_t> rgb_;
+  std::vector<uint8_t> stored_;
 };
 
 /// Ignores the EXIF orientation: a calibration refers to the sensor's rows, not to the picture turned upright.
@@ -115,21 +118,25 @@ class JpegDecoder {
   std::jmp_buf on_error_{};
 };
 
-bool decode_with_opencv(std::span<const uint8_t> bytes, Image& image) {
-  cv::Mat grey;
-  try {
-    grey = cv::imdecode({bytes.data(), static_cast<int>(bytes.size())},
-                        cv::IMREAD_GRAYSCALE | cv::IMREAD_IGNORE_ORIENTATION);
-  } catch (const cv::Exception&) {
-    return false;
-  }
-  if (grey.empty() || grey.type() != CV_8UC1) return false;
-  image = blank_image(grey.cols, grey.rows);
-  std::copy_n(grey.data, image.pixels.size(), image.pixels.begin());
+bool decode_with_opencv(std::span<const uint8_t> bytes, DeepImage& image) {
+  const auto decode = [bytes](int depth) {
+    try {
+      return cv::imdecode({bytes.data(), static_cast<int>(bytes.size())},
+                          cv::IMREAD_GRAYSCALE | cv::IMREAD_IGNORE_ORIENTATION | depth);
+    } catch (const cv::Exception&) {
+      return cv::Mat();
+    }
+  };
+  cv::Mat grey = decode(cv::IMREAD_ANYDEPTH);
+  if (!grey.empty() && grey.type() != CV_8UC1 && grey.type() != CV_16UC1) grey = decode(0);
+  if (grey.empty() || (grey.type() != CV_8UC1 && grey.type() != CV_16UC1)) return false;
+  image = {blank_image(grey.cols, grey.rows)};
+  make_grey(grey.type() == CV_8UC1 ? PixelBytes{} : PixelBytes{2, 1, 1, 1, -1}, grey.data, 0, image.pixels.size(),
+            image);
   return true;
 }
 
-bool decode_any(std::span<const uint8_t> bytes, Image& image) {
+bool decode_any(std::span<const uint8_t> bytes, DeepImage& image) {
   if (bytes.size() < 8 || bytes.size() > kMaxImageFileBytes) return false;
   if (png_sig_cmp(bytes.data(), 0, 8) == 0) return PngDecoder(bytes).decode(image);
   if (bytes[0] == 0xFF && bytes[1] == 0xD8) return JpegDecoder(bytes).decode(image);
@@ -137,6 +144,21 @@ bool decode_any(std::span<const uint8_t> bytes, Image& image) {
 }
 
 }  // namespace
+
+void make_grey(const PixelBytes& layout, const uint8_t* from, size_t first, size_t count, DeepImage& image) {
+  const auto [size, red, green, blue, to_lower_byte] = layout;
+  uint8_t* pixels = &image.pixels[first];
+  for (size_t i = 0; i < count; ++i)
+    pixels[i] = luminance(from[i * size + red], from[i * size + green], from[i * size + blue]);
+  if (to_lower_byte == 0) return;
+  image.counts.resize(image.pixels.size());
+  const auto whole = [lower = to_lower_byte](const uint8_t* upper) {
+    return static_cast<uint16_t>(upper[0] << 8 | upper[lower]);
+  };
+  for (size_t i = 0; i < count; ++i, from += size) {
+    image.counts[first + i] = luminance(whole(from + red), whole(from + green), whole(from + blue));
+  }
+}
 
 Image blank_image(int64_t width, int64_t height) {
   if (std::min(width, height) < 1 || std::max(width, height) > kMaxImageSide || width * height > kMaxImagePixels) {
@@ -146,13 +168,13 @@ Image blank_image(int64_t width, int64_t height) {
   return {static_cast<int>(width), static_cast<int>(height), std::vector<uint8_t>(width * height)};
 }
 
-Image decode_image(std::span<const uint8_t> bytes) {
-  Image image;
+DeepImage decode_image(std::span<const uint8_t> bytes) {
+  DeepImage image;
   if (!decode_any(bytes, image)) throw InputError("the image is damaged, cut short or of an unknown format.");
   return image;
 }
 
-Image read_image(const std::filesystem::path& file) {
+DeepImage read_image(const std::filesystem::path& file) {
   std::ifstream stream = open_input(file);
   std::error_code error;
   const uintmax_t size = std::filesystem::file_size(file, error);

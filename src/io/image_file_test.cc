@@ -26,6 +26,15 @@ TEST(ImageFile, GivesEightBitGreyOfAnyDepthAndColour) {
   }
 }
 
+TEST(ImageFile, KeepsAllSixteenBits) {
+  testing::ScratchFolder folder;
+  for (const char* extension : {".png", ".tiff", ".pgm"}) {
+    const DeepImage image = read_image(folder.write("image", encoded(extension, cv::Mat(3, 5, CV_16UC1, 7601.0))));
+    EXPECT_EQ(image.counts, std::vector<uint16_t>(15, 7601)) << extension;
+    EXPECT_EQ(image.pixels, std::vector<uint8_t>(15, 29)) << extension;
+  }
+}
+
 TEST(ImageFile, RefusesAFileThatIsCutShort) {
   testing::ScratchFolder folder;
   cv::Mat noise(48, 64, CV_8UC1);

@@ -7,6 +7,9 @@
 #include <cmath>
 #include <limits>
 
+#include "io/pasted_text.h"
+#include "io/text_file.h"
+
 namespace covey {
 namespace {
 
@@ -28,9 +31,7 @@ bool all_digits(std::string_view text) {
 std::optional<double> parse_number(std::string_view text) {
   std::optional<double> value = parse_whole_text<double>(text);
   if (!value) {
-    constexpr std::string_view kTypographicMinus = "\xE2\x88\x92";
-    std::string plain(text);
-    if (plain.starts_with(kTypographicMinus)) plain.replace(0, kTypographicMinus.size(), 1, '-');
+    std::string plain(trimmed(as_it_looks(text)));
     std::replace(plain.begin(), plain.end(), ',', '.');
     value = parse_whole_text<double>(plain);
   }
@@ -39,6 +40,8 @@ std::optional<double> parse_number(std::string_view text) {
 
 std::optional<int64_t> parse_scaled(std::string_view text, int power) {
   constexpr int64_t kLimit = std::numeric_limits<int64_t>::max() / 2;
+  const std::string plain = as_it_looks(text);
+  text = trimmed(plain);
   const bool negative = text.starts_with('-');
   if (negative || text.starts_with('+')) text.remove_prefix(1);
   if (const size_t e = std::min(text.find('e'), text.find('E')); e != std::string_view::npos) {
@@ -67,6 +70,8 @@ std::optional<int64_t> parse_scaled(std::string_view text, int power) {
 }
 
 std::optional<int64_t> parse_integer(std::string_view text) {
+  const std::string plain = as_it_looks(text);
+  text = trimmed(plain);
   // Not after a comma: `1,000` may be a thousand.
   const size_t point = text.find('.');
   if (point != std::string_view::npos && text.substr(point + 1) == "0") text = text.substr(0, point);

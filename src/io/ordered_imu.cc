@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "covey/error.h"
 #include "io/numbers.h"
+#include "io/stamp_repair.h"
 
 namespace covey {
 namespace {
@@ -45,8 +47,25 @@ class RateMeter {
 }  // namespace
 
 OrderedImu::OrderedImu(std::unique_ptr<ImuStream> stream) : stream_(std::move(stream)) {
-  take_survey();
+  const std::vector<std::string> repairs = mend_stamps();
   rewind();
+  take_survey();
+  for (const std::string& repair : repairs) survey_.warnings.push_back(fmt::format("{}: {}.", origin(), repair));
+  rewind();
+}
+
+std::vector<std::string> OrderedImu::mend_stamps() {
+  std::vector<int64_t> stamps_ns;
+  std::vector<float> contents;
+  while (const std::optional<ImuSample> sample = stream_->next()) {
+    stamps_ns.push_back(sample->t_ns);
+    contents.push_back(static_cast<float>(std::fmod(
+        sample->gyro.dot(Eigen::Vector3d(97, 89, 83)) + sample->accel.dot(Eigen::Vector3d(79, 73, 71)), 1e3)));
+  }
+  std::vector<std::string> repairs =
+      repair_stamps(stamps_ns, [&](size_t a, size_t b) { return contents[a] == contents[b]; });
+  if (!repairs.empty()) mended_ns_ = std::move(stamps_ns);
+  return repairs;
 }
 
 void OrderedImu::rewind() {
@@ -84,8 +103,9 @@ bool OrderedImu::front_is_stray() const {
 
 std::optional<ImuSample> OrderedImu::next() {
   while (!pass_.ended && pass_.waiting.size() <= kWindow) {
-    const std::optional<ImuSample> sample = stream_->next();
+    std::optional<ImuSample> sample = stream_->next();
     pass_.ended = !sample;
+    if (sample && pass_.read < mended_ns_.size()) sample->t_ns = mended_ns_[pass_.read++];
     if (sample) admit(*sample);
   }
   if (!pass_.waiting.empty() && front_is_stray()) {
@@ -132,8 +152,9 @@ void OrderedImu::take_survey() {
   warn(pass_.misplaced, "sample", "dropped for a stamp far out of order");
   if (survey_.rate_hz * kImuGapNs > 2e9) {  // To a slower IMU, such steps are no gaps.
     warn(gaps, "gap",
-         fmt::format("of over {} s; the longest lasts {:.2f} s from {} s", kImuGapNs / 1e9,
-                     static_cast<double>(longest_gap_ns.first) / 1e9, format_seconds(longest_gap_ns.second)));
+         fmt::format(
+             "of over {} s, where samples are lost or the clock steps ahead; the longest lasts {:.2f} s from {} s",
+             kImuGapNs / 1e9, static_cast<double>(longest_gap_ns.first) / 1e9, format_seconds(longest_gap_ns.second)));
   }
 }
 

@@ -16,15 +16,15 @@ struct ImuSurvey {
   std::vector<std::string> warnings;
 };
 
-/// Gives an IMU's samples with stamps that increase, in constant memory. A sample that is a little out of order is put
-/// in its place, so the result is that of a clean recording. One that repeats a stamp, comes too late, or has a stamp
-/// far from its neighbours' is dropped.
+/// Gives an IMU's samples with stamps that increase, once repair_stamps() has mended them. A sample that is a little
+/// out of order is put in its place, so the result is that of a clean recording. One that repeats a stamp, comes too
+/// late, or has a stamp far from its neighbours' is dropped.
 class OrderedImu {
  public:
   /// By how many places a sample can be moved.
   static constexpr size_t kWindow = 64;
 
-  /// Reads the whole stream once, so that a fault stops a run before it starts rather than an hour into it. Throws
+  /// Reads the whole stream, so that a fault stops a run before it starts rather than an hour into it. Throws
   /// InputError if much of it is dropped.
   explicit OrderedImu(std::unique_ptr<ImuStream> stream);
 
@@ -46,17 +46,20 @@ class OrderedImu {
     std::optional<int64_t> given_ns;
     int64_t given_step_ns = 0;
     bool ended = false;
+    size_t read = 0;
     size_t arrivals = 0;
     size_t repeated = 0;
     size_t backwards = 0;
     size_t misplaced = 0;
   };
 
+  [[nodiscard]] std::vector<std::string> mend_stamps();
   void admit(const ImuSample& sample);
   [[nodiscard]] bool front_is_stray() const;
   void take_survey();
 
   std::unique_ptr<ImuStream> stream_;
+  std::vector<int64_t> mended_ns_;  ///< For each stored sample; empty if none needs it.
   Pass pass_;
   ImuSurvey survey_;
 };

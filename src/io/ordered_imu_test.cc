@@ -73,8 +73,9 @@ TEST(OrderedImu, ReportsGapsAndTheRateBetweenThem) {
   stored.erase(stored.begin() + 101, stored.begin() + 500);
   const ImuSurvey survey = play_imu(stored).second;
   EXPECT_EQ(survey.rate_hz, 200);
-  EXPECT_THAT(survey.warnings, ::testing::ElementsAre(
-                                   "imu: 1 gap of over 0.1 s; the longest lasts 2.00 s from 1500000000.500000001 s."));
+  EXPECT_THAT(survey.warnings,
+              ::testing::ElementsAre("imu: 1 gap of over 0.1 s, where samples are lost or the clock steps ahead; the "
+                                     "longest lasts 2.00 s from 1500000000.500000001 s."));
 }
 
 TEST(OrderedImu, RefusesAStreamOfWhichLittleWouldBeLeft) {

@@ -9,21 +9,30 @@
 #include "io/bag_parts.h"
 #include "io/bag_streams.h"
 #include "io/euroc_folder.h"
+#include "io/kalibr_lens.h"
+#include "io/marker_offset.h"
 #include "io/numbers.h"
 #include "io/output_folder.h"
 
 namespace covey {
 namespace {
 
-/// Two cameras that are triggered together may still be stamped apart.
-constexpr int64_t kStereoToleranceNs = 2'000'000;
 /// Recorders start and stop their topics a little apart.
 constexpr int64_t kRaggedEndNs = 500'000'000;
 
-std::optional<size_t> partner_of(int64_t t_ns, const std::vector<int64_t>& stamps_ns) {
-  const auto found = std::lower_bound(stamps_ns.begin(), stamps_ns.end(), t_ns - kStereoToleranceNs);
-  if (found == stamps_ns.end() || *found > t_ns + kStereoToleranceNs) return std::nullopt;
-  return found - stamps_ns.begin();
+constexpr int64_t kStereoJitterNs = 2'000'000;
+
+/// Two cameras that are triggered together may still be stamped apart: by up to a quarter of a frame, and 10 ms.
+int64_t stereo_tolerance_ns(const std::vector<int64_t>& stamps_ns) {
+  const int64_t period_ns = (stamps_ns.back() - stamps_ns.front()) / std::max<int64_t>(std::ssize(stamps_ns) - 1, 1);
+  return std::clamp(period_ns / 4, kStereoJitterNs, 5 * kStereoJitterNs);
+}
+
+std::optional<size_t> partner_of(int64_t t_ns, const std::vector<int64_t>& stamps_ns, int64_t tolerance_ns) {
+  auto nearest = std::lower_bound(stamps_ns.begin(), stamps_ns.end() - 1, t_ns);
+  if (nearest != stamps_ns.begin() && t_ns - *(nearest - 1) < *nearest - t_ns) --nearest;
+  if (std::abs(*nearest - t_ns) > tolerance_ns) return std::nullopt;
+  return nearest - stamps_ns.begin();
 }
 
 double seconds_between(int64_t from_ns, int64_t to_ns) { return static_cast<double>(to_ns - from_ns) * 1e-9; }
@@ -47,16 +56,16 @@ void describe(const Recording& recording, const std::string& truth_origin, Inven
     found.emplace_back(fmt::format("camera {}", i), stream.origin());
     found.emplace_back("", describe_span(stamps_ns.size(), stream.has_images() ? "image" : "frame", stamps_ns.front(),
                                          stamps_ns.back()));
-    found.emplace_back(
-        "", fmt::format("{} x {}, {}, focal length {:.1f} px, {:.3f} m from the IMU{}", camera.width, camera.height,
-                        camera.model == Distortion::kEquidistant ? "equidistant" : "radtan", camera.intrinsics[0],
-                        camera.T_imu_cam.translation.norm(), camera.mask.empty() ? "" : ", masked"));
+    found.emplace_back("", fmt::format("{} x {}, {}, focal length {:.1f} px, {:.3f} m from the IMU{}", camera.width,
+                                       camera.height, lens_name(camera), camera.intrinsics[0],
+                                       camera.T_imu_cam.translation.norm(), camera.mask.empty() ? "" : ", masked"));
   }
   found.emplace_back("calibration", fmt::format("{}, time shift {:g} s", recording.camera_calibration_file().string(),
                                                 info.calibration.time_offset_s));
   found.emplace_back("ground truth", info.truth.empty() ? "none" : truth_origin);
   if (info.truth.empty()) return;
   found.emplace_back("", describe_span(info.truth.size(), "pose", info.truth.front().t_ns, info.truth.back().t_ns));
+  if (recording.is_bag()) found.emplace_back("", recording.truth_remark());
 }
 
 Streams open_streams(const RecordingSpec& spec, Inventory& found) {
@@ -80,10 +89,21 @@ Recording::Recording(Streams streams)
       cameras_(std::move(streams.cameras)),
       camera_calibration_file_(std::move(streams.camera_calibration_file)),
       topics_(std::move(streams.topics)),
-      warnings_(std::move(streams.warnings)) {
+      warnings_(std::move(streams.warnings)),
+      is_bag_(streams.is_bag),
+      stereo_tolerance_ns_(stereo_tolerance_ns(info_.frame_stamps_ns)) {
   warnings_.insert(warnings_.end(), imu_.survey().warnings.begin(), imu_.survey().warnings.end());
   compare_spans();
   for (size_t i = 1; i < cameras_.size(); ++i) count_unpaired(*cameras_[i]);
+  if (is_bag_ && !info_.truth.empty()) move_truth_to_imu(streams.T_imu_marker, streams.truth_origin);
+}
+
+void Recording::move_truth_to_imu(const std::optional<Pose>& T_imu_marker, const std::string& origin) {
+  const MarkerOffset offset = T_imu_marker ? stated_marker_offset(*T_imu_marker) : fit_marker_offset(info_.truth, imu_);
+  truth_remark_ = offset.remark;
+  if (!offset.T_marker_imu) return;
+  for (TruthSample& sample : info_.truth) sample.T_world_imu = sample.T_world_imu * *offset.T_marker_imu;
+  warnings_.push_back(fmt::format("{}: {}.", origin, truth_remark_));
 }
 
 void Recording::compare_spans() {
@@ -107,12 +127,23 @@ void Recording::compare_spans() {
 
 void Recording::count_unpaired(const CameraStream& other) {
   const std::vector<int64_t>& frames_ns = info_.frame_stamps_ns;
-  const size_t unpaired = std::count_if(frames_ns.begin(), frames_ns.end(),
-                                        [&](int64_t t_ns) { return !partner_of(t_ns, other.stamps_ns()); });
+  size_t unpaired = 0;
+  size_t far_apart = 0;
+  for (const int64_t t_ns : frames_ns) {
+    const std::optional<size_t> partner = partner_of(t_ns, other.stamps_ns(), stereo_tolerance_ns_);
+    unpaired += static_cast<size_t>(!partner);
+    far_apart += static_cast<size_t>(partner && std::abs(other.stamps_ns()[*partner] - t_ns) > kStereoJitterNs);
+  }
+  if (far_apart > 0) {
+    warnings_.push_back(fmt::format(
+        "{}: has {} stamped {} to {} ms from the first camera's. The two are taken to be triggered together, at the "
+        "first one's stamp.",
+        other.origin(), counted(far_apart, "frame"), kStereoJitterNs / 1'000'000, stereo_tolerance_ns_ / 1'000'000));
+  }
   if (unpaired == frames_ns.size()) {
     throw InputError(
         fmt::format("{}: has no stamp within {} ms of one of the first camera. Trigger both together, or use one.",
-                    other.origin(), kStereoToleranceNs / 1'000'000));
+                    other.origin(), stereo_tolerance_ns_ / 1'000'000));
   }
   // A table of tracks has no row for a frame in which it sees nothing.
   if (unpaired > 0 && other.has_images()) {
@@ -126,7 +157,8 @@ std::optional<Frame> Recording::next_frame(size_t cameras) {
   const size_t index = next_frame_++;
   Frame frame{info_.frame_stamps_ns[index], std::vector<View>(cameras)};
   for (size_t i = 0; i < cameras; ++i) {
-    const std::optional<size_t> partner = i == 0 ? index : partner_of(frame.t_ns, cameras_[i]->stamps_ns());
+    const std::optional<size_t> partner =
+        i == 0 ? index : partner_of(frame.t_ns, cameras_[i]->stamps_ns(), stereo_tolerance_ns_);
     if (partner) frame.views[i] = cameras_[i]->read(*partner);
   }
   return frame;
@@ -147,7 +179,10 @@ std::vector<std::string> Recording::warnings() const {
                               counted(frames_after_imu_, "frame")));
   }
   for (const std::unique_ptr<CameraStream>& camera : cameras_) {
-    for (std::string& warning : camera->warnings()) all.push_back(std::move(warning));
+    // Two cameras that share their frames have the same to say.
+    for (std::string& warning : camera->warnings()) {
+      if (std::ranges::find(all, warning) == all.end()) all.push_back(std::move(warning));
+    }
   }
   return all;
 }

@@ -31,7 +31,11 @@ class Recording : public Source {
   /// For when the clocks prove to differ, which explains it.
   void withdraw_early_end() { frames_after_imu_ = 0; }
   void add_warning(std::string warning) { warnings_.push_back(std::move(warning)); }
+  void set_imu_noise(const ImuNoise& noise) { info_.calibration.imu = noise; }
 
+  [[nodiscard]] bool is_bag() const { return is_bag_; }
+  /// How a bag's ground truth was moved from its markers to the IMU.
+  [[nodiscard]] const std::string& truth_remark() const { return truth_remark_; }
   [[nodiscard]] const OrderedImu& imu() const { return imu_; }
   [[nodiscard]] const CameraStream& camera(size_t index) const { return *cameras_[index]; }
   [[nodiscard]] const std::filesystem::path& camera_calibration_file() const { return camera_calibration_file_; }
@@ -41,6 +45,7 @@ class Recording : public Source {
   [[nodiscard]] size_t frames_after_imu() const { return frames_after_imu_; }
 
  private:
+  void move_truth_to_imu(const std::optional<Pose>& T_imu_marker, const std::string& origin);
   void compare_spans();
   void count_unpaired(const CameraStream& other);
 
@@ -50,6 +55,9 @@ class Recording : public Source {
   std::filesystem::path camera_calibration_file_;
   TopicChoice topics_;
   std::vector<std::string> warnings_;
+  bool is_bag_;
+  std::string truth_remark_;
+  int64_t stereo_tolerance_ns_;
   size_t frames_after_imu_ = 0;
   size_t next_frame_ = 0;
 };

@@ -110,8 +110,21 @@ TEST_F(FolderRecording, PairsTwoCamerasByNearlyEqualStamps) {
   EXPECT_EQ(source->next_frame().value().views.at(1).image.pixels.at(0), 'b');
   EXPECT_TRUE(source->next_frame().value().views.at(1).image.pixels.empty());
   EXPECT_THAT(source->warnings(), ::testing::Contains(HasSubstr("has no image for 1 frame of the first camera")));
+  folder_.write("r/mav0/cam1/data.csv", fmt::format("{},b.pgm\n", kFirstFrameNs - 6'000'000));
+  EXPECT_EQ(open()->next_frame().value().views.at(1).image.pixels.at(0), 'b');
+  EXPECT_THAT(open()->warnings(), ::testing::Contains(HasSubstr("taken to be triggered together")));
   folder_.write("r/mav0/cam1/data.csv", fmt::format("{},b.pgm\n", kFirstFrameNs + 20'000'000));
-  EXPECT_THAT(complaint(), HasSubstr("has no stamp within 2 ms"));
+  EXPECT_THAT(complaint(), HasSubstr("has no stamp within 10 ms"));
+}
+
+TEST_F(FolderRecording, TheSecondCameraMayBeInTheFirstOnesFrames) {
+  use_images();
+  folder_.write("r/mav0/cam0/data/a.pgm", "P5 64 96 255\n" + std::string(64 * 48, 'l') + std::string(64 * 48, 'r'));
+  folder_.write("r/mav0/cam1/sensor.yaml", testing::kCameraYaml);
+  spec_.cameras = 2;
+  EXPECT_EQ(open()->next_frame().value().views.at(1).image.pixels.at(0), 'r');
+  EXPECT_THAT(open()->warnings(),
+              ::testing::ElementsAre(HasSubstr("out of order"), HasSubstr("each frame holds two pictures")));
 }
 
 TEST_F(FolderRecording, BlackHidesInAMaskButWhiteInOneOfOpenVins) {
@@ -169,7 +182,7 @@ TEST_F(FolderRecording, LeavesTruthUnreadWhenAskedTo) {
 }
 
 TEST_F(FolderRecording, NamesEachMissingFile) {
-  for (const std::string file : {"imu0/data.csv", "imu0/sensor.yaml", "cam0/tracks.csv", "cam0/sensor.yaml"}) {
+  for (const std::string file : {"imu0/data.csv", "cam0/tracks.csv", "cam0/sensor.yaml"}) {
     std::filesystem::rename(folder_ / "r/mav0" / file, folder_ / "aside");
     EXPECT_THAT(complaint(), ::testing::AllOf(HasSubstr(file.substr(0, 5)), HasSubstr(file.substr(5))));
     std::filesystem::rename(folder_ / "aside", folder_ / "r/mav0" / file);

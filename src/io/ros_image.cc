@@ -40,57 +40,60 @@ const PixelFormat& pixel_format(std::string_view encoding) {
 }
 
 /// The 3 x 3 binomial filter gives `(R + 2 G + B) / 4` at every pixel of any Bayer pattern, and shifts nothing.
-Image without_mosaic(const Image& mosaic) {
-  if (mosaic.width < 2 || mosaic.height < 2) return mosaic;
+template <typename Pixel>
+void smooth_mosaic(std::vector<Pixel>& pixels, int width, int height) {
+  if (width < 2 || height < 2 || pixels.empty()) return;
   const auto mirrored = [](int i, int size) { return i < size ? std::abs(i) : size - 2; };
-  Image grey = mosaic;
-  std::vector<int> columns(mosaic.width);
-  for (int y = 0; y < mosaic.height; ++y) {
-    const auto row = [&](int step) { return &mosaic.pixels[mirrored(y + step, mosaic.height) * mosaic.width]; };
+  const std::vector<Pixel> mosaic = pixels;
+  std::vector<int> columns(width);
+  for (int y = 0; y < height; ++y) {
+    const auto row = [&](int step) { return &mosaic[mirrored(y + step, height) * width]; };
     const std::array rows = {row(-1), row(0), row(1)};
-    for (int x = 0; x < mosaic.width; ++x) columns[x] = rows[0][x] + 2 * rows[1][x] + rows[2][x];
-    for (int x = 0; x < mosaic.width; ++x) {
-      const int sum = columns[mirrored(x - 1, mosaic.width)] + 2 * columns[x] + columns[mirrored(x + 1, mosaic.width)];
-      grey.pixels[y * mosaic.width + x] = static_cast<uint8_t>((sum + 8) / 16);
+    for (int x = 0; x < width; ++x) columns[x] = rows[0][x] + 2 * rows[1][x] + rows[2][x];
+    for (int x = 0; x < width; ++x) {
+      const int sum = columns[mirrored(x - 1, width)] + 2 * columns[x] + columns[mirrored(x + 1, width)];
+      pixels[y * width + x] = static_cast<Pixel>((sum + 8) / 16);
     }
   }
-  return grey;
+}
+
+void remove_mosaic(DeepImage& image) {
+  smooth_mosaic(image.pixels, image.width, image.height);
+  smooth_mosaic(image.counts, image.width, image.height);
 }
 
 }  // namespace
 
-Image decode_ros_image(const RosImageLayout& layout, std::span<const uint8_t> data) {
+DeepImage decode_ros_image(const RosImageLayout& layout, std::span<const uint8_t> data) {
   const PixelFormat& format = pixel_format(layout.encoding);
   const size_t pixel_bytes = format.channels * format.channel_bytes;
   if (layout.step < pixel_bytes * layout.width || data.size() < size_t{layout.step} * layout.height) {
     throw InputError(fmt::format("the image is {} x {} in {}, which does not fit its step of {} and its {} bytes.",
                                  layout.width, layout.height, excerpt(layout.encoding), layout.step, data.size()));
   }
-  Image image = blank_image(layout.width, layout.height);
-  const size_t upper_byte = layout.is_bigendian ? 0 : format.channel_bytes - 1;
+  DeepImage image{blank_image(layout.width, layout.height)};
+  const size_t depth = format.channel_bytes;
+  const int to_lower_byte = depth == 1 ? 0 : layout.is_bigendian ? 1 : -1;
+  const PixelBytes bytes{pixel_bytes, format.red * depth, format.green * depth, format.blue * depth, to_lower_byte};
   for (size_t y = 0; y < layout.height; ++y) {
-    const uint8_t* from = &data[y * layout.step + upper_byte];
-    uint8_t* to = &image.pixels[y * layout.width];
+    const uint8_t* from = &data[y * layout.step + (to_lower_byte < 0 ? 1 : 0)];
     if (pixel_bytes == 1) {
-      std::copy_n(from, layout.width, to);
-      continue;
-    }
-    for (size_t x = 0; x < layout.width; ++x) {
-      const auto channel = [&](size_t index) { return from[x * pixel_bytes + index * format.channel_bytes]; };
-      to[x] = luminance(channel(format.red), channel(format.green), channel(format.blue));
+      std::copy_n(from, layout.width, &image.pixels[y * layout.width]);
+    } else {
+      make_grey(bytes, from, y * layout.width, layout.width, image);
     }
   }
-  if (is_bayer(layout.encoding)) return without_mosaic(image);
+  if (is_bayer(layout.encoding)) remove_mosaic(image);
   return image;
 }
 
-Image decode_ros_compressed_image(std::string_view format, std::span<const uint8_t> data) {
+DeepImage decode_ros_compressed_image(std::string_view format, std::span<const uint8_t> data) {
   // image_transport writes "ENCODING; CODEC compressed ...", others only the codec. The bytes say which codec it is.
   if (format.find("compressedDepth") != std::string_view::npos) {
     throw InputError("the image is a depth map. Give a camera's mono, RGB, YUV or Bayer images.");
   }
-  Image image = decode_image(data);
-  if (is_bayer(format)) return without_mosaic(image);
+  DeepImage image = decode_image(data);
+  if (is_bayer(format)) remove_mosaic(image);
   return image;
 }
 

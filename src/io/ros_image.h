@@ -4,7 +4,7 @@
 #include <span>
 #include <string_view>
 
-#include "covey/measurements.h"
+#include "io/deep_image.h"
 
 namespace covey {
 
@@ -17,12 +17,12 @@ struct RosImageLayout {
   uint32_t step = 0;  ///< Bytes from one row to the next, padding included.
 };
 
-/// The pixels of a sensor_msgs Image as 8-bit grey: colour by its luminance, 16 bits by the upper eight. Takes the
+/// The pixels of a sensor_msgs Image as grey: colour by its luminance. Takes the
 /// mono, RGB(A), BGR(A), YUV and Bayer encodings. Throws InputError, with a cause that starts "the image", for any
 /// other, and for a layout that does not fit `data` or the limits of image_file.h.
-[[nodiscard]] Image decode_ros_image(const RosImageLayout& layout, std::span<const uint8_t> data);
+[[nodiscard]] DeepImage decode_ros_image(const RosImageLayout& layout, std::span<const uint8_t> data);
 
 /// The same for the `format` and `data` of a sensor_msgs CompressedImage.
-[[nodiscard]] Image decode_ros_compressed_image(std::string_view format, std::span<const uint8_t> data);
+[[nodiscard]] DeepImage decode_ros_compressed_image(std::string_view format, std::span<const uint8_t> data);
 
 }  // namespace covey

@@ -56,6 +56,9 @@ class CameraStream : public SensorStream {
 
   /// False for tracks.
   [[nodiscard]] virtual bool has_images() const = 0;
+
+  /// Whether each stored frame has the pictures of both cameras.
+  [[nodiscard]] virtual bool holds_two_pictures() const { return false; }
 };
 
 /// The size that a calibration gives, and the file that gives it.
@@ -78,7 +81,9 @@ struct Streams {
   std::vector<TruthSample> truth;
   std::string truth_origin;
   std::vector<std::string> warnings;
-  TopicChoice topics;  ///< Of the sensors: those read from a bag, or those that a folder's calibration names.
+  TopicChoice topics;   ///< Of the sensors: those read from a bag, or those that a folder's calibration names.
+  bool is_bag = false;  ///< Its `truth` is then that of motion-capture markers, wherever those are on the robot.
+  std::optional<Pose> T_imu_marker;  ///< If the user states it.
 };
 
 /// "1 image" or "3 images".

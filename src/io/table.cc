@@ -25,15 +25,17 @@ bool goes_by(std::string_view keys, std::string_view key) {
 }
 
 /// The first of `headings` that goes by one of `keys`.
-size_t find_heading(const std::vector<std::string>& headings, std::string_view keys) {
+size_t find_heading(const std::vector<std::string>& headings, std::string_view keys,
+                    std::string (*key_of)(std::string_view) = heading_key) {
   for (size_t i = 0; i < headings.size(); ++i) {
-    if (goes_by(keys, heading_key(headings[i]))) return i;
+    if (goes_by(keys, key_of(headings[i]))) return i;
   }
   return kAbsent;
 }
 
 /// A spreadsheet's errors, such as `#DIV/0!` and `#N/A`, also start with `#`.
 bool is_comment(const std::vector<std::string_view>& cells) {
+  if (cells.size() == 1 && cells[0].starts_with("```")) return true;  // The fence of a Markdown block.
   if (cells.empty() || !cells[0].starts_with('#')) return false;
   const bool capitals = cells[0].find_first_not_of("#/0!?ABCDEFGHIJKLMNOPQRSTUVWXYZ") == std::string_view::npos;
   return !(capitals && (cells[0].ends_with('!') || cells[0].ends_with('?') || cells[0] == "#N/A"));
@@ -65,9 +67,13 @@ TableReader::TableReader(const std::filesystem::path& file, TableLayout layout)
     : lines_(file), layout_(std::move(layout)) {
   layout_.columns.insert(layout_.columns.begin(), kStampKeys);
   ++layout_.required;
-  const std::vector<std::string> headings = read_preamble();
-  place_columns(headings);
-  find_unit(headings.empty() ? std::nullopt : stated_unit(headings[places_[0]]));
+  headings_ = read_preamble();
+  place_columns(headings_);
+  find_unit(headings_.empty() ? std::nullopt : stated_unit(headings_[places_[0]]));
+}
+
+std::string_view TableReader::heading(size_t column) const {
+  return places_[column] < headings_.size() ? headings_[places_[column]] : std::string_view();
 }
 
 std::vector<std::string> TableReader::read_preamble() {
@@ -97,7 +103,9 @@ std::vector<std::string> TableReader::read_preamble() {
 }
 
 void TableReader::place_columns(const std::vector<std::string>& headings) {
-  for (const std::string_view keys : layout_.columns) places_.push_back(find_heading(headings, keys));
+  for (const std::string_view keys : layout_.columns) places_.push_back(find_heading(headings, keys, layout_.key_of));
+  // `rostopic echo -p` starts each row with the time of arrival.
+  if (const size_t stamp = find_heading(headings, "fieldheaderstamp"); stamp != kAbsent) places_[0] = stamp;
   if (places_[0] == kAbsent && std::find(places_.begin(), places_.end(), 0) == places_.end()) places_[0] = 0;
   const auto required_end = places_.begin() + static_cast<ptrdiff_t>(layout_.required);
   named_ = std::find(places_.begin(), required_end, kAbsent) == required_end;

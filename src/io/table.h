@@ -16,11 +16,12 @@ namespace covey {
 
 /// One kind of table: a stamp, which is column 0, and then values.
 struct TableLayout {
-  /// For each column after the stamp, the heading_key()s that it goes by, separated by spaces. Messages use the first.
+  /// For each column after the stamp, the keys that its heading goes by, separated by spaces. Messages use the first.
   std::vector<std::string_view> columns;
   size_t required = 0;  ///< How many of `columns` every row has.
   StampHabit stamps;
   std::string_view summary;  ///< The columns, as a message shows them.
+  std::string (*key_of)(std::string_view heading) = heading_key;
 };
 
 /// Streams the rows of a table of stamped values, as people and spreadsheets save them: in any encoding that
@@ -52,6 +53,8 @@ class TableReader {
 
   /// Whether the columns were found by their headings.
   [[nodiscard]] bool named() const { return named_; }
+  /// Empty if the column has none.
+  [[nodiscard]] std::string_view heading(size_t column) const;
   [[nodiscard]] size_t width() const { return width_; }
   [[nodiscard]] char separator() const { return separator_; }
   [[nodiscard]] StampUnit unit() const { return unit_; }
@@ -72,6 +75,7 @@ class TableReader {
 
   LineReader lines_;
   TableLayout layout_;
+  std::vector<std::string> headings_;
   std::vector<size_t> places_;  ///< The cell of each column.
   std::deque<Line> looked_ahead_;
   Line line_;

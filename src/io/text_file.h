@@ -16,6 +16,8 @@ inline constexpr size_t kMaxLineBytes = 65'536;
 /// `text` without the blanks around it, no-break spaces included.
 [[nodiscard]] std::string_view trimmed(std::string_view text);
 
+[[nodiscard]] std::string lower_case(std::string text);
+
 /// `text` cut short and without control characters, for quoting in a message.
 [[nodiscard]] std::string excerpt(std::string_view text);
 

@@ -6,6 +6,7 @@
 #include <yaml-cpp/parser.h>
 
 #include <algorithm>
+#include <cctype>
 #include <map>
 #include <optional>
 #include <set>
@@ -14,9 +15,50 @@
 
 #include "covey/error.h"
 #include "io/numbers.h"
+#include "io/pasted_text.h"
 #include "io/text_file.h"
 
 namespace covey {
+namespace {
+
+/// OpenCV also reads `data:[1, 2]` and `size:2`, which to YAML are single words.
+std::string with_space_after_key(std::string line) {
+  const size_t begin = line.find_first_not_of(' ');
+  if (begin == std::string::npos || std::isalpha(static_cast<unsigned char>(line[begin])) == 0) return line;
+  const size_t end = line.find_first_of(": ,", begin);
+  if (end != std::string::npos && line[end] == ':') line.insert(end + 1, " ");
+  return line;
+}
+
+/// The file's text in the YAML that it stands for, with the same numbers of lines.
+std::string read_as_yaml(const std::filesystem::path& file) {
+  LineReader reader(file);
+  std::vector<std::string> lines;
+  size_t bytes = 0;
+  size_t tab_width = 4;  // A tab among spaces is one level of their indentation.
+  for (std::string line; reader.next(line); lines.push_back(line)) {
+    bytes += line.size() + 1;
+    if (bytes > kMaxYamlBytes) {
+      throw InputError(
+          fmt::format("{}: is larger than {} bytes. Check that it is the right file.", file.string(), kMaxYamlBytes));
+    }
+    const size_t indent = line.find_first_not_of(' ');
+    if (indent > 1 && indent < tab_width && line[indent] != '\t' && line[indent] != '#') tab_width = indent;
+  }
+  std::string text;
+  bool is_opencv = false;
+  for (const std::string& typed : lines) {
+    const std::string line = plain_yaml_line(typed, tab_width);
+    // OpenCV writes a directive that is not YAML, and often no `---` after it.
+    const bool is_directive = trimmed(line).starts_with("%YAML");
+    is_opencv = is_opencv || is_directive;
+    if (!is_directive) text += is_opencv ? with_space_after_key(line) : line;
+    text += '\n';
+  }
+  return text;
+}
+
+}  // namespace
 
 /// Makes YamlNodes from the parser's events, which lets the limits apply before the memory is spent.
 class YamlBuilder : public YAML::EventHandler {
@@ -144,18 +186,7 @@ class YamlBuilder : public YAML::EventHandler {
 };
 
 YamlNode YamlNode::read(const std::filesystem::path& file) {
-  LineReader lines(file);
-  std::string text;
-  for (std::string line; lines.next(line);) {
-    // OpenCV writes a directive that is not YAML, and often no `---` after it.
-    if (!line.starts_with("%YAML")) text += line;
-    text += '\n';
-    if (text.size() > kMaxYamlBytes) {
-      throw InputError(
-          fmt::format("{}: is larger than {} bytes. Check that it is the right file.", file.string(), kMaxYamlBytes));
-    }
-  }
-  std::istringstream stream(text);
+  std::istringstream stream(read_as_yaml(file));
   YamlBuilder builder(file);
   try {
     YAML::Parser parser(stream);

@@ -18,7 +18,8 @@ inline constexpr size_t kMaxYamlNodes = 100'000;  ///< With aliases expanded.
 /// Each accessor throws InputError if the value is not of the kind asked for.
 class YamlNode {
  public:
-  /// The map that `file` holds. Takes what LineReader takes, and OpenCV's `%YAML:1.0`. Refuses repeated keys.
+  /// The map that `file` holds. Takes what LineReader takes, pasted text, JSON, and OpenCV's dialect.
+  /// Refuses repeated keys.
   [[nodiscard]] static YamlNode read(const std::filesystem::path& file);
 
   [[nodiscard]] bool is_map() const { return kind_ == Kind::kMap; }

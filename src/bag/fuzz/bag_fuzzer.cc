@@ -19,6 +19,9 @@ struct Decoder : Listener {
       const Topic as{topic.name, topic.type, serialization};
       static_cast<void>(decode_imu_message(as, bytes));
       static_cast<void>(decode_pose_message(as, bytes));
+      static_cast<void>(decode_camera_info(as, bytes));
+      static_cast<void>(decode_transforms(as, bytes));
+      static_cast<void>(decode_frame(as, bytes));
       if (decode_image_message(as, bytes) && images.size() < 8) images.emplace_back(place, as_text(bytes));
     }
   }
@@ -53,7 +56,8 @@ extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
   using namespace covey::testing;
   const std::string pixels = bytes_of(1) + bytes_of(2) + sized("mono8") + '\0' + bytes_of(2) + sized("ab");
   const std::vector<BagMessage> messages = {
-      ros1_imu("/i", 1), {"/c", "sensor_msgs/Image", ros1_header(2) + pixels}, ros1_pose("/p", 3, 0)};
+      ros1_imu("/i", 1),      {"/c", "sensor_msgs/Image", ros1_header(2) + pixels}, ros1_pose("/p", 3, 0),
+      ros1_camera_info("/k"), ros1_static_link("a", "b", {0, 0, 0, 0, 0, 0, 1}),    ros1_px4_imu(4000, 0)};
   // zstd frames that store their bytes as they are, so that mutations reach what is inside.
   const auto stored = [](const std::string& bytes) {
     return std::string("\x28\xB5\x2F\xFD\0\x10", 6) + bytes_of<uint32_t>(bytes.size() << 3 | 1).substr(0, 3) + bytes;

@@ -6,8 +6,11 @@
 #include "bag/fuzz/memory_file.h"
 #include "covey/error.h"
 #include "io/calibration_file.h"
+#include "io/imu_table.h"
 #include "io/ordered_imu.h"
 #include "io/ros_image.h"
+#include "io/stamp_repair.h"
+#include "io/test_calibrations.h"
 #include "io/trajectory_file.h"
 
 namespace covey {
@@ -40,17 +43,32 @@ void read_stamps(bag::Bytes bytes) {
 }
 
 void read_calibration(const std::filesystem::path& file) {
-  if (YamlNode::read(file).find("relative_config_imucam") != nullptr) return;  // It would open any path.
+  const YamlNode root = YamlNode::read(file);
+  // These would open any path.
+  if (root.find("relative_config_imucam") != nullptr || root.find("cam0_calib") != nullptr) return;
   CalibrationFiles files;
   files.add(file);
-  if (files.has_imu()) static_cast<void>(files.calibration(files.camera_count()));
+  files.allow_unknown_mount();
+  for (const char* topic : {"raw", "rect"}) {
+    files.set_image_topics({topic, topic});
+    static_cast<void>(files.calibration(files.camera_count()));
+  }
 }
 
 void read_pixels(bag::Bytes bytes) {
   bag::Cursor fields(bytes);
   const RosImageLayout layout{fields.number<uint32_t>(), fields.number<uint32_t>(), fields.text(),
                               fields.number<uint8_t>() != 0, fields.number<uint32_t>()};
-  static_cast<void>(decode_ros_image(layout, fields.take(fields.left())));
+  DeepImage image = decode_ros_image(layout, fields.take(fields.left()));
+  if (!image.counts.empty()) static_cast<void>(stretched(std::move(image)));
+}
+
+/// Takes each byte as a step, mostly of about 5 ms.
+void mend_stamps(bag::Bytes bytes) {
+  std::vector<int64_t> stamps_ns = {0};
+  for (const uint8_t step : bytes)
+    stamps_ns.push_back(stamps_ns.back() + (step < 250 ? step * 50'000 : (step - 253) * 200'000'000L));
+  static_cast<void>(repair_stamps(stamps_ns, [](size_t a, size_t b) { return (a + b) % 7 == 0; }));
 }
 
 }  // namespace
@@ -64,6 +82,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     if (data[0] == 'T') static_cast<void>(covey::read_trajectory(file.holding(bytes)));
     if (data[0] == 'C') covey::read_calibration(file.holding(bytes));
     if (data[0] == 'P') covey::read_pixels(bytes);
+    if (data[0] == 'I') static_cast<void>(covey::open_imu_table(file.holding(bytes))->next());
+    if (data[0] == 'R') covey::mend_stamps(bytes);
     if (data[0] == 'S') covey::read_stamps(bytes);
   } catch (const covey::InputError&) {
   }
@@ -72,7 +92,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
 
 extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
   using namespace std::string_literals;
-  covey::testing::write_seeds(
+  using namespace covey::testing;
+  write_seeds(
       {*arguments, static_cast<size_t>(*count)},
       {"T1.5 1 2 3 0 0 0 1\n1.6e0 1 2 3 0 0 0 1\n",
        "TTitle\r\n#timestamp [ns];px;py;pz;qw;qx;qy;qz;vx;vy;vz\r\n1403636584763555584;1,5;\"2\";3;1;0;0;0;1;2;3\r\n",
@@ -83,6 +104,8 @@ extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
        "cam1: {<<: *c, timeshift_cam_imu: 1}\nimu0: {gyroscope_noise_density: 1, gyroscope_random_walk: 1,\n"
        "  accelerometer_noise_density: 1, accelerometer_random_walk: 1, Tw: {data: [1]}}\n",
        "P\2\0\0\0\2\0\0\0\x0B\0\0\0bayer_rggb8\0\3\0\0\0abcdef"s, "P\1\0\0\0\1\0\0\0\5\0\0\0rgb16\1\6\0\0\0abcdef"s,
+       "C" + kVinsCamera + kVinsMono + kVinsNoise, "C" + kOrbSlam, "C" + kBasalt, "C" + kCameraInfo, "C" + kImuUtils,
+       "Itime,Acc X (g),acc_y,zacc,gyro_rad[0],wy [deg/s],gz\n1.5,1,2,3,4,5,\u22126\n", "R" + std::string(99, 'd'),
        "S\1\x14\2\x14\4\x14\3\x14\3\x14\1\x30"});
   return 0;
 }
