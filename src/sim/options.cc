@@ -28,13 +28,19 @@ Scenario parse_scenario(std::string_view name) {
 Distortion parse_lens(std::string_view name) {
   if (name == "pinhole") return Distortion::kRadialTangential;
   if (name == "fisheye") return Distortion::kEquidistant;
-  throw InputError(fmt::format("there is no lens '{}'; choose pinhole or fisheye", name));
+  if (name == "omni") return Distortion::kUnified;
+  if (name == "ds") return Distortion::kDoubleSphere;
+  if (name == "eucm") return Distortion::kExtendedUnified;
+  if (name == "fov") return Distortion::kFieldOfView;
+  throw InputError(fmt::format("there is no lens '{}'; choose pinhole, fisheye, omni, ds, eucm or fov", name));
 }
 
 Options Options::for_robot(int robot) const {
   Options own = *this;
   if (!mixed) return own;
-  if (robot % 2 == 1) {
+  if (lens != Distortion::kRadialTangential && lens != Distortion::kEquidistant) {
+    own.lens = std::array{lens, Distortion::kRadialTangential, Distortion::kEquidistant}[robot % 3];
+  } else if (robot % 2 == 1) {
     own.lens = lens == Distortion::kEquidistant ? Distortion::kRadialTangential : Distortion::kEquidistant;
   }
   if (robot % 3 == 1) own.camera_rate_hz = std::min(1.5 * frame_rate_hz(), imu_rate_hz);

@@ -20,7 +20,7 @@ enum class Scenario : uint8_t {
 /// From "room", "table" or "long-room"; throws InputError otherwise.
 [[nodiscard]] Scenario parse_scenario(std::string_view name);
 
-/// From "pinhole" or "fisheye"; throws InputError otherwise.
+/// From "pinhole", "fisheye", "omni", "ds", "eucm" or "fov"; throws InputError otherwise.
 [[nodiscard]] Distortion parse_lens(std::string_view name);
 
 /// What to simulate. The defaults are the paper's.

@@ -9,6 +9,7 @@
 
 #include "geometry/rotation.h"
 #include "io/imu_model.h"
+#include "io/kalibr_lens.h"
 #include "io/output_folder.h"
 #include "io/yaml_matrix.h"
 
@@ -56,13 +57,14 @@ void write_calibration(const SourceInfo& info, const Options& options, const Out
     const std::string timing =
         fmt::format("timeshift_cam_imu: {}\nline_delay: {}\n", yaml_number(info.calibration.time_offset_s),
                     yaml_number(camera.readout_s / camera.height));
+    const KalibrLens lens = kalibr_lens(camera);
     write_file(out.stage(camera_folder(info.name, i) / "sensor.yaml"),
-               fmt::format("{}resolution: [{}, {}]\ncamera_model: pinhole\nintrinsics: [{}]\ndistortion_model: {}\n"
+               fmt::format("{}resolution: [{}, {}]\ncamera_model: {}\nintrinsics: [{}]\ndistortion_model: {}\n"
                            "distortion_coefficients: [{}]\n{}",
                            sensor_yaml_head("camera", camera.T_imu_cam, options.frame_rate_hz()), camera.width,
-                           camera.height, fmt::join(camera.intrinsics, ", "),
-                           camera.model == Distortion::kEquidistant ? "equidistant" : "radial-tangential",
-                           fmt::join(camera.distortion, ", "), options.calibrated ? timing : ""));
+                           camera.height, lens.camera_model, fmt::join(lens.intrinsics, ", "),
+                           lens.distortion_model == "radtan" ? "radial-tangential" : lens.distortion_model,
+                           fmt::join(lens.coefficients, ", "), options.calibrated ? timing : ""));
   }
   const ImuNoise& imu = info.calibration.imu;
   write_file(

@@ -18,6 +18,23 @@ Matrix3d draw_axes(double scale_sigma, Random& random) {
   return axes;
 }
 
+CameraCalibration typical_camera(Distortion lens) {
+  switch (lens) {
+    case Distortion::kEquidistant:
+      return {512, 512, {191, 191, 255, 257}, lens, {0.0035, 0.0007, -0.002, 0.0002}, {}};
+    case Distortion::kUnified:
+      return {512, 512, {533, 533, 255, 257}, lens, {-0.06, 0.17, 2e-4, -1e-4}, {}, {}, 0, {1.79}};
+    case Distortion::kDoubleSphere:
+      return {512, 512, {158, 158, 255, 257}, lens, {-0.17, 0.59}, {}};
+    case Distortion::kExtendedUnified:
+      return {512, 512, {191, 191, 255, 257}, lens, {0.63, 1.04}, {}};
+    case Distortion::kFieldOfView:
+      return {512, 512, {178, 178, 255, 257}, lens, {0.93}, {}};
+    default:
+      return {752, 480, {459, 457, 367, 248}, lens, {-0.28, 0.074, 2e-4, 2e-5}, {}};
+  }
+}
+
 }  // namespace
 
 Calibration make_rig(const Options& options, const Spline& motion, int robot) {
@@ -34,12 +51,8 @@ Calibration make_rig(const Options& options, const Spline& motion, int robot) {
     // Slightly askew, as real rigs are.
     const Pose T_imu_cam =
         T_imu_mount * Pose{exp_so3({0.004 + 0.01 * i, 0.026, -0.015}), {kBaselineM * i - 0.065, 0.02, 0.01}};
-    if (options.lens == Distortion::kEquidistant) {
-      rig.cameras.push_back(
-          {512, 512, {191, 191, 255, 257}, options.lens, {0.0035, 0.0007, -0.002, 0.0002}, T_imu_cam});
-    } else {
-      rig.cameras.push_back({752, 480, {459, 457, 367, 248}, options.lens, {-0.28, 0.074, 2e-4, 2e-5}, T_imu_cam});
-    }
+    rig.cameras.push_back(typical_camera(options.lens));
+    rig.cameras.back().T_imu_cam = T_imu_cam;
     rig.cameras.back().readout_s = options.readout_s;
   }
   Random random(options.seed, Purpose::kImuScale, robot);
