@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <nlohmann/json.hpp>
+#include <sstream>
 
 #include "cli/test_program.h"
 #include "eval/metrics.h"
@@ -61,6 +62,23 @@ TEST_F(Accuracy, TwoRealCamerasFindCommonFeatures) {
     EXPECT_GT(summary(robot, "common_feature_frames"), 0) << robot;
     EXPECT_LT(ate_m(robot, flight), 0.015) << robot;
   }
+}
+
+TEST_F(Accuracy, ARobotStartsThoughItsDriverSendsEveryFourthPictureAgain) {
+  COVEY_SKIP_WITHOUT_SHARED_DATA();
+  cut("a", "cam0", 0, 80);
+  std::istringstream index(folder.read("a/mav0/cam0/data.csv"));
+  std::string rows;
+  std::string picture;
+  int frame = 0;
+  for (std::string row; std::getline(index, row); ++frame) {
+    if (frame % 4 != 3) picture = row.substr(row.find(','));
+    rows += row.substr(0, row.find(',')) + picture + '\n';
+  }
+  folder.write("a/mav0/cam0/data.csv", rows);
+  run("run a --out out");
+  EXPECT_GT(summary("a", "poses"), 40);
+  EXPECT_LT(ate_m("a", flight), 0.02);
 }
 
 TEST_F(Accuracy, RenderedRobotsCooperateInBothArchitectures) {

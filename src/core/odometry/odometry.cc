@@ -166,6 +166,7 @@ double Odometry::gap_s(int64_t from_ns, int64_t to_ns) const {
 }
 
 bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
+  if (front_end_.lacks_image(frame_)) return false;
   begin_stage(Stage::kStart);
   starter_.add(t_ns, frame_, !starter_.frames().empty() && gap_s(starter_.frames().back().t_ns, t_ns) > 0.1);
   if (!again_.empty()) return false;
