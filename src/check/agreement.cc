@@ -1,12 +1,12 @@
 #include "check/agreement.h"
 
-#include <Eigen/SVD>
 #include <limits>
 #include <numbers>
 #include <numeric>
 
 #include "check/quantile.h"
 #include "geometry/rotation.h"
+#include "io/vector_fit.h"
 
 namespace covey::check {
 namespace {
@@ -16,7 +16,7 @@ constexpr double kLeastMisfit = 0.02;  ///< rad/s. Healthy sensors differ by thi
 constexpr double kMostBias = 0.2;      ///< rad/s
 constexpr double kClearly = 3;         ///< By this factor a remedy must reduce the misfit.
 constexpr int64_t kMillisecondNs = 1'000'000;
-constexpr int64_t kLeastShiftNs = 20 * kMillisecondNs;  ///< The filter finds less by itself.
+constexpr size_t kMostMomentsSearched = 60;
 
 /// One way to read the gyro: `rate_cam(t) = to_camera * gyro(t + shift)`.
 struct Reading {
@@ -52,6 +52,11 @@ class Evidence {
 
   [[nodiscard]] Reading best_shift(const Matrix3d& to_camera, int64_t reach_ns) const {
     constexpr int64_t kCoarseNs = 20 * kMillisecondNs;
+    if (moments_.size() > 2 * kMostMomentsSearched && reach_ns == kMostShiftNs) {
+      std::vector<Moment> some;
+      for (size_t i = 0; i < moments_.size(); i += moments_.size() / kMostMomentsSearched) some.push_back(moments_[i]);
+      return judge(to_camera, Evidence(some, *gyro_).best_shift(to_camera, reach_ns).shift_ns);
+    }
     Reading best = judge(to_camera);
     const auto search = [&](int64_t centre_ns, int64_t half_ns, int64_t step_ns) {
       for (int64_t shift_ns = centre_ns - half_ns; shift_ns <= centre_ns + half_ns; shift_ns += step_ns) {
@@ -63,17 +68,9 @@ class Evidence {
     return best;
   }
 
-  /// The rotation or reflection that fits best (Procrustes), of a gyro whose rates are multiplied by `scale`.
-  [[nodiscard]] Reading best_axes(double scale) const {
-    Matrix3d correlation = Matrix3d::Zero();
-    Vector3d mean_rate = Vector3d::Zero();
-    for (const Moment& moment : moments_) mean_rate += moment.rate / static_cast<double>(moments_.size());
-    for (const Moment& moment : moments_) {
-      const std::optional<Vector3d> rate = gyro_->mean(moment.from_ns, moment.to_ns);
-      if (rate) correlation += (moment.rate - mean_rate) * rate->transpose();
-    }
-    const Eigen::JacobiSVD<Matrix3d> svd(correlation, Eigen::ComputeFullU | Eigen::ComputeFullV);
-    return judge(scale * svd.matrixU() * svd.matrixV().transpose());
+  /// The rotation or reflection that fits best, and the scale with it.
+  [[nodiscard]] RotationFit best_axes(int64_t shift_ns) const {
+    return fit_rotation(pair_rates(moments_, *gyro_, shift_ns), Mirror::kAllowed);
   }
 
  private:
@@ -89,47 +86,55 @@ bool is_in_degrees(double as_radians, double as_degrees, double motion) {
 
 }  // namespace
 
-bool Agreement::is_certain() const { return misfit < kLeastMisfit && motion > 5 * kLeastMisfit; }
+bool Agreement::is_turning() const { return motion > kLeastMisfit; }
 
-bool Agreement::is_confirmed() const { return motion > kLeastMisfit && misfit < motion / 2; }
+bool Agreement::is_confirmed() const { return is_turning() && misfit < motion / 2; }
 
-Agreement measure(std::span<const Moment> moments, const GyroLog& gyro, const Matrix3d& R_imu_cam) {
-  const Evidence evidence(moments, gyro);
-  const double misfit = evidence.judge(R_imu_cam.transpose()).misfit;
-  if (!std::isfinite(misfit)) return {moments.size()};
-  return {moments.size(), evidence.judge(Matrix3d::Zero()).misfit, misfit};
+std::vector<VectorPair> pair_rates(std::span<const Moment> moments, const GyroLog& gyro, int64_t shift_ns) {
+  std::vector<VectorPair> pairs;
+  for (const Moment& moment : moments) {
+    if (const auto rate = gyro.mean(moment.from_ns + shift_ns, moment.to_ns + shift_ns))
+      pairs.push_back({*rate, moment.rate});
+  }
+  return pairs;
 }
 
 Agreement diagnose(std::span<const Moment> moments, const GyroLog& gyro, const Matrix3d& R_imu_cam) {
   constexpr double kDegree = std::numbers::pi / 180;
   const Evidence evidence(moments, gyro);
-  Agreement result = measure(moments, gyro, R_imu_cam);
-  result.in_degrees =
-      is_in_degrees(result.misfit, evidence.judge(kDegree * R_imu_cam.transpose()).misfit, result.motion);
+  Agreement result{moments.size()};
+  result.to_camera = R_imu_cam.transpose();
+  const double as_radians = evidence.judge(result.to_camera).misfit;
+  if (!std::isfinite(as_radians)) return result;
+  result.misfit = as_radians;
+  result.motion = evidence.judge(Matrix3d::Zero()).misfit;
+  result.in_degrees = is_in_degrees(as_radians, evidence.judge(kDegree * result.to_camera).misfit, result.motion);
 
-  const double scale = result.in_degrees ? kDegree : 1;
-  const Reading stated = evidence.judge(scale * R_imu_cam.transpose());
+  const double unit = result.in_degrees ? kDegree : 1;
+  const Reading stated = evidence.judge(result.to_camera *= unit);
   const double to_beat = std::min(stated.misfit, result.motion) / kClearly;
   if (kClearly * to_beat < kLeastMisfit) return result;
 
   // The simplest remedy that works is the one named. Far shifts are slow to try, and leave no agreement at all.
-  const Reading inverse = evidence.judge(scale * R_imu_cam);
+  const Reading inverse = evidence.judge(unit * R_imu_cam);
   const bool unrelated = std::min(stated.misfit, inverse.misfit) > result.motion / 2;
   const int64_t reach_ns = unrelated ? kMostShiftNs : 400 * kMillisecondNs;
   const Reading shifted = evidence.best_shift(stated.to_camera, reach_ns);
   const Reading both = evidence.best_shift(inverse.to_camera, reach_ns);
-  const double turned = evidence.best_axes(scale).misfit;
-  const double best = std::min({shifted.misfit, both.misfit, turned});
-  const auto works = [&](double misfit) { return misfit < to_beat && misfit < 2 * best; };
-  if (works(inverse.misfit)) {
-    result.inverted = true;
-  } else if (works(shifted.misfit) || works(both.misfit)) {
-    result.inverted = !works(shifted.misfit);
-    result.shift_ns = (result.inverted ? both : shifted).shift_ns;
-    if (std::abs(result.shift_ns) < kLeastShiftNs) result.shift_ns = 0;
-  } else {
-    // The filter mends a few degrees, which leave a misfit of that share of a radian.
-    result.turned = works(turned) && stated.misfit > result.motion / 4;
+  const RotationFit fit = evidence.best_axes(0);
+  const Reading turned = evidence.best_shift(unit * fit.rotation, 200 * kMillisecondNs);
+  const Reading scaled = evidence.best_shift(fit.scale * R_imu_cam.transpose(), 200 * kMillisecondNs);
+  const double best = std::min({shifted.misfit, both.misfit, turned.misfit, scaled.misfit});
+  for (const Reading* remedy : {&inverse, &shifted, &both, &turned, &scaled}) {
+    if (!(remedy->misfit < to_beat && remedy->misfit < 2 * best)) continue;
+    // The filter mends a few degrees or percent, which leave a misfit of that share of the motion.
+    const bool is_large = std::min(stated.misfit, shifted.misfit) > result.motion / (remedy == &turned ? 4 : 8);
+    result.inverted = remedy == &inverse || remedy == &both;
+    if (remedy == &turned && is_large) result.axes = R_imu_cam * fit.rotation;
+    if (remedy == &scaled && is_large) result.scale = unit / fit.scale;
+    result.shift_ns = remedy->shift_ns;
+    result.to_camera = remedy->to_camera;
+    break;
   }
   return result;
 }

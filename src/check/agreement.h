@@ -3,6 +3,7 @@
 #include <span>
 
 #include "check/gyro_log.h"
+#include "io/vector_fit.h"
 
 namespace covey::check {
 
@@ -21,11 +22,15 @@ struct Agreement {
 
   bool in_degrees = false;
   bool inverted = false;  ///< The extrinsic fits when read the other way.
-  bool turned = false;    ///< Another rotation fits, or a mirror image.
-  int64_t shift_ns = 0;   ///< To be added to the time offset.
+  /// What turns the gyro's readings into the IMU frame of the calibration, if that is another rotation or a mirror.
+  std::optional<Eigen::Matrix3d> axes = {};
+  std::optional<double> scale = {};  ///< How many times as fast as the images the gyro turns, if that is not 1.
+  int64_t shift_ns = 0;              ///< To be added to the time offset.
+  /// `rate_cam(t) = to_camera * gyro(t + shift)` but for a bias, with the remedies applied.
+  Eigen::Matrix3d to_camera = Eigen::Matrix3d::Identity();
 
-  /// They agree so well, in so much motion, that more moments would find no fault.
-  [[nodiscard]] bool is_certain() const;
+  /// The images turn faster than healthy sensors differ.
+  [[nodiscard]] bool is_turning() const;
   /// They agree, if perhaps roughly.
   [[nodiscard]] bool is_confirmed() const;
 };
@@ -33,10 +38,11 @@ struct Agreement {
 /// The largest shift of the clocks that is searched for.
 inline constexpr int64_t kMostShiftNs = 60'000'000'000;
 
-/// Compares the two as the calibration has them, and names no fault. With too few moments, the motion is 0.
-[[nodiscard]] Agreement measure(std::span<const Moment> moments, const GyroLog& gyro, const Eigen::Matrix3d& R_imu_cam);
+/// From the gyro's rate to the camera's, at each moment that the gyro covers once `shift_ns` is added to its stamps.
+[[nodiscard]] std::vector<VectorPair> pair_rates(std::span<const Moment> moments, const GyroLog& gyro,
+                                                 int64_t shift_ns);
 
-/// The same, and tries the remedies.
+/// Compares the two as the calibration has them, and tries the remedies. With too few moments, the motion is 0.
 [[nodiscard]] Agreement diagnose(std::span<const Moment> moments, const GyroLog& gyro,
                                  const Eigen::Matrix3d& R_imu_cam);
 

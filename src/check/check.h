@@ -13,9 +13,9 @@ struct Verdict {
   Inventory measured;
 };
 
-/// Looks for wrong units, clocks and extrinsics in the first minutes of a recording, which it leaves rewound. Where the
+/// Tests the data against the calibration in the first minutes of a recording, which it leaves rewound. Where the
 /// evidence is weak, as when the robot hardly turns, it says nothing. What only costs accuracy is added to the
-/// recording's warnings.
+/// recording's warnings, and absurd noise figures are replaced.
 [[nodiscard]] Verdict examine(Recording& recording);
 
 }  // namespace covey::check

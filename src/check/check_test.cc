@@ -45,14 +45,14 @@ class ChangedImu : public ImuStream {
 struct Fault {
   std::vector<std::string> named;  ///< A part of each message that it is to draw, and there are to be no others.
   ImuChange change = [](ImuSample& /*sample*/, size_t /*index*/) { return true; };
-  bool inverted = false;
+  std::function<void(Streams&)> misstate = [](Streams& /*streams*/) {};
+  size_t cameras = 1;
 };
 
 std::vector<std::string> messages_of(const std::filesystem::path& folder, const Fault& fault = {}) {
-  Streams streams = open_euroc_folder({folder, "", {}, 1, false});
+  Streams streams = open_euroc_folder({folder, "", {}, fault.cameras, false});
   streams.imu = std::make_unique<ChangedImu>(std::move(streams.imu), fault.change);
-  Pose& T_imu_cam = streams.calibration.cameras[0].T_imu_cam;
-  if (fault.inverted) T_imu_cam = T_imu_cam.inverse();
+  fault.misstate(streams);
   Recording recording(std::move(streams));
   std::vector<std::string> messages = examine(recording).faults;
   for (const std::string& warning : recording.warnings()) messages.push_back(warning);
@@ -74,6 +74,19 @@ ImuChange delayed(int64_t delay_ms) {
   };
 }
 
+void invert_mount(Streams& streams) {
+  Pose& T_imu_cam = streams.calibration.cameras[0].T_imu_cam;
+  T_imu_cam = T_imu_cam.inverse();
+}
+
+/// Puts the sensor's readings along y, -x and z.
+ImuChange turned(Vector3d ImuSample::*sensor) {
+  return [=](ImuSample& sample, size_t /*index*/) {
+    sample.*sensor = Vector3d(-(sample.*sensor).y(), (sample.*sensor).x(), (sample.*sensor).z());
+    return true;
+  };
+}
+
 void expect_each_fault_named(const std::filesystem::path& folder) {
   constexpr double kDegrees = 180 / std::numbers::pi;
   const std::vector<Fault> faults = {
@@ -82,12 +95,39 @@ void expect_each_fault_named(const std::filesystem::path& folder) {
       {{"the acceleration is not in m/s^2"}, scaled(1, 102)},
       {{"the acceleration lacks gravity"}, scaled(1, 0.01)},
       {{"the gyro is in deg/s"}, scaled(kDegrees, 1)},
-      {{"the extrinsic is inverted"}, scaled(1, 1), true},
-      {{"in g", "in deg/s", "is inverted"}, scaled(kDegrees, 1 / 9.81), true},
-      {{"about other axes"}, scaled(-1, 1)},
+      {{"the extrinsic is inverted"}, scaled(1, 1), invert_mount},
+      {{"in g", "in deg/s", "is inverted"}, scaled(kDegrees, 1 / 9.81), invert_mount},
+      {{"about other axes. It fits when read with the opposite sign"}, scaled(-1, 1)},
+      {{"about other axes. It fits when read as (y, -x, z)"}, turned(&ImuSample::gyro)},
+      {{"the gyro's scale is wrong: it turns 0.5"}, scaled(0.505, 1)},
+      {{"the accelerometer has the wrong sign"}, scaled(1, -1)},
+      {{"when read as (y, -x, z)"}, turned(&ImuSample::accel)},
+      {{"the accelerometer's scale is wrong"}, scaled(1, 2)},
+      {{"the accelerometer's scale is wrong"}, scaled(1, 0.25)},
+      {{"translation in metres"},
+       scaled(1, 1),
+       [](Streams& s) { s.calibration.cameras[0].T_imu_cam.translation *= 100; }},
+      {{"The images are distorted"}, scaled(1, 1), [](Streams& s) { s.calibration.cameras[0].distortion = {}; }},
+      {{"times the stated focal length"},
+       scaled(1, 1),
+       [](Streams& s) { Vector2d::Map(s.calibration.cameras[0].intrinsics.data()) *= 1.5; }},
+      {{"times the stated focal length"},
+       scaled(1, 1),
+       [](Streams& s) { Vector2d::Map(s.calibration.cameras[0].intrinsics.data()) *= 0.6; }},
+      {{"gyroscope_noise_density is 0.2 where"},
+       scaled(1, 1),
+       [](Streams& s) { s.calibration.imu.gyro_density = 0.2; }},
+      {{}, scaled(1, 1), [](Streams& /*streams*/) {}, 2},
+      {{"the cameras are swapped"}, scaled(1, 1), [](Streams& s) { std::swap(s.cameras[0], s.cameras[1]); }, 2},
+      {{"Set timeshift_cam_imu to -0.03"}, delayed(-35)},
       {{"Set timeshift_cam_imu to 0.25"}, delayed(255)},
       {{"Set timeshift_cam_imu to -3.55"}, delayed(-3555)},
-      {{"is inverted", "on different clocks"}, delayed(2000), true},
+      {{"is inverted", "on different clocks"}, delayed(2000), invert_mount},
+      {{"1 gap", "s after the first frame: timeshift_cam_imu is"},
+       [](ImuSample& sample, size_t index) {
+         if (index > 1800) sample.t_ns += 400'000'000;
+         return true;
+       }},
       {{"the IMU is too slow, at"}, [](ImuSample& /*sample*/, size_t index) { return index % 10 == 0; }},
   };
   for (const Fault& fault : faults) {
@@ -116,7 +156,32 @@ TEST(Check, NamesEachFaultInSimulatedTracks) {
   sim::Options options;
   options.duration_s = 30;
   options.sigma_px = 0.2;
+  options.cameras = 2;
   expect_each_fault_named(simulate(folder, options));
+}
+
+TEST(Check, NamesABaselineThatNoStereoPairHas) {
+  const testing::ScratchFolder folder;
+  sim::Options options;
+  options.duration_s = 3;
+  options.cameras = 2;
+  const std::filesystem::path pair = simulate(folder, options);
+  for (const double factor : {0.001, 20.0, 100.0}) {
+    const auto misstate = [factor](Streams& streams) {
+      const Vector3d first = streams.calibration.cameras[0].T_imu_cam.translation;
+      Vector3d& second = streams.calibration.cameras[1].T_imu_cam.translation;
+      second = first + factor * (second - first);
+    };
+    EXPECT_THAT(messages_of(pair, {{}, scaled(1, 1), misstate, 2}), ::testing::Contains(HasSubstr(" m apart")));
+  }
+}
+
+TEST(Check, MeasuresTheOffsetOfEachRealDriveAndNamesNothingElse) {
+  COVEY_SKIP_WITHOUT_SHARED_DATA();
+  for (const char* drive : {"kitti_00", "kitti_06", "kitti_07"}) {
+    EXPECT_THAT(messages_of(testing::shared_data() / drive),
+                ElementsAre(::testing::ContainsRegex("Set timeshift_cam_imu to 0.0(5[89]|6[0-9]|7[0-8]) ")));
+  }
 }
 
 TEST(Check, AnOffsetThatARobotFindsByItselfIsNamedButNotRefused) {
@@ -159,7 +224,7 @@ TEST(Check, AtRestDegreesShowOnlyAsAnImpossibleBias) {
       return true;
     };
   };
-  EXPECT_THAT(messages_of(resting, {{}, biased(0.1), true}), IsEmpty());
+  EXPECT_THAT(messages_of(resting, {{}, biased(0.1), invert_mount}), IsEmpty());
   EXPECT_THAT(messages_of(resting, {{}, biased(5.7)}), ElementsAre(HasSubstr("deg/s")));
 }
 

@@ -19,17 +19,24 @@ std::string trouble_lines(const RobotResult& robot) {
   return lines;
 }
 
-void require_poses(std::span<const RobotResult> robots) {
+void require_poses(std::span<const RobotResult> robots, std::span<const std::vector<std::string>> warnings) {
   std::vector<std::string> never_started;
   std::vector<std::string> lost;
-  for (const RobotResult& robot : robots) {
-    if (robot.summary.poses == 0) {
-      never_started.push_back(robot.name);
-    } else if (robot.summary.status == Status::kStarting) {
-      lost.push_back(robot.name);
+  std::vector<std::string> complaints;
+  for (size_t i = 0; i < robots.size(); ++i) {
+    const RobotResult& robot = robots[i];
+    if (robot.summary.poses > 0 && robot.summary.status != Status::kStarting) continue;
+    std::string cause = robot.summary.trouble;
+    if (i < warnings.size() && !warnings[i].empty()) {
+      cause += fmt::format("{}See also the warnings: {}", cause.empty() ? "" : " ", fmt::join(warnings[i], " "));
+    }
+    if (cause.empty()) {
+      (robot.summary.poses == 0 ? never_started : lost).push_back(robot.name);
+    } else {
+      complaints.push_back(fmt::format("{}: {}. {}", robot.name,
+                                       robot.summary.poses == 0 ? "never started" : "ended without a pose", cause));
     }
   }
-  std::vector<std::string> complaints;
   if (!never_started.empty()) {
     complaints.push_back(
         fmt::format("{}: never started. Check that the IMU covers the span chosen, and the images show corners.",

@@ -2,6 +2,7 @@
 
 #include <span>
 #include <string>
+#include <vector>
 
 #include "io/results.h"
 
@@ -10,7 +11,8 @@ namespace covey {
 /// Lines for standard error about the robot's filled IMU stretches and its trouble; empty if it has neither.
 [[nodiscard]] std::string trouble_lines(const RobotResult& robot);
 
-/// Throws std::runtime_error, which names them all, if robots never started or ended without a pose.
-void require_poses(std::span<const RobotResult> robots);
+/// Throws std::runtime_error, which names them all, if robots never started or ended without a pose. The message
+/// repeats the `warnings` of their recordings, if those are given for each robot, as the cause is often among them.
+void require_poses(std::span<const RobotResult> robots, std::span<const std::vector<std::string>> warnings = {});
 
 }  // namespace covey

@@ -23,6 +23,13 @@ TEST(RobotVerdict, NamesEveryRobotThatHasNoPoseAtTheEnd) {
   EXPECT_NO_THROW(require_poses(std::span(robots).first(1)));
   EXPECT_THAT([&] { require_poses(robots); }, ::testing::ThrowsMessage<std::runtime_error>(::testing::MatchesRegex(
                                                   "a, b: never started.* lost: ended without a pose.*")));
+  robots[3].summary.trouble = "It saw no parallax.";
+  EXPECT_THAT([&] { require_poses(std::span(robots).last(1)); },
+              ::testing::ThrowsMessage<std::runtime_error>("b: never started. It saw no parallax."));
+  const std::vector<std::vector<std::string>> warnings = {{"It is fine."}, {"The lens is wrong."}};
+  EXPECT_THAT([&] { require_poses(std::span(robots).first(2), warnings); },
+              ::testing::ThrowsMessage<std::runtime_error>(
+                  "lost: ended without a pose. See also the warnings: The lens is wrong."));
 }
 
 }  // namespace

@@ -155,7 +155,9 @@ void run_command(const RunArguments& arguments) {
   // Trouble comes last, where a table of fine figures cannot push it out of sight.
   static_cast<void>(std::fflush(stdout));
   for (const RobotResult& robot : results) fmt::print(stderr, "{}", trouble_lines(robot));
-  require_poses(results);
+  std::vector<std::vector<std::string>> warnings;
+  for (const std::unique_ptr<Recording>& source : sources) warnings.push_back(source->warnings());
+  require_poses(results, warnings);
 }
 
 }  // namespace covey
