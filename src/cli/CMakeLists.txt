@@ -1,6 +1,7 @@
 covey_layer(cli
-  SOURCES check_command.cc config_command.cc eval_command.cc progress_bar.cc recording_arguments.cc robot_verdict.cc
-    run_command.cc run_report.cc settings_arguments.cc sim_command.cc study_command.cc team_file.cc threads.cc
+  SOURCES calibrate_command.cc check_command.cc config_command.cc eval_command.cc progress_bar.cc recording_arguments.cc
+    robot_verdict.cc run_command.cc run_report.cc settings_arguments.cc sim_command.cc study_command.cc team_file.cc
+    threads.cc
   DEPENDS covey_check covey_eval covey_replay covey_report covey_sim covey_study
   PRIVATE_DEPENDS covey::opencv_core
   TESTS accuracy_test.cc check_command_test.cc robot_verdict_test.cc run_command_test.cc settings_arguments_test.cc

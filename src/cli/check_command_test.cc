@@ -32,6 +32,31 @@ TEST(CheckCommand, FindsTheFaultForWhichARunIsRefused) {
   EXPECT_TRUE(std::filesystem::exists(folder / "out/summary.json"));
 }
 
+TEST(CalibrateCommand, WritesNothingWithoutMotionAndOverwritesNothingUnasked) {
+  testing::ScratchFolder folder;
+  testing::write_resting_recording(folder, "a");
+  folder.write("a/mav0/cam0/sensor.yaml", testing::replaced(testing::kCameraYaml, "T_BS", "unused"));
+  EXPECT_THAT(testing::run_covey(folder, "calibrate a --out rig.yaml"),
+              ::testing::FieldsAre(1, "", HasSubstr("the motion is not enough")));
+  EXPECT_FALSE(std::filesystem::exists(folder / "rig.yaml"));
+  folder.write("rig.yaml", "mine");
+  EXPECT_THAT(testing::run_covey(folder, "calibrate a --out rig.yaml"),
+              ::testing::FieldsAre(2, "", HasSubstr("--overwrite")));
+}
+
+TEST(SimCommand, ATeamOfThreeLensModelsEndsInOneWorld) {
+  testing::ScratchFolder folder;
+  ASSERT_EQ(
+      testing::run_covey(folder, "sim --out t --lens ds --mixed --scenario table --duration 20 --imu-rate 200").status,
+      0);
+  EXPECT_THAT(testing::run_covey(folder, "run t/* --out out"),
+              ::testing::FieldsAre(0, ::testing::_, ::testing::Not(HasSubstr("worlds"))));
+  EXPECT_THAT(folder.read("out/robot0/calibration.yaml"),
+              AllOf(HasSubstr("camera_model: ds"), ::testing::Not(HasSubstr("0.59,"))));
+  EXPECT_THAT(folder.read("out/robot1/calibration.yaml"), HasSubstr("radtan"));
+  EXPECT_THAT(folder.read("out/robot2/calibration.yaml"), HasSubstr("equidistant"));
+}
+
 TEST(CheckCommand, ARunReportsEachSurvivedFaultOnce) {
   testing::ScratchFolder folder;
   std::vector<testing::BagMessage> messages;

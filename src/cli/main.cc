@@ -7,6 +7,7 @@
 #include <iostream>
 #include <memory>
 
+#include "cli/calibrate_command.h"
 #include "cli/check_command.h"
 #include "cli/config_command.h"
 #include "cli/eval_command.h"
@@ -29,7 +30,7 @@ void add_recording_options(CLI::App& command, RecordingArguments& arguments) {
     return command.add_option(name, value, meaning)->type_name(type);
   };
   add("recordings", arguments.paths, "PATH", "EuRoC or TUM-VI folders, ROS 1 or 2 bags, or a TEAM.yaml")->required();
-  add("--calib", arguments.calibration_files, "FILE", "A file of Kalibr or OpenVINS, or a sensor.yaml; repeatable")
+  add("--calib", arguments.calibration_files, "FILE", "Of Kalibr, OpenVINS, VINS, ORB-SLAM3, Basalt or ROS; repeatable")
       ->allow_extra_args(false);
   add("--cameras", arguments.cameras, "N", "Cameras of each robot; 1 unless given")
       ->option_text("N")
@@ -39,7 +40,8 @@ void add_recording_options(CLI::App& command, RecordingArguments& arguments) {
   add("--image-topic", arguments.topics.images, "TOPIC", "Of a bag with several; once for each camera")
       ->allow_extra_args(false);
   add("--imu-topic", arguments.topics.imu, "TOPIC", "Of a bag with several");
-  add("--truth-topic", arguments.topics.truth, "TOPIC", "Of a bag with several: the IMU's true poses");
+  add("--truth-topic", arguments.topics.truth, "TOPIC",
+      "Of a bag with several: the true poses of the IMU or of its markers");
 }
 
 void add_run(CLI::App& app) {
@@ -51,7 +53,7 @@ void add_run(CLI::App& app) {
   command.add_option("--init", arguments->init, "Where the first state comes from; auto unless given")
       ->check(CLI::IsMember({"auto", "groundtruth"}));
   add_recording_options(command, arguments->recordings);
-  command.add_flag("--skip-checks", arguments->skip_checks, "Do not look for wrong units, clocks and extrinsics");
+  command.add_flag("--skip-checks", arguments->skip_checks, "Do not test the data against the calibration");
   command.add_option("--start", arguments->start_s, "Seconds to skip from each recording's first frame")
       ->type_name("S");
   command.add_option("--duration", arguments->duration_s, "Seconds to play; all unless given")->type_name("S");
@@ -77,6 +79,24 @@ Examples:
   command.callback([arguments] { check_command(*arguments); });
 }
 
+void add_calibrate(CLI::App& app) {
+  const auto arguments = std::make_shared<CalibrateArguments>();
+  CLI::App& command =
+      *app.add_subcommand("calibrate", "Find the camera's pose on the IMU and its timing, given its lens");
+  add_recording_options(command, arguments->recording);
+  command.add_option("--out", arguments->out, "A new file for the calibration, in Kalibr's form")
+      ->type_name("FILE")
+      ->required();
+  command.add_flag("--overwrite", arguments->overwrite, "Replace that file");
+  command.footer(
+      R"(Needs half a minute of brisk turns about all three axes. Exits 1, and says which motion is missing, if the
+result is not within 0.5 degrees, 2 cm and 2 ms.
+Examples:
+  covey calibrate waved.bag --calib ost.yaml --out rig.yaml
+  covey run flight.bag --calib rig.yaml --out results)");
+  command.callback([arguments] { calibrate_command(*arguments); });
+}
+
 void add_sim(CLI::App& app) {
   const auto arguments = std::make_shared<SimArguments>();
   sim::Options& options = arguments->options;
@@ -99,7 +119,7 @@ void add_sim(CLI::App& app) {
   add("--wrong-ids", options.wrong_id_share, "SHARE", "Of tracks with a wrong landmark_id, 0 to 1")->excludes(images);
   add("--rate", options.camera_rate_hz, "HZ", "Of the cameras; 10 unless given (with --images: 20)");
   add("--imu-rate", options.imu_rate_hz, "HZ", "400 unless given");
-  add("--lens", arguments->lens, "NAME", "pinhole (default) or fisheye");
+  add("--lens", arguments->lens, "NAME", "pinhole (default), fisheye, omni, ds, eucm or fov");
   add("--cameras", options.cameras, "N", "1 (default) or 2");
   command.add_flag("--mixed", options.mixed, "Robots differ in lens, rate and number of cameras");
   add("--two-rooms", options.poster_width_m, "M",
@@ -197,6 +217,7 @@ int run_program(int argc, char** argv) {
 Exit status: 0 done; 2 bad usage or input; 1 any other failure.)");
   add_run(app);
   add_check(app);
+  add_calibrate(app);
   add_sim(app);
   add_study(app);
   add_eval(app);
