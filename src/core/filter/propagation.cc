@@ -80,6 +80,39 @@ void add_step_noise(Transition::Matrix& q, const ImuNoise& noise, double dt) {
   add(N::kAccelBias, N::kAccelBias, noise.accel_walk * noise.accel_walk * dt);
 }
 
+/// One interval's acceleration in the world.
+struct Acceleration {
+  ConstMatrixRef jacobian;  ///< Of the navigation state after the interval, by the body's errors before it.
+  Vector3d measured;
+  Vector3d denoised;
+  double dt_s;
+};
+
+// Only an acceleration that the robot really has tells the scale. What the accelerometer's noise or the errors of the
+// tilt and the biases could make up is taken to err as the scale does, and so tells nothing about it. A part of the
+// acceleration errs that way already, by its correlation with the scale.
+void hide_scale(MatrixRef P, int col, const Eigen::VectorXd& scale_row, const Acceleration& a) {
+  Eigen::VectorXd with_scale = Eigen::VectorXd::Zero(P.rows());
+  add_product(with_scale, P, Eigen::Map<const Eigen::MatrixXd>(scale_row.data(), 1, P.rows()));
+  const double scale_variance = scale_row.dot(with_scale);
+  if (!(scale_variance > 0)) return;
+
+  const Eigen::Index cols = a.jacobian.cols();
+  Eigen::Matrix<double, 3, Eigen::Dynamic> by_errors = a.jacobian.middleRows<3>(N::kVelocity) / a.dt_s;
+  by_errors.middleCols<3>(N::kVelocity).setZero();
+  const Vector3d by_scale = by_errors.lazyProduct(with_scale.segment(col, cols)) / scale_variance;
+  const double variance = by_errors.lazyProduct(P.block(col, col, cols, cols)).cwiseProduct(by_errors).sum() -
+                          scale_variance * by_scale.squaredNorm();
+  const Vector3d telling = shrunk(a.denoised - by_scale, std::sqrt(std::max(variance, 0.0) / 3));
+  const Vector3d rest = a.measured - by_scale - telling;
+
+  Eigen::Matrix<double, N::kGyroBias, 1> shear;
+  shear << -a.dt_s * a.dt_s / 2 * rest, Vector3d::Zero(), a.dt_s * rest;
+  with_scale.segment<N::kGyroBias>(col) += scale_variance / 2 * shear;
+  add_product(P.middleCols(col, N::kGyroBias), with_scale, shear);
+  add_product(P.middleRows(col, N::kGyroBias), shear, with_scale);
+}
+
 }  // namespace
 
 Transition integrate(Navigation& state, std::span<const ImuSample> samples, const ImuNoise& noise) {
@@ -129,17 +162,6 @@ void Propagator::propagate(Filter& filter, Body& body, std::span<const ImuSample
   const Vector3d turn_rate = turn_rate_.add(turn / dt_s, white.gyro_density, dt_s);
   const Vector3d acceleration = acceleration_.add(measured, white.accel_density, dt_s);
 
-  // The rest of the acceleration is taken to err as the scale does, and so it tells nothing about the scale.
-  const Vector3d rest = R_world_imu * (measured - acceleration);
-  auto P = filter.covariance();
-  auto with_scale = scratch_.reset(P.rows(), 1);
-  add_product(with_scale, P, Eigen::Map<const Eigen::MatrixXd>(scale_row_.data(), 1, P.rows()));
-  Eigen::Matrix<double, N::kGyroBias, 1> shear;
-  shear << -dt_s * dt_s / 2 * rest, Vector3d::Zero(), dt_s * rest;
-  with_scale.col(0).segment<N::kGyroBias>(body.first_col) += scale_row_.dot(with_scale.col(0)) / 2 * shear;
-  add_product(P.middleCols(body.first_col, N::kGyroBias), with_scale, shear);
-  add_product(P.middleRows(body.first_col, N::kGyroBias), shear, with_scale);
-
   auto jacobian = scratch_.reset(N::kSize, body.window_col() - body.first_col);
   jacobian.leftCols<N::kSize>() = transition.jacobian;
   if (body.refines_imu_axes) {
@@ -148,6 +170,8 @@ void Propagator::propagate(Filter& filter, Body& body, std::span<const ImuSample
         transition.jacobian.topRightCorner<N::kGyroBias, 6>().lazyProduct(
             bias_by_axes(turn_rate + state.gyro_bias, force + state.accel_bias));
   }
+  hide_scale(filter.covariance(), body.first_col, scale_row_,
+             {jacobian, R_world_imu * measured, R_world_imu * acceleration, dt_s});
   filter.assign(body.first_col, jacobian, body.first_col, transition.noise);
 }
 

@@ -37,6 +37,9 @@ class Propagator {
   void propagate_and_clone(Filter& filter, Body& body, std::span<const ImuSample> samples, const ImuNoise& noise,
                            const ImuNoise& white, int slot);
 
+  /// Of the last interval, along the IMU's axes and without its noise.
+  [[nodiscard]] const Vector3d& acceleration() const { return acceleration_.last(); }
+
  private:
   /// Over an interval so short that its mean readings stand for it.
   void propagate(Filter& filter, Body& body, std::span<const ImuSample> samples, const ImuNoise& noise,

@@ -14,4 +14,7 @@ namespace covey {
 /// the landmarks' ranges. It fades to zero where the state has no length to go by, as at rest with no landmark.
 void find_scale_row(const Body& body, const ConstMatrixRef& covariance, Eigen::VectorXd& row);
 
+/// Adds an error of the scale with this sigma, by which all lengths grow from `centre`.
+void widen_scale(const Body& body, MatrixRef covariance, const Vector3d& centre, double sigma);
+
 }  // namespace covey

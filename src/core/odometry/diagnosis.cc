@@ -22,7 +22,7 @@ constexpr std::string_view kCheckCalibration =
 std::string why_not_started(StartFault fault) {
   switch (fault) {
     case StartFault::kTooShort:
-      return "a start needs up to 2 s of frames, and IMU samples of the same time. Check that both arrive, on one "
+      return "a start needs up to 6 s of frames, and IMU samples of the same time. Check that both arrive, on one "
              "clock.";
     case StartFault::kImuGaps:
       return "gaps in the IMU's samples keep breaking the start off. Check the IMU's driver and its link.";

@@ -28,9 +28,9 @@ constexpr double kSharedErrorGain = 7;
 /// While the path is too vague for a landmark, a track may be used again at the next keyframes. It counts with this
 /// many times its noise, so that all those uses together weigh no more than one.
 constexpr double kProvisionalNoiseGain = 3;
-constexpr double kLongestWaitAtRestS = 1;
+constexpr double kLongestWaitWithoutRangeS = 1;
 /// So many tracks with this much parallax give a first guess of the usual range.
-constexpr double kClearParallaxSigmas = 8;
+constexpr double kClearParallaxSigmas = 4;
 constexpr size_t kFewestGuesses = 10;
 /// A landmark of the map is taken up again only if its pixel is predicted to within this many times the pixel noise.
 constexpr double kMaxRecallSigmas = 20;
@@ -65,10 +65,12 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
   const int oldest_leaving = keyframes_.has_new_keyframe() ? keyframes_.leaving() : kNoSlot;
   for (Track& track : tracks) {
     const int first = track.unused().empty() ? newest : track.unused().front().slot;
-    // With no landmark, it is the tracks that hold a resting camera's rotation, so they do not wait for the window.
+    // With no landmark, it is the tracks that hold the camera's rotation, so they do not wait for the window. Only a
+    // camera that moves lets them wait after their first use, to gather parallax.
     const bool is_due = first == oldest_leaving ||
-                        (frame.at_rest && usual_inverse_range_ == 0 && keyframes_.has_new_keyframe() &&
-                         seconds(keyframes_.stamp_ns(newest) - keyframes_.stamp_ns(first)) > kLongestWaitAtRestS);
+                        ((frame.at_rest || (options_.keyframes && track.used == 0)) && usual_inverse_range_ == 0 &&
+                         keyframes_.has_new_keyframe() &&
+                         seconds(keyframes_.stamp_ns(newest) - keyframes_.stamp_ns(first)) > kLongestWaitWithoutRangeS);
     if (frame.lacks_image && !is_due && track.observations.back().slot != keyframes_.leaving()) {
       continue;  // It waits for the next image.
     }
@@ -245,6 +247,8 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as
   const double measured = point.inverse_depth();
   const double usual = usual_inverse_range_;
   const bool has_depth = sigma < kMaxRangeError * measured;
+  const bool only_turns = !has_depth && usual == 0 && frame.at_rest;
+  if (only_turns) curvature_px = 0;
   // A far point's depth need not be known, if only it is known to be far.
   const double bent_px = kSharedErrorGain * curvature_px;
   const bool is_linear = bent_px < frame.sigma_px;
@@ -252,7 +256,7 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as
                         sigma < kMaxLandmarkRangeError * std::max(measured, usual) && measured > -2 * sigma;
   const bool is_provisional =
       only_as_landmark && !is_linear && (has_depth || (guess > 0 && usual > 0 && !frame.at_rest));
-  if (!can_stay && !is_provisional && (only_as_landmark || (!has_depth && usual == 0 && !frame.at_rest))) return false;
+  if (!can_stay && !is_provisional && only_as_landmark) return false;
 
   // The depth at which the rows are linearized decides how much they tell of the camera's shift, and nothing else.
   if (!has_depth && !can_stay) {
@@ -262,7 +266,7 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as
     point.coordinates.z() = std::max(usual + trust * (measured - usual), 0.0);
   }
   HomogeneousPoint linearized = point.homogeneous();
-  if (!has_depth && usual == 0) linearized.d_weight.setZero();
+  if (only_turns) linearized.d_weight.setZero();
 
   const std::span<const Observation> observations = track.unused();
   if (!is_provisional) track.used = track.size();

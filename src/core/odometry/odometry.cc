@@ -8,6 +8,7 @@
 
 #include "covey/error.h"
 #include "filter/drift.h"
+#include "filter/scale.h"
 #include "filter/seconds.h"
 #include "odometry/stage.h"
 
@@ -32,7 +33,8 @@ Calibration validated(const Calibration& calibration) {
   return calibration;
 }
 
-Estimate estimate_of(const Navigation& state, const ConstMatrixRef& covariance, Status status) {
+Estimate estimate_of(const Navigation& state, const ConstMatrixRef& covariance, Status status,
+                     const std::optional<Vector3d>& guessed_scale_from) {
   Estimate estimate{
       state.t_ns, state.T_world_imu, state.velocity, covariance.topLeftCorner<kPoseSize, kPoseSize>(), {}};
   estimate.status = status;
@@ -40,6 +42,12 @@ Estimate estimate_of(const Navigation& state, const ConstMatrixRef& covariance, 
   const Eigen::Matrix<double, 3, 6> half =
       jacobian.lazyProduct(covariance.block<6, 6>(Navigation::kRotation, Navigation::kRotation));
   estimate.own_velocity_covariance = half.lazyProduct(jacobian.transpose());
+  if (guessed_scale_from) {
+    const Vector3d path = kUnknownScaleSigma * (state.T_world_imu.translation - *guessed_scale_from);
+    const Vector3d velocity = kUnknownScaleSigma * state.T_world_imu.rotation.transpose() * state.velocity;
+    estimate.covariance.topLeftCorner<3, 3>() += path * path.transpose();
+    estimate.own_velocity_covariance += velocity * velocity.transpose();
+  }
   return estimate;
 }
 
@@ -139,7 +147,9 @@ bool Odometry::track(int64_t t_ns) {
   }
   begin_stage(Stage::kStart);
   checkpoints_.push_back({tracks_of(frame_, frame_.t_ns), std::nullopt});
-  if (phase_ == Phase::kRunning) checkpoints_.back().state = {body_.navigation, navigation_covariance(filter_, body_)};
+  if (phase_ == Phase::kRunning && !guesses_scale()) {
+    checkpoints_.back().state = {body_.navigation, navigation_covariance(filter_, body_)};
+  }
   while (seconds(frame_.t_ns - checkpoints_.front().frame.t_ns) > kCheckpointsS) checkpoints_.pop_front();
   if (fills_.length_after_s(t_ns - nanoseconds(2 * OffsetSearch::kReachS)) > 0) return true;
   const std::optional<double> offset_s =
@@ -176,7 +186,9 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
   if ((is_new && is_in_reach && go_back_with(offset_s)) || !fit) return false;
 
   // The filter goes over the same frames, and so has a window and landmarks at its first pose.
+  if (starter_.noise_gain() > 1) pixel_noise_ = PixelNoise(starter_.noise_gain() * sigma_px());
   start_body(filter_, body_, fit->first, options_.refined);
+  if (fit->guesses_scale) guessed_scale_from_ = body_.navigation.T_world_imu.translation;
   for (const Frame& frame : starter_.frames()) {
     const int64_t shift_ns = nanoseconds(body_.time_offset_s - blank_body_.time_offset_s);
     propagate_to(std::clamp(frame.t_ns + shift_ns, body_.navigation.t_ns, imu_.told_ns()));
@@ -192,6 +204,7 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
   // The pose that defines a world has no error in it, but a covariance must have an inverse.
   move_to_world(last_pose_ ? drift_between(pose, *last_pose_) : Pose{Matrix3d::Identity(), -pose.translation},
                 Eigen::Vector4d(1e-6, 1e-6, 1e-6, 1e-8).asDiagonal());
+  if (guessed_scale_from_) guessed_scale_from_ = pose.translation;
   propagated_pose_ = pose;
   phase_ = Phase::kRunning;
   return true;
@@ -216,7 +229,8 @@ bool Odometry::run(int64_t t_ns) {
 std::optional<Loss> Odometry::find_loss() const {
   if (!options_.recover) return std::nullopt;
   if (health_.has_diverged()) return Loss::kContradicted;
-  if (is_viable(body_.navigation, navigation_covariance(filter_, body_))) return std::nullopt;
+  if (is_viable(body_.navigation, navigation_covariance(filter_, body_), usual_range_m().value_or(INFINITY)))
+    return std::nullopt;
   if (health_.is_contradicted()) return Loss::kContradicted;
   return health_.status() == Status::kCoasting ? Loss::kUnaided : Loss::kBrokeDown;
 }
@@ -250,6 +264,7 @@ void Odometry::reset() {
   rest_ = {};
   pixel_noise_ = {};
   health_ = {};
+  guessed_scale_from_.reset();
   phase_ = Phase::kStarting;
 }
 
@@ -262,6 +277,9 @@ void Odometry::propagate_to(int64_t t_ns) {
                                   noise_across_gap(imu_noise_.noise(), gap), noise_across_gap(imu_noise_.white(), gap),
                                   keyframes_.add(t_ns));
   propagated_pose_ = body_.navigation.T_world_imu;
+  if (guessed_scale_from_ && propagator_.acceleration().norm() > kSteadyAcceleration) {
+    widen_scale(body_, filter_.covariance(), *std::exchange(guessed_scale_from_, {}), kUnknownScaleSigma);
+  }
 }
 
 void Odometry::update(const Frame& frame) {
@@ -330,16 +348,16 @@ void Odometry::summarize(RobotSummary& summary) const {
 }
 
 Estimate Odometry::estimate() const {
-  return estimate_of(body_.navigation, navigation_covariance(filter_, body_), status());
+  return estimate_of(body_.navigation, navigation_covariance(filter_, body_), status(), guessed_scale_from_);
 }
 
 std::optional<Estimate> Odometry::latest() {
   constexpr int64_t kCoastingAfterNs = 1'000'000'000;
   if (!has_pose()) return std::nullopt;
   const ImuState& state = predictor_.predict(filter_, body_, imu_, imu_noise_.noise());
-  if (!is_viable(state.navigation, state.covariance)) return std::nullopt;
+  if (!is_viable(state.navigation, state.covariance, usual_range_m().value_or(INFINITY))) return std::nullopt;
   const bool is_stale = state.navigation.t_ns - body_.navigation.t_ns > kCoastingAfterNs;
-  return estimate_of(state.navigation, state.covariance, is_stale ? Status::kCoasting : status());
+  return estimate_of(state.navigation, state.covariance, is_stale ? Status::kCoasting : status(), guessed_scale_from_);
 }
 
 }  // namespace covey

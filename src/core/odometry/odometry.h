@@ -77,6 +77,9 @@ class Odometry {
   [[nodiscard]] const View& view() const { return frame_.views[0]; }
   /// Of that view's image; null if it has none.
   [[nodiscard]] const Pyramid* pyramid() const { return view().image.pixels.empty() ? nullptr : front_end_.pyramid(); }
+  /// Whether the robot has moved at a steady speed ever since it started. An EKF would invent knowledge of the scale
+  /// there, so it holds a guess of it, and only the estimates state the error of that guess.
+  [[nodiscard]] bool guesses_scale() const { return guessed_scale_from_.has_value(); }
   [[nodiscard]] double sigma_px() const;
   /// The median range of what the robot has seen lately, if it has measured any.
   [[nodiscard]] std::optional<double> usual_range_m() const;
@@ -125,7 +128,8 @@ class Odometry {
   int64_t frame_ns_ = INT64_MIN;  ///< Of the last frame that was tracked, on the IMU's clock.
   int64_t pose_ns_ = INT64_MIN;   ///< Of the last pose that was given.
   Pose propagated_pose_;
-  std::optional<Pose> last_pose_;  ///< Of the last frame that the robot was not lost at.
+  std::optional<Pose> last_pose_;               ///< Of the last frame that the robot was not lost at.
+  std::optional<Vector3d> guessed_scale_from_;  ///< The first position, while the scale is a guess.
 
   FrontEnd front_end_;
   OffsetSearch offset_search_;

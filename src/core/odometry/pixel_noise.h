@@ -9,6 +9,10 @@ namespace covey {
 /// Learns the noise of the tracks from their residuals. Blur, darkness and large images raise it several times.
 class PixelNoise {
  public:
+  PixelNoise() = default;
+  /// With a first guess.
+  explicit PixelNoise(double sigma_px) : measured_px_(sigma_px) {}
+
   /// Takes the squared residuals of one track, in pixels, less what the state's uncertainty explains.
   void add(double sum_px2, int degrees_of_freedom);
 

@@ -5,6 +5,7 @@
 
 #include "filter/chi_square.h"
 #include "filter/seconds.h"
+#include "start/inertial_fit.h"
 
 namespace covey {
 namespace {
@@ -101,6 +102,20 @@ void RestDetector::find_flows(const Window& window, const View& view, int64_t si
   }
 }
 
+// Slow motion shows only now and then, so it is taken to go on for half as long again as it took to show.
+bool RestDetector::shows_parallax(const Filter& filter, const Body& body, const View& view, int first) {
+  const int newest = view.keyframes.newest();
+  const double tolerance_rad = kRestParallaxSigmas * view.sigma_px / body.window.mounts[0].camera.focal_px();
+  parallax_ = fit_parallax(filter.difference_covariance(body.clone_col(first) + 3, body.clone_col(newest) + 3));
+  if (parallax_.scatter_rad < 5 * tolerance_rad &&
+      (parallax_.flow_rad < tolerance_rad || parallax_.chi_square < kRestGateGain * chi_square_gate(3))) {
+    return false;
+  }
+  const int64_t now_ns = view.keyframes.stamp_ns(newest);
+  moving_until_ns_ = now_ns + (now_ns - view.keyframes.stamp_ns(first)) / 2;
+  return true;
+}
+
 bool RestDetector::detect(const Filter& filter, const Body& body, const View& view, Rows& rows) {
   const Keyframes& keyframes = view.keyframes;
   const std::vector<int>& slots = keyframes.slots();
@@ -110,28 +125,32 @@ bool RestDetector::detect(const Filter& filter, const Body& body, const View& vi
     const auto slot = std::find_if(slots.rbegin(), slots.rend(), [&](int s) { return age_s(s) >= least_s; });
     return slot != slots.rend() ? *slot : keyframes.is_full() ? slots.front() : kNoSlot;
   };
-  const int first = since_ns_ ? *std::ranges::find_if(slots, [&](int s) { return keyframes.stamp_ns(s) >= *since_ns_; })
-                              : newest_older_than(std::max(kShortestRestS, 2 * creep_s_));
+  const int newest_col = body.clone_col(newest);
+  const double unfelt_m = kUnfeltShiftGain * view.accel_density;
+  const auto may_have_stayed_since = [&](int slot) {
+    const Vector3d shift = camera_shift(body.window, slot, newest);
+    const Matrix3d covariance =
+        filter.difference_covariance(body.clone_col(slot), newest_col) + unfelt_m * unfelt_m * Matrix3d::Identity();
+    return shift.dot(covariance.inverse() * shift) < kRestGateGain * chi_square_gate(3);
+  };
+  int first = since_ns_ ? *std::ranges::find_if(slots, [&](int s) { return keyframes.stamp_ns(s) >= *since_ns_; })
+                        : newest_older_than(kShortestRestS);
   if (first == kNoSlot) return false;
 
-  const int first_col = body.clone_col(first);
-  const int newest_col = body.clone_col(newest);
-  const Vector3d shift = camera_shift(body.window, first, newest);
-  const double unfelt_m = kUnfeltShiftGain * view.accel_density;
-  const Matrix3d covariance =
-      filter.difference_covariance(first_col, newest_col) + unfelt_m * unfelt_m * Matrix3d::Identity();
-  bool is_still = shift.dot(covariance.inverse() * shift) < kRestGateGain * chi_square_gate(3);
-  if (!is_still) {
-    creep_s_ = 0;
-  } else if (find_flows(body.window, view, keyframes.stamp_ns(first)); flows_.size() < kMinRestTracks) {
-    is_still = since_ns_.has_value();
-  } else {
-    const double tolerance_rad = kRestParallaxSigmas * view.sigma_px / body.window.mounts[0].camera.focal_px();
-    parallax_ = fit_parallax(filter.difference_covariance(first_col + 3, newest_col + 3));
-    is_still = parallax_.scatter_rad < 5 * tolerance_rad &&
-               (parallax_.flow_rad < tolerance_rad || parallax_.chi_square < kRestGateGain * chi_square_gate(3));
-    if (since_ns_ && !is_still) creep_s_ = age_s(first);
+  bool is_still = may_have_stayed_since(first);
+  // A filter that hardly knows its speed would take any short stretch of a far scene for rest. So the tracks are tested
+  // over all the time for which it knows of no motion.
+  if (is_still && !since_ns_) {
+    for (auto slot = std::ranges::find(slots, first); slot != slots.begin() && may_have_stayed_since(*--slot);)
+      first = *slot;
+    is_still = view.usual_inverse_range > 0 ||
+               has_not_turned(body.window.clones[first].T_world_imu, body.window.clones[newest].T_world_imu);
   }
+  if (is_still) {
+    find_flows(body.window, view, keyframes.stamp_ns(first));
+    is_still = flows_.size() < kMinRestTracks ? since_ns_.has_value() : !shows_parallax(filter, body, view, first);
+  }
+  is_still = is_still && keyframes.stamp_ns(newest) > moving_until_ns_;
   since_ns_ = is_still ? std::optional(keyframes.stamp_ns(first)) : std::nullopt;
   if (!is_still) return false;
 

@@ -39,10 +39,12 @@ class RestDetector {
 
   void find_flows(const Window& window, const View& view, int64_t since_ns);
   [[nodiscard]] Parallax fit_parallax(const Matrix3d& turn_covariance);
+  /// Of the flows that have been found since that slot.
+  [[nodiscard]] bool shows_parallax(const Filter& filter, const Body& body, const View& view, int first);
 
   std::optional<int64_t> since_ns_;  ///< Of the present rest.
   int64_t tied_ns_ = INT64_MIN;      ///< Of the newest pose that has been tied.
-  double creep_s_ = 0;               ///< How long the last rest lasted, if slow motion may have gone on through it.
+  int64_t moving_until_ns_ = INT64_MIN;
   Parallax parallax_;
   std::vector<Flow> flows_;
 };

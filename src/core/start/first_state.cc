@@ -88,13 +88,15 @@ void start_body(Filter& filter, Body& body, const ImuState& first, const Refined
   filter.assign(body.first_col + Navigation::kGyroBias, biases, Eigen::MatrixXd::Zero(6, 6).eval());
 }
 
-bool is_viable(const Navigation& state, const ConstMatrixRef& covariance) {
+bool is_viable(const Navigation& state, const ConstMatrixRef& covariance, double range_m) {
   constexpr double kMostGyroBias = 0.5;
   constexpr double kMostAccelBias = 3;
   constexpr double kMostSpeed = 300;
   // Beyond this, triangulation has no baseline to go by, and a new start is quicker and safer than the updates. The
   // speed itself may be as uncertain as the scale is.
-  const double most_sigma = 1.2 + 0.2 * state.velocity.norm();
+  constexpr double kMostRangesPerS = 0.3;
+  constexpr double kUnknownSpeedSigma = 10;
+  const double most_sigma = std::min(kMostRangesPerS * range_m, kUnknownSpeedSigma) + 0.2 * state.velocity.norm();
   return state.T_world_imu.translation.allFinite() && state.T_world_imu.rotation.allFinite() &&
          covariance.allFinite() && covariance.diagonal().minCoeff() >= 0 && state.velocity.norm() < kMostSpeed &&
          state.gyro_bias.norm() < kMostGyroBias && state.accel_bias.norm() < kMostAccelBias &&

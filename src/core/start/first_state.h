@@ -32,7 +32,8 @@ struct ImuState {
 /// Sets the IMU's state, and the first covariance of it and of the calibration.
 void start_body(Filter& filter, Body& body, const ImuState& first, const Refined& refined);
 
-/// Whether an estimate is finite and physically possible, and knows its velocity well enough to go on.
-[[nodiscard]] bool is_viable(const Navigation& state, const ConstMatrixRef& covariance);
+/// Whether an estimate is finite and physically possible, and knows its velocity well enough to go on in a scene
+/// of this range.
+[[nodiscard]] bool is_viable(const Navigation& state, const ConstMatrixRef& covariance, double range_m = INFINITY);
 
 }  // namespace covey

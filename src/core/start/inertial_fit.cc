@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 #include <algorithm>
+#include <numbers>
 
 #include "filter/chi_square.h"
 
@@ -13,12 +14,12 @@ constexpr int kFitGravity = 0, kFitVelocity = 3, kFitGyroBias = 6, kFitAccelBias
 using FitVector = LocalState;
 using FitMatrix = Eigen::Matrix<double, kFitSize, kFitSize>;
 
-/// The prior of the scene's range says next to nothing: within two sigmas it spans from 5 cm to 500 m.
-constexpr double kUsualLogScale = -1.6;
+/// The prior of the scene's range says next to nothing: within two sigmas it spans from 15 cm to 1.5 km.
+constexpr double kUsualLogScale = -2.7;
 constexpr double kLogScaleSigma = 2.3;
-/// Beyond this sigma of its logarithm, the scale is simply unknown.
-constexpr double kMostScaleSigma = 1;
 constexpr double kSpeedSigma = 10;
+/// Noise alone gives a chi-square of up to this for each degree of freedom.
+constexpr double kNoiseMisfit = 1.5;
 /// Covers the errors of scale and alignment that the filter later takes for bias.
 constexpr double kLeastAccelDensity = 0.008;
 constexpr double kWidening = 4;
@@ -71,11 +72,8 @@ class ScaleFitter {
     const Matrix3d covariance = motion_.covariance.block<3, 3>(col, col);
     const bool is_stereo =
         motion_.covariance(VisualMotion::kScale, VisualMotion::kScale) < motion_.scale * motion_.scale;
-    if (is_stereo || std::ranges::any_of(motion_.keys, [&covariance](const Pose& key) {
-          return key.translation.dot(covariance.inverse() * key.translation) > 2 * chi_square_gate(3);
-        })) {
-      return std::nullopt;
-    }
+    const auto is_unturned = [this](const Pose& key) { return has_not_turned(motion_.keys[0], key); };
+    if (is_stereo || motion_.has_parallax || !std::ranges::all_of(motion_.keys, is_unturned)) return std::nullopt;
     return std::log(covariance.trace() / (density_ * density_ * std::pow(imu_.instants.back().t_s, 3))) / 2;
   }
 
@@ -100,12 +98,12 @@ class ScaleFitter {
     fit.x.head<3>() = kGravity * down;
     fit.chi_square = fit.x.segment<3>(kFitVelocity).squaredNorm() / (kSpeedSigma * kSpeedSigma) +
                      fit.x.tail<3>().squaredNorm() / (kAccelBiasSigma * kAccelBiasSigma);
-    double log_determinant = 0;
     for (Eigen::Index i = 0; i < m; ++i) {
       fit.chi_square += std::pow(stacked(m + kFitSize, i) - stacked.block<kFitSize, 1>(m, i).dot(fit.x), 2);
-      log_determinant += 2 * std::log(stacked(i, i));
     }
-    const double cost = fit.chi_square + log_determinant + std::pow((log_scale - kUsualLogScale) / kLogScaleSigma, 2);
+    // All scales that fit as well as noise lets them are equally good. Which of them fits best is chance.
+    const double cost = std::max(fit.chi_square, kNoiseMisfit * degrees_of_freedom()) +
+                        std::pow((log_scale - kUsualLogScale) / kLogScaleSigma, 2);
     if (std::isfinite(cost)) fit.cost = cost;
     return fit;
   }
@@ -154,8 +152,7 @@ struct ScaleEstimate {
   double sigma = INFINITY;
 };
 
-// The estimate is that of the mean range, which errs on the large side. Lengths that are too long are off by less than
-// themselves, so the stated uncertainty covers them however little is known.
+// The mean and the sigma of the posterior of the logarithm.
 ScaleEstimate estimate_scale(ScaleFitter& fitter) {
   constexpr int kReach = 14;
   ScaleEstimate estimate;
@@ -169,12 +166,12 @@ ScaleEstimate estimate_scale(ScaleFitter& fitter) {
     centre = best.log_scale;
     Vector3d moments = Vector3d::Zero();
     for (const ScaleFit& fit : fits) {
-      const double range = std::exp(centre - fit.log_scale);
-      moments += std::exp((best.cost - fit.cost) / 2) * Vector3d(1, range, range * range);
+      const double offset = fit.log_scale - centre;
+      moments += std::exp((best.cost - fit.cost) / 2) * Vector3d(1, offset, offset * offset);
     }
     if (!moments.allFinite()) break;
-    estimate = {centre - std::log(moments[1] / moments[0]),
-                std::sqrt(std::max(moments[2] * moments[0] / (moments[1] * moments[1]) - 1, 0.0))};
+    moments /= moments[0];
+    estimate = {centre + moments[1], std::sqrt(std::max(moments[2] - moments[1] * moments[1], 1e-12))};
     if (estimate.sigma > spacing) break;
   }
   return estimate;
@@ -191,6 +188,11 @@ ImuState to_world(const FitVector& x, const FitMatrix& covariance, const Vector3
 }
 
 }  // namespace
+
+bool has_not_turned(const Pose& before, const Pose& after) {
+  constexpr double kMostSwayRad = 0.02;
+  return log_so3(before.rotation.transpose() * after.rotation).norm() < kMostSwayRad;
+}
 
 Navigation in_world(const LocalState& local) {
   const Vector3d up = -local.head<3>().normalized();
@@ -216,6 +218,11 @@ Eigen::Matrix<double, Navigation::kSize, kFitSize> in_world_jacobian(const Navig
 }
 
 std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Vector3d& p_imu_cam, const ImuNoise& noise) {
+  // Far from everything, a fall at nearly g would explain an accelerometer that reads far too little.
+  const Preintegrated& last = motion.imu.instants.back();
+  if (!(std::abs(std::log(2 * last.position.norm() / (last.t_s * last.t_s * kGravity))) < std::numbers::ln2))
+    return std::nullopt;
+
   ScaleFitter fitter(motion, p_imu_cam, noise);
   const double gate = chi_square_gate(fitter.degrees_of_freedom());
   ScaleEstimate scale;
@@ -233,17 +240,19 @@ std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Vector
   constexpr double kLogStep = 0.01;
   const FitVector by_scale = (fitter.fit(scale.log_scale + kLogStep).x - fit.x) / kLogStep;
   const auto with_scale = [&by_scale](const FitMatrix& covariance, double sigma) -> FitMatrix {
-    return covariance + std::pow(std::min(sigma, kMostScaleSigma), 2) * by_scale.lazyProduct(by_scale.transpose());
+    return covariance + std::pow(std::min(sigma, kUnknownScaleSigma), 2) * by_scale.lazyProduct(by_scale.transpose());
   };
-  const double speed_sigma =
-      std::sqrt(with_scale(fit.covariance, scale.sigma).diagonal().segment<3>(kFitVelocity).sum());
+  const Vector3d acceleration =
+      fit.x.head<3>() + 2 * (last.position + last.position_accel * fit.x.tail<3>()) / (last.t_s * last.t_s);
+  const bool guesses_scale = 2 * scale.sigma > kUnknownScaleSigma && acceleration.norm() < kSteadyAcceleration;
   // What the data brought is divided; what was known before them is not.
   const FitMatrix widened =
       with_scale(inverse_of(inverse_of(fit.covariance) / kWidening +
                             (1 - 1 / kWidening) * prior_information(fit.x.head<3>().normalized())),
-                 std::sqrt(kWidening) * scale.sigma);
+                 guesses_scale ? 0 : std::sqrt(kWidening) * scale.sigma);
   if (!widened.allFinite()) return std::nullopt;
-  return InertialFit{to_world(fit.x, widened, motion.imu.gyro_bias), speed_sigma, scale.sigma, fit.chi_square / gate};
+  return InertialFit{to_world(fit.x, widened, motion.imu.gyro_bias), scale.sigma, fit.chi_square / gate,
+                     scale.sigma == 0, guesses_scale};
 }
 
 }  // namespace covey

@@ -12,11 +12,19 @@ constexpr int64_t kKeySpacingNs = 190'000'000;
 constexpr size_t kFewestKeys = 4;
 /// Then the robot starts with whatever it knows, if the data agree.
 constexpr double kLongestStartS = 1.35;
+/// One camera that moves, but shows less parallax than this many sigmas, takes up to this many times as long.
+constexpr double kGoodParallax = 8;
+constexpr int kMostStretch = 4;
+constexpr double kFewMoversShare = 0.03;
 constexpr size_t kFewestCommonTracks = 8;
-/// It starts sooner if it knows its speed to this, as at rest; or the scale to this share.
-constexpr double kGoodSpeedSigma = 0.03;
+/// It starts sooner if it knows the scale to this share, or roughly if a second camera goes on telling it.
 constexpr double kGoodScaleSigma = 0.04;
+constexpr double kGoodStereoScaleSigma = 0.12;
+/// The median ray may miss by this many times the noise. It misses by a little less than once where that is right.
 constexpr double kMostMedianMiss = 2;
+constexpr double kUsualMedianMiss = 0.9;
+/// Tracks may prove this many times noisier than set.
+constexpr double kMostNoiseGain = 3;
 constexpr double kMostMisfit = 3;
 constexpr double kClearDelaySigmas = 4;
 
@@ -52,6 +60,7 @@ Frame tracks_of(const Frame& frame, int64_t t_ns) {
 void Starter::clear() {
   frames_.clear();
   key_stamps_ns_.clear();
+  stretch_ = 1;
 }
 
 void Starter::forget_before(int64_t t_ns) {
@@ -74,13 +83,13 @@ void Starter::add(int64_t t_ns, const Frame& frame, bool follows_gap) {
       if (key_stamps_ns_.size() >= kFewestKeys) return;
       fault_ = StartFault::kFewTracks;
       forget_before(t_ns);
-    } else if (t_ns - last_ns < kKeySpacingNs) {
+    } else if (t_ns - last_ns < stretch_ * kKeySpacingNs) {
       return;
     }
   }
   is_broken_ = false;
   key_stamps_ns_.push_back(t_ns);
-  while (key_stamps_ns_.size() > kFewestKeys && seconds(t_ns - key_stamps_ns_[1]) > kLongestStartS) {
+  while (key_stamps_ns_.size() > kFewestKeys && seconds(t_ns - key_stamps_ns_[1]) > stretch_ * kLongestStartS) {
     forget_before(key_stamps_ns_[1]);
   }
 }
@@ -105,9 +114,13 @@ std::optional<InertialFit> Starter::fit(const std::vector<Mount>& mounts, double
   if (tracks.size() < kFewestCommonTracks) return fail(StartFault::kFewTracks);
 
   const auto motion = fit_visual_motion(
-      {tracks, sigma_px / mounts[0].camera.focal_px(), key_stamps_ns_, imu, noise, mounts[0].readout_s}, gyro_bias_);
+      {tracks, noise_gain_ * sigma_px / mounts[0].camera.focal_px(), key_stamps_ns_, imu, noise, mounts[0].readout_s},
+      gyro_bias_);
   gyro_bias_.setZero();
-  if (!motion || !(motion->median_miss < kMostMedianMiss)) return fail(StartFault::kGyro);
+  if (!motion) return fail(StartFault::kGyro);
+  const double miss = noise_gain_ * motion->median_miss;
+  noise_gain_ = miss > kMostMedianMiss ? std::min(miss / kUsualMedianMiss, kMostNoiseGain) : 1;
+  if (!(motion->median_miss < kMostMedianMiss && miss < kMostNoiseGain)) return fail(StartFault::kGyro);
   gyro_bias_ = motion->gyro_bias;
   const double delay_sigma_s = std::sqrt(motion->covariance(VisualMotion::kDelays, VisualMotion::kDelays));
   if (std::abs(motion->delays_s[0]) > kClearDelaySigmas * delay_sigma_s) delay_s_ = motion->delays_s[0];
@@ -115,8 +128,19 @@ std::optional<InertialFit> Starter::fit(const std::vector<Mount>& mounts, double
   if (!fit || !(fit->misfit < kMostMisfit) || !is_viable(fit->first.navigation, fit->first.covariance)) {
     return fail(StartFault::kAccelerometer);
   }
-  const bool is_sharp = fit->misfit < 1 && (fit->speed_sigma < kGoodSpeedSigma || fit->scale_sigma < kGoodScaleSigma);
-  if (!is_sharp && !is_broken_ && seconds(t_ns - key_stamps_ns_.front()) <= kLongestStartS) return std::nullopt;
+  const bool is_sharp = !fit->rests && fit->misfit < 1 &&
+                        fit->scale_sigma < (mounts.size() > 1 ? kGoodStereoScaleSigma : kGoodScaleSigma);
+  if (!is_sharp && !is_broken_ && seconds(t_ns - key_stamps_ns_.front()) <= stretch_ * kLongestStartS)
+    return std::nullopt;
+  const bool needs_parallax = !is_sharp && mounts.size() == 1 && !fit->rests && motion->median_parallax < kGoodParallax;
+  // Far down a corridor, the few near tracks are all that shows motion, and at first they look like passers-by.
+  const bool doubts_rest = fit->rests && motion->left_out_share > kFewMoversShare;
+  if ((needs_parallax || doubts_rest) && !is_broken_ && stretch_ < kMostStretch) {
+    stretch_ *= 2;
+    size_t index = 0;
+    std::erase_if(key_stamps_ns_, [&index](int64_t) { return index++ % 2 == 1; });
+    return fail(StartFault::kTooShort);
+  }
   fault_ = StartFault::kFilter;
   fit->first.navigation.t_ns = key_stamps_ns_.front();
   return fit;

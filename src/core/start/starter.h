@@ -31,6 +31,8 @@ class Starter {
   [[nodiscard]] StartFault fault() const { return fault_; }
   /// What the last attempt found to be left of the clocks' offset; zero unless it showed clearly.
   [[nodiscard]] double delay_s() const { return delay_s_; }
+  /// How many times noisier than it was told the last attempt found the tracks to be; 1 unless that is clear.
+  [[nodiscard]] double noise_gain() const { return noise_gain_; }
 
  private:
   void forget_before(int64_t t_ns);
@@ -39,7 +41,9 @@ class Starter {
   std::deque<Frame> frames_;
   std::vector<int64_t> key_stamps_ns_;
   StartFault fault_ = StartFault::kTooShort;
+  int stretch_ = 1;  ///< Of the time between keyframes, and so of the whole start.
   double delay_s_ = 0;
+  double noise_gain_ = 1;
   bool is_broken_ = false;                 ///< The newest frame has nothing in common with the keyframes.
   Vector3d gyro_bias_ = Vector3d::Zero();  ///< Of the last fit, if that was good.
 };

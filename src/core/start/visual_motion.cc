@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <iterator>
 
+#include "filter/chi_square.h"
 #include "filter/median.h"
 
 namespace covey {
@@ -200,6 +201,16 @@ std::optional<VisualMotion> adjust_both_ways(const KeyData& data, const Vector3d
   return second && second->cost < first->cost ? second : first;
 }
 
+// One step from a camera that only turns is linear in its shift, whereas the converged fit trades that against ranges.
+bool shows_parallax(const KeyData& data, VisualMotion turn) {
+  Adjustment(data.tracks, data.sigma_rad, turn).step(data.noise, false, false);
+  const int col = VisualMotion::key_col(static_cast<int>(turn.keys.size()) - 1);
+  const Matrix3d information = turn.covariance.block<3, 3>(col, col).inverse();
+  return std::ranges::any_of(turn.keys, [&information](const Pose& key) {
+    return !(key.translation.dot(information * key.translation) < 2 * chi_square_gate(3));
+  });
+}
+
 /// The angle by which the first camera's ray has changed, beyond that camera's turn.
 double flow_of(const VisualMotion& motion, const KeyTrack& track) {
   const KeySight& last = *std::ranges::find(track, track.back().key, &KeySight::key);
@@ -252,13 +263,18 @@ std::optional<VisualMotion> fit_visual_motion(const KeyData& data, const Vector3
   std::vector<double> flows;
   for (const KeyTrack& track : data.tracks) flows.push_back(flow_of(*turn, track));
   const double median = median_of(flows);
-  if (!(median < kStillSigmas * data.sigma_rad)) return adjust_both_ways(data, gyro_bias);
-
-  std::vector<KeyTrack> still;
-  std::ranges::copy_if(data.tracks, std::back_inserter(still),
-                       [&](const KeyTrack& track) { return flow_of(*turn, track) <= kMovingMedians * median; });
-  return adjust_both_ways({still, data.sigma_rad, data.stamps_ns, data.imu, data.noise, data.readout_s},
-                          turn->gyro_bias);
+  const bool is_still = median < kStillSigmas * data.sigma_rad;
+  std::vector<KeyTrack> kept;
+  std::ranges::copy_if(data.tracks, std::back_inserter(kept), [&](const KeyTrack& track) {
+    return !is_still || flow_of(*turn, track) <= kMovingMedians * median;
+  });
+  const KeyData trimmed{kept, data.sigma_rad, data.stamps_ns, data.imu, data.noise, data.readout_s};
+  std::optional<VisualMotion> motion = adjust_both_ways(trimmed, is_still ? turn->gyro_bias : gyro_bias);
+  if (!motion) return std::nullopt;
+  motion->median_parallax = median / data.sigma_rad;
+  motion->left_out_share = 1 - static_cast<double>(kept.size()) / static_cast<double>(flows.size());
+  motion->has_parallax = !is_still || shows_parallax(trimmed, *turn);
+  return motion;
 }
 
 }  // namespace covey

@@ -35,7 +35,10 @@ struct VisualMotion {
   Vector2d delays_s = Vector2d::Zero();
   std::vector<Pose> keys;  ///< The IMU's rotation, and the camera's position.
   Eigen::MatrixXd covariance;
-  double median_miss = 0;  ///< Of the rays, in sigmas.
+  double median_parallax = 0;  ///< What no turn explains of the tracks' flow, in sigmas.
+  double left_out_share = 0;   ///< Of the tracks, which were taken to lie on something that moves.
+  bool has_parallax = true;    ///< Whether the camera has clearly moved.
+  double median_miss = 0;      ///< Of the rays, in sigmas.
   double cost = 0;
   Preintegration imu;  ///< At nearly this gyro bias.
 
