@@ -103,6 +103,7 @@ struct Solo {
         e.error << pose.translation - pair.estimate.translation,
             log_so3(pose.rotation * pair.estimate.rotation.transpose());
         e.covariance = estimate.covariance;
+        if (getenv("DBG3")) fprintf(stderr, "E %.1f %.3f %.3f %.3f  %.4f %.4f %.4f nees %.1f sig %.3f out %d\n", e.t_s, e.error[0], e.error[1], e.error[2], e.error[3], e.error[4], e.error[5], e.nees(), sqrt(e.covariance.diagonal().head<3>().sum()), e.is_outside());  // DEV
         e.R_world_truth = T_world_truth.rotation;
       }
     }

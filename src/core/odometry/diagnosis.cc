@@ -47,7 +47,7 @@ std::string why_lost(Loss loss) {
     case Loss::kUnaided:
       return "it went without usable tracks for too long. The view may be dark, bare or blurred.";
     case Loss::kBrokeDown:
-      return "its state became impossible. Check the IMU for wild or clipped samples.";
+      return "its state became impossible. Check the IMU for wild or clipped samples, and the camera's rotation on the IMU.";
     case Loss::kContradicted:
       break;
   }

@@ -17,7 +17,7 @@ constexpr double kMaxScale = 10;
 /// A stated density is lowered to this many times the most that the samples show.
 constexpr double kStatedMargin = 1.5;
 /// Vibration moves a bias too, though less than the readings: by this power of their growth.
-constexpr double kWalkPower = 0.34;
+const double kWalkPower = atof(getenv("WP") ?: "0.34");  // DEV
 /// A measured density counts once it has this many differences behind it.
 constexpr int64_t kFewestDifferences = 4;
 
@@ -27,15 +27,16 @@ constexpr int64_t kFewestDifferences = 4;
 void WhiteNoiseMeter::add(const Vector3d& reading, double period_s) {
   constexpr double kLeastMemoryS = 0.3;
   constexpr double kLeastMemoryDifferences = 30;
+  constexpr double kMostPowerGain = 25;  // One knock is no noise. Vibration that sets in gets there in a few samples.
   Vector3d mean = reading;
   for (Octave& octave : octaves_) {
     auto& means = octave.means;
     std::shift_right(means.begin(), means.end(), 1);
     means[0] = mean;
     if (++octave.count >= 4) {
-      const double power =
-          std::fmin((means[0] - 3 * (means[1] - means[2]) - means[3]).squaredNorm() / 60 * period_s, 1e3);
       const double memory = std::max(kLeastMemoryS / period_s, kLeastMemoryDifferences);
+      const double most = octave.count > 3 + kFewestDifferences ? kMostPowerGain * octave.power + 1e-10 : 1e3;
+      const double power = std::fmin((means[0] - 3 * (means[1] - means[2]) - means[3]).squaredNorm() / 60 * period_s, most);
       octave.power += (power - octave.power) / std::min(static_cast<double>(octave.count - 3), memory);
     }
     if (octave.count % 2 == 1) return;
@@ -109,7 +110,7 @@ ImuNoise NoiseLearner::noise() const {
     // The further a stated density is above both bounds, the more it gives way to their geometric mean.
     const double share = std::min(kStatedMargin * greatest / density, 1.0);
     const double lowered = std::fmax(share * std::pow(least / greatest, (1 - share) / 2), 0.01);
-    const double raised = std::max(least / density, 1.0);
+    const double raised = std::max(atof(getenv("LM") ?: "1") * least / density, 1.0);
     density *= lowered * std::max(raised, std::exp(channels_[channel].log_scale));
     walk *= lowered * std::max(std::pow(raised, kWalkPower), std::exp(channels_[channel + 2].log_scale));
   };

@@ -45,7 +45,9 @@ Estimate estimate_of(const Navigation& state, const ConstMatrixRef& covariance, 
   if (guessed_scale_from) {
     const Vector3d path = kUnknownScaleSigma * (state.T_world_imu.translation - *guessed_scale_from);
     const Vector3d velocity = kUnknownScaleSigma * state.T_world_imu.rotation.transpose() * state.velocity;
-    estimate.covariance.topLeftCorner<3, 3>() += path * path.transpose();
+    // The errors that the filter knows of grow with the scale too, whose mean square is exp(2 sigma^2).
+    auto position = estimate.covariance.topLeftCorner<3, 3>();
+    position = std::exp(2 * kUnknownScaleSigma * kUnknownScaleSigma) * position + path * path.transpose();
     estimate.own_velocity_covariance += velocity * velocity.transpose();
   }
   return estimate;
@@ -291,19 +293,19 @@ void Odometry::update(const Frame& frame) {
   keyframes_.choose_leaving(window, table_.tracks(), sigma_px());
   rows_.clear();
   FrameContext context{.sigma_px = sigma_px(), .lacks_image = front_end_.lacks_image(frame)};
-  context.at_rest =
-      options_.detect_rest && rest_.detect(filter_, body_,
-                                           {keyframes_, table_.tracks(), sigma_px(), features_.usual_inverse_range(),
-                                            imu_noise_.noise().accel_density},
-                                           rows_);
+  const RestDetector::View rest_view{keyframes_, table_.tracks(), sigma_px(), features_.usual_inverse_range(),
+                                     imu_noise_.noise().accel_density};
+  context.at_rest = options_.detect_rest && rest_.detect(filter_, body_, rest_view, rows_);
   features_.append_rows(table_.tracks(), context, rows_);
   begin_stage(Stage::kUpdate);
   imu_noise_.before_update(filter_, body_);
   const bool failed = !filter_.update(rows_);
   if (failed) diagnosis_.add_failed_update();
   imu_noise_.after_update(filter_, body_);
+  if (context.at_rest && !usual_range_m()) rest_.hold_in_place(filter_, body_, rest_view);
   pixel_noise_.learn();
   features_.settle_landmarks();
+  if (getenv("DBG2")) fprintf(stderr, "t %.2f rest %d pass %d fail %d lm %d range %.1f v %.3f sv %.4f p %.3f %.3f %.3f sp %.3f px %.2f g %d ba %.3f\n", fmod(seconds(body_.navigation.t_ns),1000), context.at_rest, (int)features_.counts().passed, (int)features_.counts().failed, (int)std::ranges::count_if(table_.tracks(), [](const Track& t){return t.landmark!=kNoSlot;}), usual_range_m().value_or(0), body_.navigation.velocity.norm(), sqrt(filter_.covariance().diagonal().segment<3>(6).sum()), body_.navigation.T_world_imu.translation.x(), body_.navigation.T_world_imu.translation.y(), body_.navigation.T_world_imu.translation.z(), sqrt(filter_.covariance().diagonal().head<3>().sum()), sigma_px(), guesses_scale(), body_.navigation.accel_bias.norm());  // DEV
   front_end_.drop(features_.rejected());
   health_.add({body_.navigation.t_ns, frame.views[0].tracks.size(), features_.counts(), context.at_rest, failed});
 }

@@ -119,11 +119,17 @@ TEST(Odometry, DoesNotTakeSlowSteadyMotionForRest) {
   EXPECT_GT(flight.odometry.estimate().covariance(1, 1), 0.25 * unaided.odometry.estimate().covariance(1, 1));
 }
 
-TEST(Odometry, KeyframesFollowMotionTooSlowForTheLastFramesToTriangulate) {
+// One camera that has measured no range cannot tell how far it has crept, but it must say so.
+TEST(Odometry, ACreepTooSlowToTriangulateStaysWithinTheStatedUncertainty) {
   for (const double speed : {0.004, 0.01, 0.02}) {
     Flight flight({.pace = 0, .drift_m_s = speed}, {.tracker = {}, .keyframes = true});
-    const double worst_m = flight.fly(300);
-    EXPECT_LT(worst_m, 0.02 + 0.5 * 30 * speed) << speed;
+    flight.fly(100);
+    for (int stretch = 0; stretch < 4; ++stretch) {
+      flight.fly(50);
+      const Estimate estimate = flight.odometry.estimate();
+      EXPECT_LT(std::abs(flight.scene.error_of(estimate).y()), 3 * std::sqrt(estimate.covariance(1, 1))) << speed;
+      EXPECT_LT(flight.scene.error_of(estimate).head<3>().norm(), 0.02 + 30 * speed) << speed;
+    }
     EXPECT_EQ(flight.odometry.resets(), 0);
   }
 }

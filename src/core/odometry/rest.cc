@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "filter/chi_square.h"
+#include "filter/drift.h"
 #include "filter/seconds.h"
 #include "start/inertial_fit.h"
 
@@ -19,11 +20,23 @@ constexpr double kLeapSigmas = 6;
 constexpr double kShortestRestS = 0.5;
 /// The accelerometer misses a shift of this many times its noise density, which is what it drifts in two seconds.
 constexpr double kUnfeltShiftGain = 2;
+/// After so long a rest the robot is taken to be parked, and its poses are tied at once.
+constexpr double kParkedS = 5;
+/// A creep that sets in unfelt has a speed of about this many times the accelerometer's noise density.
+constexpr double kUnfeltSpeedGain = 10;
 /// To end a rest by chance costs more than to end it a frame late, so its tests are this much wider than others.
 constexpr double kRestGateGain = 2;
+/// Tracks that end sooner than this have not ruled a creep out.
+constexpr double kSlowestCreepShowsS = 10;
+/// The test for a creep is made at every frame of a rest that may last for hours.
+constexpr double kCreepGateGain = 4;
 
 Vector3d camera_shift(const Window& window, int old_slot, int new_slot) {
   return window.T_world_cam(new_slot, 0).translation - window.T_world_cam(old_slot, 0).translation;
+}
+
+double tolerance_rad_of(const Window& window, const RestDetector::View& view) {
+  return kRestParallaxSigmas * view.sigma_px / window.mounts[0].camera.focal_px();
 }
 
 }  // namespace
@@ -80,7 +93,7 @@ RestDetector::Parallax RestDetector::fit_parallax(const Matrix3d& turn_covarianc
 }
 
 // Each track's flow is from its oldest pixel since then, if that is old enough for slow motion to show.
-void RestDetector::find_flows(const Window& window, const View& view, int64_t since_ns) {
+void RestDetector::find_flows(const Window& window, const View& view, int64_t since_ns, bool stands) {
   const Keyframes& keyframes = view.keyframes;
   const int64_t now_ns = keyframes.stamp_ns(keyframes.newest());
   const int64_t latest_ns = std::max(now_ns - nanoseconds(kShortestRestS), since_ns);
@@ -91,7 +104,7 @@ void RestDetector::find_flows(const Window& window, const View& view, int64_t si
     if (!now) continue;
     const Vector3d bearing = track.ray(window, *now).direction;
     const std::optional<int> previous = track.index_in(keyframes.previous());
-    track.moves = since_ns_ &&
+    track.moves = stands &&
                   (track.moves || (previous && (bearing - track.ray(window, *previous).direction).norm() > leap_rad));
     const auto oldest = std::ranges::find_if(track.observations, [&](const Observation& o) {
       return o.camera == 0 && keyframes.stamp_ns(o.slot) >= since_ns;
@@ -105,7 +118,7 @@ void RestDetector::find_flows(const Window& window, const View& view, int64_t si
 // Slow motion shows only now and then, so it is taken to go on for half as long again as it took to show.
 bool RestDetector::shows_parallax(const Filter& filter, const Body& body, const View& view, int first) {
   const int newest = view.keyframes.newest();
-  const double tolerance_rad = kRestParallaxSigmas * view.sigma_px / body.window.mounts[0].camera.focal_px();
+  const double tolerance_rad = tolerance_rad_of(body.window, view);
   parallax_ = fit_parallax(filter.difference_covariance(body.clone_col(first) + 3, body.clone_col(newest) + 3));
   if (parallax_.scatter_rad < 5 * tolerance_rad &&
       (parallax_.flow_rad < tolerance_rad || parallax_.chi_square < kRestGateGain * chi_square_gate(3))) {
@@ -138,23 +151,34 @@ bool RestDetector::detect(const Filter& filter, const Body& body, const View& vi
   if (first == kNoSlot) return false;
 
   bool is_still = may_have_stayed_since(first);
+  const double unknown_rad =
+      view.usual_inverse_range * std::sqrt(filter.difference_covariance(body.clone_col(first), newest_col).trace());
+  const bool knows_speed = view.usual_inverse_range > 0 && unknown_rad < tolerance_rad_of(body.window, view);
   // A filter that hardly knows its speed would take any short stretch of a far scene for rest. So the tracks are tested
   // over all the time for which it knows of no motion.
   if (is_still && !since_ns_) {
-    for (auto slot = std::ranges::find(slots, first); slot != slots.begin() && may_have_stayed_since(*--slot);)
+    for (auto slot = std::ranges::find(slots, first);
+         !knows_speed && slot != slots.begin() && may_have_stayed_since(*--slot);) {
       first = *slot;
+    }
     is_still = view.usual_inverse_range > 0 ||
                has_not_turned(body.window.clones[first].T_world_imu, body.window.clones[newest].T_world_imu);
   }
   if (is_still) {
-    find_flows(body.window, view, keyframes.stamp_ns(first));
-    is_still = flows_.size() < kMinRestTracks ? since_ns_.has_value() : !shows_parallax(filter, body, view, first);
+    const bool stands = since_ns_ || knows_speed;
+    find_flows(body.window, view, keyframes.stamp_ns(first), stands);
+    is_still = flows_.size() < kMinRestTracks ? stands : !shows_parallax(filter, body, view, first);
   }
   is_still = is_still && keyframes.stamp_ns(newest) > moving_until_ns_;
+  if (!since_ns_) began_ns_ = keyframes.stamp_ns(newest);
   since_ns_ = is_still ? std::optional(keyframes.stamp_ns(first)) : std::nullopt;
-  if (!is_still) return false;
+  if (!is_still) {
+    spot_.reset();
+    return false;
+  }
 
-  const int tied = newest_older_than(std::min(kShortestRestS, age_s(first) / 2));
+  const bool is_parked = seconds(keyframes.stamp_ns(newest) - began_ns_) > kParkedS;
+  const int tied = is_parked ? newest : newest_older_than(std::min(kShortestRestS, age_s(first) / 2));
   if (tied != first && keyframes.stamp_ns(tied) > tied_ns_) {
     tied_ns_ = keyframes.stamp_ns(tied);
     // Parallax below the tolerance still loosens the tie: by the scene's range, or else by how clearly it shows.
@@ -164,6 +188,52 @@ bool RestDetector::detect(const Filter& filter, const Body& body, const View& vi
     append_rest_rows(body, first, tied, sigma_m, rows);
   }
   return true;
+}
+
+void RestDetector::mark_spot(const Body& body, const View& view) {
+  const int newest = view.keyframes.newest();
+  spot_ = {view.keyframes.stamp_ns(newest), body.window.T_world_cam(newest, 0).translation, {}};
+  for (const Track& track : view.tracks) {
+    const std::optional<int> now = track.index_in(newest);
+    if (now && !track.moves) spot_->bearings.emplace(track.id, track.ray(body.window, *now).direction);
+  }
+}
+
+// Over the few seconds of the window, the gyro's bias explains a slow creep as a turn. Since the spot it cannot.
+void RestDetector::hold_in_place(Filter& filter, Body& body, const View& view) {
+  const int newest = view.keyframes.newest();
+  const int64_t now_ns = view.keyframes.stamp_ns(newest);
+  flows_.clear();
+  for (const Track& track : view.tracks) {
+    const std::optional<int> now = track.index_in(newest);
+    if (!spot_ || !now || track.moves || !spot_->bearings.contains(track.id)) continue;
+    const Vector3d bearing = track.ray(body.window, *now).direction;
+    flows_.push_back({bearing, bearing - spot_->bearings.at(track.id)});
+  }
+  if (!spot_) return mark_spot(body, view);
+
+  const int64_t age_ns = now_ns - spot_->t_ns;
+  const Vector3d shift = spot_->position - body.window.T_world_cam(newest, 0).translation;
+  const bool is_lost = flows_.size() < kMinRestTracks;
+  bool may_creep = seconds(age_ns) < kSlowestCreepShowsS;
+  if (!is_lost) {
+    const Parallax parallax = fit_parallax(Matrix3d::Identity());
+    may_creep = parallax.flow_rad > tolerance_rad_of(body.window, view) &&
+                parallax.chi_square > kCreepGateGain * chi_square_gate(3);
+  }
+  if (may_creep) {
+    if (now_ns > creep_.until_ns) creep_ = {spot_->t_ns, 0, 0};
+    creep_.until_ns = now_ns + 2 * age_ns;
+  }
+  if (may_creep || is_lost) mark_spot(body, view);
+  Eigen::Matrix4d widening = Eigen::Matrix4d::Zero();
+  if (now_ns <= creep_.until_ns) {
+    const double variance_m2 = std::pow(kUnfeltSpeedGain * view.accel_density * seconds(now_ns - creep_.since_ns), 2);
+    widening.diagonal().head<3>().setConstant(std::max(variance_m2 - creep_.variance_m2, 0.0));
+    creep_.variance_m2 += widening(0, 0);
+  }
+  const bool is_tied = tied_ns_ == now_ns;
+  move_to_world(filter, body, {Matrix3d::Identity(), is_tied ? shift : Vector3d::Zero()}, widening);
 }
 
 }  // namespace covey

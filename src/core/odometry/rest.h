@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "filter/filter.h"
 #include "odometry/keyframes.h"
 
@@ -24,7 +26,22 @@ class RestDetector {
   /// Whether the camera is at rest at the newest frame. If so, it may append rows that say it.
   bool detect(const Filter& filter, const Body& body, const View& view, Rows& rows);
 
+  /// Call after the update of a frame at rest, if no landmark has a range. It keeps a parked robot's estimate on its
+  /// spot. Unless lasting tracks show the view unchanged since then, it may creep, and its position becomes ever less certain.
+  void hold_in_place(Filter& filter, Body& body, const View& view);
+
  private:
+  /// Where the camera was at an earlier frame of this rest, and what it saw there, by track.
+  struct Spot {
+    int64_t t_ns = 0;
+    Vector3d position;
+    std::map<int64_t, Vector3d> bearings;
+  };
+  struct Creep {
+    int64_t since_ns = 0;
+    int64_t until_ns = INT64_MIN;
+    double variance_m2 = 0;  ///< What it has added so far.
+  };
   struct Flow {
     Vector3d bearing;
     Vector3d change;
@@ -37,12 +54,17 @@ class RestDetector {
     double scatter_rad = 0;  ///< What neither a shift nor a turn explains.
   };
 
-  void find_flows(const Window& window, const View& view, int64_t since_ns);
+  void mark_spot(const Body& body, const View& view);
+  /// Where the camera is known to stand, a track that leaps is marked as moving.
+  void find_flows(const Window& window, const View& view, int64_t since_ns, bool stands);
   [[nodiscard]] Parallax fit_parallax(const Matrix3d& turn_covariance);
   /// Of the flows that have been found since that slot.
   [[nodiscard]] bool shows_parallax(const Filter& filter, const Body& body, const View& view, int first);
 
   std::optional<int64_t> since_ns_;  ///< Of the present rest.
+  std::optional<Spot> spot_;
+  Creep creep_;
+  int64_t began_ns_ = 0;  ///< When it was first found.
   int64_t tied_ns_ = INT64_MIN;      ///< Of the newest pose that has been tied.
   int64_t moving_until_ns_ = INT64_MIN;
   Parallax parallax_;

@@ -70,10 +70,7 @@ class ScaleFitter {
   [[nodiscard]] std::optional<double> resting_log_scale() const {
     const int col = VisualMotion::key_col(static_cast<int>(motion_.keys.size()) - 1);
     const Matrix3d covariance = motion_.covariance.block<3, 3>(col, col);
-    const bool is_stereo =
-        motion_.covariance(VisualMotion::kScale, VisualMotion::kScale) < motion_.scale * motion_.scale;
-    const auto is_unturned = [this](const Pose& key) { return has_not_turned(motion_.keys[0], key); };
-    if (is_stereo || motion_.has_parallax || !std::ranges::all_of(motion_.keys, is_unturned)) return std::nullopt;
+    if (motion_.knows_scale() || motion_.has_parallax || !has_not_turned({}, motion_.largest_turn)) return std::nullopt;
     return std::log(covariance.trace() / (density_ * density_ * std::pow(imu_.instants.back().t_s, 3))) / 2;
   }
 
@@ -101,8 +98,8 @@ class ScaleFitter {
     for (Eigen::Index i = 0; i < m; ++i) {
       fit.chi_square += std::pow(stacked(m + kFitSize, i) - stacked.block<kFitSize, 1>(m, i).dot(fit.x), 2);
     }
-    // All scales that fit as well as noise lets them are equally good. Which of them fits best is chance.
-    const double cost = std::max(fit.chi_square, kNoiseMisfit * degrees_of_freedom()) +
+    // With one camera, all scales that fit as well as noise lets them are equally good. Which fits best is chance.
+    const double cost = std::max(fit.chi_square, motion_.knows_scale() ? 0 : kNoiseMisfit * degrees_of_freedom()) +
                         std::pow((log_scale - kUsualLogScale) / kLogScaleSigma, 2);
     if (std::isfinite(cost)) fit.cost = cost;
     return fit;
@@ -244,7 +241,7 @@ std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Vector
   };
   const Vector3d acceleration =
       fit.x.head<3>() + 2 * (last.position + last.position_accel * fit.x.tail<3>()) / (last.t_s * last.t_s);
-  const bool guesses_scale = 2 * scale.sigma > kUnknownScaleSigma && acceleration.norm() < kSteadyAcceleration;
+  const bool guesses_scale = !motion.knows_scale() && 2 * scale.sigma > kUnknownScaleSigma && acceleration.norm() < kSteadyAcceleration;
   // What the data brought is divided; what was known before them is not.
   const FitMatrix widened =
       with_scale(inverse_of(inverse_of(fit.covariance) / kWidening +

@@ -13,13 +13,12 @@ constexpr size_t kFewestKeys = 4;
 /// Then the robot starts with whatever it knows, if the data agree.
 constexpr double kLongestStartS = 1.35;
 /// One camera that moves, but shows less parallax than this many sigmas, takes up to this many times as long.
-constexpr double kGoodParallax = 8;
+constexpr double kGoodParallax = 6;
 constexpr int kMostStretch = 4;
 constexpr double kFewMoversShare = 0.03;
 constexpr size_t kFewestCommonTracks = 8;
-/// It starts sooner if it knows the scale to this share, or roughly if a second camera goes on telling it.
+/// It starts sooner if it knows the scale to this share, or if a second camera goes on telling it.
 constexpr double kGoodScaleSigma = 0.04;
-constexpr double kGoodStereoScaleSigma = 0.12;
 /// The median ray may miss by this many times the noise. It misses by a little less than once where that is right.
 constexpr double kMostMedianMiss = 2;
 constexpr double kUsualMedianMiss = 0.9;
@@ -128,14 +127,16 @@ std::optional<InertialFit> Starter::fit(const std::vector<Mount>& mounts, double
   if (!fit || !(fit->misfit < kMostMisfit) || !is_viable(fit->first.navigation, fit->first.covariance)) {
     return fail(StartFault::kAccelerometer);
   }
-  const bool is_sharp = !fit->rests && fit->misfit < 1 &&
-                        fit->scale_sigma < (mounts.size() > 1 ? kGoodStereoScaleSigma : kGoodScaleSigma);
-  if (!is_sharp && !is_broken_ && seconds(t_ns - key_stamps_ns_.front()) <= stretch_ * kLongestStartS)
-    return std::nullopt;
+  const bool is_sharp = !fit->rests && fit->misfit < 1 && (motion->knows_scale() || fit->scale_sigma < kGoodScaleSigma);
+  const double length_s = seconds(t_ns - key_stamps_ns_.front());
+  if (getenv("DBG")) fprintf(stderr, "start %.2f rests %d misfit %.2f ss %.3f par %.1f guess %d v %.2f gain %.2f left %.2f\n", length_s, fit->rests, fit->misfit, fit->scale_sigma, motion->median_parallax, fit->guesses_scale, fit->first.navigation.velocity.norm(), noise_gain_, motion->left_out_share);  // DEV
+  if (!is_sharp && !is_broken_ && length_s <= kLongestStartS) return std::nullopt;
   const bool needs_parallax = !is_sharp && mounts.size() == 1 && !fit->rests && motion->median_parallax < kGoodParallax;
   // Far down a corridor, the few near tracks are all that shows motion, and at first they look like passers-by.
   const bool doubts_rest = fit->rests && motion->left_out_share > kFewMoversShare;
-  if ((needs_parallax || doubts_rest) && !is_broken_ && stretch_ < kMostStretch) {
+  const bool waits = (needs_parallax || doubts_rest) && !is_broken_;
+  if (waits && length_s <= stretch_ * kLongestStartS) return fail(StartFault::kTooShort);
+  if (waits && stretch_ < kMostStretch) {
     stretch_ *= 2;
     size_t index = 0;
     std::erase_if(key_stamps_ns_, [&index](int64_t) { return index++ % 2 == 1; });

@@ -254,7 +254,8 @@ SightMiss miss_of(const VisualMotion& motion, const InversePoint& point, const K
 }
 
 // One thing that moves before a resting camera looks like a near one that a moving camera passes. So where a turn alone
-// explains the median track, those that it clearly does not explain are left out.
+// explains the median track, those that it clearly does not explain are left out. A second camera tells the
+// two cases apart by itself.
 std::optional<VisualMotion> fit_visual_motion(const KeyData& data, const Vector3d& gyro_bias) {
   constexpr double kStillSigmas = 2.5;
   constexpr double kMovingMedians = 4;
@@ -264,13 +265,17 @@ std::optional<VisualMotion> fit_visual_motion(const KeyData& data, const Vector3
   for (const KeyTrack& track : data.tracks) flows.push_back(flow_of(*turn, track));
   const double median = median_of(flows);
   const bool is_still = median < kStillSigmas * data.sigma_rad;
+  const bool is_stereo = std::ranges::any_of(data.tracks, [](const KeyTrack& track) {
+    return std::ranges::any_of(track, [](const KeySight& sight) { return !sight.baseline.isZero(); });
+  });
   std::vector<KeyTrack> kept;
   std::ranges::copy_if(data.tracks, std::back_inserter(kept), [&](const KeyTrack& track) {
-    return !is_still || flow_of(*turn, track) <= kMovingMedians * median;
+    return !is_still || is_stereo || flow_of(*turn, track) <= kMovingMedians * median;
   });
   const KeyData trimmed{kept, data.sigma_rad, data.stamps_ns, data.imu, data.noise, data.readout_s};
   std::optional<VisualMotion> motion = adjust_both_ways(trimmed, is_still ? turn->gyro_bias : gyro_bias);
   if (!motion) return std::nullopt;
+  motion->largest_turn = std::ranges::min(turn->keys, {}, [](const Pose& key) { return key.rotation.trace(); });
   motion->median_parallax = median / data.sigma_rad;
   motion->left_out_share = 1 - static_cast<double>(kept.size()) / static_cast<double>(flows.size());
   motion->has_parallax = !is_still || shows_parallax(trimmed, *turn);
