@@ -20,7 +20,7 @@ include(cmake/layer.cmake)
 include(cmake/fuzz.cmake)
 
 # A layer may depend only on those before it.
-set(layers core/geometry testing core/filter core/vision core/start core/odometry core/team core/robot library)
+set(layers core/geometry testing core/filter core/vision core/start core/odometry core/wire core/worlds core/team core/robot library)
 if(NOT COVEY_LIBRARY_ONLY)
   list(APPEND layers central bag io sim check eval replay net live report study cli bench)
 endif()

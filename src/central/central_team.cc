@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "team/snapshot.h"
+#include "wire/snapshot.h"
 #include "vision/matching.h"
 
 namespace covey {

@@ -14,6 +14,13 @@ std::string trouble_lines(const RobotResult& robot) {
   if (robot.summary.imu_filled_s > 0) {
     lines += fmt::format("covey: warning: {}: {}\n", robot.name, report::describe_filled_imu(robot.summary));
   }
+  if (robot.summary.partings > 0) {
+    lines += fmt::format("covey: warning: {}: merges of worlds that proved false, and were undone: {}.\n", robot.name,
+                         robot.summary.partings);
+  }
+  if (!robot.summary.left_out.empty()) {
+    lines += fmt::format("covey: warning: {}: {}\n", robot.name, describe_left_out(robot.summary));
+  }
   if (!robot.summary.trouble.empty())
     lines += fmt::format("covey: trouble: {}: {}\n", robot.name, robot.summary.trouble);
   return lines;

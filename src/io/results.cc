@@ -1,6 +1,6 @@
 #include "io/results.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/Geometry>
 #include <array>
@@ -94,11 +94,15 @@ EstimateWriter::EstimateWriter(std::filesystem::path folder)
 
 void EstimateWriter::write(const Estimate& estimate) {
   for (const WorldChange& change : estimate.world_changes) carry_over(change);
-  if (stretches_.empty() || stretches_.back().world != estimate.world) stretches_.push_back({estimate.world});
+  if (stretches_.empty() || stretches_.back().world != estimate.world) stretches_.push_back({estimate.world, estimate.t_ns});
   ++stretches_.back().lines;
   trajectory_.write(pose_line(estimate.t_ns, estimate.T_world_imu));
   covariance_.write(covariance_line(estimate.t_ns, estimate.covariance));
   odometry_.write(pose_line(estimate.t_ns, estimate.T_odom_imu));
+  for (const std::string& world : estimate.parted_from) {
+    status_.write(fmt::format("{},parted,{}\n", estimate.t_ns, quoted_cell(world)));
+    last_status_.clear();
+  }
   std::string status = fmt::format("{},{}", name_of(estimate.status), quoted_cell(estimate.world));
   if (status != last_status_) status_.write(fmt::format("{},{}\n", estimate.t_ns, status));
   last_status_ = std::move(status);
@@ -106,7 +110,10 @@ void EstimateWriter::write(const Estimate& estimate) {
 
 // The lines are read back, so that memory does not grow with the run.
 void EstimateWriter::carry_over(const WorldChange& change) {
-  if (std::ranges::find(stretches_, change.from, &Stretch::world) == stretches_.end()) return;
+  const auto applies_to = [&change](const Stretch& stretch) {
+    return stretch.world == change.from && stretch.first_ns >= change.first_ns && stretch.first_ns <= change.last_ns;
+  };
+  if (std::ranges::none_of(stretches_, applies_to)) return;
   flush();
   std::ifstream poses(folder_ / kTrajectoryFile);
   std::ifstream covariances(folder_ / kCovarianceFile);
@@ -126,7 +133,7 @@ void EstimateWriter::carry_over(const WorldChange& change) {
         throw std::runtime_error(fmt::format(
             "{}: the results were changed while they were written. Leave them alone until the end.", folder_.string()));
       }
-      if (stretch.world == change.from) {
+      if (applies_to(stretch)) {
         Pose pose{Eigen::Quaterniond(v[6], v[3], v[4], v[5]).normalized().toRotationMatrix(), {v[0], v[1], v[2]}};
         change.carry(pose, covariance);
         new_poses.write(pose_line(t_ns, pose));
@@ -136,7 +143,7 @@ void EstimateWriter::carry_over(const WorldChange& change) {
         new_covariances.write(covariance_text + '\n');
       }
     }
-    if (stretch.world == change.from) stretch.world = change.to;
+    if (applies_to(stretch)) stretch.world = change.to;
   }
   trajectory_ = std::move(new_poses);
   covariance_ = std::move(new_covariances);
@@ -150,6 +157,16 @@ void EstimateWriter::flush() {
 
 void EstimateWriter::close() {
   for (OutputFile* file : {&trajectory_, &covariance_, &odometry_, &status_}) file->close();
+}
+
+std::string describe_left_out(const RobotSummary& summary) {
+  return fmt::format("It leaves out {}, whose windows keep contradicting the rest. Run `covey check` on a recording of each.",
+                     fmt::join(summary.left_out, ", "));
+}
+
+std::string describe_outdated_peers(const RobotSummary& summary) {
+  return fmt::format("It hears {}, but an earlier release of Covey runs there and cannot read its messages. Upgrade it.",
+                     fmt::join(summary.outdated_peers, ", "));
 }
 
 void write_summary(const OutputFolder& out, std::string_view mode, std::span<const RobotResult> robots) {
@@ -175,6 +192,9 @@ void write_summary(const OutputFolder& out, std::string_view mode, std::span<con
     entry["imu_filled_s"] = robot.summary.imu_filled_s;
     entry["failed_updates"] = robot.summary.failed_updates;
     entry["contradicted_frames"] = robot.summary.contradicted_frames;
+    entry["partings"] = robot.summary.partings;
+    entry["left_out"] = robot.summary.left_out;
+    entry["outdated_peers"] = robot.summary.outdated_peers;
     entry["trouble"] = nullptr;
     if (!robot.summary.trouble.empty()) entry["trouble"] = robot.summary.trouble;
     entry["learned"] = learned_json(robot);

@@ -22,7 +22,7 @@ struct RobotResult {
 };
 
 /// Writes a robot's `trajectory.txt`, `covariance.csv`, `odometry.txt` and `status.csv` as the estimates come. When a
-/// world becomes part of another, the lines that were in it are carried over; each file is replaced whole, at once.
+/// world becomes part of another or parts from it, the lines that were in it are carried over; each file is replaced whole, at once.
 class EstimateWriter {
  public:
   /// Into `<robot>/` of what `out` is to commit.
@@ -35,9 +35,10 @@ class EstimateWriter {
   void close();
 
  private:
-  /// Successive lines of one world.
+  /// Successive lines of one world, which no start of the robot interrupts.
   struct Stretch {
     std::string world;
+    int64_t first_ns = 0;
     size_t lines = 0;
   };
 
@@ -51,6 +52,10 @@ class EstimateWriter {
   std::vector<Stretch> stretches_;
   std::string last_status_;
 };
+
+/// Whole sentences on the peers that a summary names, with the remedy.
+[[nodiscard]] std::string describe_left_out(const RobotSummary& summary);
+[[nodiscard]] std::string describe_outdated_peers(const RobotSummary& summary);
 
 /// Writes `summary.json`.
 void write_summary(const OutputFolder& out, std::string_view mode, std::span<const RobotResult> robots);

@@ -1,5 +1,7 @@
 #include "live/health.h"
 
+#include "io/results.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -65,6 +67,10 @@ void add_team_problems(const NodeStatus& now, std::vector<Problem>& problems) {
                                     "one that was heard first counts.",
                                     listed(now.link.duplicate_names))});
   }
+  if (!now.robot.left_out.empty()) problems.push_back({"left_out", Level::kWarning, describe_left_out(now.robot)});
+  if (!now.robot.outdated_peers.empty()) {
+    problems.push_back({"outdated_peer", Level::kWarning, describe_outdated_peers(now.robot)});
+  }
   if (!now.team_place.empty() && now.link.peers.empty() && now.uptime_s > kPatienceS) {
     problems.push_back(
         {"no_peer", Level::kWarning,
@@ -113,6 +119,8 @@ std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlie
            "frames were dropped, as the IMU or the other camera had nothing for their stamps. Check the stamps.");
   if_risen("stamps", now.robot.samples_dropped, earlier.robot.samples_dropped,
            "samples were dropped, as their stamps did not advance. If a clock was set back, restart this node.");
+  if_risen("parted", now.robot.partings, earlier.robot.partings,
+           "merges of worlds proved false, and were undone. This site has places that look alike.");
   const net::LinkStatus& link = now.link;
   if_risen("forged", link.forged, earlier.link.forged,
            "packets were forged, or sealed with another key. Give every robot the same --key.");
@@ -143,6 +151,7 @@ std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status)
           {"samples_dropped", status.robot.samples_dropped},
           {"poses", status.robot.poses},
           {"resets", status.robot.resets},
+          {"partings", status.robot.partings},
           {"failed_updates", status.robot.failed_updates},
           {"contradicted_frames", status.robot.contradicted_frames},
           {"imu_filled_s", status.robot.imu_filled_s},

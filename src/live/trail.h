@@ -20,7 +20,8 @@ class Trail {
 
   void add(const Estimate& estimate) {
     for (const WorldChange& change : estimate.world_changes) {
-      if (change.from != world_) continue;
+      // The marks are all from the robot's last start.
+      if (change.from != world_ || change.last_ns < estimate.t_ns) continue;
       for (Mark& mark : marks_) mark.T_world_imu = change.T_to_from * mark.T_world_imu;
       world_ = change.to;
     }

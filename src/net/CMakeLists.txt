@@ -16,14 +16,14 @@ set(channel_sources channel.cc roster.cc seal.cc shards.cc team_key.cc)
 covey_layer(net
   SOURCES ${channel_sources} domain.cc interfaces.cc ros_names.cc team_link.cc
   DEPENDS covey_messages Threads::Threads
-  PRIVATE_DEPENDS covey_team covey::isal covey::sodium
+  PRIVATE_DEPENDS covey_wire covey::isal covey::sodium
   TESTS channel_test.cc interfaces_test.cc ros_names_test.cc shards_test.cc team_key_test.cc team_link_test.cc
   TEST_DEPENDS covey_io)
 
 covey_fuzzer(channel SOURCES fuzz/channel_fuzzer.cc ${channel_sources} DEPENDS covey::isal covey::sodium
   ARGUMENTS -max_len=4096)
 # What the channel carries.
-covey_fuzzer(wire SOURCES fuzz/wire_fuzzer.cc ../core/team/wire.cc ../core/team/covariance_code.cc ../core/team/covariance_factor.cc
+covey_fuzzer(wire SOURCES fuzz/wire_fuzzer.cc ../core/wire/wire.cc ../core/wire/covariance_code.cc ../core/wire/covariance_factor.cc
   ../core/filter/dense.cc ../core/filter/dense_kernels.cc ../core/geometry/rotation.cc ${COVEY_CAMERA_SOURCES}
   DEPENDS hwy::hwy ARGUMENTS -max_len=4096)
 if(COVEY_FUZZ)

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "net/shards.h"
-#include "team/bytes.h"
+#include "wire/bytes.h"
 
 namespace covey::net {
 namespace {

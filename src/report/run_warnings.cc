@@ -18,14 +18,14 @@ void warn_of_counters(const RobotResult& result, std::vector<std::string>& warni
   };
   const RobotSummary& summary = result.summary;
   if (summary.poses == 0) {
-    warnings.push_back(fmt::format(
-        "{} never started, so it has no trajectory. Check that its IMU covers its frames, and that they show corners.",
-        result.name));
+    warnings.push_back(fmt::format("{} never started, so it has no trajectory.", result.name));
   } else if (summary.poses * 10 < summary.frames * 9) {
     warnings.push_back(
         fmt::format("{} has a pose for only {} of its {} frames.", result.name, summary.poses, summary.frames));
   }
   count(summary.resets, "times that it lost track and started again");
+  count(summary.partings, "merges of worlds that proved false, and were undone");
+  if (!summary.left_out.empty()) warnings.push_back(fmt::format("{}: {}", result.name, describe_left_out(summary)));
   count(summary.coasting_frames, "frames on the IMU alone, as the camera showed nothing that agreed");
   count(summary.contradicted_frames, "frames at which most tracks disagreed with the estimate");
   count(summary.failed_updates, "updates that broke down numerically, and were left out");

@@ -1,6 +1,6 @@
 #include "robot/options.h"
 
-#include "team/wire.h"
+#include "wire/wire.h"
 
 namespace covey {
 
@@ -37,6 +37,7 @@ std::vector<Binding> bindings_of(Options& options) {
       {"team.history", &team.history, 0, 1, "Keep peers' past windows, not only the newest"},
       {"team.own_history", &team.own_history, 0, 1, "Close loops on the robot's own past windows too"},
       {"team.drift_only", &team.drift_only, 0, 1, "Intersect only the drift, with weights chosen for each update"},
+      {"team.verify_loops", &team.verify_loops, 0, 1, "Fuse a window far from the estimate only on the evidence of a merge"},
       {"team.centralized", &options.centralized, 0, 1, "One joint filter for all robots; for replays only"},
       {"team.spare_calibration", &team.spare_calibration, 0, 1, "Leave the own calibration out of the inflation"},
       {"team.two_stage", &team.two_stage, 0, 1, "Reduce a peer's track to three rows before stacking it"},

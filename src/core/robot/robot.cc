@@ -7,7 +7,7 @@
 #include "robot/odom_frame.h"
 #include "robot/options.h"
 #include "team/teammate.h"
-#include "team/wire.h"
+#include "wire/wire.h"
 
 namespace covey {
 
@@ -35,7 +35,7 @@ class Robot::Impl {
         if (restarted) teammate->forget_recent_past();
         helpers = teammate->listen(filter, odometry);
       }
-      for (WorldChange& change : residence.settle(odometry)) world_changes.push_back(std::move(change));
+      residence.settle(odometry, world_changes, parted_from);
       if (!odometry.confirm()) continue;
       if (teammate) tell();
 
@@ -43,6 +43,7 @@ class Robot::Impl {
       odom.add(estimate.t_ns, odometry.propagated_pose(), updated, estimate.T_world_imu, restarted);
       estimate.helped_by = std::move(helpers);
       estimate.world_changes = std::exchange(world_changes, {});
+      estimate.parted_from = std::exchange(parted_from, {});
       ++summary.poses;
       if (!estimate.helped_by.empty()) ++summary.common_feature_frames;
       if (estimate.status == Status::kCoasting) ++summary.coasting_frames;
@@ -67,7 +68,8 @@ class Robot::Impl {
   Residence residence;
   std::optional<Teammate> teammate;
   OdomFrame odom;
-  std::vector<WorldChange> world_changes;  ///< For the next estimate.
+  std::vector<WorldChange> world_changes;  ///< These two are for the next estimate.
+  std::vector<std::string> parted_from;
   std::vector<Estimate> estimates;
   std::vector<Message> messages;
   RobotSummary summary;
@@ -118,6 +120,8 @@ RobotSummary Robot::summary() const {
   RobotSummary summary = impl_->summary;
   impl_->odometry.summarize(summary);
   summary.world = impl_->residence.world_name();
+  summary.partings = impl_->residence.partings();
+  if (impl_->teammate) impl_->teammate->summarize(summary);
   return summary;
 }
 

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "filter/test_states.h"
-#include "team/wire.h"
+#include "wire/wire.h"
 #include "testing/scene.h"
 
 namespace covey {

@@ -52,7 +52,7 @@ void Association::query(const Place& place, const History& history, WorldId worl
   bool has_other_world = false;
   for (Shortlist& list : shortlists(place, history)) {
     const bool is_first_own = list.best->is_own && !std::exchange(has_own, true);
-    const bool is_first_stranger = list.best->snapshot.world.id != world && !std::exchange(has_other_world, true);
+    const bool is_first_stranger = list.best->world() != world && !std::exchange(has_other_world, true);
     if (is_first_own || peers++ < kPeersPerQuery || is_first_stranger) verify(place, history, list.candidates);
   }
   std::ranges::sort(links_, {},

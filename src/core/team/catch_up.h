@@ -3,7 +3,7 @@
 #include <deque>
 #include <map>
 
-#include "team/snapshot.h"
+#include "wire/snapshot.h"
 
 namespace covey {
 
@@ -28,7 +28,5 @@ class CatchUp {
   std::map<uint64_t, Gaps> peers_;
   std::deque<uint32_t> wanted_;
 };
-
-inline constexpr int kMostWindowsAsked = 8;
 
 }  // namespace covey

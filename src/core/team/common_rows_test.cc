@@ -4,7 +4,7 @@
 
 #include "filter/test_states.h"
 #include "team/agreement.h"
-#include "team/test_flight.h"
+#include "wire/test_flight.h"
 #include "testing/jacobian.h"
 
 namespace covey {

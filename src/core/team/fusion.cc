@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "filter/seconds.h"
 #include "team/selection.h"
 
 namespace covey {
@@ -10,19 +11,32 @@ namespace {
 
 /// Fewer matches than this cannot vouch for each other.
 constexpr size_t kMinMatches = 3;
+constexpr int kMinMatchesForVerdict = 5;
 /// With `drift_only`, this share of the inflation still falls on the whole state, for what errors of biases and scale
 /// robots come to share.
-constexpr double kWholeShare = 0.1;
+const double kWholeShare = atof(getenv("WH") ?: "0.1");  // DEV
 /// Windows that are matched by descriptor get this share of the weights. The built-in tracker is far more exact than
 /// matches between two robots' images, so with the full weights an update forgets more than it learns.
-constexpr double kImageWeightShare = 0.2;
+const double kImageWeightShare = atof(getenv("IW") ?: "0.2");  // DEV
 constexpr double kClearGain = 0.98;
 constexpr double kMaxOthersWeight = 0.9;
 
-/// The variance of a point three metres from the robot.
-double spread_of(const PoseCovariance& covariance) {
-  return covariance.diagonal().head<3>().sum() + 9 * covariance.diagonal().tail<3>().sum();
+/// A window is near if most of its matches lie within this angle of where the robot expects them. A look-alike that
+/// near would have to overlap the true place.
+constexpr double kNearRad = 0.1;
+constexpr double kPermitS = 2;
+
+/// The variance of a point at this range from the robot.
+double spread_of(const PoseCovariance& covariance, double range_m) {
+  return covariance.diagonal().head<3>().sum() + range_m * range_m * covariance.diagonal().tail<3>().sum();
 }
+
+/// How many of one window's matches pass a test, and how many do not.
+struct Tally {
+  int passed = 0;
+  int failed = 0;
+  void add(bool passes) { ++(passes ? passed : failed); }
+};
 
 double sum_of(const std::vector<double>& weights) { return std::accumulate(weights.begin(), weights.end(), 0.0); }
 
@@ -31,8 +45,12 @@ double sum_of(const std::vector<double>& weights) { return std::accumulate(weigh
 std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, const History& history,
                                             const Association& association, WorldId world) {
   find_matches(odometry, history, association, world);
+  if (options_.verify_loops) set_far_windows_aside(odometry);
   select_matches(matches_, options_);
-  if (!build_and_gate(filter, odometry) || !choose_weights(odometry.estimate().covariance)) return {};
+  if (!build_and_gate(filter, odometry) ||
+      !choose_weights(odometry.estimate().covariance, odometry.usual_range_m().value_or(0))) {
+    return {};
+  }
 
   if (!update_.apply(filter, weights_)) {
     odometry.count_failed_update();
@@ -50,7 +68,7 @@ void Fusion::find_matches(const Odometry& odometry, const History& history, cons
     sightings_.clear();
     association.append_sightings(*feature.track, history, sightings_);
     for (const Sighting& sighting : sightings_) {
-      if (sighting.window->snapshot.world.id != world) continue;
+      if (!sighting.window->is_in(world)) continue;
       // A track that is still running has had its earlier pixels in the robot's own updates.
       if (sighting.window->is_own && sighting.shared().id == feature.track->id) continue;
       matches_.push_back({static_cast<int>(features_.size()), sighting});
@@ -65,6 +83,38 @@ void Fusion::find_matches(const Odometry& odometry, const History& history, cons
   }
 }
 
+void Fusion::permit(const std::vector<int>& windows, int64_t now_ns) {
+  if (windows.empty()) return;
+  permitted_ = windows;
+  permitted_until_ns_ = now_ns + nanoseconds(kPermitS);
+}
+
+void Fusion::set_far_windows_aside(const Odometry& odometry) {
+  if (odometry.body().navigation.t_ns > permitted_until_ns_) permitted_.clear();
+  struct Outlook {
+    Pose T_cam_world;
+    Tally near;
+  };
+  std::unordered_map<int, Outlook> outlooks;
+  for (const CommonMatch& match : matches_) {
+    const StoredWindow& window = *match.sighting.window;
+    const auto [outlook, is_new] = outlooks.try_emplace(window.id);
+    if (is_new) outlook->second.T_cam_world = window.snapshot.newest_view().inverse();
+    const CommonFeature& feature = features_[match.feature];
+    const Vector3d& point =
+        feature.finished != nullptr ? feature.finished->point : odometry.body().position_of(feature.track->landmark);
+    const Vector3d seen = window.view.features[match.sighting.track].ray.cast<double>();
+    outlook->second.near.add(((outlook->second.T_cam_world * point).normalized() - seen).norm() < kNearRad);
+  }
+  std::erase_if(matches_, [&](const CommonMatch& match) {
+    const int id = match.sighting.window_id;
+    const Tally& near = outlooks.at(id).near;
+    if (near.passed > near.failed || std::ranges::find(permitted_, id) != permitted_.end()) return false;
+    far_windows_.insert(id);
+    return true;
+  });
+}
+
 bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry) {
   const auto build = [&] {
     if (matches_.size() < kMinMatches) return false;
@@ -77,15 +127,28 @@ bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry) {
   if (!build()) return false;
   const auto groups = rows_.groups();
   const auto passes = gate_.test(update_, rows_.rows().own, groups);
+  std::vector<Tally> tallies(rows_.windows().size());
+  for (size_t i = 0; i < groups.size(); ++i) tallies[groups[i].block].add(passes[i] != 0);
+  // Where most of a window's matches fail, the few that agree are likely to do so by chance.
+  std::vector<bool> is_kept;
+  for (size_t block = 0; block < tallies.size(); ++block) {
+    StoredWindow& window = *rows_.windows()[block];
+    const auto [passed, failed] = tallies[block];
+    if (passed + failed >= kMinMatchesForVerdict) {
+      window.rejections = passed >= failed ? 0 : window.rejections + 1;
+      standing_.add(window, passed >= failed);
+    }
+    is_kept.push_back(passed >= failed && !standing_.is_left_out(window.peer()));
+    if (standing_.is_left_out(window.peer())) ++window.rejections;
+  }
   matches_.clear();
   for (size_t i = 0; i < groups.size(); ++i) {
-    if (passes[i] != 0) matches_.push_back(groups[i].match);
+    if (passes[i] != 0 && is_kept[groups[i].block]) matches_.push_back(groups[i].match);
   }
-  // Where most matches fail, the few that agree are likely to do so by chance.
-  return matches_.size() == groups.size() || (2 * matches_.size() >= groups.size() && build());
+  return matches_.size() == groups.size() || build();
 }
 
-bool Fusion::choose_weights(const PoseCovariance& before) {
+bool Fusion::choose_weights(const PoseCovariance& before, double range_m) {
   weights_.assign(rows_.windows().size(), options_.peer_weight);
   for (const CommonRows::Group& group : rows_.groups()) {
     if (group.is_constraint) weights_[group.block] = options_.constraint_weight;
@@ -93,13 +156,14 @@ bool Fusion::choose_weights(const PoseCovariance& before) {
   for (size_t i = 0; i < weights_.size(); ++i) {
     if (!rows_.windows()[i]->place.descriptors.empty()) weights_[i] *= kImageWeightShare;
   }
-  double spread = spread_of(update_.pose_covariance_after(weights_));
+  const double spread_before = spread_of(before, range_m);
+  double spread = spread_of(update_.pose_covariance_after(weights_), range_m);
 
   // Far better windows get more weight, for as long as that clearly pays: a robot that was lost is back at once.
-  while (options_.drift_only && spread < kClearGain * spread_of(before) && 3 * sum_of(weights_) < kMaxOthersWeight) {
+  while (options_.drift_only && spread < kClearGain * spread_before && 3 * sum_of(weights_) < kMaxOthersWeight) {
     trial_weights_ = weights_;
     for (double& weight : trial_weights_) weight *= 3;
-    const double trial = spread_of(update_.pose_covariance_after(trial_weights_));
+    const double trial = spread_of(update_.pose_covariance_after(trial_weights_), range_m);
     if (!(trial < kClearGain * spread)) break;
     spread = trial;
     std::swap(weights_, trial_weights_);
@@ -110,7 +174,7 @@ bool Fusion::choose_weights(const PoseCovariance& before) {
   const double inflation = 1 / (1 - sum_of(weights_));
   const bool is_news =
       std::ranges::any_of(rows_.windows(), [](const StoredWindow* window) { return window->uses == 0; });
-  return spread < spread_of(before) * (is_news ? inflation : std::sqrt(inflation));
+  return spread < spread_before * (is_news ? inflation : std::sqrt(inflation));
 }
 
 }  // namespace covey

@@ -3,6 +3,7 @@
 #include "team/agreement.h"
 #include "team/association.h"
 #include "team/common_rows.h"
+#include "team/peer_standing.h"
 
 namespace covey {
 
@@ -15,11 +16,20 @@ class Fusion {
   std::span<StoredWindow* const> fuse(Filter& filter, Odometry& odometry, const History& history,
                                       const Association& association, WorldId world);
 
+  /// The windows that were left out lately, as their matches lie far from where the robot expects them. They may be
+  /// large loops, or look-alike places. The call forgets them.
+  [[nodiscard]] std::set<int> take_far_windows() { return std::exchange(far_windows_, {}); }
+  /// Lets these windows into the next updates, however far they lie.
+  void permit(const std::vector<int>& windows, int64_t now_ns);
+  [[nodiscard]] PeerStanding& standing() { return standing_; }
+  [[nodiscard]] const PeerStanding& standing() const { return standing_; }
+
  private:
+  void set_far_windows_aside(const Odometry& odometry);
   void find_matches(const Odometry& odometry, const History& history, const Association& association, WorldId world);
   bool build_and_gate(const Filter& filter, const Odometry& odometry);
   /// False if the update is not worth its inflation.
-  bool choose_weights(const PoseCovariance& before);
+  bool choose_weights(const PoseCovariance& before, double range_m);
 
   TeamOptions options_;
   std::vector<CommonFeature> features_;
@@ -27,6 +37,10 @@ class Fusion {
   std::vector<Sighting> sightings_;
   std::vector<double> weights_;
   std::vector<double> trial_weights_;
+  std::set<int> far_windows_;
+  std::vector<int> permitted_;
+  int64_t permitted_until_ns_ = INT64_MIN;
+  PeerStanding standing_;
   CommonRows rows_;
   CiUpdate update_;
   AgreementGate gate_;

@@ -22,10 +22,9 @@ void remove_sighting(SightingMap& map, int64_t key, const StoredWindow& window) 
   if (entry->second.empty()) map.erase(entry);
 }
 
-double drift_of(const Snapshot& snapshot) {
-  constexpr double kLeverM = 3;
+double drift_of(const Snapshot& snapshot, double range_m) {
   const int col = snapshot.window.size() - kPoseSize;
-  double drift = kLeverM * kLeverM * snapshot.covariance.variance(col + Navigation::kYaw);
+  double drift = range_m * range_m * snapshot.covariance.variance(col + Navigation::kYaw);
   for (int axis = 0; axis < 3; ++axis) drift += snapshot.covariance.variance(col + axis);
   return drift;
 }
@@ -36,7 +35,7 @@ size_t bytes_of(const StoredWindow& window) {
   const size_t bytes = 2000 + snapshot.covariance.packed.size() * sizeof(float) +
                        snapshot.window.clones.size() * sizeof(Clone) + snapshot.landmarks.size() * sizeof(Vector3d) +
                        snapshot.observations.size() * sizeof(Observation) +
-                       snapshot.tracks.size() * (sizeof(SharedTrack) + 110) + window.place.descriptors.size() * 240;
+                       snapshot.tracks.size() * (sizeof(SharedTrack) + sizeof(DepthView::Feature) + 110) + window.place.descriptors.size() * 240;
   return std::max<size_t>(bytes, 20'000);
 }
 
@@ -53,31 +52,23 @@ void History::add(Snapshot snapshot) {
   while (bytes_ > budget_bytes_) erase(redundancy_.most_redundant());
 }
 
-void History::enter_world(const StoredWindow& window) {
-  worlds_[window.snapshot.world.id].insert(window.id);
-  redundancy_.add(window.id, window.snapshot.world.id, window.snapshot.newest_view(), window.drift_m2);
-}
-
-void History::leave_world(const StoredWindow& window) {
-  const auto world = worlds_.find(window.snapshot.world.id);
-  world->second.erase(window.id);
-  if (world->second.empty()) worlds_.erase(world);
-  redundancy_.remove(window.id);
+void History::measure(StoredWindow& window) {
+  window.drift_m2 = drift_of(window.snapshot, window.view.range_m);
+  redundancy_.add(window.id, window.world(), window.snapshot.newest_view(), window.view.range_m, window.drift_m2);
 }
 
 void History::insert(Snapshot snapshot) {
   Peer& peer = peers_[snapshot.key.session];
   StoredWindow& window = windows_[next_id_];
-  window = {next_id_, snapshot.sender == own_name_, {}, place_of(snapshot), drift_of(snapshot)};
+  window = {next_id_, snapshot.sender == own_name_, {}, place_of(snapshot), depth_view_of(snapshot)};
   ++next_id_;
   window.snapshot = std::move(snapshot);
   window.snapshot.descriptors = std::vector<Descriptor>();  // The place has them now.
-  window.snapshot.world = {window.snapshot.world.id, {}, 0, 0, {}};
   window.snapshot.wants = std::vector<WindowKey>();
   peer.by_frame.emplace(window.snapshot.last_frame, window.id);
   if (window.snapshot.lasting) peer.by_number.emplace(window.snapshot.key.number, window.id);
   if (!window.place.descriptors.empty()) places_.add(window.id, window.place);
-  enter_world(window);
+  measure(window);
   bytes_ += bytes_of(window);
 
   for (int i = 0; i < std::ssize(window.snapshot.tracks); ++i) {
@@ -98,27 +89,34 @@ void History::erase(int id) {
   if (window.snapshot.lasting) peer.by_number.erase(window.snapshot.key.number);
   peer.by_frame.erase(window.snapshot.last_frame);
   if (peer.by_frame.empty()) peers_.erase(window.peer());
-  leave_world(window);
+  redundancy_.remove(id);
+  misplaced_.erase(id);
   bytes_ -= bytes_of(window);
   windows_.erase(id);
 }
 
 void History::follow(const Atlas& atlas) {
   constexpr size_t kMovedAtOnce = 8;
-  const auto is_merged = [&atlas](const auto& world) { return atlas.root_of(world.first) != world.first; };
-  for (size_t moved = 0; moved < kMovedAtOnce; ++moved) {
-    const auto world = std::ranges::find_if(worlds_, is_merged);
-    if (world == worlds_.end()) return;
-    StoredWindow& window = windows_.at(*world->second.begin());
-    Snapshot& snapshot = window.snapshot;
-    if (!move_snapshot(snapshot, atlas.to_root(snapshot.world.id))) {
+  if (std::exchange(revision_, atlas.revision()) != atlas.revision()) first_unchecked_ = 0;
+  for (auto entry = windows_.lower_bound(first_unchecked_); entry != windows_.end(); ++entry) {
+    entry->second.is_misplaced = atlas.relocation(entry->second.snapshot.placement).has_value();
+    if (entry->second.is_misplaced) misplaced_.insert(entry->first);
+  }
+  first_unchecked_ = next_id_;
+
+  for (size_t moved = 0; moved < kMovedAtOnce && !misplaced_.empty(); ++moved) {
+    StoredWindow& window = windows_.at(misplaced_.extract(misplaced_.begin()).value());
+    const std::optional<Atlas::Relocation> move = atlas.relocation(window.snapshot.placement);
+    window.is_misplaced = false;
+    if (!move) continue;
+    if (!move_snapshot(window.snapshot, move->transform)) {
       erase(window.id);
       continue;
     }
-    leave_world(window);
-    snapshot.world.id = atlas.root_of(snapshot.world.id);
-    window.drift_m2 = drift_of(snapshot);
-    enter_world(window);
+    window.snapshot.placement = move->placement;
+    window.rejections = 0;
+    redundancy_.remove(window.id);
+    measure(window);
   }
 }
 

@@ -5,8 +5,9 @@
 #include <unordered_map>
 
 #include "team/redundancy.h"
-#include "team/snapshot.h"
 #include "vision/place_index.h"
+#include "worlds/atlas.h"
+#include "worlds/depth_view.h"
 
 namespace covey {
 
@@ -16,10 +17,17 @@ struct StoredWindow {
   bool is_own = false;  ///< From this robot's own past.
   Snapshot snapshot;
   Place place;
-  /// The variance of a point a few metres away that the window's drift causes, in m^2. Low for a good anchor.
+  DepthView view = {};
+  /// The variance that the window's drift gives a point at its usual range, in m^2. Low for a good anchor.
   double drift_m2 = 0;
-  int uses = 0;  ///< The updates that it was part of.
+  int uses = 0;        ///< The updates that it was part of.
+  int votes = 0;       ///< The times that it was tried as evidence for a merge or a loop.
+  int rejections = 0;  ///< The updates in a row whose gate it has failed.
+  bool is_misplaced = false;  ///< Its world has changed, and it has not been moved yet.
 
+  [[nodiscard]] WorldId home() const { return snapshot.placement.home; }
+  [[nodiscard]] WorldId world() const { return snapshot.placement.world; }
+  [[nodiscard]] bool is_in(WorldId id) const { return !is_misplaced && world() == id; }
   [[nodiscard]] uint64_t peer() const { return snapshot.key.session; }
   /// Whether the two hold pixels of one image.
   [[nodiscard]] bool overlaps(const StoredWindow& other) const {
@@ -54,7 +62,7 @@ class History {
   /// Takes snapshots in any order. Repeats are ignored. Sightings from before the call become invalid.
   void add(Snapshot snapshot);
 
-  /// Moves windows into the root of their world: a few at each call, so that no frame is held up.
+  /// Moves windows into the root of their home's group: a few at each call, so that no frame is held up.
   void follow(const Atlas& atlas);
 
   /// In order of arrival.
@@ -64,7 +72,8 @@ class History {
   /// A lasting window as it could be sent, if it is still here.
   [[nodiscard]] std::optional<Snapshot> find(const WindowKey& key) const;
 
-  [[nodiscard]] bool has_other_world_than(WorldId world) const { return worlds_.size() > worlds_.count(world); }
+  /// By their ids.
+  [[nodiscard]] const std::map<int, StoredWindow>& windows() const { return windows_; }
   /// Of all windows that have descriptors, by their ids.
   [[nodiscard]] const PlaceIndex& places() const { return places_; }
   [[nodiscard]] const StoredWindow& window(int id) const { return windows_.at(id); }
@@ -77,8 +86,7 @@ class History {
  private:
   void insert(Snapshot snapshot);
   void erase(int id);
-  void enter_world(const StoredWindow& window);
-  void leave_world(const StoredWindow& window);
+  void measure(StoredWindow& window);
 
   std::string own_name_;
   bool keeps_past_;
@@ -88,7 +96,9 @@ class History {
   std::map<int, StoredWindow> windows_;
   std::unordered_map<int64_t, std::vector<Sighting>> by_landmark_;
   PlaceIndex places_;
-  std::map<WorldId, std::set<int>> worlds_;  ///< The windows in each.
+  std::set<int> misplaced_;
+  int first_unchecked_ = 0;  ///< Windows from this id on have not been held against the atlas.
+  int64_t revision_ = 0;     ///< Of the atlas, when they last were.
   Redundancy redundancy_;
   int next_id_ = 0;
 };

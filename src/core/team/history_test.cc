@@ -4,7 +4,7 @@
 
 #include "team/association.h"
 #include "team/selection.h"
-#include "team/test_flight.h"
+#include "wire/test_flight.h"
 
 namespace covey {
 

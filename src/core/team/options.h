@@ -10,6 +10,7 @@ struct TeamOptions {
   bool history = true;
   bool own_history = false;
   bool drift_only = false;
+  bool verify_loops = false;
   bool catch_up = false;
   bool spare_calibration = true;
   bool two_stage = true;

@@ -16,8 +16,8 @@ double Redundancy::distance_m2(const Viewpoint& a, const Viewpoint& b) {
   return a.world == b.world && apart_m2 < kUnlike ? apart_m2 : kUnlike;
 }
 
-void Redundancy::add(int id, WorldId world, const Pose& T_world_cam, double drift_m2) {
-  Viewpoint added{id, world, T_world_cam.translation, T_world_cam * Vector3d(0, 0, 3), drift_m2, kUnlike};
+void Redundancy::add(int id, WorldId world, const Pose& T_world_cam, double range_m, double drift_m2) {
+  Viewpoint added{id, world, T_world_cam.translation, T_world_cam * Vector3d(0, 0, range_m), drift_m2, kUnlike};
   for (Viewpoint& view : views_) {
     const double apart_m2 = distance_m2(view, added);
     Viewpoint& worse = view.is_worse_than(added) ? view : added;

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "team/atlas.h"
+#include "wire/world_news.h"
 
 namespace covey {
 
@@ -10,7 +10,7 @@ namespace covey {
 class Redundancy {
  public:
   /// Of two like views, the one with more `drift_m2` goes first.
-  void add(int id, WorldId world, const Pose& T_world_cam, double drift_m2);
+  void add(int id, WorldId world, const Pose& T_world_cam, double range_m, double drift_m2);
   void remove(int id);
 
   /// Of the two views that are most alike in position and direction. Needs a view.
@@ -21,7 +21,7 @@ class Redundancy {
     int id;
     WorldId world;
     Vector3d position;
-    Vector3d target;  ///< A point some metres ahead.
+    Vector3d target;  ///< The point ahead, at the usual range of the view.
     double drift_m2;
     /// No more than the distance to the nearest better view, which may have been removed since.
     double apart_m2;

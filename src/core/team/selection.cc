@@ -8,8 +8,10 @@
 namespace covey {
 namespace {
 
-/// The variance that a window with one match adds to its own drift, in m^2.
-constexpr double kMatchVarianceM2 = 0.002;
+/// What a window with one match adds to its own drift, as a share of its range.
+constexpr double kMatchRangeShare = 0.015;
+/// Each failed gate makes a window count as this many times less certain, so that an overconfident one gives way.
+constexpr double kDoubtPerRejection = 4;
 /// Each use makes a window count as this much less certain. The robot then takes turns among windows of like quality,
 /// whose errors average out, and does not copy the error of the single best.
 constexpr double kWearPerUse = 0.05;
@@ -39,7 +41,9 @@ std::vector<Prospect> rank_windows(std::span<const CommonMatch> matches) {
     if (std::exchange(prospect.last_feature, match.feature) != match.feature) ++prospect.features;
   }
   for (Prospect& p : ranking) {
-    p.variance_m2 = (p.window->drift_m2 + kMatchVarianceM2 / p.features) * (1 + kWearPerUse * p.window->uses);
+    const StoredWindow& window = *p.window;
+    p.variance_m2 = (window.drift_m2 + std::pow(kMatchRangeShare * window.view.range_m, 2) / p.features) *
+                    (1 + kWearPerUse * window.uses) * std::pow(kDoubtPerRejection, std::min(window.rejections, 20));
   }
   std::ranges::sort(ranking, {}, [](const Prospect& p) { return std::pair(p.variance_m2, p.window->id); });
   return ranking;

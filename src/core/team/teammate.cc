@@ -2,8 +2,9 @@
 
 #include <utility>
 
+#include "filter/seconds.h"
 #include "odometry/stage.h"
-#include "team/wire.h"
+#include "wire/wire.h"
 
 namespace covey {
 namespace {
@@ -11,7 +12,13 @@ namespace {
 /// A robot's own window closes a loop only once the filter has forgotten that window's other errors than drift.
 constexpr double kMinLoopAgeS = 5;
 
-double seconds_between(int64_t from_ns, int64_t to_ns) { return 1e-9 * static_cast<double>(to_ns - from_ns); }
+/// A merge or a parting is told this often, in messages of its own, for as long as it is urgent.
+constexpr double kNewsPeriodS = 0.4;
+/// A resting camera that turns by less than this shows nothing new.
+constexpr double kParkedTurnRad = 0.2;
+constexpr size_t kMostOutdatedNamed = 100;
+
+Pose camera_of(const Odometry& odometry) { return odometry.body().window.T_world_cam(odometry.slots().back(), 0); }
 
 }  // namespace
 
@@ -21,18 +28,23 @@ Teammate::Teammate(std::string name, const TeamOptions& options, Residence& resi
       residence_(residence),
       history_(name_, options.history, static_cast<size_t>(1e6 * options.history_mb)),
       fusion_(options),
-      matcher_(options),
-      votes_(options.lookalike_m),
+      merger_(options, residence),
       budget_(options.budget_kb_s) {}
 
 bool Teammate::receive(std::span<const uint8_t> bytes) {
   begin_stage(Stage::kReceive);
-  std::optional<Snapshot> snapshot = decode(bytes);
-  if (!snapshot) return false;
-  if (snapshot->sender == name_) return true;
-  residence_.atlas().hear(snapshot->world);
-  if (options_.catch_up) catch_up_.hear(*snapshot, residence_.session());
-  history_.add(std::move(*snapshot));
+  std::optional<Packet> packet = decode(bytes);
+  if (!packet) return false;
+  if (packet->sender == name_) return true;
+  if (packet->version == kProtocolVersion) {
+    outdated_peers_.erase(packet->sender);
+  } else if (outdated_peers_.size() < kMostOutdatedNamed) {
+    outdated_peers_.insert(packet->sender);
+  }
+  residence_.atlas().hear(packet->news);
+  if (!packet->snapshot) return true;
+  if (options_.catch_up) catch_up_.hear(*packet->snapshot, residence_.session());
+  history_.add(std::move(*packet->snapshot));
   return true;
 }
 
@@ -41,7 +53,7 @@ bool Teammate::is_time_to_send(const Odometry& odometry) const {
   const int64_t length = std::ssize(odometry.body().window.clones);
   const auto messages_due = [&](int64_t keyframes) { return keyframes * options_.messages_per_window / length; };
   return odometry.has_new_keyframe() && std::ssize(odometry.slots()) == length &&
-         odometry.status() != Status::kCoasting && messages_due(keyframes_) > messages_due(keyframes_ - 1);
+         odometry.status() != Status::kCoasting && !odometry.guesses_scale() && messages_due(keyframes_) > messages_due(keyframes_ - 1);
 }
 
 std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
@@ -49,14 +61,18 @@ std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
   if (odometry.has_new_keyframe()) ++keyframes_;
   association_.next_turn();
   const int64_t now_ns = odometry.body().navigation.t_ns;
-  for (; !own_past_.empty() && seconds_between(own_past_.front().first, now_ns) > kMinLoopAgeS; own_past_.pop_front()) {
+  for (; !own_past_.empty() && seconds(now_ns - own_past_.front().first) > kMinLoopAgeS; own_past_.pop_front()) {
     history_.add(std::move(own_past_.front().second));
   }
+  merger_.audit_claims(history_);
   history_.follow(residence_.atlas());
+  if (odometry.status() != Status::kResting) parked_at_.reset();
+  // The covariance of a filter that guesses its scale leaves the error of that guess out.
+  if (odometry.guesses_scale()) return {};
 
   const bool sends = is_time_to_send(odometry);
   const bool queries = history_.size() > 0 &&
-                       (sends || !last_query_ns_ || seconds_between(*last_query_ns_, now_ns) > options_.query_period_s);
+                       (sends || !last_query_ns_ || seconds(now_ns - *last_query_ns_) > options_.query_period_s);
   if (queries) last_query_ns_ = now_ns;
   begin_stage(Stage::kDescribe);
   place_ = sends || queries ? describe_view(odometry) : std::nullopt;
@@ -67,56 +83,77 @@ std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
     association_.name_earlier_tracks(residence_.session(), odometry.tracks());
   }
   begin_stage(Stage::kAlign);
-  if (queries) seek_other_worlds(odometry);
+  if (queries && odometry.status() != Status::kCoasting) {
+    fusion_.permit(merger_.review(odometry, place_ ? &*place_ : nullptr, history_, association_,
+                                  fusion_.take_far_windows(), fusion_.standing()),
+                   now_ns);
+    merger_.audit_claims(history_);
+  }
   begin_stage(Stage::kFuse);
+  return fuse(filter, odometry);
+}
 
+std::vector<std::string> Teammate::fuse(Filter& filter, Odometry& odometry) {
   std::vector<std::string> helpers;
+  const Estimate before = odometry.estimate();
+  // A robot that is about to move to another world would not be where the windows are.
+  if (residence_.atlas().relocation(residence_.placement(before.T_world_imu.translation))) return helpers;
+  bool has_other_home = false;
   for (const StoredWindow* window : fusion_.fuse(filter, odometry, history_, association_, residence_.world())) {
     const std::string& sender = window->snapshot.sender;
     if (!window->is_own && std::ranges::find(helpers, sender) == helpers.end()) helpers.push_back(sender);
+    has_other_home = has_other_home || window->home() != residence_.home();
   }
+  if (has_other_home) residence_.count_help(before.covariance, odometry.estimate().covariance);
   return helpers;
 }
 
-void Teammate::seek_other_worlds(const Odometry& odometry) {
-  Atlas& atlas = residence_.atlas();
-  const WorldId world = residence_.world();
-  if (std::exchange(voting_world_, world) != world) votes_.clear();
-  if (!history_.has_other_world_than(world) || odometry.status() == Status::kCoasting) return;
-  std::optional<WorldMatch> match = matcher_.match(odometry, history_, association_, atlas, atlas.root_of(world));
-  if (!match) return;
-  const WorldId other = match->world;
-  if (const auto transform = votes_.add(std::move(*match))) atlas.merge(world, other, *transform);
+bool Teammate::is_parked(const Odometry& odometry) const {
+  return parked_at_ && viewpoint_change(*parked_at_, camera_of(odometry), INFINITY) < kParkedTurnRad;
 }
 
-void Teammate::send(Snapshot& snapshot, std::vector<std::vector<uint8_t>>& messages) {
-  snapshot.world = residence_.atlas().tell(snapshot.world.id);
-  budget_.spend(messages.emplace_back(encode(snapshot)).size());
+void Teammate::send(std::optional<Snapshot> snapshot, int64_t now_ns, std::vector<std::vector<uint8_t>>& messages) {
+  last_sent_ns_ = now_ns;
+  messages.push_back(encode({name_, residence_.atlas().tell(residence_.home()), std::move(snapshot)}));
+  budget_.spend(messages.back().size());
+}
+
+void Teammate::send_window(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages) {
+  const Navigation& state = odometry.body().navigation;
+  auto snapshot = take_snapshot(odometry, place_ ? &*place_ : nullptr,
+                                options_.constraint ? options_.shared_landmarks : 0, options_.shared_poses);
+  if (!snapshot) return;
+  snapshot->sender = name_;
+  snapshot->last_frame = keyframes_;
+  snapshot->lasting = keyframes_ % snapshot->frames == 0 && !is_parked(odometry);
+  if (snapshot->lasting) ++lasting_windows_;
+  if (snapshot->lasting && odometry.status() == Status::kResting) parked_at_ = camera_of(odometry);
+  snapshot->key = {residence_.session(), lasting_windows_};
+  snapshot->placement = residence_.placement(state.T_world_imu.translation);
+  if (options_.own_history && snapshot->lasting) own_past_.emplace_back(state.t_ns, *snapshot);
+  if (!budget_.allows_news()) return;
+  snapshot->wants = catch_up_.ask();
+  send(std::move(snapshot), state.t_ns, messages);
 }
 
 void Teammate::tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages) {
   begin_stage(Stage::kSend);
   const int64_t now_ns = odometry.body().navigation.t_ns;
   budget_.advance_to(now_ns);
-  if (!is_time_to_send(odometry)) {
-    const std::optional<uint32_t> wanted = budget_.allows_repeat() ? catch_up_.next_wanted() : std::nullopt;
-    if (auto again = wanted ? history_.find({residence_.session(), *wanted}) : std::nullopt) send(*again, messages);
-    return;
+  if (is_time_to_send(odometry)) {
+    send_window(odometry, messages);
+  } else if (const std::optional<uint32_t> wanted = budget_.allows_repeat() ? catch_up_.next_wanted() : std::nullopt) {
+    if (auto again = history_.find({residence_.session(), *wanted})) send(std::move(again), now_ns, messages);
   }
-  auto snapshot = take_snapshot(odometry, place_ ? &*place_ : nullptr,
-                                options_.constraint ? options_.shared_landmarks : 0, options_.shared_poses);
-  if (!snapshot) return;
-  snapshot->sender = name_;
-  snapshot->last_frame = keyframes_;
-  snapshot->lasting = keyframes_ % snapshot->frames == 0;
-  if (snapshot->lasting) ++lasting_windows_;
-  snapshot->key = {residence_.session(), lasting_windows_};
-  snapshot->world.id = residence_.world();
-  if (budget_.allows_news()) {
-    snapshot->wants = catch_up_.ask();
-    send(*snapshot, messages);
+  // News is small, and does not wait for the budget.
+  if (residence_.atlas().has_urgent_news() && (!last_sent_ns_ || seconds(now_ns - *last_sent_ns_) > kNewsPeriodS)) {
+    send(std::nullopt, now_ns, messages);
   }
-  if (options_.own_history && snapshot->lasting) own_past_.emplace_back(now_ns, std::move(*snapshot));
+}
+
+void Teammate::summarize(RobotSummary& summary) const {
+  summary.left_out = fusion_.standing().left_out();
+  summary.outdated_peers.assign(outdated_peers_.begin(), outdated_peers_.end());
 }
 
 }  // namespace covey

@@ -1,9 +1,7 @@
 #pragma once
 
 #include "team/catch_up.h"
-#include "team/fusion.h"
-#include "team/merge_votes.h"
-#include "team/residence.h"
+#include "team/merger.h"
 #include "team/send_budget.h"
 #include "vision/describe.h"
 
@@ -19,7 +17,7 @@ class Teammate {
   bool receive(std::span<const uint8_t> bytes);
 
   /// Call when the robot has started anew. What it saw just before it was lost may be wrong.
-  void forget_recent_past() { own_past_.clear(); }
+  void forget_recent_past() { own_past_.clear(); parked_at_.reset(); }
 
   /// Call after each step of the odometry. Returns the names of the peers whose landmarks were fused.
   std::vector<std::string> listen(Filter& filter, Odometry& odometry);
@@ -27,10 +25,16 @@ class Teammate {
   /// Call after that, once the robot has settled in its world. Appends to `messages` when it is time to send.
   void tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages);
 
+  /// Fills in what a summary says of the peers.
+  void summarize(RobotSummary& summary) const;
+
  private:
   [[nodiscard]] bool is_time_to_send(const Odometry& odometry) const;
-  void seek_other_worlds(const Odometry& odometry);
-  void send(Snapshot& snapshot, std::vector<std::vector<uint8_t>>& messages);
+  [[nodiscard]] std::vector<std::string> fuse(Filter& filter, Odometry& odometry);
+  /// Whether the robot has stayed where it took its last lasting window.
+  [[nodiscard]] bool is_parked(const Odometry& odometry) const;
+  void send_window(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages);
+  void send(std::optional<Snapshot> snapshot, int64_t now_ns, std::vector<std::vector<uint8_t>>& messages);
 
   std::string name_;
   TeamOptions options_;
@@ -39,15 +43,16 @@ class Teammate {
   std::optional<Place> place_;  ///< Of this frame, if it was needed.
   Association association_;
   Fusion fusion_;
-  WorldMatcher matcher_;
-  MergeVotes votes_;
-  WorldId voting_world_ = kKnownWorldId;
+  Merger merger_;
   CatchUp catch_up_;
   SendBudget budget_;
   std::deque<std::pair<int64_t, Snapshot>> own_past_;  ///< With their times, until they are old enough to close a loop.
   int64_t keyframes_ = 0;
   uint32_t lasting_windows_ = 0;
   std::optional<int64_t> last_query_ns_;
+  std::optional<int64_t> last_sent_ns_;
+  std::optional<Pose> parked_at_;  ///< The camera of the last lasting window, if the robot has rested ever since.
+  std::set<std::string> outdated_peers_;
 };
 
 }  // namespace covey

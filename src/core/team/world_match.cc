@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "filter/drift.h"
+#include "filter/median.h"
 
 namespace covey {
 namespace {
@@ -14,6 +15,8 @@ namespace {
 constexpr size_t kFewestWorldMatches = 8;
 constexpr size_t kMostWorldMatches = 50;
 constexpr double kMostPointRangeError = 0.25;
+/// Of the alignment of points: its shift as a share of their range, and its yaw in rad.
+constexpr double kRoughErrorShare = 0.15;
 /// Of a SLAM feature, which has been seen for longer than the window shows.
 constexpr double kLandmarkRangeError = 0.03;
 
@@ -36,22 +39,12 @@ std::optional<SeenPoint> locate(const Window& window, std::span<const Observatio
   return SeenPoint{found->point, found->point - rays.back().origin, range_error};
 }
 
-/// The area over which pixels scatter.
-class PixelScatter {
- public:
-  void add(const Vector2d& pixel) { moments_ += pixel.homogeneous().eval() * pixel.homogeneous().eval().transpose(); }
-  [[nodiscard]] double area() const { return std::sqrt(Matrix3d(moments_ / moments_(2, 2)).determinant()); }
-
- private:
-  Matrix3d moments_ = Matrix3d::Zero();
-};
-
 }  // namespace
 
 WorldMatcher::WorldMatcher(const TeamOptions& options) : rows_(for_alignment(options)) {}
 
 StoredWindow* WorldMatcher::choose_window(const Odometry& odometry, const History& history,
-                                          const Association& association, const Atlas& atlas, WorldId own_root) {
+                                          const Association& association, const Eligible& is_eligible) {
   matches_.clear();
   std::vector<Sighting> sightings;
   std::unordered_map<int, size_t> counts;
@@ -60,8 +53,7 @@ StoredWindow* WorldMatcher::choose_window(const Odometry& odometry, const Histor
     sightings.clear();
     if (tracks[i].misses == 0) association.append_sightings(tracks[i], history, sightings);
     for (const Sighting& sighting : sightings) {
-      const WorldId world = sighting.window->snapshot.world.id;
-      if (world == own_root || atlas.root_of(world) != world) continue;
+      if (sighting.window->is_misplaced || !is_eligible(*sighting.window)) continue;
       matches_.push_back({i, sighting});
       ++counts[sighting.window_id];
     }
@@ -70,7 +62,7 @@ StoredWindow* WorldMatcher::choose_window(const Odometry& odometry, const Histor
   double best_score = 0;
   for (const CommonMatch& match : matches_) {
     const size_t count = counts[match.sighting.window_id];
-    const double score = static_cast<double>(count) / (2 + match.sighting.window->uses);
+    const double score = static_cast<double>(count) / (2 + match.sighting.window->votes);
     if (count < kFewestWorldMatches || score <= best_score) continue;
     best_score = score;
     best = match.sighting.window;
@@ -138,27 +130,11 @@ std::optional<WorldTransform> WorldMatcher::solve_drift(const Odometry& odometry
   return WorldTransform{drift, drift_about(covariance, -(drift.rotation * pivot))};
 }
 
-double WorldMatcher::coverage(std::span<const SeenPoint> matched) const {
-  const Camera& camera = moved_.snapshot.window.mounts[0].camera;
-  const Pose T_cam_world = moved_.snapshot.newest_view().inverse();
-  const auto add = [&](const SeenPoint& point, PixelScatter& scatter) {
-    const auto pixel = camera.project(T_cam_world * point.position);
-    if (pixel && camera.contains(*pixel)) scatter.add(*pixel);
-  };
-  PixelScatter expected;
-  PixelScatter found;
-  for (const auto& point : own_points_) {
-    if (point) add(*point, expected);
-  }
-  for (const SeenPoint& point : matched) add(point, found);
-  return std::fmax(found.area() / expected.area(), 0);
-}
-
-std::optional<WorldMatch> WorldMatcher::match(const Odometry& odometry, const History& history,
-                                              const Association& association, const Atlas& atlas, WorldId own_root) {
-  StoredWindow* window = choose_window(odometry, history, association, atlas, own_root);
+std::optional<WorldMatch> WorldMatcher::match(const Odometry& odometry, const PlacedView& view, const History& history,
+                                              const Association& association, const Eligible& is_eligible) {
+  StoredWindow* window = choose_window(odometry, history, association, is_eligible);
   if (window == nullptr) return std::nullopt;
-  ++window->uses;
+  ++window->votes;
   pair_points(odometry, *window);
   if (pairs_.size() < kFewestWorldMatches) return std::nullopt;
   const PointAlignment rough = align_points(pairs_);
@@ -168,7 +144,12 @@ std::optional<WorldMatch> WorldMatcher::match(const Odometry& odometry, const Hi
 
   // The gate must leave the drift free.
   const Vector3d lever = rough.T_to_from.rotation * window->snapshot.window.clones.back().T_world_imu.translation;
-  const Eigen::Matrix4d free = drift_about(Eigen::Vector4d(0.25, 0.25, 0.25, 0.01).asDiagonal(), -lever);
+  std::vector<double> ranges;
+  for (const int inlier : rough.inliers) ranges.push_back(pairs_[inlier].to.sight.norm());
+  if (ranges.empty()) return std::nullopt;
+  const double range_m = median_of(ranges);
+  const Eigen::Vector4d sigmas = kRoughErrorShare * Eigen::Vector4d(range_m, range_m, range_m, 1);
+  const Eigen::Matrix4d free = drift_about(sigmas.cwiseAbs2().asDiagonal(), -lever);
   if (!build(odometry, *window, {rough.T_to_from, free})) return std::nullopt;
   const auto groups = rows_.groups();
   const auto passes = gate_.test(update_, rows_.rows().own, groups);
@@ -180,9 +161,11 @@ std::optional<WorldMatch> WorldMatcher::match(const Odometry& odometry, const Hi
   const auto drift = solve_drift(odometry);
   if (!drift) return std::nullopt;
 
-  WorldMatch found{window->id, window->snapshot.world.id, WorldTransform{rough.T_to_from.inverse()} * *drift, {}};
+  WorldMatch found{window->id, window->world(), WorldTransform{rough.T_to_from.inverse()} * *drift, {}, {},
+ view.T_world_cam, window->snapshot.newest_view(), range_m};
   for (const CommonMatch& match : matches_) found.points.push_back(own_points_[match.feature].value_or(SeenPoint{}));
-  found.coverage = coverage(found.points);
+  found.unseen = unseen_share({view.view, view.place, found.to_other.T * view.T_world_cam},
+ {window->view, window->place, found.T_other_cam});
   return found;
 }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "team/wire.h"
+#include "wire/wire.h"
 
 extern "C" size_t LLVMFuzzerMutate(uint8_t* data, size_t size, size_t max_size);
 
@@ -22,7 +22,7 @@ std::vector<uint8_t> valid_message() {
   snapshot.lasting = true;
   snapshot.key = {1, 2};
   snapshot.wants = {{3, 4}};
-  snapshot.world = {5, "w", 1, 2, {{6, {Pose(), Eigen::Matrix4d::Identity()}}}};
+  snapshot.placement = {6, 5, {Pose(), Eigen::Matrix4d::Identity()}};
   snapshot.frames = 2;
   snapshot.last_frame = 9;
   Camera& camera = snapshot.window.mounts.emplace_back().camera;
@@ -37,7 +37,7 @@ std::vector<uint8_t> valid_message() {
   snapshot.observations.resize(2);
   snapshot.observations[1].slot = 1;
   snapshot.descriptors.resize(1);
-  std::vector<uint8_t> bytes = encode(snapshot);
+  std::vector<uint8_t> bytes = encode({"a", {{{5, "w", 1, 2}}, {{7, 6, 5, snapshot.placement.from_home, 1, 2}}}, snapshot});
   require(decode(bytes).has_value());
   return bytes;
 }
@@ -51,7 +51,7 @@ void check(const Snapshot& snapshot) {
     require(clone.T_world_imu.rotation.allFinite() && clone.T_world_imu.translation.allFinite());
   }
   for (const Vector3d& landmark : snapshot.landmarks) require(landmark.allFinite());
-  for (const WorldNews::Member& member : snapshot.world.members) require(member.to_root.covariance.allFinite());
+  require(snapshot.placement.from_home.covariance.allFinite());
   require(snapshot.descriptors.empty() || snapshot.descriptors.size() == snapshot.tracks.size());
   for (const SharedTrack& track : snapshot.tracks) {
     require(track.landmark < std::ssize(snapshot.landmarks));
@@ -60,6 +60,11 @@ void check(const Snapshot& snapshot) {
       require(std::isfinite(seen.u) && std::isfinite(seen.v));
     }
   }
+}
+
+void check(const Packet& packet) {
+  for (const MergeClaim& claim : packet.news.claims) require(claim.transform.covariance.allFinite());
+  if (packet.snapshot) check(*packet.snapshot);
 }
 
 }  // namespace
@@ -73,6 +78,6 @@ extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t max
 }
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  if (const auto snapshot = covey::decode({data, size})) covey::check(*snapshot);
+  if (const auto packet = covey::decode({data, size})) covey::check(*packet);
   return 0;
 }

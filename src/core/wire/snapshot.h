@@ -4,9 +4,9 @@
 #include <string>
 
 #include "odometry/odometry.h"
-#include "team/atlas.h"
-#include "team/covariance_factor.h"
+#include "wire/covariance_factor.h"
 #include "vision/describe.h"
+#include "wire/world_news.h"
 
 namespace covey {
 
@@ -25,13 +25,15 @@ struct WindowKey {
   uint32_t number = 0;   ///< From 1.
 };
 
+inline constexpr int kMostWindowsAsked = 8;
+
 /// What a robot tells its peers: its sliding window at one frame, and only the parts that they can use.
 /// It holds no time stamp, because landmarks stand still and robots need no common clock. Its pixels are those of a
 /// global shutter: the sender has taken out what its rolling one did to them.
 struct Snapshot {
   std::string sender;
   WindowKey key;  ///< If this window is not lasting, that of the last one that was.
-  WorldNews world;
+  WorldPlacement placement;
   std::vector<WindowKey> wants;  ///< The windows of others that the sender has missed.
   int frames = 1;                ///< The keyframes that the window spans. It may hold fewer poses.
   int64_t last_frame = 0;        ///< The number of the newest pose among the sender's keyframes.

@@ -1,4 +1,4 @@
-#include "team/atlas.h"
+#include "worlds/atlas.h"
 
 #include <gtest/gtest.h>
 

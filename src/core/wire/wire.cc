@@ -1,10 +1,9 @@
-#include "team/wire.h"
+#include "wire/wire.h"
 
 #include <algorithm>
 #include <array>
 
-#include "team/catch_up.h"
-#include "team/covariance_code.h"
+#include "wire/covariance_code.h"
 
 namespace covey {
 namespace {
@@ -15,6 +14,8 @@ constexpr int kMaxTracks = 100'000;
 constexpr int kMaxImageSide = 65535;
 constexpr uint8_t kLastingFlag = 1;
 constexpr uint8_t kDescriptorsFlag = 2;
+constexpr uint8_t kNewsOnlyFlag = 4;
+constexpr int kMostMembersOfVersion2 = 6;
 constexpr int kLastLensModel = static_cast<int>(Distortion::kFieldOfView);
 /// Added to a lens's model if its fixed coefficients follow its parameters.
 constexpr int kFixedDistortionFlag = 64;
@@ -57,40 +58,70 @@ void put_key(ByteWriter& out, const WindowKey& key) {
 }
 WindowKey get_key(ByteReader& in) { return {in.get<uint64_t>(), in.get<uint32_t>()}; }
 
-void put_world(ByteWriter& out, const WorldNews& world) {
-  out.put<uint64_t>(world.id);
-  if (world.id != kKnownWorldId) {
-    put_text(out, world.name);
-    out.put<uint32_t>(world.rank);
-    out.put<float>(world.age_s);
-  }
-  out.put_varint(world.members.size());
-  for (const WorldNews::Member& member : world.members) {
-    out.put<uint64_t>(member.id);
-    put_point(out, member.to_root.T.translation);
-    out.put<double>(yaw_of(member.to_root.T.rotation));
-    // A transform whose uncertainty is not known is taken to be poor.
-    const CovarianceFactor poor{4, {10, 0, 10, 0, 0, 10, 0, 0, 0, 1}};
-    out.put_all<float>(CovarianceFactor::bound(member.to_root.covariance).value_or(poor).packed);
-  }
+void put_transform(ByteWriter& out, const WorldTransform& transform) {
+  put_point(out, transform.T.translation);
+  out.put<double>(yaw_of(transform.T.rotation));
+  // A transform whose uncertainty is not known is taken to be poor.
+  const CovarianceFactor poor{4, {10, 0, 10, 0, 0, 10, 0, 0, 0, 1}};
+  const Eigen::Matrix4d definite = transform.covariance + 1e-12 * Eigen::Matrix4d::Identity();
+  out.put_all<float>(CovarianceFactor::bound(definite).value_or(poor).packed);
+}
+WorldTransform get_transform(ByteReader& in) {
+  WorldTransform transform;
+  transform.T.translation = get_vector<double>(in);
+  transform.T.rotation = exp_so3({0, 0, in.get<double>()});
+  transform.covariance = CovarianceFactor{4, in.get_all<float>(CovarianceFactor::packed_size(4))}.covariance();
+  return transform;
 }
 
-WorldNews get_world(ByteReader& in) {
-  WorldNews world;
-  world.id = in.get<uint64_t>();
-  if (world.id != kKnownWorldId) {
-    world.name = get_text(in, kMaxNameBytes + 32);
-    world.rank = in.get<uint32_t>();
-    world.age_s = in.get<float>();
+void put_world(ByteWriter& out, const WorldNews::World& world) {
+  out.put<uint64_t>(world.id);
+  if (world.id == kKnownWorldId) return;
+  put_text(out, world.name);
+  out.put<uint32_t>(world.rank);
+  out.put<float>(world.age_s);
+}
+WorldNews::World get_world(ByteReader& in) {
+  const auto id = in.get<uint64_t>();
+  if (id == kKnownWorldId) return {};
+  return {id, get_text(in, kMaxNameBytes + 32), in.get<uint32_t>(), in.get<float>()};
+}
+
+void put_news(ByteWriter& out, const WorldNews& news) {
+  out.put_varint(news.worlds.size());
+  for (const WorldNews::World& world : news.worlds) put_world(out, world);
+  out.put_varint(news.claims.size());
+  for (const MergeClaim& claim : news.claims) {
+    for (const uint64_t id : {claim.id, claim.from, claim.to}) out.put<uint64_t>(id);
+    put_transform(out, claim.transform);
+    out.put<uint32_t>(claim.serial);
+    out.put<uint32_t>(claim.support);
+    out.put_varint(claim.denied ? 1 : 0);
   }
-  world.members.resize(in.get_count(0, kMostMembersTold));
-  for (WorldNews::Member& member : world.members) {
-    member.id = in.get<uint64_t>();
-    member.to_root.T.translation = get_vector<double>(in);
-    member.to_root.T.rotation = exp_so3({0, 0, in.get<double>()});
-    member.to_root.covariance = CovarianceFactor{4, in.get_all<float>(CovarianceFactor::packed_size(4))}.covariance();
+}
+WorldNews get_news(ByteReader& in) {
+  WorldNews news;
+  news.worlds.resize(in.get_count(0, kMostWorldsTold));
+  for (WorldNews::World& world : news.worlds) world = get_world(in);
+  news.claims.resize(in.get_count(0, kMostClaimsTold));
+  for (MergeClaim& claim : news.claims) {
+    claim = {in.get<uint64_t>(), in.get<uint64_t>(), in.get<uint64_t>(),     get_transform(in),
+             in.get<uint32_t>(), in.get<uint32_t>(), in.get_count(0, 1) == 1};
   }
-  return world;
+  return news;
+}
+
+/// Version 2 tells of the sender's world, and of some that have become part of it. Each of those is a claim.
+WorldNews get_news_of_version_2(ByteReader& in) {
+  WorldNews news{{get_world(in)}, {}};
+  news.claims.resize(in.get_count(0, kMostMembersOfVersion2));
+  for (MergeClaim& claim : news.claims) {
+    claim.from = in.get<uint64_t>();
+    claim.to = news.worlds[0].id;
+    claim.id = hash_of(std::to_string(claim.from) + " " + std::to_string(claim.to));
+    claim.transform = get_transform(in);
+  }
+  return news;
 }
 
 void put_window(ByteWriter& out, const Window& window) {
@@ -180,18 +211,20 @@ void get_tracks(ByteReader& in, Snapshot& snapshot) {
   snapshot.observations.shrink_to_fit();
 }
 
-Snapshot get_snapshot(ByteReader& in) {
-  ByteReader::require(in.get<Magic>() == kMagic, "another protocol");
-  const int version = in.get_count(1, kProtocolVersion);
-  const auto flags = in.get<uint8_t>();
-  ByteReader::require(flags <= kLastingFlag + kDescriptorsFlag, "unknown flag");
+Snapshot get_snapshot(ByteReader& in, uint8_t flags, Packet& packet) {
+  const int version = packet.version;
   Snapshot snapshot;
   snapshot.lasting = (flags & kLastingFlag) != 0;
-  snapshot.sender = get_text(in, kMaxNameBytes);
+  snapshot.sender = packet.sender;
   snapshot.key.session = hash_of(snapshot.sender);
   if (version > 1) {
     snapshot.key = get_key(in);
-    snapshot.world = get_world(in);
+    if (version == 2) {
+      packet.news = get_news_of_version_2(in);
+      snapshot.placement.home = snapshot.placement.world = packet.news.worlds[0].id;
+    } else {
+      snapshot.placement = {in.get<uint64_t>(), in.get<uint64_t>(), get_transform(in)};
+    }
     snapshot.wants.resize(in.get_count(0, kMostWindowsAsked));
     for (WindowKey& key : snapshot.wants) key = get_key(in);
     snapshot.frames = in.get_count(1, kMaxClones);
@@ -211,20 +244,27 @@ Snapshot get_snapshot(ByteReader& in) {
   }
   get_tracks(in, snapshot);
   if ((flags & kDescriptorsFlag) != 0) snapshot.descriptors = in.get_all<Descriptor>(snapshot.tracks.size());
-  ByteReader::require(in.at_end(), "bytes after the end");
   return snapshot;
 }
 
-}  // namespace
+Packet get_packet(ByteReader& in) {
+  ByteReader::require(in.get<Magic>() == kMagic, "another protocol");
+  Packet packet;
+  packet.version = in.get_count(1, kProtocolVersion);
+  const auto flags = in.get<uint8_t>();
+  ByteReader::require(flags <= (packet.version < 3 ? kLastingFlag + kDescriptorsFlag : kNewsOnlyFlag), "unknown flag");
+  packet.sender = get_text(in, kMaxNameBytes);
+  if (packet.version >= 3) packet.news = get_news(in);
+  if (flags != kNewsOnlyFlag) packet.snapshot = get_snapshot(in, flags, packet);
+  ByteReader::require(in.at_end(), "bytes after the end");
+  return packet;
+}
 
-std::vector<uint8_t> encode(const Snapshot& snapshot) {
-  ByteWriter out;
-  out.put<Magic>(kMagic);
-  out.put<uint8_t>(kProtocolVersion);
-  out.put<uint8_t>((snapshot.lasting ? kLastingFlag : 0) + (snapshot.descriptors.empty() ? 0 : kDescriptorsFlag));
-  put_text(out, snapshot.sender);
+void put_snapshot(ByteWriter& out, const Snapshot& snapshot) {
   put_key(out, snapshot.key);
-  put_world(out, snapshot.world);
+  out.put<uint64_t>(snapshot.placement.home);
+  out.put<uint64_t>(snapshot.placement.world);
+  put_transform(out, snapshot.placement.from_home);
   out.put_varint(snapshot.wants.size());
   for (const WindowKey& key : snapshot.wants) put_key(out, key);
   out.put_varint(snapshot.frames);
@@ -236,13 +276,30 @@ std::vector<uint8_t> encode(const Snapshot& snapshot) {
   put_covariance(out, snapshot.covariance);
   put_tracks(out, snapshot);
   out.put_all<Descriptor>(snapshot.descriptors);
+}
+
+uint8_t flags_of(const std::optional<Snapshot>& snapshot) {
+  if (!snapshot) return kNewsOnlyFlag;
+  return (snapshot->lasting ? kLastingFlag : 0) + (snapshot->descriptors.empty() ? 0 : kDescriptorsFlag);
+}
+
+}  // namespace
+
+std::vector<uint8_t> encode(const Packet& packet) {
+  ByteWriter out;
+  out.put<Magic>(kMagic);
+  out.put<uint8_t>(kProtocolVersion);
+  out.put<uint8_t>(flags_of(packet.snapshot));
+  put_text(out, packet.sender);
+  put_news(out, packet.news);
+  if (packet.snapshot) put_snapshot(out, *packet.snapshot);
   return out.take();
 }
 
-std::optional<Snapshot> decode(std::span<const uint8_t> bytes) {
+std::optional<Packet> decode(std::span<const uint8_t> bytes) {
   ByteReader in(bytes);
   try {
-    return get_snapshot(in);
+    return get_packet(in);
   } catch (const MalformedMessage&) {
     return std::nullopt;
   }

@@ -15,6 +15,18 @@ struct WorldTransform {
   [[nodiscard]] WorldTransform inverse() const;
 };
 
+/// The drift about `pivot` that takes one transform to another, with the second one's covariance there.
+struct TransformOffset {
+  TransformOffset(const Pose& from, const WorldTransform& to, const Vector3d& pivot);
+
+  Eigen::Vector4d drift;
+  Eigen::Matrix4d covariance;
+};
+
+/// Whether two estimates of one transform differ by no more than their errors explain, as seen from `pivot`.
+[[nodiscard]] bool transforms_agree(const WorldTransform& a, const WorldTransform& b,
+                                    const Vector3d& pivot = Vector3d::Zero());
+
 [[nodiscard]] inline double yaw_of(const Matrix3d& rotation) { return std::atan2(rotation(1, 0), rotation(0, 0)); }
 
 /// The transform that a drift is: a shift, and a yaw about `pivot`.

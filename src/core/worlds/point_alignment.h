@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "team/world_transform.h"
+#include "wire/world_transform.h"
 
 namespace covey {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "team/bytes.h"
-#include "team/covariance_factor.h"
+#include "wire/bytes.h"
+#include "wire/covariance_factor.h"
 
 namespace covey {
 

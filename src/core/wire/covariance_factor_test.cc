@@ -1,4 +1,4 @@
-#include "team/covariance_factor.h"
+#include "wire/covariance_factor.h"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "team/snapshot.h"
+#include "wire/snapshot.h"
 
 #include <gtest/gtest.h>
 

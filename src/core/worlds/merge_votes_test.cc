@@ -1,4 +1,4 @@
-#include "team/merge_votes.h"
+#include "worlds/merge_votes.h"
 
 #include <gtest/gtest.h>
 

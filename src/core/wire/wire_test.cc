@@ -1,10 +1,10 @@
-#include "team/wire.h"
+#include "wire/wire.h"
 
 #include <gtest/gtest.h>
 
-#include "team/covariance_code.h"
+#include "wire/covariance_code.h"
 #include "team/history.h"
-#include "team/test_flight.h"
+#include "wire/test_flight.h"
 #include "testing/lenses.h"
 
 namespace covey {

@@ -1,4 +1,4 @@
-#include "team/covariance_code.h"
+#include "wire/covariance_code.h"
 
 namespace covey {
 namespace {

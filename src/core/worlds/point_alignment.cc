@@ -1,4 +1,4 @@
-#include "team/point_alignment.h"
+#include "worlds/point_alignment.h"
 
 #include <Eigen/LU>
 #include <algorithm>
@@ -11,7 +11,7 @@ namespace {
 
 /// What a window's tilt and scale may be off by, as shares of a range.
 constexpr double kTiltShare = 0.015;
-constexpr double kScaleShare = 0.05;
+constexpr double kScaleShare = 0.1;
 constexpr size_t kGuessPoints = 12;
 
 Matrix3d covariance_of(const SeenPoint& point, const Matrix3d& rotation) {
@@ -87,12 +87,14 @@ PointAlignment align_points(std::span<const PointPair> pairs) {
 }
 
 PointSpread spread_in_space(std::span<const SeenPoint> points) {
-  constexpr double kMostSigmaM = 0.3;
-  constexpr double kReliefM = 0.1;
+  // All three are shares of a point's range.
+  constexpr double kMostRangeError = 0.1;
+  constexpr double kLeastRangeError = 0.01;
+  constexpr double kRelief = 0.03;
   std::vector<SeenPoint> sharp;
-  std::ranges::copy_if(points, std::back_inserter(sharp), [](const SeenPoint& p) { return p.sigma_m() < kMostSigmaM; });
+  std::ranges::copy_if(points, std::back_inserter(sharp), [](const SeenPoint& p) { return p.range_error < kMostRangeError; });
   if (sharp.size() < 6) return {};
-  const auto weight_of = [](const SeenPoint& point) { return 1 / (0.001 + std::pow(point.sigma_m(), 2)); };
+  const auto weight_of = [](const SeenPoint& point) { return std::pow(std::hypot(kLeastRangeError * point.sight.norm(), point.sigma_m()), -2); };
   Vector3d centre = Vector3d::Zero();
   double total = 0;
   for (const SeenPoint& point : sharp) {
@@ -111,7 +113,7 @@ PointSpread spread_in_space(std::span<const SeenPoint> points) {
   size_t off_plane = 0;
   for (const SeenPoint& point : sharp) {
     along.push_back(length_axis.dot(point.position - centre));
-    if (std::abs(normal.dot(point.position - centre)) > kReliefM + 3 * point.sigma_m()) ++off_plane;
+    if (std::abs(normal.dot(point.position - centre)) > kRelief * point.sight.norm() + 3 * point.sigma_m()) ++off_plane;
   }
   std::ranges::sort(along);
   const size_t trimmed = 1 + along.size() / 20;

@@ -2,8 +2,8 @@
 
 #include <stdexcept>
 
-#include "team/bytes.h"
-#include "team/snapshot.h"
+#include "wire/bytes.h"
+#include "wire/snapshot.h"
 #include "testing/scene.h"
 
 namespace covey::testing {

@@ -1,0 +1,108 @@
+#include "team/merge_trial.h"
+
+#include <algorithm>
+
+namespace covey {
+namespace {
+
+/// Views are held against each other up to this change of viewpoint.
+const double kMostViewpointChange = atof(getenv("VC") ?: "0.6");  // DEV
+/// A smaller unseen share bears a merge out, and a larger one contradicts it.
+const double kConfirmingUnseen = atof(getenv("CU") ?: "0.25");  // DEV
+const double kContradictingUnseen = atof(getenv("XU") ?: "0.65");  // DEV
+/// One view may be blurred or blocked, so a window contradicts a merge only if so many in a row do.
+constexpr int kContradictingViews = 3;
+constexpr size_t kJudgedRemembered = 64;
+constexpr size_t kHomesWatchedAtOnce = 2;
+constexpr size_t kMostAuditedWindows = 64;
+constexpr size_t kMostAuditedPairs = 12;
+
+/// Things move, and passers-by get in the way. So it takes two windows to refute a young merge, and up to four for one
+/// that many have borne out.
+int doubt_that_refutes(uint32_t support) { return 2 + (support >= 8 ? 1 : 0) + (support >= 32 ? 1 : 0); }
+
+PlacedView placed_view_of(const StoredWindow& window, const Atlas& atlas) {
+  const std::optional<Atlas::Relocation> move = atlas.relocation(window.snapshot.placement);
+  return {window.view, window.place, (move ? move->transform.T : Pose()) * window.snapshot.newest_view(),
+          std::sqrt(window.drift_m2)};
+}
+
+/// An even selection of one home's windows.
+std::vector<PlacedView> views_of(WorldId home, const History& history, const Atlas& atlas) {
+  std::vector<const StoredWindow*> windows;
+  for (const auto& [id, window] : history.windows()) {
+    if (window.home() == home && window.view.range_m > 0) windows.push_back(&window);
+  }
+  std::vector<PlacedView> views;
+  const size_t count = std::min(windows.size(), kMostAuditedWindows);
+  for (size_t i = 0; i < count; ++i) views.push_back(placed_view_of(*windows[i * windows.size() / count], atlas));
+  return views;
+}
+
+}  // namespace
+
+void MergeTrial::audit(WorldId a, WorldId b, const History& history, Atlas& atlas) {
+  if (atlas.root_of(a) != atlas.root_of(b)) return;
+  const std::vector<PlacedView> ours = views_of(a, history, atlas);
+  const std::vector<PlacedView> theirs = views_of(b, history, atlas);
+  std::vector<std::tuple<double, size_t, size_t>> pairs;
+  for (size_t i = 0; i < ours.size(); ++i) {
+    for (size_t j = 0; j < theirs.size(); ++j) {
+      const double change = viewpoint_change(ours[i].T_world_cam, theirs[j].T_world_cam, ours[i].view.range_m);
+      if (change < kMostViewpointChange) pairs.emplace_back(change, i, j);
+    }
+  }
+  std::ranges::sort(pairs);
+  std::set<size_t> our_used;
+  std::set<size_t> their_used;
+  int doubt = 0;
+  for (const auto& [change, i, j] : pairs) {
+    if (our_used.size() == kMostAuditedPairs) break;
+    if (our_used.contains(i) || their_used.contains(j)) continue;
+    our_used.insert(i);
+    their_used.insert(j);
+    const std::optional<double> unseen = unseen_share(ours[i], theirs[j]);
+    if (getenv("DT")) fprintf(stderr, "AUDIT change %.2f unseen %.2f\n", change, unseen.value_or(-1));  // DEV
+    if (unseen) doubt += (*unseen > kContradictingUnseen ? 1 : 0) - (*unseen < kConfirmingUnseen ? 1 : 0);
+  }
+  if (doubt >= doubt_that_refutes(atlas.support_between(a, b))) atlas.refute(a, b);
+}
+
+void MergeTrial::watch(const PlacedView& view, const WorldPlacement& own, const History& history, Atlas& atlas) {
+  if (std::exchange(home_, own.home) != own.home) records_.clear();
+  std::erase_if(records_, [&](const auto& record) { return atlas.root_of(record.first) != own.world; });
+  std::map<WorldId, std::pair<double, const StoredWindow*>> nearest;
+  for (const auto& [id, window] : history.windows()) {
+    if (window.home() == own.home || !window.is_in(own.world)) continue;
+    const double change = viewpoint_change(view.T_world_cam, window.snapshot.newest_view(), view.view.range_m);
+    if (!(change < kMostViewpointChange)) continue;
+    const std::deque<int>& judged = records_[window.home()].judged;
+    if (std::ranges::find(judged, id) != judged.end()) continue;
+    auto& best = nearest.try_emplace(window.home(), change, &window).first->second;
+    if (change < best.first) best = {change, &window};
+  }
+
+  for (size_t i = 0; i < std::min(kHomesWatchedAtOnce, nearest.size()); ++i) {
+    const auto& [home, found] = *std::next(nearest.begin(), static_cast<ptrdiff_t>(turn_++ % nearest.size()));
+    const StoredWindow& window = *found.second;
+    const std::optional<double> unseen = unseen_share(view, placed_view_of(window, atlas));
+    if (getenv("DT")) fprintf(stderr, "TRIAL %s %s w %d change %.2f unseen %.2f doubt %d\n", atlas.name_of(own.home).c_str(), atlas.name_of(home).c_str(), window.id, found.first, unseen.value_or(-1), records_[home].doubt);  // DEV
+    if (!unseen) continue;
+    Record& record = records_[home];
+    if (std::exchange(record.window, window.id) != window.id) record.contradictions = 0;
+    record.contradictions = *unseen > kContradictingUnseen ? record.contradictions + 1 : 0;
+    const bool confirms = *unseen < kConfirmingUnseen;
+    if (!confirms && record.contradictions < kContradictingViews) continue;
+
+    if (record.judged.size() == kJudgedRemembered) record.judged.pop_front();
+    record.judged.push_back(window.id);
+    // A robot that is parked keeps sending windows of one view, and only the first of them is lasting.
+    if (confirms && window.snapshot.lasting) atlas.confirm(own.home, home);
+    if (confirms || window.snapshot.lasting) record.doubt = std::max(record.doubt + (confirms ? -1 : 1), 0);
+    if (record.doubt < doubt_that_refutes(atlas.support_between(own.home, home))) continue;
+    record = {};
+    return atlas.refute(own.home, home);
+  }
+}
+
+}  // namespace covey

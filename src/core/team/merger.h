@@ -1,0 +1,36 @@
+#pragma once
+
+#include "team/fusion.h"
+#include "team/merge_trial.h"
+#include "team/world_match.h"
+#include "worlds/residence.h"
+
+namespace covey {
+
+/// Finds where this robot lies in other worlds, and where it lies in its own when it has drifted far. It claims merges,
+/// and keeps those that stand on trial.
+class Merger {
+ public:
+  Merger(const TeamOptions& options, Residence& residence)
+      : residence_(residence), matcher_(options), votes_(options.lookalike_m) {}
+
+  /// Checks the claims that have come since the last call. Call it before anything moves by them.
+  void audit_claims(const History& history);
+
+  /// Call at each query, with the place of this frame if it has one. `far_windows` are those of the robot's own world
+  /// whose matches lie far from where it expects them. Returns those of them that have proved to be true loops.
+  std::vector<int> review(const Odometry& odometry, const Place* place, const History& history,
+                          const Association& association, const std::set<int>& far_windows, PeerStanding& standing);
+
+ private:
+  void claim(const MergeVotes::Verdict& verdict, const StoredWindow& window);
+
+  Residence& residence_;
+  WorldMatcher matcher_;
+  MergeVotes votes_;
+  MergeTrial trial_;
+  std::pair<WorldId, int64_t> voting_in_;  ///< The robot's world and its count of partings, which the votes assume.
+  int64_t reviews_ = 0;
+};
+
+}  // namespace covey

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "wire/snapshot.h"
+
+namespace covey {
+
+/// docs/protocol.md describes this version, and the earlier ones, which are still read.
+inline constexpr uint8_t kProtocolVersion = 3;
+
+inline constexpr int kMaxNameBytes = 255;
+inline constexpr int kMaxCameras = 4;
+inline constexpr int kMaxClones = 64;
+inline constexpr int kMaxSharedLandmarks = 200;
+
+/// One message. Urgent news goes without a window.
+struct Packet {
+  std::string sender;  ///< On the wire it stands for the snapshot's too.
+  WorldNews news;
+  std::optional<Snapshot> snapshot;
+  int version = kProtocolVersion;  ///< As it was read.
+};
+
+[[nodiscard]] std::vector<uint8_t> encode(const Packet& packet);
+
+/// Nothing for bytes that are not a whole, valid message of a known version. What it returns is safe to index and
+/// finite.
+[[nodiscard]] std::optional<Packet> decode(std::span<const uint8_t> bytes);
+
+}  // namespace covey

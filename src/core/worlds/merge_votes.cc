@@ -1,0 +1,131 @@
+#include "worlds/merge_votes.h"
+
+#include <Eigen/LU>
+#include <algorithm>
+
+#include "filter/drift.h"
+#include "worlds/depth_view.h"
+
+namespace covey {
+namespace {
+
+using Votes = std::vector<const WorldMatch*>;
+
+constexpr size_t kMostVotes = 150;
+constexpr size_t kFewestVotes = 4;
+/// However vague two robots are, two of their votes may differ by only these shares of the range and of the way between.
+constexpr double kRangeTolerance = 0.1;
+constexpr double kWayTolerance = 0.2;
+/// Of the mean of the votes' unseen shares.
+const double kMostUnseen = atof(getenv("MU") ?: "0.3");  // DEV
+/// The change of viewpoint that the votes must span, in ranges; and the same where places repeat.
+constexpr double kLeastStretch = 0.25;
+const double kLeastStretchAmongLookalikes = atof(getenv("LS") ?: "2");  // DEV
+
+bool votes_agree(const WorldMatch& a, const WorldMatch& b) {
+  const Vector3d& pivot = a.T_world_cam.translation;
+  const double tolerance_m = kRangeTolerance * std::max(a.range_m, b.range_m) +
+                             kWayTolerance * (b.T_world_cam.translation - pivot).norm();
+  const Eigen::Vector4d drift = TransformOffset(a.to_other.T, b.to_other, pivot).drift;
+  return a.world == b.world && drift.head<3>().norm() + a.range_m * std::abs(drift[3]) < tolerance_m &&
+         transforms_agree(a.to_other, b.to_other, pivot);
+}
+
+/// Nothing unless at least two of them could tell.
+std::optional<double> mean_unseen(const Votes& votes) {
+  double sum = 0;
+  int count = 0;
+  for (const WorldMatch* vote : votes) {
+    sum += vote->unseen.value_or(0);
+    count += vote->unseen ? 1 : 0;
+  }
+  return count >= 2 ? std::optional(sum / count) : std::nullopt;
+}
+
+/// How far either camera has come since the vote that is furthest from the newest.
+double stretch_of(const Votes& votes) {
+  const WorldMatch& newest = *votes.back();
+  double stretch = 0;
+  for (const WorldMatch* vote : votes) {
+    const double range_m = (vote->range_m + newest.range_m) / 2;
+    const double own = viewpoint_change(vote->T_world_cam, newest.T_world_cam, range_m);
+    // A window that was taken elsewhere shows the same points, and so says little of the surroundings.
+    const double other = std::min(viewpoint_change(vote->T_other_cam, newest.T_other_cam, range_m), kLeastStretch);
+    stretch = std::max({stretch, own, other});
+  }
+  return stretch;
+}
+
+bool show_more_than_a_picture(const Votes& votes, double lookalike_m) {
+  size_t deep = 0;
+  std::vector<SeenPoint> points;
+  for (const WorldMatch* vote : votes) {
+    deep += spread_in_space(vote->points).is_deep ? 1 : 0;
+    points.insert(points.end(), vote->points.begin(), vote->points.end());
+  }
+  return 2 * deep > votes.size() || spread_in_space(points).width_m >= lookalike_m;
+}
+
+// The votes share most of their errors, so their mean is taken to be no better than one of them.
+WorldTransform mean_transform(const Votes& votes) {
+  const Pose& T = votes.back()->to_other.T;
+  const Vector3d& pivot = votes.back()->T_world_cam.translation;
+  Eigen::Matrix4d information = Eigen::Matrix4d::Zero();
+  Eigen::Vector4d gradient = Eigen::Vector4d::Zero();
+  for (const WorldMatch* vote : votes) {
+    const TransformOffset offset(T, vote->to_other, pivot);
+    information += offset.covariance.inverse();
+    gradient += offset.covariance.inverse() * offset.drift;
+  }
+  const Eigen::Matrix4d covariance = information.inverse();
+  const Pose mean = drift_transform(covariance * gradient, T * pivot) * T;
+  return {mean, drift_about(static_cast<double>(votes.size()) * covariance, -(mean.rotation * pivot))};
+}
+
+}  // namespace
+
+void MergeVotes::forget(WorldId world) {
+  std::erase_if(matches_, [world](const WorldMatch& match) { return match.world == world; });
+}
+
+Votes MergeVotes::agreeing_with(const WorldMatch& match) const {
+  Votes votes;
+  for (const WorldMatch& vote : matches_) {
+    if (votes_agree(match, vote)) votes.push_back(&vote);
+  }
+  return votes;
+}
+
+std::optional<MergeVotes::Verdict> MergeVotes::add(WorldMatch match) {
+  if (matches_.size() == kMostVotes) matches_.pop_front();
+  const WorldMatch& newest = matches_.emplace_back(std::move(match));
+  const Votes votes = agreeing_with(newest);
+  const std::optional<double> unseen = mean_unseen(votes);
+  if (getenv("DV")) fprintf(stderr, " agree %zu mean %.2f stretch %.2f rep %d\n", votes.size(), unseen.value_or(-1), stretch_of(votes), places_repeat_);  // DEV
+  if (votes.size() < kFewestVotes || !unseen) return std::nullopt;
+  if (*unseen > 2 * kMostUnseen) places_repeat_ = true;
+  if (*unseen > kMostUnseen) return std::nullopt;
+
+  // A rival is another transform that was found along the same stretch.
+  size_t rival_votes = 0;
+  bool is_in_stretch = false;
+  for (const WorldMatch& vote : matches_) {
+    is_in_stretch = is_in_stretch || &vote == votes.front();
+    if (!is_in_stretch || vote.world != newest.world || std::ranges::find(votes, &vote) != votes.end()) continue;
+    const double apart_m = TransformOffset(newest.to_other.T, vote.to_other, vote.T_world_cam.translation).drift.head<3>().norm();
+    if (apart_m > kWayTolerance * vote.range_m) places_repeat_ = true;
+    if (vote.unseen.value_or(0) < *unseen + kMostUnseen / 2) ++rival_votes;
+  }
+  Verdict verdict{{}, {}, stretch_of(votes) / (places_repeat_ ? kLeastStretchAmongLookalikes : kLeastStretch)};
+  for (const WorldMatch* vote : votes) {
+    if (std::ranges::find(verdict.windows, vote->window) == verdict.windows.end()) verdict.windows.push_back(vote->window);
+  }
+  if (2 * rival_votes > votes.size() || verdict.stretch < 1 || verdict.windows.size() < 2 ||
+      !show_more_than_a_picture(votes, lookalike_m_)) {
+    return std::nullopt;
+  }
+  verdict.to_other = mean_transform(votes);
+  return verdict;
+}
+
+}  // namespace covey
