@@ -46,6 +46,8 @@ std::string why_lost(Loss loss) {
       return "the IMU's samples stopped for too long. Check the IMU's driver and its link.";
     case Loss::kUnaided:
       return "it went without usable tracks for too long. The view may be dark, bare or blurred.";
+    case Loss::kVague:
+      return "its speed was too uncertain for it to measure any depth. With one camera, start at rest or speed up briskly.";
     case Loss::kBrokeDown:
       return "its state became impossible. Check the IMU for wild or clipped samples, and the camera's rotation on the IMU.";
     case Loss::kContradicted:

@@ -8,7 +8,7 @@
 namespace covey {
 
 /// Why a running filter was given up.
-enum class Loss : uint8_t { kImuGap, kContradicted, kUnaided, kBrokeDown };
+enum class Loss : uint8_t { kImuGap, kContradicted, kUnaided, kVague, kBrokeDown };
 
 /// Keeps count of what has gone wrong through all of a robot's starts, and puts it into words.
 class Diagnosis {

@@ -49,6 +49,7 @@ void sort_longest_first(std::vector<Track*>& tracks) {
 void FeatureUpdate::clear() {
   map_.clear();
   movers_ = {};
+  has_measured_range_ = false;
   usual_inverse_range_ = 0;
 }
 
@@ -102,10 +103,14 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
   null_rows_.append_to(rows, body_.window_col());
 
   // While the path is too vague to give any depth, the tracks need some range to make it less so.
-  if (usual_inverse_range_ == 0 && inverse_ranges_.empty() && guesses_.size() >= kFewestGuesses) {
-    usual_inverse_range_ = median_of(guesses_);
+  const double guess = guesses_.size() >= kFewestGuesses ? median_of(guesses_) : 0;
+  counts_.has_parallax = guess > 0;
+  counts_.depths = static_cast<int>(inverse_ranges_.size());
+  if (inverse_ranges_.empty()) {
+    if (!has_measured_range_ && guess > 0) usual_inverse_range_ = guess;
+    return;
   }
-  if (inverse_ranges_.empty()) return;
+  has_measured_range_ = true;
   const auto count = static_cast<double>(inverse_ranges_.size());
   const double share = usual_inverse_range_ == 0 ? 1 : count / (count + 50);
   usual_inverse_range_ += share * (median_of(inverse_ranges_) - usual_inverse_range_);

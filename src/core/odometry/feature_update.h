@@ -27,6 +27,8 @@ struct FrameContext {
 struct GateCounts {
   int passed = 0;
   int failed = 0;
+  int depths = 0;  ///< The tracks whose depth is known.
+  bool has_parallax = false;  ///< Most tracks show clearly that the camera has moved.
 };
 
 /// Turns a robot's own tracks into rows: the paper's independent VIO and SLAM features. Each pixel is used once.
@@ -87,6 +89,7 @@ class FeatureUpdate {
   Movers movers_;
   GateCounts counts_;
   double usual_inverse_range_ = 0;
+  bool has_measured_range_ = false;
   std::vector<FinishedTrack> finished_;
   std::vector<int64_t> rejected_;
 

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "filter/seconds.h"
+
 namespace covey {
 namespace {
 
@@ -11,6 +13,7 @@ constexpr double kFewestFailures = 10;
 /// Tracks are used once a window, so this long without one is still usual.
 constexpr double kLongestUnaidedS = 2;
 constexpr double kLongestContradictedS = 1.5;
+constexpr double kLongestVagueS = 5;
 
 }  // namespace
 
@@ -24,6 +27,9 @@ void Health::add(const Frame& frame) {
   contradicted_s_ =
       frame.update_failed || (failed_ > kFewestFailures && failed_ > passed_) ? contradicted_s_ + dt_s : 0;
   unaided_s_ = gates.passed > 0 || frame.at_rest ? 0 : unaided_s_ + dt_s;
+  if (frame.gates.has_parallax && !vague_since_ns_) vague_since_ns_ = frame.t_ns;
+  if (frame.gates.depths > 0 || frame.at_rest) vague_since_ns_.reset();
+  is_stuck_ = frame.gates.has_parallax && seconds(frame.t_ns - vague_since_ns_.value_or(frame.t_ns)) > kLongestVagueS;
 
   if (frame.tracks < kFewestTracks || is_unaided() || is_contradicted()) {
     status_ = Status::kCoasting;

@@ -23,6 +23,9 @@ class Health {
   [[nodiscard]] bool is_contradicted() const { return contradicted_s_ > 0; }
   /// Whether they have for so long that it is the filter that is wrong.
   [[nodiscard]] bool has_diverged() const;
+  /// Whether the tracks have long shown parallax, but the path is too vague to turn it into any depth. A linear filter
+  /// does not find its way out of that, whereas a new start does.
+  [[nodiscard]] bool is_stuck() const { return is_stuck_; }
   /// Whether no track has corrected the filter for longer than is usual.
   [[nodiscard]] bool is_unaided() const;
 
@@ -31,6 +34,8 @@ class Health {
   std::optional<int64_t> last_ns_;
   double passed_ = 0;  ///< Fading sums.
   double failed_ = 0;
+  std::optional<int64_t> vague_since_ns_;
+  bool is_stuck_ = false;
   double unaided_s_ = 0;
   double contradicted_s_ = 0;
 };

@@ -17,7 +17,7 @@ constexpr double kMaxScale = 10;
 /// A stated density is lowered to this many times the most that the samples show.
 constexpr double kStatedMargin = 1.5;
 /// Vibration moves a bias too, though less than the readings: by this power of their growth.
-const double kWalkPower = atof(getenv("WP") ?: "0.34");  // DEV
+constexpr double kWalkPower = 0.75;
 /// A measured density counts once it has this many differences behind it.
 constexpr int64_t kFewestDifferences = 4;
 
@@ -110,7 +110,7 @@ ImuNoise NoiseLearner::noise() const {
     // The further a stated density is above both bounds, the more it gives way to their geometric mean.
     const double share = std::min(kStatedMargin * greatest / density, 1.0);
     const double lowered = std::fmax(share * std::pow(least / greatest, (1 - share) / 2), 0.01);
-    const double raised = std::max(atof(getenv("LM") ?: "1") * least / density, 1.0);
+    const double raised = std::max(least / density, 1.0);
     density *= lowered * std::max(raised, std::exp(channels_[channel].log_scale));
     walk *= lowered * std::max(std::pow(raised, kWalkPower), std::exp(channels_[channel + 2].log_scale));
   };

@@ -231,6 +231,7 @@ bool Odometry::run(int64_t t_ns) {
 std::optional<Loss> Odometry::find_loss() const {
   if (!options_.recover) return std::nullopt;
   if (health_.has_diverged()) return Loss::kContradicted;
+  if (health_.is_stuck()) return Loss::kVague;
   if (is_viable(body_.navigation, navigation_covariance(filter_, body_), usual_range_m().value_or(INFINITY)))
     return std::nullopt;
   if (health_.is_contradicted()) return Loss::kContradicted;

@@ -15,6 +15,9 @@ constexpr size_t kMinRestTracks = 8;
 /// A resting camera shows less parallax than this, in sigmas of a pixel; and no track leaps further in one frame.
 constexpr double kRestParallaxSigmas = 0.8;
 constexpr double kLeapSigmas = 6;
+constexpr double kMostScatterSigmas = 4;
+/// With no range, nothing else holds the position. So a drone that sways on its legs with its rotors running rests too.
+constexpr double kSwayRad = 0.0027;
 /// A rest takes this long to show. A pose is tied only once the camera has stayed for as long again, so that a motion
 /// that sets in gently does not bend the biases.
 constexpr double kShortestRestS = 0.5;
@@ -36,7 +39,8 @@ Vector3d camera_shift(const Window& window, int old_slot, int new_slot) {
 }
 
 double tolerance_rad_of(const Window& window, const RestDetector::View& view) {
-  return kRestParallaxSigmas * view.sigma_px / window.mounts[0].camera.focal_px();
+  const double noise_rad = kRestParallaxSigmas * view.sigma_px / window.mounts[0].camera.focal_px();
+  return view.usual_inverse_range > 0 ? noise_rad : std::max(noise_rad, kSwayRad);
 }
 
 }  // namespace
@@ -120,7 +124,7 @@ bool RestDetector::shows_parallax(const Filter& filter, const Body& body, const 
   const int newest = view.keyframes.newest();
   const double tolerance_rad = tolerance_rad_of(body.window, view);
   parallax_ = fit_parallax(filter.difference_covariance(body.clone_col(first) + 3, body.clone_col(newest) + 3));
-  if (parallax_.scatter_rad < 5 * tolerance_rad &&
+  if (parallax_.scatter_rad < kMostScatterSigmas * view.sigma_px / body.window.mounts[0].camera.focal_px() &&
       (parallax_.flow_rad < tolerance_rad || parallax_.chi_square < kRestGateGain * chi_square_gate(3))) {
     return false;
   }

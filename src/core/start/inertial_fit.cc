@@ -22,6 +22,8 @@ constexpr double kSpeedSigma = 10;
 constexpr double kNoiseMisfit = 1.5;
 /// Covers the errors of scale and alignment that the filter later takes for bias.
 constexpr double kLeastAccelDensity = 0.008;
+/// A resting camera is held to within what the accelerometer drifts in this time, however long the start has taken.
+constexpr double kLongestRestDriftS = 1.4;
 constexpr double kWidening = 4;
 
 /// The fit at one scale.
@@ -71,7 +73,7 @@ class ScaleFitter {
     const int col = VisualMotion::key_col(static_cast<int>(motion_.keys.size()) - 1);
     const Matrix3d covariance = motion_.covariance.block<3, 3>(col, col);
     if (motion_.knows_scale() || motion_.has_parallax || !has_not_turned({}, motion_.largest_turn)) return std::nullopt;
-    return std::log(covariance.trace() / (density_ * density_ * std::pow(imu_.instants.back().t_s, 3))) / 2;
+    return std::log(covariance.trace() / (density_ * density_ * std::pow(std::min(imu_.instants.back().t_s, kLongestRestDriftS), 3))) / 2;
   }
 
   ScaleFit fit(double log_scale) {

@@ -270,7 +270,7 @@ std::optional<VisualMotion> fit_visual_motion(const KeyData& data, const Vector3
   });
   std::vector<KeyTrack> kept;
   std::ranges::copy_if(data.tracks, std::back_inserter(kept), [&](const KeyTrack& track) {
-    return !is_still || is_stereo || flow_of(*turn, track) <= kMovingMedians * median;
+    return !is_still || is_stereo || flow_of(*turn, track) <= kMovingMedians * std::max(median, data.sigma_rad);
   });
   const KeyData trimmed{kept, data.sigma_rad, data.stamps_ns, data.imu, data.noise, data.readout_s};
   std::optional<VisualMotion> motion = adjust_both_ways(trimmed, is_still ? turn->gyro_bias : gyro_bias);

@@ -18,7 +18,7 @@ const double kWholeShare = atof(getenv("WH") ?: "0.1");  // DEV
 /// Windows that are matched by descriptor get this share of the weights. The built-in tracker is far more exact than
 /// matches between two robots' images, so with the full weights an update forgets more than it learns.
 const double kImageWeightShare = atof(getenv("IW") ?: "0.2");  // DEV
-constexpr double kClearGain = 0.98;
+const double kClearGain = atof(getenv("CG") ?: "0.98");  // DEV
 constexpr double kMaxOthersWeight = 0.9;
 
 /// A window is near if most of its matches lie within this angle of where the robot expects them. A look-alike that

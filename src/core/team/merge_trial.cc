@@ -8,8 +8,8 @@ namespace {
 /// Views are held against each other up to this change of viewpoint.
 const double kMostViewpointChange = atof(getenv("VC") ?: "0.6");  // DEV
 /// A smaller unseen share bears a merge out, and a larger one contradicts it.
-const double kConfirmingUnseen = atof(getenv("CU") ?: "0.25");  // DEV
-const double kContradictingUnseen = atof(getenv("XU") ?: "0.65");  // DEV
+const double kConfirmingUnseen = atof(getenv("CU") ?: "0.08");  // DEV
+const double kContradictingUnseen = atof(getenv("XU") ?: "0.35");  // DEV
 /// One view may be blurred or blocked, so a window contradicts a merge only if so many in a row do.
 constexpr int kContradictingViews = 3;
 constexpr size_t kJudgedRemembered = 64;
@@ -25,6 +25,12 @@ PlacedView placed_view_of(const StoredWindow& window, const Atlas& atlas) {
   const std::optional<Atlas::Relocation> move = atlas.relocation(window.snapshot.placement);
   return {window.view, window.place, (move ? move->transform.T : Pose()) * window.snapshot.newest_view(),
           std::sqrt(window.drift_m2)};
+}
+
+/// Nothing unless much of the view is expected. A few distant points may be hidden behind what only one camera sees.
+std::optional<double> unseen_share(const PlacedView& a, const PlacedView& b) {
+  const auto [expected, unseen] = compare_views(a, b);
+  return expected > 0 && 4 * expected >= std::ssize(a.view.features) ? std::optional(unseen) : std::nullopt;
 }
 
 /// An even selection of one home's windows.

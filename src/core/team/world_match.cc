@@ -164,7 +164,7 @@ std::optional<WorldMatch> WorldMatcher::match(const Odometry& odometry, const Pl
   WorldMatch found{window->id, window->world(), WorldTransform{rough.T_to_from.inverse()} * *drift, {}, {},
  view.T_world_cam, window->snapshot.newest_view(), range_m};
   for (const CommonMatch& match : matches_) found.points.push_back(own_points_[match.feature].value_or(SeenPoint{}));
-  found.unseen = unseen_share({view.view, view.place, found.to_other.T * view.T_world_cam},
+  found.surroundings = compare_views({view.view, view.place, found.to_other.T * view.T_world_cam},
  {window->view, window->place, found.T_other_cam});
   return found;
 }

@@ -19,10 +19,10 @@ constexpr double kMostRangeBlurRad = 0.1;
 /// A camera that has no feature this near a point shows nothing there: it may be dark, bare or blurred.
 constexpr double kTexturedWithinRad = 0.12;
 const int kAlikeBits = atoi(getenv("AB") ?: "56");  // DEV
-/// Two trackers share about every third corner, so a true match is missing from so many by chance one time in ten.
+/// A region is so many neighbours. Where few corners match, some regions have no match by chance, and are not counted.
 constexpr size_t kRegionFeatures = 6;
+constexpr double kMostUnseenByChance = 0.3;
 constexpr size_t kFewestExpected = 15;
-constexpr double kLeastExpectedShare = 0.25;
 
 DepthView::Feature feature_of(std::span<const Ray> rays, const Vector3d* landmark, const Pose& T_world_cam,
                               double sigma_rad) {
@@ -147,13 +147,13 @@ double viewpoint_change(const Pose& T_world_a, const Pose& T_world_b, double ran
          (T_world_a.rotation.col(2) - T_world_b.rotation.col(2)).norm();
 }
 
-std::optional<double> unseen_share(const PlacedView& a, const PlacedView& b) {
+ViewComparison compare_views(const PlacedView& a, const PlacedView& b) {
   // One robot may name its landmarks while the other describes them.
   const auto has_ids = [](const DepthView& view) {
     return std::ranges::any_of(view.features, [](const auto& feature) { return feature.landmark_id != kNoLandmark; });
   };
   if ((a.place.descriptors.empty() || b.place.descriptors.empty()) && !(has_ids(a.view) && has_ids(b.view))) {
-    return std::nullopt;
+    return {};
   }
   std::vector<Prediction> expected = predict(a, b);
   mark_matches(a, b, expected);
@@ -169,11 +169,12 @@ std::optional<double> unseen_share(const PlacedView& a, const PlacedView& b) {
            });
   });
   const auto count = static_cast<double>(expected.size());
-  if (expected.size() < kFewestExpected || count < kLeastExpectedShare * static_cast<double>(a.view.features.size())) {
-    return std::nullopt;
-  }
+  if (expected.size() < kFewestExpected) return {};
   const auto seen = std::ranges::count_if(expected, [&](const Prediction& p) { return is_in_matched_region(p, expected); });
-  return 1 - static_cast<double>(seen) / count;
+  const double matched = static_cast<double>(std::ranges::count(expected, true, &Prediction::is_matched)) / count;
+  const double by_chance = std::min(std::pow(1 - matched, kRegionFeatures), kMostUnseenByChance);
+  if (getenv("DU")) fprintf(stderr, "U n %.0f raw %.2f p %.2f\n", count, 1 - seen / count, matched);  // DEV
+  return {static_cast<int>(expected.size()), std::max(1 - static_cast<double>(seen) / count - by_chance, 0.0)};
 }
 
 }  // namespace covey

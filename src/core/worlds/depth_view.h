@@ -34,9 +34,15 @@ struct PlacedView {
 /// How far apart two cameras are: the shift as a share of the scene's range, plus the turn of the optical axis in rad.
 [[nodiscard]] double viewpoint_change(const Pose& T_world_a, const Pose& T_world_b, double range_m);
 
-/// Of the points of `a` that `b` should see too, the share that lies in regions in which nothing matches. Two copies
-/// of one shelf pass every test of their matches, but what surrounds them stays unmatched. Nothing if the views have
-/// too little in common to tell.
-[[nodiscard]] std::optional<double> unseen_share(const PlacedView& a, const PlacedView& b);
+/// How one view bears out what another expects of it.
+struct ViewComparison {
+  int expected = 0;  ///< The points of the first that the second should see too.
+  /// The share of them that lies in regions in which nothing matches, beyond what chance explains. Two copies of one
+  /// shelf pass every test of their matches, but what surrounds them stays unmatched.
+  double unseen = 0;
+};
+
+/// Nothing is expected if the views have too little in common to tell.
+[[nodiscard]] ViewComparison compare_views(const PlacedView& a, const PlacedView& b);
 
 }  // namespace covey

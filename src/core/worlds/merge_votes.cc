@@ -4,7 +4,6 @@
 #include <algorithm>
 
 #include "filter/drift.h"
-#include "worlds/depth_view.h"
 
 namespace covey {
 namespace {
@@ -13,11 +12,15 @@ using Votes = std::vector<const WorldMatch*>;
 
 constexpr size_t kMostVotes = 150;
 constexpr size_t kFewestVotes = 4;
+constexpr int kFewestExpectedInAll = 60;
+/// Two transforms that differ by this share of the range are of two places, not two errors of one.
+constexpr double kDistinctPlacesRanges = 0.5;
 /// However vague two robots are, two of their votes may differ by only these shares of the range and of the way between.
 constexpr double kRangeTolerance = 0.1;
 constexpr double kWayTolerance = 0.2;
 /// Of the mean of the votes' unseen shares.
-const double kMostUnseen = atof(getenv("MU") ?: "0.3");  // DEV
+const double kMostUnseen = atof(getenv("MU") ?: "0.15");  // DEV
+const double kMostUnseenAmongLookalikes = atof(getenv("ML") ?: "0.07");  // DEV
 /// The change of viewpoint that the votes must span, in ranges; and the same where places repeat.
 constexpr double kLeastStretch = 0.25;
 const double kLeastStretchAmongLookalikes = atof(getenv("LS") ?: "2");  // DEV
@@ -31,15 +34,15 @@ bool votes_agree(const WorldMatch& a, const WorldMatch& b) {
          transforms_agree(a.to_other, b.to_other, pivot);
 }
 
-/// Nothing unless at least two of them could tell.
+/// Nothing unless enough was expected.
 std::optional<double> mean_unseen(const Votes& votes) {
-  double sum = 0;
-  int count = 0;
+  double unseen = 0;
+  int expected = 0;
   for (const WorldMatch* vote : votes) {
-    sum += vote->unseen.value_or(0);
-    count += vote->unseen ? 1 : 0;
+    unseen += vote->surroundings.unseen * vote->surroundings.expected;
+    expected += vote->surroundings.expected;
   }
-  return count >= 2 ? std::optional(sum / count) : std::nullopt;
+  return expected >= kFewestExpectedInAll ? std::optional(unseen / expected) : std::nullopt;
 }
 
 /// How far either camera has come since the vote that is furthest from the newest.
@@ -63,6 +66,7 @@ bool show_more_than_a_picture(const Votes& votes, double lookalike_m) {
     deep += spread_in_space(vote->points).is_deep ? 1 : 0;
     points.insert(points.end(), vote->points.begin(), vote->points.end());
   }
+  if (getenv("DV")) fprintf(stderr, "PICT deep %zu of %zu width %.2f\n", deep, votes.size(), spread_in_space(points).width_m);  // DEV
   return 2 * deep > votes.size() || spread_in_space(points).width_m >= lookalike_m;
 }
 
@@ -103,25 +107,28 @@ std::optional<MergeVotes::Verdict> MergeVotes::add(WorldMatch match) {
   const std::optional<double> unseen = mean_unseen(votes);
   if (getenv("DV")) fprintf(stderr, " agree %zu mean %.2f stretch %.2f rep %d\n", votes.size(), unseen.value_or(-1), stretch_of(votes), places_repeat_);  // DEV
   if (votes.size() < kFewestVotes || !unseen) return std::nullopt;
-  if (*unseen > 2 * kMostUnseen) places_repeat_ = true;
-  if (*unseen > kMostUnseen) return std::nullopt;
 
   // A rival is another transform that was found along the same stretch.
   size_t rival_votes = 0;
-  bool is_in_stretch = false;
-  for (const WorldMatch& vote : matches_) {
-    is_in_stretch = is_in_stretch || &vote == votes.front();
-    if (!is_in_stretch || vote.world != newest.world || std::ranges::find(votes, &vote) != votes.end()) continue;
-    const double apart_m = TransformOffset(newest.to_other.T, vote.to_other, vote.T_world_cam.translation).drift.head<3>().norm();
-    if (apart_m > kWayTolerance * vote.range_m) places_repeat_ = true;
-    if (vote.unseen.value_or(0) < *unseen + kMostUnseen / 2) ++rival_votes;
+  for (auto vote = std::ranges::find(matches_, votes.front(), [](const WorldMatch& m) { return &m; }); vote != matches_.end(); ++vote) {
+    if (vote->world != newest.world || std::ranges::find(votes, &*vote) != votes.end()) continue;
+    const double apart_m = TransformOffset(newest.to_other.T, vote->to_other, vote->T_world_cam.translation).drift.head<3>().norm();
+    if (apart_m < kDistinctPlacesRanges * vote->range_m) continue;
+    places_repeat_ = places_repeat_ || agreeing_with(*vote).size() >= kFewestVotes;
+    if (vote->surroundings.unseen < *unseen + kMostUnseen / 2) ++rival_votes;
   }
+  // So does a loop that lies further than any drift could explain.
+  if (newest.is_loop && !transforms_agree({}, newest.to_other, newest.T_world_cam.translation) &&
+      TransformOffset({}, newest.to_other, newest.T_world_cam.translation).drift.head<3>().norm() > kDistinctPlacesRanges * newest.range_m) {
+    places_repeat_ = true;
+  }
+  if (*unseen > (places_repeat_ ? kMostUnseenAmongLookalikes : kMostUnseen)) return std::nullopt;
   Verdict verdict{{}, {}, stretch_of(votes) / (places_repeat_ ? kLeastStretchAmongLookalikes : kLeastStretch)};
   for (const WorldMatch* vote : votes) {
     if (std::ranges::find(verdict.windows, vote->window) == verdict.windows.end()) verdict.windows.push_back(vote->window);
   }
   if (2 * rival_votes > votes.size() || verdict.stretch < 1 || verdict.windows.size() < 2 ||
-      !show_more_than_a_picture(votes, lookalike_m_)) {
+      (!newest.is_loop && !show_more_than_a_picture(votes, lookalike_m_))) {
     return std::nullopt;
   }
   verdict.to_other = mean_transform(votes);
