@@ -9,7 +9,7 @@ namespace {
 const double kMostViewpointChange = atof(getenv("VC") ?: "0.6");  // DEV
 /// A smaller unseen share bears a merge out, and a larger one contradicts it.
 const double kConfirmingUnseen = atof(getenv("CU") ?: "0.08");  // DEV
-const double kContradictingUnseen = atof(getenv("XU") ?: "0.35");  // DEV
+const double kContradictingUnseen = atof(getenv("XU") ?: "0.55");  // DEV
 /// One view may be blurred or blocked, so a window contradicts a merge only if so many in a row do.
 constexpr int kContradictingViews = 3;
 constexpr size_t kJudgedRemembered = 64;

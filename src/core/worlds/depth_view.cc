@@ -131,7 +131,7 @@ DepthView depth_view_of(const Odometry& odometry, const Place* place) {
     const Track unknown;
     for (const int64_t id : place->track_ids) {
       const auto track = std::ranges::lower_bound(tracks, id, {}, &Track::id);
-      add(track != tracks.end() && track->id == id ? *track : unknown);
+      add(track != tracks.end() && track->id == id && track->misses == 0 ? *track : unknown);
     }
   } else {
     for (const Track& track : tracks) {

@@ -21,9 +21,13 @@ constexpr double kWayTolerance = 0.2;
 /// Of the mean of the votes' unseen shares.
 const double kMostUnseen = atof(getenv("MU") ?: "0.15");  // DEV
 const double kMostUnseenAmongLookalikes = atof(getenv("ML") ?: "0.07");  // DEV
-/// The change of viewpoint that the votes must span, in ranges; and the same where places repeat.
+/// The change of viewpoint that the votes must span, in ranges; and the same where places repeat, or
+/// where no vote is from a close viewpoint.
 constexpr double kLeastStretch = 0.25;
-const double kLeastStretchAmongLookalikes = atof(getenv("LS") ?: "2");  // DEV
+constexpr double kLongStretch = 2;
+const double kCloseViewpoint = atof(getenv("CV") ?: "0.3");  // DEV
+/// A metre of way since a vote spoils it as much as this much distance between its two cameras.
+constexpr double kDriftPerWay = 0.5;
 
 bool votes_agree(const WorldMatch& a, const WorldMatch& b) {
   const Vector3d& pivot = a.T_world_cam.translation;
@@ -70,20 +74,36 @@ bool show_more_than_a_picture(const Votes& votes, double lookalike_m) {
   return 2 * deep > votes.size() || spread_in_space(points).width_m >= lookalike_m;
 }
 
-// The votes share most of their errors, so their mean is taken to be no better than one of them.
+/// How far apart a vote puts its two cameras. Errors of scale and of depth enter its transform in proportion.
+double viewpoint_change_of(const WorldMatch& vote) {
+  return viewpoint_change(vote.to_other.T * vote.T_world_cam, vote.T_other_cam, vote.range_m);
+}
+
+// The votes' covariances are mostly drift that they share, and so cannot say which is the more exact. Their geometry
+// does. For the same reason the mean is taken to be no more certain than its votes are.
 WorldTransform mean_transform(const Votes& votes) {
   const Pose& T = votes.back()->to_other.T;
   const Vector3d& pivot = votes.back()->T_world_cam.translation;
   Eigen::Matrix4d information = Eigen::Matrix4d::Zero();
   Eigen::Vector4d gradient = Eigen::Vector4d::Zero();
+  Eigen::Matrix4d covariance = Eigen::Matrix4d::Zero();
+  double total = 0;
   for (const WorldMatch* vote : votes) {
     const TransformOffset offset(T, vote->to_other, pivot);
-    information += offset.covariance.inverse();
-    gradient += offset.covariance.inverse() * offset.drift;
+    const Vector3d lever = T.rotation * (pivot - vote->T_world_cam.translation);
+    const double range_m2 = vote->range_m * vote->range_m;
+    const double variance_m2 =
+        range_m2 * (std::pow(viewpoint_change_of(*vote), 2) + 1 / static_cast<double>(vote->points.size())) +
+        kDriftPerWay * kDriftPerWay * lever.squaredNorm();
+    const Eigen::Matrix4d weight =
+        drift_about(variance_m2 * Eigen::Matrix4d(Eigen::Vector4d(1, 1, 1, 1 / range_m2).asDiagonal()), lever).inverse();
+    information += weight;
+    gradient += weight * offset.drift;
+    covariance += offset.covariance / variance_m2;
+    total += 1 / variance_m2;
   }
-  const Eigen::Matrix4d covariance = information.inverse();
-  const Pose mean = drift_transform(covariance * gradient, T * pivot) * T;
-  return {mean, drift_about(static_cast<double>(votes.size()) * covariance, -(mean.rotation * pivot))};
+  const Pose mean = drift_transform(information.inverse() * gradient, T * pivot) * T;
+  return {mean, drift_about(covariance / total, -(mean.rotation * pivot))};
 }
 
 }  // namespace
@@ -123,7 +143,11 @@ std::optional<MergeVotes::Verdict> MergeVotes::add(WorldMatch match) {
     places_repeat_ = true;
   }
   if (*unseen > (places_repeat_ ? kMostUnseenAmongLookalikes : kMostUnseen)) return std::nullopt;
-  Verdict verdict{{}, {}, stretch_of(votes) / (places_repeat_ ? kLeastStretchAmongLookalikes : kLeastStretch)};
+  // The error of a merge becomes a kink in the robot's path, so it is worth waiting for a close view.
+  const bool is_exact = newest.is_loop || std::ranges::any_of(votes, [](const WorldMatch* vote) {
+    return viewpoint_change_of(*vote) < kCloseViewpoint;
+  });
+  Verdict verdict{{}, {}, stretch_of(votes) / (places_repeat_ || !is_exact ? kLongStretch : kLeastStretch)};
   for (const WorldMatch* vote : votes) {
     if (std::ranges::find(verdict.windows, vote->window) == verdict.windows.end()) verdict.windows.push_back(vote->window);
   }
