@@ -21,7 +21,7 @@ constexpr double kMaxLandmarkRangeError = 0.15;
 constexpr double kMaxPositionRangeError = 0.05;
 /// A tracked corner slides over its surface as the view changes: by this share of the pixel noise at each keyframe.
 /// A track with a landmark id is of the point itself.
-const double kWanderShare = atof(getenv("WS") ?: "0.4");  // DEV
+constexpr double kWanderShare = 0.4;
 /// All tracks of one window share their second-order error, so it does not average out. It counts this many times,
 /// which is the root of their usual number.
 constexpr double kSharedErrorGain = 7;

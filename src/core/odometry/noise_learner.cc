@@ -13,10 +13,10 @@ constexpr double kMemoryS = 2;
 constexpr double kToleratedRatio = 1.5;
 constexpr double kRatePerS = 0.08;
 constexpr double kMaxRatio = 10;
-constexpr double kMaxScale = 10;
+constexpr double kMaxScale = 30;
 /// A stated density is lowered to this many times the most that the samples show.
 constexpr double kStatedMargin = 1.5;
-/// Vibration moves a bias too, though less than the readings: by this power of their growth.
+/// A density that proves too low, by vibration or by mistake, raises the walk too: by this power of its growth.
 constexpr double kWalkPower = 0.75;
 /// A measured density counts once it has this many differences behind it.
 constexpr int64_t kFewestDifferences = 4;
@@ -112,7 +112,8 @@ ImuNoise NoiseLearner::noise() const {
     const double lowered = std::fmax(share * std::pow(least / greatest, (1 - share) / 2), 0.01);
     const double raised = std::max(least / density, 1.0);
     density *= lowered * std::max(raised, std::exp(channels_[channel].log_scale));
-    walk *= lowered * std::max(std::pow(raised, kWalkPower), std::exp(channels_[channel + 2].log_scale));
+    // The samples say nothing of a walk, so it is lowered only half as far.
+    walk *= std::sqrt(lowered) * std::max(std::pow(raised, kWalkPower), std::exp(channels_[channel + 2].log_scale));
   };
   correct(gyro_, 0, noise.gyro_density, noise.gyro_walk);
   correct(accel_, 1, noise.accel_density, noise.accel_walk);

@@ -9,6 +9,7 @@ namespace {
 
 /// A shutter that nobody has measured may take a whole frame of a video camera, which is two of these.
 constexpr double kUnknownReadoutSigmaS = 0.015;
+constexpr double kRigTurnSigmaRad = 0.005;
 /// What the data sheets of consumer IMUs allow.
 constexpr double kImuScaleSigma = 0.008;
 constexpr double kMisalignmentSigmaRad = 0.004;
@@ -74,6 +75,14 @@ void start_body(Filter& filter, Body& body, const ImuState& first, const Refined
     const int readout_col = body.window_col() + body.window.readout_col(static_cast<int>(i));
     if (refined.readout)
       set_sigma(readout_col, 1, body.window.mounts[i].readout_s == 0 ? kUnknownReadoutSigmaS : 0.003);
+  }
+  // Cameras are calibrated to each other better than to the IMU, so that part of their error is common to all.
+  for (int a = 0; refined.extrinsics && a < body.window.cameras(); ++a) {
+    for (int b = 0; b < body.window.cameras(); ++b) {
+      const int first = body.window_col() + 3;
+      filter.covariance().block<3, 3>(first + Window::mount_col(a), first + Window::mount_col(b)).diagonal().array() +=
+          kRigTurnSigmaRad * kRigTurnSigmaRad;
+    }
   }
   if (!refined.imu) return;
 

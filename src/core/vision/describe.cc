@@ -18,6 +18,10 @@ constexpr std::array<int, 4> kShifts{-kMostShift, -kMostShift / 2, kMostShift / 
 constexpr float kOuterRadiusRad = 0.08F;
 constexpr float kSpokeGap = 0.2F;       // The gap between spokes, as a share of the radius.
 constexpr double kSteepestSine = 0.85;  // Nearer to straight up or down, gravity gives no stable direction.
+/// A camera whose axis is steeper than this sees the ground from all sides, so that gravity is of no use anywhere in its
+/// image. Near that angle another camera may have decided otherwise, and a query tries both.
+constexpr double kSteepAxisSine = 0.77;
+constexpr double kSteepAxisMargin = 0.17;
 
 using Rings = Eigen::Array<float, kSpokes, kRings>;
 using Circle = Eigen::Array<float, kSpokes, 1>;
@@ -123,6 +127,8 @@ Place describe(const Pyramid& pyramid, const Camera& camera, std::span<const Tra
   Place place;
   place.focal_px = static_cast<float>(camera.focal_px());
   std::array<std::vector<Descriptor>, kShifts.size()> runs;
+  std::vector<Descriptor> other_way;
+  const double axis_excess = std::abs(up.z()) - kSteepAxisSine;
   Runs values{};
   for (const TrackPoint& track : tracks) {
     const Vector2d pixel(track.u, track.v);
@@ -130,13 +136,18 @@ Place describe(const Pyramid& pyramid, const Camera& camera, std::span<const Tra
     Camera::PointJacobian d_ray;
     if (!ray || !camera.project(*ray, &d_ray)) continue;
 
-    const bool steep = std::abs(up.dot(*ray)) > kSteepestSine;
-    const Vector3d right = steep ? ray->unitOrthogonal() : ray->cross(up).normalized();
+    const bool is_vertical = std::abs(up.dot(*ray)) > kSteepestSine;
+    const bool steep = is_vertical || axis_excess > 0;
+    const Vector3d right = is_vertical ? ray->unitOrthogonal() : ray->cross(up).normalized();
     Matrix2f axes;
     axes.col(0) = (d_ray * right).cast<float>();
     axes.col(1) = (d_ray * ray->cross(right)).cast<float>();
     Rings rings = sample_rings(pyramid, {track.u, track.v}, axes);
-    if (steep) rings = sample_rings(pyramid, {track.u, track.v}, axes * towards_centroid(rings));
+    const auto by_centroid = [&] { return sample_rings(pyramid, {track.u, track.v}, axes * towards_centroid(rings)); };
+    if (std::abs(axis_excess) < kSteepAxisMargin) {
+      other_way.push_back(compare(steep && !is_vertical ? rings : by_centroid(), values)[kMostShift / 2]);
+    }
+    if (steep) rings = by_centroid();
 
     place.track_ids.push_back(track.track_id);
     place.bearings.emplace_back((R_up_cam * *ray).cast<float>());
@@ -145,6 +156,7 @@ Place describe(const Pyramid& pyramid, const Camera& camera, std::span<const Tra
     for (size_t k = 0; k < kShifts.size(); ++k) runs[k].push_back(descriptors[(kMostShift + kShifts[k]) / 2]);
   }
   for (const auto& run : runs) place.rescaled.insert(place.rescaled.end(), run.begin(), run.end());
+  place.rescaled.insert(place.rescaled.end(), other_way.begin(), other_way.end());
   return place;
 }
 

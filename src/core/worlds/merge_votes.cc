@@ -12,6 +12,7 @@ using Votes = std::vector<const WorldMatch*>;
 
 constexpr size_t kMostVotes = 150;
 constexpr size_t kFewestVotes = 4;
+constexpr size_t kFewestDeepVotes = 3;
 constexpr int kFewestExpectedInAll = 60;
 /// Two transforms that differ by this share of the range are of two places, not two errors of one.
 constexpr double kDistinctPlacesRanges = 0.5;
@@ -71,7 +72,7 @@ bool show_more_than_a_picture(const Votes& votes, double lookalike_m) {
     points.insert(points.end(), vote->points.begin(), vote->points.end());
   }
   if (getenv("DV")) fprintf(stderr, "PICT deep %zu of %zu width %.2f\n", deep, votes.size(), spread_in_space(points).width_m);  // DEV
-  return 2 * deep > votes.size() || spread_in_space(points).width_m >= lookalike_m;
+  return (deep >= kFewestDeepVotes && 5 * deep > votes.size()) || spread_in_space(points).width_m >= lookalike_m;
 }
 
 /// How far apart a vote puts its two cameras. Errors of scale and of depth enter its transform in proportion.
