@@ -73,6 +73,31 @@ TEST(Results, OnlyTheLinesOfAWorldThatMergesAreCarriedOver) {
   EXPECT_THAT(folder.read("a/status.csv"), ::testing::HasSubstr(",tracking,\"lost\"\n"));
 }
 
+TEST(Results, APartingCarriesBackOnlyTheLinesOfItsOwnStartAndIsInTheStatus) {
+  const testing::ScratchFolder folder;
+  std::filesystem::create_directory(folder / "a");
+  EstimateWriter writer(folder / "a");
+  const auto stamp_ns = [](int line) { return testing::kFirstFrameNs + line * testing::kFramePeriodNs; };
+  const auto write = [&](int line, const char* world, const std::vector<WorldChange>& changes) {
+    Estimate estimate;
+    estimate.t_ns = stamp_ns(line);
+    estimate.world = world;
+    estimate.world_changes = changes;
+    if (line == 3) estimate.parted_from = {"team"};
+    writer.write(estimate);
+  };
+  const Pose T_team_new{Eigen::Matrix3d::Identity(), {5, 0, 0}};
+  write(0, "team", {});
+  write(1, "new", {});
+  write(2, "team", {{"new", "team", T_team_new}});
+  write(3, "new", {{"team", "new", T_team_new.inverse(), PoseCovariance::Zero(), stamp_ns(1)}});
+  writer.flush();
+  std::vector<double> x_m;
+  for (const auto& pose : read_trajectory(folder / "a/trajectory.txt")) x_m.push_back(pose.T_world_imu.translation.x());
+  EXPECT_EQ(x_m, (std::vector<double>{0, 0, -5, 0}));
+  EXPECT_THAT(folder.read("a/status.csv"), ::testing::HasSubstr(std::to_string(stamp_ns(3)) + ",parted,\"team\"\n"));
+}
+
 TEST(Results, TheSummaryKeepsNamesAsText) {
   const testing::ScratchFolder folder;
   OutputFolder out(folder / "out", false);

@@ -3,21 +3,18 @@
 #include <gtest/gtest.h>
 
 #include <Eigen/Cholesky>
-#include <cstdlib>
 #include <iostream>
 
 #include "eval/metrics.h"
 #include "geometry/rotation.h"
 #include "replay/replay.h"
 #include "sim/simulation.h"
+#include "study/test_seeds.h"
 
 namespace covey {
 namespace {
 
-uint64_t seed_count(uint64_t usual) {
-  const char* asked = std::getenv("COVEY_SEEDS");
-  return asked != nullptr ? std::strtoull(asked, nullptr, 10) : usual;
-}
+using testing::seed_count;
 
 /// Spoils or, by returning false, drops an IMU sample, given the seconds since the start.
 using ImuFault = std::function<bool(double t_s, ImuSample&)>;

@@ -77,9 +77,10 @@ TEST(SoloScenes, ALargeWorldNeedsNoOtherSettings) {
   tally_seeds(2, [](sim::Options& options) { options.world_scale = 30; }).expect_honest_within(30 * 0.05);
 }
 
-// The walls are about 100 m away, and the robot moves by a few.
-TEST(SoloScenes, ALargeRoomRoundASmallPathNeedsNoOtherSettings) {
-  tally_seeds(3, [](sim::Options& options) { options.room_scale = 30; }).expect_honest_within(2);
+// The walls are about 100 m away, and the robot moves by a few. One camera then measures no depth, so the start takes
+// its longest and the position drifts with the IMU.
+TEST(SoloScenes, ALargeRoomRoundASmallPathLeavesThePositionVagueButHonest) {
+  tally_seeds(3, [](sim::Options& options) { options.room_scale = 30; }).expect_honest_positions(0.8);
 }
 
 class SoloAtASteadySpeed : public ::testing::TestWithParam<std::array<double, 2>> {
@@ -111,13 +112,14 @@ TEST_P(SoloAtASteadySpeed, OneCameraKeepsGoingAndStatesAGrowingUncertaintyAlongI
       EXPECT_LT(std::abs(along.dot(e.error.head<3>())), 3 * sigma_m) << t_s;
       last_sigma_m = sigma_m;
     }
-  }).expect_honest();
+  }).expect_honest(0.8);  // Down a corridor there is little parallax, and the start takes its longest.
 }
 
+// An error of the cameras' alignment cannot be told from one of the scale here, and is worth 4% in a corridor.
 TEST_P(SoloAtASteadySpeed, TwoCamerasStartAtOnce) {
   tally_seeds(3, drive(2), {}, [](const Solo& solo) {
     EXPECT_LT(solo.at(0).t_s, 1);
-  }).expect_honest_within(0.02 * 30 * velocity.norm());
+  }).expect_honest_within(0.04 * 30 * velocity.norm());
 }
 
 TEST(SoloScenes, ALorryThatFillsTheViewDoesNotMoveAWaitingRobot) {

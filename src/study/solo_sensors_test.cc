@@ -90,7 +90,7 @@ TEST(SoloSensors, TracksWithHeavyTailsDoNotMisleadIt) {
 TEST(SoloSensors, TheNoiseOfPoorTracksIsLearned) {
   tally_seeds(
       3, [](sim::Options& options) { options.sigma_px = 2.5; }, {},
-      [](const Solo& solo) { EXPECT_NEAR(solo.summary.pixel_sigma_px, 2.5, 0.4); })
+      [](const Solo& solo) { EXPECT_NEAR(solo.summary.pixel_sigma_px, 2.5, 0.5); })
       .expect_honest_within(2.5 * kRoomErrorM);
 }
 

@@ -129,14 +129,19 @@ class Tally {
   [[nodiscard]] double rmse_m() const { return std::sqrt(error_m2_ / poses_); }
   [[nodiscard]] double sigma_m() const { return std::sqrt(variance_m2_ / poses_); }
 
-  /// Expects poses for nine frames in ten with no reset and no trouble, and errors that the covariance covers.
-  void expect_honest() const {
+  /// Expects poses for this share of the frames with no reset and no trouble, and positions within their covariance.
+  void expect_honest_positions(double least_pose_share) const {
     SCOPED_TRACE(*this);
     EXPECT_EQ(resets_, 0);
     EXPECT_EQ(trouble_, "");
-    EXPECT_GT(poses_ / frames_, 0.9);
-    EXPECT_LT(nees_ / poses_, 9);  // Six degrees of freedom.
+    EXPECT_GT(poses_ / frames_, least_pose_share);
     EXPECT_LE(outside_ / poses_, 0.05);
+  }
+
+  /// Also expects whole poses within it.
+  void expect_honest(double least_pose_share = 0.9) const {
+    expect_honest_positions(least_pose_share);
+    EXPECT_LT(nees_ / poses_, 9) << *this;  // Six degrees of freedom.
   }
 
   /// Also expects errors of at most this size, and a stated uncertainty of at most five times it.

@@ -39,6 +39,13 @@ class ScaleRow : public ::testing::Test {
   MatrixXd covariance = 1e-3 * testing::random_covariance(random, n);
 };
 
+TEST_F(ScaleRow, WideningTheScaleAddsItsVarianceToTheRow) {
+  const MatrixXd before = row();
+  MatrixXd added = MatrixXd::Zero(n, n);
+  widen_scale(body, added, random.vector3(), 0.5);
+  EXPECT_NEAR(testing::sandwich(before, added)(0), 0.25, 1e-9);
+}
+
 TEST_F(ScaleRow, OfTheSpeedAloneIsNumerical) {
   keep_only_landmark(kNoSlot);
   EXPECT_TRUE(follows([](const Body& state) { return state.navigation.velocity.norm(); }));

@@ -58,4 +58,13 @@ TEST_F(HealthOverFrames, SecondsWithoutAUsedTrackLeaveItUnaidedUnlessItRests) {
   EXPECT_FALSE(health.has_diverged());
 }
 
+TEST_F(HealthOverFrames, SecondsOfParallaxThatGiveNoDepthMeanThatItIsStuck) {
+  show(100, kSound);
+  show(100, {.tracks = 50, .gates = {20, 1, 5, true}});
+  show(45, {.tracks = 50, .gates = {20, 1, 0, true}});
+  EXPECT_FALSE(health.is_stuck());
+  show(10, {.tracks = 50, .gates = {20, 1, 0, true}});
+  EXPECT_TRUE(health.is_stuck());
+}
+
 }  // namespace covey

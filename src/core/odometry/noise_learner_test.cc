@@ -64,6 +64,14 @@ TEST(WhiteNoiseMeter, VibrationRaisesOnlyTheBound) {
   EXPECT_GT(meter.greatest_density().value(), 0.03);
 }
 
+TEST(WhiteNoiseMeter, OneWildSampleIsNoNoise) {
+  for (const double size : {10.0, 1e300}) {
+    WhiteNoiseMeter meter = metered(200, [](double) { return 0; });
+    for (int i = 0; i < 20; ++i) meter.add(Vector3d::Constant(i == 0 ? size : 0), 0.005);
+    EXPECT_LT(meter.least_density().value(), 0.025) << size;
+  }
+}
+
 TEST(NoiseLearner, CorrectsAStatedDensityThatIsFarOffOnlyIfItMay) {
   const ImuNoise real;
   for (const double factor : {0.01, 1.0, 100.0}) {

@@ -190,6 +190,7 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
   // The filter goes over the same frames, and so has a window and landmarks at its first pose.
   if (starter_.noise_gain() > 1) pixel_noise_ = PixelNoise(starter_.noise_gain() * sigma_px());
   start_body(filter_, body_, fit->first, options_.refined);
+  tie_velocity_to_camera(filter_, body_);
   if (fit->guesses_scale) guessed_scale_from_ = body_.navigation.T_world_imu.translation;
   for (const Frame& frame : starter_.frames()) {
     const int64_t shift_ns = nanoseconds(body_.time_offset_s - blank_body_.time_offset_s);

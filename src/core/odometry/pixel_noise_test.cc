@@ -45,4 +45,16 @@ TEST_F(NoisyTracks, ABurstOfHugeResidualsRaisesItOnlySlowly) {
   EXPECT_LT(noise.measured_px(), 1.5);
 }
 
+TEST_F(NoisyTracks, ErrorsThatLastFromFrameToFrameCountForMore) {
+  show(30, 1);
+  for (const double correlation : {0.0, 0.5}) {
+    for (int pair = 0; pair < 10'000; ++pair) {
+      const Vector2d before = random.matrix(2, 1);
+      noise.add_pair(before, correlation * before + std::sqrt(1 - correlation * correlation) * random.matrix(2, 1));
+    }
+    const double gain = (1 + correlation) / (1 - correlation);
+    EXPECT_NEAR(noise.effective_px(), gain, 0.15 * gain);
+  }
+}
+
 }  // namespace covey

@@ -29,8 +29,9 @@ TEST(Starter, StartsAtRestAndInMotionWithAnHonestCovariance) {
     odometry.start();
     Biased biased{odometry, 0.05 * random.vector3(), 0.1 * random.vector3()};
     int frames = 0;
-    for (; frames < 30 && !odometry.step(); ++frames) scene.feed(biased);
-    ASSERT_LE(frames, 21) << trial;
+    for (; frames < 40 && !odometry.step(); ++frames) scene.feed(biased);
+    // At half pace the start may wait for parallax, for up to twice as long.
+    ASSERT_LE(frames, options.pace == 0.5 ? 30 : 21) << trial;
 
     const Navigation& state = odometry.body().navigation;
     const double t_s = 1e-9 * static_cast<double>(state.t_ns);

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "filter/test_states.h"
+#include "wire/test_messages.h"
 #include "wire/wire.h"
 #include "testing/scene.h"
 
@@ -149,7 +150,7 @@ TEST(Robot, OneThatComesLateCatchesUpWithinTheBudget) {
     for (int frame = 0; frame < 200; ++frame) {
       team.scenes[0].feed(team.robots[0]);
       for (const Message& message : team.robots[0].take_messages()) {
-        numbers.insert(decode(message).value().key.number);
+        numbers.insert(decode(message).value().snapshot.value().key.number);
         team.robots[1].receive(message);
       }
       team.fly(1);
@@ -218,6 +219,27 @@ TEST(Robot, StillAcceptsGuessedDepthsWhichChangeNothing) {
     return team.estimates[0].at(39).T_world_imu.translation;
   };
   EXPECT_EQ(position("true"), position("false"));
+}
+
+TEST(Robot, AParkedOneAddsOneWindowToItsPeersHistory) {
+  testing::Scene scene({.pace = 0});
+  Robot robot("a", testing::calibration());
+  robot.start_from(scene.first_state());
+  for (int frame = 0; frame < 600; ++frame) scene.feed(robot);
+  const std::vector<Message> messages = robot.take_messages();
+  EXPECT_GT(messages.size(), 10);
+  EXPECT_EQ(decode(messages.back()).value().snapshot.value().key.number, 1);
+}
+
+TEST(Robot, ReadsAndNamesAPeerOfAnEarlierRelease) {
+  for (const int version : {1, 2}) {
+    Robot robot("a", testing::calibration());
+    robot.receive(testing::message_of_version(version));
+    EXPECT_EQ(robot.summary().messages_rejected, 0);
+    EXPECT_EQ(robot.summary().outdated_peers, std::vector<std::string>{"old"});
+    robot.receive(encode({"old", {}, std::nullopt}));
+    EXPECT_TRUE(robot.summary().outdated_peers.empty());
+  }
 }
 
 TEST(Robot, CountsWhatIsNoMessageAndRefusesAnImpossibleName) {

@@ -97,6 +97,15 @@ void start_body(Filter& filter, Body& body, const ImuState& first, const Refined
   filter.assign(body.first_col + Navigation::kGyroBias, biases, Eigen::MatrixXd::Zero(6, 6).eval());
 }
 
+void tie_velocity_to_camera(Filter& filter, const Body& body) {
+  const Navigation& state = body.navigation;
+  Rows velocity;
+  velocity.add_group(3);
+  velocity.add_block(body.first_col + Navigation::kVelocity, 3).setIdentity();
+  velocity.add_block(body.window_col() + 3, 3) = -skew(state.velocity) * state.T_world_imu.rotation;
+  filter.assign(body.first_col + Navigation::kVelocity, velocity, Eigen::MatrixXd::Zero(3, 3).eval());
+}
+
 bool is_viable(const Navigation& state, const ConstMatrixRef& covariance, double range_m) {
   constexpr double kMostGyroBias = 0.5;
   constexpr double kMostAccelBias = 3;

@@ -32,6 +32,10 @@ struct ImuState {
 /// Sets the IMU's state, and the first covariance of it and of the calibration.
 void start_body(Filter& filter, Body& body, const ImuState& first, const Refined& refined);
 
+/// Call after start_body() if the first velocity was measured by the camera. It then holds the error of the camera's
+/// rotation on the IMU, and so cannot reveal that error.
+void tie_velocity_to_camera(Filter& filter, const Body& body);
+
 /// Whether an estimate is finite and physically possible, and knows its velocity well enough to go on in a scene
 /// of this range.
 [[nodiscard]] bool is_viable(const Navigation& state, const ConstMatrixRef& covariance, double range_m = INFINITY);

@@ -14,7 +14,7 @@ constexpr size_t kMinMatches = 3;
 constexpr int kMinMatchesForVerdict = 5;
 /// With `drift_only`, this share of the inflation still falls on the whole state, for what errors of biases and scale
 /// robots come to share.
-const double kWholeShare = atof(getenv("WH") ?: "0.1");  // DEV
+const double kWholeShare = atof(getenv("WH") ?: "1");  // DEV
 /// Windows that are matched by descriptor get this share of the weights. The built-in tracker is far more exact than
 /// matches between two robots' images, so with the full weights an update forgets more than it learns.
 const double kImageWeightShare = atof(getenv("IW") ?: "0.2");  // DEV

@@ -71,17 +71,17 @@ TEST_F(Heard, OverItsBudgetItForgetsWhatIsRedundantRatherThanOld) {
   for (int i = 0; i < 4; ++i) EXPECT_TRUE(frames.contains(i)) << i;
 }
 
-TEST_F(Heard, WindowsFollowTheirWorldIntoAnotherAndTakeOnItsUncertainty) {
+TEST_F(Heard, WindowsFollowTheirWorldIntoAnotherAndBackAndTakeOnItsUncertainty) {
   Atlas atlas;
   History history("me", true);
   Snapshot snapshot = flight.snapshot("peer");
-  snapshot.world.id = 5;
+  snapshot.placement = {5, 5};
   const WorldTransform transform{{exp_so3({0, 0, 2}), {1, 2, 3}}, 0.01 * Eigen::Matrix4d::Identity()};
-  atlas.merge(5, kKnownWorldId, transform);
+  atlas.claim(5, kKnownWorldId, transform, 2);
   history.add(snapshot);  // It was in flight.
-  EXPECT_TRUE(history.has_other_world_than(kKnownWorldId));
+  EXPECT_TRUE(history.window(0).is_in(5));
   history.follow(atlas);
-  EXPECT_FALSE(history.has_other_world_than(kKnownWorldId));
+  EXPECT_TRUE(history.window(0).is_in(kKnownWorldId));
 
   const Snapshot& moved = history.window(0).snapshot;
   EXPECT_TRUE(moved.landmarks[0].isApprox(transform.T * snapshot.landmarks[0]));
@@ -93,6 +93,11 @@ TEST_F(Heard, WindowsFollowTheirWorldIntoAnotherAndTakeOnItsUncertainty) {
   change.carry(pose, covariance);
   EXPECT_TRUE(moved.window.clones[3].T_world_imu.rotation.isApprox(pose.rotation));
   EXPECT_TRUE((moved.covariance.covariance().block<6, 6>(col, col).isApprox(covariance, 0.002)));
+
+  atlas.refute(5, kKnownWorldId);
+  history.follow(atlas);
+  EXPECT_TRUE(history.window(0).is_in(5));
+  EXPECT_TRUE(moved.landmarks[0].isApprox(snapshot.landmarks[0]));
 }
 
 TEST_F(Heard, AFrameLooksAtBoundedlyManySightingsAndAtAllInTurn) {
@@ -126,7 +131,7 @@ TEST_F(Heard, AQueryVerifiesAFewPeersAndAlwaysOneOfAnotherWorld) {
   }
   History history("me", true);
   for (snapshot.key.session = 1; snapshot.key.session <= kPeers; ++snapshot.key.session) {
-    snapshot.world.id = snapshot.key.session == kPeers ? 5 : kKnownWorldId;
+    snapshot.placement.world = snapshot.key.session == kPeers ? 5 : kKnownWorldId;
     history.add(snapshot);
   }
   Association association;
@@ -153,6 +158,23 @@ TEST_F(Heard, OneUpdateNeverTakesTwoWindowsThatShareAnImageNorAMatchTwice) {
   select_matches(matches, {});
   ASSERT_EQ(matches.size(), 2);
   EXPECT_FALSE(matches[0].sighting.window->overlaps(*matches[1].sighting.window));
+}
+
+TEST_F(Heard, AnOverconfidentWindowThatKeepsFailingGivesWayToTheOthers) {
+  History history("me", true);
+  Snapshot boastful = flight.snapshot("boaster");
+  for (float& entry : boastful.covariance.packed) entry *= 0.01F;
+  history.add(boastful);
+  history.add(flight.snapshot("peer"));
+  const std::span<const Sighting> sightings = history.sightings_of_landmark(track.landmark_id);
+  const auto chosen = [&sightings] {
+    std::vector<CommonMatch> matches{{0, sightings[0]}, {0, sightings[1]}};
+    select_matches(matches, {.windows_per_update = 1});
+    return matches.at(0).sighting.window->snapshot.sender;
+  };
+  EXPECT_EQ(chosen(), "boaster");
+  sightings[0].window->rejections = 3;
+  EXPECT_EQ(chosen(), "peer");
 }
 
 }  // namespace covey

@@ -75,6 +75,13 @@ TEST(Matching, HoldsLookingStraightDownFromAnyHeading) {
                  sight(pinhole_scene(), view_from({0, 0, 0}, 0, -M_PI / 2)), 25);
 }
 
+TEST(Matching, HoldsAcrossThePitchAtWhichDescriptorsStopFollowingGravity) {
+  for (const auto& [pitch_a, pitch_b] : {std::pair(-0.8, -1.0), std::pair(-1.0, -0.8), std::pair(-1.2, -1.4)}) {
+    expect_matched(sight(pinhole_scene(), view_from({0.1, 0.1, 0}, 0.1, pitch_a)),
+                   sight(pinhole_scene(), view_from({0, 0, 0}, 0, pitch_b)), 25);
+  }
+}
+
 TEST(Matching, RefusesAnotherRoomAndTheSameFeaturesInAnotherLayout) {
   const Place place = sight(pinhole_scene(), view_from({0, 0, 0})).place;
   TestScene other(pinhole_scene().camera, 2);

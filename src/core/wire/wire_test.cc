@@ -3,8 +3,8 @@
 #include <gtest/gtest.h>
 
 #include "wire/covariance_code.h"
-#include "team/history.h"
 #include "wire/test_flight.h"
+#include "wire/test_messages.h"
 #include "testing/lenses.h"
 
 namespace covey {
@@ -18,24 +18,25 @@ class Wire : public ::testing::Test {
     sent.tracks.back().landmark_id = kNoLandmark;
     sent.key = {77, 3};
     sent.wants = {{5, 6}};
-    sent.world = {9, "world", 2, 30, {{8, {{exp_so3({0, 0, 3}), {1, 2, 3}}, Eigen::Matrix4d::Identity()}}}};
-    bytes = encode(sent);
+    sent.placement = {8, 9, news.claims[0].transform};
+    bytes = encode({sent.sender, news, sent});
   }
 
   Snapshot sent = testing::Flight({.calibration = testing::calibration(Distortion::kEquidistant)}).snapshot("ärger/1");
+  WorldNews news{{{9, "world", 2, 30}}, {{4, 8, 9, {{exp_so3({0, 0, 3}), {1, 2, 3}}, Eigen::Matrix4d::Identity()}, 5, 6, true}}};
   std::vector<uint8_t> bytes;
 };
 
 TEST_F(Wire, CarriesASnapshot) {
-  const Snapshot got = decode(bytes).value();
+  const Snapshot got = decode(bytes).value().snapshot.value();
   EXPECT_EQ(got.sender, sent.sender);
   EXPECT_EQ(got.last_frame, sent.last_frame);
   EXPECT_TRUE(got.lasting);
   EXPECT_EQ(got.landmarks, sent.landmarks);
   EXPECT_EQ(std::tuple(got.key.session, got.key.number, got.frames, got.wants.at(0).number), std::tuple(77, 3, 12, 6));
-  EXPECT_EQ(std::tuple(got.world.id, got.world.name, got.world.rank), std::tuple(9, "world", 2));
-  EXPECT_TRUE(got.world.members.at(0).to_root.T.rotation.isApprox(sent.world.members[0].to_root.T.rotation));
-  EXPECT_TRUE(got.world.members[0].to_root.covariance.isIdentity(0.01));
+  EXPECT_EQ(std::tuple(got.placement.home, got.placement.world), std::tuple(8, 9));
+  EXPECT_TRUE(got.placement.from_home.T.rotation.isApprox(sent.placement.from_home.T.rotation));
+  EXPECT_TRUE(got.placement.from_home.covariance.isIdentity(0.01));
   EXPECT_EQ(got.descriptors, sent.descriptors);
   ASSERT_EQ(got.tracks.size(), sent.tracks.size());
   for (size_t i = 0; i < got.tracks.size(); ++i) {
@@ -52,16 +53,29 @@ TEST_F(Wire, CarriesASnapshot) {
   }
 }
 
+TEST_F(Wire, CarriesNewsWithAndWithoutAWindow) {
+  for (const bool has_window : {true, false}) {
+    const Packet got = decode(has_window ? bytes : encode({sent.sender, news, std::nullopt})).value();
+    EXPECT_EQ(std::tuple(got.sender, got.snapshot.has_value()), std::tuple(sent.sender, has_window));
+    const WorldNews::World& world = got.news.worlds.at(0);
+    EXPECT_EQ(std::tuple(world.id, world.name, world.rank, world.age_s), std::tuple(9, "world", 2, 30));
+    const MergeClaim& claim = got.news.claims.at(0);
+    EXPECT_EQ(std::tuple(claim.id, claim.from, claim.to, claim.serial, claim.support, claim.denied),
+              std::tuple(4, 8, 9, 5, 6, true));
+    EXPECT_EQ(claim.transform.T.translation, Vector3d(1, 2, 3));
+  }
+}
+
 TEST_F(Wire, CarriesEveryLens) {
   for (const CameraCalibration& lens : testing::further_lenses()) {
     const Camera& camera = sent.window.mounts[0].camera = Camera(lens);
-    const Camera got = decode(encode(sent)).value().window.mounts[0].camera;
+    const Camera got = decode(encode({sent.sender, news, sent})).value().snapshot.value().window.mounts[0].camera;
     EXPECT_LT((got.project({1, -0.5, 1.5}).value() - camera.project({1, -0.5, 1.5}).value()).norm(), 1e-3);
   }
 }
 
 TEST_F(Wire, TheCovarianceIsSmallOnTheWireAndNeitherShrinksNorGrowsMuch) {
-  Eigen::MatrixXd more = decode(bytes).value().covariance.covariance() - sent.covariance.covariance();
+  Eigen::MatrixXd more = decode(bytes).value().snapshot.value().covariance.covariance() - sent.covariance.covariance();
   Eigen::MatrixXd less = 0.1 * sent.covariance.covariance() - more;
   EXPECT_TRUE(factor_and_whiten(more));
   EXPECT_TRUE(factor_and_whiten(less));
@@ -70,26 +84,24 @@ TEST_F(Wire, TheCovarianceIsSmallOnTheWireAndNeitherShrinksNorGrowsMuch) {
   EXPECT_LT(out.take().size(), 0.6 * sizeof(float) * sent.covariance.packed.size());
 }
 
-TEST_F(Wire, ReadsVersionOne) {
-  ByteWriter out;
-  out.put_all<char>(std::string_view("CVY\1\1\3old"));
-  out.put<uint32_t>(24);
-  out.put<float>(0.5);
-  for (const int value : {1, 0, 752, 480}) out.put_varint(value);
-  out.put_all<float>(std::vector<float>{458, 457, 367, 248, 0, 0, 0, 0});
-  for (const bool is_mount : {true, false}) {
-    out.put_all<double>(std::vector<double>{1, 2, 3});
-    out.put_all<float>(std::vector<float>(3));
-    out.put_varint(is_mount ? 1 : 0);  // One pose, then no landmark.
-  }
-  out.put_all<float>(std::vector<float>(20 * 21 / 2, 0.25));
-  for (const int value : {1, 40, 42, 0, 1, 0}) out.put_varint(value);
-  out.put_all<uint16_t>(std::vector<uint16_t>{32768, 32768});
-
-  const Snapshot got = decode(out.take()).value();
-  EXPECT_EQ(std::tuple(got.sender, got.first_frame(), got.world.id), std::tuple("old", 24, kKnownWorldId));
+TEST(EarlierWire, VersionOneIsRead) {
+  const Packet packet = decode(testing::message_of_version(1)).value();
+  const Snapshot& got = packet.snapshot.value();
+  EXPECT_EQ(std::tuple(packet.version, got.sender, got.first_frame(), got.placement.world),
+            std::tuple(1, "old", 24, kKnownWorldId));
   EXPECT_EQ(got.tracks.at(0).landmark_id, 41);
   EXPECT_NEAR(got.observations.at(0).u, 376, 0.1);
+  EXPECT_EQ(got.covariance.variance(3), 0.25);
+}
+
+TEST(EarlierWire, VersionTwoIsReadWithItsMergesAsClaims) {
+  const Packet packet = decode(testing::message_of_version(2)).value();
+  const Snapshot& got = packet.snapshot.value();
+  EXPECT_EQ(std::tuple(packet.version, got.key.session, got.key.number, got.first_frame()), std::tuple(2, 77, 3, 13));
+  EXPECT_EQ(std::tuple(got.placement.home, got.placement.world, packet.news.worlds.at(0).name), std::tuple(9, 9, "w"));
+  const MergeClaim& claim = packet.news.claims.at(0);
+  EXPECT_EQ(std::tuple(claim.from, claim.to, claim.denied), std::tuple(8, 9, false));
+  EXPECT_NEAR(yaw_of(claim.transform.T.rotation), 0.5, 1e-9);
   EXPECT_EQ(got.covariance.variance(3), 0.25);
 }
 
@@ -109,7 +121,7 @@ TEST_F(Wire, RefusesNumbersThatAreNotFinite) {
            [](Snapshot& s) { s.sigma_px = 0; }}) {
     Snapshot spoilt = sent;
     spoil(spoilt);
-    EXPECT_FALSE(decode(encode(spoilt)));
+    EXPECT_FALSE(decode(encode({sent.sender, news, spoilt})));
   }
 }
 
@@ -118,9 +130,9 @@ TEST_F(Wire, WhateverDecodesAfterDamageIndexesOnlyWhatItHolds) {
   int accepted = 0;
   for (int trial = 0; trial < 1000; ++trial) {
     std::vector<uint8_t> damaged = bytes;
-    const int last = trial % 2 == 0 ? 120 : static_cast<int>(bytes.size()) - 1;
+    const int last = trial % 2 == 0 ? 330 : static_cast<int>(bytes.size()) - 1;
     for (int i = 0; i < 3; ++i) damaged[random.integer(0, last)] = static_cast<uint8_t>(random.integer(0, 255));
-    const auto got = decode(damaged);
+    const std::optional<Snapshot> got = decode(damaged).value_or(Packet()).snapshot;
     if (!got) continue;
     ++accepted;
     ASSERT_EQ(got->covariance.size, got->landmark_col(static_cast<int>(got->landmarks.size())));

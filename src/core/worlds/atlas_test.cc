@@ -10,6 +10,8 @@ namespace {
 
 Pose random_world(testing::Random& random) { return {exp_so3({0, 0, random.uniform(-3, 3)}), 5 * random.vector3()}; }
 
+WorldTransform shift_by(double x_m) { return {{Matrix3d::Identity(), {x_m, 0, 0}}, 1e-4 * Eigen::Matrix4d::Identity()}; }
+
 }  // namespace
 
 // With a covariance of rank one, the result's is the outer product of a column of the Jacobian.
@@ -46,15 +48,15 @@ TEST(Atlas, RobotsAgreeOnOneRootWhateverMergesAtOnceAndWhateverTheyHearFirst) {
     const auto gossip = [&](int messages) {
       for (int i = 0; i < messages; ++i) {
         const int from = random.integer(0, kRobots - 1);
-        in_flight.push_back(atlases[from].tell(atlases[from].root_of(from + 1)));
+        in_flight.push_back(atlases[from].tell(from + 1));
         const int count = static_cast<int>(in_flight.size());
         atlases[random.integer(0, kRobots - 1)].hear(in_flight[random.integer(std::max(count - 20, 0), count - 1)]);
       }
     };
     for (int i = 1; i < kRobots; ++i) {
       const int j = random.integer(0, i - 1);
-      atlases[i].merge(i + 1, j + 1, {truth[j].inverse() * truth[i]});
-      if (random.integer(0, 1) == 0) atlases[j].merge(j + 1, i + 1, {truth[i].inverse() * truth[j]});
+      atlases[i].claim(i + 1, j + 1, {truth[j].inverse() * truth[i]}, 2);
+      if (random.integer(0, 1) == 0) atlases[j].claim(j + 1, i + 1, {truth[i].inverse() * truth[j]}, 2);
       gossip(random.integer(0, 30));
     }
     gossip(1000);
@@ -72,15 +74,72 @@ TEST(Atlas, RobotsAgreeOnOneRootWhateverMergesAtOnceAndWhateverTheyHearFirst) {
 TEST(Atlas, ANewcomerDoesNotMoveATeamAndNothingMovesTheKnownWorld) {
   Atlas atlas;
   atlas.grow_older(7, 2);
-  atlas.merge(7, 5, {});
+  atlas.claim(7, 5, {}, 2);
   EXPECT_EQ(atlas.root_of(5), 7);
   atlas.grow_older(1, 1000);
-  atlas.merge(1, 5, {});
+  atlas.claim(1, 5, {}, 2);
   EXPECT_EQ(atlas.root_of(1), 7);
-  atlas.merge(5, kKnownWorldId, {});
-  atlas.hear({1, "boaster", UINT32_MAX, 1e6, {{kKnownWorldId, {}}}});
+  atlas.claim(5, kKnownWorldId, {}, 2);
+  atlas.hear({{{1, "boaster", UINT32_MAX, 1e6}}, {}});
   EXPECT_EQ(atlas.root_of(1), kKnownWorldId);
   EXPECT_EQ(atlas.root_of(kKnownWorldId), kKnownWorldId);
+}
+
+TEST(Atlas, ACycleThatDoesNotCloseLosesItsWeakestClaimOrBothIfNoneIsClearlyWeaker) {
+  struct Case {
+    double closing_m;
+    uint32_t second_support, closing_support;
+    std::optional<double> expected_m;  ///< From world 3 to world 1, if they are still joined.
+  };
+  for (const Case& c : {Case{2, 2, 2, 2}, Case{7, 9, 2, 2}, Case{7, 2, 9, 7}, Case{7, 3, 2, std::nullopt}}) {
+    Atlas atlas;
+    atlas.grow_older(1, 9);
+    atlas.claim(2, 1, shift_by(1), 50);
+    atlas.claim(3, 2, shift_by(1), c.second_support);
+    atlas.claim(3, 1, shift_by(c.closing_m), c.closing_support);
+    EXPECT_EQ(atlas.root_of(2), 1);
+    EXPECT_EQ(atlas.root_of(3), c.expected_m ? 1 : 3);
+    EXPECT_NEAR(atlas.to_root(3).T.translation.x(), c.expected_m.value_or(0), 1e-9);
+  }
+}
+
+TEST(Atlas, ARefutationDeniesAllClaimsOfThatTransformAndOutlastsStaleNews) {
+  Atlas atlas;
+  atlas.claim(2, 1, shift_by(1), 50);
+  atlas.claim(3, 2, shift_by(1), 2);
+  atlas.claim(1, 3, shift_by(-2), 3);
+  Atlas peer;
+  const WorldNews stale = atlas.tell(3);
+  peer.hear(stale);
+  atlas.refute(3, 1);
+  while (atlas.has_urgent_news()) static_cast<void>(atlas.tell(3));  // All of it is lost.
+  EXPECT_EQ(peer.root_of(3), peer.root_of(1));
+
+  atlas.hear(stale);
+  ASSERT_TRUE(atlas.has_urgent_news());
+  peer.hear(atlas.tell(3));
+  for (const Atlas* each : {&atlas, &peer}) {
+    EXPECT_EQ(each->group_of(1), (std::set<WorldId>{1, 2}));
+    EXPECT_EQ(each->denials_like(3, 1, shift_by(2)), 2);
+    EXPECT_EQ(each->denials_like(3, 1, shift_by(5)), 0);
+  }
+}
+
+TEST(Atlas, PosesThatAMergeHasMovedGoBackWhenItIsDeniedOrReplaced) {
+  for (const bool is_replaced : {false, true}) {
+    Atlas atlas;
+    atlas.claim(2, 1, shift_by(1), 2);
+    atlas.hear({{{1, "one", 5, 0}}, {}});
+    const Atlas::Relocation merge = atlas.relocation({2, 2}).value();
+    EXPECT_FALSE(merge.undoes);
+    EXPECT_FALSE(atlas.relocation(merge.placement));
+    is_replaced ? atlas.claim(2, 1, shift_by(6), 20) : atlas.refute(1, 2);
+    const Atlas::Relocation back = atlas.relocation(merge.placement).value();
+    EXPECT_TRUE(back.undoes);
+    EXPECT_EQ(back.placement.world, is_replaced ? 1 : 2);
+    EXPECT_NEAR((back.transform * merge.transform).T.translation.x(), is_replaced ? 6 : 0, 1e-9);
+    EXPECT_FALSE(atlas.relocation(back.placement));
+  }
 }
 
 }  // namespace covey

@@ -35,30 +35,56 @@ TEST(PointAlignment, FindsTheYawAndShiftAmongHalfWrongPairs) {
   }
 }
 
-TEST(MergeVotes, NeedSeveralThatAgreeFromTwoWindowsOnMoreThanAPicture) {
-  struct Case {
-    double width_m, depth_m, coverage;
-    int windows;
-    double scatter_m;
-    int merges_at;
-  };
-  for (const Case& c : {Case{5, 0, 1, 2, 0, 3}, Case{1, 2, 1, 2, 0, 3}, Case{2.5, 0, 1, 9, 0, 0},
-                        Case{5, 2, 0.2, 9, 0, 0}, Case{5, 2, 1, 1, 0, 0}, Case{5, 2, 1, 9, 1, 0}}) {
+/// A robot that drives past a scene, and casts a vote at each step.
+struct Drive {
+  double width_m = 5;
+  double depth_m = 2;
+  double unseen = 0;
+  int windows = 2;
+  double step_m = 0.3;
+  double viewpoint_m = 0;  ///< From its camera to the window's.
+  /// Of each vote's transform from the true one.
+  std::function<double(int vote)> error_m = [](int) { return 0; };
+
+  /// The vote that decides, or zero.
+  [[nodiscard]] int merges_at() const {
     testing::Random random(1);
     MergeVotes votes(3);
-    int merged_at = 0;
-    for (int vote = 1; vote <= 12 && merged_at == 0; ++vote) {
-      const WorldTransform transform{{exp_so3({0, 0, 1}), {4, c.scatter_m * (vote % 3), 0}},
-                                     1e-4 * Eigen::Matrix4d::Identity()};
-      const auto merged =
-          votes.add({vote % c.windows, 5, transform, seen_points(random, c.width_m, c.depth_m), c.coverage});
-      if (!merged) continue;
-      merged_at = vote;
-      EXPECT_TRUE(merged->T.translation.isApprox(transform.T.translation));
-      EXPECT_TRUE(merged->covariance.isApprox(transform.covariance));
+    const Pose truth{exp_so3({0, 0, 1}), {4, 0, 0}};
+    for (int vote = 1; vote <= 60; ++vote) {
+      const Pose camera{Matrix3d::Identity(), {0, step_m * vote, 0}};
+      const WorldTransform transform{{truth.rotation, {4, error_m(vote), 0}}, 1e-4 * Eigen::Matrix4d::Identity()};
+      const Pose other = transform.T * camera * Pose{Matrix3d::Identity(), {viewpoint_m, 0, 0}};
+      const auto verdict = votes.add(
+          {vote % windows, 5, transform, seen_points(random, width_m, depth_m), {40, unseen}, camera, other, 3});
+      if (!verdict) continue;
+      EXPECT_TRUE(verdict->to_other.T.translation.isApprox(truth.translation));
+      EXPECT_TRUE(verdict->to_other.covariance.isApprox(transform.covariance));
+      return vote;
     }
-    EXPECT_EQ(merged_at, c.merges_at) << c.width_m << " " << c.depth_m << " " << c.coverage << " " << c.windows;
+    return 0;
   }
+};
+
+TEST(MergeVotes, NeedSeveralFromTwoWindowsAlongAStretchOfPath) {
+  EXPECT_EQ(Drive().merges_at(), 4);
+  EXPECT_EQ(Drive{.windows = 1}.merges_at(), 0);
+  EXPECT_EQ(Drive{.step_m = 0}.merges_at(), 0);
+  EXPECT_EQ(Drive{.step_m = 0.1}.merges_at(), 9);
+}
+
+TEST(MergeVotes, NeedMoreThanAPictureAndItsSurroundingsToo) {
+  EXPECT_EQ(Drive{.depth_m = 0}.merges_at(), 4);
+  EXPECT_EQ(Drive{.width_m = 1}.merges_at(), 4);
+  EXPECT_EQ((Drive{.width_m = 2.5, .depth_m = 0}.merges_at()), 0);
+  EXPECT_EQ(Drive{.unseen = 0.3}.merges_at(), 0);
+}
+
+TEST(MergeVotes, WaitLongerWhereTheCamerasAreFarApart) { EXPECT_GT(Drive{.viewpoint_m = 3}.merges_at(), 20); }
+
+TEST(MergeVotes, WaitWhileAnotherPlaceExplainsTheMatchesAndLongerAfterwards) {
+  EXPECT_EQ(Drive{.error_m = [](int vote) { return 5 * (vote % 4 / 2); }}.merges_at(), 0);
+  EXPECT_GT(Drive{.error_m = [](int vote) { return vote < 12 ? 5 * (vote % 4 / 2) : 0; }}.merges_at(), 20);
 }
 
 }  // namespace covey

@@ -1,0 +1,36 @@
+#include "worlds/residence.h"
+
+#include <gtest/gtest.h>
+
+#include "wire/test_flight.h"
+
+namespace covey {
+
+TEST(Residence, APartingPutsTheRobotAndItsPastBackAndRestoresTheDriftThatPeersHadRemoved) {
+  testing::Flight flight({});
+  Odometry& odometry = flight.odometry;
+  Residence residence("a");
+  residence.follow(odometry);
+  std::vector<WorldChange> changes;
+  std::vector<std::string> parted_from;
+  const Estimate alone = odometry.estimate();
+  const std::string home = residence.world_name();
+
+  residence.atlas().claim(residence.home(), kKnownWorldId, {{exp_so3({0, 0, 1}), {5, 0, 0}}}, 2);
+  residence.settle(odometry, changes, parted_from);
+  EXPECT_EQ(residence.world_name(), kKnownWorld);
+  EXPECT_TRUE(parted_from.empty());
+  residence.count_help(0.04 * PoseCovariance::Identity(), PoseCovariance::Zero());
+
+  residence.atlas().refute(residence.home(), kKnownWorldId);
+  residence.settle(odometry, changes, parted_from);
+  EXPECT_EQ(std::tuple(residence.world_name(), residence.partings()), std::tuple(home, 1));
+  EXPECT_EQ(parted_from, std::vector<std::string>{kKnownWorld});
+  ASSERT_EQ(changes.size(), 2);
+  EXPECT_EQ(std::tuple(changes[1].from, changes[1].to), std::tuple(kKnownWorld, home));
+  EXPECT_LT((changes[1].T_to_from * changes[0].T_to_from).translation.norm(), 1e-9);
+  EXPECT_TRUE(odometry.estimate().T_world_imu.translation.isApprox(alone.T_world_imu.translation));
+  EXPECT_NEAR(odometry.estimate().covariance(0, 0), alone.covariance(0, 0) + 0.04, 1e-9);
+}
+
+}  // namespace covey
