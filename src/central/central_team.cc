@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <limits>
 
-#include "wire/snapshot.h"
 #include "vision/matching.h"
+#include "wire/snapshot.h"
 
 namespace covey {
 

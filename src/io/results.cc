@@ -94,7 +94,8 @@ EstimateWriter::EstimateWriter(std::filesystem::path folder)
 
 void EstimateWriter::write(const Estimate& estimate) {
   for (const WorldChange& change : estimate.world_changes) carry_over(change);
-  if (stretches_.empty() || stretches_.back().world != estimate.world) stretches_.push_back({estimate.world, estimate.t_ns});
+  if (stretches_.empty() || stretches_.back().world != estimate.world)
+    stretches_.push_back({estimate.world, estimate.t_ns});
   ++stretches_.back().lines;
   trajectory_.write(pose_line(estimate.t_ns, estimate.T_world_imu));
   covariance_.write(covariance_line(estimate.t_ns, estimate.covariance));
@@ -160,13 +161,15 @@ void EstimateWriter::close() {
 }
 
 std::string describe_left_out(const RobotSummary& summary) {
-  return fmt::format("It leaves out {}, whose windows keep contradicting the rest. Run `covey check` on a recording of each.",
-                     fmt::join(summary.left_out, ", "));
+  return fmt::format(
+      "It leaves out {}, whose windows keep contradicting the rest. Run `covey check` on a recording of each.",
+      fmt::join(summary.left_out, ", "));
 }
 
 std::string describe_outdated_peers(const RobotSummary& summary) {
-  return fmt::format("It hears {}, but an earlier release of Covey runs there and cannot read its messages. Upgrade it.",
-                     fmt::join(summary.outdated_peers, ", "));
+  return fmt::format(
+      "It hears {}, but an earlier release of Covey runs there and cannot read its messages. Upgrade it.",
+      fmt::join(summary.outdated_peers, ", "));
 }
 
 void write_summary(const OutputFolder& out, std::string_view mode, std::span<const RobotResult> robots) {
@@ -189,12 +192,12 @@ void write_summary(const OutputFolder& out, std::string_view mode, std::span<con
     entry["status"] = name_of(robot.summary.status);
     entry["coasting_frames"] = robot.summary.coasting_frames;
     entry["imu_gaps"] = robot.summary.imu_gaps;
-    entry["imu_filled_s"] = robot.summary.imu_filled_s;
-    entry["failed_updates"] = robot.summary.failed_updates;
-    entry["contradicted_frames"] = robot.summary.contradicted_frames;
     entry["partings"] = robot.summary.partings;
     entry["left_out"] = robot.summary.left_out;
     entry["outdated_peers"] = robot.summary.outdated_peers;
+    entry["imu_filled_s"] = robot.summary.imu_filled_s;
+    entry["failed_updates"] = robot.summary.failed_updates;
+    entry["contradicted_frames"] = robot.summary.contradicted_frames;
     entry["trouble"] = nullptr;
     if (!robot.summary.trouble.empty()) entry["trouble"] = robot.summary.trouble;
     entry["learned"] = learned_json(robot);

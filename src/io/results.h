@@ -22,7 +22,8 @@ struct RobotResult {
 };
 
 /// Writes a robot's `trajectory.txt`, `covariance.csv`, `odometry.txt` and `status.csv` as the estimates come. When a
-/// world becomes part of another or parts from it, the lines that were in it are carried over; each file is replaced whole, at once.
+/// world becomes part of another or parts from it, the lines that were in it are carried over; each file is replaced
+/// whole, at once.
 class EstimateWriter {
  public:
   /// Into `<robot>/` of what `out` is to commit.

@@ -2,8 +2,8 @@
 
 #include "central/central_team.h"
 #include "covey/error.h"
-#include "start/first_state.h"
 #include "replay/estimators.h"
+#include "start/first_state.h"
 
 namespace covey {
 

@@ -111,15 +111,14 @@ TEST(RepeatingAisles, APeerWhoseWindowsKeepContradictingTheRestIsLeftOutAndNamed
   AisleTeam team(2, 0, {{0, 0}, {0, 8}, {0, 12}});
   team.run_until(20);
   ASSERT_TRUE(team.share_a_world(0, 1) && team.share_a_world(0, 2));
-  // From now on its lens is not what it says.
-  team.overhear = [](size_t sender, Message& message) {
+  // From now on its tracker is far worse than it says.
+  Random random(1);
+  team.overhear = [&random](size_t sender, Message& message) {
     Packet packet = decode(message).value();
     if (sender != 2 || !packet.snapshot) return;
-    packet.snapshot->window.mounts[0].camera.parameters.head<2>() *= 1.08;
-    packet.snapshot->landmarks.clear();
-    for (SharedTrack& track : packet.snapshot->tracks) track.landmark = kNoSlot;
-    packet.snapshot->covariance.size = packet.snapshot->window.size();
-    packet.snapshot->covariance.packed.resize(CovarianceFactor::packed_size(packet.snapshot->window.size()));
+    for (Observation& observation : packet.snapshot->observations)
+      observation.v += static_cast<float>(15 * random.normal());
+    for (Vector3d& landmark : packet.snapshot->landmarks) landmark += 0.15 * random.vector3();
     message = encode(packet);
   };
   team.run_until(48);

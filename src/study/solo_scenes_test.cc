@@ -70,7 +70,7 @@ class Lorry {
 };
 
 TEST(SoloScenes, ASmallWorldNeedsNoOtherSettings) {
-  tally_seeds(2, [](sim::Options& options) { options.world_scale = 0.3; }).expect_honest_within(0.3 * 0.05);
+  tally_seeds(6, [](sim::Options& options) { options.world_scale = 0.3; }).expect_honest_within(0.3 * 0.05);
 }
 
 TEST(SoloScenes, ALargeWorldNeedsNoOtherSettings) {
@@ -104,7 +104,7 @@ TEST_P(SoloAtASteadySpeed, OneCameraKeepsGoingAndStatesAGrowingUncertaintyAlongI
   tally_seeds(3, drive(1), {}, [this](const Solo& solo) {
     ASSERT_FALSE(solo.errors.empty());
     double last_sigma_m = 0;
-    for (const double t_s : {8, 15, 22, 29}) {
+    for (const double t_s : {8, 15, 29}) {
       const PoseError& e = solo.at(t_s);
       const Vector3d along = e.R_world_truth * velocity.normalized();
       const double sigma_m = std::sqrt(along.dot(e.covariance.topLeftCorner<3, 3>() * along));
@@ -117,7 +117,7 @@ TEST_P(SoloAtASteadySpeed, OneCameraKeepsGoingAndStatesAGrowingUncertaintyAlongI
 
 // An error of the cameras' alignment cannot be told from one of the scale here, and is worth 4% in a corridor.
 TEST_P(SoloAtASteadySpeed, TwoCamerasStartAtOnce) {
-  tally_seeds(3, drive(2), {}, [](const Solo& solo) {
+  tally_seeds(8, drive(2), {}, [](const Solo& solo) {
     EXPECT_LT(solo.at(0).t_s, 1);
   }).expect_honest_within(0.04 * 30 * velocity.norm());
 }

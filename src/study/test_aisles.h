@@ -26,8 +26,10 @@ class Aisles {
           const int64_t look = random_.uniform(0, 1) < lookalike_share ? bay % 2 : next_look++;
           Random pattern(look);
           for (int i = 0; i < kBayCorners; ++i) {
-            const Vector3d in_bay{pattern.uniform(0, kBayM), side * pattern.uniform(1.4, 1.9), pattern.uniform(-1, 1.5)};
-            corners_[aisle].push_back({in_bay + Vector3d(kBayM * bay, kApartM * aisle, 0), 100 * look + 2L * i + (side + 1) / 2});
+            const Vector3d in_bay{pattern.uniform(0, kBayM), side * pattern.uniform(1.4, 1.9),
+                                  pattern.uniform(-1, 1.5)};
+            corners_[aisle].push_back(
+                {in_bay + Vector3d(kBayM * bay, kApartM * aisle, 0), 100 * look + 2L * i + (side + 1) / 2});
           }
         }
       }
@@ -80,7 +82,8 @@ class AisleTeam {
     options.imu_rate_hz = 200;
     options.features = 10;  // The simulator's own tracks are not used.
     for (const Start& start : starts) {
-      options.trajectories.push_back(folder.write(fmt::format("{}.txt", options.trajectories.size()), path_from(start)));
+      options.trajectories.push_back(
+          folder.write(fmt::format("{}.txt", options.trajectories.size()), path_from(start)));
     }
     simulation_.emplace(options);
     sources_ = simulation_->sources();
@@ -97,7 +100,6 @@ class AisleTeam {
     for (size_t i = 0; i < robots.size(); ++i) {
       Frame frame = sources_[i]->next_frame().value();
       frame.views[0].tracks = aisles_.see(sources_[i]->info().calibration.cameras[0], truth(i, frame.t_ns));
-      if (tamper) tamper(i, frame);
       robots[i].add_frame(frame);
       for (int64_t imu_ns = 0; imu_ns < frame.t_ns + 50'000'000;) {
         const ImuSample sample = sources_[i]->next_imu().value();
@@ -138,7 +140,6 @@ class AisleTeam {
 
   std::vector<Robot> robots;
   std::vector<std::vector<Estimate>> estimates;
-  std::function<void(size_t robot, Frame&)> tamper;
   std::function<void(size_t sender, Message&)> overhear;  ///< It may change the message.
 
  private:
@@ -153,8 +154,8 @@ class AisleTeam {
                                  exp_so3({0, M_PI / 2, 0}) * exp_so3({0, 0, M_PI}));
       text += fmt::format("{:.2f} {:.9f} {:.9f} {:.9f} {:.12f} {:.12f} {:.12f} {:.12f}\n", 1.7e9 + t_s,
                           start.x_m + 1.2 * t_s + 0.3 * std::sin(1.3 * s),
-                          Aisles::kApartM * start.aisle + 0.25 * std::sin(1.6 * s), 0.1 * std::sin(2.1 * s), q.x(), q.y(),
-                          q.z(), q.w());
+                          Aisles::kApartM * start.aisle + 0.25 * std::sin(1.6 * s), 0.1 * std::sin(2.1 * s), q.x(),
+                          q.y(), q.z(), q.w());
     }
     return text;
   }

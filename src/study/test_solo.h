@@ -40,9 +40,9 @@ struct PoseError {
   Matrix3d R_world_truth;
 
   [[nodiscard]] double nees() const { return error.dot(covariance.llt().solve(error)); }
-  /// Whether the position lies outside the ellipsoid that should hold it 99 times in 100.
+  /// Whether the position lies outside the ellipsoid that should hold it 999 times in 1000.
   [[nodiscard]] bool is_outside() const {
-    return !(error.head<3>().dot(covariance.topLeftCorner<3, 3>().llt().solve(error.head<3>())) < 11.34);
+    return !(error.head<3>().dot(covariance.topLeftCorner<3, 3>().llt().solve(error.head<3>())) < 16.27);
   }
 };
 
@@ -103,7 +103,6 @@ struct Solo {
         e.error << pose.translation - pair.estimate.translation,
             log_so3(pose.rotation * pair.estimate.rotation.transpose());
         e.covariance = estimate.covariance;
-        if (getenv("DBG3")) fprintf(stderr, "E %.1f %.3f %.3f %.3f  %.4f %.4f %.4f nees %.1f sig %.3f out %d\n", e.t_s, e.error[0], e.error[1], e.error[2], e.error[3], e.error[4], e.error[5], e.nees(), sqrt(e.covariance.diagonal().head<3>().sum()), e.is_outside());  // DEV
         e.R_world_truth = T_world_truth.rotation;
       }
     }

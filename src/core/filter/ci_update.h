@@ -20,10 +20,6 @@ struct CiScope {
   /// Spares the calibration and all that it explains, as each robot has a camera of its own. The calibration is
   /// constant and hard to observe, so inflating it again and again throws away more than the peers bring.
   bool spare_calibration = false;
-  /// Below 1, only this share of the inflation falls on the whole covariance, and the rest on the drift: the shift and
-  /// yaw that no sensor observes. A filter forgets the errors of its velocity and landmarks within seconds, so drift is
-  /// most of what it has in common with another estimate. This is no bound; simulation shows it to be consistent.
-  double whole_share = 1;
 };
 
 /// Covariance intersection. With weights that sum to one, `diag(P / w_own, P_1 / w_1, ...)` bounds the joint covariance
@@ -44,16 +40,7 @@ class CiUpdate {
   bool apply(Filter& filter, std::span<const double> weights);
 
  private:
-  /// A part `F F'` of the covariance. The prior is `P + (1 / w_own - 1) (whole_share P + sum of share F F')`.
-  struct Part {
-    double share = 0;
-    Scratch factor;
-    Scratch seen;  ///< `[H F; F_pose]`
-  };
-
   void find_calibration_part(const Filter& filter, const Body& body);
-  void find_drift_part(const Filter& filter, const Body& body);
-  void project(Part& part, const Body& body);
   /// Adds the noise and the others' inflated terms to the lower triangle of `out`.
   void add_noise(std::span<const double> weights, MatrixRef out) const;
 
@@ -61,9 +48,10 @@ class CiUpdate {
   PoseCovariance pose_covariance_;
   Innovation innovation_;
   Scratch own_;  ///< `[H P H'; P_pose H']`
-  double whole_share_ = 1;
-  Part calibration_;
-  Part drift_;
+  /// With F F' the part of the covariance that is spared, the prior is `P + (1 / w_own - 1) (P - F F')`.
+  bool spares_ = false;
+  Scratch spared_;       ///< F
+  Scratch spared_seen_;  ///< `[H F; F_pose]`
   Scratch work_;
 };
 

@@ -100,6 +100,7 @@ void hide_scale(MatrixRef P, int col, const Eigen::VectorXd& scale_row, const Ac
   const Eigen::Index cols = a.jacobian.cols();
   Eigen::Matrix<double, 3, Eigen::Dynamic> by_errors = a.jacobian.middleRows<3>(N::kVelocity) / a.dt_s;
   by_errors.middleCols<3>(N::kVelocity).setZero();
+  by_errors.middleCols<3>(N::kRotation) += skew(a.measured);  // As the robot feels it, which no yaw changes.
   const Vector3d by_scale = by_errors.lazyProduct(with_scale.segment(col, cols)) / scale_variance;
   const double variance = by_errors.lazyProduct(P.block(col, col, cols, cols)).cwiseProduct(by_errors).sum() -
                           scale_variance * by_scale.squaredNorm();

@@ -15,6 +15,8 @@ constexpr double kManyResets = 2;
 constexpr double kManyContradictedShare = 0.2;
 /// More than blur, darkness or a large image explains.
 constexpr double kSuspectNoiseRatio = 4;
+/// Far more than the filter allows for at the start, so that it is still being pulled.
+constexpr double kSuspectMountTurnRad = 0.05;
 
 constexpr std::string_view kCheckCalibration =
     "The likely cause is a calibration that does not fit these sensors; run `covey check` on a recording of them.";
@@ -47,9 +49,11 @@ std::string why_lost(Loss loss) {
     case Loss::kUnaided:
       return "it went without usable tracks for too long. The view may be dark, bare or blurred.";
     case Loss::kVague:
-      return "its speed was too uncertain for it to measure any depth. With one camera, start at rest or speed up briskly.";
+      return "its speed was too uncertain for it to measure any depth. With one camera, start at rest or speed up "
+             "briskly.";
     case Loss::kBrokeDown:
-      return "its state became impossible. Check the IMU for wild or clipped samples, and the camera's rotation on the IMU.";
+      return "its state became impossible. Check the IMU for wild or clipped samples, and the camera's rotation on the "
+             "IMU.";
     case Loss::kContradicted:
       break;
   }
@@ -90,6 +94,11 @@ std::string Diagnosis::trouble(std::optional<StartFault> fault) const {
   if (last_->noise_ratio > kSuspectNoiseRatio) {
     return fmt::format("Its tracks miss by {:.0f} times their stated noise, so its poses may be wrong. {}",
                        last_->noise_ratio, kCheckCalibration);
+  }
+  if (last_->mount_turn_rad > kSuspectMountTurnRad) {
+    return fmt::format(
+        "Its camera is turned on the IMU by at least {:.0f} degrees more than stated, so its poses may be wrong. {}",
+        last_->mount_turn_rad * 180 / M_PI, kCheckCalibration);
   }
   return last_->is_unaided
              ? "It has no usable tracks, and drifts on the IMU alone. The view may be dark, bare or blurred."

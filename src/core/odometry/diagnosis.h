@@ -17,8 +17,9 @@ class Diagnosis {
   struct Frame {
     int64_t t_ns = 0;
     bool is_contradicted = false;
-    bool is_unaided = false;  ///< No track has corrected the filter for seconds.
-    double noise_ratio = 1;   ///< Of the tracks' learned noise to their stated one.
+    bool is_unaided = false;    ///< No track has corrected the filter for seconds.
+    double noise_ratio = 1;     ///< Of the tracks' learned noise to their stated one.
+    double mount_turn_rad = 0;  ///< How far the filter has turned the camera on the IMU from its calibration.
   };
 
   void add_frame(const Frame& frame);

@@ -27,7 +27,7 @@ struct FrameContext {
 struct GateCounts {
   int passed = 0;
   int failed = 0;
-  int depths = 0;  ///< The tracks whose depth is known.
+  int depths = 0;             ///< The tracks whose depth is known.
   bool has_parallax = false;  ///< Most tracks show clearly that the camera has moved.
 };
 

@@ -36,7 +36,8 @@ void WhiteNoiseMeter::add(const Vector3d& reading, double period_s) {
     if (++octave.count >= 4) {
       const double memory = std::max(kLeastMemoryS / period_s, kLeastMemoryDifferences);
       const double most = octave.count > 3 + kFewestDifferences ? kMostPowerGain * octave.power + 1e-10 : 1e3;
-      const double power = std::fmin((means[0] - 3 * (means[1] - means[2]) - means[3]).squaredNorm() / 60 * period_s, most);
+      const double power =
+          std::fmin((means[0] - 3 * (means[1] - means[2]) - means[3]).squaredNorm() / 60 * period_s, most);
       octave.power += (power - octave.power) / std::min(static_cast<double>(octave.count - 3), memory);
     }
     if (octave.count % 2 == 1) return;

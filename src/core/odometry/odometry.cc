@@ -24,6 +24,10 @@ constexpr double kLongestFillGapS = 0.2;
 constexpr double kCheckpointsS = 3;
 /// The filter refines so small an error of that offset by itself.
 constexpr double kRefinableOffsetS = 0.015;
+/// A filter knows its speed well this long after a start in motion.
+constexpr double kSettlingS = 1.5;
+/// A straight path hides the camera's rotation on the IMU too, and with it the path's own direction.
+constexpr double kStraightPathSigmaRad = 0.015;
 
 Calibration validated(const Calibration& calibration) {
   validate(calibration);
@@ -48,6 +52,7 @@ Estimate estimate_of(const Navigation& state, const ConstMatrixRef& covariance, 
     // The errors that the filter knows of grow with the scale too, whose mean square is exp(2 sigma^2).
     auto position = estimate.covariance.topLeftCorner<3, 3>();
     position = std::exp(2 * kUnknownScaleSigma * kUnknownScaleSigma) * position + path * path.transpose();
+    position.diagonal().array() += kStraightPathSigmaRad * kStraightPathSigmaRad * path.squaredNorm();
     estimate.own_velocity_covariance += velocity * velocity.transpose();
   }
   return estimate;
@@ -191,6 +196,7 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
   if (starter_.noise_gain() > 1) pixel_noise_ = PixelNoise(starter_.noise_gain() * sigma_px());
   start_body(filter_, body_, fit->first, options_.refined);
   tie_velocity_to_camera(filter_, body_);
+  if (!fit->rests) rest_.expect_motion_until(t_ns + nanoseconds(kSettlingS));
   if (fit->guesses_scale) guessed_scale_from_ = body_.navigation.T_world_imu.translation;
   for (const Frame& frame : starter_.frames()) {
     const int64_t shift_ns = nanoseconds(body_.time_offset_s - blank_body_.time_offset_s);
@@ -221,7 +227,8 @@ bool Odometry::run(int64_t t_ns) {
   if (!loss) {
     update(frame_);
     diagnosis_.add_frame(
-        {t_ns, health_.is_contradicted(), health_.is_unaided(), pixel_noise_.measured_px() / front_end_.sigma_px()});
+        {t_ns, health_.is_contradicted(), health_.is_unaided(), pixel_noise_.measured_px() / front_end_.sigma_px(),
+         log_so3(body_.window.mounts[0].T_imu_cam.rotation * given_.cameras[0].T_imu_cam.rotation.transpose()).norm()});
     loss = find_loss();
   }
   if (loss) give_up(*loss);
@@ -307,7 +314,6 @@ void Odometry::update(const Frame& frame) {
   if (context.at_rest && !usual_range_m()) rest_.hold_in_place(filter_, body_, rest_view);
   pixel_noise_.learn();
   features_.settle_landmarks();
-  if (getenv("DBG2")) fprintf(stderr, "t %.2f rest %d pass %d fail %d lm %d range %.1f v %.3f sv %.4f p %.3f %.3f %.3f sp %.3f px %.2f g %d ba %.3f\n", fmod(seconds(body_.navigation.t_ns),1000), context.at_rest, (int)features_.counts().passed, (int)features_.counts().failed, (int)std::ranges::count_if(table_.tracks(), [](const Track& t){return t.landmark!=kNoSlot;}), usual_range_m().value_or(0), body_.navigation.velocity.norm(), sqrt(filter_.covariance().diagonal().segment<3>(6).sum()), body_.navigation.T_world_imu.translation.x(), body_.navigation.T_world_imu.translation.y(), body_.navigation.T_world_imu.translation.z(), sqrt(filter_.covariance().diagonal().head<3>().sum()), sigma_px(), guesses_scale(), body_.navigation.accel_bias.norm());  // DEV
   front_end_.drop(features_.rejected());
   health_.add({body_.navigation.t_ns, frame.views[0].tracks.size(), features_.counts(), context.at_rest, failed});
 }

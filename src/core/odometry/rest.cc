@@ -108,8 +108,8 @@ void RestDetector::find_flows(const Window& window, const View& view, int64_t si
     if (!now) continue;
     const Vector3d bearing = track.ray(window, *now).direction;
     const std::optional<int> previous = track.index_in(keyframes.previous());
-    track.moves = stands &&
-                  (track.moves || (previous && (bearing - track.ray(window, *previous).direction).norm() > leap_rad));
+    track.moves =
+        stands && (track.moves || (previous && (bearing - track.ray(window, *previous).direction).norm() > leap_rad));
     const auto oldest = std::ranges::find_if(track.observations, [&](const Observation& o) {
       return o.camera == 0 && keyframes.stamp_ns(o.slot) >= since_ns;
     });

@@ -26,8 +26,12 @@ class RestDetector {
   /// Whether the camera is at rest at the newest frame. If so, it may append rows that say it.
   bool detect(const Filter& filter, const Body& body, const View& view, Rows& rows);
 
+  /// Call when a start has found the robot moving. The young filter is too vague to tell a far scene from a rest.
+  void expect_motion_until(int64_t t_ns) { moving_until_ns_ = t_ns; }
+
   /// Call after the update of a frame at rest, if no landmark has a range. It keeps a parked robot's estimate on its
-  /// spot. Unless lasting tracks show the view unchanged since then, it may creep, and its position becomes ever less certain.
+  /// spot. Unless lasting tracks show the view unchanged since then, it may creep, and its position becomes ever less
+  /// certain.
   void hold_in_place(Filter& filter, Body& body, const View& view);
 
  private:
@@ -64,8 +68,8 @@ class RestDetector {
   std::optional<int64_t> since_ns_;  ///< Of the present rest.
   std::optional<Spot> spot_;
   Creep creep_;
-  int64_t began_ns_ = 0;  ///< When it was first found.
-  int64_t tied_ns_ = INT64_MIN;      ///< Of the newest pose that has been tied.
+  int64_t began_ns_ = 0;         ///< When it was first found.
+  int64_t tied_ns_ = INT64_MIN;  ///< Of the newest pose that has been tied.
   int64_t moving_until_ns_ = INT64_MIN;
   Parallax parallax_;
   std::vector<Flow> flows_;

@@ -6,9 +6,9 @@
 #include <set>
 
 #include "filter/test_states.h"
+#include "testing/scene.h"
 #include "wire/test_messages.h"
 #include "wire/wire.h"
-#include "testing/scene.h"
 
 namespace covey {
 namespace {

@@ -65,7 +65,7 @@ void start_body(Filter& filter, Body& body, const ImuState& first, const Refined
   for (size_t i = 0; i < body.window.mounts.size(); ++i, col += kMountSize) {
     if (refined.extrinsics) {
       set_sigma(col, 3, 0.005);
-      set_sigma(col + 3, 3, 0.003);
+      set_sigma(col + 3, 3, 0.0015);
     }
     if (refined.intrinsics) {
       set_sigma(col + kPoseSize, 4, 1);

@@ -73,7 +73,9 @@ class ScaleFitter {
     const int col = VisualMotion::key_col(static_cast<int>(motion_.keys.size()) - 1);
     const Matrix3d covariance = motion_.covariance.block<3, 3>(col, col);
     if (motion_.knows_scale() || motion_.has_parallax || !has_not_turned({}, motion_.largest_turn)) return std::nullopt;
-    return std::log(covariance.trace() / (density_ * density_ * std::pow(std::min(imu_.instants.back().t_s, kLongestRestDriftS), 3))) / 2;
+    return std::log(covariance.trace() /
+                    (density_ * density_ * std::pow(std::min(imu_.instants.back().t_s, kLongestRestDriftS), 3))) /
+           2;
   }
 
   ScaleFit fit(double log_scale) {
@@ -243,7 +245,8 @@ std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Vector
   };
   const Vector3d acceleration =
       fit.x.head<3>() + 2 * (last.position + last.position_accel * fit.x.tail<3>()) / (last.t_s * last.t_s);
-  const bool guesses_scale = !motion.knows_scale() && 2 * scale.sigma > kUnknownScaleSigma && acceleration.norm() < kSteadyAcceleration;
+  const bool guesses_scale =
+      !motion.knows_scale() && 2 * scale.sigma > kUnknownScaleSigma && acceleration.norm() < kSteadyAcceleration;
   // What the data brought is divided; what was known before them is not.
   const FitMatrix widened =
       with_scale(inverse_of(inverse_of(fit.covariance) / kWidening +

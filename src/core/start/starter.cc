@@ -129,7 +129,6 @@ std::optional<InertialFit> Starter::fit(const std::vector<Mount>& mounts, double
   }
   const bool is_sharp = !fit->rests && fit->misfit < 1 && (motion->knows_scale() || fit->scale_sigma < kGoodScaleSigma);
   const double length_s = seconds(t_ns - key_stamps_ns_.front());
-  if (getenv("DBG")) fprintf(stderr, "start %.2f rests %d misfit %.2f ss %.3f par %.1f guess %d v %.2f gain %.2f left %.2f\n", length_s, fit->rests, fit->misfit, fit->scale_sigma, motion->median_parallax, fit->guesses_scale, fit->first.navigation.velocity.norm(), noise_gain_, motion->left_out_share);  // DEV
   if (!is_sharp && !is_broken_ && length_s <= kLongestStartS) return std::nullopt;
   const bool needs_parallax = !is_sharp && mounts.size() == 1 && !fit->rests && motion->median_parallax < kGoodParallax;
   // Far down a corridor, the few near tracks are all that shows motion, and at first they look like passers-by.

@@ -38,7 +38,7 @@ struct VisualMotion {
   double median_parallax = 0;  ///< What no turn explains of the tracks' flow, in sigmas.
   double left_out_share = 0;   ///< Of the tracks, which were taken to lie on something that moves.
   bool has_parallax = true;    ///< Whether the camera has clearly moved.
-  Pose largest_turn;  ///< From the first keyframe to another, if the camera only turned.
+  Pose largest_turn;           ///< From the first keyframe to another, if the camera only turned.
   double median_miss = 0;      ///< Of the rays, in sigmas.
   double cost = 0;
   Preintegration imu;  ///< At nearly this gyro bias.

@@ -4,8 +4,8 @@
 
 #include "filter/test_states.h"
 #include "team/agreement.h"
-#include "wire/test_flight.h"
 #include "testing/jacobian.h"
+#include "wire/test_flight.h"
 
 namespace covey {
 

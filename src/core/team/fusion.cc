@@ -12,13 +12,10 @@ namespace {
 /// Fewer matches than this cannot vouch for each other.
 constexpr size_t kMinMatches = 3;
 constexpr int kMinMatchesForVerdict = 5;
-/// With `drift_only`, this share of the inflation still falls on the whole state, for what errors of biases and scale
-/// robots come to share.
-const double kWholeShare = atof(getenv("WH") ?: "1");  // DEV
 /// Windows that are matched by descriptor get this share of the weights. The built-in tracker is far more exact than
 /// matches between two robots' images, so with the full weights an update forgets more than it learns.
-const double kImageWeightShare = atof(getenv("IW") ?: "0.2");  // DEV
-const double kClearGain = atof(getenv("CG") ?: "0.98");  // DEV
+constexpr double kImageWeightShare = 0.2;
+constexpr double kClearGain = 0.98;
 constexpr double kMaxOthersWeight = 0.9;
 
 /// A window is near if most of its matches lie within this angle of where the robot expects them. A look-alike that
@@ -110,7 +107,7 @@ void Fusion::set_far_windows_aside(const Odometry& odometry) {
     const int id = match.sighting.window_id;
     const Tally& near = outlooks.at(id).near;
     if (near.passed > near.failed || std::ranges::find(permitted_, id) != permitted_.end()) return false;
-    far_windows_.insert(id);
+    if (near.failed >= static_cast<int>(kMinMatches)) far_windows_.insert(id);
     return true;
   });
 }
@@ -120,8 +117,7 @@ bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry) {
     if (matches_.size() < kMinMatches) return false;
     rows_.build(odometry.body(), odometry.sigma_px(), features_, matches_);
     if (rows_.groups().size() < kMinMatches) return false;
-    update_.predict(filter, odometry.body(), rows_.rows(),
-                    {options_.spare_calibration, options_.drift_only ? kWholeShare : 1});
+    update_.predict(filter, odometry.body(), rows_.rows(), {options_.spare_calibration});
     return true;
   };
   if (!build()) return false;
@@ -160,7 +156,7 @@ bool Fusion::choose_weights(const PoseCovariance& before, double range_m) {
   double spread = spread_of(update_.pose_covariance_after(weights_), range_m);
 
   // Far better windows get more weight, for as long as that clearly pays: a robot that was lost is back at once.
-  while (options_.drift_only && spread < kClearGain * spread_before && 3 * sum_of(weights_) < kMaxOthersWeight) {
+  while (options_.adapts_weights && spread < kClearGain * spread_before && 3 * sum_of(weights_) < kMaxOthersWeight) {
     trial_weights_ = weights_;
     for (double& weight : trial_weights_) weight *= 3;
     const double trial = spread_of(update_.pose_covariance_after(trial_weights_), range_m);

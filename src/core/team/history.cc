@@ -35,7 +35,8 @@ size_t bytes_of(const StoredWindow& window) {
   const size_t bytes = 2000 + snapshot.covariance.packed.size() * sizeof(float) +
                        snapshot.window.clones.size() * sizeof(Clone) + snapshot.landmarks.size() * sizeof(Vector3d) +
                        snapshot.observations.size() * sizeof(Observation) +
-                       snapshot.tracks.size() * (sizeof(SharedTrack) + sizeof(DepthView::Feature) + 110) + window.place.descriptors.size() * 240;
+                       snapshot.tracks.size() * (sizeof(SharedTrack) + sizeof(DepthView::Feature) + 110) +
+                       window.place.descriptors.size() * 240;
   return std::max<size_t>(bytes, 20'000);
 }
 

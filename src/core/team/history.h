@@ -20,9 +20,9 @@ struct StoredWindow {
   DepthView view = {};
   /// The variance that the window's drift gives a point at its usual range, in m^2. Low for a good anchor.
   double drift_m2 = 0;
-  int uses = 0;        ///< The updates that it was part of.
-  int votes = 0;       ///< The times that it was tried as evidence for a merge or a loop.
-  int rejections = 0;  ///< The updates in a row whose gate it has failed.
+  int uses = 0;               ///< The updates that it was part of.
+  int votes = 0;              ///< The times that it was tried as evidence for a merge or a loop.
+  int rejections = 0;         ///< The updates in a row whose gate it has failed.
   bool is_misplaced = false;  ///< Its world has changed, and it has not been moved yet.
 
   [[nodiscard]] WorldId home() const { return snapshot.placement.home; }

@@ -6,10 +6,14 @@ namespace covey {
 namespace {
 
 /// Views are held against each other up to this change of viewpoint.
-const double kMostViewpointChange = atof(getenv("VC") ?: "0.6");  // DEV
+constexpr double kMostViewpointChange = 0.6;
 /// A smaller unseen share bears a merge out, and a larger one contradicts it.
-const double kConfirmingUnseen = atof(getenv("CU") ?: "0.08");  // DEV
-const double kContradictingUnseen = atof(getenv("XU") ?: "0.55");  // DEV
+constexpr double kConfirmingUnseen = 0.08;
+constexpr double kContradictingUnseen = 0.55;
+/// Traffic can leave this much unseen, and so does a look-alike. It refutes a merge only where it is the rule: in more
+/// windows than have borne the merge out, and in at least so many.
+constexpr double kSuspectUnseen = 0.22;
+constexpr uint32_t kFewestMisgivings = 4;
 /// One view may be blurred or blocked, so a window contradicts a merge only if so many in a row do.
 constexpr int kContradictingViews = 3;
 constexpr size_t kJudgedRemembered = 64;
@@ -68,7 +72,6 @@ void MergeTrial::audit(WorldId a, WorldId b, const History& history, Atlas& atla
     our_used.insert(i);
     their_used.insert(j);
     const std::optional<double> unseen = unseen_share(ours[i], theirs[j]);
-    if (getenv("DT")) fprintf(stderr, "AUDIT change %.2f unseen %.2f\n", change, unseen.value_or(-1));  // DEV
     if (unseen) doubt += (*unseen > kContradictingUnseen ? 1 : 0) - (*unseen < kConfirmingUnseen ? 1 : 0);
   }
   if (doubt >= doubt_that_refutes(atlas.support_between(a, b))) atlas.refute(a, b);
@@ -92,20 +95,28 @@ void MergeTrial::watch(const PlacedView& view, const WorldPlacement& own, const 
     const auto& [home, found] = *std::next(nearest.begin(), static_cast<ptrdiff_t>(turn_++ % nearest.size()));
     const StoredWindow& window = *found.second;
     const std::optional<double> unseen = unseen_share(view, placed_view_of(window, atlas));
-    if (getenv("DT")) fprintf(stderr, "TRIAL %s %s w %d change %.2f unseen %.2f doubt %d\n", atlas.name_of(own.home).c_str(), atlas.name_of(home).c_str(), window.id, found.first, unseen.value_or(-1), records_[home].doubt);  // DEV
     if (!unseen) continue;
     Record& record = records_[home];
     if (std::exchange(record.window, window.id) != window.id) record.contradictions = 0;
-    record.contradictions = *unseen > kContradictingUnseen ? record.contradictions + 1 : 0;
+    record.contradictions = *unseen > kSuspectUnseen ? record.contradictions + 1 : 0;
+    record.least_unseen = record.contradictions > 1 ? std::min(record.least_unseen, *unseen) : *unseen;
     const bool confirms = *unseen < kConfirmingUnseen;
     if (!confirms && record.contradictions < kContradictingViews) continue;
 
     if (record.judged.size() == kJudgedRemembered) record.judged.pop_front();
     record.judged.push_back(window.id);
+    if (confirms) record.doubt = std::max(record.doubt - 1, 0);
     // A robot that is parked keeps sending windows of one view, and only the first of them is lasting.
-    if (confirms && window.snapshot.lasting) atlas.confirm(own.home, home);
-    if (confirms || window.snapshot.lasting) record.doubt = std::max(record.doubt + (confirms ? -1 : 1), 0);
-    if (record.doubt < doubt_that_refutes(atlas.support_between(own.home, home))) continue;
+    if (!window.snapshot.lasting) continue;
+    if (confirms) {
+      atlas.confirm(own.home, home);
+      continue;
+    }
+    ++record.misgivings;
+    if (record.least_unseen > kContradictingUnseen) ++record.doubt;
+    const uint32_t support = atlas.support_between(own.home, home);
+    if (record.doubt < doubt_that_refutes(support) && record.misgivings < std::max(support, kFewestMisgivings))
+      continue;
     record = {};
     return atlas.refute(own.home, home);
   }

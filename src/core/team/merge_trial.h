@@ -19,10 +19,12 @@ class MergeTrial {
  private:
   /// The evidence on the link to one other home.
   struct Record {
-    int window = -1;         ///< The one that is being looked at.
-    int contradictions = 0;  ///< By the views of it so far.
-    std::deque<int> judged;  ///< The latest windows that have had their say.
-    int doubt = 0;           ///< The windows that have contradicted the link, less those that bore it out since.
+    int window = -1;          ///< The one that is being looked at.
+    int contradictions = 0;   ///< By the views of it so far.
+    std::deque<int> judged;   ///< The latest windows that have had their say.
+    double least_unseen = 1;  ///< Likewise.
+    uint32_t misgivings = 0;  ///< All windows that were partly contradicted.
+    int doubt = 0;            ///< The windows that have contradicted the link, less those that bore it out since.
   };
 
   std::map<WorldId, Record> records_;

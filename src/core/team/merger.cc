@@ -14,9 +14,7 @@ void Merger::claim(const MergeVotes::Verdict& verdict, const StoredWindow& windo
   if (verdict.stretch < std::exp2(atlas.denials_like(residence_.world(), window.world(), verdict.to_other))) return;
   const WorldTransform between_homes = WorldTransform{atlas.to_root(window.home()).T.inverse()} * verdict.to_other *
                                        WorldTransform{atlas.to_root(residence_.home()).T};
-  if (getenv("DC")) fprintf(stderr, "CLAIM %s -> %s windows %zu stretch %.1f at review %ld\n", atlas.name_of(residence_.home()).c_str(), atlas.name_of(window.home()).c_str(), verdict.windows.size(), verdict.stretch, reviews_);  // DEV
-  WorldTransform bh = between_homes; bh.covariance *= atof(getenv("MC") ?: "1");  // DEV
-  atlas.claim(residence_.home(), window.home(), bh, static_cast<uint32_t>(verdict.windows.size()));
+  atlas.claim(residence_.home(), window.home(), between_homes, static_cast<uint32_t>(verdict.windows.size()));
   votes_.forget(window.world());
 }
 
@@ -47,7 +45,6 @@ std::vector<int> Merger::review(const Odometry& odometry, const Place* place, co
   if (!match) match = matcher_.match(odometry, view, history, association, loops_first ? is_foreign : is_far);
   if (!match) return {};
   const StoredWindow& window = history.window(match->window);
-  if (getenv("DV")) fprintf(stderr, "VOTE t %.1f %s -> %s%s w %d n %zu unseen %.2f range %.1f T %.2f %.2f %.2f yaw %.3f", fmod(1e-9 * estimate.t_ns, 1000), atlas.name_of(own.home).c_str(), atlas.name_of(window.home()).c_str(), window.world() == own.world ? " LOOP" : "", window.id, match->points.size(), match->surroundings.expected ? match->surroundings.unseen : -1, match->range_m, match->to_other.T.translation.x(), match->to_other.T.translation.y(), match->to_other.T.translation.z(), yaw_of(match->to_other.T.rotation));  // DEV
   match->is_loop = window.world() == own.world;
   const std::optional<MergeVotes::Verdict> verdict = votes_.add(std::move(*match));
   if (!verdict) return {};

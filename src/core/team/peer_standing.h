@@ -18,7 +18,7 @@ class PeerStanding {
  private:
   struct Record {
     std::string name;
-    std::set<int> judged;    ///< The newest windows that have had a verdict.
+    std::set<int> judged;     ///< The newest windows that have had a verdict.
     double contradicted = 0;  ///< The share of the recent ones that disagreed, from a start at zero.
     int agreed = 0;
   };

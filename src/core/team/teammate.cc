@@ -53,12 +53,14 @@ bool Teammate::is_time_to_send(const Odometry& odometry) const {
   const int64_t length = std::ssize(odometry.body().window.clones);
   const auto messages_due = [&](int64_t keyframes) { return keyframes * options_.messages_per_window / length; };
   return odometry.has_new_keyframe() && std::ssize(odometry.slots()) == length &&
-         odometry.status() != Status::kCoasting && !odometry.guesses_scale() && messages_due(keyframes_) > messages_due(keyframes_ - 1);
+         odometry.status() != Status::kCoasting && !odometry.guesses_scale() &&
+         messages_due(keyframes_) > messages_due(keyframes_ - 1);
 }
 
 std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
   begin_stage(Stage::kReceive);
-  if (odometry.has_new_keyframe()) ++keyframes_;
+  // A start has filled some of the window before the first pose.
+  if (odometry.has_new_keyframe()) keyframes_ = std::max<int64_t>(keyframes_ + 1, std::ssize(odometry.slots()));
   association_.next_turn();
   const int64_t now_ns = odometry.body().navigation.t_ns;
   for (; !own_past_.empty() && seconds(now_ns - own_past_.front().first) > kMinLoopAgeS; own_past_.pop_front()) {
@@ -71,8 +73,8 @@ std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
   if (odometry.guesses_scale()) return {};
 
   const bool sends = is_time_to_send(odometry);
-  const bool queries = history_.size() > 0 &&
-                       (sends || !last_query_ns_ || seconds(now_ns - *last_query_ns_) > options_.query_period_s);
+  const bool queries =
+      history_.size() > 0 && (sends || !last_query_ns_ || seconds(now_ns - *last_query_ns_) > options_.query_period_s);
   if (queries) last_query_ns_ = now_ns;
   begin_stage(Stage::kDescribe);
   place_ = sends || queries ? describe_view(odometry) : std::nullopt;

@@ -17,7 +17,10 @@ class Teammate {
   bool receive(std::span<const uint8_t> bytes);
 
   /// Call when the robot has started anew. What it saw just before it was lost may be wrong.
-  void forget_recent_past() { own_past_.clear(); parked_at_.reset(); }
+  void forget_recent_past() {
+    own_past_.clear();
+    parked_at_.reset();
+  }
 
   /// Call after each step of the odometry. Returns the names of the peers whose landmarks were fused.
   std::vector<std::string> listen(Filter& filter, Odometry& odometry);

@@ -21,7 +21,7 @@ constexpr double kRoughErrorShare = 0.15;
 constexpr double kLandmarkRangeError = 0.03;
 
 TeamOptions for_alignment(TeamOptions options) {
-  options.constraint = options.drift_only = options.two_stage = true;
+  options.constraint = options.adapts_weights = options.two_stage = true;
   return options;
 }
 
@@ -62,7 +62,7 @@ StoredWindow* WorldMatcher::choose_window(const Odometry& odometry, const Histor
   double best_score = 0;
   for (const CommonMatch& match : matches_) {
     const size_t count = counts[match.sighting.window_id];
-    const double score = static_cast<double>(count) / (2 + match.sighting.window->votes);
+    const double score = static_cast<double>(count * count) / (2 + match.sighting.window->votes);
     if (count < kFewestWorldMatches || score <= best_score) continue;
     best_score = score;
     best = match.sighting.window;
@@ -161,11 +161,17 @@ std::optional<WorldMatch> WorldMatcher::match(const Odometry& odometry, const Pl
   const auto drift = solve_drift(odometry);
   if (!drift) return std::nullopt;
 
-  WorldMatch found{window->id, window->world(), WorldTransform{rough.T_to_from.inverse()} * *drift, {}, {},
- view.T_world_cam, window->snapshot.newest_view(), range_m};
+  WorldMatch found{window->id,
+                   window->world(),
+                   WorldTransform{rough.T_to_from.inverse()} * *drift,
+                   {},
+                   {},
+                   view.T_world_cam,
+                   window->snapshot.newest_view(),
+                   range_m};
   for (const CommonMatch& match : matches_) found.points.push_back(own_points_[match.feature].value_or(SeenPoint{}));
   found.surroundings = compare_views({view.view, view.place, found.to_other.T * view.T_world_cam},
- {window->view, window->place, found.T_other_cam});
+                                     {window->view, window->place, found.T_other_cam});
   return found;
 }
 

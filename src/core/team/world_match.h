@@ -8,8 +8,9 @@
 
 namespace covey {
 
-/// Finds the transform between this robot's frame and a stored window's, with no guess of it. The transform comes from the same rows as a team update, with the drift left free, so its
-/// covariance holds both windows' errors of tilt, scale and calibration as well as their drift.
+/// Finds the transform between this robot's frame and a stored window's, with no guess of it. The transform comes from
+/// the same rows as a team update, with the drift left free, so its covariance holds both windows' errors of tilt,
+/// scale and calibration as well as their drift.
 class WorldMatcher {
  public:
   explicit WorldMatcher(const TeamOptions& options);
@@ -17,8 +18,9 @@ class WorldMatcher {
   using Eligible = std::function<bool(const StoredWindow&)>;
 
   /// Tries the most promising of the eligible windows. `view` is the robot's present one.
-  [[nodiscard]] std::optional<WorldMatch> match(const Odometry& odometry, const PlacedView& view, const History& history,
-                                                const Association& association, const Eligible& is_eligible);
+  [[nodiscard]] std::optional<WorldMatch> match(const Odometry& odometry, const PlacedView& view,
+                                                const History& history, const Association& association,
+                                                const Eligible& is_eligible);
 
  private:
   [[nodiscard]] StoredWindow* choose_window(const Odometry& odometry, const History& history,

@@ -18,8 +18,8 @@ constexpr std::array<int, 4> kShifts{-kMostShift, -kMostShift / 2, kMostShift / 
 constexpr float kOuterRadiusRad = 0.08F;
 constexpr float kSpokeGap = 0.2F;       // The gap between spokes, as a share of the radius.
 constexpr double kSteepestSine = 0.85;  // Nearer to straight up or down, gravity gives no stable direction.
-/// A camera whose axis is steeper than this sees the ground from all sides, so that gravity is of no use anywhere in its
-/// image. Near that angle another camera may have decided otherwise, and a query tries both.
+/// A camera whose axis is steeper than this sees the ground from all sides, so that gravity is of no use anywhere in
+/// its image. Near that angle another camera may have decided otherwise, and a query tries both.
 constexpr double kSteepAxisSine = 0.77;
 constexpr double kSteepAxisMargin = 0.17;
 

@@ -16,8 +16,8 @@ struct Place {
   std::vector<Eigen::Vector3f> bearings;
   float focal_px = 0;  ///< Of the camera that saw it: says how exact the bearings are.
 
-  /// How each feature would look from nearer and further, or to a steeper camera: whole runs, each parallel to `descriptors`; or none.
-  /// Only the query of a comparison uses them, so they are neither sent nor worth storing.
+  /// How each feature would look from nearer and further, or to a steeper camera: whole runs, each parallel to
+  /// `descriptors`; or none. Only the query of a comparison uses them, so they are neither sent nor worth storing.
   std::vector<Descriptor> rescaled;
 };
 

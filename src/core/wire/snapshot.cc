@@ -29,7 +29,8 @@ double inverse_range_of(const Odometry& odometry, const Track& track) {
 Vector2d unrolled_pixel(const Window& window, const Track& track, int index, double inverse_range) {
   const Observation& o = track.observations[index];
   const Mount& mount = window.mounts[o.camera];
-  const Ray ray = track.ray(window, index);
+  // The track's own bearing is from before the lens was last refined.
+  const Ray ray = ray_of(window, o).value_or(track.ray(window, index));
   const Pose T_world_cam = window.T_world_cam(o.slot, o.camera);
   const Vector3d sight = ray.direction + inverse_range * (ray.origin - T_world_cam.translation);
   const auto pixel =

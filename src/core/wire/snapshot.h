@@ -4,8 +4,8 @@
 #include <string>
 
 #include "odometry/odometry.h"
-#include "wire/covariance_factor.h"
 #include "vision/describe.h"
+#include "wire/covariance_factor.h"
 #include "wire/world_news.h"
 
 namespace covey {

@@ -2,9 +2,9 @@
 
 #include <stdexcept>
 
+#include "testing/scene.h"
 #include "wire/bytes.h"
 #include "wire/snapshot.h"
-#include "testing/scene.h"
 
 namespace covey::testing {
 

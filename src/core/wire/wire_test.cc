@@ -2,10 +2,10 @@
 
 #include <gtest/gtest.h>
 
+#include "testing/lenses.h"
 #include "wire/covariance_code.h"
 #include "wire/test_flight.h"
 #include "wire/test_messages.h"
-#include "testing/lenses.h"
 
 namespace covey {
 
@@ -23,7 +23,8 @@ class Wire : public ::testing::Test {
   }
 
   Snapshot sent = testing::Flight({.calibration = testing::calibration(Distortion::kEquidistant)}).snapshot("ärger/1");
-  WorldNews news{{{9, "world", 2, 30}}, {{4, 8, 9, {{exp_so3({0, 0, 3}), {1, 2, 3}}, Eigen::Matrix4d::Identity()}, 5, 6, true}}};
+  WorldNews news{{{9, "world", 2, 30}},
+                 {{4, 8, 9, {{exp_so3({0, 0, 3}), {1, 2, 3}}, Eigen::Matrix4d::Identity()}, 5, 6, true}}};
   std::vector<uint8_t> bytes;
 };
 

@@ -148,9 +148,8 @@ std::vector<uint64_t> Atlas::path(WorldId from, WorldId to, WorldTransform* tran
 
 // Of equal ones it is the newest.
 uint64_t Atlas::weakest_of(const std::vector<uint64_t>& claims) const {
-  return std::ranges::min(claims, {}, [this](uint64_t id) {
-    return std::tuple(claims_.at(id).support, ~claims_.at(id).serial, id);
-  });
+  return std::ranges::min(
+      claims, {}, [this](uint64_t id) { return std::tuple(claims_.at(id).support, ~claims_.at(id).serial, id); });
 }
 
 // Kruskal's algorithm chooses the claims, and each group is then walked from its root.

@@ -23,7 +23,7 @@ class Atlas {
   struct Relocation {
     WorldTransform transform;
     WorldPlacement placement;  ///< Afterwards.
-    bool undoes = false;  ///< A merge that had moved them no longer stands.
+    bool undoes = false;       ///< A merge that had moved them no longer stands.
   };
 
   Atlas();

@@ -10,7 +10,9 @@ namespace {
 
 Pose random_world(testing::Random& random) { return {exp_so3({0, 0, random.uniform(-3, 3)}), 5 * random.vector3()}; }
 
-WorldTransform shift_by(double x_m) { return {{Matrix3d::Identity(), {x_m, 0, 0}}, 1e-4 * Eigen::Matrix4d::Identity()}; }
+WorldTransform shift_by(double x_m) {
+  return {{Matrix3d::Identity(), {x_m, 0, 0}}, 1e-4 * Eigen::Matrix4d::Identity()};
+}
 
 }  // namespace
 

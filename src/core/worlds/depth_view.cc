@@ -17,12 +17,12 @@ constexpr double kLikeViewpoint = 0.35;
 constexpr double kDirectionToleranceRad = 0.05;
 constexpr double kMostRangeBlurRad = 0.1;
 /// A camera that has no feature this near a point shows nothing there: it may be dark, bare or blurred.
-constexpr double kTexturedWithinRad = 0.12;
-const int kAlikeBits = atoi(getenv("AB") ?: "56");  // DEV
+constexpr double kTexturedWithinRad = 0.2;
+constexpr int kAlikeBits = 56;
 /// A region is so many neighbours. Where few corners match, some regions have no match by chance, and are not counted.
 constexpr size_t kRegionFeatures = 6;
 constexpr double kMostUnseenByChance = 0.3;
-constexpr size_t kFewestExpected = 15;
+constexpr size_t kFewestExpected = 10;
 
 DepthView::Feature feature_of(std::span<const Ray> rays, const Vector3d* landmark, const Pose& T_world_cam,
                               double sigma_rad) {
@@ -91,7 +91,8 @@ bool is_in_matched_region(const Prediction& point, std::span<const Prediction> e
     const float cosine = other.ray.dot(point.ray);
     if (cosine <= nearest.back().first) continue;
     nearest.back() = {cosine, other.is_matched};
-    for (size_t i = kRegionFeatures - 1; i > 0 && nearest[i] > nearest[i - 1]; --i) std::swap(nearest[i], nearest[i - 1]);
+    for (size_t i = kRegionFeatures - 1; i > 0 && nearest[i] > nearest[i - 1]; --i)
+      std::swap(nearest[i], nearest[i - 1]);
   }
   return std::ranges::any_of(nearest, &std::pair<float, bool>::second);
 }
@@ -170,10 +171,10 @@ ViewComparison compare_views(const PlacedView& a, const PlacedView& b) {
   });
   const auto count = static_cast<double>(expected.size());
   if (expected.size() < kFewestExpected) return {};
-  const auto seen = std::ranges::count_if(expected, [&](const Prediction& p) { return is_in_matched_region(p, expected); });
+  const auto seen =
+      std::ranges::count_if(expected, [&](const Prediction& p) { return is_in_matched_region(p, expected); });
   const double matched = static_cast<double>(std::ranges::count(expected, true, &Prediction::is_matched)) / count;
   const double by_chance = std::min(std::pow(1 - matched, kRegionFeatures), kMostUnseenByChance);
-  if (getenv("DU")) fprintf(stderr, "U n %.0f raw %.2f p %.2f\n", count, 1 - seen / count, matched);  // DEV
   return {static_cast<int>(expected.size()), std::max(1 - static_cast<double>(seen) / count - by_chance, 0.0)};
 }
 

@@ -13,27 +13,28 @@ using Votes = std::vector<const WorldMatch*>;
 constexpr size_t kMostVotes = 150;
 constexpr size_t kFewestVotes = 4;
 constexpr size_t kFewestDeepVotes = 3;
-constexpr int kFewestExpectedInAll = 60;
+constexpr int kFewestExpectedInAll = 40;
 /// Two transforms that differ by this share of the range are of two places, not two errors of one.
 constexpr double kDistinctPlacesRanges = 0.5;
-/// However vague two robots are, two of their votes may differ by only these shares of the range and of the way between.
+/// However vague two robots are, two of their votes may differ by only these shares of the range and of the way
+/// between.
 constexpr double kRangeTolerance = 0.1;
 constexpr double kWayTolerance = 0.2;
 /// Of the mean of the votes' unseen shares.
-const double kMostUnseen = atof(getenv("MU") ?: "0.15");  // DEV
-const double kMostUnseenAmongLookalikes = atof(getenv("ML") ?: "0.07");  // DEV
-/// The change of viewpoint that the votes must span, in ranges; and the same where places repeat, or
-/// where no vote is from a close viewpoint.
+constexpr double kMostUnseen = 0.15;
+/// The change of viewpoint that the votes must span, in ranges: as a rule, where no vote is from a close viewpoint, and
+/// where places repeat.
 constexpr double kLeastStretch = 0.25;
+constexpr double kStretchFromAfar = 1;
 constexpr double kLongStretch = 2;
-const double kCloseViewpoint = atof(getenv("CV") ?: "0.3");  // DEV
+constexpr double kCloseViewpoint = 0.3;
 /// A metre of way since a vote spoils it as much as this much distance between its two cameras.
 constexpr double kDriftPerWay = 0.5;
 
 bool votes_agree(const WorldMatch& a, const WorldMatch& b) {
   const Vector3d& pivot = a.T_world_cam.translation;
-  const double tolerance_m = kRangeTolerance * std::max(a.range_m, b.range_m) +
-                             kWayTolerance * (b.T_world_cam.translation - pivot).norm();
+  const double tolerance_m =
+      kRangeTolerance * std::max(a.range_m, b.range_m) + kWayTolerance * (b.T_world_cam.translation - pivot).norm();
   const Eigen::Vector4d drift = TransformOffset(a.to_other.T, b.to_other, pivot).drift;
   return a.world == b.world && drift.head<3>().norm() + a.range_m * std::abs(drift[3]) < tolerance_m &&
          transforms_agree(a.to_other, b.to_other, pivot);
@@ -71,7 +72,6 @@ bool show_more_than_a_picture(const Votes& votes, double lookalike_m) {
     deep += spread_in_space(vote->points).is_deep ? 1 : 0;
     points.insert(points.end(), vote->points.begin(), vote->points.end());
   }
-  if (getenv("DV")) fprintf(stderr, "PICT deep %zu of %zu width %.2f\n", deep, votes.size(), spread_in_space(points).width_m);  // DEV
   return (deep >= kFewestDeepVotes && 5 * deep > votes.size()) || spread_in_space(points).width_m >= lookalike_m;
 }
 
@@ -97,7 +97,8 @@ WorldTransform mean_transform(const Votes& votes) {
         range_m2 * (std::pow(viewpoint_change_of(*vote), 2) + 1 / static_cast<double>(vote->points.size())) +
         kDriftPerWay * kDriftPerWay * lever.squaredNorm();
     const Eigen::Matrix4d weight =
-        drift_about(variance_m2 * Eigen::Matrix4d(Eigen::Vector4d(1, 1, 1, 1 / range_m2).asDiagonal()), lever).inverse();
+        drift_about(variance_m2 * Eigen::Matrix4d(Eigen::Vector4d(1, 1, 1, 1 / range_m2).asDiagonal()), lever)
+            .inverse();
     information += weight;
     gradient += weight * offset.drift;
     covariance += offset.covariance / variance_m2;
@@ -126,33 +127,42 @@ std::optional<MergeVotes::Verdict> MergeVotes::add(WorldMatch match) {
   const WorldMatch& newest = matches_.emplace_back(std::move(match));
   const Votes votes = agreeing_with(newest);
   const std::optional<double> unseen = mean_unseen(votes);
-  if (getenv("DV")) fprintf(stderr, " agree %zu mean %.2f stretch %.2f rep %d\n", votes.size(), unseen.value_or(-1), stretch_of(votes), places_repeat_);  // DEV
   if (votes.size() < kFewestVotes || !unseen) return std::nullopt;
 
   // A rival is another transform that was found along the same stretch.
   size_t rival_votes = 0;
-  for (auto vote = std::ranges::find(matches_, votes.front(), [](const WorldMatch& m) { return &m; }); vote != matches_.end(); ++vote) {
+  for (auto vote = std::ranges::find(matches_, votes.front(), [](const WorldMatch& m) { return &m; });
+       vote != matches_.end(); ++vote) {
     if (vote->world != newest.world || std::ranges::find(votes, &*vote) != votes.end()) continue;
-    const double apart_m = TransformOffset(newest.to_other.T, vote->to_other, vote->T_world_cam.translation).drift.head<3>().norm();
+    const double apart_m =
+        TransformOffset(newest.to_other.T, vote->to_other, vote->T_world_cam.translation).drift.head<3>().norm();
     if (apart_m < kDistinctPlacesRanges * vote->range_m) continue;
     places_repeat_ = places_repeat_ || agreeing_with(*vote).size() >= kFewestVotes;
     if (vote->surroundings.unseen < *unseen + kMostUnseen / 2) ++rival_votes;
   }
   // So does a loop that lies further than any drift could explain.
   if (newest.is_loop && !transforms_agree({}, newest.to_other, newest.T_world_cam.translation) &&
-      TransformOffset({}, newest.to_other, newest.T_world_cam.translation).drift.head<3>().norm() > kDistinctPlacesRanges * newest.range_m) {
+      TransformOffset({}, newest.to_other, newest.T_world_cam.translation).drift.head<3>().norm() >
+          kDistinctPlacesRanges * newest.range_m) {
     places_repeat_ = true;
   }
-  if (*unseen > (places_repeat_ ? kMostUnseenAmongLookalikes : kMostUnseen)) return std::nullopt;
+  // A short run of look-alikes leaves little unseen, but a long one is rare.
+  const double leniency = places_repeat_ ? std::min(stretch_of(votes) / (2 * kLongStretch), 1.0) : 1;
+  if (*unseen > leniency * kMostUnseen) return std::nullopt;
   // The error of a merge becomes a kink in the robot's path, so it is worth waiting for a close view.
   const bool is_exact = newest.is_loop || std::ranges::any_of(votes, [](const WorldMatch* vote) {
-    return viewpoint_change_of(*vote) < kCloseViewpoint;
-  });
-  Verdict verdict{{}, {}, stretch_of(votes) / (places_repeat_ || !is_exact ? kLongStretch : kLeastStretch)};
+                          return viewpoint_change_of(*vote) < kCloseViewpoint;
+                        });
+  Verdict verdict{{},
+                  {},
+                  stretch_of(votes) / (places_repeat_ ? kLongStretch
+                                       : is_exact     ? kLeastStretch
+                                                      : kStretchFromAfar)};
   for (const WorldMatch* vote : votes) {
-    if (std::ranges::find(verdict.windows, vote->window) == verdict.windows.end()) verdict.windows.push_back(vote->window);
+    if (std::ranges::find(verdict.windows, vote->window) == verdict.windows.end())
+      verdict.windows.push_back(vote->window);
   }
-  if (2 * rival_votes > votes.size() || verdict.stretch < 1 || verdict.windows.size() < 2 ||
+  if (2 * rival_votes >= votes.size() || verdict.stretch < 1 || verdict.windows.size() < 2 ||
       (!newest.is_loop && !show_more_than_a_picture(votes, lookalike_m_))) {
     return std::nullopt;
   }

@@ -2,9 +2,9 @@
 
 #include <deque>
 
+#include "wire/world_news.h"
 #include "worlds/depth_view.h"
 #include "worlds/point_alignment.h"
-#include "wire/world_news.h"
 
 namespace covey {
 
@@ -14,11 +14,11 @@ struct WorldMatch {
   WorldId world = 0;
   WorldTransform to_other;
   std::vector<SeenPoint> points;  ///< Those that agree, in this robot's world.
-  ViewComparison surroundings;  ///< Under this transform.
+  ViewComparison surroundings;    ///< Under this transform.
   Pose T_world_cam = {};          ///< This robot's camera.
   Pose T_other_cam = {};          ///< The window's, in its own world.
   double range_m = 1;             ///< The median of the points'.
-  bool is_loop = false;  ///< The two worlds are one, so the robot's covariance can check the match too.
+  bool is_loop = false;           ///< The two worlds are one, so the robot's covariance can check the match too.
 };
 
 /// Decides when matches are enough to claim a merge, or to close a loop that is too large to be checked match by match.

@@ -92,9 +92,12 @@ PointSpread spread_in_space(std::span<const SeenPoint> points) {
   constexpr double kLeastRangeError = 0.01;
   constexpr double kRelief = 0.03;
   std::vector<SeenPoint> sharp;
-  std::ranges::copy_if(points, std::back_inserter(sharp), [](const SeenPoint& p) { return p.range_error < kMostRangeError; });
+  std::ranges::copy_if(points, std::back_inserter(sharp),
+                       [](const SeenPoint& p) { return p.range_error < kMostRangeError; });
   if (sharp.size() < 6) return {};
-  const auto weight_of = [](const SeenPoint& point) { return std::pow(std::hypot(kLeastRangeError * point.sight.norm(), point.sigma_m()), -2); };
+  const auto weight_of = [](const SeenPoint& point) {
+    return std::pow(std::hypot(kLeastRangeError * point.sight.norm(), point.sigma_m()), -2);
+  };
   Vector3d centre = Vector3d::Zero();
   double total = 0;
   for (const SeenPoint& point : sharp) {

@@ -72,7 +72,8 @@ void Residence::settle(Odometry& odometry, std::vector<WorldChange>& changes, st
   }
   if (parted_from.size() == known_partings) return;
   ++partings_;
-  odometry.move_to_world({}, drift_about(removed_drift_.asDiagonal(), -odometry.body().navigation.T_world_imu.translation));
+  odometry.move_to_world({},
+                         drift_about(removed_drift_.asDiagonal(), -odometry.body().navigation.T_world_imu.translation));
   removed_drift_.setZero();
 }
 

@@ -46,8 +46,8 @@ class Residence {
   std::string robot_;
   Atlas atlas_;
   std::vector<Stay> stays_;
-  std::set<WorldId> group_;  ///< Of the present home, when it last settled.
-  int64_t revision_ = -1;    ///< Of the atlas, likewise.
+  std::set<WorldId> group_;                                  ///< Of the present home, when it last settled.
+  int64_t revision_ = -1;                                    ///< Of the atlas, likewise.
   Eigen::Vector4d removed_drift_ = Eigen::Vector4d::Zero();  ///< The variances of a shift and a yaw.
   uint64_t session_ = 0;
   int64_t resets_ = 0;

@@ -37,7 +37,8 @@ std::vector<uint8_t> valid_message() {
   snapshot.observations.resize(2);
   snapshot.observations[1].slot = 1;
   snapshot.descriptors.resize(1);
-  std::vector<uint8_t> bytes = encode({"a", {{{5, "w", 1, 2}}, {{7, 6, 5, snapshot.placement.from_home, 1, 2}}}, snapshot});
+  std::vector<uint8_t> bytes =
+      encode({"a", {{{5, "w", 1, 2}}, {{7, 6, 5, snapshot.placement.from_home, 1, 2}}}, snapshot});
   require(decode(bytes).has_value());
   return bytes;
 }
