@@ -8,7 +8,6 @@
 
 #include "covey/error.h"
 #include "filter/drift.h"
-#include "filter/scale.h"
 #include "filter/seconds.h"
 #include "odometry/stage.h"
 
@@ -25,9 +24,7 @@ constexpr double kCheckpointsS = 3;
 /// The filter refines so small an error of that offset by itself.
 constexpr double kRefinableOffsetS = 0.015;
 /// A filter knows its speed well this long after a start in motion.
-constexpr double kSettlingS = 1.5;
-/// A straight path hides the camera's rotation on the IMU too, and with it the path's own direction.
-constexpr double kStraightPathSigmaRad = 0.015;
+constexpr double kSettlingS = 2;
 
 Calibration validated(const Calibration& calibration) {
   validate(calibration);
@@ -38,7 +35,7 @@ Calibration validated(const Calibration& calibration) {
 }
 
 Estimate estimate_of(const Navigation& state, const ConstMatrixRef& covariance, Status status,
-                     const std::optional<Vector3d>& guessed_scale_from) {
+                     const std::optional<SteadyStart>& steady_start) {
   Estimate estimate{
       state.t_ns, state.T_world_imu, state.velocity, covariance.topLeftCorner<kPoseSize, kPoseSize>(), {}};
   estimate.status = status;
@@ -46,15 +43,7 @@ Estimate estimate_of(const Navigation& state, const ConstMatrixRef& covariance, 
   const Eigen::Matrix<double, 3, 6> half =
       jacobian.lazyProduct(covariance.block<6, 6>(Navigation::kRotation, Navigation::kRotation));
   estimate.own_velocity_covariance = half.lazyProduct(jacobian.transpose());
-  if (guessed_scale_from) {
-    const Vector3d path = kUnknownScaleSigma * (state.T_world_imu.translation - *guessed_scale_from);
-    const Vector3d velocity = kUnknownScaleSigma * state.T_world_imu.rotation.transpose() * state.velocity;
-    // The errors that the filter knows of grow with the scale too, whose mean square is exp(2 sigma^2).
-    auto position = estimate.covariance.topLeftCorner<3, 3>();
-    position = std::exp(2 * kUnknownScaleSigma * kUnknownScaleSigma) * position + path * path.transpose();
-    position.diagonal().array() += kStraightPathSigmaRad * kStraightPathSigmaRad * path.squaredNorm();
-    estimate.own_velocity_covariance += velocity * velocity.transpose();
-  }
+  if (steady_start) steady_start->widen(estimate);
   return estimate;
 }
 
@@ -196,8 +185,12 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
   if (starter_.noise_gain() > 1) pixel_noise_ = PixelNoise(starter_.noise_gain() * sigma_px());
   start_body(filter_, body_, fit->first, options_.refined);
   tie_velocity_to_camera(filter_, body_);
-  if (!fit->rests) rest_.expect_motion_until(t_ns + nanoseconds(kSettlingS));
-  if (fit->guesses_scale) guessed_scale_from_ = body_.navigation.T_world_imu.translation;
+  if (!fit->rests) {
+    const int64_t settled_ns = t_ns + nanoseconds(kSettlingS);
+    rest_.expect_motion_until(settled_ns);
+    steady_start_ = {body_.navigation.T_world_imu.translation, fit->guesses_scale,
+                     fit->guesses_scale ? INT64_MIN : settled_ns};
+  }
   for (const Frame& frame : starter_.frames()) {
     const int64_t shift_ns = nanoseconds(body_.time_offset_s - blank_body_.time_offset_s);
     propagate_to(std::clamp(frame.t_ns + shift_ns, body_.navigation.t_ns, imu_.told_ns()));
@@ -213,7 +206,7 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
   // The pose that defines a world has no error in it, but a covariance must have an inverse.
   move_to_world(last_pose_ ? drift_between(pose, *last_pose_) : Pose{Matrix3d::Identity(), -pose.translation},
                 Eigen::Vector4d(1e-6, 1e-6, 1e-6, 1e-8).asDiagonal());
-  if (guessed_scale_from_) guessed_scale_from_ = pose.translation;
+  if (steady_start_) steady_start_->origin = pose.translation;
   propagated_pose_ = pose;
   phase_ = Phase::kRunning;
   return true;
@@ -254,6 +247,7 @@ bool Odometry::confirm() {
 
 void Odometry::move_to_world(const Pose& T_new_old, const Eigen::Matrix4d& covariance) {
   covey::move_to_world(filter_, body_, T_new_old, covariance);
+  if (steady_start_) steady_start_->origin = T_new_old * steady_start_->origin;
   checkpoints_.clear();
 }
 
@@ -275,7 +269,7 @@ void Odometry::reset() {
   rest_ = {};
   pixel_noise_ = {};
   health_ = {};
-  guessed_scale_from_.reset();
+  steady_start_.reset();
   phase_ = Phase::kStarting;
 }
 
@@ -288,8 +282,9 @@ void Odometry::propagate_to(int64_t t_ns) {
                                   noise_across_gap(imu_noise_.noise(), gap), noise_across_gap(imu_noise_.white(), gap),
                                   keyframes_.add(t_ns));
   propagated_pose_ = body_.navigation.T_world_imu;
-  if (guessed_scale_from_ && propagator_.acceleration().norm() > kSteadyAcceleration) {
-    widen_scale(body_, filter_.covariance(), *std::exchange(guessed_scale_from_, {}), kUnknownScaleSigma);
+  if (steady_start_ && t_ns > steady_start_->settled_ns && propagator_.acceleration().norm() > kSteadyAcceleration) {
+    steady_start_->hand_over(filter_, body_);
+    steady_start_.reset();
   }
 }
 
@@ -358,7 +353,7 @@ void Odometry::summarize(RobotSummary& summary) const {
 }
 
 Estimate Odometry::estimate() const {
-  return estimate_of(body_.navigation, navigation_covariance(filter_, body_), status(), guessed_scale_from_);
+  return estimate_of(body_.navigation, navigation_covariance(filter_, body_), status(), steady_start_);
 }
 
 std::optional<Estimate> Odometry::latest() {
@@ -367,7 +362,7 @@ std::optional<Estimate> Odometry::latest() {
   const ImuState& state = predictor_.predict(filter_, body_, imu_, imu_noise_.noise());
   if (!is_viable(state.navigation, state.covariance, usual_range_m().value_or(INFINITY))) return std::nullopt;
   const bool is_stale = state.navigation.t_ns - body_.navigation.t_ns > kCoastingAfterNs;
-  return estimate_of(state.navigation, state.covariance, is_stale ? Status::kCoasting : status(), guessed_scale_from_);
+  return estimate_of(state.navigation, state.covariance, is_stale ? Status::kCoasting : status(), steady_start_);
 }
 
 }  // namespace covey

@@ -12,6 +12,7 @@
 #include "odometry/noise_learner.h"
 #include "odometry/predictor.h"
 #include "odometry/rest.h"
+#include "odometry/steady_start.h"
 #include "start/offset_search.h"
 #include "start/starter.h"
 
@@ -77,9 +78,8 @@ class Odometry {
   [[nodiscard]] const View& view() const { return frame_.views[0]; }
   /// Of that view's image; null if it has none.
   [[nodiscard]] const Pyramid* pyramid() const { return view().image.pixels.empty() ? nullptr : front_end_.pyramid(); }
-  /// Whether the robot has moved at a steady speed ever since it started. An EKF would invent knowledge of the scale
-  /// there, so it holds a guess of it, and only the estimates state the error of that guess.
-  [[nodiscard]] bool guesses_scale() const { return guessed_scale_from_.has_value(); }
+  /// Whether the filter's scale is a guess, whose error only the estimates state.
+  [[nodiscard]] bool guesses_scale() const { return steady_start_ && steady_start_->guesses_scale; }
   [[nodiscard]] double sigma_px() const;
   /// The median range of what the robot has seen lately, if it has measured any.
   [[nodiscard]] std::optional<double> usual_range_m() const;
@@ -128,8 +128,8 @@ class Odometry {
   int64_t frame_ns_ = INT64_MIN;  ///< Of the last frame that was tracked, on the IMU's clock.
   int64_t pose_ns_ = INT64_MIN;   ///< Of the last pose that was given.
   Pose propagated_pose_;
-  std::optional<Pose> last_pose_;               ///< Of the last frame that the robot was not lost at.
-  std::optional<Vector3d> guessed_scale_from_;  ///< The first position, while the scale is a guess.
+  std::optional<Pose> last_pose_;  ///< Of the last frame that the robot was not lost at.
+  std::optional<SteadyStart> steady_start_;
 
   FrontEnd front_end_;
   OffsetSearch offset_search_;

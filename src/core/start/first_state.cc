@@ -9,7 +9,6 @@ namespace {
 
 /// A shutter that nobody has measured may take a whole frame of a video camera, which is two of these.
 constexpr double kUnknownReadoutSigmaS = 0.015;
-constexpr double kRigTurnSigmaRad = 0.005;
 /// What the data sheets of consumer IMUs allow.
 constexpr double kImuScaleSigma = 0.008;
 constexpr double kMisalignmentSigmaRad = 0.004;

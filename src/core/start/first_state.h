@@ -32,6 +32,9 @@ struct ImuState {
 /// Sets the IMU's state, and the first covariance of it and of the calibration.
 void start_body(Filter& filter, Body& body, const ImuState& first, const Refined& refined);
 
+/// What an offline calibration leaves of the cameras' common rotation on the IMU.
+inline constexpr double kRigTurnSigmaRad = 0.005;
+
 /// Call after start_body() if the first velocity was measured by the camera. It then holds the error of the camera's
 /// rotation on the IMU, and so cannot reveal that error.
 void tie_velocity_to_camera(Filter& filter, const Body& body);

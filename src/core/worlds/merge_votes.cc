@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 #include <algorithm>
+#include <set>
 
 #include "filter/drift.h"
 
@@ -38,6 +39,11 @@ bool votes_agree(const WorldMatch& a, const WorldMatch& b) {
   const Eigen::Vector4d drift = TransformOffset(a.to_other.T, b.to_other, pivot).drift;
   return a.world == b.world && drift.head<3>().norm() + a.range_m * std::abs(drift[3]) < tolerance_m &&
          transforms_agree(a.to_other, b.to_other, pivot);
+}
+
+bool are_distinct_places(const Pose& T, const WorldMatch& vote) {
+  return TransformOffset(T, vote.to_other, vote.T_world_cam.translation).drift.head<3>().norm() >
+         kDistinctPlacesRanges * vote.range_m;
 }
 
 /// Nothing unless enough was expected.
@@ -122,6 +128,21 @@ Votes MergeVotes::agreeing_with(const WorldMatch& match) const {
   return votes;
 }
 
+size_t MergeVotes::weigh_rivals(const Votes& votes, double unseen) {
+  const WorldMatch& newest = *votes.back();
+  std::set<const WorldMatch*> weighed(votes.begin(), votes.end());
+  size_t most = 0;
+  for (auto vote = matches_.rbegin(); &*vote != votes.front(); ++vote) {
+    if (vote->world != newest.world || weighed.contains(&*vote) || !are_distinct_places(newest.to_other.T, *vote))
+      continue;
+    const Votes rival = agreeing_with(*vote);
+    weighed.insert(rival.begin(), rival.end());
+    places_repeat_ = places_repeat_ || rival.size() >= kFewestVotes;
+    if (mean_unseen(rival).value_or(0) < unseen + kMostUnseen / 2) most = std::max(most, rival.size());
+  }
+  return most;
+}
+
 std::optional<MergeVotes::Verdict> MergeVotes::add(WorldMatch match) {
   if (matches_.size() == kMostVotes) matches_.pop_front();
   const WorldMatch& newest = matches_.emplace_back(std::move(match));
@@ -129,21 +150,10 @@ std::optional<MergeVotes::Verdict> MergeVotes::add(WorldMatch match) {
   const std::optional<double> unseen = mean_unseen(votes);
   if (votes.size() < kFewestVotes || !unseen) return std::nullopt;
 
-  // A rival is another transform that was found along the same stretch.
-  size_t rival_votes = 0;
-  for (auto vote = std::ranges::find(matches_, votes.front(), [](const WorldMatch& m) { return &m; });
-       vote != matches_.end(); ++vote) {
-    if (vote->world != newest.world || std::ranges::find(votes, &*vote) != votes.end()) continue;
-    const double apart_m =
-        TransformOffset(newest.to_other.T, vote->to_other, vote->T_world_cam.translation).drift.head<3>().norm();
-    if (apart_m < kDistinctPlacesRanges * vote->range_m) continue;
-    places_repeat_ = places_repeat_ || agreeing_with(*vote).size() >= kFewestVotes;
-    if (vote->surroundings.unseen < *unseen + kMostUnseen / 2) ++rival_votes;
-  }
-  // So does a loop that lies further than any drift could explain.
-  if (newest.is_loop && !transforms_agree({}, newest.to_other, newest.T_world_cam.translation) &&
-      TransformOffset({}, newest.to_other, newest.T_world_cam.translation).drift.head<3>().norm() >
-          kDistinctPlacesRanges * newest.range_m) {
+  const size_t rival_votes = weigh_rivals(votes, *unseen);
+  // A loop that lies further than any drift could explain shows that places repeat, too.
+  const Vector3d& position = newest.T_world_cam.translation;
+  if (newest.is_loop && are_distinct_places({}, newest) && !transforms_agree({}, newest.to_other, position)) {
     places_repeat_ = true;
   }
   // A short run of look-alikes leaves little unseen, but a long one is rare.

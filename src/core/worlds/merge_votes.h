@@ -46,6 +46,9 @@ class MergeVotes {
 
  private:
   [[nodiscard]] std::vector<const WorldMatch*> agreeing_with(const WorldMatch& match) const;
+  /// Looks for other transforms that were found along the same stretch as these votes, and notes if places repeat.
+  /// Returns the most votes for one that explains the surroundings nearly as well.
+  size_t weigh_rivals(const std::vector<const WorldMatch*>& votes, double unseen);
 
   double lookalike_m_;
   std::deque<WorldMatch> matches_;
