@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs each robot of a list of recordings alone, and prints a Markdown table of its figures against their targets.
+"""Runs each robot of a list of recordings alone and in its team, and prints their figures against their targets.
 
     tools/field-table.py studies/field.yaml --root ~/recordings --out results
 
@@ -28,8 +28,9 @@ except ImportError as missing:
 
 CHI_SQUARE_3_AT_99_9 = 16.27
 TRUTH_SIGMA_M = 0.01
-ROW_KEYS = ("name", "recording", "seeds", "synthetic", "cameras", "targets")
+ROW_KEYS = ("name", "recording", "seeds", "synthetic", "cameras", "targets", "team_targets")
 TARGETS = ("ate_m", "ate_percent", "pose_share", "resets", "outside", "sigma_m")  # pose_share is a lower bound.
+TEAM_TARGETS = ("ratio", "worst_ratio", "team_ate_m", "worlds", "team_outside")
 
 
 class InputError(Exception):
@@ -50,6 +51,7 @@ class Row:
     synthetic: str
     cameras: int
     targets: Figures
+    team_targets: Figures  # Without any, the robots are only run alone.
 
 
 @dataclass
@@ -58,6 +60,7 @@ class Outcome:
 
     figures: Figures | None = None
     fault: str = ""
+    ate_each_m: list[float] | None = None
 
 
 def require(holds: object, complaint: str) -> None:
@@ -75,9 +78,12 @@ def read_row(entry: Any, where: str, other_seeds: list[str] | None) -> Row:  # n
     require(entry.get("cameras", 1) in (1, 2), f"{where}: cameras is out of range. Give 1 or 2.")
     targets = entry.get("targets")
     require(isinstance(targets, dict) and targets, f"{where}: has no targets. Give them like {{ate_m: 0.1}}.")
-    for key, bound in targets.items():
-        require(key in TARGETS, f"{where}: '{key}' is not a known target. Use: {', '.join(TARGETS)}.")
-        require(isinstance(bound, int | float), f"{where}: the target {key} is not a number. Write one like 0.05.")
+    team_targets = entry.get("team_targets", {})
+    require(isinstance(team_targets, dict), f"{where}: team_targets is not a map. Give them like {{ratio: 0.8}}.")
+    for given, known in ((targets, TARGETS), (team_targets, TEAM_TARGETS)):
+        for key, bound in given.items():
+            require(key in known, f"{where}: '{key}' is not a known target. Use: {', '.join(known)}.")
+            require(isinstance(bound, int | float), f"{where}: the target {key} is not a number. Write one like 0.05.")
     recordings = [entry["recording"]]
     if "{seed}" in entry["recording"] or "seeds" in entry:
         seeds = entry.get("seeds")
@@ -86,7 +92,7 @@ def read_row(entry: Any, where: str, other_seeds: list[str] | None) -> Row:  # n
             f"{where}: give both a list of seeds and a recording with {{seed}} in it, or neither.",
         )
         recordings = [entry["recording"].replace("{seed}", str(seed)) for seed in dict.fromkeys(other_seeds or seeds)]
-    return Row(entry["name"], recordings, entry["synthetic"], int(entry.get("cameras", 1)), targets)
+    return Row(entry["name"], recordings, entry["synthetic"], int(entry.get("cameras", 1)), targets, team_targets)
 
 
 def read_list(file: Path, chosen: list[str] | None, other_seeds: list[str] | None) -> list[Row]:
@@ -134,20 +140,26 @@ def read_truth(robot: Path) -> np.ndarray:
     return truth
 
 
-def stated_bounds(results: Path, robot: Path) -> Figures:
-    """`outside` and `sigma_m` of a robot that has started by itself."""
+def read_run(run: Path, robot: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A robot's poses that its truth covers, the covariances of their positions, and that truth."""
     truth = read_truth(robot)
-    poses = np.loadtxt(results / "trajectory.txt", ndmin=2)
-    covariances = np.loadtxt(results / "covariance.csv", delimiter=",", ndmin=2)[:, 1:].reshape(-1, 6, 6)
+    poses = np.loadtxt(run / robot.name / "trajectory.txt", ndmin=2)
+    covariances = np.loadtxt(run / robot.name / "covariance.csv", delimiter=",", ndmin=2)[:, 1:].reshape(-1, 6, 6)
     covered = (truth[0, 0] <= poses[:, 0]) & (poses[:, 0] <= truth[-1, 0])
-    poses, covariances = poses[covered], covariances[covered, :3, :3]
-    true = np.column_stack([np.interp(poses[:, 0], truth[:, 0], column) for column in truth.T])
+    true = np.column_stack([np.interp(poses[covered, 0], truth[:, 0], column) for column in truth.T])
+    return poses[covered], covariances[covered, :3, :3], true
 
-    # The robot's world is tied to the truth at its first pose, by the part about z of q_estimate * conj(q_true).
-    (x, y, z, w), (tw, tx, ty, tz) = poses[0, 4:], true[0, 4:]
+
+def stated_bounds(run: Path, robot: Path, root: Path) -> Figures:
+    """`outside` and `sigma_m` of a robot that has ended in the world which `root` began."""
+    poses, covariances, true = read_run(run, robot)
+    root_poses, _, root_true = read_run(run, root)
+
+    # The world is tied to the truth at its first pose, by the part about z of q_estimate * conj(q_true).
+    (x, y, z, w), (tw, tx, ty, tz) = root_poses[0, 4:], root_true[0, 4:]
     yaw = 2 * np.arctan2(z * tw - w * tz + y * tx - x * ty, w * tw + x * tx + y * ty + z * tz)
     turn = np.array([[np.cos(yaw), -np.sin(yaw), 0], [np.sin(yaw), np.cos(yaw), 0], [0, 0, 1]])
-    errors = (true[:, 1:4] - true[0, 1:4]) @ turn.T - (poses[:, 1:4] - poses[0, 1:4])
+    errors = (true[:, 1:4] - root_true[0, 1:4]) @ turn.T - (poses[:, 1:4] - root_poses[0, 1:4])
     information = np.linalg.inv(covariances + TRUTH_SIGMA_M**2 * np.eye(3))
     within = np.einsum("ni,nij,nj->n", errors, information, errors) <= CHI_SQUARE_3_AT_99_9
     return {"outside": float(np.mean(~within)), "sigma_m": float(np.sqrt(np.einsum("nii->n", covariances).mean()))}
@@ -166,7 +178,9 @@ def score(covey: Path, run: Path, robots: list[Path]) -> Outcome:
     if done.returncode != 0:
         raise RunFailure(last_line(done.stderr))
     evaluations = [json.loads(done.stdout)["robots"][robot.name] for robot in robots]
-    bounds = [stated_bounds(run / robot.name, robot) for robot in robots]
+    by_name = {robot.name: robot for robot in robots}
+    roots = [by_name.get(summaries[robot.name]["world"].rpartition("@")[0], robot) for robot in robots]
+    bounds = [stated_bounds(run, robot, root) for robot, root in zip(robots, roots, strict=True)]
     figures = {
         "ate_m": fmean(each["ate_m"] for each in evaluations),
         "ate_percent": fmean(100 * each["ate_m"] / (each["distance_m"] or float("nan")) for each in evaluations),
@@ -174,24 +188,22 @@ def score(covey: Path, run: Path, robots: list[Path]) -> Outcome:
         "resets": sum(summary["resets"] for summary in summaries.values()),
         "outside": max(each["outside"] for each in bounds),
         "sigma_m": fmean(each["sigma_m"] for each in bounds),
+        "team_ate_m": json.loads(done.stdout).get("team_ate_m") or float("nan"),
+        "worlds": len({summary["world"] for summary in summaries.values()}),
     }
     lost = [name for name, summary in summaries.items() if summary.get("status") == "starting"]
-    return Outcome(figures, f"{', '.join(lost)} ended without a pose." if lost else "")
+    return Outcome(figures, f"{', '.join(lost)} ended without a pose." if lost else "", [e["ate_m"] for e in evaluations])
 
 
-def measure(row: Row, recording: str, arguments: argparse.Namespace) -> Outcome:
-    robots = find_robots(recording, arguments.root)
-    if not robots:
-        return Outcome()
-    run = arguments.out / row.name / re.sub(r"[^\w-]", "_", recording)
+def run_and_score(row: Row, robots: list[Path], run: Path, loss: int, arguments: argparse.Namespace) -> Outcome:
     try:
         if not (arguments.reuse and (run / "summary.json").exists()):
-            print(f"field-table: running {recording} for {row.name}", file=sys.stderr)
+            print(f"field-table: running {run.name} for {row.name}", file=sys.stderr)
             run.mkdir(parents=True, exist_ok=True)
             (run / "summary.json").unlink(missing_ok=True)  # An earlier run must not stand in for one that fails.
             threads = max(1, (os.cpu_count() or 1) // arguments.jobs)
             command = [arguments.covey, "run", *robots, "--out", run, "--overwrite", "--cameras", row.cameras]
-            command += ["--set", "link.loss=1", "--threads", threads]
+            command += ["--set", f"link.loss={loss}", "--threads", threads]
             done = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=False)
             (run / "log.txt").write_text(done.stdout + done.stderr)
             if not (run / "summary.json").exists():
@@ -201,13 +213,34 @@ def measure(row: Row, recording: str, arguments: argparse.Namespace) -> Outcome:
         return Outcome(fault=str(failure))
 
 
-def misses(row: Row, outcomes: list[Outcome]) -> list[str]:
+def measure(row: Row, recording: str, arguments: argparse.Namespace) -> Outcome:
+    robots = find_robots(recording, arguments.root)
+    if not robots:
+        return Outcome()
+    run = arguments.out / row.name / re.sub(r"[^\w-]", "_", recording)
+    alone = run_and_score(row, robots, run, 1, arguments)
+    if not (row.team_targets and alone.figures and alone.ate_each_m):
+        return alone
+    team = run_and_score(row, robots, run.with_name(f"{run.name}.together"), 0, arguments)
+    if not (team.figures and team.ate_each_m):
+        return Outcome(fault=team.fault)
+    figures = alone.figures | {
+        "ratio": team.figures["ate_m"] / alone.figures["ate_m"],
+        "worst_ratio": max(a / b for a, b in zip(team.ate_each_m, alone.ate_each_m, strict=True)),
+        "team_ate_m": team.figures["team_ate_m"],
+        "worlds": team.figures["worlds"],
+        "team_outside": team.figures["outside"],
+    }
+    return Outcome(figures, alone.fault or team.fault)
+
+
+def misses(targets: Figures, outcomes: list[Outcome]) -> list[str]:
     """The targets that any seed misses. A figure that is not a number misses."""
 
     def meets(figures: Figures, key: str) -> bool:
-        return figures[key] >= row.targets[key] if key == "pose_share" else figures[key] <= row.targets[key]
+        return figures[key] >= targets[key] if key == "pose_share" else figures[key] <= targets[key]
 
-    missed = [key for key in row.targets if any(o.figures and not meets(o.figures, key) for o in outcomes)]
+    missed = [key for key in targets if any(o.figures and not meets(o.figures, key) for o in outcomes)]
     return missed + (["a failed run"] if any(outcome.fault for outcome in outcomes) else [])
 
 
@@ -228,9 +261,20 @@ def table_cells(row: Row, outcomes: list[Outcome]) -> list[str]:
         cells.append(f"{fmean(figures['sigma_m'] for figures in scored):.3f}")
     else:
         cells += ["", "", "", ""]
-    missed = misses(row, outcomes)
+    missed = misses(row.targets, outcomes)
     verdict = f"missed: {', '.join(missed)}" if missed else "met"
     return [*cells, verdict + (f" ({absent} of {len(outcomes)} skipped)" if absent else "")]
+
+
+def print_team_table(results: list[tuple[Row, list[Outcome]]]) -> None:
+    print("\n| Recording | Together over alone | Worst robot | Team ATE, m | Worlds | `outside` | Result |")
+    print("|---" * 7 + "|")
+    for row, outcomes in results:
+        cells = [f"`{row.name}`"]
+        for key, form in zip(TEAM_TARGETS, (".2f", ".2f", ".3f", ".0f", ".2f"), strict=True):
+            cells.append(", ".join(format(o.figures[key], form) if o.figures else "-" for o in outcomes))
+        missed = misses(row.team_targets, outcomes)
+        print(f"| {' | '.join(cells)} | {'missed: ' + ', '.join(missed) if missed else 'met'} |")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -278,6 +322,8 @@ def main() -> int:
     print("|---" * 10 + "|")
     for row, outcomes in results:
         print(f"| {' | '.join(table_cells(row, outcomes))} |", flush=True)
+    if teams := [(row, outcomes) for row, outcomes in results if row.team_targets and any(o.figures for o in outcomes)]:
+        print_team_table(teams)
     for row, outcomes in results:
         for recording, outcome in zip(row.recordings, outcomes, strict=True):
             if outcome.fault:
@@ -286,7 +332,7 @@ def main() -> int:
         any(outcome != Outcome() for _, outcomes in results for outcome in outcomes),
         f"none of the recordings is in {', '.join(map(str, arguments.root))}. Give their folder with --root.",
     )
-    return 1 if any(misses(row, outcomes) for row, outcomes in results) else 0
+    return 1 if any(misses(row.targets | row.team_targets, outcomes) for row, outcomes in results) else 0
 
 
 if __name__ == "__main__":

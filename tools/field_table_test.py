@@ -42,7 +42,7 @@ class FieldTable(unittest.TestCase):
         done = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=False)
         self.assertEqual(done.returncode, status, done.stdout + done.stderr)
         rows = [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in done.stdout.splitlines()[2:]]
-        return {cells[0]: cells for cells in rows}, done.stderr
+        return {cells[0]: cells for cells in rows if cells}, done.stderr
 
     def test_says_what_is_met_missed_and_skipped_and_keeps_earlier_runs(self) -> None:
         rows, _ = self.table(1, "--jobs", "2")
@@ -69,6 +69,18 @@ class FieldTable(unittest.TestCase):
         (results / "trajectory.txt").write_text(poses)
         (results / "covariance.csv").write_text(covariances)
         self.assertEqual(self.table(1, "--reuse", "--rows", "one")[0]["one"][5:9], ["50.0%", "0", "0.250", "0.173"])
+
+    def test_a_row_with_team_targets_is_also_run_together_and_compared(self) -> None:
+        self.list.write_text(
+            "rows: [{name: pair, recording: team1, synthetic: all, targets: {resets: 0}, team_targets: {worlds: 0}}]"
+        )
+        ratio, *_, verdict = self.table(1)[0]["pair"][1:]
+        self.assertEqual(verdict, "missed: worlds")
+        alone, together = (
+            json.loads(self.covey("eval", self.folder / "out/pair" / run, *self.folder.glob("team1/*"), "--json"))
+            for run in ("team1", "team1.together")
+        )
+        self.assertEqual(ratio, f"{together['ate_m'] / alone['ate_m']:.2f}")
 
     def test_a_run_that_fails_is_a_miss(self) -> None:
         (self.folder / "team1/robot0/mav0/cam1/sensor.yaml").unlink()

@@ -42,8 +42,8 @@ void rescale(Body& body, double scale_error, Eigen::Ref<Eigen::VectorXd> error, 
 
 // With `M = P V + U V' P V / 2`, the covariance grows by `U M' + M U' = ((U + M)(U + M)' - (U - M)(U - M)') / 2`. As
 // two more squares, that takes no pass of its own over P.
-void Retraction::apply(std::deque<Body>& bodies, Eigen::Ref<Eigen::VectorXd> error, MatrixRef covariance, double keep,
-                       std::vector<Square>& squares) {
+void Retraction::apply(std::deque<Body>& bodies, const Eigen::Ref<Eigen::VectorXd>& error, MatrixRef covariance,
+                       double keep, std::vector<Square>& squares) {
   const Eigen::Index n = covariance.rows();
   const Eigen::Index k = kGauges * std::ssize(bodies);
   auto rows = rows_.reset(k, n);

@@ -16,7 +16,7 @@ namespace covey {
 class Retraction {
  public:
   /// Corrects `bodies` by `error`, and makes `covariance` into `keep * covariance + the squares`, carried along.
-  void apply(std::deque<Body>& bodies, Eigen::Ref<Eigen::VectorXd> error, MatrixRef covariance, double keep,
+  void apply(std::deque<Body>& bodies, const Eigen::Ref<Eigen::VectorXd>& error, MatrixRef covariance, double keep,
              std::vector<Square>& squares);
 
  private:

@@ -45,7 +45,7 @@ void find_scale_row(const Body& body, const ConstMatrixRef& covariance, Eigen::V
   row /= std::max(total, kLeastWeight);
 }
 
-void widen_scale(const Body& body, MatrixRef covariance, const Vector3d& centre, double sigma) {
+void widen_scale(const Body& body, const MatrixRef& covariance, const Vector3d& centre, double sigma) {
   Eigen::VectorXd column = Eigen::VectorXd::Zero(covariance.rows());
   body.for_each_world_vector([&](int col, const Vector3d& vector) {
     column.segment<3>(col) = col == body.first_col + Navigation::kVelocity ? vector : vector - centre;

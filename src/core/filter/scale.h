@@ -15,6 +15,6 @@ namespace covey {
 void find_scale_row(const Body& body, const ConstMatrixRef& covariance, Eigen::VectorXd& row);
 
 /// Adds an error of the scale with this sigma, by which all lengths grow from `centre`.
-void widen_scale(const Body& body, MatrixRef covariance, const Vector3d& centre, double sigma);
+void widen_scale(const Body& body, const MatrixRef& covariance, const Vector3d& centre, double sigma);
 
 }  // namespace covey

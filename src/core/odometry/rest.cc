@@ -161,9 +161,8 @@ bool RestDetector::detect(const Filter& filter, const Body& body, const View& vi
   // A filter that hardly knows its speed would take any short stretch of a far scene for rest. So the tracks are tested
   // over all the time for which it knows of no motion.
   if (is_still && !since_ns_) {
-    for (auto slot = std::ranges::find(slots, first);
-         !knows_speed && slot != slots.begin() && may_have_stayed_since(*--slot);) {
-      first = *slot;
+    for (auto slot = std::ranges::find(slots, first); !knows_speed && slot != slots.begin(); first = *--slot) {
+      if (!may_have_stayed_since(*std::prev(slot))) break;
     }
     is_still = view.usual_inverse_range > 0 ||
                has_not_turned(body.window.clones[first].T_world_imu, body.window.clones[newest].T_world_imu);

@@ -45,6 +45,7 @@ std::vector<PlacedView> views_of(WorldId home, const History& history, const Atl
   }
   std::vector<PlacedView> views;
   const size_t count = std::min(windows.size(), kMostAuditedWindows);
+  views.reserve(count);
   for (size_t i = 0; i < count; ++i) views.push_back(placed_view_of(*windows[i * windows.size() / count], atlas));
   return views;
 }

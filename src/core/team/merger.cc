@@ -1,6 +1,15 @@
 #include "team/merger.h"
 
+#include "filter/seconds.h"
+
 namespace covey {
+namespace {
+
+/// A merge waits for more votes for this share of the younger world's age, up to this long.
+constexpr double kWaitPerAge = 0.4;
+constexpr double kLongestWaitS = 10;
+
+}  // namespace
 
 void Merger::audit_claims(const History& history) {
   Atlas& atlas = residence_.atlas();
@@ -8,14 +17,38 @@ void Merger::audit_claims(const History& history) {
 }
 
 // A claim is between two homes, so that it outlasts the other merges of either.
-void Merger::claim(const MergeVotes::Verdict& verdict, const StoredWindow& window) {
+void Merger::claim(const MergeVotes::Verdict& verdict, WorldId other_home) {
   Atlas& atlas = residence_.atlas();
+  const WorldId other_world = atlas.root_of(other_home);
   // A transform that was denied before needs twice the stretch for each time.
-  if (verdict.stretch < std::exp2(atlas.denials_like(residence_.world(), window.world(), verdict.to_other))) return;
-  const WorldTransform between_homes = WorldTransform{atlas.to_root(window.home()).T.inverse()} * verdict.to_other *
+  if (verdict.stretch < std::exp2(atlas.denials_like(residence_.world(), other_world, verdict.to_other))) return;
+  const WorldTransform between_homes = WorldTransform{atlas.to_root(other_home).T.inverse()} * verdict.to_other *
                                        WorldTransform{atlas.to_root(residence_.home()).T};
-  atlas.claim(residence_.home(), window.home(), between_homes, static_cast<uint32_t>(verdict.windows.size()));
-  votes_.forget(window.world());
+  atlas.claim(residence_.home(), other_home, between_homes, static_cast<uint32_t>(verdict.windows.size()));
+  votes_.forget(other_world);
+}
+
+// The error of a merge stays as a kink between a robot's path before and after it. The longer that path, the more it is
+// worth waiting for a longer stretch of votes, which tells the yaw better.
+void Merger::claim_later(MergeVotes::Verdict verdict, const StoredWindow& window, int64_t now_ns) {
+  const Atlas& atlas = residence_.atlas();
+  const double age_s = std::min(atlas.age_s(residence_.world()), atlas.age_s(window.world()));
+  const int64_t due_ns = now_ns + nanoseconds(std::min(kWaitPerAge * age_s, kLongestWaitS));
+  Pending& pending = pending_.try_emplace(window.world(), Pending{{}, 0, due_ns}).first->second;
+  pending.verdict = std::move(verdict);
+  pending.other_home = window.home();
+}
+
+void Merger::claim_what_is_due(int64_t now_ns) {
+  // Another robot may have been quicker.
+  std::erase_if(pending_, [this](const auto& entry) {
+    return residence_.atlas().root_of(entry.second.other_home) != entry.first || entry.first == residence_.world();
+  });
+  const auto due =
+      std::ranges::find_if(pending_, [now_ns](const auto& entry) { return entry.second.due_ns <= now_ns; });
+  if (due == pending_.end()) return;
+  claim(due->second.verdict, due->second.other_home);
+  pending_.erase(due);
 }
 
 std::vector<int> Merger::review(const Odometry& odometry, const Place* place, const History& history,
@@ -24,7 +57,10 @@ std::vector<int> Merger::review(const Odometry& odometry, const Place* place, co
   Atlas& atlas = residence_.atlas();
   const Estimate estimate = odometry.estimate();
   const WorldPlacement own = residence_.placement(estimate.T_world_imu.translation);
-  if (std::exchange(voting_in_, {own.world, residence_.partings()}) != voting_in_) votes_.clear();
+  if (std::exchange(voting_in_, {own.world, residence_.partings()}) != voting_in_) {
+    votes_.clear();
+    pending_.clear();
+  }
   const auto is_stranger = [&own](const auto& entry) { return entry.second.home() != own.home; };
   if (atlas.relocation(own) || (far_windows.empty() && std::ranges::none_of(history.windows(), is_stranger))) return {};
 
@@ -34,6 +70,7 @@ std::vector<int> Merger::review(const Odometry& odometry, const Place* place, co
                         odometry.body().window.T_world_cam(odometry.slots().back(), 0),
                         std::sqrt(estimate.covariance.diagonal().head<3>().sum())};
   const int64_t revision = atlas.revision();
+  claim_what_is_due(estimate.t_ns);
   trial_.watch(view, own, history, atlas);
   if (atlas.revision() != revision) return {};
 
@@ -49,7 +86,7 @@ std::vector<int> Merger::review(const Odometry& odometry, const Place* place, co
   const std::optional<MergeVotes::Verdict> verdict = votes_.add(std::move(*match));
   if (!verdict) return {};
   if (window.world() != own.world) {
-    claim(*verdict, window);
+    claim_later(*verdict, window, estimate.t_ns);
     return {};
   }
   if (transforms_agree({}, verdict->to_other, view.T_world_cam.translation)) {
@@ -58,7 +95,7 @@ std::vector<int> Merger::review(const Odometry& odometry, const Place* place, co
   }
   // No drift explains this loop. Either the merge that joins the two homes is wrong, or one of the robots is.
   standing.add(window, false);
-  if (window.home() != own.home) claim(*verdict, window);
+  if (window.home() != own.home) claim(*verdict, window.home());
   return {};
 }
 

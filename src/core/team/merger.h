@@ -23,11 +23,21 @@ class Merger {
                           const Association& association, const std::set<int>& far_windows, PeerStanding& standing);
 
  private:
-  void claim(const MergeVotes::Verdict& verdict, const StoredWindow& window);
+  /// A merge that has enough evidence, and waits for more votes to make it exact.
+  struct Pending {
+    MergeVotes::Verdict verdict;
+    WorldId other_home = 0;
+    int64_t due_ns = 0;
+  };
+
+  void claim(const MergeVotes::Verdict& verdict, WorldId other_home);
+  void claim_later(MergeVotes::Verdict verdict, const StoredWindow& window, int64_t now_ns);
+  void claim_what_is_due(int64_t now_ns);
 
   Residence& residence_;
   WorldMatcher matcher_;
   MergeVotes votes_;
+  std::map<WorldId, Pending> pending_;  ///< By the other world.
   MergeTrial trial_;
   std::pair<WorldId, int64_t> voting_in_;  ///< The robot's world and its count of partings, which the votes assume.
   int64_t reviews_ = 0;

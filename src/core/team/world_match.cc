@@ -145,6 +145,7 @@ std::optional<WorldMatch> WorldMatcher::match(const Odometry& odometry, const Pl
   // The gate must leave the drift free.
   const Vector3d lever = rough.T_to_from.rotation * window->snapshot.window.clones.back().T_world_imu.translation;
   std::vector<double> ranges;
+  ranges.reserve(rough.inliers.size());
   for (const int inlier : rough.inliers) ranges.push_back(pairs_[inlier].to.sight.norm());
   if (ranges.empty()) return std::nullopt;
   const double range_m = median_of(ranges);

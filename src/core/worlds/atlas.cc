@@ -43,7 +43,7 @@ void Atlas::claim(WorldId from, WorldId to, const WorldTransform& transform, uin
   if (&a != &b && a.rank == b.rank && a.rank < UINT32_MAX) ++(a.age_s > b.age_s ? a : b).rank;
   const uint32_t serial = serial_ < UINT32_MAX ? serial_ + 1 : serial_;
   const uint64_t id = hash_of(fmt::format("{} {} {} {}", from, to, serial, transform.T.translation.x()));
-  if (hear({id, from, to, transform, serial, support})) repeats_[id] = kUrgentRepeats;
+  if (take({id, from, to, transform, serial, support})) repeats_[id] = kUrgentRepeats;
   rebuild();
 }
 
@@ -69,7 +69,7 @@ void Atlas::deny(uint64_t claim) {
 }
 
 // Returns whether the groups may have changed.
-bool Atlas::hear(const MergeClaim& heard) {
+bool Atlas::take(const MergeClaim& heard) {
   if (const auto known = claims_.find(heard.id); known != claims_.end()) {
     const bool was_denied = known->second.denied;
     known->second.support = std::max(known->second.support, heard.support);
@@ -96,7 +96,7 @@ void Atlas::hear(const WorldNews& news) {
     known.rank = std::max(known.rank, heard.rank);
     known.age_s = std::max<double>(known.age_s, heard.age_s);
   }
-  for (const MergeClaim& claim : news.claims) has_changed = hear(claim) || has_changed;
+  for (const MergeClaim& claim : news.claims) has_changed = take(claim) || has_changed;
   if (has_changed) rebuild();
 }
 

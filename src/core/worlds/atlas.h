@@ -51,6 +51,7 @@ class Atlas {
   [[nodiscard]] WorldId root_of(WorldId id) const;
   [[nodiscard]] WorldTransform to_root(WorldId id) const;
   [[nodiscard]] std::string name_of(WorldId id) const;
+  [[nodiscard]] double age_s(WorldId id) const { return worlds_.contains(id) ? worlds_.at(id).age_s : 0; }
   [[nodiscard]] std::set<WorldId> group_of(WorldId id) const;
   /// Nothing if the poses are where they belong.
   [[nodiscard]] std::optional<Relocation> relocation(const WorldPlacement& placement) const;
@@ -75,7 +76,7 @@ class Atlas {
 
   World& world(WorldId id);
   [[nodiscard]] bool outranks(WorldId a, WorldId b) const;
-  bool hear(const MergeClaim& heard);
+  bool take(const MergeClaim& heard);
   void deny(uint64_t claim);
   /// The claims from one world to another of its group, and in `transform` their product.
   std::vector<uint64_t> path(WorldId from, WorldId to, WorldTransform* transform = nullptr) const;
