@@ -26,7 +26,7 @@ constexpr double kMostUnseen = 0.15;
 /// The change of viewpoint that the votes must span, in ranges: as a rule, where no vote is from a close viewpoint, and
 /// where places repeat.
 constexpr double kLeastStretch = 0.25;
-constexpr double kStretchFromAfar = 1;
+constexpr double kStretchFromAfar = 0.7;
 constexpr double kLongStretch = 2;
 constexpr double kCloseViewpoint = 0.3;
 /// A metre of way since a vote spoils it as much as this much distance between its two cameras.

@@ -80,7 +80,7 @@ TEST(MergeVotes, NeedMoreThanAPictureAndItsSurroundingsToo) {
   EXPECT_EQ(Drive{.unseen = 0.3}.merges_at(), 0);
 }
 
-TEST(MergeVotes, WaitLongerWhereTheCamerasAreFarApart) { EXPECT_GT(Drive{.viewpoint_m = 3}.merges_at(), 10); }
+TEST(MergeVotes, WaitLongerWhereTheCamerasAreFarApart) { EXPECT_GT(Drive{.viewpoint_m = 3}.merges_at(), 7); }
 
 TEST(MergeVotes, WaitWhileAnotherPlaceExplainsTheMatchesAndLongerAfterwards) {
   EXPECT_EQ(Drive{.error_m = [](int vote) { return 5 * (vote % 4 / 2); }}.merges_at(), 0);
