@@ -23,6 +23,8 @@ constexpr double kLongestFillGapS = 0.2;
 constexpr double kCheckpointsS = 3;
 /// The filter refines so small an error of that offset by itself.
 constexpr double kRefinableOffsetS = 0.015;
+constexpr double kVagueSpeedShare = 0.7;
+constexpr double kLongestRetryS = 0.5;
 /// A filter knows its speed well this long after a start in motion.
 constexpr double kSettlingS = 2;
 
@@ -196,6 +198,19 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
     propagate_to(std::clamp(frame.t_ns + shift_ns, body_.navigation.t_ns, imu_.told_ns()));
     update(frame);
   }
+  // From a speed that is still mostly error, the filter can settle on a wrong scale. A few more frames often help.
+  const double speed_variance = estimate().own_velocity_covariance.trace();
+  if (!first_fit_ns_) first_fit_ns_ = t_ns;
+  if (!fit->rests && !guesses_scale() && usual_range_m() &&
+      speed_variance > std::pow(kVagueSpeedShare * body_.navigation.velocity.norm(), 2) &&
+      seconds(t_ns - *first_fit_ns_) < kLongestRetryS) {
+    Starter kept = std::move(starter_);
+    starter_ = {};
+    reset();
+    starter_ = std::move(kept);
+    return false;
+  }
+  first_fit_ns_.reset();
   starter_.clear();
   if (!is_viable(body_.navigation, navigation_covariance(filter_, body_)) || health_.is_contradicted()) {
     reset();

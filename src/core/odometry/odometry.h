@@ -130,6 +130,7 @@ class Odometry {
   Pose propagated_pose_;
   std::optional<Pose> last_pose_;  ///< Of the last frame that the robot was not lost at.
   std::optional<SteadyStart> steady_start_;
+  std::optional<int64_t> first_fit_ns_;  ///< Of the present start.
 
   FrontEnd front_end_;
   OffsetSearch offset_search_;

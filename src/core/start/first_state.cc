@@ -9,9 +9,9 @@ namespace {
 
 /// A shutter that nobody has measured may take a whole frame of a video camera, which is two of these.
 constexpr double kUnknownReadoutSigmaS = 0.015;
-/// What the data sheets of consumer IMUs allow.
-constexpr double kImuScaleSigma = 0.008;
-constexpr double kMisalignmentSigmaRad = 0.004;
+/// The data sheets of consumer IMUs allow two or three of these.
+constexpr double kImuScaleSigma = 0.005;
+constexpr double kMisalignmentSigmaRad = 0.003;
 
 }  // namespace
 
