@@ -73,7 +73,8 @@ void Diagnosis::add_frame(const Frame& frame) {
 
 void Diagnosis::add_loss(Loss loss) {
   ++resets_;
-  ++recent_resets_;
+  // Nothing in a scene makes a sound robot's state impossible, so two such losses are trouble already.
+  recent_resets_ += loss == Loss::kBrokeDown || loss == Loss::kVague ? 1.5 : 1;
   last_loss_ = loss;
 }
 

@@ -52,6 +52,14 @@ TEST_F(DiagnosisOverFrames, ThreeResetsInARowAreTroubleUntilTheyAreLongPast) {
   EXPECT_EQ(diagnosis.resets(), 3);
 }
 
+TEST_F(DiagnosisOverFrames, TwoBreakdownsInARowAreTrouble) {
+  for (int i = 0; i < 2; ++i) {
+    EXPECT_EQ(show(50), "");
+    diagnosis.add_loss(Loss::kBrokeDown);
+  }
+  EXPECT_THAT(show(50), HasSubstr("lost 2 times"));
+}
+
 TEST_F(DiagnosisOverFrames, ContradictionIsTroubleOnlyInManyFrames) {
   show(200);
   EXPECT_EQ(show(20, {.is_contradicted = true}), "");
