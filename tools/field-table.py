@@ -192,7 +192,8 @@ def score(covey: Path, run: Path, robots: list[Path]) -> Outcome:
         "worlds": len({summary["world"] for summary in summaries.values()}),
     }
     lost = [name for name, summary in summaries.items() if summary.get("status") == "starting"]
-    return Outcome(figures, f"{', '.join(lost)} ended without a pose." if lost else "", [e["ate_m"] for e in evaluations])
+    fault = f"{', '.join(lost)} ended without a pose." if lost else ""
+    return Outcome(figures, fault, [each["ate_m"] for each in evaluations])
 
 
 def run_and_score(row: Row, robots: list[Path], run: Path, loss: int, arguments: argparse.Namespace) -> Outcome:
