@@ -1,4 +1,4 @@
-// Teams among shelves that repeat. COVEY_SEEDS=200 runs them at the size that docs/results.md reports.
+// Teams among shelves that repeat. COVEY_SEEDS=100 runs them at the size that docs/results.md reports.
 
 #include <gmock/gmock.h>
 

@@ -1,4 +1,4 @@
-// Whole simulated teams in trouble. COVEY_SEEDS=20 runs each at the size that docs/results.md reports.
+// Whole simulated teams in trouble. COVEY_SEEDS=N runs each with N seeds.
 
 #include <gtest/gtest.h>
 
