@@ -22,12 +22,16 @@ include(cmake/fuzz.cmake)
 # A layer may depend only on those before it.
 set(layers core/geometry testing core/filter core/vision core/start core/odometry core/wire core/worlds core/team core/robot library)
 if(NOT COVEY_LIBRARY_ONLY)
-  list(APPEND layers central bag io sim check eval replay net live report study cli bench)
+  list(APPEND layers central bag io sim check eval replay live/dds live/link live/ros live/node report study cli bench)
 endif()
 foreach(layer IN LISTS layers)
   if(EXISTS "${PROJECT_SOURCE_DIR}/src/${layer}/CMakeLists.txt")
     add_subdirectory(src/${layer})
   endif()
 endforeach()
+
+if(COVEY_TESTS)
+  add_subdirectory(tests)
+endif()
 
 include(cmake/install.cmake)

@@ -82,10 +82,10 @@ test-aarch64:
 
 lint: python-tools
 	$(CONFIGURE) -DCOVEY_TESTS=ON
-	find examples include src -name '*.h' -o -name '*.cc' | xargs clang-format --dry-run --Werror
+	find examples include src tests -name '*.h' -o -name '*.cc' | xargs clang-format --dry-run --Werror
 	shellcheck .ci/run tools/demo tools/demo-live tools/install-packages tools/test-aarch64 tools/test-example
-	$(VENV)/bin/ruff check --config tools/ruff.toml src tools
-	find src tools -name '*.py' | xargs $(VENV)/bin/mypy --config-file tools/mypy.ini
+	$(VENV)/bin/ruff check --config tools/ruff.toml src tests tools
+	find src tests tools -name '*.py' | xargs $(VENV)/bin/mypy --config-file tools/mypy.ini
 	$(VENV)/bin/python tools/tidy.py --build build --jobs $(JOBS) $(LAYERS)
 
 python-tools:

@@ -7,7 +7,7 @@
 #include "cli/node_command.h"
 #include "cli/play_command.h"
 #include "cli/settings_options.h"
-#include "net/team_key.h"
+#include "link/team_key.h"
 
 namespace covey {
 namespace {
@@ -107,7 +107,7 @@ void add_keygen(CLI::App& app) {
   command.add_option("file,--out", *file, "A new file; team.key unless given")->type_name("FILE");
   command.footer("Example:\n  covey keygen team.key");
   command.callback([file] {
-    net::write_team_key(*file, net::random_team_key());
+    live::write_team_key(*file, live::random_team_key());
     std::cout << "Wrote " << *file << ". Copy it to each robot over a safe channel, and pass it as --key.\n";
   });
 }

@@ -10,7 +10,7 @@
 #include "cli/node_results.h"
 #include "cli/robot_verdict.h"
 #include "io/calibration_file.h"
-#include "live/node.h"
+#include "node/node.h"
 
 namespace covey {
 namespace {
@@ -46,9 +46,9 @@ live::NodeOptions node_options(const NodeArguments& arguments) {
   live::NodeOptions options{arguments.name, read_node_calibration(arguments, names), make_settings(arguments.settings),
                             names};
   options.ros = {arguments.ros.domain, arguments.ros.interface, arguments.ros.peers};
-  options.team.domain = {arguments.team_domain < 0 ? net::kDefaultTeamDomain : arguments.team_domain,
+  options.team.domain = {arguments.team_domain < 0 ? live::kDefaultTeamDomain : arguments.team_domain,
                          arguments.interface, arguments.peers};
-  if (!arguments.key_file.empty()) options.team.key = net::read_team_key(arguments.key_file);
+  if (!arguments.key_file.empty()) options.team.key = live::read_team_key(arguments.key_file);
   options.team.insecure = arguments.insecure;
   options.max_lag_s = arguments.max_lag_s;
   return options;

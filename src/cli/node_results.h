@@ -9,7 +9,7 @@
 #include "covey/settings.h"
 #include "io/recording_spec.h"
 #include "io/results.h"
-#include "live/health.h"
+#include "node/health.h"
 #include "report/run.h"
 
 namespace covey {

@@ -5,7 +5,7 @@
 #include "cli/progress_bar.h"
 #include "covey/error.h"
 #include "io/recording.h"
-#include "live/player.h"
+#include "ros/player.h"
 
 namespace covey {
 

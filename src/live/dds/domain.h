@@ -1,0 +1,131 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "dds/messages.h"
+
+namespace covey::live {
+
+/// The largest id whose ports, by DDS's rule, are below 65536.
+inline constexpr uint32_t kMaxDomainId = 232;
+
+struct DomainOptions {
+  uint32_t id = 0;
+  std::string interface = {};           ///< A name or an IPv4 address. Loopback if empty.
+  std::vector<std::string> peers = {};  ///< Hosts to call on. With any, no multicast is used.
+};
+
+/// Volatile and keep-last, like ROS 2's own profiles, so that no queue grows and no writer waits for a reader.
+struct Qos {
+  bool reliable = true;
+  int depth = 10;
+};
+
+/// Another participant's writer.
+struct Publication {
+  std::string topic;
+  std::string type;
+  bool reliable = false;
+};
+
+/// Owns a DDS entity, and with it those below it.
+class Entity {
+ public:
+  Entity() = default;
+  /// Takes what a dds_create function returned. Throws std::runtime_error, naming `what`, if that is an error.
+  Entity(dds_entity_t handle, std::string_view what);
+  Entity(Entity&& other) noexcept : handle_(std::exchange(other.handle_, 0)) {}
+  Entity& operator=(Entity&& other) noexcept {
+    std::swap(handle_, other.handle_);
+    return *this;
+  }
+  Entity(const Entity&) = delete;
+  Entity& operator=(const Entity&) = delete;
+  ~Entity();
+
+  [[nodiscard]] dds_entity_t get() const { return handle_; }
+
+ private:
+  dds_entity_t handle_ = 0;
+};
+
+/// A participant of a DDS domain that talks and listens through one interface, and loopback, only. It reads no
+/// configuration from the environment. It must outlive its readers and writers.
+class Domain {
+ public:
+  /// Larger samples than `max_sample_bytes` are dropped before they are put together. Throws InputError for an
+  /// interface or a peer that does not exist.
+  Domain(const DomainOptions& options, size_t max_sample_bytes);
+
+  /// Returns when a reader has new samples, the publications have changed, wake() is called, or the time is up.
+  void wait(std::chrono::milliseconds most);
+  /// Safe from any thread.
+  void wake();
+
+  /// Takes in what discovery has found since the last call. True if the publications have changed.
+  bool update_publications();
+  [[nodiscard]] std::vector<Publication> publications() const;
+
+ private:
+  friend class Endpoint;
+
+  void wake_on_samples(dds_entity_t reader);
+
+  Entity domain_;
+  Entity participant_;
+  Entity waitset_;
+  Entity discovery_;
+  std::map<dds_instance_handle_t, Publication> publications_;
+};
+
+/// What readers and writers of all types have in common.
+class Endpoint {
+ protected:
+  enum class Role { kReader, kWriter };
+  Endpoint(Domain& domain, Role role, const dds_topic_descriptor_t* type, const std::string& topic, const Qos& qos);
+
+  [[nodiscard]] dds_entity_t handle() const { return endpoint_.get(); }
+  /// Null if there is none.
+  [[nodiscard]] std::shared_ptr<const void> take_sample();
+
+ private:
+  const dds_topic_descriptor_t* type_;
+  Entity topic_;
+  Entity endpoint_;
+};
+
+template <class T>
+class Reader : Endpoint {
+ public:
+  /// `topic` is the name in DDS.
+  Reader(Domain& domain, const std::string& topic, const Qos& qos)
+      : Endpoint(domain, Role::kReader, msg::kType<T>, topic, qos) {}
+
+  /// The oldest sample, or null.
+  [[nodiscard]] std::shared_ptr<const T> take() { return std::static_pointer_cast<const T>(take_sample()); }
+};
+
+template <class T>
+class Writer : Endpoint {
+ public:
+  Writer(Domain& domain, const std::string& topic, const Qos& qos)
+      : Endpoint(domain, Role::kWriter, msg::kType<T>, topic, qos) {}
+
+  /// A sample that the network does not take is lost, as one may be on the way.
+  void write(const T& sample) { static_cast<void>(dds_write(handle(), &sample)); }
+
+  [[nodiscard]] bool has_readers() const { return dds_get_matched_subscriptions(handle(), nullptr, 0) > 0; }
+
+  /// Waits until reliable readers have all that was written, or the time is up.
+  void drain(std::chrono::milliseconds most) {
+    static_cast<void>(dds_wait_for_acks(handle(), DDS_MSECS(most.count())));
+  }
+};
+
+}  // namespace covey::live

@@ -1,0 +1,19 @@
+set(channel_sources channel.cc roster.cc seal.cc shards.cc team_key.cc)
+
+covey_layer(link
+  SOURCES ${channel_sources} team_link.cc
+  DEPENDS covey_dds
+  PRIVATE_DEPENDS covey_wire covey::isal covey::sodium
+  TESTS channel_test.cc damaged_messages_test.cc shards_test.cc team_key_test.cc team_link_test.cc
+  TEST_DEPENDS covey_io covey_robot)
+
+covey_fuzzer(channel SOURCES fuzz/channel_fuzzer.cc ${channel_sources} DEPENDS covey::isal covey::sodium
+  ARGUMENTS -max_len=4096)
+# What the channel carries.
+covey_fuzzer(wire SOURCES fuzz/wire_fuzzer.cc ../../core/wire/wire.cc ../../core/wire/covariance_code.cc
+  ../../core/wire/covariance_factor.cc ../../core/filter/dense.cc ../../core/filter/dense_kernels.cc
+  ../../core/geometry/rotation.cc ${COVEY_CAMERA_SOURCES}
+  DEPENDS hwy::hwy ARGUMENTS -max_len=4096)
+if(COVEY_FUZZ)
+  target_compile_definitions(wire_fuzzer PRIVATE HWY_COMPILE_ONLY_STATIC)
+endif()

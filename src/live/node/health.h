@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "covey/estimate.h"
+#include "link/link_status.h"
+
+namespace covey::live {
+
+struct SensorStatus {
+  std::string topic;
+  int64_t received = 0;
+  int64_t newest_ns = 0;  ///< The stamp of the last to come, on the IMU's clock.
+  double heard_at_s = 0;  ///< In the node's uptime.
+};
+
+/// What a node has done and heard so far.
+struct NodeStatus {
+  double uptime_s = 0;
+  RobotSummary robot;
+  double cpu_s = 0;       ///< Of the estimator.
+  double duration_s = 0;  ///< From the first frame to the last, by their stamps.
+  SensorStatus imu;
+  std::vector<SensorStatus> cameras;
+  int64_t frames_skipped = 0;
+  int64_t frames_unmatched = 0;
+  int64_t samples_refused = 0;  ///< Not finite, not decodable, or not of the calibrated size.
+  std::string last_refusal;
+  int64_t odometry_sent = 0;
+  double longest_pause_s = 0;  ///< Between two of those, by the node's clock.
+  std::vector<std::string> topics_seen;
+  std::string ros_place;   ///< Domain and interface, in words.
+  std::string team_place;  ///< The same; empty if the robot works alone.
+  LinkStatus link;
+  std::string results_error;  ///< Why the results are no longer written.
+};
+
+/// As diagnostic_msgs numbers them.
+enum class Level : uint8_t { kOk = 0, kWarning = 1, kError = 2 };
+
+struct Problem {
+  std::string id;  ///< The same while the problem lasts.
+  Level level = Level::kWarning;
+  std::string text;  ///< With the remedy.
+};
+
+/// What is wrong now, worst first. What is only counted is a problem if the count has risen since `earlier`.
+[[nodiscard]] std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlier);
+
+/// Every count and measure, by name.
+[[nodiscard]] std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status);
+
+/// Separated by commas.
+[[nodiscard]] std::string listed(const std::vector<std::string>& names);
+
+}  // namespace covey::live

@@ -1,0 +1,74 @@
+#include "node/health.h"
+
+#include <gmock/gmock.h>
+
+#include <functional>
+
+namespace covey::live {
+namespace {
+
+NodeStatus healthy_status() {
+  NodeStatus status;
+  status.uptime_s = 10;
+  status.imu = {"/imu", 100, 50'000'000'000, 10};
+  status.cameras = {{"/cam", 10, 49'000'000'000, 9}};
+  status.team_place = "team domain 87";
+  status.link.peers = {"bob"};
+  return status;
+}
+
+TEST(Health, NamesEachFaultAndNothingElse) {
+  EXPECT_TRUE(problems_of(healthy_status(), healthy_status()).empty());
+  const std::pair<const char*, std::function<void(NodeStatus&)>> faults[] = {
+      {"no_imu", [](NodeStatus& s) { s.imu.received = 0; }},
+      {"silent_cam0", [](NodeStatus& s) { s.cameras[0].heard_at_s = 5; }},
+      {"clock_cam0", [](NodeStatus& s) { s.cameras[0].newest_ns = 0; }},
+      {"no_peer", [](NodeStatus& s) { s.link.peers.clear(); }},
+      {"duplicate_name", [](NodeStatus& s) { s.link.duplicate_names = {"bob"}; }},
+      {"coasting", [](NodeStatus& s) { s.robot.status = Status::kCoasting; }},
+      {"imu_filled", [](NodeStatus& s) { s.robot.imu_filled_s = 0.5; }},
+      {"results", [](NodeStatus& s) { s.results_error = "full"; }},
+      {"refused", [](NodeStatus& s) { ++s.samples_refused; }},
+      {"behind", [](NodeStatus& s) { ++s.frames_skipped; }},
+      {"unmatched", [](NodeStatus& s) { ++s.frames_unmatched; }},
+      {"stamps", [](NodeStatus& s) { ++s.robot.samples_dropped; }},
+      {"forged", [](NodeStatus& s) { ++s.link.forged; }},
+      {"wrong_version", [](NodeStatus& s) { ++s.link.wrong_version; }},
+      {"malformed", [](NodeStatus& s) { ++s.link.oversized; }},
+      {"rejected", [](NodeStatus& s) { ++s.robot.messages_rejected; }},
+      {"too_large", [](NodeStatus& s) { ++s.link.too_large_to_send; }},
+      {"overflowed", [](NodeStatus& s) { ++s.link.overflowed; }},
+  };
+  for (const auto& [id, cause] : faults) {
+    NodeStatus status = healthy_status();
+    cause(status);
+    EXPECT_THAT(problems_of(status, healthy_status()), ::testing::ElementsAre(::testing::Field(&Problem::id, id)));
+  }
+}
+
+TEST(Health, PassesOnTheRobotsTroubleOnceItHasHadTimeToStart) {
+  NodeStatus status = healthy_status();
+  status.robot.trouble = "It sees nothing.";
+  EXPECT_TRUE(problems_of(status, status).empty());
+  status.duration_s = 5;
+  EXPECT_THAT(problems_of(status, status).at(0), ::testing::FieldsAre("trouble", Level::kWarning, "It sees nothing."));
+  status.robot.poses = 1;
+  EXPECT_EQ(problems_of(status, status).at(0).level, Level::kError);
+}
+
+TEST(Health, ForgetsACountThatHasStoppedRising) {
+  NodeStatus status = healthy_status();
+  status.frames_skipped = 7;
+  EXPECT_TRUE(problems_of(status, status).empty());
+}
+
+TEST(Health, NamesSensorTopicsFirstAmongMany) {
+  NodeStatus status = healthy_status();
+  status.imu.received = 0;
+  status.topics_seen.assign(100, "/a [std_msgs/msg/String]");
+  status.topics_seen.emplace_back("/z/imu [sensor_msgs/msg/Imu]");
+  EXPECT_THAT(problems_of(status, status).at(0).text, ::testing::ContainsRegex("sees /z/imu .* and 81 more"));
+}
+
+}  // namespace
+}  // namespace covey::live

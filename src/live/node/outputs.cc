@@ -1,0 +1,120 @@
+#include "node/outputs.h"
+
+#include <fmt/core.h>
+
+#include <Eigen/Geometry>
+#include <array>
+#include <chrono>
+#include <utility>
+
+#include "ros/ros_names.h"
+
+namespace covey::live {
+namespace {
+
+using RosCovariance = Eigen::Map<Eigen::Matrix<double, 6, 6, Eigen::RowMajor>>;
+
+/// Reliable, which readers of either kind match, and as deep as tf2's broadcaster.
+constexpr Qos kStreamQos{true, 100};
+constexpr Qos kLatestQos{true, 1};
+
+msg::Vector3 to_ros(const Eigen::Vector3d& v) { return {v.x(), v.y(), v.z()}; }
+
+msg::Pose to_ros(const Pose& pose) {
+  const Eigen::Quaterniond q = Eigen::Quaterniond(pose.rotation).normalized();
+  return {to_ros(pose.translation), {q.x(), q.y(), q.z(), q.w()}};
+}
+
+/// ROS's covariance is of position and of rotations about the parent's fixed axes, which is Covey's convention too.
+msg::PoseWithCovariance to_ros(const Pose& pose, const PoseCovariance& covariance) {
+  msg::PoseWithCovariance message{to_ros(pose), {}};
+  RosCovariance(message.covariance).noalias() = covariance;
+  return message;
+}
+
+}  // namespace
+
+msg::Odometry odometry_of(const Estimate& estimate, const Turn& turn, const Names& names) {
+  const Eigen::Matrix3d R_imu_world = estimate.T_world_imu.rotation.transpose();
+  const Eigen::Matrix3d R_odom_world = estimate.T_odom_imu.rotation * R_imu_world;
+  PoseCovariance covariance;
+  for (const int row : {0, 3}) {
+    for (const int col : {0, 3}) {
+      const Eigen::Matrix3d block = estimate.covariance.block<3, 3>(row, col);
+      covariance.block<3, 3>(row, col) = R_odom_world * block * R_odom_world.transpose();
+    }
+  }
+  msg::Odometry odometry{msg::header_at(estimate.t_ns, names.odom_frame()),
+                         msg::borrow(names.base_frame()),
+                         to_ros(estimate.T_odom_imu, covariance),
+                         {to_ros(R_imu_world * estimate.velocity), to_ros(turn.rate), {}}};
+  RosCovariance twist_covariance(odometry.twist.covariance);
+  twist_covariance.topLeftCorner<3, 3>() = estimate.own_velocity_covariance;
+  twist_covariance.diagonal().tail<3>().setConstant(turn.variance);
+  return odometry;
+}
+
+Outputs::Outputs(Domain& domain, std::string robot, Names names)
+    : robot_(std::move(robot)),
+      names_(std::move(names)),
+      odometry_(domain, dds_topic(names_.topic("odom")), kStreamQos),
+      pose_(domain, dds_topic(names_.topic("pose")), kStreamQos),
+      transforms_(domain, dds_topic(names_.topic("tf")), kStreamQos),
+      path_(domain, dds_topic(names_.topic("path")), kLatestQos),
+      diagnostics_(domain, dds_topic(names_.topic("diagnostics")), kLatestQos) {}
+
+void Outputs::publish_state(const Estimate& estimate, const Turn& turn) {
+  const msg::Odometry odometry = odometry_of(estimate, turn, names_);
+  odometry_.write(odometry);
+
+  const std::string map_frame = names_.map_frame(estimate.world);
+  const msg::Header in_map = msg::header_at(estimate.t_ns, map_frame);
+  pose_.write({in_map, to_ros(estimate.T_world_imu, estimate.covariance)});
+
+  const std::array<msg::TransformStamped, 2> transforms{{
+      {in_map, odometry.header.frame_id, to_ros(estimate.T_world_imu * estimate.T_odom_imu.inverse())},
+      {odometry.header, odometry.child_frame_id, odometry.pose.pose},
+  }};
+  msg::TFMessage message{};
+  msg::lend(message.transforms, transforms);
+  transforms_.write(message);
+}
+
+void Outputs::publish_path(const Trail& trail) {
+  if (trail.marks().empty() || !path_.has_readers()) return;
+  const std::string map_frame = names_.map_frame(trail.world());
+  std::vector<msg::PoseStamped> poses;
+  poses.reserve(trail.marks().size());
+  for (const Trail::Mark& mark : trail.marks())
+    poses.push_back({msg::header_at(mark.t_ns, map_frame), to_ros(mark.T_world_imu)});
+  msg::Path path{poses.back().header, {}};
+  msg::lend(path.poses, poses);
+  path_.write(path);
+}
+
+void Outputs::publish_diagnostics(const NodeStatus& status, std::span<const Problem> problems) {
+  std::vector<std::pair<std::string, std::string>> texts{
+      {"status", name_of(status.robot.status)}, {"world", status.robot.world}, {"peers", listed(status.link.peers)}};
+  for (const Problem& problem : problems) texts.emplace_back("problem_" + problem.id, problem.text);
+  for (const auto& [name, value] : figures_of(status)) texts.emplace_back(name, fmt::format("{:.15g}", value));
+  std::vector<msg::KeyValue> values;
+  values.reserve(texts.size());
+  for (const auto& [key, value] : texts) values.push_back({msg::borrow(key), msg::borrow(value)});
+
+  const Level no_problem = status.robot.status == Status::kStarting ? Level::kWarning : Level::kOk;
+  const std::string name = "covey: " + robot_;
+  std::array<msg::DiagnosticStatus, 1> entries{
+      {{static_cast<uint8_t>(problems.empty() ? no_problem : problems[0].level),
+        msg::borrow(name),
+        msg::borrow(problems.empty() ? texts[0].second : problems[0].text),
+        msg::borrow(robot_),
+        {}}}};
+  msg::lend(entries[0].values, values);
+  const std::string no_frame;
+  const std::chrono::nanoseconds now = std::chrono::system_clock::now().time_since_epoch();
+  msg::DiagnosticArray array{msg::header_at(now.count(), no_frame), {}};
+  msg::lend(array.status, entries);
+  diagnostics_.write(array);
+}
+
+}  // namespace covey::live

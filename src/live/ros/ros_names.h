@@ -1,0 +1,23 @@
+#pragma once
+
+// How ROS 2 spells its names in DDS: see design.ros2.org/articles/topic_and_service_names.html.
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace covey::live {
+
+/// `name` as one part of a ROS name: letters, digits and single underscores, with no digit first.
+[[nodiscard]] std::string ros_token(std::string_view name);
+
+/// `/a/b` becomes `rt/a/b`. Throws InputError unless `topic` is a valid, absolute ROS 2 topic name.
+[[nodiscard]] std::string dds_topic(std::string_view topic);
+
+/// The reverse; nothing for a DDS topic that is no ROS 2 topic.
+[[nodiscard]] std::optional<std::string> ros_topic(std::string_view dds_name);
+
+/// `sensor_msgs::msg::dds_::Imu_` becomes `sensor_msgs/msg/Imu`. Other names stay as they are.
+[[nodiscard]] std::string ros_type(std::string_view dds_name);
+
+}  // namespace covey::live

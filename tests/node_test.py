@@ -1,0 +1,202 @@
+"""Tests `covey node` and `covey play` as an operator meets them.
+
+    node_test.py COVEY [Operation | Exposure]
+
+Operation needs only loopback. Exposure needs root, and exits with 77, which ctest reports as skipped, without it.
+"""
+
+import os
+import re
+import signal
+import sys
+import tempfile
+import time
+import unittest
+from pathlib import Path
+
+from hosts import INTERFACE, SKIPPED, Host, Radio, can_make_hosts
+from programs import Covey, Node, wait_for
+
+FIRST_TEAM_PORT = 7400 + 250 * 87
+
+
+class NodeTest(unittest.TestCase):
+    def setUp(self) -> None:
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.host = Host()
+        if can_make_hosts():
+            self.radio = Radio(2)
+            self.addCleanup(self.radio.close)
+            self.host = self.radio.hosts[0]
+        self.covey = Covey(Path(sys.argv[1]), Path(scratch.name))
+        self.addCleanup(self.covey.close)
+        self.recording = self.covey.simulate("--robots", 1, "--duration", 30)[0]
+
+    def wait_to_hear(self, node: Node, words: str) -> None:
+        wait_for(lambda: words in node.said(), f"'{words}'")
+
+
+class Operation(NodeTest):
+    def node(self, *options: object, name: str = "", out: Path | None = None) -> Node:
+        return self.covey.node(self.host, self.recording, "--team-domain", 72, *options, name=name, out=out)
+
+    def test_says_what_it_does_not_hear_and_what_it_sees(self) -> None:
+        self.covey.play(self.host, self.recording, "--topic", "imu=/imu/data")
+        node = self.node()
+        wait_for(lambda: "/imu/data [sensor_msgs/msg/Imu]" in str(node.diagnostics()), "the topic to be named")
+        self.wait_to_hear(node, "nothing has come on /robot0/imu0")
+        self.wait_to_hear(node, "no peer is heard in team domain 72 on loopback")
+        node.interrupt(status=1)
+        self.assertIn("never started", node.said())
+
+    def test_reports_a_duplicate_name(self) -> None:
+        for node in [self.node(name=name) for name in ("ada", "ada", "bob")]:
+            self.wait_to_hear(node, "more than one robot is named ada")
+
+    def test_skips_frames_but_no_imu_when_behind_and_finishes_on_ctrl_c(self) -> None:
+        node = self.node()
+        player = self.covey.play(self.host, self.recording, "--duration", 7)
+        wait_for(node.stamps_s, "a pose")
+        node.process.send_signal(signal.SIGSTOP)
+        time.sleep(2)
+        node.process.send_signal(signal.SIGCONT)
+        player.wait()
+        self.assertFalse((node.out / "summary.json").exists())
+        node.interrupt()
+        frames, samples = map(int, re.findall(r"played (\d+) frames and (\d+) IMU", player.said())[0])
+        seen, summary = node.diagnostics(), node.summary()
+        self.assertEqual(seen["imu_received"], samples)
+        self.assertGreater(seen["frames_skipped"], 5)
+        self.assertEqual(summary["frames"] + summary["frames_skipped"], frames)
+        self.assertEqual(len(node.stamps_s()), summary["poses"])
+        self.assertIn("skipped to keep up", node.said())
+        self.assertTrue((node.out / "report.html").exists())
+        calibration = node.out / node.name / "calibration.yaml"
+        self.assertIn('rostopic: "/robot0/imu0"', calibration.read_text())
+        self.covey.run("check", self.recording, "--calib", calibration)
+
+    def test_removes_an_earlier_calibration_unless_it_starts_from_that(self) -> None:
+        out = self.covey.folder / "again"
+        self.covey.run("run", self.recording, "--duration", 1, "--init", "groundtruth", "--out", out)
+        calibration = out / "robot0/calibration.yaml"
+        for options, is_kept in [(["--calib", calibration], True), ([], False)]:
+            node = self.node("--overwrite", *options, out=out)
+            self.wait_to_hear(node, "listens to")
+            node.kill()
+            self.assertEqual(calibration.exists(), is_kept)
+
+    def test_a_kill_loses_at_most_a_second(self) -> None:
+        node = self.node()
+        self.covey.play(self.host, self.recording, "--duration", 4, "--best-effort").wait()
+        rows = (self.recording / "mav0/cam0/tracks.csv").read_text().splitlines()
+        first_s = int(rows[1].split(",")[0]) / 1e9
+        time.sleep(1)
+        node.kill()
+        self.assertGreater(node.stamps_s()[-1] - first_s, 3.75)
+        self.assertFalse((node.out / "summary.json").exists())
+        self.covey.run("eval", node.out / node.name, self.recording)
+
+    def test_flies_on_with_a_full_disk(self) -> None:
+        out = self.covey.folder / "full"
+        (out / "robot0").mkdir(parents=True)
+        (out / "robot0/odometry.txt").symlink_to("/dev/full")
+        node = self.node("--overwrite", out=out)
+        self.covey.play(self.host, self.recording, "--duration", 5).wait()
+        self.wait_to_hear(node, "No space left")
+        node.interrupt(status=1)
+        self.assertFalse((out / "summary.json").exists())
+
+    def test_takes_two_cameras(self) -> None:
+        self.recording = self.covey.simulate("--robots", 1, "--duration", 4, "--cameras", 2, "--overwrite")[0]
+        node = self.node("--cameras", 2, "--max-lag", 5)
+        self.covey.play(self.host, self.recording, "--cameras", 2, "--rate", 2).wait()
+        node.interrupt()
+        self.assertGreater(node.summary()["poses"], 20)
+        self.assertEqual(node.summary()["frames_skipped"], 0)
+
+    def test_refuses_what_cannot_work_and_leaves_no_results(self) -> None:
+        mistakes: list[tuple[list[object], str]] = [
+            (["--interface", "no-such-radio"], "lo (127.0.0.1)"),
+            (["--key", self.recording / "mav0/imu0/sensor.yaml"], "is no team key"),
+            (["--key", self.covey.key(), "--insecure"], "excludes"),
+            (["--cameras", 2], "cam1 is not calibrated"),
+            (["--domain", 233], "from 0 to 232"),
+            (["--topic", "imu=/a b"], "no ROS 2 topic"),
+            (["--mode", "ce-cmsckf"], "centralized"),
+        ]
+        for options, words in mistakes:
+            node = self.node(*options)
+            node.wait(status=2, most_s=60)
+            self.assertIn(words, node.said())
+            self.assertFalse(node.out.exists())
+
+
+class Exposure(NodeTest):
+    def ports_deaf_to(self, sender: Host, address: str) -> set[int]:
+        """Those of the node's ports at which the kernel drops what `sender` sends to `address`."""
+        before = self.host.udp_drops()
+        with sender.udp_socket() as probe, self.host.udp_socket() as witness:
+            witness.bind((address, 0))
+            witness.settimeout(60)
+            for port in [*before, witness.getsockname()[1]]:
+                probe.sendto(b"not RTPS", (address, port))
+            witness.recv(100)  # So all before it have arrived too.
+        return {port for port, drops in self.host.udp_drops().items() if drops > before[port]}
+
+    def fly_briefly(self, node: Node) -> set[int]:
+        self.covey.play(self.host, self.recording, "--duration", 4, "--rate", 2)
+        wait_for(lambda: node.diagnostics().get("bytes_sent"), "a team message")
+        wait_for(lambda: "played" in (self.covey.folder / f"play{self.covey.started}.log").read_text(), "the end")
+        time.sleep(0.5)
+        return set(self.host.udp_drops())
+
+    def test_by_default_nothing_leaves_and_nothing_comes_in(self) -> None:
+        # Cyclone's own way to open the network must not count.
+        os.environ["CYCLONEDDS_URI"] = f'<Gen><Interfaces><NetworkInterface name="{INTERFACE}"/></Interfaces></Gen>'
+        self.addCleanup(os.environ.pop, "CYCLONEDDS_URI")
+        ports = self.fly_briefly(self.covey.node(self.host, self.recording))
+        self.assertEqual(self.host.bytes_sent, 0)
+        self.assertGreaterEqual(len(ports), 4)
+        self.assertEqual(self.ports_deaf_to(self.radio.hosts[1], self.host.address), ports)
+        self.assertEqual(self.ports_deaf_to(self.host, "127.0.0.1"), set())
+
+    def test_the_radio_carries_sealed_team_messages_and_no_topic(self) -> None:
+        self.radio.overheard = []
+        options = ["--interface", INTERFACE, "--key", self.covey.key()]
+        peer = self.covey.node(self.radio.hosts[1], self.recording, *options, name="Theodolinda")
+        self.wait_to_hear(node := self.covey.node(self.host, self.recording, *options), "hears Theodolinda")
+        ports = self.fly_briefly(node)
+        wait_for(lambda: peer.diagnostics().get("messages_received"), "a message to arrive")
+        air = b"".join(self.radio.overheard)
+        self.assertIn(b"covey/team", air)
+        for secret in (b"Theodolinda", b"robot0", b"sensor_msgs", b"nav_msgs"):
+            self.assertNotIn(secret, air)
+        ros_ports = {port for port in ports if port < FIRST_TEAM_PORT}
+        self.assertEqual(self.ports_deaf_to(self.radio.hosts[1], self.host.address), ros_ports)
+
+    def test_the_radio_needs_a_key_or_consent(self) -> None:
+        node = self.covey.node(self.host, self.recording, "--interface", INTERFACE)
+        node.wait(status=2, most_s=60)
+        self.assertIn("covey keygen", node.said())
+        node = self.covey.node(self.host, self.recording, "--peer", self.radio.hosts[1].address)
+        node.wait(status=2, most_s=60)
+        self.assertIn("Name an interface", node.said())
+        self.assertEqual(self.host.bytes_sent, 0)
+        options = ["--interface", INTERFACE, "--insecure"]
+        self.covey.node(self.radio.hosts[1], self.recording, *options, name="bob")
+        self.wait_to_hear(self.covey.node(self.host, self.recording, *options), "hears bob")
+
+    def test_topics_cross_the_network_when_asked_to(self) -> None:
+        node = self.covey.node(self.host, self.recording, "--ros-interface", INTERFACE)
+        options = ["--ros-interface", INTERFACE, "--ros-peer", self.host.address]
+        self.covey.play(self.radio.hosts[1], self.recording, *options)
+        wait_for(node.stamps_s, "a pose")
+
+
+if __name__ == "__main__":
+    if "Exposure" in sys.argv[2:] and not can_make_hosts():
+        print("skipped: needs root, iproute2 and /dev/net/tun, to make network namespaces")
+        sys.exit(SKIPPED)
+    os.environ["ROS_DOMAIN_ID"] = "73"  # Apart from any real robot on this machine.
+    unittest.main(argv=sys.argv[:1] + sys.argv[2:])
