@@ -9,7 +9,7 @@
 #   make fuzz       a million inputs to each decoder and parser, under sanitizers; RUNS=N for another number
 #   make test       every test
 #   make test-aarch64  the vector kernels with NEON, under qemu-user
-#   make lint       formatting and static checks; LAYERS="io cli" limits clang-tidy to those folders of src/
+#   make lint       formatting and static checks; LAYERS="text cli" limits clang-tidy to those folders of src/
 
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=

@@ -14,20 +14,27 @@ file(GLOB COVEY_CAMERA_SOURCES "${PROJECT_SOURCE_DIR}/src/core/geometry/lens_*.c
 list(FILTER COVEY_CAMERA_SOURCES EXCLUDE REGEX "_test\\.cc$")
 list(APPEND COVEY_CAMERA_SOURCES "${PROJECT_SOURCE_DIR}/src/core/geometry/camera.cc")
 
-# covey_fuzzer(<name> SOURCES ... [DEPENDS ...] [ARGUMENTS ...])
+# covey_fuzzer(<name> SOURCES ... [LAYERS ...] [DEPENDS ...] [ARGUMENTS ...])
 # Makes the program <name>_fuzzer, and the target fuzz_<name>, which runs it with libFuzzer's ARGUMENTS on a corpus that
 # is kept in the build folder. SOURCES are the entry point and the few files that it needs, of any layer, as all are
-# compiled again with the sanitizers; DEPENDS are outside libraries. Keep the entry point in a folder fuzz/ of its layer.
+# compiled again with the sanitizers; LAYERS adds all the sources of those layers; DEPENDS are outside libraries.
+# Keep the entry point in a folder fuzz/ of its layer.
 function(covey_fuzzer name)
   if(NOT COVEY_FUZZ)
     return()
   endif()
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;DEPENDS;ARGUMENTS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LAYERS;DEPENDS;ARGUMENTS")
   set(sanitize -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
   add_executable(${name}_fuzzer EXCLUDE_FROM_ALL ${arg_SOURCES})
   target_compile_features(${name}_fuzzer PRIVATE cxx_std_20)
   target_include_directories(${name}_fuzzer PRIVATE "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src"
-    "${PROJECT_SOURCE_DIR}/src/core")
+    "${PROJECT_SOURCE_DIR}/src/core" "${PROJECT_SOURCE_DIR}/src/data")
+  foreach(layer IN LISTS arg_LAYERS)
+    get_target_property(folder covey_${layer} SOURCE_DIR)
+    get_target_property(sources covey_${layer} SOURCES)
+    list(TRANSFORM sources PREPEND "${folder}/" REGEX "^[^/]")
+    target_sources(${name}_fuzzer PRIVATE ${sources})
+  endforeach()
   target_compile_options(${name}_fuzzer PRIVATE ${sanitize} -O1 -gline-tables-only -UNDEBUG -D_GLIBCXX_ASSERTIONS)
   target_link_options(${name}_fuzzer PRIVATE ${sanitize})
   target_link_libraries(${name}_fuzzer PRIVATE Eigen3::Eigen fmt::fmt ${arg_DEPENDS})

@@ -35,9 +35,14 @@ function(covey_export_headers target scope)
 endfunction()
 
 # covey_layer(<name> SOURCES ... [DEPENDS ...] [PRIVATE_DEPENDS ...] [TESTS ...] [TEST_DEPENDS ...])
-# Makes the library covey_<name> and, from TESTS, the program <name>_test.
+# Makes the library covey_<name> and, from TESTS, the program <name>_test. Only the tests may use a later layer.
 function(covey_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;DEPENDS;PRIVATE_DEPENDS;TESTS;TEST_DEPENDS")
+  foreach(dependency IN LISTS arg_DEPENDS arg_PRIVATE_DEPENDS)
+    if(dependency MATCHES "^covey_" AND NOT TARGET ${dependency})
+      message(FATAL_ERROR "The layer ${name} uses ${dependency}, which is not before it in the top CMakeLists.txt.")
+    endif()
+  endforeach()
   add_library(covey_${name} STATIC ${arg_SOURCES})
   covey_export_headers(covey_${name} PUBLIC)
   if(name STREQUAL "robot" OR NOT TARGET covey_robot)

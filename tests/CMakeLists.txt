@@ -1,3 +1,23 @@
+# Scripts that drive the built program from outside. A script that lacks what it needs exits with 77, and is skipped.
+
+# covey_script_test(<name> <script> [PYTHON <interpreter>] [ARGUMENTS ...])
+# Runs a script of the current folder on the program. Unless PYTHON is given, it takes whichever python3 is on the path
+# when the test runs, so that a virtual environment can supply its packages.
+function(covey_script_test name script)
+  cmake_parse_arguments(PARSE_ARGV 2 arg "" PYTHON ARGUMENTS)
+  if(NOT arg_PYTHON)
+    set(arg_PYTHON env python3)
+  endif()
+  add_test(NAME ${name}
+    COMMAND ${arg_PYTHON} -B "${CMAKE_CURRENT_SOURCE_DIR}/${script}" $<TARGET_FILE:covey_program> ${arg_ARGUMENTS})
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
+endfunction()
+
+covey_script_test(cli.OneRecordingInEveryForm bags_test.py)
+covey_script_test(eval.AgainstEvo evo_test.py)
+# `make test` installs NumPy and PyYAML for the system's own Python.
+covey_script_test(cli.FieldTable field_table_test.py PYTHON /usr/bin/python3)
+
 # Runs a script of this folder on the program, with whichever python3 is on the path.
 function(covey_live_test name script)
   add_test(NAME live.${name} COMMAND env python3 -B "${CMAKE_CURRENT_SOURCE_DIR}/${script}" $<TARGET_FILE:covey_program> ${ARGN})

@@ -20,12 +20,4 @@ include(live_commands.cmake)
 if(COVEY_TESTS)
   add_dependencies(cli_test covey_program)
   target_compile_definitions(cli_test PRIVATE COVEY_PROGRAM="$<TARGET_FILE:covey_program>")
-  # Whichever python3 is on the path when the test runs, so that a virtual environment can supply the writers.
-  add_test(NAME cli.OneRecordingInEveryForm
-    COMMAND env python3 -B "${CMAKE_CURRENT_SOURCE_DIR}/bags_test.py" $<TARGET_FILE:covey_program>)
-  set_tests_properties(cli.OneRecordingInEveryForm PROPERTIES SKIP_RETURN_CODE 77)
-  # Debian's own Python, for which `make test` installs NumPy and PyYAML.
-  add_test(NAME cli.FieldTable
-    COMMAND /usr/bin/python3 -B "${PROJECT_SOURCE_DIR}/tools/field_table_test.py" $<TARGET_FILE:covey_program>)
-  set_tests_properties(cli.FieldTable PROPERTIES SKIP_RETURN_CODE 77)
 endif()

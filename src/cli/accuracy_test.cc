@@ -5,7 +5,7 @@
 
 #include "cli/test_program.h"
 #include "eval/metrics.h"
-#include "io/trajectory_file.h"
+#include "recording/trajectory_file.h"
 #include "testing/shared_data.h"
 
 namespace covey {

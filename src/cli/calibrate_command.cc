@@ -4,10 +4,10 @@
 
 #include <cstdio>
 
+#include "calibration/calibration_output.h"
 #include "check/calibrate.h"
 #include "covey/error.h"
-#include "io/calibration_output.h"
-#include "io/output_folder.h"
+#include "results/output_folder.h"
 
 namespace covey {
 namespace {

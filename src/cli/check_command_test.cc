@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "bag/test_bags.h"
+#include "bags/test_bags.h"
 #include "cli/test_program.h"
 
 namespace covey {

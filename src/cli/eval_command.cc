@@ -7,7 +7,7 @@
 
 #include "covey/error.h"
 #include "eval/format.h"
-#include "io/trajectory_file.h"
+#include "recording/trajectory_file.h"
 
 namespace covey {
 namespace {

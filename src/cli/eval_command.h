@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "io/recording.h"
-#include "io/results.h"
+#include "recording/recording.h"
+#include "results/results.h"
 
 namespace covey {
 

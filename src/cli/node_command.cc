@@ -7,10 +7,11 @@
 #include <map>
 #include <stdexcept>
 
+#include "calibration/calibration_file.h"
 #include "cli/node_results.h"
 #include "cli/robot_verdict.h"
-#include "io/calibration_file.h"
 #include "node/node.h"
+#include "text/robot_name.h"
 
 namespace covey {
 namespace {

@@ -5,8 +5,8 @@
 #include <nlohmann/json.hpp>
 #include <stdexcept>
 
+#include "calibration/calibration_output.h"
 #include "eval/pairs.h"
-#include "io/calibration_output.h"
 #include "report/run_page.h"
 
 namespace covey {

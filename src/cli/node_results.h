@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "covey/settings.h"
-#include "io/recording_spec.h"
-#include "io/results.h"
 #include "node/health.h"
+#include "recording/recording_spec.h"
 #include "report/run.h"
+#include "results/results.h"
 
 namespace covey {
 

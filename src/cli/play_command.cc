@@ -4,7 +4,7 @@
 
 #include "cli/progress_bar.h"
 #include "covey/error.h"
-#include "io/recording.h"
+#include "recording/recording.h"
 #include "ros/player.h"
 
 namespace covey {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "io/recording_spec.h"
+#include "recording/recording_spec.h"
 
 namespace covey {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "io/results.h"
+#include "results/results.h"
 
 namespace covey {
 

@@ -8,6 +8,7 @@
 #include <memory>
 #include <set>
 
+#include "calibration/calibration_output.h"
 #include "check/check.h"
 #include "cli/eval_command.h"
 #include "cli/progress_bar.h"
@@ -15,8 +16,7 @@
 #include "cli/run_report.h"
 #include "cli/threads.h"
 #include "covey/error.h"
-#include "io/calibration_output.h"
-#include "io/recording.h"
+#include "recording/recording.h"
 #include "replay/replay.h"
 
 namespace covey {

@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include "calibration/calibration_file.h"
 #include "cli/test_program.h"
-#include "io/calibration_file.h"
-#include "io/trajectory_file.h"
+#include "recording/trajectory_file.h"
 
 namespace covey {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "covey/settings.h"
-#include "io/source.h"
+#include "recording/source.h"
 #include "report/run.h"
 
 namespace covey {

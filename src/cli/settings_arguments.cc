@@ -5,8 +5,8 @@
 #include <iostream>
 
 #include "covey/error.h"
-#include "io/text_file.h"
-#include "io/yaml_file.h"
+#include "text/text_file.h"
+#include "text/yaml_file.h"
 
 namespace covey {
 namespace {

@@ -4,18 +4,18 @@
 
 #include <stdexcept>
 
+#include "bags/bag_parts.h"
 #include "cli/progress_bar.h"
 #include "cli/settings_arguments.h"
 #include "cli/team_file.h"
 #include "cli/threads.h"
 #include "covey/error.h"
-#include "io/bag_parts.h"
-#include "io/text_file.h"
 #include "study/fingerprint.h"
 #include "study/json.h"
 #include "study/runner.h"
 #include "study/study_page.h"
 #include "study/tables.h"
+#include "text/text_file.h"
 
 namespace covey {
 namespace {

@@ -5,8 +5,9 @@
 #include <cctype>
 
 #include "covey/error.h"
-#include "io/output_folder.h"
-#include "io/yaml_file.h"
+#include "results/output_folder.h"
+#include "text/robot_name.h"
+#include "text/yaml_file.h"
 
 namespace covey {
 namespace {

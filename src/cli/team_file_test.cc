@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "io/test_files.h"
+#include "text/test_files.h"
 
 namespace covey {
 namespace {

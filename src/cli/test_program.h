@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <string>
 
-#include "io/test_files.h"
+#include "text/test_files.h"
 
 namespace covey::testing {
 

@@ -15,4 +15,4 @@ covey_layer(dds
   SOURCES domain.cc interfaces.cc
   DEPENDS covey_messages Threads::Threads
   TESTS interfaces_test.cc
-  TEST_DEPENDS covey_io)
+  TEST_DEPENDS covey_text)

@@ -5,7 +5,7 @@ covey_layer(link
   DEPENDS covey_dds
   PRIVATE_DEPENDS covey_wire covey::isal covey::sodium
   TESTS channel_test.cc damaged_messages_test.cc shards_test.cc team_key_test.cc team_link_test.cc
-  TEST_DEPENDS covey_io covey_robot)
+  TEST_DEPENDS covey_robot covey_text)
 
 covey_fuzzer(channel SOURCES fuzz/channel_fuzzer.cc ${channel_sources} DEPENDS covey::isal covey::sodium
   ARGUMENTS -max_len=4096)

@@ -1,6 +1,6 @@
 #include "node/health.h"
 
-#include "io/results.h"
+#include "results/results.h"
 
 #include <fmt/core.h>
 

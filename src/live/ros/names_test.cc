@@ -1,6 +1,6 @@
 #include "ros/names.h"
 
-#include "io/test_files.h"
+#include "text/test_files.h"
 
 namespace covey::live {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "dds/domain.h"
-#include "io/source.h"
+#include "recording/source.h"
 #include "replay/playback.h"
 #include "ros/names.h"
 

@@ -4,10 +4,10 @@
 
 #include <set>
 
-#include "io/ros_image.h"
-#include "io/text_file.h"
+#include "images/ros_image.h"
 #include "ros/ros_names.h"
 #include "ros/track_cloud.h"
+#include "text/text_file.h"
 
 namespace covey::live {
 namespace {

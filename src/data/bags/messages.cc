@@ -1,0 +1,182 @@
+#include "bags/messages.h"
+
+#include <cmath>
+
+namespace covey::bag {
+namespace {
+
+std::string frame_name(std::string_view frame_id) {
+  return std::string(frame_id.substr(frame_id.starts_with('/') ? 1 : 0, kMaxNameBytes));
+}
+
+/// The fields of a message. ROS 1 packs them, in little-endian order. CDR starts with four bytes that give its byte
+/// order and version, aligns each number to its size (version 2: to at most 4), and ends each string with a zero.
+class Fields {
+ public:
+  Fields(Serialization serialization, Bytes bytes) : cursor_(bytes), is_cdr_(serialization == Serialization::kCdr) {
+    if (!is_cdr_) return;
+    const auto representation = cursor_.number<uint16_t>(std::endian::big);
+    cursor_.take(2);
+    order_ = representation % 2 == 0 ? std::endian::big : std::endian::little;
+    most_alignment_ = representation < 2 ? 8 : 4;
+    known_ = representation < 2 || representation == 6 || representation == 7;
+  }
+
+  [[nodiscard]] bool ok() const { return known_ && cursor_.ok(); }
+
+  template <typename Number>
+  Number number() {
+    const size_t alignment = std::min(sizeof(Number), most_alignment_);
+    cursor_.take((4 - cursor_.position()) % alignment);  // Counted from the end of the first four bytes.
+    return cursor_.number<Number>(order_);
+  }
+
+  template <size_t Count, typename Stored = double>
+  std::array<double, Count> doubles() {
+    std::array<double, Count> values{};
+    for (double& value : values) value = number<Stored>();
+    return values;
+  }
+
+  Bytes bytes() { return cursor_.take(number<uint32_t>()); }
+
+  std::string_view text() {
+    const std::string_view text = as_text(bytes());
+    return text.substr(0, text.find('\0'));
+  }
+
+  /// Reads a std_msgs Header.
+  int64_t stamp_ns(std::string* frame = nullptr) {
+    if (!is_cdr_) number<uint32_t>();  // seq
+    const int64_t seconds = is_cdr_ ? int64_t{number<int32_t>()} : int64_t{number<uint32_t>()};
+    const int64_t t_ns = seconds * 1'000'000'000 + number<uint32_t>();
+    const std::string_view frame_id = text();
+    if (frame != nullptr) *frame = frame_name(frame_id);
+    return t_ns;
+  }
+
+ private:
+  Cursor cursor_;
+  bool is_cdr_;
+  bool known_ = true;
+  std::endian order_ = std::endian::little;
+  size_t most_alignment_ = 1;
+};
+
+bool names_its_child_frame(const Topic& topic) {
+  return topic.type == "geometry_msgs/TransformStamped" || topic.type == "nav_msgs/Odometry";
+}
+
+bool is_px4_imu(const Topic& topic) { return topic.type == "px4_msgs/SensorCombined"; }
+
+std::optional<ImuMessage> decode_px4_imu(Fields& fields) {
+  constexpr int32_t kInvalidRelativeStamp = 0x7FFFFFFF;
+  constexpr uint64_t kLatestUs = uint64_t{1} << 52;
+  const auto t_us = fields.number<uint64_t>();
+  ImuMessage message{static_cast<int64_t>(std::min(t_us, kLatestUs)) * 1000, fields.doubles<3, float>()};
+  fields.number<uint32_t>();  // gyro_integral_dt
+  const bool has_accel = fields.number<int32_t>() != kInvalidRelativeStamp;
+  message.linear_acceleration = fields.doubles<3, float>();
+  fields.number<uint32_t>();  // accelerometer_integral_dt. What follows differs between releases.
+  return fields.ok() && has_accel && t_us < kLatestUs ? std::optional(message) : std::nullopt;
+}
+
+}  // namespace
+
+Role role_of(const Topic& topic) {
+  if (topic.serialization == Serialization::kOther) return Role::kNone;
+  if (topic.type == "sensor_msgs/Imu" || is_px4_imu(topic)) return Role::kImu;
+  if (topic.type == "sensor_msgs/CameraInfo") return Role::kCameraInfo;
+  if (topic.type == "tf2_msgs/TFMessage" && topic.name.ends_with("tf_static")) return Role::kStaticTransforms;
+  if (topic.type == "sensor_msgs/Image" || topic.type == "sensor_msgs/CompressedImage") return Role::kImage;
+  const bool is_pose = topic.type == "geometry_msgs/PoseStamped" ||
+                       topic.type == "geometry_msgs/PoseWithCovarianceStamped" || names_its_child_frame(topic);
+  return is_pose ? Role::kPose : Role::kNone;
+}
+
+std::optional<ImuMessage> decode_imu_message(const Topic& topic, Bytes bytes) {
+  Fields fields(topic.serialization, bytes);
+  if (is_px4_imu(topic)) return decode_px4_imu(fields);
+  ImuMessage message;
+  message.t_ns = fields.stamp_ns();
+  fields.doubles<4 + 9>();  // The orientation; each value is followed by its covariance.
+  message.angular_velocity = fields.doubles<3>();
+  const bool lacks_gyro = fields.doubles<9>()[0] == -1;
+  message.linear_acceleration = fields.doubles<3>();
+  const bool lacks_accel = fields.doubles<9>()[0] == -1;
+  // Some drivers give that mark to good values too, for a covariance that they do not know.
+  if (lacks_gyro && !lacks_accel && std::isnan(message.angular_velocity[0])) message.angular_velocity = {};
+  if (lacks_accel && !lacks_gyro && std::isnan(message.linear_acceleration[0])) message.linear_acceleration = {};
+  return fields.ok() ? std::optional(message) : std::nullopt;
+}
+
+std::optional<ImageMessage> decode_image_message(const Topic& topic, Bytes bytes) {
+  Fields fields(topic.serialization, bytes);
+  ImageMessage message;
+  message.t_ns = fields.stamp_ns();
+  message.compressed = topic.type == "sensor_msgs/CompressedImage";
+  if (message.compressed) {
+    message.encoding = fields.text();
+  } else {
+    message.height = fields.number<uint32_t>();
+    message.width = fields.number<uint32_t>();
+    message.encoding = fields.text();
+    message.is_bigendian = fields.number<uint8_t>() != 0;
+    message.step = fields.number<uint32_t>();
+  }
+  message.data = fields.bytes();
+  return fields.ok() ? std::optional(message) : std::nullopt;
+}
+
+std::optional<PoseMessage> decode_pose_message(const Topic& topic, Bytes bytes) {
+  Fields fields(topic.serialization, bytes);
+  PoseMessage message;
+  message.t_ns = fields.stamp_ns();
+  if (names_its_child_frame(topic)) fields.text();
+  message.position = fields.doubles<3>();
+  message.quaternion_xyzw = fields.doubles<4>();
+  return fields.ok() ? std::optional(message) : std::nullopt;
+}
+
+std::string decode_frame(const Topic& topic, Bytes bytes) {
+  std::string frame;
+  if (!is_px4_imu(topic)) Fields(topic.serialization, bytes).stamp_ns(&frame);
+  return frame;
+}
+
+std::optional<CameraInfoMessage> decode_camera_info(const Topic& topic, Bytes bytes) {
+  Fields fields(topic.serialization, bytes);
+  CameraInfoMessage message;
+  fields.stamp_ns();
+  message.height = fields.number<uint32_t>();
+  message.width = fields.number<uint32_t>();
+  message.distortion_model = fields.text().substr(0, kMaxNameBytes);
+  const auto count = fields.number<uint32_t>();
+  if (count > kMaxDistortionCoefficients) return std::nullopt;
+  for (uint32_t i = 0; i < count; ++i) message.D.push_back(fields.number<double>());
+  message.K = fields.doubles<9>();
+  message.R = fields.doubles<9>();
+  message.P = fields.doubles<12>();
+  for (uint32_t& value : message.binning) value = fields.number<uint32_t>();
+  for (uint32_t& value : message.roi_offset) value = fields.number<uint32_t>();
+  message.roi_size[1] = fields.number<uint32_t>();
+  message.roi_size[0] = fields.number<uint32_t>();
+  return fields.ok() ? std::optional(message) : std::nullopt;
+}
+
+std::optional<std::vector<FrameLink>> decode_transforms(const Topic& topic, Bytes bytes) {
+  Fields fields(topic.serialization, bytes);
+  const auto count = fields.number<uint32_t>();
+  if (count > kMaxTransforms) return std::nullopt;
+  std::vector<FrameLink> links;
+  while (links.size() < count && fields.ok()) {
+    FrameLink& link = links.emplace_back();
+    link.pose.t_ns = fields.stamp_ns(&link.parent);
+    link.child = frame_name(fields.text());
+    link.pose.position = fields.doubles<3>();
+    link.pose.quaternion_xyzw = fields.doubles<4>();
+  }
+  return fields.ok() ? std::optional(links) : std::nullopt;
+}
+
+}  // namespace covey::bag

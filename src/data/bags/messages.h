@@ -1,0 +1,80 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "bags/storage.h"
+
+namespace covey::bag {
+
+/// What Covey can make of a topic.
+enum class Role { kNone, kImu, kImage, kPose, kCameraInfo, kStaticTransforms };
+
+[[nodiscard]] Role role_of(const Topic& topic);
+
+// Every `t_ns` is the stamp of the message's header, not the time at which it was recorded.
+
+/// An Imu, or PX4's SensorCombined. A sensor that is marked as absent and is not a number reads zero.
+struct ImuMessage {
+  int64_t t_ns = 0;
+  std::array<double, 3> angular_velocity{};
+  std::array<double, 3> linear_acceleration{};
+};
+
+/// An Image, or a CompressedImage, which has only `encoding` (its format) and `data`. Both are views of the message.
+struct ImageMessage {
+  int64_t t_ns = 0;
+  bool compressed = false;
+  uint32_t height = 0;
+  uint32_t width = 0;
+  std::string_view encoding;
+  bool is_bigendian = false;
+  uint32_t step = 0;
+  Bytes data;
+};
+
+/// A PoseStamped, a PoseWithCovarianceStamped, a TransformStamped or an Odometry.
+struct PoseMessage {
+  int64_t t_ns = 0;
+  std::array<double, 3> position{};
+  std::array<double, 4> quaternion_xyzw{};
+};
+
+inline constexpr size_t kMaxDistortionCoefficients = 14;
+inline constexpr size_t kMaxTransforms = 10'000;
+
+struct CameraInfoMessage {
+  uint32_t height = 0;
+  uint32_t width = 0;
+  std::string distortion_model;
+  std::vector<double> D;
+  std::array<double, 9> K{};
+  std::array<double, 9> R{};
+  std::array<double, 12> P{};
+  std::array<uint32_t, 2> binning{};     ///< x, y
+  std::array<uint32_t, 2> roi_offset{};  ///< x, y
+  std::array<uint32_t, 2> roi_size{};    ///< Width, height
+};
+
+/// One entry of a TFMessage: the pose of the child frame in the parent.
+struct FrameLink {
+  std::string parent;
+  std::string child;
+  PoseMessage pose;
+};
+
+/// The frame that a message's header names, without a leading slash; empty if it has no header.
+[[nodiscard]] std::string decode_frame(const Topic& topic, Bytes bytes);
+
+/// Each gives nothing for bytes that are not a whole message of a topic in that role.
+[[nodiscard]] std::optional<ImuMessage> decode_imu_message(const Topic& topic, Bytes bytes);
+[[nodiscard]] std::optional<ImageMessage> decode_image_message(const Topic& topic, Bytes bytes);
+[[nodiscard]] std::optional<PoseMessage> decode_pose_message(const Topic& topic, Bytes bytes);
+[[nodiscard]] std::optional<CameraInfoMessage> decode_camera_info(const Topic& topic, Bytes bytes);
+[[nodiscard]] std::optional<std::vector<FrameLink>> decode_transforms(const Topic& topic, Bytes bytes);
+
+}  // namespace covey::bag

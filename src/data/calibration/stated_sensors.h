@@ -1,0 +1,70 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "calibration/mask_file.h"
+#include "covey/calibration.h"
+#include "text/yaml_file.h"
+
+namespace covey {
+
+// What one source of calibration states, in whatever format. Each part is read only when it is needed, so a fault in a
+// camera that a run does not use does no harm. Reading throws InputError.
+
+/// What a camera's pose may be stated relative to.
+struct MountContext {
+  Pose T_body_imu;
+  std::optional<Pose> T_imu_previous;  ///< Of the camera before, as it takes its raw images.
+};
+
+/// Gives T_imu_cam, or nothing if it is relative to a camera that is not there.
+using MountReader = std::function<std::optional<Pose>(const MountContext&)>;
+
+/// A camera whose images a driver has undistorted, and perhaps turned to line up with a partner's.
+struct RectifiedCamera {
+  CameraCalibration optics;
+  Eigen::Matrix3d R_rectified_raw = Eigen::Matrix3d::Identity();
+  double baseline_m = 0;  ///< How far the camera lies along the rectified x axis from the first of its pair.
+};
+
+struct StatedCamera {
+  std::filesystem::path file;
+  std::function<CameraCalibration()> optics;  ///< The size, the lens and the shutter.
+  MountReader mount = {};                     ///< Empty if it is not stated, like the two below.
+  std::function<double()> time_offset_s = {};
+  std::function<RectifiedCamera()> rectified = {};
+  std::string topic = {};
+  std::optional<MaskFile> mask = {};
+};
+
+/// A camera's pose, stated apart from its lens.
+struct StatedMount {
+  std::filesystem::path file;
+  MountReader read;
+  std::function<double()> time_offset_s = {};
+};
+
+struct StatedImu {
+  std::filesystem::path file;
+  /// Sets the noise and the intrinsics, and appends to the warnings.
+  std::function<void(Calibration&, std::vector<std::string>&)> read;
+  std::function<Pose()> T_body_imu = {};
+};
+
+struct StatedSensors {
+  std::vector<StatedCamera> cameras = {};
+  std::vector<StatedMount> mounts = {};
+  std::optional<StatedImu> imu = {};
+  std::string imu_topic = {};
+  std::optional<Pose> T_imu_marker = {};  ///< Of the body that a motion-capture system follows.
+};
+
+/// The IMU that `node` describes with Kalibr's keys.
+[[nodiscard]] StatedImu kalibr_imu(const std::filesystem::path& file, const YamlNode& node);
+
+}  // namespace covey

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "recording/recording.h"
+
+namespace covey::check {
+
+struct Verdict {
+  /// With these no estimate can be trusted. Each names the file, the cause and the remedy.
+  std::vector<std::string> faults;
+  Inventory measured;
+};
+
+/// Tests the data against the calibration in the first minutes of a recording, which it leaves rewound. Where the
+/// evidence is weak, as when the robot hardly turns, it says nothing. What only costs accuracy is added to the
+/// recording's warnings, and absurd noise figures are replaced.
+[[nodiscard]] Verdict examine(Recording& recording);
+
+}  // namespace covey::check

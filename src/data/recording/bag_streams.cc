@@ -1,0 +1,135 @@
+#include "recording/bag_streams.h"
+
+#include <fmt/core.h>
+
+#include "bags/bag_parts.h"
+#include "covey/error.h"
+#include "recording/bag_calibration.h"
+#include "recording/bag_topics.h"
+#include "recording/image_stream.h"
+#include "recording/joined_imu.h"
+#include "text/numbers.h"
+#include "text/text_file.h"
+
+namespace covey {
+namespace {
+
+void list_topics(const BagIndex& index, Inventory& found) {
+  found.emplace_back("format", index.description());
+  std::string heading = "topics";
+  for (const BagTopic* entry : index.topics()) {
+    const std::string count = entry->role == bag::Role::kNone ? "" : ", " + counted(entry->messages, "message");
+    found.emplace_back(std::exchange(heading, ""),
+                       fmt::format("{} ({}{})", excerpt(entry->topic.name), excerpt(entry->topic.type), count));
+  }
+}
+
+/// A topic may be missing because of the damage, so the message tells of both.
+ChosenTopics choose_in(const BagIndex& index, const RecordingSpec& spec, const CalibrationFiles& files) {
+  try {
+    return choose_topics(index.topics(), spec, files);
+  } catch (const InputError& error) {
+    if (index.warnings().empty()) throw;
+    throw InputError(fmt::format("{} Also, {}", error.what(), index.warnings().front()));
+  }
+}
+
+ImageList list_images(const std::shared_ptr<BagIndex>& index, const BagTopic& topic, const std::string& origin) {
+  const auto name = [origin, &topic](size_t i) {
+    return fmt::format("{} at {} s", origin, format_seconds(topic.image_stamps_ns[i]));
+  };
+  const auto load = [index, name, &topic](size_t i) {
+    try {
+      return index->read_image(topic, i);
+    } catch (const InputError& cause) {
+      throw InputError(fmt::format("{}: {}", name(i), cause.what()));
+    }
+  };
+  return {origin, topic.image_stamps_ns, load, name};
+}
+
+std::vector<TruthSample> truth_of(const BagTopic& topic) {
+  std::vector<TruthSample> truth;
+  for (const bag::PoseMessage& pose : topic.poses) {
+    TruthSample& sample = truth.emplace_back();
+    sample.t_ns = pose.t_ns;
+    sample.T_world_imu = pose_of(pose);
+  }
+  put_in_order(truth);
+  return truth;
+}
+
+Streams open_topics(const RecordingSpec& spec, const std::shared_ptr<BagIndex>& index, const ChosenTopics& topics,
+                    CalibrationFiles files) {
+  add_bag_calibration(spec.path, *index, topics, files);
+  files.set_masks(spec.mask_files);
+  if (spec.mount_is_unknown) files.allow_unknown_mount();
+  Streams streams;
+  streams.name = bag_name(spec.path);
+  streams.warnings = index->warnings();
+  streams.calibration = files.calibration(spec.cameras, &streams.warnings);
+  streams.camera_calibration_file = files.camera_file(0);
+  const auto adopt = [&](const BagTopic& topic) {
+    std::string origin = fmt::format("{}, topic {}", spec.path.string(), excerpt(topic.topic.name));
+    if (topic.unreadable > 0) {
+      streams.warnings.push_back(
+          fmt::format("{}: {} passed over as corrupt or not finite.", origin, counted(topic.unreadable, "message")));
+    }
+    return origin;
+  };
+  streams.imu = index->open_imu(*topics.imu, adopt(*topics.imu));
+  if (const BagTopic* accel = topics.accelerometer) {
+    std::string origin = fmt::format("{} with {}", streams.imu->origin(), excerpt(accel->topic.name));
+    streams.imu = join_imu(std::move(origin), std::move(streams.imu), index->open_imu(*accel, adopt(*accel)));
+  }
+  streams.is_bag = true;
+  streams.topics.imu = topics.imu->topic.name;
+  for (size_t i = 0; i < spec.cameras; ++i) {
+    const CameraCalibration& camera = streams.calibration.cameras[i];
+    streams.topics.images.push_back(topics.cameras[i]->topic.name);
+    streams.cameras.push_back(open_images(list_images(index, *topics.cameras[i], adopt(*topics.cameras[i])),
+                                          {camera.width, camera.height, files.camera_file(i)}, i));
+  }
+  if (topics.truth != nullptr) {
+    streams.truth = truth_of(*topics.truth);
+    streams.truth_origin = adopt(*topics.truth);
+    streams.T_imu_marker = files.T_imu_marker();
+  }
+  return streams;
+}
+
+/// Nothing unless the first camera's topic has both cameras' pictures in each frame.
+std::optional<Streams> open_shared_frames(const RecordingSpec& spec, const std::shared_ptr<BagIndex>& index,
+                                          const CalibrationFiles& files) {
+  if (spec.cameras != 2 || files.camera_count() < 2) return std::nullopt;
+  RecordingSpec first_only = spec;
+  first_only.cameras = 1;
+  try {
+    ChosenTopics topics = choose_topics(index->topics(), first_only, files);
+    topics.cameras.resize(2, topics.cameras.front());
+    Streams streams = open_topics(spec, index, topics, files);
+    if (streams.cameras[1]->holds_two_pictures()) return streams;
+  } catch (const InputError&) {
+    return std::nullopt;  // The complaint about two topics is the one to make.
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Streams open_bag(const RecordingSpec& spec, Inventory& found) {
+  CalibrationFiles files;
+  for (const std::filesystem::path& file : spec.calibration_files) files.add(file);
+  const auto index = std::make_shared<BagIndex>(spec.path, spec.read_truth);
+  list_topics(*index, found);
+  ChosenTopics topics;
+  try {
+    topics = choose_in(*index, spec, files);
+  } catch (const InputError&) {
+    if (std::optional<Streams> streams = open_shared_frames(spec, index, files)) return std::move(*streams);
+    throw;
+  }
+  return open_topics(spec, index, topics, std::move(files));
+}
+
+}  // namespace covey

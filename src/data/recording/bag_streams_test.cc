@@ -1,0 +1,245 @@
+#include "recording/bag_streams.h"
+
+#include <gmock/gmock.h>
+
+#include "bags/bag_parts.h"
+#include "bags/test_bags.h"
+#include "recording/recording.h"
+#include "testing/shared_data.h"
+#include "text/test_files.h"
+
+namespace covey {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+
+class BagRecording : public ::testing::Test {
+ protected:
+  using Names = std::vector<std::string>;
+
+  /// Frames `first` to `last`. Each camera's pixels, and each IMU's rate, are its place in the list, from 1.
+  static std::vector<testing::BagMessage> messages(const Names& cameras, const Names& imus = {"/imu"},
+                                                   int64_t first = 0, int64_t last = 3) {
+    std::vector<testing::BagMessage> all;
+    for (int64_t frame = first; frame <= last; ++frame) {
+      const int64_t t_ns = testing::kFirstFrameNs + frame * testing::kFramePeriodNs;
+      for (size_t i = 0; i < imus.size(); ++i) all.push_back(testing::ros1_imu(imus[i], t_ns, i + 1.0));
+      for (size_t i = 0; i < cameras.size(); ++i) all.push_back(testing::ros1_image(cameras[i], t_ns, i + 1));
+    }
+    return all;
+  }
+
+  void calibrate(const Names& camera_topics, const std::string& imu_topic = "") {
+    spec_.calibration_files = {folder_.write("imu.yaml", fmt::format("{}rostopic: {}", testing::kImuYaml, imu_topic))};
+    for (size_t i = 0; i < camera_topics.size(); ++i) {
+      spec_.calibration_files.push_back(folder_.write(
+          fmt::format("cam{}.yaml", i), fmt::format("{}rostopic: {}", testing::kCameraYaml, camera_topics[i])));
+    }
+  }
+
+  /// The pixel of each view, or else the complaint.
+  std::string cameras_chosen(const Names& topics) {
+    folder_.write("flight.bag", ros1_bag(messages(topics)));
+    std::string pixels;
+    const std::string complaint = testing::complaint_of([&] {
+      const Frame frame = open_recording(spec_)->next_frame().value();
+      for (const View& view : frame.views) pixels += std::to_string(view.image.pixels.at(0));
+    });
+    return pixels.empty() ? complaint : pixels;
+  }
+
+  [[nodiscard]] std::string complaint() const {
+    return testing::complaint_of([this] { return open_recording(spec_); });
+  }
+
+  testing::ScratchFolder folder_;
+  RecordingSpec spec_{folder_ / "flight.bag", {}, {}};
+};
+
+TEST_F(BagRecording, ACameraIsNamedByTheUserOrTheCalibrationOrIsTheOnlyOne) {
+  calibrate({""});
+  EXPECT_EQ(cameras_chosen({"/any"}), "1");
+  EXPECT_EQ(cameras_chosen({"/a/compressed", "/a/compressedDepth", "/a"}), "3");
+  EXPECT_THAT(cameras_chosen({"/cam0", "/cam1"}), HasSubstr("2 image topics (/cam0, /cam1), and nothing says which"));
+  EXPECT_THAT(cameras_chosen({}), HasSubstr("has no image topic with a message that can be read. Its topics: /imu"));
+
+  calibrate({"/b", "/c"});
+  EXPECT_EQ(cameras_chosen({"/a", "b"}), "2");
+  EXPECT_EQ(cameras_chosen({"/a", "/b/compressed"}), "2");
+  EXPECT_THAT(cameras_chosen({"/c"}), HasSubstr("which is camera 0's"));  // That is the other camera.
+  EXPECT_THAT(cameras_chosen({"/a", "/c"}), HasSubstr("/a is likely another camera"));
+
+  spec_.topics.images = {"/a"};
+  EXPECT_EQ(cameras_chosen({"/a", "/b"}), "1");
+  EXPECT_THAT(cameras_chosen({"/b"}), HasSubstr("has no image topic '/a'. Give --image-topic one of: /b."));
+}
+
+TEST_F(BagRecording, TwoCamerasAreToldApartOnlyByTheNamesOfAPair) {
+  calibrate({"", ""});
+  spec_.cameras = 2;
+  EXPECT_EQ(cameras_chosen({"/cam1/image", "/cam0/image"}), "21");
+  EXPECT_EQ(cameras_chosen({"/left/image", "/right/image"}), "12");
+  EXPECT_EQ(cameras_chosen({"/infra2", "/infra1"}), "21");
+  EXPECT_THAT(cameras_chosen({"/colour", "/depth"}), HasSubstr("nothing says which"));
+  EXPECT_THAT(cameras_chosen({"/cam0"}), HasSubstr("nothing says which"));
+  spec_.topics.images = {"/depth", "/depth"};
+  EXPECT_THAT(cameras_chosen({"/colour", "/depth"}), HasSubstr("would be both cameras"));
+}
+
+TEST_F(BagRecording, OfSeveralImusOneMustBeNamed) {
+  folder_.write("flight.bag", ros1_bag(messages({"/cam"}, {"/raw", "/filtered"})));
+  calibrate({""});
+  EXPECT_THAT(complaint(), HasSubstr("2 IMU topics (/filtered, /raw)"));
+  calibrate({""}, "/filtered");
+  EXPECT_EQ(open_recording(spec_)->next_imu().value().gyro.x(), 2);
+  spec_.topics.imu = "/raw";
+  EXPECT_EQ(open_recording(spec_)->next_imu().value().gyro.x(), 1);
+}
+
+TEST_F(BagRecording, NamesTheCalibrationThatItLacks) {
+  folder_.write("flight.bag", ros1_bag(messages({"/cam"})));
+  EXPECT_THAT(complaint(), HasSubstr("camera 0 has no calibration"));
+  spec_.calibration_files = {folder_.write("cam.yaml", testing::kCameraYaml)};
+  EXPECT_THAT(open_recording(spec_)->warnings(), ElementsAre(HasSubstr("No file gives the IMU's noise")));
+}
+
+TEST_F(BagRecording, ItsOwnCameraInfoAndStaticTransformsServeAsCalibration) {
+  for (const auto& [topic, binning, focal_px] :
+       {std::tuple{"/cam/image_raw", 1, 50}, {"/cam/image_raw", 2, 50}, {"/cam/image_rect", 1, 40}}) {
+    std::vector<testing::BagMessage> all = messages({topic});
+    all.push_back(testing::ros1_camera_info("/cam/camera_info", binning));
+    all.push_back(testing::ros1_camera_info("/other/camera_info", 4));
+    all.push_back(testing::ros1_static_link("base", "f", {1, 0, 0, 0, 0, 1, 0}));
+    all.push_back(testing::ros1_static_link("link", "optical", {0, 0, 3, 0, 0, 0, 1}));
+    folder_.write("flight.bag", ros1_bag(all));
+    EXPECT_THAT(complaint(), HasSubstr("no transform from the IMU's frame 'f' to the camera's 'optical'"));
+    all.push_back(testing::ros1_static_link("/base", "link", {0, 2, 0, 0, 0, 0, 1}));
+    folder_.write("flight.bag", ros1_bag(all));
+    const CameraCalibration camera = open_recording(spec_)->info().calibration.cameras.at(0);
+    EXPECT_EQ(camera.T_imu_cam.translation, Eigen::Vector3d(1, -2, 3));
+    EXPECT_THAT(camera.intrinsics, ElementsAre(focal_px, focal_px, focal_px == 50 ? 32 : 30, focal_px == 50 ? 24 : 20));
+    EXPECT_EQ(camera.fixed_distortion[0], focal_px == 50 ? 0.003 : 0);
+  }
+}
+
+TEST_F(BagRecording, JoinsAGyroAndAnAccelerometerAtTheStampsOfTheFaster) {
+  calibrate({""});
+  for (const auto& [gyro_ms, accel_ms] : {std::pair{4, 10}, {10, 4}}) {
+    std::vector<testing::BagMessage> all = messages({"/cam"}, {});
+    for (int64_t ms = 0; ms < 200; ++ms) {
+      const int64_t t_ns = testing::kFirstFrameNs + ms * 1'000'000;
+      if (ms % gyro_ms == 0) all.push_back(testing::ros1_imu("/gyro", t_ns, 1 + ms, 0));
+      if (ms % accel_ms == 1) all.push_back(testing::ros1_imu("/accel", t_ns, 0, 2 * ms));
+    }
+    folder_.write("flight.bag", ros1_bag(all));
+    const std::unique_ptr<Recording> recording = open_recording(spec_);
+    EXPECT_NEAR(recording->imu().survey().rate_hz, 250, 1e-6);
+    while (const std::optional<ImuSample> sample = recording->next_imu()) {
+      const double ms = static_cast<double>(sample->t_ns - testing::kFirstFrameNs) / 1e6;
+      EXPECT_NEAR(sample->gyro.x(), 1 + ms, 1e-9);
+      EXPECT_NEAR(sample->accel.z(), 2 * ms, 1e-9);
+    }
+  }
+}
+
+TEST_F(BagRecording, ReadsPx4sImu) {
+  std::vector<testing::BagMessage> all = messages({"/cam"}, {});
+  for (int64_t i = 0; i < 40; ++i) all.push_back(testing::ros1_px4_imu(testing::kFirstFrameNs + i * 5'000'000, 0.5));
+  folder_.write("flight.bag", ros1_bag(all));
+  calibrate({""});
+  EXPECT_THAT(
+      open_recording(spec_)->next_imu().value(),
+      ::testing::FieldsAre(testing::kFirstFrameNs - 1, Eigen::Vector3d(0.5, 0, 0), Eigen::Vector3d(0, 0, -9.75)));
+}
+
+TEST_F(BagRecording, OneTopicMayHoldBothCameras) {
+  std::vector<testing::BagMessage> all = messages({"/both"});
+  for (testing::BagMessage& message : all) {
+    if (message.topic != "/both") continue;
+    message.bytes = message.bytes.substr(0, testing::ros1_header(0).size()) + testing::bytes_of(std::array{96, 64}) +
+                    testing::sized("mono8") + '\0' + testing::bytes_of(64) +
+                    testing::sized(std::string(64 * 48, 'l') + std::string(64 * 48, 'r'));
+  }
+  folder_.write("flight.bag", ros1_bag(all));
+  calibrate({"/left", "/right"});
+  spec_.cameras = 2;
+  EXPECT_EQ(open_recording(spec_)->next_frame().value().views.at(1).image.pixels.at(0), 'r');
+}
+
+TEST_F(BagRecording, NewerPartsAreOrderedByTheNumberThatStartsTheirNames) {
+  for (const char* name : {"0_rec_2026_01_05-10_00_50", "1_rec_2026_01_05-10_01_20", "10_rec_2026_01_05-10_05_10"}) {
+    folder_.write(fmt::format("rec/{}.mcap", name), "");
+  }
+  std::string starts;
+  for (const std::filesystem::path& part : bag_parts(folder_ / "rec")) starts += part.filename().string().substr(0, 2);
+  EXPECT_EQ(starts, "0_1_10");
+}
+
+TEST_F(BagRecording, TakesTruthFromAPoseTopicOnlyWhenAskedTo) {
+  std::vector<testing::BagMessage> all = messages({"/cam"});
+  all.push_back(testing::ros1_pose("/mocap", 7, 1.5));
+  folder_.write("flight.bag", ros1_bag(all));
+  calibrate({""});
+  const TruthSample truth = open_recording(spec_)->info().truth.at(0);
+  EXPECT_EQ(truth.T_world_imu * Eigen::Vector3d(1, 0, 0), Eigen::Vector3d(0.5, 0, 0));
+  spec_.calibration_files.push_back(
+      folder_.write("markers.yaml", "T_imu_marker: [1, 0, 0, -1, 0, 1, 0, 0, 0, 0, 1, 0]"));
+  EXPECT_EQ(open_recording(spec_)->info().truth.at(0).T_world_imu.translation, Eigen::Vector3d(0.5, 0, 0));
+  EXPECT_THAT(open_recording(spec_)->warnings(), ElementsAre(HasSubstr("by the stated T_imu_marker")));
+
+  all.push_back(testing::ros1_pose("/odom", 8, 0));
+  folder_.write("flight.bag", ros1_bag(all));
+  EXPECT_TRUE(open_recording(spec_)->info().truth.empty());
+  spec_.topics.truth = "/odom";
+  EXPECT_EQ(open_recording(spec_)->info().truth.at(0).t_ns, 8);
+  spec_.read_truth = false;
+  EXPECT_TRUE(open_recording(spec_)->info().truth.empty());
+}
+
+TEST_F(BagRecording, CountsMessagesThatAreCorruptOrNotFinite) {
+  std::vector<testing::BagMessage> all = messages({"/cam"});
+  all[2] = testing::ros1_imu("/imu", testing::kFirstFrameNs, NAN);
+  all[3].bytes.resize(100);
+  all.push_back(testing::ros1_image("/cam", 0, 1));
+  folder_.write("flight.bag", ros1_bag(all));
+  calibrate({""});
+  const std::unique_ptr<Recording> recording = open_recording(spec_);
+  EXPECT_EQ(recording->info().frame_stamps_ns.size(), 3U);
+  EXPECT_THAT(recording->warnings(), ElementsAre(HasSubstr("topic /imu: 1 message passed over"),
+                                                 HasSubstr("topic /cam: 1 message passed over"),
+                                                 HasSubstr("1 image dropped for a stamp far from all others")));
+}
+
+TEST_F(BagRecording, JoinsNumberedPartsEvenIfTheLastIsEmpty) {
+  for (int part = 0; part < 12; ++part) {
+    folder_.write(fmt::format("rec/rec_{}.mcap", part), mcap_bag(messages({"/cam"}, {"/imu"}, 2 * part, 2 * part + 1)));
+  }
+  folder_.write("rec/rec_12.mcap", "");
+  calibrate({""});
+  spec_.path = folder_ / "rec/";
+  const std::unique_ptr<Recording> recording = open_recording(spec_);
+  EXPECT_EQ(recording->info().name, "rec");
+  for (int frame = 0; frame < 24; ++frame) EXPECT_EQ(recording->next_frame().value().views.at(0).image.width, 64);
+  EXPECT_THAT(recording->warnings(), ElementsAre(HasSubstr("rec_12.mcap: is empty")));
+
+  folder_.write("rec/other.mcap", "");
+  EXPECT_THAT(complaint(), HasSubstr("not numbered parts of one"));
+  const std::string metadata = "rosbag2_bagfile_information:\n  relative_file_paths: [rec/rec_0.mcap, rec_1.mcap]";
+  folder_.write("rec/metadata.yaml", metadata);
+  EXPECT_EQ(open_recording(spec_)->info().frame_stamps_ns.size(), 4U);
+  folder_.write("rec/metadata.yaml", testing::replaced(metadata, "rec_1", "gone_1"));
+  EXPECT_THAT(complaint(), HasSubstr("gone_1.mcap: is missing"));
+}
+
+TEST_F(BagRecording, ListsWhatARealBagHoldsBeforeItSaysWhatItLacks) {
+  COVEY_SKIP_WITHOUT_SHARED_DATA();
+  spec_.path = testing::shared_data() / "bags/ros2_ait_images";
+  Inventory found;
+  EXPECT_THAT(testing::complaint_of([&] { return open_recording(spec_, &found); }), HasSubstr("has no IMU topic"));
+  EXPECT_EQ(found,
+            (Inventory{{"format", "sqlite3 bag of 1 file"}, {"topics", "/image (sensor_msgs/Image, 3 messages)"}}));
+}
+
+}  // namespace
+}  // namespace covey

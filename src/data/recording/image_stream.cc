@@ -1,0 +1,200 @@
+#include "recording/image_stream.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "covey/error.h"
+#include "recording/stamp_repair.h"
+#include "text/text_file.h"
+
+namespace covey {
+namespace {
+
+/// A stamp this far from the middle of a recording was never set, or is damaged.
+constexpr int64_t kFarthestStampNs = int64_t{7} * 86'400 * 1'000'000'000;
+
+/// Tells when a driver sends its last picture again. A renderer at rest also repeats itself, but it comes to rest by
+/// degrees, whereas motion or a sensor's noise changes most pixels from one picture to the next.
+class RepeatDetector {
+ public:
+  bool repeats(size_t index, const Image& image) {
+    constexpr size_t kStride = 61;
+    std::vector<uint8_t> sample;
+    for (size_t i = 0; i < image.pixels.size(); i += kStride) sample.push_back(image.pixels[i]);
+    const bool follows = index == next_index_ && sample.size() == last_.size();
+    next_index_ = index + 1;
+    if (follows && sample == last_) return was_changing_;
+    const bool is_plain = std::ranges::adjacent_find(sample, std::not_equal_to()) == sample.end();
+    was_changing_ = follows && !is_plain &&
+                    2 * std::transform_reduce(sample.begin(), sample.end(), last_.begin(), size_t{0}, std::plus(),
+                                              std::not_equal_to()) >
+                        sample.size();
+    last_ = std::move(sample);
+    return false;
+  }
+
+ private:
+  std::vector<uint8_t> last_;
+  size_t next_index_ = 0;
+  bool was_changing_ = false;
+};
+
+template <typename Pixel>
+void crop(std::vector<Pixel>& pixels, size_t first, size_t stride, const ExpectedSize& size) {
+  if (pixels.empty()) return;
+  std::vector<Pixel> part(static_cast<size_t>(size.width) * size.height);
+  for (int y = 0; y < size.height; ++y) std::copy_n(&pixels[first + y * stride], size.width, &part[y * size.width]);
+  pixels = std::move(part);
+}
+
+class ImageStream : public CameraStream {
+ public:
+  ImageStream(ImageList images, ExpectedSize size, size_t camera)
+      : CameraStream(images.origin), images_(std::move(images)), size_(std::move(size)), camera_(camera) {
+    mend_stamps();
+    put_in_order();
+    look_at_some();
+  }
+
+  [[nodiscard]] const std::vector<int64_t>& stamps_ns() const override { return stamps_ns_; }
+  [[nodiscard]] bool has_images() const override { return true; }
+  [[nodiscard]] bool holds_two_pictures() const override { return holds_two_; }
+
+  View read(size_t index) override {
+    DeepImage deep = load(index);
+    Image image = needs_stretching_ && !deep.counts.empty() ? stretched(std::move(deep)) : Image(std::move(deep));
+    if (!detector_.repeats(index, image)) return {std::move(image), {}};
+    ++repeated_pictures_;
+    return {};
+  }
+
+  void rewind() override {
+    damaged_ = repeated_pictures_ = 0;
+    detector_ = {};
+  }
+
+  [[nodiscard]] std::vector<std::string> warnings() const override {
+    std::vector<std::string> all = order_warnings_;
+    if (repeated_pictures_ > 0) {
+      all.push_back(fmt::format("{}: {} passed over as the last picture again under a new stamp.", origin(),
+                                counted(repeated_pictures_, "image")));
+    }
+    if (damaged_ > 0) {
+      all.push_back(fmt::format("{}: {} passed over as corrupt. The first: {}", origin(), counted(damaged_, "image"),
+                                first_damage_));
+    }
+    return all;
+  }
+
+ private:
+  void mend_stamps() {
+    const auto are_alike = [this](size_t a, size_t b) {
+      try {
+        const DeepImage first = images_.load(a);
+        const DeepImage second = images_.load(b);
+        return first.pixels == second.pixels && first.counts == second.counts;
+      } catch (const InputError&) {
+        return true;
+      }
+    };
+    for (const std::string& repair : repair_stamps(images_.stamps_ns, are_alike)) note(repair);
+  }
+
+  void note(std::string_view clause) { order_warnings_.push_back(fmt::format("{}: {}.", origin(), clause)); }
+
+  void put_in_order() {
+    const std::vector<int64_t>& stored_ns = images_.stamps_ns;
+    std::vector<size_t> order(stored_ns.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](size_t a, size_t b) { return stored_ns[a] < stored_ns[b]; });
+    const int64_t middle_ns = stored_ns.at(order.at(order.size() / 2));
+    size_t repeated = 0;
+    size_t backwards = 0;
+    size_t stray = 0;
+    for (const size_t entry : order) {
+      const int64_t t_ns = stored_ns[entry];
+      if (std::abs(t_ns - middle_ns) > kFarthestStampNs) {
+        ++stray;
+      } else if (!stamps_ns_.empty() && t_ns == stamps_ns_.back()) {
+        ++repeated;
+      } else {
+        backwards += static_cast<size_t>(!entries_.empty() && entry < entries_.back());
+        entries_.push_back(entry);
+        stamps_ns_.push_back(t_ns);
+      }
+    }
+    if (4 * stamps_ns_.size() < order.size()) {
+      throw InputError(fmt::format("{}: its {} images have only {} between them. Stamp each with its time of exposure.",
+                                   origin(), order.size(), counted(stamps_ns_.size(), "usable stamp")));
+    }
+    const auto warn = [this](size_t count, std::string_view fate) {
+      if (count > 0) order_warnings_.push_back(fmt::format("{}: {} {}.", origin(), counted(count, "image"), fate));
+    };
+    warn(repeated, "dropped for a repeated stamp");
+    warn(backwards, "out of order, and put in place");
+    warn(stray, "dropped for a stamp far from all others");
+  }
+
+  /// Requires an image that can be read. Of 16-bit images, it looks for one that fills its range.
+  void look_at_some() {
+    bool found = false;
+    for (size_t index = 0; index < entries_.size() && (!found || needs_stretching_); index += 1 + index / 2) {
+      const DeepImage image = load(index);
+      if (image.pixels.empty()) continue;
+      found = true;
+      needs_stretching_ = !image.counts.empty() && !fills_its_range(image);
+    }
+    if (!found)
+      throw InputError(fmt::format("{}: has no image that can be read. The first: {}", origin(), first_damage_));
+    damaged_ = 0;
+    if (needs_stretching_) note("its 16-bit images use little of their range, so each is stretched over the 256 greys");
+    if (holds_two_) note("each frame holds two pictures; the left or upper one is taken as the first camera's");
+  }
+
+  DeepImage load(size_t index) {
+    DeepImage image;
+    try {
+      image = images_.load(entries_[index]);
+    } catch (const InputError& error) {
+      if (damaged_++ == 0) first_damage_ = error.what();
+      return {};
+    }
+    const bool side_by_side = image.width == 2 * size_.width && image.height == size_.height;
+    if (side_by_side || (image.width == size_.width && image.height == 2 * size_.height)) {
+      holds_two_ = true;
+      const size_t first = camera_ * size_.width * (side_by_side ? 1 : size_.height);
+      crop(image.pixels, first, image.width, size_);
+      crop(image.counts, first, image.width, size_);
+      image.width = size_.width;
+      image.height = size_.height;
+    }
+    if (image.width != size_.width || image.height != size_.height) {
+      throw InputError(fmt::format("{}: is {} x {}, but {}", images_.name(entries_[index]), image.width, image.height,
+                                   size_.complaint()));
+    }
+    return image;
+  }
+
+  ImageList images_;
+  ExpectedSize size_;
+  size_t camera_;
+  bool holds_two_ = false;
+  bool needs_stretching_ = false;
+  RepeatDetector detector_;
+  size_t repeated_pictures_ = 0;
+  std::vector<int64_t> stamps_ns_;
+  std::vector<size_t> entries_;  ///< Of `images_`, for each of `stamps_ns_`.
+  std::vector<std::string> order_warnings_;
+  size_t damaged_ = 0;
+  std::string first_damage_;
+};
+
+}  // namespace
+
+std::unique_ptr<CameraStream> open_images(ImageList images, ExpectedSize size, size_t camera) {
+  return std::make_unique<ImageStream>(std::move(images), std::move(size), std::min<size_t>(camera, 1));
+}
+
+}  // namespace covey

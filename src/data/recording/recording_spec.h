@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "calibration/topic_choice.h"
+
+namespace covey {
+
+/// Where one robot's recording is, and what to take from it.
+struct RecordingSpec {
+  /// An EuRoC or TUM-VI folder (the one that holds `mav0`, or `mav0` itself), or a bag's file or folder.
+  std::filesystem::path path;
+  std::string name;  ///< If empty, that of the folder that holds `mav0`, or of the bag.
+  std::vector<std::filesystem::path> calibration_files;  ///< What these lack comes from the recording.
+  size_t cameras = 1;
+  bool read_truth = true;                              ///< If there is any.
+  std::vector<std::filesystem::path> mask_files = {};  ///< For the cameras in turn.
+  TopicChoice topics = {};
+  bool mount_is_unknown = false;  ///< The calibration need not state the first camera's pose on the IMU.
+};
+
+/// What was found in a recording, as lines of a heading and a text.
+using Inventory = std::vector<std::pair<std::string, std::string>>;
+
+}  // namespace covey

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "covey/settings.h"
+#include "recording/source.h"
+#include "replay/estimators.h"
+#include "replay/playback.h"
+#include "results/results.h"
+
+namespace covey {
+
+struct ReplayOptions {
+  PlaybackOptions playback;
+  size_t threads = 1;  ///< With the caller's. Results do not depend on it.
+  uint64_t seed = 0;   ///< Of the link's losses.
+
+  /// The callbacks may be empty. They are called one at a time, on any of the threads, and may throw to stop the
+  /// replay. Each robot's estimates come in order; how robots interleave varies.
+  std::function<void(size_t robot, const Estimate&)> on_estimate;
+  std::function<void(size_t frames_done, size_t frames)> on_progress;
+};
+
+/// Plays each source to a Robot of its name, joined by the emulated link of `settings`. Returns a result for each
+/// source. Writes and prints nothing; throws what a source, a robot or a callback throws.
+[[nodiscard]] std::vector<RobotResult> replay(std::span<Source* const> sources, const Settings& settings,
+                                              const ReplayOptions& options);
+
+/// The same for any estimators, whose robots are numbered as the sources are.
+[[nodiscard]] std::vector<RobotResult> replay(std::span<Source* const> sources, Estimators& estimators,
+                                              const ReplayOptions& options);
+
+}  // namespace covey

@@ -1,0 +1,85 @@
+// Opens pages in headless Chromium, from local files and with name resolution switched off.
+
+#include <unistd.h>
+
+#include "report/run_page.h"
+#include "report/test_runs.h"
+#include "text/test_files.h"
+
+namespace covey::report {
+namespace {
+
+class InBrowser : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    if (std::system("command -v chromium >/dev/null") != 0) GTEST_SKIP() << "chromium is not installed";
+  }
+
+  /// What `script`, the body of a function, returns once the page is drawn; or the first error of any script.
+  static std::string ask(const Page& page, const std::string& script) {
+    const std::string watch = "<script>let fault; onerror = (message) => { fault ||= message; };</script><main>";
+    const std::string probe =
+        "<script>const all = (selector) => [...document.querySelectorAll(selector)]; let answer;"
+        "try { answer = (() => {" +
+        script +
+        "})(); } catch (error) { answer = error; }"
+        "document.documentElement.textContent = `[[${fault ?? answer}]]`;</script></body>";
+    testing::ScratchFolder folder;
+    folder.write("report.html", testing::replaced(testing::replaced(to_html(page), "<main>", watch), "</body>", probe));
+    const std::string command = fmt::format(
+        "cd '{}' && chromium --headless {} --disable-gpu --disable-background-networking --disable-component-update "
+        "--host-resolver-rules='MAP * ~NOTFOUND' --user-data-dir=profile --window-size=1280,900 "
+        "--dump-dom \"file://$PWD/report.html\" >dom 2>log",
+        (folder / "").string(), geteuid() == 0 ? "--no-sandbox" : "");  // Chromium has no sandbox for root.
+    if (std::system(command.c_str()) != 0) return folder.read("log");
+    const std::string dom = folder.read("dom");
+    const size_t begin = dom.find("[[") + 2;
+    return dom.substr(begin, dom.find("]]") - begin);
+  }
+};
+
+TEST_F(InBrowser, DrawsARunAnswersTheReaderAndKeepsNamesAsText) {
+  testing::CirclingTeam team({"</script><b>", "<i title='\"'>&amp;", "%DATA% <!--"}, 400);
+  team.run.robots[1].result.summary.trouble = "It is <b>lost.";
+  EXPECT_EQ(ask(make_page(team.run), R"(
+    const [above, free] = all("canvas");
+    const changes = (canvas, action) => {
+      const before = canvas.toDataURL();
+      action();
+      return canvas.toDataURL() !== before;
+    };
+    const point = (node, type, clientX) => node.dispatchEvent(new PointerEvent(type, {clientX, buttons: 1, bubbles: true}));
+    point(all("svg")[0], "pointermove", 300);
+    const names = ["<\/script><b>", `<i title='"'>&amp;`, "%DATA% <" + "!--"];
+    const checks = {
+      names: all("nav button").every((button, i) => button.textContent === names[i]),
+      noMarkup: all("b, i").length === 0,
+      warning: all(".warnings li")[0].textContent.startsWith(names[2]),
+      trouble: all("h1 + .troubles li")[0].textContent === names[1] + ": It is <b>lost.",
+      readout: all(".readout")[0].textContent.includes(names[0] + ": 0.01"),
+      bands: all(".band").filter((band) => band.getBBox().height > 50).length === 6,
+      turns: changes(free, () => [point(free, "pointerdown", 0), point(free, "pointermove", 80)]),
+      truth: changes(above, () => all("input")[0].click()),
+      links: changes(above, () => all("input")[1].click()),
+      singlesOut: changes(above, () => all("nav button")[1].click()) && all("select")[0].selectedIndex === 1,
+      offline: performance.getEntriesByType("resource").length === 0,
+    };
+    return "failed:" + Object.keys(checks).filter((key) => !checks[key]);)"),
+            "failed:");
+}
+
+TEST_F(InBrowser, DrawsWorldsApartWithoutTruthAndRobotsWithOnePoseOrNone) {
+  testing::CirclingTeam team({"a", "b", "c"}, 100);
+  team.run.started_from_truth = false;
+  for (RunRobot& robot : team.run.robots) robot.truth = {};
+  team.run.robots[0].result.summary = {};
+  team.run.robots[1].result.summary.world = "other";
+  team.estimates[1].resize(1);
+  EXPECT_EQ(ask(make_page(team.run), R"(
+    const numbers = !/NaN|Infinity|undefined/.test(all("main")[0].innerHTML);
+    return [numbers, all("option").map((option) => option.textContent), all(".band").length, all(".line").length];)"),
+            "true,world other,world one,0,4");
+}
+
+}  // namespace
+}  // namespace covey::report

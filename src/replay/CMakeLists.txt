@@ -1,5 +1,0 @@
-covey_layer(replay
-  SOURCES link.cc playback.cc replay.cc scheduler.cc
-  DEPENDS covey_io covey_central
-  PRIVATE_DEPENDS Threads::Threads
-  TESTS link_test.cc playback_test.cc scheduler_test.cc)
