@@ -2,6 +2,8 @@
 
 #include <Eigen/Core>
 #include <cstdint>
+#include <memory>
+#include <span>
 #include <vector>
 
 namespace covey {
@@ -18,6 +20,15 @@ struct Image {
   int width = 0;
   int height = 0;
   std::vector<uint8_t> pixels;
+  /// In place of `pixels`, width * height bytes that are not copied, such as a driver's buffer. They must not change
+  /// while a robot holds this pointer, which it does until it has processed the next frame.
+  std::shared_ptr<const uint8_t> borrowed = {};
+
+  /// Whichever of the two holds the pixels.
+  [[nodiscard]] std::span<const uint8_t> bytes() const {
+    if (borrowed) return {borrowed.get(), static_cast<size_t>(width) * height};
+    return pixels;
+  }
 };
 
 inline constexpr int64_t kNoLandmark = -1;

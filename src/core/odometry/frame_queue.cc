@@ -16,12 +16,12 @@ void check_fits(const Frame& frame, const std::vector<Mount>& mounts) {
   for (size_t i = 0; i < mounts.size(); ++i) {
     const Image& image = frame.views[i].image;
     const Camera& camera = mounts[i].camera;
-    if (!image.pixels.empty() && (image.width != camera.width || image.height != camera.height ||
-                                  std::ssize(image.pixels) != int64_t{image.width} * image.height)) {
+    if (!image.bytes().empty() && (image.width != camera.width || image.height != camera.height ||
+                                   std::ssize(image.bytes()) != int64_t{image.width} * image.height)) {
       throw InputError(fmt::format(
           "the image at {} ns is {} x {} in {} bytes, but camera {} is calibrated for {} x {}; give 8-bit grey images "
           "of the calibrated size",
-          frame.t_ns, image.width, image.height, image.pixels.size(), i, camera.width, camera.height));
+          frame.t_ns, image.width, image.height, image.bytes().size(), i, camera.width, camera.height));
     }
   }
 }

@@ -18,7 +18,7 @@ class FrontEnd {
   void track(Frame& frame, const Matrix3d& R_now_before) {
     begin_stage(Stage::kTrack);
     View& first = frame.views[0];
-    if (first.image.pixels.empty()) {
+    if (first.image.bytes().empty()) {
       if (tracker_) R_before_image_ = R_now_before * R_before_image_;
       return;
     }
@@ -26,7 +26,7 @@ class FrontEnd {
     const auto points = tracker_->track(first.image, R_now_before * R_before_image_);
     R_before_image_.setIdentity();
     first.tracks.assign(points.begin(), points.end());
-    if (frame.views.size() < 2 || frame.views[1].image.pixels.empty()) return;
+    if (frame.views.size() < 2 || frame.views[1].image.bytes().empty()) return;
     if (!stereo_) stereo_.emplace(cameras_[0], cameras_[1]);
     const auto matches = tracker_->match_in(*stereo_, frame.views[1].image);
     frame.views[1].tracks.assign(matches.begin(), matches.end());
@@ -39,7 +39,7 @@ class FrontEnd {
 
   /// Whether an image is missing among others, as when it is corrupt. The next may still show the same tracks.
   [[nodiscard]] bool lacks_image(const Frame& frame) const {
-    return tracker_ && frame.views[0].image.pixels.empty() && frame.views[0].tracks.empty();
+    return tracker_ && frame.views[0].image.bytes().empty() && frame.views[0].tracks.empty();
   }
 
   /// Of the first camera's last image; null before the first.

@@ -77,7 +77,7 @@ class Odometry {
   /// The first camera's view, with the tracks that were found in its image.
   [[nodiscard]] const View& view() const { return frame_.views[0]; }
   /// Of that view's image; null if it has none.
-  [[nodiscard]] const Pyramid* pyramid() const { return view().image.pixels.empty() ? nullptr : front_end_.pyramid(); }
+  [[nodiscard]] const Pyramid* pyramid() const { return view().image.bytes().empty() ? nullptr : front_end_.pyramid(); }
   /// Whether the filter's scale is a guess, whose error only the estimates state.
   [[nodiscard]] bool guesses_scale() const { return steady_start_ && steady_start_->guesses_scale; }
   [[nodiscard]] double sigma_px() const;

@@ -26,14 +26,14 @@ void Pyramid::build(const Image& image, const Camera& camera) {
     throw InputError(fmt::format("an image is {} x {}; tracking needs at least {} pixels each way", image.width,
                                  image.height, kSmallestImagePx));
   }
-  if (image.pixels.size() != static_cast<size_t>(image.width) * image.height) {
+  if (image.bytes().size() != static_cast<size_t>(image.width) * image.height) {
     throw InputError(fmt::format("an image of {} x {} holds {} bytes; give one byte a pixel, with no padding",
-                                 image.width, image.height, image.pixels.size()));
+                                 image.width, image.height, image.bytes().size()));
   }
   int count = 2;
   while ((side >> count) >= kSmallestLevelPx) ++count;
   planes_.resize(count);
-  kernels::smooth(image.pixels.data(), image.width, image.height, planes_[0]);
+  kernels::smooth(image.bytes().data(), image.width, image.height, planes_[0]);
   for (int level = 1; level < count; ++level) kernels::halve(planes_[level - 1], planes_[level]);
 }
 
