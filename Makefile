@@ -21,10 +21,10 @@ PACKAGE_BUILD ?= build/package
 RUNS ?= 1000000
 
 BUILD_PACKAGES := g++ cmake ninja-build libcli11-dev libeigen3-dev libfmt-dev libhwy-dev libyaml-cpp-dev \
-  nlohmann-json3-dev libopencv-core-dev libopencv-imgproc-dev libopencv-imgcodecs-dev \
+  nlohmann-json3-dev libopencv-core-dev libopencv-imgcodecs-dev \
   libbz2-dev libjpeg-dev liblz4-dev libpng-dev libsqlite3-dev libzstd-dev zlib1g-dev \
   cyclonedds-dev cyclonedds-tools libisal-dev libsodium-dev
-BENCH_PACKAGES := $(BUILD_PACKAGES) libopencv-video-dev
+BENCH_PACKAGES := $(BUILD_PACKAGES) libopencv-imgproc-dev libopencv-video-dev
 FIELD_PACKAGES := python3 python3-numpy python3-yaml
 TEST_PACKAGES := $(BENCH_PACKAGES) $(FIELD_PACKAGES) libgtest-dev libgmock-dev iproute2 libfastrtps-dev
 PACKAGE_PACKAGES := $(BUILD_PACKAGES) dpkg-dev file

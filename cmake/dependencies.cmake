@@ -13,14 +13,20 @@ foreach(package IN ITEMS BZip2 JPEG PNG SQLite3 ZLIB)
   find_package(${package} REQUIRED)
 endforeach()
 
-# Debian ships OpenCV's CMake package only with all of its modules and their GUI dependencies, so the few
-# modules used are found one by one, as covey::opencv_<module>.
-find_path(COVEY_OPENCV_INCLUDE opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
+# OpenCV decodes the rarer image formats, in a module that the programs find along their run path, and tests compare
+# against it. Debian ships its CMake package only with all of its modules and their GUI dependencies, so the few modules
+# used are found one by one, as covey::opencv_<module>.
+set(CMAKE_BUILD_RPATH "${PROJECT_BINARY_DIR}")
+find_path(COVEY_OPENCV_INCLUDE opencv2/core.hpp PATH_SUFFIXES opencv4)
 foreach(module IN ITEMS core imgproc imgcodecs)
-  find_library(COVEY_OPENCV_${module} opencv_${module} REQUIRED)
-  add_library(covey::opencv_${module} UNKNOWN IMPORTED)
-  set_target_properties(covey::opencv_${module} PROPERTIES
-    IMPORTED_LOCATION "${COVEY_OPENCV_${module}}" INTERFACE_INCLUDE_DIRECTORIES "${COVEY_OPENCV_INCLUDE}")
+  find_library(COVEY_OPENCV_${module} opencv_${module})
+  if(COVEY_OPENCV_INCLUDE AND COVEY_OPENCV_${module})
+    add_library(covey::opencv_${module} UNKNOWN IMPORTED)
+    set_target_properties(covey::opencv_${module} PROPERTIES
+      IMPORTED_LOCATION "${COVEY_OPENCV_${module}}" INTERFACE_INCLUDE_DIRECTORIES "${COVEY_OPENCV_INCLUDE}")
+  elseif(COVEY_TESTS)
+    message(FATAL_ERROR "The tests need OpenCV's ${module} module. Install libopencv-${module}-dev.")
+  endif()
 endforeach()
 
 # The live node: DDS and its compiler of message types.

@@ -19,12 +19,6 @@ if(COVEY_NATIVE)
   endif()
 endif()
 
-# The layers up to `robot` also make the shared library. Nothing can interpose on them, so they inline as others do.
-function(covey_compile_for_library target)
-  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
-  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
-endfunction()
-
 # Lets `target` include the headers of the current folder as "<folder>/x.h". Each layer has an include root of its
 # own that holds only a link to its folder, so including a layer that is not among the dependencies does not compile.
 function(covey_export_headers target scope)
@@ -45,9 +39,9 @@ function(covey_layer name)
   endforeach()
   add_library(covey_${name} STATIC ${arg_SOURCES})
   covey_export_headers(covey_${name} PUBLIC)
-  if(name STREQUAL "robot" OR NOT TARGET covey_robot)
-    covey_compile_for_library(covey_${name})
-  endif()
+  # Layers also make the shared library and the Python module. Nothing can interpose on them, so they inline as usual.
+  set_target_properties(covey_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(covey_${name} PRIVATE -fno-semantic-interposition)
   # Parsing and instantiating Eigen is most of a file's build time, and one unit for a layer does it once. Files with
   # COMPILE_OPTIONS of their own stay apart.
   set_target_properties(covey_${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

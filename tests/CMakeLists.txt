@@ -14,6 +14,7 @@ function(covey_script_test name script)
 endfunction()
 
 covey_script_test(cli.OneRecordingInEveryForm bags_test.py)
+covey_script_test(cli.FewLibraries libraries_test.py)
 covey_script_test(eval.AgainstEvo evo_test.py)
 # `make test` installs NumPy and PyYAML for the system's own Python.
 covey_script_test(cli.FieldTable field_table_test.py PYTHON /usr/bin/python3)

@@ -3,9 +3,8 @@ covey_layer(cli
     robot_verdict.cc run_command.cc run_report.cc settings_arguments.cc sim_command.cc study_command.cc team_file.cc
     threads.cc
   DEPENDS covey_check covey_eval covey_replay covey_report covey_sim covey_study
-  PRIVATE_DEPENDS covey::opencv_core
   TESTS accuracy_test.cc check_command_test.cc robot_verdict_test.cc run_command_test.cc settings_arguments_test.cc
-    study_command_test.cc team_file_test.cc
+    study_command_test.cc team_file_test.cc threads_test.cc
   TEST_DEPENDS nlohmann_json::nlohmann_json)
 
 add_executable(covey_program main.cc)

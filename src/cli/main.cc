@@ -16,7 +16,6 @@
 #include "cli/settings_options.h"
 #include "cli/sim_command.h"
 #include "cli/study_command.h"
-#include "cli/threads.h"
 #include "covey/error.h"
 
 namespace covey {
@@ -246,7 +245,6 @@ Exit status: 0 done; 2 bad usage or input; 1 any other failure.)");
 int main(int argc, char** argv) {
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));  // A limit on file size is then an error like a full disk.
   try {
-    covey::switch_off_opencv_threads();
     return covey::run_program(argc, argv);
   } catch (const covey::InputError& error) {
     std::cerr << "covey: " << error.what() << '\n';

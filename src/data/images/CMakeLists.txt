@@ -1,6 +1,17 @@
 covey_layer(images
-  SOURCES deep_image.cc image_file.cc ros_image.cc
+  SOURCES codec_module.cc deep_image.cc image_file.cc png_writer.cc ros_image.cc
   DEPENDS covey_text
-  PRIVATE_DEPENDS covey::opencv_core covey::opencv_imgcodecs JPEG::JPEG PNG::PNG
+  PRIVATE_DEPENDS JPEG::JPEG PNG::PNG ${CMAKE_DL_LIBS}
   TESTS image_file_test.cc ros_image_test.cc
   TEST_DEPENDS covey::opencv_core covey::opencv_imgcodecs)
+
+if(NOT TARGET covey::opencv_imgcodecs)
+  message(WARNING "Without OpenCV's codecs (libopencv-imgcodecs-dev), this build reads only PNG, JPEG and raw images.")
+  return()
+endif()
+add_library(covey_codecs MODULE codecs.cc)
+covey_export_headers(covey_codecs PRIVATE)
+target_link_libraries(covey_codecs PRIVATE covey_options covey::opencv_core covey::opencv_imgcodecs)
+set_target_properties(covey_codecs PROPERTIES PREFIX "" OUTPUT_NAME covey-codecs CXX_VISIBILITY_PRESET hidden
+  LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+add_dependencies(covey_images covey_codecs)

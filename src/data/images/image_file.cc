@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <csetjmp>
 #include <cstdio>
-#include <opencv2/imgcodecs.hpp>
 #include <vector>
 
 // These need <cstdio> first, and this order.
@@ -16,6 +15,7 @@
 // clang-format on
 
 #include "covey/error.h"
+#include "images/codec_module.h"
 #include "text/text_file.h"
 
 // PNG and JPEG go straight to their libraries. Through OpenCV, a damaged file prints to standard error, may pass for a
@@ -118,29 +118,12 @@ class JpegDecoder {
   std::jmp_buf on_error_{};
 };
 
-bool decode_with_opencv(std::span<const uint8_t> bytes, DeepImage& image) {
-  const auto decode = [bytes](int depth) {
-    try {
-      return cv::imdecode({bytes.data(), static_cast<int>(bytes.size())},
-                          cv::IMREAD_GRAYSCALE | cv::IMREAD_IGNORE_ORIENTATION | depth);
-    } catch (const cv::Exception&) {
-      return cv::Mat();
-    }
-  };
-  cv::Mat grey = decode(cv::IMREAD_ANYDEPTH);
-  if (!grey.empty() && grey.type() != CV_8UC1 && grey.type() != CV_16UC1) grey = decode(0);
-  if (grey.empty() || (grey.type() != CV_8UC1 && grey.type() != CV_16UC1)) return false;
-  image = {blank_image(grey.cols, grey.rows)};
-  make_grey(grey.type() == CV_8UC1 ? PixelBytes{} : PixelBytes{2, 1, 1, 1, -1}, grey.data, 0, image.pixels.size(),
-            image);
-  return true;
-}
-
 bool decode_any(std::span<const uint8_t> bytes, DeepImage& image) {
   if (bytes.size() < 8 || bytes.size() > kMaxImageFileBytes) return false;
   if (png_sig_cmp(bytes.data(), 0, 8) == 0) return PngDecoder(bytes).decode(image);
   if (bytes[0] == 0xFF && bytes[1] == 0xD8) return JpegDecoder(bytes).decode(image);
-  return decode_with_opencv(bytes, image);
+  static const CodecModule other_formats;
+  return other_formats.decode(bytes, image);
 }
 
 }  // namespace

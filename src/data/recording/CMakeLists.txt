@@ -9,7 +9,7 @@ covey_layer(recording
 covey_fuzzer(recording
   SOURCES fuzz/recording_fuzzer.cc ${tables} ${COVEY_CAMERA_SOURCES} ../../core/geometry/rotation.cc
   LAYERS text images calibration
-  DEPENDS covey::opencv_core covey::opencv_imgcodecs JPEG::JPEG PNG::PNG nlohmann_json::nlohmann_json yaml-cpp)
+  DEPENDS ${CMAKE_DL_LIBS} JPEG::JPEG PNG::PNG nlohmann_json::nlohmann_json yaml-cpp)
 if(COVEY_FUZZ)
   # Clang parses Eigen once, not for each file.
   set_target_properties(recording_fuzzer PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -5,11 +5,11 @@
 #include <atomic>
 #include <future>
 #include <mutex>
-#include <opencv2/imgcodecs.hpp>
 
 #include "calibration/imu_model.h"
 #include "calibration/kalibr_lens.h"
 #include "geometry/rotation.h"
+#include "images/png_writer.h"
 #include "results/output_folder.h"
 #include "text/yaml_matrix.h"
 
@@ -127,14 +127,6 @@ void write_image_lists(const SourceInfo& info, int cameras, const OutputFolder& 
   for (int i = 0; i < cameras; ++i) write_file(out.stage(camera_folder(info.name, i) / "data.csv"), list);
 }
 
-void write_png(Image image, const fs::path& file) {
-  std::vector<uint8_t> bytes;
-  if (!cv::imencode(".png", cv::Mat(image.height, image.width, CV_8U, image.pixels.data()), bytes)) {
-    throw std::runtime_error(fmt::format("{}: cannot encode the image", file.string()));
-  }
-  write_file(file, std::string(bytes.begin(), bytes.end()));
-}
-
 /// An overwritten recording may list images where the new one has tracks, or have a camera more.
 void remove_stale_lists(const Simulation& simulation, const fs::path& folder) {
   for (int robot = 0; robot < simulation.robots(); ++robot) {
@@ -179,9 +171,9 @@ void write_recordings(const Simulation& simulation, const fs::path& folder, bool
   in_parallel(shots.size(), threads, [&](size_t i) {
     const auto [robot, frame] = shots[i];
     for (int camera = 0; camera < options.for_robot(robot).cameras; ++camera) {
-      write_png(simulation.render(robot, frame, camera),
-                out.stage(camera_folder(simulation.name(robot), camera) / "data" /
-                          fmt::format("{}.png", stamps[robot][frame])));
+      write_file(out.stage(camera_folder(simulation.name(robot), camera) / "data" /
+                           fmt::format("{}.png", stamps[robot][frame])),
+                 encode_png(simulation.render(robot, frame, camera)));
     }
     const std::scoped_lock lock(mutex);
     if (progress) progress(++done, shots.size());

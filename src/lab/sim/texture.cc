@@ -4,37 +4,32 @@
 #include <array>
 #include <cmath>
 #include <numbers>
-#include <opencv2/imgproc.hpp>
+
+#include "sim/canvas.h"
 
 namespace covey::sim {
 namespace {
 
-cv::Mat add_level(Texture& texture, int width, int height) {
-  texture.push_back({width, height, std::vector<uint8_t>(static_cast<size_t>(width) * height, 128)});
-  return {height, width, CV_8U, texture.back().pixels.data()};
-}
-
 /// A triangle or a quadrilateral, with its corners on an ellipse.
-void paint_leaf(cv::Mat& canvas, double radius, Random& random) {
+void paint_leaf(Image& canvas, double radius, Random& random) {
   using std::numbers::pi;
-  const Vector2d centre{random.uniform(0, canvas.cols), random.uniform(0, canvas.rows)};
+  const Vector2d centre{random.uniform(0, canvas.width), random.uniform(0, canvas.height)};
   const Eigen::Matrix2d turn = Eigen::Rotation2Dd(random.uniform(0, 2 * pi)).toRotationMatrix();
   const double aspect = random.uniform(0.45, 1);
   const int count = random.uniform() < 0.3 ? 3 : 4;
-  std::array<cv::Point, 4> corners;
+  std::array<Eigen::Vector2i, 4> corners;
   for (int i = 0; i < count; ++i) {
     const double angle = 2 * pi * (i + random.uniform(0.35, 0.65)) / count;
     const Vector2d corner = centre + radius * turn * Vector2d(std::cos(angle), aspect * std::sin(angle));
-    corners[i] = {static_cast<int>(corner.x()), static_cast<int>(corner.y())};
+    corners[i] = corner.cast<int>();
   }
-  cv::fillConvexPoly(canvas, corners.data(), count, random.uniform(15, 240));
+  fill_polygon(std::span(corners).first(count), static_cast<uint8_t>(std::lround(random.uniform(15, 240))), canvas);
 }
 
 }  // namespace
 
 Texture paint_texture(int width, int height, Random& random) {
-  Texture texture;
-  cv::Mat level = add_level(texture, width, height);
+  Image level{width, height, std::vector<uint8_t>(static_cast<size_t>(width) * height, 128)};
   constexpr int kLargestRadius = 256;
   for (int radius = kLargestRadius; radius >= 8; radius /= 2) {
     // The largest leaves cover the ground; each smaller size hides about a seventh of what lies below.
@@ -42,12 +37,9 @@ Texture paint_texture(int width, int height, Random& random) {
     const int count = static_cast<int>(std::ceil(cover * width * height / (radius * radius)));
     for (int i = 0; i < count; ++i) paint_leaf(level, radius * random.uniform(0.6, 1.2), random);
   }
-  cv::GaussianBlur(level, level, {3, 3}, 0);
-  while (std::min(level.cols, level.rows) > 2) {
-    cv::Mat coarser = add_level(texture, (level.cols + 1) / 2, (level.rows + 1) / 2);
-    cv::pyrDown(level, coarser, coarser.size());
-    level = coarser;
-  }
+  Texture texture;
+  texture.push_back(blurred(level));
+  while (std::min(texture.back().width, texture.back().height) > 2) texture.push_back(halved(texture.back()));
   return texture;
 }
 
