@@ -62,6 +62,9 @@ struct Body {
   bool refines_imu_axes = false;
   Window window;
   std::vector<std::optional<Landmark>> landmarks;  ///< By slot.
+  /// The part of the drift's covariance, about the world's origin, that was added for what the fused windows may have
+  /// in common with the robot and with each other. See CiScope::drift_only.
+  Eigen::Matrix4d shared_drift = Eigen::Matrix4d::Zero();
 
   [[nodiscard]] int time_offset_col() const { return first_col + Navigation::kSize; }
   [[nodiscard]] int imu_axes_col() const { return time_offset_col() + 1; }

@@ -1,14 +1,35 @@
 #include "filter/ci_update.h"
 
+#include <Eigen/LU>
+#include <algorithm>
 #include <array>
 #include <limits>
 #include <numeric>
+
+#include "filter/drift.h"
 
 namespace covey {
 namespace {
 
 /// `1 / w_own - 1`.
 double excess_of(std::span<const double> weights) { return 1 / (1 - std::reduce(weights.begin(), weights.end())) - 1; }
+
+// An update that took the drift's covariance from `prior` to `after` has kept the share A = after prior^-1 of its error,
+// and added the noise N = after - A prior A', in which each window counts 1 / w times. If `bound` held before, then
+// `A bound A' / (1 - u) + N w / u` holds now for any u, and the best u follows from the sizes of the two terms.
+Eigen::Matrix4d bound_after(const Eigen::Matrix4d& bound, const Eigen::Matrix4d& prior, const Eigen::Matrix4d& after,
+                            double weight) {
+  const Eigen::Matrix4d A = after * prior.inverse();
+  const Eigen::Matrix4d kept = A * bound * A.transpose();
+  const Eigen::Matrix4d noise = weight * (after - A * prior * A.transpose());
+  const Eigen::Matrix4d information = bound.inverse();
+  const double kept_size = std::sqrt((information * kept).trace());
+  const double noise_size = std::sqrt(std::max((information * noise).trace(), 1e-18));
+  // Up to the windows' own weight, the bound is nowhere smaller than `after`.
+  const double u = std::min(noise_size / (kept_size + noise_size), weight);
+  const Eigen::Matrix4d sum = kept / (1 - u) + noise / u;
+  return (sum + sum.transpose()) / 2;
+}
 
 }  // namespace
 
@@ -22,7 +43,8 @@ void CiUpdate::predict(const Filter& filter, const Body& body, const CiRows& row
   pose_covariance_ = filter.covariance().block<kPoseSize, kPoseSize>(body.first_col, body.first_col);
 
   spares_ = false;
-  if (scope.spare_calibration) find_calibration_part(filter, body);
+  is_drift_only_ = scope.drift_only;
+  if (scope.spare_calibration && !is_drift_only_) find_calibration_part(filter, body);
 }
 
 // What the calibration c explains is P_xc P_cc^-1 P_cx.
@@ -37,7 +59,10 @@ void CiUpdate::find_calibration_part(const Filter& filter, const Body& body) {
   if (!factor_and_whiten(stacked)) return;
   spares_ = true;
   spared_.reset(P.rows(), cols) = stacked.bottomRows(P.rows());
+  project_spared(body);
+}
 
+void CiUpdate::project_spared(const Body& body) {
   const auto factor = spared_.matrix();
   const Eigen::Index m = rows_->own.size();
   auto transposed = work_.reset(factor.cols(), factor.rows() + m);
@@ -82,21 +107,44 @@ PoseCovariance CiUpdate::pose_covariance_after(std::span<const double> weights) 
   return after;
 }
 
-// The inflated covariance is never formed: its products with H follow from those of P and of F.
-bool CiUpdate::apply(Filter& filter, std::span<const double> weights) {
-  const double excess = excess_of(weights);
-  if (!(excess >= 0)) return false;
-  const double keep = 1 + excess;
+// The prior is never formed: its products with H follow from those of P and of F.
+bool CiUpdate::update(Filter& filter, std::span<const double> weights, double keep, double share) {
   const int m = rows_->own.size();
   auto stacked = work_.resize(m + filter.size() + 1, m);
   stacked.topRows(m + filter.size()) = keep * innovation_.last();
   add_noise(weights, stacked.topRows(m));
-  if (!spares_) return filter.update(rows_->own, stacked, keep, {});
+  if (share == 0) return filter.update(rows_->own, stacked, keep, {});
   const auto seen = spared_seen_.matrix().topRows(m);
-  add_product(stacked.topRows(m), seen, seen, -excess);
-  add_product(stacked.middleRows(m, filter.size()), spared_.matrix(), seen, -excess);
-  const std::array added{square_of(spared_.matrix(), -excess)};
+  add_product(stacked.topRows(m), seen, seen, -share);
+  add_product(stacked.middleRows(m, filter.size()), spared_.matrix(), seen, -share);
+  const std::array added{square_of(spared_.matrix(), -share)};
   return filter.update(rows_->own, stacked, keep, added);
+}
+
+bool CiUpdate::apply(Filter& filter, Body& body, std::span<const double> weights) {
+  const double excess = excess_of(weights);
+  if (!(excess >= 0)) return false;
+  if (!is_drift_only_) return update(filter, weights, 1 + excess, spares_ ? excess : 0);
+
+  const Vector3d pivot = body.navigation.T_world_imu.translation;
+  const Eigen::Matrix4d bound = drift_covariance(pose_covariance_);
+  Eigen::Matrix4d shared = drift_about(body.shared_drift, pivot);
+  if (Eigen::Matrix4d rest = bound - shared; !factor_and_whiten(rest)) shared.setZero();
+  body.drift_factor(shared, spared_.reset(filter.size(), 4));
+  project_spared(body);
+  if (!update(filter, weights, 1, 1)) return false;
+
+  // The update has left its whitened gain in `work_`.
+  PoseCovariance fall = PoseCovariance::Zero();
+  add_outer_product(fall, work_.matrix().middleRows(rows_->own.size() + body.first_col, kPoseSize));
+  const Eigen::Matrix4d after = bound - shared - drift_covariance(fall);
+  shared = bound_after(bound, bound - shared, after, excess / (1 + excess)) - after;
+  shared.diagonal() += 1e-9 * bound.diagonal();  // Rounding must not leave it indefinite.
+  body.shared_drift = drift_about(shared, -pivot);
+  body.drift_factor(drift_about(shared, body.navigation.T_world_imu.translation - pivot),
+                    spared_.reset(filter.size(), 4));
+  add_outer_product(filter.covariance(), spared_.matrix());
+  return true;
 }
 
 }  // namespace covey

@@ -20,6 +20,11 @@ struct CiScope {
   /// Spares the calibration and all that it explains, as each robot has a camera of its own. The calibration is
   /// constant and hard to observe, so inflating it again and again throws away more than the peers bring.
   bool spare_calibration = false;
+  /// Inflates nothing but the drift, and that only after the update. The estimate is then a running mean of all that
+  /// the robot has heard, where plain intersection forgets its own landmarks and biases as fast as it learns from
+  /// others. The drift is widened to the bound that intersection gives for the gain that was used. The other errors
+  /// are taken to be independent of the windows', so this is no bound on the whole state.
+  bool drift_only = false;
 };
 
 /// Covariance intersection. With weights that sum to one, `diag(P / w_own, P_1 / w_1, ...)` bounds the joint covariance
@@ -32,23 +37,29 @@ class CiUpdate {
   /// The covariance of the residual if all estimates were independent: the bound without its inflation.
   void plain_innovation(MatrixRef out) const;
 
-  /// The covariance that the body's pose would have after the update. The robot's weight is what `weights`, one for
+  /// The covariance that the body's pose would have after a plain intersection. The robot's weight is what `weights`, one for
   /// each of the others, leave of 1. Not finite if the update is impossible.
   [[nodiscard]] PoseCovariance pose_covariance_after(std::span<const double> weights);
 
   /// Updates the filter. False, with the estimate unchanged, if the rows are not finite.
-  bool apply(Filter& filter, std::span<const double> weights);
+  bool apply(Filter& filter, Body& body, std::span<const double> weights);
 
  private:
   void find_calibration_part(const Filter& filter, const Body& body);
+  /// Sets `spared_seen_` from `spared_`.
+  void project_spared(const Body& body);
+  /// The update on the prior `keep * P - share * F F'`.
+  bool update(Filter& filter, std::span<const double> weights, double keep, double share);
   /// Adds the noise and the others' inflated terms to the lower triangle of `out`.
   void add_noise(std::span<const double> weights, MatrixRef out) const;
 
   const CiRows* rows_ = nullptr;
+  bool is_drift_only_ = false;
   PoseCovariance pose_covariance_;
   Innovation innovation_;
   Scratch own_;  ///< `[H P H'; P_pose H']`
-  /// With F F' the part of the covariance that is spared, the prior is `P + (1 / w_own - 1) (P - F F')`.
+  /// With F F' the part of the covariance that is spared, the prior is `P + (1 / w_own - 1) (P - F F')`. Where only the
+  /// drift is inflated, F F' is the body's shared drift, and the prior is `P - F F'`.
   bool spares_ = false;
   Scratch spared_;       ///< F
   Scratch spared_seen_;  ///< `[H F; F_pose]`

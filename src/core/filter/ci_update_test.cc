@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "filter/drift.h"
 #include "filter/test_states.h"
 
 namespace covey {
@@ -44,7 +45,7 @@ class HiddenCorrelation {
     MatrixXd stated;
     for (Eigen::Index i = 0; i <= H_.rows(); ++i) {
       Filter filter;
-      const Body& body = filter.add_body(testing::random_body(random_, 0));
+      Body& body = filter.add_body(testing::random_body(random_, 0));
       filter.covariance().topLeftCorner(kSize, kSize) = testing::times(own_, own_.transpose());
       rows_.own.clear();
       auto residual = rows_.own.add_group(static_cast<int>(H_.rows()));
@@ -80,15 +81,48 @@ TEST(CiUpdate, BoundsTheTrueErrorUnderAnyHiddenCorrelation) {
     const bool spare = seed % 2 == 1;
     EXPECT_TRUE(
         HiddenCorrelation(seed, spare)
-            .is_bounded_after([spare](Filter& filter, const Body& body, const CiRows& rows, const auto& weights) {
+            .is_bounded_after([spare](Filter& filter, Body& body, const CiRows& rows, const auto& weights) {
               CiUpdate update;
               update.predict(filter, body, rows, {.spare_calibration = spare});
               const PoseCovariance foreseen = update.pose_covariance_after(weights);
-              EXPECT_TRUE(update.apply(filter, weights));
+              EXPECT_TRUE(update.apply(filter, body, weights));
               if (rows.own.residual().norm() > 0) return;
               EXPECT_LT(testing::relative_difference(foreseen, filter.covariance().topLeftCorner(6, 6)), 1e-9);
             }))
         << "seed " << seed;
+  }
+}
+
+// A robot hears windows that all have one and the same error of drift, and which it has helped to make, again and again.
+TEST(CiUpdate, InflatingOnlyTheDriftBoundsThatErrorHoweverOftenItIsHeard) {
+  for (uint64_t seed = 0; seed < 40; ++seed) {
+    testing::Random random(seed);
+    const std::array drift_cols{0, 1, 2, Navigation::kYaw};
+    MatrixXd own = random.matrix(4, 8);  // Both errors are linear maps of eight hidden variables.
+    const MatrixXd peer = random.uniform(-1, 1) * own + random.uniform(0.1, 2) * random.matrix(4, 8);
+    Filter filter;
+    Body& body = filter.add_body(testing::random_body(random, 0));
+    filter.covariance().setIdentity();
+    filter.covariance()(drift_cols, drift_cols) = testing::times(own, own.transpose());
+    CiRows rows;
+    rows.independent.reset(4, 4);
+    rows.others.resize(1);
+    rows.others[0].reset(4, 4) = testing::times(peer, peer.transpose());
+    rows.own.add_group(4).setZero();
+    rows.own.add_block(0, kPoseSize) = MatrixXd(PoseCovariance::Identity()(drift_cols, Eigen::all));
+    const std::array weights{0.3 * std::pow(10, random.uniform(-2, 0))};
+
+    for (int repeat = 0; repeat < 100; ++repeat) {
+      const MatrixXd prior = drift_covariance(filter.covariance().topLeftCorner<6, 6>()) - body.shared_drift;
+      own -= testing::times(testing::times(prior, testing::inverse(prior + rows.others[0].matrix() / weights[0])),
+                            own - peer);
+      CiUpdate update;
+      update.predict(filter, body, rows, {.drift_only = true});
+      ASSERT_TRUE(update.apply(filter, body, weights));
+      const MatrixXd stated = drift_covariance(filter.covariance().topLeftCorner<6, 6>());
+      ASSERT_TRUE(testing::is_positive_definite(stated - testing::times(own, own.transpose()))) << seed;
+    }
+    EXPECT_NEAR(filter.covariance()(Navigation::kAccelBias, Navigation::kAccelBias), 1, 1e-12) << "was inflated";
   }
 }
 

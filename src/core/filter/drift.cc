@@ -28,6 +28,8 @@ void turn_covariance(MatrixRef covariance, int first_col, int end_col, const Mat
 
 void move_to_world(Filter& filter, Body& body, const Pose& T_new_old, const Eigen::Matrix4d& covariance) {
   body.move(T_new_old);
+  turn_covariance(body.shared_drift, 0, 3, T_new_old.rotation);
+  body.shared_drift = drift_about(body.shared_drift, -T_new_old.translation);
   turn_covariance(filter.covariance(), body.first_col, body.first_col + Navigation::kGyroBias, T_new_old.rotation);
   turn_covariance(filter.covariance(), body.clone_col(0), body.landmark_col(0), T_new_old.rotation);
   body.for_each_world_vector([&](int col, const Vector3d&) {

@@ -64,4 +64,16 @@ TEST_F(Drift, AFilterAndAnEstimateMoveToAnotherWorldByTheNumericalJacobian) {
   EXPECT_TRUE(body.window.clones[0].T_world_imu.translation.isApprox(pose.translation));
 }
 
+TEST_F(Drift, TheSharedPartMovesToAnotherWorldAsTheCovarianceDoes) {
+  const auto shared_covariance = [this] {
+    Eigen::MatrixXd factor = Eigen::MatrixXd::Zero(filter.size(), 4);
+    body.drift_factor(drift_about(body.shared_drift, body.navigation.T_world_imu.translation), factor);
+    return testing::times(factor, factor.transpose());
+  };
+  body.shared_drift = testing::random_covariance(random, 4);
+  filter.covariance() = shared_covariance();
+  move_to_world(filter, body, {exp_so3({0, 0, 2}), random.vector3()}, Eigen::Matrix4d::Zero());
+  EXPECT_LT(testing::relative_difference(shared_covariance(), filter.covariance()), 1e-9);
+}
+
 }  // namespace covey

@@ -82,7 +82,7 @@ void Odometry::start() {
 
 void Odometry::start_from(const InitialState& state) {
   require_idle();
-  start_body(filter_, body_, known_state(state), options_.refined);
+  start_body(filter_, body_, known_state(state, options_.refined), options_.refined);
   phase_ = Phase::kRunning;
 }
 
@@ -263,6 +263,7 @@ bool Odometry::confirm() {
 void Odometry::move_to_world(const Pose& T_new_old, const Eigen::Matrix4d& covariance) {
   covey::move_to_world(filter_, body_, T_new_old, covariance);
   if (steady_start_) steady_start_->origin = T_new_old * steady_start_->origin;
+  rest_.forget_spot();
   checkpoints_.clear();
 }
 

@@ -62,6 +62,8 @@ class Odometry {
   [[nodiscard]] Body& body() { return body_; }
   /// The pose as propagated, before the update.
   [[nodiscard]] const Pose& propagated_pose() const { return propagated_pose_; }
+  /// The first camera at the newest frame.
+  [[nodiscard]] Pose T_world_cam() const { return body_.window.T_world_cam(slots().back(), 0); }
   /// The window's slots, oldest pose first.
   [[nodiscard]] const std::vector<int>& slots() const { return keyframes_.slots(); }
   /// Whether the window has moved on. It does not at a frame that adds nothing to the last keyframe.
@@ -74,6 +76,8 @@ class Odometry {
     return track.landmark != kNoSlot && !body_.landmark(track.landmark).is_anchored();
   }
   [[nodiscard]] std::span<const FinishedTrack> finished() const { return features_.finished(); }
+  /// The stamp of the last frame, on the camera's clock.
+  [[nodiscard]] int64_t frame_stamp_ns() const { return frame_.t_ns; }
   /// The first camera's view, with the tracks that were found in its image.
   [[nodiscard]] const View& view() const { return frame_.views[0]; }
   /// Of that view's image; null if it has none.

@@ -34,6 +34,9 @@ class RestDetector {
   /// certain.
   void hold_in_place(Filter& filter, Body& body, const View& view);
 
+  /// Call when the state has moved into another world.
+  void forget_spot() { spot_.reset(); }
+
  private:
   /// Where the camera was at an earlier frame of this rest, and what it saw there, by track.
   struct Spot {

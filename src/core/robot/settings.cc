@@ -45,7 +45,7 @@ Options options_of(const Preset& preset) {
     OdometryOptions& own = options.odometry;
     own.map_landmarks = 50;
     own.keyframes = own.learn_pixel_noise = own.find_time_offset = own.refined.readout = own.refined.imu = true;
-    options.team.own_history = options.team.adapts_weights = options.team.catch_up = options.team.verify_loops = true;
+    options.team.own_history = options.team.drift_only = options.team.catch_up = options.team.verify_loops = true;
     options.team.shared_poses = 6;
     options.team.budget_kb_s = 55;
   }

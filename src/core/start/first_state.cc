@@ -29,7 +29,7 @@ Body make_body(const Calibration& calibration, const Refined& refined, int clone
   return body;
 }
 
-ImuState known_state(const InitialState& state) {
+ImuState known_state(const InitialState& state, const Refined& refined) {
   const auto finite = [](const std::optional<Vector3d>& value) { return !value || value->allFinite(); };
   if (!state.T_world_imu.rotation.isUnitary(1e-2) || !finite(state.T_world_imu.translation) ||
       !finite(state.velocity) || !finite(state.gyro_bias) || !finite(state.accel_bias)) {
@@ -43,10 +43,12 @@ ImuState known_state(const InitialState& state) {
   navigation.gyro_bias = state.gyro_bias.value_or(Vector3d::Zero());
   navigation.accel_bias = state.accel_bias.value_or(Vector3d::Zero());
 
-  // What motion capture, and a velocity and biases fitted to it, are good to.
+  // What motion capture, and a velocity and biases fitted to it, are good to. A bias that was fitted holds what the
+  // accelerometer's scale error makes of gravity, and one from a simulator does not; the prior allows for both.
+  const double accel_bias_sigma = std::hypot(0.01, refined.imu ? kGravity * kImuScaleSigma : 0);
   Eigen::Matrix<double, Navigation::kSize, 1> sigmas;
   sigmas << Vector3d::Constant(0.001), 0.002, 0.002, 0.0005, Vector3d::Constant(state.velocity ? 0.005 : 0.5),
-      Vector3d::Constant(state.gyro_bias ? 0.0005 : 0.05), Vector3d::Constant(state.accel_bias ? 0.01 : 0.15);
+      Vector3d::Constant(state.gyro_bias ? 0.0005 : 0.05), Vector3d::Constant(state.accel_bias ? accel_bias_sigma : 0.15);
   first.covariance = sigmas.cwiseAbs2().asDiagonal();
   return first;
 }

@@ -27,7 +27,7 @@ struct ImuState {
 };
 
 /// Throws InputError if `state` is not finite.
-[[nodiscard]] ImuState known_state(const InitialState& state);
+[[nodiscard]] ImuState known_state(const InitialState& state, const Refined& refined);
 
 /// Sets the IMU's state, and the first covariance of it and of the calibration.
 void start_body(Filter& filter, Body& body, const ImuState& first, const Refined& refined);

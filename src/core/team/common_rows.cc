@@ -42,7 +42,7 @@ void CommonRows::build(const Body& body, double sigma_px, std::span<const Common
       usable = linearize_own(body, sigma_px, feature, same_feature);
       own_noise_[current] = own_.noise;
     }
-    const bool as_constraint = options_.constraint && (feature.finished == nullptr || options_.adapts_weights) &&
+    const bool as_constraint = options_.constraint && (feature.finished == nullptr || options_.drift_only) &&
                                match.sighting.shared().landmark != kNoSlot;
     PeerRows& peer = peer_rows_[groups_.size()];
     if (!usable || !linearize_peer(match.sighting, as_constraint, peer)) continue;

@@ -12,9 +12,6 @@ namespace {
 /// Fewer matches than this cannot vouch for each other.
 constexpr size_t kMinMatches = 3;
 constexpr int kMinMatchesForVerdict = 5;
-/// Windows that are matched by descriptor get this share of the weights. The built-in tracker is far more exact than
-/// matches between two robots' images, so with the full weights an update forgets more than it learns.
-constexpr double kImageWeightShare = 0.2;
 constexpr double kClearGain = 0.98;
 constexpr double kMaxOthersWeight = 0.9;
 
@@ -49,7 +46,7 @@ std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, 
     return {};
   }
 
-  if (!update_.apply(filter, weights_)) {
+  if (!update_.apply(filter, odometry.body(), weights_)) {
     odometry.count_failed_update();
     return {};
   }
@@ -117,7 +114,7 @@ bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry) {
     if (matches_.size() < kMinMatches) return false;
     rows_.build(odometry.body(), odometry.sigma_px(), features_, matches_);
     if (rows_.groups().size() < kMinMatches) return false;
-    update_.predict(filter, odometry.body(), rows_.rows(), {options_.spare_calibration});
+    update_.predict(filter, odometry.body(), rows_.rows(), {options_.spare_calibration, options_.drift_only});
     return true;
   };
   if (!build()) return false;
@@ -149,14 +146,11 @@ bool Fusion::choose_weights(const PoseCovariance& before, double range_m) {
   for (const CommonRows::Group& group : rows_.groups()) {
     if (group.is_constraint) weights_[group.block] = options_.constraint_weight;
   }
-  for (size_t i = 0; i < weights_.size(); ++i) {
-    if (!rows_.windows()[i]->place.descriptors.empty()) weights_[i] *= kImageWeightShare;
-  }
   const double spread_before = spread_of(before, range_m);
   double spread = spread_of(update_.pose_covariance_after(weights_), range_m);
 
   // Far better windows get more weight, for as long as that clearly pays: a robot that was lost is back at once.
-  while (options_.adapts_weights && spread < kClearGain * spread_before && 3 * sum_of(weights_) < kMaxOthersWeight) {
+  while (options_.drift_only && spread < kClearGain * spread_before && 3 * sum_of(weights_) < kMaxOthersWeight) {
     trial_weights_ = weights_;
     for (double& weight : trial_weights_) weight *= 3;
     const double trial = spread_of(update_.pose_covariance_after(trial_weights_), range_m);

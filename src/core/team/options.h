@@ -9,7 +9,7 @@ struct TeamOptions {
   bool constraint = true;
   bool history = true;
   bool own_history = false;
-  bool adapts_weights = false;
+  bool drift_only = false;
   bool verify_loops = false;
   bool catch_up = false;
   bool spare_calibration = true;

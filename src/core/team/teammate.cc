@@ -18,8 +18,6 @@ constexpr double kNewsPeriodS = 0.4;
 constexpr double kParkedTurnRad = 0.2;
 constexpr size_t kMostOutdatedNamed = 100;
 
-Pose camera_of(const Odometry& odometry) { return odometry.body().window.T_world_cam(odometry.slots().back(), 0); }
-
 }  // namespace
 
 Teammate::Teammate(std::string name, const TeamOptions& options, Residence& residence)
@@ -111,7 +109,7 @@ std::vector<std::string> Teammate::fuse(Filter& filter, Odometry& odometry) {
 }
 
 bool Teammate::is_parked(const Odometry& odometry) const {
-  return parked_at_ && viewpoint_change(*parked_at_, camera_of(odometry), INFINITY) < kParkedTurnRad;
+  return parked_at_ && viewpoint_change(*parked_at_, odometry.T_world_cam(), INFINITY) < kParkedTurnRad;
 }
 
 void Teammate::send(std::optional<Snapshot> snapshot, int64_t now_ns, std::vector<std::vector<uint8_t>>& messages) {
@@ -129,7 +127,7 @@ void Teammate::send_window(const Odometry& odometry, std::vector<std::vector<uin
   snapshot->last_frame = keyframes_;
   snapshot->lasting = keyframes_ % snapshot->frames == 0 && !is_parked(odometry);
   if (snapshot->lasting) ++lasting_windows_;
-  if (snapshot->lasting && odometry.status() == Status::kResting) parked_at_ = camera_of(odometry);
+  if (snapshot->lasting && odometry.status() == Status::kResting) parked_at_ = odometry.T_world_cam();
   snapshot->key = {residence_.session(), lasting_windows_};
   snapshot->placement = residence_.placement(state.T_world_imu.translation);
   if (options_.own_history && snapshot->lasting) own_past_.emplace_back(state.t_ns, *snapshot);

@@ -21,7 +21,7 @@ constexpr double kRoughErrorShare = 0.15;
 constexpr double kLandmarkRangeError = 0.03;
 
 TeamOptions for_alignment(TeamOptions options) {
-  options.constraint = options.adapts_weights = options.two_stage = true;
+  options.constraint = options.drift_only = options.two_stage = true;
   return options;
 }
 

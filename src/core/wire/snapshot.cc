@@ -61,7 +61,7 @@ std::optional<Place> describe_view(const Odometry& odometry) {
   if (odometry.pyramid() == nullptr) return std::nullopt;
   const Window& window = odometry.body().window;
   return describe(*odometry.pyramid(), window.mounts[0].camera, odometry.view().tracks,
-                  window.T_world_cam(odometry.slots().back(), 0).rotation);
+                  odometry.T_world_cam().rotation);
 }
 
 std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* place, int max_landmarks, int max_poses) {

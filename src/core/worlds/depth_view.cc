@@ -118,7 +118,7 @@ DepthView depth_view_of(const Odometry& odometry, const Place* place) {
   const Body& body = odometry.body();
   DepthView view{body.window.mounts[0].camera, {}};
   const int newest = odometry.slots().back();
-  const Pose T_world_cam = body.window.T_world_cam(newest, 0);
+  const Pose T_world_cam = odometry.T_world_cam();
   std::vector<Ray> rays;
   const auto add = [&](const Track& track) {
     rays.clear();
