@@ -88,6 +88,26 @@ struct RobotSummary {
   int64_t partings = 0;                          ///< The times that a merge of worlds proved false, and was undone.
   std::vector<std::string> left_out = {};        ///< The peers that keep contradicting the rest, and are not fused.
   std::vector<std::string> outdated_peers = {};  ///< Those of an earlier release, which cannot read this robot.
+  int64_t maps = 0;                              ///< The saved maps that it was given.
+  /// From its first pose until it joined a map's frame. Nothing if it has not, or if that merge has proved false.
+  std::optional<double> localized_s = {};
+};
+
+/// What a robot made of one image.
+struct TrackedView {
+  enum class Use : uint8_t {
+    kTrack,
+    kLandmark,  ///< It is in the filter's state.
+    kCommon,    ///< Another robot, or a map, has seen it too.
+  };
+  struct Point {
+    float u = 0;  ///< Raw pixel.
+    float v = 0;
+    Use use = Use::kTrack;
+  };
+
+  int64_t t_ns = 0;  ///< The frame's stamp.
+  std::vector<Point> points;
 };
 
 }  // namespace covey

@@ -10,6 +10,7 @@
 #include "covey/calibration.h"
 #include "covey/error.h"
 #include "covey/estimate.h"
+#include "covey/map.h"
 #include "covey/measurements.h"
 #include "covey/settings.h"
 
@@ -30,6 +31,11 @@ class Robot {
   Robot(const Robot&) = delete;
   Robot& operator=(const Robot&) = delete;
   ~Robot();
+
+  /// Gives the robot a saved map. Once it recognizes a place of it, it moves into the map's frame; if it connects
+  /// several maps, into that of the first. Throws InputError after the robot's first pose, and in a mode without
+  /// history.
+  void add_map(const Map& map);
 
   /// Makes the robot find its own first state, at rest or in motion, which takes from 0.5 to 2 s of frames. It starts
   /// in a world of its own, and moves to its team's once they have seen one place. Call this or start_from, once.
@@ -62,6 +68,12 @@ class Robot {
 
   /// The given calibration, with all that the robot has learned of its sensors since. It can start another robot.
   [[nodiscard]] Calibration calibration() const;
+
+  /// The maps that it was given, extended by all that it and its peers have seen since.
+  [[nodiscard]] Map map() const;
+
+  /// The tracks of the first camera in the last frame that was processed, for showing them.
+  [[nodiscard]] TrackedView last_view() const;
 
  private:
   class Impl;

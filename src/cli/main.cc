@@ -12,6 +12,8 @@
 #include "cli/config_command.h"
 #include "cli/eval_command.h"
 #include "cli/live_commands.h"
+#include "cli/map_command.h"
+#include "cli/map_options.h"
 #include "cli/run_command.h"
 #include "cli/settings_options.h"
 #include "cli/sim_command.h"
@@ -47,11 +49,12 @@ void add_run(CLI::App& app) {
   const auto arguments = std::make_shared<RunArguments>();
   CLI::App& command = *app.add_subcommand("run", "Localize a team, with one robot for each recording");
   command.add_option("--out", arguments->out, "A new or empty folder for the results")->type_name("DIR")->required();
-  command.add_flag("--overwrite", arguments->overwrite, "Replace the results that are in --out");
+  command.add_flag("--overwrite", arguments->overwrite, "Replace the results that are in --out, and the --save-map");
   add_settings_options(command, arguments->settings);
   command.add_option("--init", arguments->init, "Where the first state comes from; auto unless given")
       ->check(CLI::IsMember({"auto", "groundtruth"}));
   add_recording_options(command, arguments->recordings);
+  add_map_options(command, arguments->maps, "Where to write the team's map, which extends those given");
   command.add_flag("--skip-checks", arguments->skip_checks, "Do not test the data against the calibration");
   command.add_option("--start", arguments->start_s, "Seconds to skip from each recording's first frame")
       ->type_name("S");
@@ -63,7 +66,9 @@ void add_run(CLI::App& app) {
   covey run V1_01 V1_02 V1_03 --out together
   covey run V1_01 V1_02 V1_03 --out alone --mode indp-slam --init groundtruth
   covey run red.bag blue.mcap --calib camchain-imucam.yaml --calib imu.yaml --out results
-  covey run team.yaml --set link.loss=0.3 --out lossy)");
+  covey run team.yaml --set link.loss=0.3 --out lossy
+  covey run monday.bag --out monday --save-map site.map
+  covey run tuesday.bag --out tuesday --map site.map)");
   command.callback([arguments] { run_command(*arguments); });
 }
 
@@ -194,6 +199,23 @@ void add_eval(CLI::App& app) {
   command.callback([arguments] { eval_command(*arguments); });
 }
 
+void add_map(CLI::App& app) {
+  const auto arguments = std::make_shared<MapArguments>();
+  CLI::App& command = *app.add_subcommand("map", "Look at a saved map")->require_subcommand(1);
+  CLI::App& info = *command.add_subcommand("info", "Check a map, and say what it holds");
+  CLI::App& ply = *command.add_subcommand("export", "Write its landmarks as a PLY point cloud");
+  for (CLI::App* each : {&info, &ply}) {
+    each->add_option("map", arguments->file, "A file that --save-map has written")->type_name("FILE")->required();
+  }
+  ply.add_option("out", arguments->out, "A new file")->type_name("OUT.ply")->required();
+  ply.add_flag("--overwrite", arguments->overwrite, "Replace that file");
+  command.footer(R"(Examples:
+  covey map info site.map
+  covey map export site.map site.ply)");
+  info.callback([arguments] { map_info_command(*arguments); });
+  ply.callback([arguments] { map_export_command(*arguments); });
+}
+
 void add_config(CLI::App& app) {
   const auto arguments = std::make_shared<SettingsArguments>();
   CLI::App& command = *app.add_subcommand("config", "Print every setting with its value, unit and meaning");
@@ -220,6 +242,7 @@ Exit status: 0 done; 2 bad usage or input; 1 any other failure.)");
   add_sim(app);
   add_study(app);
   add_eval(app);
+  add_map(app);
   add_config(app);
   add_live_commands(app);
   try {

@@ -21,6 +21,9 @@ std::string trouble_lines(const RobotResult& robot) {
   if (!robot.summary.left_out.empty()) {
     lines += fmt::format("covey: warning: {}: {}\n", robot.name, describe_left_out(robot.summary));
   }
+  if (robot.summary.maps > 0 && !robot.summary.localized_s) {
+    lines += fmt::format("covey: warning: {}: {}\n", robot.name, kNotLocalized);
+  }
   if (!robot.summary.trouble.empty())
     lines += fmt::format("covey: trouble: {}: {}\n", robot.name, robot.summary.trouble);
   return lines;

@@ -52,22 +52,22 @@ Recordings open_recordings(const RunArguments& arguments, const Settings& settin
 }
 
 std::vector<RobotResult> replay_into(const OutputFolder& out, const Recordings& sources, const Settings& settings,
-                                     const RunArguments& arguments) {
+                                     const RunArguments& arguments, std::vector<Map> maps, Map& team_map) {
   std::vector<Source*> team;
   std::vector<EstimateWriter> writers;
   for (const std::unique_ptr<Recording>& source : sources) {
     team.push_back(source.get());
     writers.emplace_back(out, source->info().name);
   }
-  std::vector<report::HelpLog> help(team.size());
   ProgressBar progress("frames");
   ReplayOptions options;
   options.playback = {arguments.start_s, arguments.duration_s, arguments.init == "groundtruth"};
   options.threads = thread_count(arguments.threads);
-  options.on_estimate = [&](size_t robot, const Estimate& estimate) {
-    writers[robot].write(estimate);
-    report::log_help(estimate, help[robot]);
-  };
+  options.maps = std::move(maps);
+  options.on_estimate = [&](size_t robot, const Estimate& estimate) { writers[robot].write(estimate); };
+  std::vector<Map> robots_maps;
+  options.at_end = [&robots_maps](size_t, const Robot& robot) { robots_maps.push_back(robot.map()); };
+  RunReport report(team, options);
   options.on_progress = [&progress](size_t done, size_t total) { progress.update(done, total); };
   std::vector<RobotResult> results = replay(team, settings, options);
   for (EstimateWriter& writer : writers) writer.close();
@@ -82,7 +82,8 @@ std::vector<RobotResult> replay_into(const OutputFolder& out, const Recordings& 
     results[i].frames_skipped -= std::min<int64_t>(results[i].frames_skipped, sources[i]->frames_after_imu());
   }
   write_summary(out, settings.mode(), totals);
-  write_report(out, settings, options.playback.start_from_truth, team, results, std::move(help));
+  team_map = Map::join(robots_maps);
+  report.write(out, settings, results, team_map);
   return results;
 }
 
@@ -132,6 +133,15 @@ void warn_of_worlds(const std::vector<RobotResult>& results) {
              worlds.size());
 }
 
+/// An empty map is not saved, so that it cannot replace a good one.
+bool save_map(const std::string& file, const Map& map) {
+  const size_t worlds = map.worlds().size();
+  if (worlds == 0) return false;
+  write_map(file, map);
+  fmt::print("The map is in {}{}.\n", file, worlds > 1 ? fmt::format(", in {} separate worlds", worlds) : "");
+  return true;
+}
+
 }  // namespace
 
 void run_command(const RunArguments& arguments) {
@@ -139,17 +149,22 @@ void run_command(const RunArguments& arguments) {
   if (!(arguments.duration_s > 0)) throw InputError("--duration: give more than 0 seconds.");
   const Settings settings = make_settings(arguments.settings);
   OutputFolder out(arguments.out, arguments.overwrite);
+  std::vector<Map> maps = arguments.maps.load(settings, arguments.overwrite);
   const Recordings sources = open_recordings(arguments, settings);
   std::set<std::string> printed;
   print_warnings(sources, printed);
 
-  const std::vector<RobotResult> results = replay_into(out, sources, settings, arguments);
+  Map map;
+  const std::vector<RobotResult> results = replay_into(out, sources, settings, arguments, std::move(maps), map);
   out.commit();
   print_warnings(sources, printed);
   for (const RobotResult& robot : results) warn_of_unused_data(robot);
   warn_of_worlds(results);
   print_results(results);
   print_run_errors(out.path(), sources, results, arguments.init == "groundtruth");
+  for (const RobotResult& robot : results) {
+    if (const auto t_s = robot.summary.localized_s) fmt::print("{} joined the map after {:.1f} s.\n", robot.name, *t_s);
+  }
   fmt::print("Results are in {}; open report.html there.\n", out.path().string());
 
   // Trouble comes last, where a table of fine figures cannot push it out of sight.
@@ -157,7 +172,15 @@ void run_command(const RunArguments& arguments) {
   for (const RobotResult& robot : results) fmt::print(stderr, "{}", trouble_lines(robot));
   std::vector<std::vector<std::string>> warnings;
   for (const std::unique_ptr<Recording>& source : sources) warnings.push_back(source->warnings());
+  const bool saves = !arguments.maps.to_save.empty();
+  const bool is_saved = saves && save_map(arguments.maps.to_save, map);
   require_poses(results, warnings);
+  if (saves && !is_saved) {
+    throw std::runtime_error(
+        fmt::format("{}: was not written, as no robot has mapped anything. A robot must move for "
+                    "some seconds, with corners in view.",
+                    arguments.maps.to_save));
+  }
 }
 
 }  // namespace covey

@@ -5,6 +5,7 @@
 
 #include "cli/recording_arguments.h"
 #include "cli/settings_arguments.h"
+#include "maps/map_file.h"
 
 namespace covey {
 
@@ -13,6 +14,7 @@ struct RunArguments {
   std::string out;
   bool overwrite = false;
   SettingsArguments settings;
+  MapFiles maps;
   std::string init = "auto";
   bool skip_checks = false;
   double start_s = 0;

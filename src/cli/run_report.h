@@ -1,14 +1,26 @@
 #pragma once
 
-#include "covey/settings.h"
-#include "recording/source.h"
-#include "report/run.h"
+#include <span>
+#include <vector>
+
+#include "replay/replay.h"
+#include "report/frame_sampler.h"
 
 namespace covey {
 
-/// Stages `report.html` from the trajectories and covariances that are staged in `out`.
-void write_report(const OutputFolder& out, const Settings& settings, bool started_from_truth,
-                  std::span<Source* const> sources, std::span<const RobotResult> results,
-                  std::vector<report::HelpLog> help);
+/// Gathers what `report.html` shows while a replay runs, and writes it afterwards.
+class RunReport {
+ public:
+  /// It adds its own callbacks to `options`, and must outlive the replay.
+  RunReport(std::span<Source* const> sources, ReplayOptions& options);
+
+  /// Call once each robot's `trajectory.txt` and `covariance.csv` are complete in `out`.
+  void write(const OutputFolder& out, const Settings& settings, std::span<const RobotResult> results, const Map& map);
+
+ private:
+  std::span<Source* const> sources_;
+  report::Run run_;
+  std::vector<report::FrameSampler> samplers_;
+};
 
 }  // namespace covey

@@ -14,9 +14,9 @@ namespace {
 /// `1 / w_own - 1`.
 double excess_of(std::span<const double> weights) { return 1 / (1 - std::reduce(weights.begin(), weights.end())) - 1; }
 
-// An update that took the drift's covariance from `prior` to `after` has kept the share A = after prior^-1 of its error,
-// and added the noise N = after - A prior A', in which each window counts 1 / w times. If `bound` held before, then
-// `A bound A' / (1 - u) + N w / u` holds now for any u, and the best u follows from the sizes of the two terms.
+// An update that took the drift's covariance from `prior` to `after` has kept the share A = after prior^-1 of its
+// error, and added the noise N = after - A prior A', in which each window counts 1 / w times. If `bound` held before,
+// then `A bound A' / (1 - u) + N w / u` holds now for any u, and the best u follows from the sizes of the two terms.
 Eigen::Matrix4d bound_after(const Eigen::Matrix4d& bound, const Eigen::Matrix4d& prior, const Eigen::Matrix4d& after,
                             double weight) {
   const Eigen::Matrix4d A = after * prior.inverse();

@@ -37,8 +37,8 @@ class CiUpdate {
   /// The covariance of the residual if all estimates were independent: the bound without its inflation.
   void plain_innovation(MatrixRef out) const;
 
-  /// The covariance that the body's pose would have after a plain intersection. The robot's weight is what `weights`, one for
-  /// each of the others, leave of 1. Not finite if the update is impossible.
+  /// The covariance that the body's pose would have after a plain intersection. The robot's weight is what `weights`,
+  /// one for each of the others, leave of 1. Not finite if the update is impossible.
   [[nodiscard]] PoseCovariance pose_covariance_after(std::span<const double> weights);
 
   /// Updates the filter. False, with the estimate unchanged, if the rows are not finite.

@@ -79,21 +79,21 @@ class HiddenCorrelation {
 TEST(CiUpdate, BoundsTheTrueErrorUnderAnyHiddenCorrelation) {
   for (uint64_t seed = 0; seed < 600; ++seed) {
     const bool spare = seed % 2 == 1;
-    EXPECT_TRUE(
-        HiddenCorrelation(seed, spare)
-            .is_bounded_after([spare](Filter& filter, Body& body, const CiRows& rows, const auto& weights) {
-              CiUpdate update;
-              update.predict(filter, body, rows, {.spare_calibration = spare});
-              const PoseCovariance foreseen = update.pose_covariance_after(weights);
-              EXPECT_TRUE(update.apply(filter, body, weights));
-              if (rows.own.residual().norm() > 0) return;
-              EXPECT_LT(testing::relative_difference(foreseen, filter.covariance().topLeftCorner(6, 6)), 1e-9);
-            }))
+    EXPECT_TRUE(HiddenCorrelation(seed, spare)
+                    .is_bounded_after([spare](Filter& filter, Body& body, const CiRows& rows, const auto& weights) {
+                      CiUpdate update;
+                      update.predict(filter, body, rows, {.spare_calibration = spare});
+                      const PoseCovariance foreseen = update.pose_covariance_after(weights);
+                      EXPECT_TRUE(update.apply(filter, body, weights));
+                      if (rows.own.residual().norm() > 0) return;
+                      EXPECT_LT(testing::relative_difference(foreseen, filter.covariance().topLeftCorner(6, 6)), 1e-9);
+                    }))
         << "seed " << seed;
   }
 }
 
-// A robot hears windows that all have one and the same error of drift, and which it has helped to make, again and again.
+// A robot hears windows that all have one and the same error of drift, and which it has helped to make, again and
+// again.
 TEST(CiUpdate, InflatingOnlyTheDriftBoundsThatErrorHoweverOftenItIsHeard) {
   for (uint64_t seed = 0; seed < 40; ++seed) {
     testing::Random random(seed);

@@ -1,4 +1,4 @@
 covey_layer(robot
-  SOURCES options.cc robot.cc settings.cc
+  SOURCES map.cc options.cc robot.cc settings.cc
   DEPENDS covey_team
   TESTS robot_test.cc settings_test.cc)

@@ -4,6 +4,8 @@
 
 #include <utility>
 
+#include "filter/seconds.h"
+#include "robot/map_impl.h"
 #include "robot/odom_frame.h"
 #include "robot/options.h"
 #include "team/teammate.h"
@@ -14,7 +16,7 @@ namespace covey {
 class Robot::Impl {
  public:
   Impl(const std::string& name, const Calibration& calibration, const Options& options)
-      : odometry(filter, calibration, options.odometry), residence(name) {
+      : odometry(filter, calibration, options.odometry), residence(name), keeps_history(options.team.history) {
     if (name.empty() || name.size() > kMaxNameBytes) {
       throw InputError(
           fmt::format("the robot's name '{}' has {} bytes; give 1 to {}", name, name.size(), kMaxNameBytes));
@@ -44,11 +46,19 @@ class Robot::Impl {
       estimate.helped_by = std::move(helpers);
       estimate.world_changes = std::exchange(world_changes, {});
       estimate.parted_from = std::exchange(parted_from, {});
+      note_localization(estimate);
       ++summary.poses;
       if (!estimate.helped_by.empty()) ++summary.common_feature_frames;
       if (estimate.status == Status::kCoasting) ++summary.coasting_frames;
       estimates.push_back(placed(std::move(estimate)));
     }
+  }
+
+  void note_localization(const Estimate& estimate) {
+    if (summary.poses == 0) first_pose_ns = estimate.t_ns;
+    if (!teammate || (summary.localized_s && estimate.parted_from.empty())) return;
+    if (!teammate->is_localized()) return summary.localized_s.reset();
+    if (!summary.localized_s) summary.localized_s = seconds(estimate.t_ns - first_pose_ns);
   }
 
   void tell() {
@@ -66,6 +76,7 @@ class Robot::Impl {
   Filter filter;
   Odometry odometry;
   Residence residence;
+  bool keeps_history;
   std::optional<Teammate> teammate;
   OdomFrame odom;
   std::vector<WorldChange> world_changes;  ///< These two are for the next estimate.
@@ -73,6 +84,7 @@ class Robot::Impl {
   std::vector<Estimate> estimates;
   std::vector<Message> messages;
   RobotSummary summary;
+  int64_t first_pose_ns = 0;
 };
 
 Robot::Robot(const std::string& name, const Calibration& calibration, const Settings& settings)
@@ -80,6 +92,15 @@ Robot::Robot(const std::string& name, const Calibration& calibration, const Sett
 Robot::Robot(Robot&& other) noexcept = default;
 Robot& Robot::operator=(Robot&& other) noexcept = default;
 Robot::~Robot() = default;
+
+void Robot::add_map(const Map& map) {
+  if (!impl_->teammate || !impl_->keeps_history) {
+    throw InputError("a map needs a robot that keeps a history; choose the mode `team` or `dc-full-history`");
+  }
+  if (impl_->summary.poses > 0) throw InputError("the robot has a pose already; give it its maps before it starts");
+  impl_->teammate->add_map(map.impl_);
+  impl_->residence.vary_ids(map.impl_->saved().checksum + map.impl_->saved().windows.size());
+}
 
 void Robot::start() {
   impl_->odometry.start();
@@ -126,5 +147,24 @@ RobotSummary Robot::summary() const {
 }
 
 Calibration Robot::calibration() const { return impl_->odometry.calibration(); }
+
+Map Robot::map() const {
+  if (!impl_->teammate) return {};
+  auto [saved, outdated] = impl_->teammate->extended_map();
+  return Map(std::make_shared<const Map::Impl>(std::move(saved), std::move(outdated)));
+}
+
+TrackedView Robot::last_view() const {
+  Odometry& odometry = impl_->odometry;
+  if (odometry.status() == Status::kStarting) return {};
+  TrackedView view{odometry.frame_stamp_ns(), {}};
+  for (const TrackPoint& point : odometry.view().tracks) {
+    TrackedView::Use& use = view.points.emplace_back(TrackedView::Point{point.u, point.v}).use;
+    const Track* track = odometry.find_track(point.track_id);
+    if (track != nullptr && track->landmark != kNoSlot) use = TrackedView::Use::kLandmark;
+    if (track != nullptr && impl_->teammate && impl_->teammate->is_common(*track)) use = TrackedView::Use::kCommon;
+  }
+  return view;
+}
 
 }  // namespace covey

@@ -48,7 +48,8 @@ ImuState known_state(const InitialState& state, const Refined& refined) {
   const double accel_bias_sigma = std::hypot(0.01, refined.imu ? kGravity * kImuScaleSigma : 0);
   Eigen::Matrix<double, Navigation::kSize, 1> sigmas;
   sigmas << Vector3d::Constant(0.001), 0.002, 0.002, 0.0005, Vector3d::Constant(state.velocity ? 0.005 : 0.5),
-      Vector3d::Constant(state.gyro_bias ? 0.0005 : 0.05), Vector3d::Constant(state.accel_bias ? accel_bias_sigma : 0.15);
+      Vector3d::Constant(state.gyro_bias ? 0.0005 : 0.05),
+      Vector3d::Constant(state.accel_bias ? accel_bias_sigma : 0.15);
   first.covariance = sigmas.cwiseAbs2().asDiagonal();
   return first;
 }

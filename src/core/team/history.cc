@@ -22,13 +22,6 @@ void remove_sighting(SightingMap& map, int64_t key, const StoredWindow& window) 
   if (entry->second.empty()) map.erase(entry);
 }
 
-double drift_of(const Snapshot& snapshot, double range_m) {
-  const int col = snapshot.window.size() - kPoseSize;
-  double drift = range_m * range_m * snapshot.covariance.variance(col + Navigation::kYaw);
-  for (int axis = 0; axis < 3; ++axis) drift += snapshot.covariance.variance(col + axis);
-  return drift;
-}
-
 /// With a share for each track's entries in the maps, and each descriptor's in the place and its index.
 size_t bytes_of(const StoredWindow& window) {
   const Snapshot& snapshot = window.snapshot;
@@ -42,14 +35,42 @@ size_t bytes_of(const StoredWindow& window) {
 
 }  // namespace
 
+double drift_of(const Snapshot& snapshot, double range_m) {
+  const int col = snapshot.window.size() - kPoseSize;
+  double drift = range_m * range_m * snapshot.covariance.variance(col + Navigation::kYaw);
+  for (int axis = 0; axis < 3; ++axis) drift += snapshot.covariance.variance(col + axis);
+  return drift;
+}
+
+Snapshot StoredWindow::as_sent() const {
+  Snapshot whole = snapshot;
+  whole.descriptors = place.descriptors;
+  return whole;
+}
+
 void History::add(Snapshot snapshot) {
   const std::map<int64_t, int>& stored = peers_[snapshot.key.session].by_frame;
   const bool is_newest = stored.empty() || snapshot.last_frame > stored.rbegin()->first;
   if (stored.contains(snapshot.last_frame) || !(is_newest || (keeps_past_ && snapshot.lasting))) return;
 
   const int outdated = is_newest && !stored.empty() ? stored.rbegin()->second : -1;
-  insert(std::move(snapshot));
+  insert(std::move(snapshot), false);
   if (outdated >= 0 && !(keeps_past_ && window(outdated).snapshot.lasting)) erase(outdated);
+  keep_to_budget();
+}
+
+void History::add_mapped(Snapshot snapshot) {
+  snapshot.sender += " (map)";
+  insert(std::move(snapshot), true);
+  keep_to_budget();
+}
+
+bool History::holds(uint64_t peer, int64_t last_frame) const {
+  const auto entry = peers_.find(peer);
+  return entry != peers_.end() && entry->second.by_frame.contains(last_frame);
+}
+
+void History::keep_to_budget() {
   while (bytes_ > budget_bytes_) erase(redundancy_.most_redundant());
 }
 
@@ -58,10 +79,11 @@ void History::measure(StoredWindow& window) {
   redundancy_.add(window.id, window.world(), window.snapshot.newest_view(), window.view.range_m, window.drift_m2);
 }
 
-void History::insert(Snapshot snapshot) {
+void History::insert(Snapshot snapshot, bool is_mapped) {
   Peer& peer = peers_[snapshot.key.session];
   StoredWindow& window = windows_[next_id_];
-  window = {next_id_, snapshot.sender == own_name_, {}, place_of(snapshot), depth_view_of(snapshot)};
+  window = {next_id_, !is_mapped && snapshot.sender == own_name_, {}, place_of(snapshot), depth_view_of(snapshot)};
+  window.is_mapped = is_mapped;
   ++next_id_;
   window.snapshot = std::move(snapshot);
   window.snapshot.descriptors = std::vector<Descriptor>();  // The place has them now.
@@ -116,6 +138,7 @@ void History::follow(const Atlas& atlas) {
     }
     window.snapshot.placement = move->placement;
     window.rejections = 0;
+    window.saved.reset();
     redundancy_.remove(window.id);
     measure(window);
   }
@@ -124,10 +147,7 @@ void History::follow(const Atlas& atlas) {
 std::optional<Snapshot> History::find(const WindowKey& key) const {
   const auto peer = peers_.find(key.session);
   if (peer == peers_.end() || !peer->second.by_number.contains(key.number)) return std::nullopt;
-  const StoredWindow& stored = window(peer->second.by_number.at(key.number));
-  Snapshot snapshot = stored.snapshot;
-  snapshot.descriptors = stored.place.descriptors;
-  return snapshot;
+  return window(peer->second.by_number.at(key.number)).as_sent();
 }
 
 std::span<const Sighting> History::sightings_of_landmark(int64_t landmark_id) const {

@@ -6,6 +6,7 @@
 
 #include "team/redundancy.h"
 #include "vision/place_index.h"
+#include "wire/saved_map.h"
 #include "worlds/atlas.h"
 #include "worlds/depth_view.h"
 
@@ -24,17 +25,27 @@ struct StoredWindow {
   int votes = 0;              ///< The times that it was tried as evidence for a merge or a loop.
   int rejections = 0;         ///< The updates in a row whose gate it has failed.
   bool is_misplaced = false;  ///< Its world has changed, and it has not been moved yet.
+  bool is_mapped = false;     ///< From a saved map.
+  /// The home of this robot, if it has looked from the window's viewpoint and seen much that differs.
+  mutable std::optional<WorldId> outdated_for = {};
+  mutable std::optional<SavedWindow> saved =
+      {};  ///< As a map last took it. Encoding is slow, and maps are saved often.
 
   [[nodiscard]] WorldId home() const { return snapshot.placement.home; }
   [[nodiscard]] WorldId world() const { return snapshot.placement.world; }
   [[nodiscard]] bool is_in(WorldId id) const { return !is_misplaced && world() == id; }
   [[nodiscard]] uint64_t peer() const { return snapshot.key.session; }
+  /// The snapshot with its descriptors.
+  [[nodiscard]] Snapshot as_sent() const;
   /// Whether the two hold pixels of one image.
   [[nodiscard]] bool overlaps(const StoredWindow& other) const {
     return peer() == other.peer() && snapshot.first_frame() <= other.snapshot.last_frame &&
            other.snapshot.first_frame() <= snapshot.last_frame;
   }
 };
+
+/// The variance that a window's drift gives a point at this range.
+[[nodiscard]] double drift_of(const Snapshot& snapshot, double range_m);
 
 /// One track of one stored window.
 struct Sighting {
@@ -61,6 +72,9 @@ class History {
 
   /// Takes snapshots in any order. Repeats are ignored. Sightings from before the call become invalid.
   void add(Snapshot snapshot);
+  /// The same for a window of a saved map. It is no longer any robot's own.
+  void add_mapped(Snapshot snapshot);
+  [[nodiscard]] bool holds(uint64_t peer, int64_t last_frame) const;
 
   /// Moves windows into the root of their home's group: a few at each call, so that no frame is held up.
   void follow(const Atlas& atlas);
@@ -84,7 +98,8 @@ class History {
   [[nodiscard]] size_t bytes() const { return bytes_; }
 
  private:
-  void insert(Snapshot snapshot);
+  void insert(Snapshot snapshot, bool is_mapped);
+  void keep_to_budget();
   void erase(int id);
   void measure(StoredWindow& window);
 

@@ -5,8 +5,6 @@
 namespace covey {
 namespace {
 
-/// Views are held against each other up to this change of viewpoint.
-constexpr double kMostViewpointChange = 0.6;
 /// A smaller unseen share bears a merge out, and a larger one contradicts it.
 constexpr double kConfirmingUnseen = 0.08;
 constexpr double kContradictingUnseen = 0.55;
@@ -114,6 +112,7 @@ void MergeTrial::watch(const PlacedView& view, const WorldPlacement& own, const 
       continue;
     }
     ++record.misgivings;
+    window.outdated_for = own.home;
     if (record.least_unseen > kContradictingUnseen) ++record.doubt;
     const uint32_t support = atlas.support_between(own.home, home);
     if (record.doubt < doubt_that_refutes(support) && record.misgivings < std::max(support, kFewestMisgivings))

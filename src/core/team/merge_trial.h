@@ -10,6 +10,9 @@ namespace covey {
 /// spot, they must see the same. If they keep seeing different things, the merge is refuted.
 class MergeTrial {
  public:
+  /// Views are held against each other up to this change of viewpoint.
+  static constexpr double kMostViewpointChange = 0.6;
+
   /// Holds the stored windows of two homes against each other, for a claim that has just linked them.
   static void audit(WorldId a, WorldId b, const History& history, Atlas& atlas);
 

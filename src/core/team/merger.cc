@@ -66,8 +66,7 @@ std::vector<int> Merger::review(const Odometry& odometry, const Place* place, co
 
   const DepthView depths = depth_view_of(odometry, place);
   const Place no_place;
-  const PlacedView view{depths, place != nullptr ? *place : no_place,
-                        odometry.T_world_cam(),
+  const PlacedView view{depths, place != nullptr ? *place : no_place, odometry.T_world_cam(),
                         std::sqrt(estimate.covariance.diagonal().head<3>().sum())};
   const int64_t revision = atlas.revision();
   claim_what_is_due(estimate.t_ns);

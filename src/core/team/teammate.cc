@@ -29,6 +29,22 @@ Teammate::Teammate(std::string name, const TeamOptions& options, Residence& resi
       merger_(options, residence),
       budget_(options.budget_kb_s) {}
 
+void Teammate::add_map(std::shared_ptr<const SharedMap> map) { maps_.add(std::move(map), residence_.atlas()); }
+
+std::pair<SavedMap, std::set<SavedWindow::Id>> Teammate::extended_map() const {
+  History recent(name_, true);
+  for (const auto& [t_ns, snapshot] : own_past_) recent.add(snapshot);
+  return maps_.extended(std::array<const History*, 2>{&history_, &recent}, residence_.atlas());
+}
+
+bool Teammate::is_common(const Track& track) const {
+  std::vector<Sighting> sightings;
+  association_.append_sightings(track, history_, sightings);
+  return std::ranges::any_of(sightings, [this](const Sighting& sighting) {
+    return !sighting.window->is_own && sighting.window->is_in(residence_.world());
+  });
+}
+
 bool Teammate::receive(std::span<const uint8_t> bytes) {
   begin_stage(Stage::kReceive);
   std::optional<Packet> packet = decode(bytes);
@@ -71,12 +87,16 @@ std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
   if (odometry.guesses_scale()) return {};
 
   const bool sends = is_time_to_send(odometry);
-  const bool queries =
-      history_.size() > 0 && (sends || !last_query_ns_ || seconds(now_ns - *last_query_ns_) > options_.query_period_s);
+  const bool queries = history_.size() + maps_.size() > 0 &&
+                       (sends || !last_query_ns_ || seconds(now_ns - *last_query_ns_) > options_.query_period_s);
   if (queries) last_query_ns_ = now_ns;
   begin_stage(Stage::kDescribe);
   place_ = sends || queries ? describe_view(odometry) : std::nullopt;
   begin_stage(Stage::kRecognize);
+  if (queries && maps_.size() > 0) {
+    maps_.recall(odometry, place_ ? &*place_ : nullptr, residence_.world(), residence_.atlas(), history_);
+    history_.follow(residence_.atlas());
+  }
   if (place_ && queries) {
     association_.keep_only(odometry.tracks());
     association_.query(*place_, history_, residence_.world());
@@ -152,6 +172,7 @@ void Teammate::tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>&
 }
 
 void Teammate::summarize(RobotSummary& summary) const {
+  summary.maps = static_cast<int64_t>(maps_.size());
   summary.left_out = fusion_.standing().left_out();
   summary.outdated_peers.assign(outdated_peers_.begin(), outdated_peers_.end());
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "team/catch_up.h"
+#include "team/map_shelf.h"
 #include "team/merger.h"
 #include "team/send_budget.h"
 #include "vision/describe.h"
@@ -12,6 +13,15 @@ namespace covey {
 class Teammate {
  public:
   Teammate(std::string name, const TeamOptions& options, Residence& residence);
+
+  void add_map(std::shared_ptr<const SharedMap> map);
+  /// Whether the robot is in the frame of one of its maps.
+  [[nodiscard]] bool is_localized() const { return maps_.has_world_in(residence_.world(), residence_.atlas()); }
+  /// Its maps, extended by all windows that it knows; and the windows that it has dropped from them.
+  [[nodiscard]] std::pair<SavedMap, std::set<SavedWindow::Id>> extended_map() const;
+
+  /// Whether a window of another robot in this robot's world shows the track's landmark.
+  [[nodiscard]] bool is_common(const Track& track) const;
 
   /// False for bytes that are no valid message.
   bool receive(std::span<const uint8_t> bytes);
@@ -43,6 +53,7 @@ class Teammate {
   TeamOptions options_;
   Residence& residence_;
   History history_;
+  MapShelf maps_;
   std::optional<Place> place_;  ///< Of this frame, if it was needed.
   Association association_;
   Fusion fusion_;

@@ -72,12 +72,14 @@ void PlaceIndex::add_word() {
   }
 }
 
+void PlaceIndex::reserve(size_t features) {
+  heads_.resize(std::max(kFewestWords, features / kFeaturesPerWord + 1));
+  for (Links& links : heads_) links.fill(kNone);
+}
+
 void PlaceIndex::add(int place_id, const Place& place) {
   remove(place_id);
-  if (heads_.empty()) {
-    heads_.resize(kFewestWords);
-    for (Links& links : heads_) links.fill(kNone);
-  }
+  if (heads_.empty()) reserve(0);
   if (free_slots_.empty()) {
     if (entries_.size() == kNone >> kIndexBits) return;
     free_slots_.push_back(static_cast<uint32_t>(entries_.size()));
@@ -89,10 +91,18 @@ void PlaceIndex::add(int place_id, const Place& place) {
   entries_[slot] = {place_id, added_++, std::vector<Feature>(count)};
   features_ += count;
   while (features_ > kFeaturesPerWord * heads_.size()) add_word();
+  // The cache misses of all words overlap, and then those of the words' first features.
   for (uint32_t i = 0; i < count; ++i) {
     entries_[slot].features[i].descriptor = place.descriptors[i];
-    link(slot << kIndexBits | i);
+    for (size_t table = 0; table < kTables; ++table) __builtin_prefetch(&heads_[word(place.descriptors[i], table)]);
   }
+  for (uint32_t i = 0; i < count; ++i) {
+    for (size_t table = 0; table < kTables; ++table) {
+      const Handle first = heads_[word(place.descriptors[i], table)][table];
+      if (first != kNone) __builtin_prefetch(&at(first));
+    }
+  }
+  for (uint32_t i = 0; i < count; ++i) link(slot << kIndexBits | i);
 }
 
 void PlaceIndex::remove(int place_id) {

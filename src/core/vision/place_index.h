@@ -23,6 +23,9 @@ class PlaceIndex {
   /// Replaces any place that has this id. It holds a million places, and the first 4,096 features of each.
   void add(int place_id, const Place& place);
 
+  /// Makes room for so many features at once, which is much quicker than growing. It needs an empty index.
+  void reserve(size_t features);
+
   /// Does nothing if no place has this id.
   void remove(int place_id);
 

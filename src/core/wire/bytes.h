@@ -6,8 +6,10 @@
 #include <cstring>
 #include <span>
 #include <stdexcept>
+#include <string>
 #include <string_view>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 namespace covey {
@@ -45,6 +47,12 @@ class ByteWriter {
     for (; value >= 0x80; value >>= 7U) bytes_.push_back(static_cast<uint8_t>(value | 0x80U));
     bytes_.push_back(static_cast<uint8_t>(value));
   }
+  void put_text(std::string_view text) {
+    put_varint(text.size());
+    put_all<char>(text);
+  }
+  void reserve(size_t bytes) { bytes_.reserve(bytes); }
+  [[nodiscard]] std::span<const uint8_t> bytes() const { return bytes_; }
   [[nodiscard]] std::vector<uint8_t> take() { return std::move(bytes_); }
 
  private:
@@ -88,6 +96,16 @@ class ByteReader {
     require(count >= static_cast<uint64_t>(least) && count <= static_cast<uint64_t>(most), "count out of range");
     return static_cast<int>(count);
   }
+  /// The next bytes, where they are.
+  std::span<const uint8_t> get_bytes(uint64_t count) {
+    require(count <= rest_.size(), "cut short");
+    return std::exchange(rest_, rest_.subspan(count)).first(count);
+  }
+  std::string get_text(int most_bytes) {
+    const std::span<const uint8_t> text = get_bytes(get_count(1, most_bytes));
+    return {text.begin(), text.end()};
+  }
+  [[nodiscard]] std::span<const uint8_t> rest() const { return rest_; }
   [[nodiscard]] bool at_end() const { return rest_.empty(); }
 
  private:

@@ -4,13 +4,13 @@
 #include <array>
 
 #include "wire/covariance_code.h"
+#include "wire/pose_code.h"
 
 namespace covey {
 namespace {
 
 using Magic = std::array<char, 3>;
 constexpr Magic kMagic = {'C', 'V', 'Y'};
-constexpr int kMaxTracks = 100'000;
 constexpr int kMaxImageSide = 65535;
 constexpr uint8_t kLastingFlag = 1;
 constexpr uint8_t kDescriptorsFlag = 2;
@@ -25,32 +25,6 @@ uint16_t quantize(float pixel, int side) {
   return static_cast<uint16_t>(std::clamp(std::lround((16.0 * pixel / side + 1) * 65535 / 18), 0L, 65535L));
 }
 float dequantize(uint16_t code, int side) { return static_cast<float>((code * 18.0 / 65535 - 1) * side / 16); }
-
-void put_point(ByteWriter& out, const Vector3d& point) { out.put_all(std::span<const double>(point.data(), 3)); }
-template <class T>
-Vector3d get_vector(ByteReader& in) {
-  Vector3d vector;
-  for (double& value : vector) value = in.get<T>();
-  return vector;
-}
-
-void put_pose(ByteWriter& out, const Pose& pose) {
-  put_point(out, pose.translation);
-  for (const double value : log_so3(pose.rotation)) out.put<float>(static_cast<float>(value));
-}
-Pose get_pose(ByteReader& in) {
-  const Vector3d translation = get_vector<double>(in);
-  return {exp_so3(get_vector<float>(in)), translation};
-}
-
-void put_text(ByteWriter& out, const std::string& text) {
-  out.put_varint(text.size());
-  out.put_all<char>(text);
-}
-std::string get_text(ByteReader& in, int most_bytes) {
-  const std::vector<char> text = in.get_all<char>(in.get_count(1, most_bytes));
-  return {text.begin(), text.end()};
-}
 
 void put_key(ByteWriter& out, const WindowKey& key) {
   out.put<uint64_t>(key.session);
@@ -77,14 +51,14 @@ WorldTransform get_transform(ByteReader& in) {
 void put_world(ByteWriter& out, const WorldNews::World& world) {
   out.put<uint64_t>(world.id);
   if (world.id == kKnownWorldId) return;
-  put_text(out, world.name);
+  out.put_text(world.name);
   out.put<uint32_t>(world.rank);
   out.put<float>(world.age_s);
 }
 WorldNews::World get_world(ByteReader& in) {
   const auto id = in.get<uint64_t>();
   if (id == kKnownWorldId) return {};
-  return {id, get_text(in, kMaxNameBytes + 32), in.get<uint32_t>(), in.get<float>()};
+  return {id, in.get_text(kMaxWorldNameBytes), in.get<uint32_t>(), in.get<float>()};
 }
 
 void put_news(ByteWriter& out, const WorldNews& news) {
@@ -253,7 +227,7 @@ Packet get_packet(ByteReader& in) {
   packet.version = in.get_count(1, kProtocolVersion);
   const auto flags = in.get<uint8_t>();
   ByteReader::require(flags <= (packet.version < 3 ? kLastingFlag + kDescriptorsFlag : kNewsOnlyFlag), "unknown flag");
-  packet.sender = get_text(in, kMaxNameBytes);
+  packet.sender = in.get_text(kMaxNameBytes);
   if (packet.version >= 3) packet.news = get_news(in);
   if (flags != kNewsOnlyFlag) packet.snapshot = get_snapshot(in, flags, packet);
   ByteReader::require(in.at_end(), "bytes after the end");
@@ -290,7 +264,7 @@ std::vector<uint8_t> encode(const Packet& packet) {
   out.put<Magic>(kMagic);
   out.put<uint8_t>(kProtocolVersion);
   out.put<uint8_t>(flags_of(packet.snapshot));
-  put_text(out, packet.sender);
+  out.put_text(packet.sender);
   put_news(out, packet.news);
   if (packet.snapshot) put_snapshot(out, *packet.snapshot);
   return out.take();

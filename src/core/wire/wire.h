@@ -13,6 +13,8 @@ namespace covey {
 inline constexpr uint8_t kProtocolVersion = 3;
 
 inline constexpr int kMaxNameBytes = 255;
+inline constexpr int kMaxWorldNameBytes = kMaxNameBytes + 32;
+inline constexpr int kMaxTracks = 100'000;
 inline constexpr int kMaxCameras = 4;
 inline constexpr int kMaxClones = 64;
 inline constexpr int kMaxSharedLandmarks = 200;

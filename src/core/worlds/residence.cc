@@ -31,7 +31,8 @@ bool Residence::follow(const Odometry& odometry) {
   // A robot has no source of chance but its sensors, whose noise makes each first state unique.
   resets_ = odometry.resets();
   const Vector3d up = state.T_world_imu.rotation.row(2);
-  const uint64_t id = hash_of(fmt::format("{} {} {} {} {}", robot_, state.t_ns, up.x(), up.y(), state.velocity.z()));
+  const uint64_t id =
+      hash_of(fmt::format("{} {} {} {} {}", robot_, state.t_ns, up.x(), up.y(), state.velocity.z())) + id_offset_;
   if (is_first) session_ = id;
   if (stays_.empty() || resets_ > 0) {
     if (!stays_.empty()) stays_.back().last_ns = state.t_ns - 1;

@@ -10,6 +10,9 @@ class Residence {
  public:
   explicit Residence(std::string robot) : robot_(std::move(robot)) {}
 
+  /// The same recording gives the same ids. With this call they differ from those in a map that it has helped to make.
+  void vary_ids(uint64_t by) { id_offset_ += by * 0x9e3779b97f4a7c16; }
+
   /// For a robot that starts from a known state.
   void begin_in_known_world() { stays_ = {{}}; }
 
@@ -49,6 +52,7 @@ class Residence {
   std::set<WorldId> group_;                                  ///< Of the present home, when it last settled.
   int64_t revision_ = -1;                                    ///< Of the atlas, likewise.
   Eigen::Vector4d removed_drift_ = Eigen::Vector4d::Zero();  ///< The variances of a shift and a yaw.
+  uint64_t id_offset_ = 0;
   uint64_t session_ = 0;
   int64_t resets_ = 0;
   int64_t partings_ = 0;

@@ -187,6 +187,8 @@ void write_summary(const OutputFolder& out, std::string_view mode, std::span<con
     entry["common_feature_frames"] = robot.summary.common_feature_frames;
     entry["resets"] = robot.summary.resets;
     entry["world"] = robot.summary.world;
+    if (robot.summary.maps > 0) entry["localized_s"] = nullptr;
+    if (robot.summary.localized_s) entry["localized_s"] = *robot.summary.localized_s;
     entry["frames_skipped"] = robot.frames_skipped;
     entry["samples_dropped"] = robot.summary.samples_dropped;
     entry["messages_rejected"] = robot.summary.messages_rejected;

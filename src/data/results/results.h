@@ -58,6 +58,10 @@ class EstimateWriter {
 [[nodiscard]] std::string describe_left_out(const RobotSummary& summary);
 [[nodiscard]] std::string describe_outdated_peers(const RobotSummary& summary);
 
+inline constexpr std::string_view kNotLocalized =
+    "It never joined a map's frame, as it recognized no place of one. Check that the map is of this site, and that the "
+    "robot passes where it was made.";
+
 /// Writes `summary.json`.
 void write_summary(const OutputFolder& out, std::string_view mode, std::span<const RobotResult> robots);
 

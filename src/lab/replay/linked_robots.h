@@ -53,6 +53,8 @@ class LinkedRobots : public Estimators {
 
   Calibration calibration(size_t index) override { return robots_[index].calibration(); }
 
+  [[nodiscard]] const RobotType& robot(size_t index) const { return robots_[index]; }
+
  private:
   /// That of the next true state, or of the last.
   [[nodiscard]] Eigen::Vector3d position(size_t index, int64_t t_ns) const {

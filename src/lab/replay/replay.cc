@@ -10,6 +10,26 @@
 #include "replay/linked_robots.h"
 
 namespace covey {
+namespace {
+
+class WatchedRobots : public LinkedRobots<Robot> {
+ public:
+  WatchedRobots(std::vector<Robot> robots, const Settings& settings, std::span<Source* const> sources,
+                const ReplayOptions& options)
+      : LinkedRobots(std::move(robots), link_options(settings, options.seed), sources), options_(options) {}
+
+  std::vector<Estimate> process(size_t index, Step step) override {
+    if (options_.before_frame) options_.before_frame(index, step.frame);
+    std::vector<Estimate> estimates = LinkedRobots::process(index, std::move(step));
+    if (options_.after_frame) options_.after_frame(index, robot(index));
+    return estimates;
+  }
+
+ private:
+  const ReplayOptions& options_;
+};
+
+}  // namespace
 
 std::vector<RobotResult> replay(std::span<Source* const> sources, const Settings& settings,
                                 const ReplayOptions& options) {
@@ -26,9 +46,14 @@ std::vector<RobotResult> replay(std::span<Source* const> sources, const Settings
   }
   std::vector<Robot> robots;
   robots.reserve(sources.size());
-  for (const Source* source : sources) robots.emplace_back(source->info().name, source->info().calibration, settings);
-  LinkedRobots<Robot> team(std::move(robots), link_options(settings, options.seed), sources);
-  return replay(sources, team, options);
+  for (const Source* source : sources) {
+    Robot& robot = robots.emplace_back(source->info().name, source->info().calibration, settings);
+    for (const Map& map : options.maps) robot.add_map(map);
+  }
+  WatchedRobots team(std::move(robots), settings, sources, options);
+  std::vector<RobotResult> results = replay(sources, team, options);
+  for (size_t i = 0; options.at_end && i < sources.size(); ++i) options.at_end(i, team.robot(i));
+  return results;
 }
 
 }  // namespace covey

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "covey/settings.h"
+#include "covey/robot.h"
 #include "recording/source.h"
 #include "replay/estimators.h"
 #include "replay/playback.h"
@@ -21,6 +21,14 @@ struct ReplayOptions {
   /// replay. Each robot's estimates come in order; how robots interleave varies.
   std::function<void(size_t robot, const Estimate&)> on_estimate;
   std::function<void(size_t frames_done, size_t frames)> on_progress;
+
+  std::vector<Map> maps;  ///< Each robot gets them all.
+  /// These may be empty too, and a centralized mode calls none. They are called on any thread, and for several robots
+  /// at once.
+  std::function<void(size_t robot, const Frame&)> before_frame;
+  std::function<void(size_t robot, const Robot&)> after_frame;
+  /// Likewise, but one at a time, when all robots have finished.
+  std::function<void(size_t robot, const Robot&)> at_end;
 };
 
 /// Plays each source to a Robot of its name, joined by the emulated link of `settings`. Returns a result for each

@@ -13,7 +13,7 @@ class PageJson {
   explicit PageJson(const Page& page) {
     object("title", page.title, "introduction", page.introduction, "members", page.members, "troubles", page.troubles,
            "headlines", page.headlines, "warnings", page.warnings, "paths", page.paths, "pathsNote", page.paths_note,
-           "tables", page.tables, "sections", page.sections);
+           "pictures", page.pictures, "tables", page.tables, "sections", page.sections);
   }
 
   [[nodiscard]] const std::string& text() const { return text_; }
@@ -52,7 +52,14 @@ class PageJson {
   }
   void add(const Link& link) { object("helper", link.helper, "from", link.from, "to", link.to); }
   void add(const Path& path) {
-    object("frame", path.frame, "estimate", path.estimate, "truth", path.truth, "links", path.links);
+    object("frame", path.frame, "estimate", path.estimate, "truth", path.truth, "links", path.links, "marks",
+           path.marks, "landmarks", path.landmarks);
+  }
+  void add(const Mark& mark) { object("position", mark.position, "isParting", mark.is_parting); }
+  void add(const Dot& dot) { text_ += fmt::format("[{:.4f},{:.4f},{}]", dot.x, dot.y, dot.kind); }
+  void add(const Picture& picture) {
+    object("member", picture.member, "caption", picture.caption, "aspect", picture.aspect, "png", picture.png_base64,
+           "dots", picture.dots);
   }
   void add(const Headline& headline) { object("label", headline.label, "value", headline.value); }
   void add(const Table& table) { object("title", table.title, "note", table.note, "rows", table.rows); }

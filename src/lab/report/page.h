@@ -50,12 +50,34 @@ struct Link {
   Eigen::Vector3d to;
 };
 
+/// Where a member was at a merge or a parting.
+struct Mark {
+  Eigen::Vector3d position;
+  bool is_parting = false;
+};
+
 /// One member's motion. Only paths of one `frame` are drawn together.
 struct Path {
   std::string frame;
   std::vector<Eigen::Vector3d> estimate;
   std::vector<Eigen::Vector3d> truth;
   std::vector<Link> links;
+  std::vector<Mark> marks = {};
+  std::vector<Eigen::Vector3d> landmarks = {};  ///< Of its world, unless an earlier member has them.
+};
+
+struct Dot {
+  double x = 0;  ///< As shares of the picture's width and height.
+  double y = 0;
+  size_t kind = 0;  ///< As TrackedView::Use.
+};
+
+struct Picture {
+  size_t member = 0;
+  std::string caption;
+  double aspect = 1;  ///< Width over height.
+  std::string png_base64;
+  std::vector<Dot> dots;
 };
 
 struct Headline {
@@ -73,6 +95,7 @@ struct Page {
   std::vector<std::string> warnings;
   std::vector<Path> paths;  ///< None, or one for each member.
   std::string paths_note;
+  std::vector<Picture> pictures;
   std::vector<Table> tables;
   std::vector<Section> sections;
 };

@@ -2,7 +2,7 @@
 
 const page = JSON.parse(document.getElementById("data").textContent);
 const paths = page.paths.map((path, member) => ({ ...path, member })).filter((path) => path.estimate.length);
-const choices = { chosen: null, frame: paths[0]?.frame, truth: true, links: true };
+const choices = { chosen: null, frame: paths[0]?.frame, truth: true, links: true, landmarks: true };
 const painters = [];
 
 function choose(changes) {
@@ -48,10 +48,16 @@ function trajectories() {
   const controls = [
     paths.some((path) => path.truth.length) && toggle("truth", "ground truth (dashed)"),
     paths.some((path) => path.links.length) && toggle("links", "links"),
+    paths.some((path) => path.landmarks.length) && toggle("landmarks", "landmarks"),
     frames.length > 1 && menu("World", frames, (i) => choose({ frame: frames[i] })),
   ];
   return card("Trajectories", controls, panels([sceneView(paths, false), sceneView(paths, true)]),
     paragraph(`${page.pathsNote} Drag to move or turn; Ctrl and the wheel zoom; a double click resets.`));
+}
+
+function cameraFrames() {
+  return card("Camera frames", dotLegend(),
+    html("div", { class: "panels three" }, page.pictures.map((each) => picture(each, page.members))));
 }
 
 function table({ title, note, rows: [header, ...rows] }) {
@@ -86,6 +92,7 @@ fill(document.querySelector("main"), {}, [
   paths.length && trajectories(),
   // A run is summed up by its table, and a study by its plots.
   ...(paths.length ? [page.tables.map(table), page.sections.map(plots)] : [page.sections.map(plots), page.tables.map(table)]),
+  page.pictures.length && cameraFrames(),
 ]);
 choose({});
 window.addEventListener("resize", () => choose({}));

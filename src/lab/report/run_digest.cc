@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <set>
 
 #include "covey/error.h"
 #include "report/decimate.h"
@@ -12,6 +13,8 @@ namespace {
 
 constexpr double kDegreesPerRadian = 180 / std::numbers::pi;
 constexpr size_t kSamplesPerRobot = 4000;  ///< For aligning a world, and for placing links.
+constexpr size_t kMostLandmarks = 20'000;
+constexpr size_t kMostMarks = 100;
 
 /// What the whole team may add to the page is shared out, within what one robot needs and can use.
 struct Budget {
@@ -186,6 +189,17 @@ Trail digest_motion(const std::vector<Estimate>& estimates, const std::vector<st
   return trail;
 }
 
+std::vector<Mark> marks_of(std::span<const WorldEvent> events, const std::vector<Estimate>& estimates,
+                           const Pose& T_shown_world) {
+  std::vector<Mark> marks;
+  for (const WorldEvent& event : events.first(std::min(events.size(), kMostMarks))) {
+    const auto estimate = std::ranges::lower_bound(estimates, event.t_ns, {}, &Estimate::t_ns);
+    if (estimate != estimates.end())
+      marks.push_back({T_shown_world * estimate->T_world_imu.translation, event.is_parting});
+  }
+  return marks;
+}
+
 void add_links(const std::vector<Trail>& trails, std::vector<RobotDigest>& robots) {
   for (size_t i = 0; i < robots.size(); ++i) {
     for (const HelpedAt& help : trails[i].help) {
@@ -207,6 +221,9 @@ std::vector<RobotDigest> digest(const Run& run) {
   const std::map<std::string, eval::Similarity> alignments = align_worlds(run);
   std::vector<RobotDigest> robots(run.robots.size());
   std::vector<Trail> trails(robots.size());
+  std::set<std::string> bare_worlds;  // Their landmarks have not been placed yet.
+  for (const RunRobot& robot : run.robots) bare_worlds.insert(robot.result.summary.world);
+  const size_t landmarks_per_world = kMostLandmarks / std::max<size_t>(1, bare_worlds.size());
   for (size_t i = 0; i < robots.size(); ++i) {
     const RunRobot& given = run.robots[i];
     RobotDigest& robot = robots[i];
@@ -217,6 +234,12 @@ std::vector<RobotDigest> digest(const Run& run) {
     robot.path.frame = in_truth ? "ground truth" : "world " + given.result.summary.world;
     trails[i] = digest_motion(estimates, list_help(run, given.help, estimates), alignment.T_truth_estimate,
                               origins_ns[i], budget, robot);
+    robot.origin_ns = origins_ns[i];
+    robot.path.marks = marks_of(given.events, estimates, alignment.T_truth_estimate);
+    if (run.read_landmarks && !estimates.empty() && bare_worlds.erase(given.result.summary.world) > 0) {
+      robot.path.landmarks = run.read_landmarks(given.result.summary.world, landmarks_per_world);
+      for (Eigen::Vector3d& landmark : robot.path.landmarks) landmark = alignment.T_truth_estimate * landmark;
+    }
     const std::vector<eval::PosePair> pairs = eval::pair_with_truth(estimates, given.truth);
     if (pairs.empty()) continue;
     digest_truth(pairs, budget.points, robot);

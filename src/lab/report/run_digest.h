@@ -12,6 +12,7 @@ namespace covey::report {
 struct RobotDigest {
   std::string fault;  ///< Why its estimates could not be read, if so.
   Path path;
+  int64_t origin_ns = 0;  ///< The stamp at which the plots' time is zero.
   double distance_m = 0;  ///< Along the estimate.
 
   std::optional<eval::Error> ate;  ///< After its own position-and-yaw alignment. Nothing without ground truth.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "images/png_writer.h"
 #include "report/run_digest.h"
 #include "report/run_warnings.h"
 
@@ -16,7 +17,7 @@ using RobotValues = std::vector<double>;
 
 struct RunFigures {
   RobotValues poses, duration_s, distance_m, ate_m, ate_deg, nees_position, nees_orientation, percent_in_band,
-      percent_helped, ms_per_frame, kb_per_s;
+      percent_helped, ms_per_frame, kb_per_s, localized_s;
 };
 
 RunFigures figures_of(const Run& run, const std::vector<RobotDigest>& robots) {
@@ -36,6 +37,7 @@ RunFigures figures_of(const Run& run, const std::vector<RobotDigest>& robots) {
     figures.percent_in_band.push_back(100 * robots[i].share_in_band.value_or(NAN));
     figures.percent_helped.push_back(100 * static_cast<double>(summary.common_feature_frames) /
                                      static_cast<double>(summary.frames));
+    figures.localized_s.push_back(summary.localized_s.value_or(NAN));
     figures.ms_per_frame.push_back(result.ms_per_frame);
     figures.kb_per_s.push_back(static_cast<double>(summary.bytes_sent) / 1e3 / result.duration_s);
   }
@@ -87,6 +89,7 @@ Table table_of(const Run& run, const RunFigures& figures) {
   add("NEES orientation", figures.nees_orientation, 2);
   add("% inside 3σ", figures.percent_in_band, 1);
   add("% helped", figures.percent_helped, 1);
+  add("localized after s", figures.localized_s, 1);
   table.rows.front().emplace_back("world");
   for (size_t i = 0; i < run.robots.size(); ++i) table.rows[i + 1].push_back(run.robots[i].result.summary.world);
   if (std::isfinite(mean_where_known(figures.ate_m))) {
@@ -118,6 +121,59 @@ Table calibration_table(const Run& run) {
          fmt::format("{:.1e}", calibration.imu.accel_density), sigma_px > 0 ? fmt::format("{:.2f}", sigma_px) : "-"});
   }
   return table;
+}
+
+double plot_time_s(int64_t t_ns, const RobotDigest& robot) {
+  return 1e-9 * static_cast<double>(t_ns - robot.origin_ns);
+}
+
+Table events_table(const Run& run, const std::vector<RobotDigest>& robots) {
+  constexpr size_t kMostRows = 200;
+  std::multimap<double, std::vector<std::string>> rows;
+  for (size_t i = 0; i < robots.size(); ++i) {
+    for (const WorldEvent& event : run.robots[i].events) {
+      const double t_s = plot_time_s(event.t_ns, robots[i]);
+      rows.insert({t_s, {run.robots[i].result.name, fmt::format("{:.1f}", t_s), event.text}});
+    }
+  }
+  Table table{"Merges and partings", "", {{"robot", "seconds", "event"}}};
+  for (auto& [t_s, row] : rows) {
+    if (table.rows.size() <= kMostRows) table.rows.push_back(std::move(row));
+  }
+  if (rows.size() > kMostRows) table.note = "These are the first; each robot's status.csv has all.";
+  return table;
+}
+
+std::string base64_of(std::string_view bytes) {
+  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text;
+  for (size_t at = 0; at < bytes.size(); at += 3) {
+    const size_t count = std::min<size_t>(3, bytes.size() - at);
+    uint32_t group = 0;
+    for (size_t i = 0; i < 3; ++i) group = group << 8U | (i < count ? static_cast<uint8_t>(bytes[at + i]) : 0U);
+    for (size_t i = 0; i < 4; ++i) text += i <= count ? kDigits[group >> (18 - 6 * i) & 63U] : '=';
+  }
+  return text;
+}
+
+std::vector<Picture> pictures_of(const Run& run, const std::vector<RobotDigest>& robots) {
+  std::vector<Picture> pictures;
+  for (size_t i = 0; i < robots.size(); ++i) {
+    for (const CameraFrame& frame : run.robots[i].frames) {
+      const std::vector<TrackedView::Point>& points = frame.view.points;
+      Picture& picture = pictures.emplace_back();
+      picture.member = i;
+      picture.caption =
+          fmt::format("at {:.1f} s: {} tracks, {} in common", plot_time_s(frame.view.t_ns, robots[i]), points.size(),
+                      std::ranges::count(points, TrackedView::Use::kCommon, &TrackedView::Point::use));
+      picture.aspect = static_cast<double>(frame.width) / frame.height;
+      if (!frame.thumbnail.pixels.empty()) picture.png_base64 = base64_of(encode_png(frame.thumbnail));
+      for (const auto& [u, v, use] : points) {
+        picture.dots.push_back({(u + 0.5) / frame.width, (v + 0.5) / frame.height, static_cast<size_t>(use)});
+      }
+    }
+  }
+  return pictures;
 }
 
 std::vector<Section> sections_of(const Run& run, const std::vector<RobotDigest>& robots, const RunFigures& figures) {
@@ -185,8 +241,12 @@ Page make_page(const Run& run) {
   page.headlines = headlines_of(figures, run.cooperative && team);
   page.warnings = list_warnings(run, robots);
   page.tables = {table_of(run, figures), calibration_table(run)};
+  if (Table events = events_table(run, robots); events.rows.size() > 1) {
+    page.tables.insert(page.tables.begin() + 1, std::move(events));
+  }
+  page.pictures = pictures_of(run, robots);
   page.sections = sections_of(run, robots, figures);
-  page.paths_note = "A ring marks each start, and a dot each end.";
+  page.paths_note = "A ring marks each start, a dot each end, a diamond each merge and a cross each parting.";
   if (std::ranges::any_of(robots, [](const RobotDigest& robot) { return !robot.path.links.empty(); })) {
     page.paths_note +=
         " Links are an even sample of the frames at which a robot was helped. Each has its helper's colour and leads "

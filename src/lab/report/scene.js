@@ -1,9 +1,13 @@
 // Trajectories on a canvas, in parallel projection: from above, or from any side.
 
-/** The box round the paths, and a floor grid of round numbers that holds it. */
-function sceneBounds(paths) {
+/** The box round the paths and most of the landmarks, and a floor grid of round numbers that holds it. */
+function sceneBounds(paths, landmarks) {
   const points = paths.flatMap((path) => [...path.estimate, ...path.truth]);
-  const [x, y, z] = [0, 1, 2].map((axis) => extent(points.map((point) => point[axis])));
+  const [x, y, z] = [0, 1, 2].map((axis) => {
+    const sorted = landmarks.map((point) => point[axis]).sort((a, b) => a - b);
+    const inner = sorted.length ? [0.05, 0.95].map((share) => sorted[Math.floor(share * sorted.length)]) : [];
+    return extent([...points.map((point) => point[axis]), ...inner]);
+  });
   const step = roundStep(Math.max(x[1] - x[0], y[1] - y[0], z[1] - z[0], 0.1) / 10);
   const widen = ([low, high]) => [Math.floor(low / step - 0.01) * step, Math.ceil(high / step + 0.01) * step];
   return { x: widen(x), y: widen(y), z: [widen(z)[0], z[1]], step };
@@ -48,6 +52,21 @@ class Pen {
     this.context.stroke();
   }
 
+  specks(points, colour, alpha) {
+    Object.assign(this.context, { fillStyle: colour, globalAlpha: alpha });
+    for (const point of points) this.context.fillRect(...this.project(point), 1.3, 1.3);
+  }
+
+  /** A cross, or else a diamond. */
+  mark(point, isCross, inside, outside, alpha) {
+    const [x, y] = this.project(point);
+    Object.assign(this.context, { fillStyle: inside, strokeStyle: outside, lineWidth: isCross ? 2.5 : 1.2, globalAlpha: alpha });
+    this.context.setLineDash([]);
+    const shape = new Path2D(isCross ? `M${x - 6} ${y - 6}l12 12m0 -12l-12 12` : `M${x} ${y - 7}l7 7l-7 7l-7 -7z`);
+    this.context.fill(shape);
+    this.context.stroke(shape);
+  }
+
   label(point, text, colour, right, down) {
     const [left, top] = this.project(point);
     Object.assign(this.context, { fillStyle: colour, globalAlpha: 1, font: "11px sans-serif", textBaseline: "middle" });
@@ -77,6 +96,7 @@ function drawFloor(pen, { x, y, z, step }, theme, turns) {
 function drawPaths(pen, paths, choices, theme, floor) {
   const strength = (...members) => (choices.chosen === null || members.includes(choices.chosen) ? 1 : 0.12);
   const width = paths.length > 8 ? 1 : 1.8;
+  for (const { landmarks } of choices.landmarks ? paths : []) pen.specks(landmarks, theme("--quiet"), 0.35);
   for (const { member, estimate, links } of paths) {
     const shadow = floor === null ? [] : estimate.map(([x, y]) => [x, y, floor]);
     pen.stroke(shadow, theme("--quiet"), 1, 0.16 * strength(member));
@@ -88,7 +108,10 @@ function drawPaths(pen, paths, choices, theme, floor) {
     pen.stroke(estimate, colourOf(member), width, strength(member));
     if (choices.truth) pen.stroke(truth, theme("--ink"), width / 2, 0.7 * strength(member), [3, 4]);
   }
-  for (const { member, estimate } of paths) {
+  for (const { member, estimate, marks } of paths) {
+    for (const { position, isParting } of marks) {
+      pen.mark(position, isParting, colourOf(member), theme(isParting ? "--trouble" : "--ink"), strength(member));
+    }
     pen.dot(estimate[0], 5, theme("--card"), colourOf(member), strength(member));
     pen.dot(estimate.at(-1), 5.5, colourOf(member), theme("--card"), strength(member));
   }
@@ -131,7 +154,8 @@ function sceneView(allPaths, turns) {
   function draw(choices) {
     const paths = allPaths.filter((path) => path.frame === choices.frame);
     const singled = paths.filter((path) => path.member === choices.chosen);
-    const bounds = sceneBounds(singled.length ? singled : paths);
+    const bounds = singled.length ? sceneBounds(singled, [])
+      : sceneBounds(paths, choices.landmarks ? paths.flatMap((path) => path.landmarks) : []);
     heading.textContent = turns ? `In 3D, on squares of ${formatNumber(bounds.step)} m` : "From above, x and y in m";
     repaint = () => {
       const [width, height] = [canvas.clientWidth, canvas.clientHeight];

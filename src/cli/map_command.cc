@@ -1,0 +1,34 @@
+#include "cli/map_command.h"
+
+#include <fmt/core.h>
+
+#include "maps/map_file.h"
+#include "text/text_file.h"
+#include "wire/saved_map.h"
+
+namespace covey {
+
+void map_info_command(const MapArguments& arguments) {
+  const Map map = read_map(arguments.file);
+  const std::vector<MapWorld> worlds = map.worlds();
+  fmt::print("{}: a whole map of version {}, {:.1f} MB, with {}\n", arguments.file, kMapVersion,
+             1e-6 * static_cast<double>(std::filesystem::file_size(arguments.file)), counted(worlds.size(), "world"));
+  for (const MapWorld& world : worlds) {
+    fmt::print("  {}: {} and {}\n", excerpt(world.name), counted(world.windows, "window"),
+               counted(map.landmarks(world.name).size(), "landmark"));
+    fmt::print("    seen from x {:.1f} to {:.1f}, y {:.1f} to {:.1f}, z {:.1f} to {:.1f} m\n", world.lowest.x(),
+               world.highest.x(), world.lowest.y(), world.highest.y(), world.lowest.z(), world.highest.z());
+  }
+  if (worlds.size() > 1) fmt::print("Each world has a frame of its own. A run that passes through two joins them.\n");
+}
+
+void map_export_command(const MapArguments& arguments) {
+  const Map map = read_map(arguments.file);
+  if (std::error_code ignored; std::filesystem::equivalent(arguments.file, arguments.out, ignored)) {
+    throw InputError(fmt::format("{}: is the map itself. Name another file for the point cloud.", arguments.out));
+  }
+  check_writable(arguments.out, arguments.overwrite);
+  fmt::print("{}: {}\n", arguments.out, counted(write_ply(arguments.out, map), "landmark"));
+}
+
+}  // namespace covey

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+
+#include "maps/map_file.h"
+
+namespace covey {
+
+inline void add_map_options(CLI::App& command, MapFiles& maps, const std::string& what_is_saved) {
+  command.add_option("--map", maps.to_load, "A saved map, in whose frame to give poses; repeatable")
+      ->type_name("FILE")
+      ->allow_extra_args(false);
+  command.add_option("--save-map", maps.to_save, what_is_saved)->type_name("FILE");
+}
+
+}  // namespace covey

@@ -1,0 +1,68 @@
+#include "team/map_cover.h"
+
+#include <algorithm>
+
+#include "worlds/depth_view.h"
+
+namespace covey {
+namespace {
+
+/// A view within this change of viewpoint of a kept one adds little to it: nearly all their corners match.
+constexpr double kCoveredViewpoint = 0.25;
+
+/// The viewpoints that are kept, in order of their x, so that a search need not go through all.
+class Covered {
+ public:
+  void add(const Vantage& vantage) { by_x_.emplace(std::pair(vantage.world, x_of(vantage)), &vantage); }
+
+  [[nodiscard]] bool holds_one_like(const Vantage& vantage) const {
+    const double reach_m = kCoveredViewpoint * vantage.range_m;
+    return std::any_of(by_x_.lower_bound({vantage.world, x_of(vantage) - reach_m}),
+                       by_x_.upper_bound({vantage.world, x_of(vantage) + reach_m}), [&](const auto& kept) {
+                         return viewpoint_change(kept.second->T_world_cam, vantage.T_world_cam, vantage.range_m) <
+                                kCoveredViewpoint;
+                       });
+  }
+
+ private:
+  static double x_of(const Vantage& vantage) { return vantage.T_world_cam.translation.x(); }
+
+  std::multimap<std::pair<WorldId, double>, const Vantage*> by_x_;
+};
+
+}  // namespace
+
+void MapCover::offer(const SavedWindow& window) {
+  if (window.is_loaded) return loaded_.push_back(&window);
+  offer(window.id, window.vantage, [&window] { return window; });
+}
+
+void MapCover::offer(const SavedWindow::Id& id, const Vantage& vantage,
+                     std::function<std::optional<SavedWindow>()> save) {
+  if (vantage.range_m > 0) offers_.push_back({id, vantage, std::move(save)});
+}
+
+SavedMap MapCover::choose(const std::map<WorldId, SavedMap::World>& worlds, const std::set<SavedWindow::Id>& outdated) {
+  SavedMap map;
+  Covered covered;
+  std::set<SavedWindow::Id> settled = outdated;
+  for (const SavedWindow* window : loaded_) {
+    if (!settled.insert(window->id).second) continue;
+    covered.add(window->vantage);
+    map.windows.push_back(*window);
+  }
+  std::ranges::stable_sort(offers_, {}, [](const Offer& offer) { return offer.vantage.drift_m2; });
+  for (const Offer& offer : offers_) {
+    if (!settled.insert(offer.id).second || covered.holds_one_like(offer.vantage)) continue;
+    std::optional<SavedWindow> window = offer.save();
+    if (!window) continue;
+    covered.add(offer.vantage);
+    map.windows.push_back(std::move(*window));
+  }
+  for (const SavedWindow& window : map.windows) {
+    map.worlds.try_emplace(window.vantage.world, worlds.at(window.vantage.world));
+  }
+  return map;
+}
+
+}  // namespace covey

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "covey/pose.h"
+#include "geometry/rotation.h"
+#include "wire/bytes.h"
+
+namespace covey {
+
+inline void put_point(ByteWriter& out, const Vector3d& point) { out.put_all(std::span<const double>(point.data(), 3)); }
+
+template <class T>
+Vector3d get_vector(ByteReader& in) {
+  Vector3d vector;
+  for (double& value : vector) value = in.get<T>();
+  return vector;
+}
+
+/// A position in double precision, and a rotation vector in single.
+inline void put_pose(ByteWriter& out, const Pose& pose) {
+  put_point(out, pose.translation);
+  for (const double value : log_so3(pose.rotation)) out.put<float>(static_cast<float>(value));
+}
+
+inline Pose get_pose(ByteReader& in) {
+  const Vector3d translation = get_vector<double>(in);
+  return {exp_so3(get_vector<float>(in)), translation};
+}
+
+}  // namespace covey
