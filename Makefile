@@ -2,12 +2,15 @@
 #
 #   make build      the program, at build/covey, and the library
 #   make package    a .deb in build/package, for any CPU of this architecture
+#   make wheel      a Python wheel in build/dist that holds its libraries
+#   make prerequisites  only the packages that `pip install .` compiles against
 #   make demo       three simulated robots, alone and together
 #   make demo-live  the same as three live nodes and players, on loopback
 #   make bench      the time of each stage and kernel; BENCH="--help" tells how to choose them, and the recordings
 #   make field      the table of studies/field.yaml, from the recordings in RECORDINGS="FOLDER..."; FIELD="--help" tells more
 #   make fuzz       a million inputs to each decoder and parser, under sanitizers; RUNS=N for another number
 #   make test       every test
+#   make test-wheel    the wheel, and pip on a git URL, each in a new virtual environment
 #   make test-aarch64  the vector kernels with NEON, under qemu-user
 #   make lint       formatting and static checks; LAYERS="text cli" limits clang-tidy to those folders of src/
 
@@ -18,6 +21,7 @@ BENCH ?= $(addprefix --images ,$(wildcard ../shared/data/MH_01))
 RECORDINGS ?=
 FIELD ?=
 PACKAGE_BUILD ?= build/package
+PYTHON ?= python3
 RUNS ?= 1000000
 
 BUILD_PACKAGES := g++ cmake ninja-build libcli11-dev libeigen3-dev libfmt-dev libhwy-dev libyaml-cpp-dev \
@@ -28,13 +32,14 @@ BENCH_PACKAGES := $(BUILD_PACKAGES) libopencv-imgproc-dev libopencv-video-dev
 FIELD_PACKAGES := python3 python3-numpy python3-yaml
 TEST_PACKAGES := $(BENCH_PACKAGES) $(FIELD_PACKAGES) libgtest-dev libgmock-dev iproute2 libfastrtps-dev
 PACKAGE_PACKAGES := $(BUILD_PACKAGES) dpkg-dev file
+PYTHON_PACKAGES := $(BUILD_PACKAGES) git python3-dev python3-venv
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev
-LINT_PACKAGES := $(TEST_PACKAGES) clang-format shellcheck python3-venv
+LINT_PACKAGES := $(TEST_PACKAGES) clang-format shellcheck python3-dev python3-venv
 
 CONFIGURE := cmake -S . -B build -G Ninja --log-level=WARNING $(CMAKE_FLAGS)
 VENV := build/venv
 
-.PHONY: build package demo demo-live bench field fuzz test test-aarch64 lint python-tools clean
+.PHONY: build package prerequisites wheel test-wheel demo demo-live bench field fuzz test test-aarch64 lint python-tools clean
 .NOTPARALLEL:
 
 build:
@@ -47,6 +52,15 @@ package:
 	cmake -S . -B $(PACKAGE_BUILD) -G Ninja --log-level=WARNING $(CMAKE_FLAGS) -DCOVEY_NATIVE=OFF \
 	  -DCMAKE_INSTALL_LIBDIR=lib/$$(dpkg-architecture --query DEB_HOST_MULTIARCH)
 	cmake --build $(PACKAGE_BUILD) --parallel $(JOBS) --target package
+
+prerequisites:
+	@tools/install-packages $(PYTHON_PACKAGES)
+
+wheel: prerequisites
+	tools/make-wheel $(PYTHON) build/dist
+
+test-wheel: wheel
+	tools/test-wheel $(PYTHON) build/dist
 
 demo: build
 	@tools/demo build/covey build/demo
@@ -81,11 +95,11 @@ test-aarch64:
 	tools/test-aarch64 build/aarch64
 
 lint: python-tools
-	$(CONFIGURE) -DCOVEY_TESTS=ON
-	find examples include src tests -name '*.h' -o -name '*.cc' | xargs clang-format --dry-run --Werror
-	shellcheck .ci/run tools/demo tools/demo-live tools/install-packages tools/test-aarch64 tools/test-example
-	$(VENV)/bin/ruff check --config tools/ruff.toml src tests tools
-	find src tests tools -name '*.py' | xargs $(VENV)/bin/mypy --config-file tools/mypy.ini
+	$(CONFIGURE) -DCOVEY_TESTS=ON -DCOVEY_PYTHON=ON -DPython_EXECUTABLE=$(CURDIR)/$(VENV)/bin/python
+	find examples include python src tests -name '*.h' -o -name '*.cc' | xargs clang-format --dry-run --Werror
+	shellcheck .ci/run tools/demo tools/demo-live tools/install-packages tools/make-wheel tools/test-*
+	$(VENV)/bin/ruff check --config tools/ruff.toml examples python src tests tools
+	find examples python src tests tools -name '*.py' -o -name '*.pyi' | xargs $(VENV)/bin/mypy --config-file tools/mypy.ini
 	$(VENV)/bin/python tools/tidy.py --build build --jobs $(JOBS) $(LAYERS)
 
 python-tools:

@@ -16,6 +16,13 @@ endfunction()
 covey_script_test(cli.OneRecordingInEveryForm bags_test.py)
 covey_script_test(cli.FewLibraries libraries_test.py)
 covey_script_test(eval.AgainstEvo evo_test.py)
+if(COVEY_PYTHON)
+  covey_script_test(python.Package python_test.py PYTHON env "PYTHONPATH=${PROJECT_BINARY_DIR}/python"
+    "${Python_EXECUTABLE}")
+else()
+  add_test(NAME python.Package COMMAND sh -c "echo 'skipped: needs -DCOVEY_PYTHON=ON'; exit 77")
+  set_tests_properties(python.Package PROPERTIES SKIP_RETURN_CODE 77)
+endif()
 # `make test` installs NumPy and PyYAML for the system's own Python.
 covey_script_test(cli.FieldTable field_table_test.py PYTHON /usr/bin/python3)
 

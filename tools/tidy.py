@@ -1,4 +1,4 @@
-"""Runs clang-tidy over the layers of src/, each as one translation unit of its sources and tests.
+"""Runs clang-tidy over the layers of src/ and python/, each as one translation unit of its sources and tests.
 
 Nearly all of clang-tidy's time goes into Eigen and GoogleTest, which one unit for a layer visits only once. So names
 that are local to a file must still differ within a layer. A unit that has passed is not checked again until a file
@@ -35,7 +35,8 @@ class Unit:
 
 def layer_folders() -> dict[str, Path]:
     """Each layer's folder, from the project's root, by the layer's name."""
-    return {file.parent.name: file.parent.relative_to(ROOT) for file in (ROOT / "src").rglob("CMakeLists.txt")}
+    lists = [*(ROOT / "src").rglob("CMakeLists.txt"), ROOT / "python/CMakeLists.txt"]
+    return {file.parent.name: file.parent.relative_to(ROOT) for file in lists}
 
 
 def layer_flags(folder: Path, build: Path) -> list[str]:
@@ -100,7 +101,7 @@ def main() -> int:
     known = sorted(layer_folders())
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("layers", nargs="*", help="folders of src/; all unless given")
-    parser.add_argument("--build", type=Path, default=ROOT / "build", help="configured with -DCOVEY_TESTS=ON")
+    parser.add_argument("--build", type=Path, default=ROOT / "build", help="configured as by `make lint`")
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
     if unknown := set(arguments.layers) - set(known):

@@ -1,0 +1,33 @@
+"""Cooperative visual-inertial localization.
+
+`run` localizes a team from its recordings. `Robot` is one robot's estimator, which you feed yourself, for instance from
+a `Recording`. Stamps are integer nanoseconds, and a pose is a 4 x 4 matrix named for its direction:
+`p_world = T_world_imu @ p_imu`.
+"""
+
+from . import _core
+from ._calibration import Calibration, Camera, read_calibration
+from ._core import InputError
+from ._recording import Frame, Recording
+from ._results import Result, Trajectory, read_results
+from ._robot import Estimate, InitialState, Robot, Tracks, WorldChange
+from ._run import run
+
+__version__ = _core.VERSION
+__all__ = [
+    "Calibration",
+    "Camera",
+    "Estimate",
+    "Frame",
+    "InitialState",
+    "InputError",
+    "Recording",
+    "Result",
+    "Robot",
+    "Tracks",
+    "Trajectory",
+    "WorldChange",
+    "read_calibration",
+    "read_results",
+    "run",
+]

@@ -1,0 +1,160 @@
+"""One robot's estimator."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._arguments import Floats, Settings, array, assignments, stamp
+from ._calibration import Calibration
+from ._core import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Tracks:
+    """What your own tracker finds in one image."""
+
+    ids: ArrayLike  #: (N,) integers, private to the robot.
+    pixels: ArrayLike  #: (N, 2), raw and so distorted.
+    landmark_ids: ArrayLike | None = None  #: (N,) integers that are common to the team, or -1.
+
+
+View: TypeAlias = NDArray[np.uint8] | Tracks
+
+
+@dataclass(frozen=True, eq=False)
+class InitialState:
+    """A known first state, in a z-up world. What is left out starts at zero, with a wide uncertainty."""
+
+    t_ns: int
+    T_world_imu: ArrayLike
+    velocity: ArrayLike | None = None  #: In the world, m/s.
+    gyro_bias: ArrayLike | None = None
+    accel_bias: ArrayLike | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class WorldChange:
+    """Earlier poses of `from_world`, with stamps from `first_ns` to `last_ns`, are `T_to_from @ T` in `to_world`."""
+
+    from_world: str
+    to_world: str
+    T_to_from: Floats
+    first_ns: int
+    last_ns: int
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The state at one frame, as estimated at that frame."""
+
+    t_ns: int  #: On the IMU's clock.
+    T_world_imu: Floats  #: The best estimate, which jumps when a loop closes or worlds merge.
+    T_odom_imu: Floats  #: The same pose in a frame in which it drifts but never jumps.
+    velocity: Floats  #: In the world, m/s.
+    covariance: Floats  #: (6, 6), of position and then orientation, both in the world.
+    world: str  #: Poses of one world can be compared.
+    status: Literal["tracking", "resting", "coasting"]
+    helped_by: list[str]  #: The robots whose landmarks were fused at this frame.
+    world_changes: list[WorldChange]  #: Since the last estimate.
+
+
+class Robot:
+    """Samples, frames and peers' bytes go in; estimates and bytes come out. The same calls give the same results.
+
+    `name` is unique in the team. Without `start_from`, the robot finds its first state itself. Every method releases
+    the GIL, and may be called from any thread.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        calibration: Calibration,
+        *,
+        mode: str = "team",
+        settings: Settings | None = None,
+        start_from: InitialState | None = None,
+    ) -> None:
+        if not isinstance(calibration, Calibration):
+            raise TypeError("calibration must be a Calibration. Use read_calibration(FILE) or a recording's own.")
+        self._robot = _core.Robot(name, calibration._sensors, mode, assignments(settings))
+        if start_from is None:
+            self._robot.start()
+        else:
+            self._robot.start_from(
+                stamp(start_from.t_ns),
+                array("T_world_imu", start_from.T_world_imu, (4, 4)),
+                _optional_vector("velocity", start_from.velocity),
+                _optional_vector("gyro_bias", start_from.gyro_bias),
+                _optional_vector("accel_bias", start_from.accel_bias),
+            )
+
+    def add_imu(self, t_ns: ArrayLike, gyro: ArrayLike, accel: ArrayLike) -> None:
+        """Takes one sample, or N of them as arrays of (N,), (N, 3) and (N, 3), in rad/s and m/s^2."""
+        shape = np.shape(t_ns)[:1]
+        stamps = array("t_ns", t_ns, shape, np.int64).reshape(-1)
+        rates = array("gyro", gyro, (*shape, 3)).reshape(-1, 3)
+        forces = array("accel", accel, (*shape, 3)).reshape(-1, 3)
+        if not (np.isfinite(rates).all() and np.isfinite(forces).all()):
+            raise InputError("an IMU sample is not finite. Leave it out; none of this call's samples was taken.")
+        self._robot.add_imu(stamps, rates, forces)
+
+    def add_frame(self, t_ns: int, *views: View) -> None:
+        """Takes for each camera a grey image of uint8 or `Tracks`. It is processed once the IMU has passed it.
+
+        A contiguous image is not copied, so do not write to it until the next frame has been processed too.
+        """
+        self._robot.add_frame(stamp(t_ns), [_checked_view(view) for view in views])
+
+    def receive(self, message: bytes | bytearray | memoryview) -> None:
+        """Takes a peer's message, in any order and at any delay. A malformed one is dropped and counted."""
+        self._robot.receive(bytes(memoryview(message)))
+
+    def take_estimates(self) -> list[Estimate]:
+        """The estimates made since the last call, one a frame."""
+        return [_estimate(fields) for fields in self._robot.take_estimates()]
+
+    def latest(self) -> Estimate | None:
+        """The last estimate, carried on to the newest IMU sample; None while there is no pose to trust."""
+        fields = self._robot.latest()
+        return None if fields is None else _estimate(fields)
+
+    def take_messages(self) -> list[bytes]:
+        """The messages written since the last call, each for every other robot."""
+        return self._robot.take_messages()
+
+    def summary(self) -> dict[str, Any]:
+        """Counts and status, under the keys of `summary.json`. `trouble` is None while all is well."""
+        return self._robot.summary()
+
+    def calibration(self) -> Calibration:
+        """The given calibration, with all that the robot has learned of its sensors since."""
+        return Calibration(self._robot.calibration())
+
+
+def _optional_vector(name: str, value: ArrayLike | None) -> Floats | None:
+    return None if value is None else array(name, value, (3,))
+
+
+def _checked_view(view: View) -> "_core._View":
+    if isinstance(view, Tracks):
+        count = np.size(view.ids)
+        landmarks = np.full(count, -1) if view.landmark_ids is None else view.landmark_ids
+        return (
+            array("ids", view.ids, (count,), np.int64),
+            array("pixels", view.pixels, (count, 2), np.float32),
+            array("landmark_ids", landmarks, (count,), np.int64),
+        )
+    image = np.asarray(view)
+    if image.dtype != np.uint8 or image.ndim != 2 or image.size == 0:
+        raise InputError(
+            f"the image is of type {image.dtype} and shape {image.shape}. Convert it to grey: uint8, (height, width)."
+        )
+    return np.ascontiguousarray(image)
+
+
+def _estimate(fields: dict[str, Any]) -> Estimate:
+    fields["world_changes"] = [WorldChange(**change) for change in fields["world_changes"]]
+    return Estimate(**fields)

@@ -1,0 +1,137 @@
+#include "covey/robot.h"
+#include "python/bindings.h"
+
+namespace covey::python {
+namespace {
+
+using GuardedRobot = Guarded<Robot>;
+using OptionalVector = std::optional<Eigen::Vector3d>;
+
+template <typename Scalar, nb::ssize_t... kShape>
+using ArrayIn = nb::ndarray<const Scalar, nb::shape<kShape...>, nb::c_contig, nb::device::cpu>;
+
+/// `view` is an image, or a tuple of the ids, pixels and landmarks of tracks.
+View view_from(nb::handle view) {
+  View result;
+  if (nb::isinstance<nb::tuple>(view)) {
+    const auto ids = nb::cast<ArrayIn<int64_t, -1>>(view[0]);
+    const auto pixels = nb::cast<ArrayIn<float, -1, 2>>(view[1]);
+    const auto landmarks = nb::cast<ArrayIn<int64_t, -1>>(view[2]);
+    for (size_t i = 0; i < ids.size(); ++i) result.tracks.push_back({ids(i), pixels(i, 0), pixels(i, 1), landmarks(i)});
+  } else {
+    const auto array = std::make_shared<ArrayIn<uint8_t, -1, -1>>(nb::cast<ArrayIn<uint8_t, -1, -1>>(view));
+    result.image = {static_cast<int>(array->shape(1)), static_cast<int>(array->shape(0)), {}, {array, array->data()}};
+  }
+  return result;
+}
+
+nb::dict fields_of(const WorldChange& change) {
+  nb::dict fields;
+  fields["from_world"] = text_of(change.from);
+  fields["to_world"] = text_of(change.to);
+  fields["T_to_from"] = matrix_of(change.T_to_from);
+  fields["first_ns"] = change.first_ns;
+  fields["last_ns"] = change.last_ns;
+  return fields;
+}
+
+nb::dict fields_of(const Estimate& estimate) {
+  nb::list changes;
+  for (const WorldChange& change : estimate.world_changes) changes.append(fields_of(change));
+  nb::dict fields;
+  fields["t_ns"] = estimate.t_ns;
+  fields["T_world_imu"] = matrix_of(estimate.T_world_imu);
+  fields["T_odom_imu"] = matrix_of(estimate.T_odom_imu);
+  fields["velocity"] = Eigen::Vector3d(estimate.velocity);
+  fields["covariance"] = PoseCovariance(estimate.covariance);
+  fields["world"] = text_of(estimate.world);
+  fields["status"] = name_of(estimate.status);
+  fields["helped_by"] = texts_of(estimate.helped_by);
+  fields["world_changes"] = changes;
+  return fields;
+}
+
+nb::dict fields_of(const RobotSummary& summary) {
+  nb::dict fields;
+  fields["frames"] = summary.frames;
+  fields["poses"] = summary.poses;
+  fields["common_feature_frames"] = summary.common_feature_frames;
+  fields["bytes_sent"] = summary.bytes_sent;
+  fields["messages_rejected"] = summary.messages_rejected;
+  fields["samples_dropped"] = summary.samples_dropped;
+  fields["resets"] = summary.resets;
+  fields["world"] = text_of(summary.world);
+  fields["status"] = name_of(summary.status);
+  fields["trouble"] = summary.trouble.empty() ? nb::none() : text_of(summary.trouble);
+  return fields;
+}
+
+void make_robot(GuardedRobot* place, const std::string& name, const Calibration& calibration, const std::string& mode,
+                const std::vector<std::pair<std::string, std::string>>& assignments) {
+  Settings settings(mode);
+  for (const auto& [key, value] : assignments) settings.set(key, value);
+  new (place) GuardedRobot(std::in_place, name, calibration, settings);
+}
+
+void start_from(GuardedRobot& self, int64_t t_ns, const Transform& T_world_imu, const OptionalVector& velocity,
+                const OptionalVector& gyro_bias, const OptionalVector& accel_bias) {
+  const Pose pose{T_world_imu.topLeftCorner<3, 3>(), T_world_imu.topRightCorner<3, 1>()};
+  self.use([&](Robot& robot) { robot.start_from({t_ns, pose, velocity, gyro_bias, accel_bias}); });
+}
+
+void add_imu(GuardedRobot& self, const ArrayIn<int64_t, -1>& t_ns, const ArrayIn<double, -1, 3>& gyro,
+             const ArrayIn<double, -1, 3>& accel) {
+  self.use([&](Robot& robot) {
+    for (size_t i = 0; i < t_ns.size(); ++i) {
+      robot.add_imu({t_ns(i), Eigen::Vector3d(&gyro(i, 0)), Eigen::Vector3d(&accel(i, 0))});
+    }
+  });
+}
+
+void add_frame(GuardedRobot& self, int64_t t_ns, const nb::list& views) {
+  Frame frame{t_ns, {}};
+  for (const nb::handle view : views) frame.views.push_back(view_from(view));
+  self.use([&](Robot& robot) { robot.add_frame(std::move(frame)); });
+}
+
+void receive(GuardedRobot& self, const nb::bytes& message) {
+  const std::span bytes(static_cast<const uint8_t*>(message.data()), message.size());
+  self.use([bytes](Robot& robot) { robot.receive(bytes); });
+}
+
+nb::list take_estimates(GuardedRobot& self) {
+  nb::list estimates;
+  for (const Estimate& estimate : self.use(&Robot::take_estimates)) estimates.append(fields_of(estimate));
+  return estimates;
+}
+
+nb::object latest(GuardedRobot& self) {
+  const std::optional<Estimate> estimate = self.use(&Robot::latest);
+  return estimate ? nb::object(fields_of(*estimate)) : nb::none();
+}
+
+nb::list take_messages(GuardedRobot& self) {
+  nb::list messages;
+  for (const Message& message : self.use(&Robot::take_messages))
+    messages.append(nb::bytes(message.data(), message.size()));
+  return messages;
+}
+
+}  // namespace
+
+void bind_robot(nb::module_& module) {
+  nb::class_<GuardedRobot>(module, "Robot")
+      .def("__init__", make_robot)
+      .def("start", [](GuardedRobot& self) { self.use(&Robot::start); })
+      .def("start_from", start_from, nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none())
+      .def("add_imu", add_imu)
+      .def("add_frame", add_frame)
+      .def("receive", receive)
+      .def("take_estimates", take_estimates)
+      .def("latest", latest)
+      .def("take_messages", take_messages)
+      .def("summary", [](GuardedRobot& self) { return fields_of(self.use(&Robot::summary)); })
+      .def("calibration", [](GuardedRobot& self) { return self.use(&Robot::calibration); });
+}
+
+}  // namespace covey::python

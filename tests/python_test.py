@@ -1,0 +1,305 @@
+"""python_test.py COVEY: the package `covey`, wherever this Python finds it, against the program COVEY."""
+
+import gc
+import inspect
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import unittest
+import warnings
+import weakref
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import covey
+
+COVEY = sys.argv[1]
+ROOT = Path(__file__).resolve().parent.parent
+SCRATCH = tempfile.TemporaryDirectory()
+WORK = Path(SCRATCH.name)
+IMAGES = WORK / "images/robot0"
+TRACKS = [WORK / "tracks/robot0", WORK / "tracks/robot1"]
+
+
+def program(*arguments: object) -> None:
+    subprocess.run([COVEY, *map(str, arguments)], check=True, capture_output=True, cwd=WORK)
+
+
+def setUpModule() -> None:
+    program("sim", "--images", "--robots", 1, "--cameras", 2, "--duration", 3, "--out", "images")
+    program("sim", "--robots", 2, "--duration", 15, "--out", "tracks")
+
+
+def tearDownModule() -> None:
+    SCRATCH.cleanup()
+
+
+def feed(robot: covey.Robot, frames: Iterable[covey.Frame]) -> list[covey.Estimate]:
+    for frame in frames:
+        robot.add_imu(frame.imu_t_ns, frame.gyro, frame.accel)
+        robot.add_frame(frame.t_ns, *frame.views)
+    return robot.take_estimates()
+
+
+def robot_of(recording: covey.Recording, **options: Any) -> covey.Robot:  # noqa: ANN401
+    return covey.Robot(recording.name, recording.calibration, **options)
+
+
+def poses_of(estimates: list[covey.Estimate]) -> np.ndarray:
+    return np.array([estimate.T_world_imu for estimate in estimates])
+
+
+class SameAsTheProgram(unittest.TestCase):
+    def test_a_robot_gives_the_poses_of_covey_run(self) -> None:
+        for i, (path, cameras) in enumerate([(IMAGES, 1), (IMAGES, 2), (TRACKS[0], 1)]):
+            with self.subTest(path=path, cameras=cameras):
+                program("run", path, "--cameras", cameras, "--set", "tracker.features=120", "--out", f"same{i}")
+                expected = covey.read_results(WORK / f"same{i}")["robot0"]
+                recording = covey.Recording(path, cameras=cameras)
+                robot = robot_of(recording, settings={"tracker.features": 120})
+                estimates = feed(robot, recording)
+                self.assertGreater(len(estimates), 15)
+                self.assertEqual([estimate.t_ns for estimate in estimates], expected.t_ns.tolist())
+                np.testing.assert_allclose(poses_of(estimates), expected.T_world_imu, rtol=0, atol=1e-8)
+                np.testing.assert_allclose([e.covariance for e in estimates], expected.covariance, rtol=1e-5)
+                self.assertLessEqual(robot.summary().items(), expected.summary.items())
+
+    def test_run_takes_the_options_of_covey_run(self) -> None:
+        flags = "--mode dc-cmsckf --init groundtruth --start 1 --duration 8 --set filter.window=8 --out flags"
+        program("run", *TRACKS, *flags.split())
+        results = covey.run(
+            TRACKS, mode="dc-cmsckf", init="groundtruth", start_s=1, duration_s=8, settings={"filter.window": 8}
+        )
+        self.assertEqual(list(results), ["robot0", "robot1"])
+        for name, result in results.items():
+            lines = np.loadtxt(WORK / "flags" / name / "trajectory.txt")
+            np.testing.assert_array_equal(result.T_world_imu[:, :3, 3], lines[:, 1:4])
+            self.assertEqual(result.covariance.shape, (80, 6, 6))
+
+    def test_run_keeps_files_where_asked_and_overwrites_none_unasked(self) -> None:
+        covey.run(TRACKS[0], out=WORK / "kept", duration_s=4)
+        self.assertTrue((WORK / "kept/report.html").is_file())
+        with self.assertRaisesRegex(covey.InputError, "overwrite"):
+            covey.run(TRACKS[0], out=WORK / "kept")
+        self.assertEqual(covey.run(TRACKS[0], out=WORK / "kept", overwrite=True)["robot0"].summary["frames"], 150)
+
+    def test_run_passes_on_warnings_and_failures(self) -> None:
+        with self.assertWarnsRegex(UserWarning, "^the robots ended in 2 worlds"):
+            covey.run(*TRACKS, mode="indp", duration_s=4)
+        with self.assertRaisesRegex(RuntimeError, "robot0"), warnings.catch_warnings(record=True):
+            covey.run(TRACKS[0], duration_s=0.2, out=WORK / "short")
+        self.assertEqual(covey.read_results(WORK / "short")["robot0"].T_world_imu.shape, (0, 4, 4))
+
+    def test_the_module_is_also_the_command(self) -> None:
+        version = subprocess.run([sys.executable, "-m", "covey", "--version"], capture_output=True, text=True)
+        self.assertEqual(version.stdout.split(), ["covey", covey.__version__])
+        self.assertEqual(subprocess.run([sys.executable, "-m", "covey", "run"], capture_output=True).returncode, 2)
+
+
+class Robots(unittest.TestCase):
+    def test_two_that_exchange_messages_come_to_share_a_world(self) -> None:
+        recordings = [covey.Recording(path) for path in TRACKS]
+        robots = [robot_of(recording) for recording in recordings]
+        estimates = []
+        for frames in zip(*recordings, strict=True):
+            for robot, peer, frame in zip(robots, robots[::-1], frames, strict=True):
+                estimates += feed(robot, [frame])
+                for message in robot.take_messages():
+                    peer.receive(bytearray(message))
+        (world,) = {robot.summary()["world"] for robot in robots}
+        (change,) = [change for estimate in estimates for change in estimate.world_changes]
+        self.assertEqual(change.to_world, world)
+        np.testing.assert_allclose(change.T_to_from[2:, :3], [[0, 0, 1], [0, 0, 0]], atol=1e-12)
+        self.assertEqual({name for estimate in estimates for name in estimate.helped_by}, {"robot0", "robot1"})
+        robots[0].receive(b"no message")
+        self.assertEqual(robots[0].summary()["messages_rejected"], 1)
+
+    def test_one_that_starts_from_the_truth_follows_it(self) -> None:
+        recording = covey.Recording(TRACKS[0])
+        frames, truth = list(recording), recording.truth
+        assert truth is not None
+        first = int(np.searchsorted(truth.t_ns, frames[0].t_ns))
+        velocity = np.gradient(truth.T_world_imu[:, :3, 3], (truth.t_ns - truth.t_ns[0]) * 1e-9, axis=0)[first]
+        robot = robot_of(
+            recording, start_from=covey.InitialState(truth.t_ns[first], truth.T_world_imu[first], velocity)
+        )
+        self.assertIsNone(robot.latest())
+        last = feed(robot, frames)[-1]
+        true_pose = truth.T_world_imu[np.searchsorted(truth.t_ns, last.t_ns)]
+        np.testing.assert_allclose(last.T_world_imu, true_pose, atol=0.2)
+        latest = robot.latest()
+        assert latest is not None
+        self.assertEqual(latest.t_ns, frames[-1].imu_t_ns[-1])
+
+    def test_single_samples_as_lists_give_the_same_as_arrays(self) -> None:
+        recording = covey.Recording(TRACKS[0])
+        robot = robot_of(recording)
+        for frame in recording:
+            for sample in zip(frame.imu_t_ns.tolist(), frame.gyro.tolist(), frame.accel.tolist(), strict=True):
+                robot.add_imu(*sample)
+            robot.add_imu([], [], [])
+            robot.add_frame(frame.t_ns, *frame.views)
+        np.testing.assert_array_equal(poses_of(robot.take_estimates()), poses_of(feed(robot_of(recording), recording)))
+
+    def test_images_with_strides_give_the_same_as_contiguous_ones(self) -> None:
+        recording = covey.Recording(IMAGES)
+        strided = [replace(frame, views=[np.asfortranarray(np.asarray(frame.views[0]))]) for frame in recording]
+        expected = poses_of(feed(robot_of(recording), recording))
+        np.testing.assert_array_equal(poses_of(feed(robot_of(recording), strided)), expected)
+
+    def test_an_image_is_borrowed_until_the_next_frame_is_processed(self) -> None:
+        recording = covey.Recording(IMAGES)
+        robot = robot_of(recording)
+        images = []
+        for frame in recording:
+            images.append(weakref.ref(frame.views[0]))
+            feed(robot, [frame])
+        del frame
+        self.assertEqual([image() is not None for image in images], [False] * (len(images) - 1) + [True])
+        del robot
+        gc.collect()
+        self.assertIsNone(images[-1]())
+
+    def test_other_threads_run_while_a_robot_works(self) -> None:
+        recording = covey.Recording(IMAGES)
+        robot = robot_of(recording)
+        frames = list(recording)
+        for frame in frames:
+            robot.add_frame(frame.t_ns, *frame.views)
+        imu = [np.concatenate([getattr(frame, name) for frame in frames]) for name in ("imu_t_ns", "gyro", "accel")]
+        # The robot lets go of these one by one within the next call. Only without the GIL can a thread see that midway.
+        first, last = weakref.ref(frames[0].views[0]), weakref.ref(frames[-2].views[0])
+        del frame, frames
+        worker = threading.Thread(target=robot.add_imu, args=imu)
+        worker.start()
+        seen = set()
+        while worker.is_alive():
+            seen.add((first() is None, last() is None))
+        self.assertIn((True, False), seen)
+
+    def test_threads_may_share_a_robot(self) -> None:
+        recording = covey.Recording(IMAGES)
+        robot = robot_of(recording)
+        with ThreadPoolExecutor(1) as pool:
+            feeding = pool.submit(feed, robot, recording)
+            taken = []
+            while not feeding.done():
+                taken += robot.take_estimates()
+        estimates = sorted(taken + feeding.result(), key=lambda estimate: estimate.t_ns)
+        np.testing.assert_array_equal(poses_of(estimates), poses_of(feed(robot_of(recording), recording)))
+
+
+class Files(unittest.TestCase):
+    def test_a_learned_calibration_is_written_and_read_again(self) -> None:
+        recording = covey.Recording(TRACKS[0])
+        robot = robot_of(recording)
+        feed(robot, recording)
+        (WORK / "learned.yaml").write_text(robot.calibration().to_yaml())
+        (learned,), (read,) = robot.calibration().cameras, covey.read_calibration(WORK / "learned.yaml").cameras
+        np.testing.assert_allclose(read.T_imu_cam, learned.T_imu_cam, atol=1e-9)
+        np.testing.assert_allclose(read.intrinsics, learned.intrinsics)
+        self.assertFalse(np.array_equal(learned.intrinsics, recording.calibration.cameras[0].intrinsics))
+
+    def test_a_damaged_image_is_a_warning(self) -> None:
+        shutil.copytree(IMAGES, WORK / "damaged")
+        sorted((WORK / "damaged/mav0/cam0/data").iterdir())[30].write_bytes(b"\x89PNG")
+        with self.assertWarnsRegex(UserWarning, "damaged, cut short"):
+            views = [frame.views[0] for frame in covey.Recording(WORK / "damaged")]
+        self.assertEqual([i for i, view in enumerate(views) if isinstance(view, covey.Tracks)], [30])
+
+    def test_the_extension_finds_the_module_of_codecs(self) -> None:
+        (camera,) = covey.Recording(TRACKS[0]).calibration.cameras
+        mask = WORK / "mask.pgm"
+        mask.write_bytes(f"P5 {camera.width} {camera.height} 255\n".encode() + bytes(camera.width * camera.height))
+        with self.assertRaisesRegex(covey.InputError, "hides every pixel"):
+            covey.Recording(TRACKS[0], mask=mask)
+
+    def test_a_loop_that_another_has_overtaken_stops(self) -> None:
+        recording = covey.Recording(TRACKS[0])
+        earlier = iter(recording)
+        self.assertEqual(next(earlier).t_ns, next(iter(recording)).t_ns)
+        with self.assertRaisesRegex(RuntimeError, "another loop"):
+            next(earlier)
+
+    def test_results_that_are_not_whole_are_refused(self) -> None:
+        covey.run(TRACKS[0], out=WORK / "cut")
+        covariance = WORK / "cut/robot0/covariance.csv"
+        covariance.write_text("".join(covariance.read_text().splitlines(keepends=True)[:-1]))
+        with self.assertRaisesRegex(covey.InputError, "poses but"):
+            covey.read_results(WORK / "cut")
+        for text in ["{", "[]", '{"format": 2, "robots": {}}', '{"format": 1, "robots": {"a": 1}}']:
+            (WORK / "cut/summary.json").write_text(text)
+            with self.assertRaisesRegex(covey.InputError, "summary.json"):
+                covey.read_results(WORK / "cut")
+
+
+class BadInput(unittest.TestCase):
+    def test_it_is_a_value_error_that_names_the_cause_and_leaves_the_robot_unchanged(self) -> None:
+        recording = covey.Recording(TRACKS[0])
+        robot = robot_of(recording)
+        later_ns = 2**62
+        (WORK / "latin.yaml").write_bytes(b"cam0: {camera_model: \xe9, intrinsics: [1], resolution: [\xe9]}\n")
+        cases: list[tuple[str, Callable[[], object]]] = [
+            ("absent", lambda: covey.Recording(WORK / "absent")),
+            ("absent", lambda: covey.run(WORK / "absent")),
+            ("absent", lambda: covey.read_results(WORK / "absent")),
+            ("-absent", lambda: covey.run("-absent")),
+            ("latin.yaml", lambda: covey.read_calibration(WORK / "latin.yaml")),
+            ("cam0 is not calibrated", lambda: covey.read_calibration()),
+            ("1 or 2", lambda: covey.Recording(TRACKS[0], cameras=-1)),
+            ("tracker.features", lambda: robot_of(recording, settings={"tracker.feature": 9})),
+            ("tracker.features", lambda: covey.run(TRACKS, settings={"tracker.feature": 9})),
+            ("taem", lambda: robot_of(recording, mode="taem")),
+            (r"\(4, 4\)", lambda: robot_of(recording, start_from=covey.InitialState(0, np.eye(3)))),
+            ("nanoseconds", lambda: robot.add_imu(1.5, [0, 0, 0], [0, 0, 9.8])),
+            (r"\(2, 3\)", lambda: robot.add_imu([1, 2], np.zeros((3, 2)), np.zeros((2, 3)))),
+            ("not an array", lambda: robot.add_imu([1, 2], [[0, 0, 0], [0]], np.zeros((2, 3)))),
+            ("finite", lambda: robot.add_imu([later_ns, later_ns + 1], np.zeros((2, 3)), [[0, 0, 9], [0, 0, np.nan]])),
+            ("grey", lambda: robot.add_frame(later_ns, np.zeros((48, 64, 3), np.uint8))),
+            ("grey", lambda: robot.add_frame(later_ns, np.zeros((48, 64), np.uint16))),
+            ("calibrated for", lambda: robot.add_frame(later_ns, np.zeros((48, 64), np.uint8))),
+            ("0 views", lambda: robot.add_frame(later_ns)),
+            (r"\(2, 2\)", lambda: robot.add_frame(later_ns, covey.Tracks([1, 2], [[3, 4]]))),
+        ]
+        self.assertTrue(issubclass(covey.InputError, ValueError))
+        for cause, action in cases:
+            with self.subTest(cause), self.assertRaisesRegex(covey.InputError, cause):
+                action()
+        np.testing.assert_array_equal(poses_of(feed(robot, recording)), poses_of(feed(robot_of(recording), recording)))
+
+
+class Manual(unittest.TestCase):
+    def test_the_example_of_the_readme_runs(self) -> None:
+        section = (ROOT / "README.md").read_text().split("## Python")[1]
+        program(*shlex.split(re.findall(r"^covey (.*)", section, re.MULTILINE)[0]))
+        example = re.findall(r"```python\n(.*?)```", section, re.DOTALL)[0]
+        self.assertLessEqual(len(example.splitlines()), 15)
+        printed = subprocess.run([sys.executable, "-c", example], cwd=WORK, stdout=subprocess.PIPE, check=True).stdout
+        self.assertGreater(len(printed.splitlines()), 150)
+
+    def test_it_names_all_that_is_public(self) -> None:
+        manual = (ROOT / "docs/python.md").read_text()
+        methods = [name for name in vars(covey.Robot) if not name.startswith("_")]
+        options = [
+            name for call in (covey.run, covey.Robot, covey.Recording) for name in inspect.signature(call).parameters
+        ]
+        self.assertEqual([name for name in covey.__all__ + methods + options if name not in manual], [])
+
+    def test_the_stub_has_the_names_of_the_extension(self) -> None:
+        stub = Path(covey.__file__).with_name("_core.pyi").read_text()
+        owners = [covey._core, covey._core.Calibration, covey._core.Reader, covey._core.Robot]
+        bound = {name for owner in owners for name in vars(owner) if not name.startswith("_")}
+        self.assertEqual({*re.findall(r"(?:def|class) ([^_]\w*)", stub), "VERSION"}, bound)
+
+
+if __name__ == "__main__":
+    unittest.main(argv=sys.argv[:1] + sys.argv[2:])
