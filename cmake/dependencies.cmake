@@ -1,12 +1,23 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
-find_package(hwy REQUIRED)
+find_package(hwy QUIET)
+if(NOT TARGET hwy::hwy)
+  # Ubuntu 22.04 has Highway 0.16, which comes without a CMake package.
+  find_path(COVEY_HWY_INCLUDE hwy/highway.h REQUIRED)
+  find_library(COVEY_LIBRARY_hwy hwy REQUIRED)
+  add_library(hwy::hwy UNKNOWN IMPORTED)
+  set_target_properties(hwy::hwy PROPERTIES
+    IMPORTED_LOCATION "${COVEY_LIBRARY_hwy}" INTERFACE_INCLUDE_DIRECTORIES "${COVEY_HWY_INCLUDE}")
+endif()
 if(COVEY_LIBRARY_ONLY)
   return()
 endif()
 
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
+if(NOT TARGET yaml-cpp)
+  add_library(yaml-cpp ALIAS yaml-cpp::yaml-cpp)  # Its name since version 0.8.
+endif()
 find_package(nlohmann_json REQUIRED)
 find_package(CLI11 REQUIRED)
 foreach(package IN ITEMS BZip2 JPEG PNG SQLite3 ZLIB)

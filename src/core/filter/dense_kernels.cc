@@ -16,7 +16,7 @@ HWY_BEFORE_NAMESPACE();
 namespace covey::dense::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Tag = hn::CappedTag<double, 8>;
+using Tag = hn::CappedTag<double, COVEY_LANES(8)>;
 constexpr ptrdiff_t kLanes = hn::MaxLanes(Tag());
 
 // General products. Most are thin, so their operands are read in place.
@@ -52,7 +52,7 @@ HWY_INLINE void product_tile(D d, Output c, Input a, Input b, double alpha, ptrd
 /// Covers as many bands of this height as fit from `row` on, and returns the first row left.
 template <int kVectors, size_t kMaxLanes>
 HWY_INLINE ptrdiff_t product_bands(Output c, Input a, Input b, double alpha, ptrdiff_t row) {
-  const hn::CappedTag<double, kMaxLanes> d;
+  const hn::CappedTag<double, COVEY_LANES(kMaxLanes)> d;
   constexpr auto kHeight = kVectors * static_cast<ptrdiff_t>(hn::MaxLanes(decltype(d)()));
   for (; row + kHeight <= c.rows; row += kHeight) {
     ptrdiff_t col = 0;

@@ -17,7 +17,7 @@ namespace covey::kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 std::array<Descriptor, 8> compare_runs(const float* values, const Comparisons& comparisons) {
-  const hn::CappedTag<float, 8> d;
+  const hn::CappedTag<float, COVEY_LANES(8)> d;
   const hn::RebindToUnsigned<decltype(d)> du;
   std::array<Descriptor, 8> descriptors{};
   for (size_t half = 0; half < 8; ++half) {
@@ -77,7 +77,7 @@ struct Block {
       for (unsigned i = 0; i < 256; ++i) table[i] = std::popcount(i / 16 ^ i % 16);
       return table;
     }();
-    const hn::CappedTag<uint8_t, kBlock> d;
+    const hn::CappedTag<uint8_t, COVEY_LANES(kBlock)> d;
     constexpr size_t kLanes = hn::MaxLanes(decltype(d)());
     hn::Vec<decltype(d)> sums[kBlock / kLanes];
     for (auto& sum : sums) sum = hn::Zero(d);

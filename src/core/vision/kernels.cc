@@ -64,7 +64,7 @@ void halve_plane(const Plane& in, Plane& out) {
 void sample_plane(const Plane& plane, const Warp& to_pixel, const float* a, const float* b, int count,
                   float* HWY_RESTRICT out) {
   constexpr size_t kChunk = 256;
-  const hn::CappedTag<float, 16> d;
+  const hn::CappedTag<float, COVEY_LANES(16)> d;
   const hn::RebindToSigned<decltype(d)> di;
   const Warp warp = to_pixel;
   const auto last_x = hn::Set(d, static_cast<float>(plane.width - 1));
@@ -125,7 +125,7 @@ HWY_INLINE hn::Vec<D> load_pixels(D d, const uint16_t* pixels) {
 }
 
 void sample_square(const Plane& plane, float x, float y, ptrdiff_t side, float* HWY_RESTRICT out) {
-  const hn::CappedTag<float, 8> d;
+  const hn::CappedTag<float, COVEY_LANES(8)> d;
   const auto lanes = static_cast<ptrdiff_t>(hn::Lanes(d));
   const auto column = static_cast<ptrdiff_t>(x);
   const auto row = static_cast<ptrdiff_t>(y);
@@ -147,7 +147,7 @@ void sample_square(const Plane& plane, float x, float y, ptrdiff_t side, float* 
 
 PatchSums sum_patch(const PatchBasis& basis, const float* weights, const float* seen, float origin) {
   constexpr float kCentre = (kPatchSide - 1) / 2.0F;
-  const hn::CappedTag<float, kPatchSide> d;
+  const hn::CappedTag<float, COVEY_LANES(kPatchSide)> d;
   hn::Vec<decltype(d)> sums[std::tuple_size_v<PatchSums>];
   for (auto& sum : sums) sum = hn::Zero(d);
   for (size_t first = 0; first < kPatchSide; first += hn::Lanes(d)) {

@@ -17,7 +17,7 @@ constexpr size_t kChains = 12;  // Enough to hide the latency.
 /// `memory` holds a vector for each chain, and is not known to the compiler.
 template <typename T>
 HWY_NOINLINE size_t run_chains(T* memory) {
-  const hn::CappedTag<T, 64 / sizeof(T)> d;
+  const hn::CappedTag<T, COVEY_LANES(64 / sizeof(T))> d;
   hn::Vec<decltype(d)> chains[kChains];
 #pragma GCC unroll 12
   for (size_t i = 0; i < kChains; ++i) chains[i] = hn::LoadU(d, memory + i * hn::Lanes(d));
