@@ -262,7 +262,7 @@ class BadInput(unittest.TestCase):
             (r"\(4, 4\)", lambda: robot_of(recording, start_from=covey.InitialState(0, np.eye(3)))),
             ("nanoseconds", lambda: robot.add_imu(1.5, [0, 0, 0], [0, 0, 9.8])),
             (r"\(2, 3\)", lambda: robot.add_imu([1, 2], np.zeros((3, 2)), np.zeros((2, 3)))),
-            ("not an array", lambda: robot.add_imu([1, 2], [[0, 0, 0], [0]], np.zeros((2, 3)))),
+            ("^gyro is", lambda: robot.add_imu([1, 2], [[0, 0, 0], [0]], np.zeros((2, 3)))),
             ("finite", lambda: robot.add_imu([later_ns, later_ns + 1], np.zeros((2, 3)), [[0, 0, 9], [0, 0, np.nan]])),
             ("grey", lambda: robot.add_frame(later_ns, np.zeros((48, 64, 3), np.uint8))),
             ("grey", lambda: robot.add_frame(later_ns, np.zeros((48, 64), np.uint16))),
