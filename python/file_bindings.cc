@@ -1,5 +1,6 @@
 #include "calibration/calibration_file.h"
 #include "calibration/calibration_output.h"
+#include "maps/map_file.h"
 #include "python/bindings.h"
 #include "python/step_reader.h"
 #include "recording/trajectory_file.h"
@@ -108,6 +109,25 @@ nb::object next_step(GuardedReader& self) {
   return nb::make_tuple(step->frame.t_ns, views, arrays_of(samples));
 }
 
+nb::dict landmarks_of(const Map& map) {
+  nb::dict worlds;
+  for (const MapWorld& world : map.worlds()) {
+    std::vector<double> values;
+    {
+      const nb::gil_scoped_release release;
+      for (const Eigen::Vector3d& point : map.landmarks(world.name)) append(point, values);
+    }
+    const size_t count = values.size() / 3;
+    worlds[text_of(world.name)] = array_of(std::move(values), {count, 3});
+  }
+  return worlds;
+}
+
+void save_map(const Map& map, const std::filesystem::path& file, bool overwrite) {
+  check_writable(file, overwrite);
+  write_map(file, map);
+}
+
 }  // namespace
 
 void bind_files(nb::module_& module) {
@@ -120,6 +140,9 @@ void bind_files(nb::module_& module) {
       .def("warnings", warnings_of)
       .def("rewind", [](GuardedReader& self) { self.use(&StepReader::rewind); })
       .def("next", next_step);
+  const nb::call_guard<nb::gil_scoped_release> without_gil;
+  nb::class_<Map>(module, "Map").def("landmarks", landmarks_of).def("save", save_map, without_gil);
+  module.def("read_map", read_map, without_gil);
   module.def("read_calibration", read_calibration);
   module.def("read_trajectory", [](const std::filesystem::path& file) { return arrays_of(read_trajectory(file)); });
   module.def("read_covariances", covariances_in);

@@ -62,6 +62,7 @@ nb::dict fields_of(const RobotSummary& summary) {
   fields["resets"] = summary.resets;
   fields["world"] = text_of(summary.world);
   fields["status"] = name_of(summary.status);
+  if (summary.maps > 0) fields["localized_s"] = summary.localized_s;
   fields["trouble"] = summary.trouble.empty() ? nb::none() : text_of(summary.trouble);
   return fields;
 }
@@ -122,6 +123,8 @@ nb::list take_messages(GuardedRobot& self) {
 void bind_robot(nb::module_& module) {
   nb::class_<GuardedRobot>(module, "Robot")
       .def("__init__", make_robot)
+      .def("add_map", [](GuardedRobot& self, const Map& map) { self.use([&](Robot& robot) { robot.add_map(map); }); })
+      .def("map", [](GuardedRobot& self) { return self.use(&Robot::map); })
       .def("start", [](GuardedRobot& self) { self.use(&Robot::start); })
       .def("start_from", start_from, nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none())
       .def("add_imu", add_imu)

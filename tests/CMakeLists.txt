@@ -1,10 +1,10 @@
 # Scripts that drive the built program from outside. A script that lacks what it needs exits with 77, and is skipped.
 
-# covey_script_test(<name> <script> [PYTHON <interpreter>] [ARGUMENTS ...])
+# covey_script_test(<name> <script> [PYTHON <command> ...] [ARGUMENTS ...])
 # Runs a script of the current folder on the program. Unless PYTHON is given, it takes whichever python3 is on the path
 # when the test runs, so that a virtual environment can supply its packages.
 function(covey_script_test name script)
-  cmake_parse_arguments(PARSE_ARGV 2 arg "" PYTHON ARGUMENTS)
+  cmake_parse_arguments(PARSE_ARGV 2 arg "" "" "PYTHON;ARGUMENTS")
   if(NOT arg_PYTHON)
     set(arg_PYTHON env python3)
   endif()

@@ -242,6 +242,31 @@ class Files(unittest.TestCase):
                 covey.read_results(WORK / "cut")
 
 
+class Maps(unittest.TestCase):
+    def test_a_robot_finds_itself_in_a_saved_map_as_in_a_run_and_extends_it(self) -> None:
+        site = WORK / "site.map"
+        world = covey.run(TRACKS[0], save_map=site)["robot0"].summary["world"]
+        program("map", "export", site, "site.ply")
+        exported = np.frombuffer((WORK / "site.ply").read_bytes().split(b"end_header\n", 1)[1], "<f4").reshape(-1, 4)
+        self.assertGreater(len(exported), 50)
+        np.testing.assert_array_equal(covey.read_map(site).landmarks()[world].astype(np.float32), exported[:, :3])
+
+        expected = covey.run(TRACKS[1], maps=site)["robot1"]
+        self.assertEqual(expected.summary["world"], world)
+        recording = covey.Recording(TRACKS[1])
+        for maps in (site, [covey.read_map(site)]):
+            robot = robot_of(recording, maps=maps)
+            self.assertIsNone(robot.summary()["localized_s"])
+            last = feed(robot, recording)[-1]
+            np.testing.assert_allclose(last.T_world_imu, expected.T_world_imu[-1], rtol=0, atol=1e-8)
+            self.assertEqual(robot.summary()["localized_s"], expected.summary["localized_s"])
+
+        with self.assertRaisesRegex(covey.InputError, "exists"):
+            robot.map().save(site)
+        robot.map().save(site, overwrite=True)
+        self.assertGreater(len(covey.read_map(site).landmarks()[world]), len(exported))
+
+
 class BadInput(unittest.TestCase):
     def test_it_is_a_value_error_that_names_the_cause_and_leaves_the_robot_unchanged(self) -> None:
         recording = covey.Recording(TRACKS[0])
@@ -252,6 +277,8 @@ class BadInput(unittest.TestCase):
             ("absent", lambda: covey.Recording(WORK / "absent")),
             ("absent", lambda: covey.run(WORK / "absent")),
             ("absent", lambda: covey.read_results(WORK / "absent")),
+            ("absent", lambda: robot_of(recording, maps=WORK / "absent")),
+            ("not a Covey map", lambda: covey.read_map(WORK / "latin.yaml")),
             ("-absent", lambda: covey.run("-absent")),
             ("latin.yaml", lambda: covey.read_calibration(WORK / "latin.yaml")),
             ("cam0 is not calibrated", lambda: covey.read_calibration()),
@@ -296,7 +323,7 @@ class Manual(unittest.TestCase):
 
     def test_the_stub_has_the_names_of_the_extension(self) -> None:
         stub = Path(covey.__file__).with_name("_core.pyi").read_text()
-        owners = [covey._core, covey._core.Calibration, covey._core.Reader, covey._core.Robot]
+        owners = [covey._core, covey._core.Calibration, covey._core.Map, covey._core.Reader, covey._core.Robot]
         bound = {name for owner in owners for name in vars(owner) if not name.startswith("_")}
         self.assertEqual({*re.findall(r"(?:def|class) ([^_]\w*)", stub), "VERSION"}, bound)
 

@@ -8,6 +8,7 @@ a `Recording`. Stamps are integer nanoseconds, and a pose is a 4 x 4 matrix name
 from . import _core
 from ._calibration import Calibration, Camera, read_calibration
 from ._core import InputError
+from ._map import Map, read_map
 from ._recording import Frame, Recording
 from ._results import Result, Trajectory, read_results
 from ._robot import Estimate, InitialState, Robot, Tracks, WorldChange
@@ -21,6 +22,7 @@ __all__ = [
     "Frame",
     "InitialState",
     "InputError",
+    "Map",
     "Recording",
     "Result",
     "Robot",
@@ -28,6 +30,7 @@ __all__ = [
     "Trajectory",
     "WorldChange",
     "read_calibration",
+    "read_map",
     "read_results",
     "run",
 ]

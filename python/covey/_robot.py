@@ -1,5 +1,7 @@
 """One robot's estimator."""
 
+import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -7,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import Floats, Settings, array, assignments, stamp
+from ._arguments import Floats, PathLike, Settings, array, assignments, stamp
 from ._calibration import Calibration
 from ._core import InputError
+from ._map import Map, read_map
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +67,8 @@ class Estimate:
 class Robot:
     """Samples, frames and peers' bytes go in; estimates and bytes come out. The same calls give the same results.
 
-    `name` is unique in the team. Without `start_from`, the robot finds its first state itself. Every method releases
-    the GIL, and may be called from any thread.
+    `name` is unique in the team. Without `start_from`, the robot finds its first state itself. It moves into the
+    frame of its `maps` once it recognizes a place. Every method releases the GIL, and may be called from any thread.
     """
 
     def __init__(
@@ -75,11 +78,14 @@ class Robot:
         *,
         mode: str = "team",
         settings: Settings | None = None,
+        maps: Map | PathLike | Iterable[Map | PathLike] = (),
         start_from: InitialState | None = None,
     ) -> None:
         if not isinstance(calibration, Calibration):
             raise TypeError("calibration must be a Calibration. Use read_calibration(FILE) or a recording's own.")
         self._robot = _core.Robot(name, calibration._sensors, mode, assignments(settings))
+        for given in [maps] if isinstance(maps, Map | str | os.PathLike) else maps:
+            self._robot.add_map((given if isinstance(given, Map) else read_map(given))._windows)
         if start_from is None:
             self._robot.start()
         else:
@@ -132,6 +138,10 @@ class Robot:
     def calibration(self) -> Calibration:
         """The given calibration, with all that the robot has learned of its sensors since."""
         return Calibration(self._robot.calibration())
+
+    def map(self) -> Map:
+        """The maps that it was given, extended by all that it and its peers have seen since."""
+        return Map(self._robot.map())
 
 
 def _optional_vector(name: str, value: ArrayLike | None) -> Floats | None:

@@ -25,6 +25,8 @@ def run(
     config: PathLike | None = None,
     settings: Settings | None = None,
     init: Literal["auto", "groundtruth"] = "auto",
+    maps: Paths = (),
+    save_map: PathLike | None = None,
     calib: Paths = (),
     cameras: int = 1,
     mask: Paths = (),
@@ -42,9 +44,14 @@ def run(
     RuntimeError for any other failure, such as a robot that never started.
     """
     once: dict[str, object] = {"mode": mode, "config": config, "init": init, "cameras": cameras}
-    once |= {"imu-topic": imu_topic, "truth-topic": truth_topic}
+    once |= {"imu-topic": imu_topic, "truth-topic": truth_topic, "save-map": save_map}
     once |= {"start": start_s, "duration": duration_s, "threads": threads}
-    repeated = {"calib": strings(calib), "mask": strings(mask), "image-topic": strings(image_topic)}
+    repeated = {
+        "calib": strings(calib),
+        "mask": strings(mask),
+        "image-topic": strings(image_topic),
+        "map": strings(maps),
+    }
     repeated["set"] = [f"{key}={value}" for key, value in assignments(settings)]
     arguments = [f"--{name}={value}" for name, value in once.items() if value not in (None, "")]
     arguments += [f"--{name}={value}" for name, values in repeated.items() for value in values]
