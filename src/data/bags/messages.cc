@@ -94,6 +94,12 @@ Role role_of(const Topic& topic) {
   return is_pose ? Role::kPose : Role::kNone;
 }
 
+void zero_absent_sensor(ImuMessage& message, bool lacks_gyro, bool lacks_accel) {
+  // Some drivers give that mark to good values too, for a covariance that they do not know.
+  if (lacks_gyro && !lacks_accel && std::isnan(message.angular_velocity[0])) message.angular_velocity = {};
+  if (lacks_accel && !lacks_gyro && std::isnan(message.linear_acceleration[0])) message.linear_acceleration = {};
+}
+
 std::optional<ImuMessage> decode_imu_message(const Topic& topic, Bytes bytes) {
   Fields fields(topic.serialization, bytes);
   if (is_px4_imu(topic)) return decode_px4_imu(fields);
@@ -104,9 +110,7 @@ std::optional<ImuMessage> decode_imu_message(const Topic& topic, Bytes bytes) {
   const bool lacks_gyro = fields.doubles<9>()[0] == -1;
   message.linear_acceleration = fields.doubles<3>();
   const bool lacks_accel = fields.doubles<9>()[0] == -1;
-  // Some drivers give that mark to good values too, for a covariance that they do not know.
-  if (lacks_gyro && !lacks_accel && std::isnan(message.angular_velocity[0])) message.angular_velocity = {};
-  if (lacks_accel && !lacks_gyro && std::isnan(message.linear_acceleration[0])) message.linear_acceleration = {};
+  zero_absent_sensor(message, lacks_gyro, lacks_accel);
   return fields.ok() ? std::optional(message) : std::nullopt;
 }
 

@@ -25,6 +25,9 @@ struct ImuMessage {
   std::array<double, 3> linear_acceleration{};
 };
 
+/// Applies that rule, given which sensors have the mark: -1 as the first value of their covariance.
+void zero_absent_sensor(ImuMessage& message, bool lacks_gyro, bool lacks_accel);
+
 /// An Image, or a CompressedImage, which has only `encoding` (its format) and `data`. Both are views of the message.
 struct ImageMessage {
   int64_t t_ns = 0;

@@ -57,6 +57,7 @@ Verdict examine(Recording& recording) {
   if (cameras.size() > 1) findings.judge_stereo(match_both_ways(recording));
   findings.judge_brightness(clips);
   if (findings.verdict.faults.empty()) findings.judge_noise(imu.samples);
+  findings.verdict.gyro_is_confirmed = agreement.is_confirmed();
   return findings.verdict;
 }
 

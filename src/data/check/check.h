@@ -11,6 +11,7 @@ struct Verdict {
   /// With these no estimate can be trusted. Each names the file, the cause and the remedy.
   std::vector<std::string> faults;
   Inventory measured;
+  bool gyro_is_confirmed = false;  ///< The robot has turned enough to tell, and the gyro agrees with the images.
 };
 
 /// Tests the data against the calibration in the first minutes of a recording, which it leaves rewound. Where the

@@ -9,6 +9,4 @@ namespace covey {
 void add_bag_calibration(const std::filesystem::path& bag, const BagIndex& index, const ChosenTopics& topics,
                          CalibrationFiles& files);
 
-[[nodiscard]] Pose pose_of(const bag::PoseMessage& message);
-
 }  // namespace covey

@@ -56,10 +56,6 @@ bool all_finite(std::span<const double> values) {
   return std::all_of(values.begin(), values.end(), [](double value) { return std::isfinite(value); });
 }
 
-bool is_rigid(const bag::PoseMessage& pose) {
-  return all_finite(pose.position) && std::abs(Eigen::Vector4d(pose.quaternion_xyzw.data()).norm() - 1) < 0.02;
-}
-
 }  // namespace
 
 class BagIndex::Scan : public bag::Listener {
@@ -104,9 +100,7 @@ class BagIndex::Scan : public bag::Listener {
     } else if (entry.role == bag::Role::kStaticTransforms) {
       const auto links = bag::decode_transforms(entry.topic, bytes);
       if (!links) return false;
-      for (const bag::FrameLink& link : *links) {
-        if (is_rigid(link.pose) && index_->links_.size() < bag::kMaxTransforms) index_->links_[link.child] = link;
-      }
+      for (const bag::FrameLink& link : *links) index_->frames_.add(link);
     } else {
       const auto pose = bag::decode_pose_message(entry.topic, bytes);
       if (!pose || !is_rigid(*pose)) return false;

@@ -12,6 +12,7 @@
 #include "bags/binary_file.h"
 #include "bags/messages.h"
 #include "images/deep_image.h"
+#include "recording/frame_tree.h"
 #include "recording/streams.h"
 
 namespace covey {
@@ -49,8 +50,8 @@ class BagIndex {
   [[nodiscard]] const std::string& description() const { return description_; }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
-  /// Those of /tf_static, by their child frame.
-  [[nodiscard]] const std::map<std::string, bag::FrameLink>& links() const { return links_; }
+  /// Those of /tf_static.
+  [[nodiscard]] const FrameTree& frames() const { return frames_; }
 
   /// The samples of an IMU topic. They outlive the index. All such streams must be read by one thread.
   [[nodiscard]] std::unique_ptr<ImuStream> open_imu(const BagTopic& topic, std::string origin) const;
@@ -66,7 +67,7 @@ class BagIndex {
   std::vector<std::filesystem::path> parts_;
   std::deque<std::pair<size_t, std::unique_ptr<bag::Storage>>> open_parts_;
   std::map<std::pair<std::string, std::string>, BagTopic> topics_;  ///< By name and type.
-  std::map<std::string, bag::FrameLink> links_;
+  FrameTree frames_;
   std::shared_ptr<bag::BinaryFile> imu_samples_;
   std::string description_;
   std::vector<std::string> warnings_;

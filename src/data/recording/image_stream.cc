@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "covey/error.h"
+#include "recording/pictures.h"
 #include "recording/stamp_repair.h"
 #include "text/text_file.h"
 
@@ -14,40 +15,6 @@ namespace {
 
 /// A stamp this far from the middle of a recording was never set, or is damaged.
 constexpr int64_t kFarthestStampNs = int64_t{7} * 86'400 * 1'000'000'000;
-
-/// Tells when a driver sends its last picture again. A renderer at rest also repeats itself, but it comes to rest by
-/// degrees, whereas motion or a sensor's noise changes most pixels from one picture to the next.
-class RepeatDetector {
- public:
-  bool repeats(size_t index, const Image& image) {
-    constexpr size_t kStride = 61;
-    std::vector<uint8_t> sample;
-    for (size_t i = 0; i < image.pixels.size(); i += kStride) sample.push_back(image.pixels[i]);
-    const bool follows = index == next_index_ && sample.size() == last_.size();
-    next_index_ = index + 1;
-    if (follows && sample == last_) return was_changing_;
-    const bool is_plain = std::ranges::adjacent_find(sample, std::not_equal_to()) == sample.end();
-    was_changing_ = follows && !is_plain &&
-                    2 * std::transform_reduce(sample.begin(), sample.end(), last_.begin(), size_t{0}, std::plus(),
-                                              std::not_equal_to()) >
-                        sample.size();
-    last_ = std::move(sample);
-    return false;
-  }
-
- private:
-  std::vector<uint8_t> last_;
-  size_t next_index_ = 0;
-  bool was_changing_ = false;
-};
-
-template <typename Pixel>
-void crop(std::vector<Pixel>& pixels, size_t first, size_t stride, const ExpectedSize& size) {
-  if (pixels.empty()) return;
-  std::vector<Pixel> part(static_cast<size_t>(size.width) * size.height);
-  for (int y = 0; y < size.height; ++y) std::copy_n(&pixels[first + y * stride], size.width, &part[y * size.width]);
-  pixels = std::move(part);
-}
 
 class ImageStream : public CameraStream {
  public:
@@ -149,8 +116,8 @@ class ImageStream : public CameraStream {
     if (!found)
       throw InputError(fmt::format("{}: has no image that can be read. The first: {}", origin(), first_damage_));
     damaged_ = 0;
-    if (needs_stretching_) note("its 16-bit images use little of their range, so each is stretched over the 256 greys");
-    if (holds_two_) note("each frame holds two pictures; the left or upper one is taken as the first camera's");
+    if (needs_stretching_) note(kStretchingClause);
+    if (holds_two_) note(kTwoPicturesClause);
   }
 
   DeepImage load(size_t index) {
@@ -161,15 +128,7 @@ class ImageStream : public CameraStream {
       if (damaged_++ == 0) first_damage_ = error.what();
       return {};
     }
-    const bool side_by_side = image.width == 2 * size_.width && image.height == size_.height;
-    if (side_by_side || (image.width == size_.width && image.height == 2 * size_.height)) {
-      holds_two_ = true;
-      const size_t first = camera_ * size_.width * (side_by_side ? 1 : size_.height);
-      crop(image.pixels, first, image.width, size_);
-      crop(image.counts, first, image.width, size_);
-      image.width = size_.width;
-      image.height = size_.height;
-    }
+    if (cut_out_picture(image, size_, camera_)) holds_two_ = true;
     if (image.width != size_.width || image.height != size_.height) {
       throw InputError(fmt::format("{}: is {} x {}, but {}", images_.name(entries_[index]), image.width, image.height,
                                    size_.complaint()));

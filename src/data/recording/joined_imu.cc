@@ -11,59 +11,85 @@ namespace {
 class JoinedImu : public ImuStream {
  public:
   JoinedImu(std::string name, std::unique_ptr<ImuStream> gyro, std::unique_ptr<ImuStream> accel)
-      : ImuStream(std::move(name)), gyro_(std::move(gyro)), accel_(std::move(accel)) {
+      : ImuStream(std::move(name)), gyro_(std::move(gyro)), accel_(std::move(accel)), joiner_(new_joiner()) {
     const ImuSurvey& a = gyro_.survey();
     const ImuSurvey& b = accel_.survey();
     if (std::max(a.first_ns, b.first_ns) >= std::min(a.last_ns, b.last_ns)) {
       throw InputError(
           fmt::format("{}: the gyro and the accelerometer have no time in common. Put both on one clock.", origin()));
     }
-    // At nearly equal rates the gyro leads, as its timing matters more.
-    gyro_leads_ = a.rate_hz > 0.75 * b.rate_hz;
   }
 
   std::optional<ImuSample> next() override {
-    constexpr double kMostPeriodsBridged = 5;
-    OrderedImu& other = gyro_leads_ ? accel_ : gyro_;
-    Eigen::Vector3d ImuSample::*const others = gyro_leads_ ? &ImuSample::accel : &ImuSample::gyro;
-    while (std::optional<ImuSample> sample = (gyro_leads_ ? gyro_ : accel_).next()) {
-      while (!before_ || after_->t_ns < sample->t_ns) {
-        before_ = std::exchange(after_, other.next());
-        if (!after_) return before_ = std::nullopt;
-      }
-      const auto span_ns = static_cast<double>(after_->t_ns - before_->t_ns);
-      if (sample->t_ns < before_->t_ns || span_ns * other.survey().rate_hz > kMostPeriodsBridged * 1e9) continue;
-      const double share = static_cast<double>(sample->t_ns - before_->t_ns) / span_ns;
-      (*sample).*others = (1 - share) * (*before_).*others + share * (*after_).*others;
-      return sample;
+    for (;;) {
+      if (std::optional<ImuSample> joined = joiner_.next()) return joined;
+      const ImuHalf half = joiner_.awaited();
+      const std::optional<ImuSample> sample = (half == ImuHalf::kGyro ? gyro_ : accel_).next();
+      if (!sample) return std::nullopt;
+      joiner_.add(half, *sample);
     }
-    return std::nullopt;
   }
 
   void rewind() override {
     gyro_.rewind();
     accel_.rewind();
-    before_ = after_ = std::nullopt;
+    joiner_ = new_joiner();
   }
 
   [[nodiscard]] std::vector<std::string> warnings() const override {
     std::vector<std::string> all = gyro_.survey().warnings;
     all.insert(all.end(), accel_.survey().warnings.begin(), accel_.survey().warnings.end());
-    all.push_back(
-        fmt::format("{}: the gyro at {:.0f} Hz and the accelerometer at {:.0f} Hz are joined at the {}'s stamps.",
-                    origin(), gyro_.survey().rate_hz, accel_.survey().rate_hz, gyro_leads_ ? "gyro" : "accelerometer"));
+    all.push_back(fmt::format("{}: {}.", origin(), joiner_.describe()));
     return all;
   }
 
  private:
+  [[nodiscard]] ImuJoiner new_joiner() const { return {gyro_.survey().rate_hz, accel_.survey().rate_hz}; }
+
   OrderedImu gyro_;
   OrderedImu accel_;
-  bool gyro_leads_ = true;
-  std::optional<ImuSample> before_;  ///< Of the sensor that does not lead.
-  std::optional<ImuSample> after_;
+  ImuJoiner joiner_;
 };
 
 }  // namespace
+
+// At nearly equal rates the gyro leads, as its timing matters more.
+ImuJoiner::ImuJoiner(double gyro_hz, double accel_hz)
+    : gyro_hz_(gyro_hz), accel_hz_(accel_hz), leader_(gyro_hz > 0.75 * accel_hz ? ImuHalf::kGyro : ImuHalf::kAccel) {}
+
+void ImuJoiner::add(ImuHalf half, const ImuSample& sample) {
+  constexpr size_t kMostWaiting = 30'000;
+  std::deque<ImuSample>& samples = half == leader_ ? leading_ : following_;
+  while (!samples.empty() && samples.back().t_ns >= sample.t_ns) samples.pop_back();
+  samples.push_back(sample);
+  if (samples.size() > kMostWaiting) samples.pop_front();
+}
+
+std::optional<ImuSample> ImuJoiner::next() {
+  constexpr double kMostPeriodsBridged = 5;
+  const bool gyro_leads = leader_ == ImuHalf::kGyro;
+  Eigen::Vector3d ImuSample::*const others = gyro_leads ? &ImuSample::accel : &ImuSample::gyro;
+  while (!leading_.empty()) {
+    ImuSample sample = leading_.front();
+    while (following_.size() > 1 && following_[1].t_ns < sample.t_ns) following_.pop_front();
+    if (following_.size() < 2) break;
+    leading_.pop_front();
+    const ImuSample& before = following_[0];
+    const ImuSample& after = following_[1];
+    const auto span_ns = static_cast<double>(after.t_ns - before.t_ns);
+    if (sample.t_ns < before.t_ns || span_ns * (gyro_leads ? accel_hz_ : gyro_hz_) > kMostPeriodsBridged * 1e9)
+      continue;
+    const double share = static_cast<double>(sample.t_ns - before.t_ns) / span_ns;
+    sample.*others = (1 - share) * before.*others + share * after.*others;
+    return sample;
+  }
+  return std::nullopt;
+}
+
+std::string ImuJoiner::describe() const {
+  return fmt::format("the gyro at {:.0f} Hz and the accelerometer at {:.0f} Hz are joined at the {}'s stamps", gyro_hz_,
+                     accel_hz_, leader_ == ImuHalf::kGyro ? "gyro" : "accelerometer");
+}
 
 std::unique_ptr<ImuStream> join_imu(std::string origin, std::unique_ptr<ImuStream> gyro,
                                     std::unique_ptr<ImuStream> accel) {

@@ -47,6 +47,11 @@ class RateMeter {
 
 }  // namespace
 
+float fingerprint_of(const ImuSample& sample) {
+  return static_cast<float>(
+      std::fmod(sample.gyro.dot(Eigen::Vector3d(97, 89, 83)) + sample.accel.dot(Eigen::Vector3d(79, 73, 71)), 1e3));
+}
+
 OrderedImu::OrderedImu(std::unique_ptr<ImuStream> stream) : stream_(std::move(stream)) {
   const std::vector<std::string> repairs = mend_stamps();
   rewind();
@@ -60,8 +65,7 @@ std::vector<std::string> OrderedImu::mend_stamps() {
   std::vector<float> contents;
   while (const std::optional<ImuSample> sample = stream_->next()) {
     stamps_ns.push_back(sample->t_ns);
-    contents.push_back(static_cast<float>(std::fmod(
-        sample->gyro.dot(Eigen::Vector3d(97, 89, 83)) + sample->accel.dot(Eigen::Vector3d(79, 73, 71)), 1e3)));
+    contents.push_back(fingerprint_of(*sample));
   }
   std::vector<std::string> repairs =
       repair_stamps(stamps_ns, [&](size_t a, size_t b) { return contents[a] == contents[b]; });

@@ -16,6 +16,9 @@ struct ImuSurvey {
   std::vector<std::string> warnings;
 };
 
+/// The same for two samples with the same readings, and hardly ever otherwise.
+[[nodiscard]] float fingerprint_of(const ImuSample& sample);
+
 /// Gives an IMU's samples with stamps that increase, once repair_stamps() has mended them. A sample that is a little
 /// out of order is put in its place, so the result is that of a clean recording. One that repeats a stamp, comes too
 /// late, or has a stamp far from its neighbours' is dropped.

@@ -23,10 +23,8 @@ constexpr int64_t kRaggedEndNs = 500'000'000;
 
 constexpr int64_t kStereoJitterNs = 2'000'000;
 
-/// Two cameras that are triggered together may still be stamped apart: by up to a quarter of a frame, and 10 ms.
-int64_t stereo_tolerance_ns(const std::vector<int64_t>& stamps_ns) {
-  const int64_t period_ns = (stamps_ns.back() - stamps_ns.front()) / std::max<int64_t>(std::ssize(stamps_ns) - 1, 1);
-  return std::clamp(period_ns / 4, kStereoJitterNs, 5 * kStereoJitterNs);
+int64_t mean_period_ns(const std::vector<int64_t>& stamps_ns) {
+  return (stamps_ns.back() - stamps_ns.front()) / std::max<int64_t>(std::ssize(stamps_ns) - 1, 1);
 }
 
 std::optional<size_t> partner_of(int64_t t_ns, const std::vector<int64_t>& stamps_ns, int64_t tolerance_ns) {
@@ -83,6 +81,10 @@ Streams open_streams(const RecordingSpec& spec, Inventory& found) {
 
 }  // namespace
 
+int64_t stereo_tolerance_ns(int64_t period_ns) {
+  return std::clamp(period_ns / 4, kStereoJitterNs, 5 * kStereoJitterNs);
+}
+
 Recording::Recording(Streams streams)
     : info_{std::move(streams.name), std::move(streams.calibration), streams.cameras.at(0)->stamps_ns(),
             std::move(streams.truth)},
@@ -92,7 +94,7 @@ Recording::Recording(Streams streams)
       topics_(std::move(streams.topics)),
       warnings_(std::move(streams.warnings)),
       is_bag_(streams.is_bag),
-      stereo_tolerance_ns_(stereo_tolerance_ns(info_.frame_stamps_ns)) {
+      stereo_tolerance_ns_(stereo_tolerance_ns(mean_period_ns(info_.frame_stamps_ns))) {
   warnings_.insert(warnings_.end(), imu_.survey().warnings.begin(), imu_.survey().warnings.end());
   compare_spans();
   for (size_t i = 1; i < cameras_.size(); ++i) count_unpaired(*cameras_[i]);

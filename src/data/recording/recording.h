@@ -9,6 +9,9 @@
 
 namespace covey {
 
+/// Two cameras that are triggered together may still be stamped apart: by up to a quarter of a frame, and 10 ms.
+[[nodiscard]] int64_t stereo_tolerance_ns(int64_t period_ns);
+
 /// One robot's stored sensors. The same data give the same samples and frames, whether a folder or a bag holds them.
 ///
 /// A view is empty where its image is corrupt, and where the second camera has no image at the first one's stamp.

@@ -15,10 +15,6 @@ namespace {
 using Stamps = std::vector<int64_t>;
 using Alike = std::function<bool(size_t, size_t)>;
 
-constexpr size_t kFewestStamps = 32;
-/// A smaller step may not show in the camera's stamps, and mending only the IMU's would put the two apart.
-constexpr double kLeastClockStepNs = 1e8;
-constexpr double kYearNs = 3.15e16;
 constexpr double kLongestBurstNs = 2.5e8;
 constexpr double kLatestStampNs = 4.6e18;
 
@@ -29,14 +25,6 @@ double median_of(std::vector<double> values) {
   const auto middle = values.begin() + std::ssize(values) / 2;
   std::nth_element(values.begin(), middle, values.end());
   return *middle;
-}
-
-/// The median over runs that are longer than a burst.
-double usual_period_ns(const Stamps& stamps) {
-  const size_t run = std::min<size_t>(256, stamps.size() / 8);
-  std::vector<double> periods;
-  for (size_t i = 0; i + run < stamps.size(); i += run / 4 + 1) periods.push_back(span_ns(stamps, i, i + run) / run);
-  return median_of(std::move(periods));
 }
 
 /// Whether the stamps from `first` to `last` advance without a gap.
@@ -147,6 +135,14 @@ bool spread_bursts(Stamps& stamps, double period_ns, const Alike& are_alike, std
 }
 
 }  // namespace
+
+double usual_period_ns(const Stamps& stamps_ns) {
+  const size_t run = std::min<size_t>(256, stamps_ns.size() / 8);
+  std::vector<double> periods;
+  for (size_t i = 0; i + run < stamps_ns.size(); i += run / 4 + 1)
+    periods.push_back(span_ns(stamps_ns, i, i + run) / run);
+  return median_of(std::move(periods));
+}
 
 std::vector<std::string> repair_stamps(Stamps& stamps_ns, const Alike& are_alike) {
   std::vector<std::string> repairs;
