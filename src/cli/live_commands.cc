@@ -37,8 +37,8 @@ void add_node(CLI::App& app) {
   CLI::App& command =
       *app.add_subcommand("node", "Run one live robot, on ROS 2 topics and with the peers that it finds");
   add_value(command, "--name", arguments->name, "NAME", "Unique in the team")->required();
-  add_value(command, "--calib", arguments->calibration_files, "FILE", "A Kalibr file or a sensor.yaml; repeatable")
-      ->required();
+  add_value(command, "--calib", arguments->calibration_files, "FILE",
+            "A Kalibr file or a sensor.yaml; repeatable. What is left out comes from CameraInfo and /tf_static");
   add_value(command, "--out", arguments->out, "DIR", "A new or empty folder for the results")->required();
   command.add_flag("--overwrite", arguments->overwrite, "Replace the results that are in --out");
   add_cameras_option(command, arguments->cameras);
@@ -47,12 +47,23 @@ void add_node(CLI::App& app) {
   add_settings_options(command, arguments->settings);
   add_value(command, "--max-lag", arguments->max_lag_s, "S",
             "Frames are skipped beyond this backlog; 0.5 unless given");
+  command.add_flag("--skip-checks", arguments->skip_checks, "Do not test the sensors against their calibration");
 
   add_ros_options(command, arguments->ros,
                   "Renames a topic; repeatable. In /NAME/: imu=imu0, cam0=cam0/image_raw, cam1=cam1/image_raw,\n"
-                  "odom=odom, pose=pose, path=path. Also tf=/tf, diagnostics=/diagnostics");
+                  "odom=odom, pose=pose, path=path. Also tf=/tf, tf_static=/tf_static, diagnostics=/diagnostics.\n"
+                  "An input is also read from the calibration's rostopic. accel names an accelerometer apart from\n"
+                  "the gyro, and info0 and info1 a CameraInfo that is not beside its images");
   add_value(command, "--frame", arguments->frames, "KEY=NAME",
             "Renames a frame: map=map, odom=NAME/odom, base=NAME/base_link")
+      ->group("ROS 2");
+  command
+      .add_option(
+          "--imu-pose", arguments->imu_pose,
+          "The IMU in the base frame, in metres and radians, or with a quaternion; from /tf_static unless given")
+      ->type_name("X,Y,Z,ROLL,PITCH,YAW")
+      ->delimiter(',')
+      ->allow_extra_args(false)
       ->group("ROS 2");
 
   constexpr const char* kGroup = "Team";

@@ -1,13 +1,14 @@
 #include "cli/node_command.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <deque>
+#include <functional>
 #include <iostream>
-#include <map>
 #include <stdexcept>
 
 #include "calibration/calibration_file.h"
+#include "cli/node_log.h"
 #include "cli/node_results.h"
 #include "cli/robot_verdict.h"
 #include "node/node.h"
@@ -23,29 +24,34 @@ constexpr size_t kReportsRemembered = 5;
 /// After the signal, frames that have already come are given this long.
 constexpr double kWindDownS = 1;
 
-Calibration read_node_calibration(const NodeArguments& arguments, const live::Names& names) {
-  CalibrationFiles files;
-  for (const std::string& file : arguments.calibration_files) files.add(file);
-  if (files.camera_count() < arguments.cameras) {
+live::GivenCalibration read_node_calibration(const NodeArguments& arguments) {
+  live::GivenCalibration given{{}, arguments.cameras, {arguments.mask_files.begin(), arguments.mask_files.end()}};
+  for (const std::string& file : arguments.calibration_files) given.files.add(file);
+  // Without any camera in the files, all come from CameraInfo.
+  if (given.files.camera_count() > 0 && given.files.camera_count() < arguments.cameras) {
     throw InputError(
         fmt::format("--calib: cam{} is not calibrated. Give Kalibr's camchain-imucam.yaml and imu.yaml, or the "
                     "sensor.yaml of each camera and of the IMU, each after a --calib.",
-                    files.camera_count()));
+                    given.files.camera_count()));
   }
-  if (!arguments.mask_files.empty()) files.set_masks({arguments.mask_files.begin(), arguments.mask_files.end()});
-  files.set_image_topics({names.camera_topic(0), names.camera_topic(1)});
-  std::vector<std::string> warnings;
-  Calibration calibration = files.calibration(arguments.cameras, &warnings);
-  for (const std::string& warning : warnings) std::cerr << "covey: warning: " << warning << '\n';
-  return calibration;
+  return given;
 }
 
 live::NodeOptions node_options(const NodeArguments& arguments) {
   check_robot_name(arguments.name);
   if (!(arguments.max_lag_s >= 0 && arguments.max_lag_s <= 10)) throw InputError("--max-lag: give 0 to 10 seconds.");
-  const live::Names names(arguments.name, arguments.ros.topics, arguments.frames);
-  live::NodeOptions options{arguments.name, read_node_calibration(arguments, names), make_settings(arguments.settings),
-                            names};
+  live::NodeOptions options{arguments.name, read_node_calibration(arguments), make_settings(arguments.settings),
+                            live::Names(arguments.name, arguments.ros.topics, arguments.frames)};
+  const CalibrationFiles& files = options.calibration.files;
+  options.names.offer_topic("imu", files.imu_topic());
+  for (size_t i = 0; i < arguments.cameras; ++i)
+    options.names.offer_topic(fmt::format("cam{}", i), files.camera_topic(i));
+  options.T_base_imu = live::pose_from_values(arguments.imu_pose);
+  if (!arguments.imu_pose.empty() && !options.T_base_imu) {
+    throw InputError(
+        "--imu-pose: give X,Y,Z in metres, and then ROLL,PITCH,YAW in radians or a unit quaternion as QX,QY,QZ,QW.");
+  }
+  options.checks_sensors = !arguments.skip_checks;
   options.ros = {arguments.ros.domain, arguments.ros.interface, arguments.ros.peers};
   options.team.domain = {arguments.team_domain < 0 ? live::kDefaultTeamDomain : arguments.team_domain,
                          arguments.interface, arguments.peers};
@@ -62,55 +68,11 @@ RobotResult result_of(const std::string& name, const live::NodeStatus& status, C
   return result;
 }
 
-TopicChoice topics_of(const live::NodeStatus& status) {
-  TopicChoice topics{status.imu.topic, {}, ""};
-  for (const live::SensorStatus& camera : status.cameras) topics.images.push_back(camera.topic);
-  return topics;
-}
-
-/// Tells the user what has changed.
-class NodeLog {
- public:
-  explicit NodeLog(std::string name) : name_(std::move(name)) {}
-
-  /// Whether the line could be written does not matter: a robot flies on without its terminal.
-  void say(const std::string& line) const { std::cerr << fmt::format("covey: {}: {}\n", name_, line); }
-
-  void update(const live::NodeStatus& status, const std::vector<live::Problem>& problems) {
-    const RobotSummary& robot = status.robot;
-    const std::string state =
-        robot.status == Status::kStarting ? "finding its first pose" : "in the world " + robot.world;
-    if (robot.frames > 0 && state != std::exchange(state_, state)) say(state);
-    if (status.link.peers != peers_ && !status.link.peers.empty()) say("hears " + live::listed(status.link.peers));
-    peers_ = status.link.peers;
-
-    std::map<std::string, Said> lasting;
-    for (const live::Problem& problem : problems) {
-      const auto said = said_.find(problem.id);
-      if (said != said_.end() &&
-          (said->second.text == problem.text || status.uptime_s - said->second.at_s < kRepeatAfterS)) {
-        lasting.insert(*said);
-      } else {
-        say((problem.level == live::Level::kError ? "error: " : "warning: ") + problem.text);
-        lasting[problem.id] = {problem.text, status.uptime_s};
-      }
-    }
-    said_ = std::move(lasting);
-  }
-
- private:
-  /// A problem that lasts is told again only if its text has changed, and no sooner than this.
-  static constexpr double kRepeatAfterS = 15;
-
-  struct Said {
-    std::string text;
-    double at_s = 0;
-  };
-
-  std::string name_;
-  std::string state_;
-  std::vector<std::string> peers_;
-  std::map<std::string, Said> said_;
+/// What the node's loop does every so often, between two steps.
+struct PeriodicAction {
+  double period_s = 0;
+  std::function<void()> act;
+  double done_at_s = 0;
 };
 
 }  // namespace
@@ -124,9 +86,7 @@ void node_command(const NodeArguments& arguments) {
   NodeLog log(arguments.name);
 
   std::deque<live::NodeStatus> recent{node.status()};
-  const live::NodeStatus& first = recent.front();
-  log.say(fmt::format("listens to {} and {} in {}. Ctrl-C finishes the results.", first.imu.topic,
-                      first.cameras[0].topic, first.ros_place));
+  log.update(recent.front(), {});
   if (arguments.insecure)
     log.say("warning: with --insecure, anyone on the network can read and forge the team's messages.");
 
@@ -145,30 +105,35 @@ void node_command(const NodeArguments& arguments) {
     for (const Estimate& estimate : node.take_estimates()) results.write(estimate);
     return busy;
   };
-  for (double flushed_at_s = 0; !stop_was_asked();) {
+  std::vector<PeriodicAction> actions{{kFlushPeriodS, [&] { results.flush(); }}, {kReportPeriodS, report}};
+  while (!stop_was_asked()) {
     step();
-    if (node.uptime_s() - flushed_at_s >= kFlushPeriodS) {
-      results.flush();
-      flushed_at_s = node.uptime_s();
+    for (PeriodicAction& action : actions) {
+      if (node.uptime_s() - action.done_at_s < action.period_s) continue;
+      action.act();
+      action.done_at_s = node.uptime_s();
     }
-    if (node.uptime_s() - recent.back().uptime_s >= kReportPeriodS) report();
   }
   for (const double until_s = node.uptime_s() + kWindDownS; step() && node.uptime_s() < until_s;) continue;
+  node.finish_checks();
   report();
 
   const live::NodeStatus& last = recent.back();
   const RobotResult result = result_of(arguments.name, last, node.calibration());
-  results.finish(result, topics_of(last), options.settings, !last.team_place.empty());
+  results.finish(result, live::topics_of(last), options.settings, !last.team_place.empty());
   fmt::print("{}: {} poses from {} frames ({} skipped), {} of them helped by peers. Results are in {}.\n",
              arguments.name, last.robot.poses, last.cameras[0].received, last.frames_skipped,
              last.robot.common_feature_frames, arguments.out);
   std::cerr << trouble_lines(result);
+  std::vector<std::string> causes = last.faults;
+  if (!last.calibration_error.empty()) causes.push_back(last.calibration_error);
   if (last.robot.poses == 0) {
-    throw std::runtime_error(
-        fmt::format("{}: never started, with {} IMU samples and {} frames heard. Check its topics and calibration.",
-                    arguments.name, last.imu.received, last.cameras[0].received));
+    if (causes.empty()) causes.emplace_back("Check its topics and calibration.");
+    throw std::runtime_error(fmt::format("{}: never started, with {} IMU samples and {} frames heard. {}",
+                                         arguments.name, last.imu.received, last.cameras[0].received,
+                                         fmt::join(causes, " ")));
   }
-  require_poses(std::span(&result, 1));
+  require_poses(std::span(&result, 1), std::span(&causes, 1));
 }
 
 }  // namespace covey

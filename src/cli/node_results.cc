@@ -60,6 +60,7 @@ void NodeResults::write_diagnostics(const live::NodeStatus& status, std::span<co
   json["peers"] = status.link.peers;
   json["problems"] = nlohmann::ordered_json::object();
   for (const live::Problem& problem : problems) json["problems"][problem.id] = problem.text;
+  json["warnings"] = status.warnings;
   for (const auto& [name, value] : live::figures_of(status)) {
     json[name] =
         value == std::floor(value) ? nlohmann::ordered_json(std::llround(value)) : nlohmann::ordered_json(value);
@@ -76,7 +77,8 @@ void NodeResults::finish(const RobotResult& result, const TopicChoice& topics, c
   attempt([this] { writer_.close(); });
   if (!error_.empty()) throw std::runtime_error(error_);
 
-  write_file(out_.stage(folder_.filename() / kCalibrationFile), calibration_yaml(result.calibration, topics));
+  if (!result.calibration.cameras.empty())
+    write_file(out_.stage(folder_.filename() / kCalibrationFile), calibration_yaml(result.calibration, topics));
   write_summary(out_, settings.mode(), std::span(&result, 1));
   out_.commit();
   if (stamps_ns_.empty()) return;

@@ -5,9 +5,23 @@
 #include "cli/progress_bar.h"
 #include "covey/error.h"
 #include "recording/recording.h"
+#include "replay/playback.h"
 #include "ros/player.h"
 
 namespace covey {
+namespace {
+
+void play_steps(Playback& playback, live::Player& player) {
+  ProgressBar progress("frames");
+  for (size_t done = 0; done < playback.size() && !stop_was_asked();) {
+    const std::optional<Step> step = playback.next_step(playback.next_frame());
+    if (!step) break;
+    player.publish(step->imu_before, step->frame, step->imu_after);
+    progress.update(++done, playback.size());
+  }
+}
+
+}  // namespace
 
 void play_command(const PlayArguments& arguments) {
   if (!(arguments.start_s >= 0)) throw InputError("--start: give 0 or more seconds.");
@@ -25,8 +39,6 @@ void play_command(const PlayArguments& arguments) {
 
   live::PlayerOptions options{live::Names(name, arguments.ros.topics)};
   options.ros = {arguments.ros.domain, arguments.ros.interface, arguments.ros.peers};
-  options.span.start_s = arguments.start_s;
-  options.span.duration_s = arguments.duration_s;
   options.rate = arguments.rate;
   options.wait_s = arguments.wait_s;
   options.reliable = !arguments.best_effort;
@@ -36,12 +48,10 @@ void play_command(const PlayArguments& arguments) {
                options.names.camera_topic(0), options.ros.id, heard ? "" : ", which no node listens to yet");
   };
   catch_stop_signals();
-  live::PlayerResult result;
-  {
-    ProgressBar progress("frames");
-    options.on_progress = [&progress](size_t done, size_t total) { progress.update(done, total); };
-    result = live::play(*source, options);
-  }
+  Playback playback(*source, 0, {arguments.start_s, arguments.duration_s});
+  live::Player player(source->info(), options);
+  play_steps(playback, player);
+  const live::PlayerResult result = player.finish();
   for (const std::string& warning : source->warnings()) fmt::print(stderr, "covey: warning: {}\n", warning);
   fmt::print("{}: played {} frames and {} IMU samples, at most {:.2f} s late.\n", name, result.frames,
              result.imu_samples, result.most_late_s);

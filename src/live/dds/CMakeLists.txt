@@ -12,7 +12,7 @@ target_include_directories(covey_messages SYSTEM PUBLIC "${generated}")
 target_link_libraries(covey_messages PUBLIC CycloneDDS::ddsc)
 
 covey_layer(dds
-  SOURCES domain.cc interfaces.cc
+  SOURCES cyclone_fixes.c domain.cc interfaces.cc messages.cc
   DEPENDS covey_messages Threads::Threads
   TESTS interfaces_test.cc
   TEST_DEPENDS covey_text)

@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstring>
 #include <mutex>
 #include <stdexcept>
 
 #include "covey/error.h"
+#include "dds/cyclone_fixes.h"
 #include "dds/interfaces.h"
 
 namespace covey::live {
@@ -15,6 +15,8 @@ namespace {
 
 /// Discovery is open to anyone on the network, so what is kept of it has a limit.
 constexpr size_t kMaxPublications = 10'000;
+/// ROS 2 puts a type's hash in an endpoint's user data, after this.
+constexpr std::string_view kHashKey = "typehash=";
 
 /// Cyclone would print its log, such as a line for each packet while a radio is down. Only its last error is kept.
 class CycloneLog {
@@ -44,25 +46,41 @@ class CycloneLog {
   std::string error_;
 };
 
-/// Fast DDS announces only a host's outward addresses, and Cyclone ignores those that are on none of its interfaces. So
-/// a domain on loopback lists some of them too. What it sends to them still goes through loopback, and it learns of no
-/// other host, as it neither calls on nor hears any.
-std::string own_addresses() {
-  constexpr size_t kMostBesideLoopback = 3;  // Cyclone's limit.
-  std::set<unsigned> listed;
-  std::string elements;
-  for (const Interface& other : usable_interfaces()) {
-    if (other.loopback || other.address.starts_with("169.254.") || listed.size() == kMostBesideLoopback) continue;
-    if (listed.insert(other.index).second) {
-      elements += fmt::format(R"(<NetworkInterface address="{}" presence_required="false"/>)", other.address);
-    }
-  }
-  return elements;
+using Policies = std::unique_ptr<dds_qos_t, decltype(&dds_delete_qos)>;
+
+Policies policies_with(const std::string& user_data) {
+  Policies policies(dds_create_qos(), dds_delete_qos);
+  if (!user_data.empty()) dds_qset_userdata(policies.get(), user_data.data(), user_data.size());
+  return policies;
 }
 
-std::string cyclone_configuration(const DomainOptions& options, const Interface& interface, size_t max_sample_bytes) {
-  const bool named = !options.interface.empty();
-  const bool multicast = named && interface.multicast && options.peers.empty();
+Guid guid_of(dds_entity_t entity) {
+  dds_guid_t guid{};
+  dds_get_guid(entity, &guid);
+  return std::to_array(guid.v);
+}
+
+bool is_reliable(const dds_builtintopic_endpoint_t& endpoint, bool unless_stated) {
+  dds_reliability_kind_t reliability{};
+  return dds_qget_reliability(endpoint.qos, &reliability, nullptr) ? reliability == DDS_RELIABILITY_RELIABLE
+                                                                   : unless_stated;
+}
+
+Publication publication_of(const dds_builtintopic_endpoint_t& writer) {
+  dds_durability_kind_t durability = DDS_DURABILITY_VOLATILE;
+  dds_qget_durability(writer.qos, &durability);
+  void* user_data = nullptr;
+  size_t size = 0;
+  dds_qget_userdata(writer.qos, &user_data, &size);
+  const bool is_hashed = std::string_view(static_cast<char*>(user_data), size).find(kHashKey) != std::string_view::npos;
+  dds_free(user_data);
+  return {writer.topic_name, writer.type_name, is_reliable(writer, true), durability != DDS_DURABILITY_VOLATILE,
+          is_hashed};
+}
+
+std::string cyclone_configuration(const DomainOptions& options, const Interface& interface,
+                                  const DomainTraits& traits) {
+  const bool multicast = !interface.loopback && interface.multicast && options.peers.empty();
   std::string peers;
   for (const std::string& peer : options.peers) {
     const std::string address = resolve_host(peer);
@@ -71,13 +89,14 @@ std::string cyclone_configuration(const DomainOptions& options, const Interface&
     }
     peers += fmt::format(R"(<Peer address="{}"/>)", address);
   }
-  if (!multicast || interface.loopback) peers += fmt::format(R"(<Peer address="{}"/>)", interface.address);
+  if (!multicast) peers += fmt::format(R"(<Peer address="{}"/>)", interface.address);
   // A host is called on at each port that a participant may have there, which costs nothing on loopback only.
-  const int last_participant = interface.loopback || multicast ? 63 : 3;
+  const int last_participant = std::max(interface.loopback || multicast ? 64 : 0, traits.participants_per_host) - 1;
+  // Without a key hash, Fast DDS does not learn that a reader or a writer has gone.
   return fmt::format(
       R"(<CycloneDDS><Domain id="any">
   <General>
-    <Interfaces><NetworkInterface address="{address}" priority="100"/>{own_addresses}</Interfaces>
+    <Interfaces><NetworkInterface address="{address}"/></Interfaces>
     <DontRoute>{local}</DontRoute>
     <AllowMulticast>{multicast}</AllowMulticast>
     <MaxMessageSize>{datagram}B</MaxMessageSize>
@@ -93,18 +112,18 @@ std::string cyclone_configuration(const DomainOptions& options, const Interface&
   </Discovery>
   <Internal>
     <ControlTopic><Deaf>true</Deaf></ControlTopic>
+    <GenerateKeyhash>true</GenerateKeyhash>
     <MaxSampleSize>{max_sample_bytes}B</MaxSampleSize>
     <AutoReschedNackDelay>1s</AutoReschedNackDelay>
     <SocketReceiveBufferSize max="16MiB"/>
     <Watermarks><WhcAdaptive>false</WhcAdaptive><WhcHighInit>1GiB</WhcHighInit><WhcHigh>1GiB</WhcHigh></Watermarks>
   </Internal>
 </Domain></CycloneDDS>)",
-      fmt::arg("address", interface.address), fmt::arg("own_addresses", named ? "" : own_addresses()),
-      fmt::arg("local", !named), fmt::arg("multicast", multicast ? "default" : "false"),
-      fmt::arg("datagram", interface.loopback ? 65'000 : 1456),
+      fmt::arg("address", interface.address), fmt::arg("local", interface.loopback),
+      fmt::arg("multicast", multicast ? "default" : "false"), fmt::arg("datagram", interface.loopback ? 65'000 : 1456),
       fmt::arg("fragment", interface.loopback ? 62'000 : 1344), fmt::arg("id", options.id),
       fmt::arg("last_participant", std::min<int>(last_participant, (65'535 - 7411 - 250 * options.id) / 2)),
-      fmt::arg("peers", peers), fmt::arg("max_sample_bytes", max_sample_bytes));
+      fmt::arg("peers", peers), fmt::arg("max_sample_bytes", traits.max_sample_bytes));
 }
 
 }  // namespace
@@ -120,12 +139,12 @@ Entity::~Entity() {
   if (handle_ > 0) dds_delete(handle_);
 }
 
-Domain::Domain(const DomainOptions& options, size_t max_sample_bytes) {
+Domain::Domain(const DomainOptions& options, const DomainTraits& traits) {
   if (options.id > kMaxDomainId) {
     throw InputError(fmt::format("there is no DDS domain {}. Choose one from 0 to {}.", options.id, kMaxDomainId));
   }
   const Interface interface = find_interface(options.interface);
-  const std::string configuration = cyclone_configuration(options, interface, max_sample_bytes);
+  const std::string configuration = cyclone_configuration(options, interface, traits);
 
   static std::mutex one_at_a_time;
   // Cyclone allows one configuration for an id, so each domain has a private one. The wire has ExternalDomainId.
@@ -143,9 +162,12 @@ Domain::Domain(const DomainOptions& options, size_t max_sample_bytes) {
     ++confined;
   }
   if (confined == 0) throw std::runtime_error("cannot find the sockets of DDS, to confine them to " + interface.name);
+  participant_ =
+      Entity(dds_create_participant(private_id, policies_with(traits.user_data).get(), nullptr), "a participant");
+  if (interface.loopback) covey_widen_loopback(participant_.get());
+  covey_ignore_type_descriptions(participant_.get());
   dds_domain_set_deafmute(domain_.get(), false, false, DDS_INFINITY);
 
-  participant_ = Entity(dds_create_participant(private_id, nullptr, nullptr), "a participant");
   waitset_ = Entity(dds_create_waitset(participant_.get()), "a waitset");
   dds_waitset_attach(waitset_.get(), waitset_.get(), 0);
   discovery_ = Entity(dds_create_reader(participant_.get(), DDS_BUILTIN_TOPIC_DCPSPUBLICATION, nullptr, nullptr),
@@ -170,16 +192,11 @@ bool Domain::update_publications() {
   dds_sample_info_t info;
   for (void* loan = nullptr; dds_take(discovery_.get(), &loan, &info, 1, 1) > 0; loan = nullptr) {
     const auto& writer = *static_cast<const dds_builtintopic_endpoint_t*>(loan);
-    dds_guid_t own;
-    dds_get_guid(participant_.get(), &own);
     if (info.instance_state != DDS_IST_ALIVE) {
       publications_.erase(info.instance_handle);
     } else if (info.valid_data && publications_.size() < kMaxPublications &&
-               std::memcmp(own.v, writer.participant_key.v, sizeof(own.v)) != 0) {
-      dds_reliability_kind_t reliability = DDS_RELIABILITY_RELIABLE;
-      dds_qget_reliability(writer.qos, &reliability, nullptr);
-      publications_[info.instance_handle] = {writer.topic_name, writer.type_name,
-                                             reliability == DDS_RELIABILITY_RELIABLE};
+               std::to_array(writer.participant_key.v) != guid()) {
+      publications_[info.instance_handle] = publication_of(writer);
     }
     dds_return_loan(discovery_.get(), &loan, 1);
     changed = true;
@@ -194,30 +211,57 @@ std::vector<Publication> Domain::publications() const {
   return all;
 }
 
+Guid Domain::guid() const { return guid_of(participant_.get()); }
+
+std::vector<Guid> Domain::endpoints(Role role) const {
+  std::vector<Guid> guids;
+  for (const std::weak_ptr<const Guid>& endpoint : role == Role::kReader ? readers_ : writers_) {
+    if (const std::shared_ptr<const Guid> guid = endpoint.lock()) guids.push_back(*guid);
+  }
+  return guids;
+}
+
 Endpoint::Endpoint(Domain& domain, Role role, const dds_topic_descriptor_t* type, const std::string& topic,
                    const Qos& qos)
     : type_(type),
       topic_(dds_create_topic(domain.participant_.get(), type, topic.c_str(), nullptr, nullptr), "the topic " + topic) {
-  const std::unique_ptr<dds_qos_t, decltype(&dds_delete_qos)> policies(dds_create_qos(), dds_delete_qos);
+  const std::string_view hash = msg::hash_of(type);
+  const Policies policies = policies_with(hash.empty() ? "" : fmt::format("{}{};", kHashKey, hash));
   dds_qset_reliability(policies.get(), qos.reliable ? DDS_RELIABILITY_RELIABLE : DDS_RELIABILITY_BEST_EFFORT, 0);
   dds_qset_history(policies.get(), DDS_HISTORY_KEEP_LAST, qos.depth);
-  dds_qset_durability(policies.get(), DDS_DURABILITY_VOLATILE);
+  dds_qset_durability(policies.get(), qos.latched ? DDS_DURABILITY_TRANSIENT_LOCAL : DDS_DURABILITY_VOLATILE);
   dds_qset_writer_data_lifecycle(policies.get(), false);
   dds_qset_ignorelocal(policies.get(), DDS_IGNORELOCAL_PARTICIPANT);
   const auto create = role == Role::kReader ? dds_create_reader : dds_create_writer;
   endpoint_ =
       Entity(create(domain.participant_.get(), topic_.get(), policies.get(), nullptr), "an endpoint of " + topic);
   if (role == Role::kReader) domain.wake_on_samples(endpoint_.get());
+
+  guid_ = std::make_shared<Guid>(guid_of(endpoint_.get()));
+  auto& listed = role == Role::kReader ? domain.readers_ : domain.writers_;
+  std::erase_if(listed, [](const std::weak_ptr<const Guid>& other) { return other.expired(); });
+  listed.emplace_back(guid_);
 }
 
-std::shared_ptr<const void> Endpoint::take_sample() {
+Sample Endpoint::take_sample() {
   void* sample = dds_alloc(type_->m_size);  // Zeroed, so that DDS allocates its strings and sequences.
   std::shared_ptr<void> owner(sample, [type = type_](void* old) { dds_sample_free(old, type, DDS_FREE_ALL); });
   // A writer that leaves is told by a sample without data.
   for (dds_sample_info_t info; dds_take(handle(), &sample, &info, 1, 1) > 0;) {
-    if (info.valid_data) return owner;
+    if (info.valid_data) return {type_, std::move(owner), info.source_timestamp};
   }
-  return nullptr;
+  return {};
+}
+
+Audience Endpoint::matched_readers() const {
+  std::array<dds_instance_handle_t, 64> readers{};
+  const int count = dds_get_matched_subscriptions(handle(), readers.data(), readers.size());
+  for (int i = 0; i < std::min<int>(count, readers.size()); ++i) {
+    const std::unique_ptr<dds_builtintopic_endpoint_t, decltype(&dds_builtintopic_free_endpoint)> reader(
+        dds_get_matched_subscription_data(handle(), readers[i]), dds_builtintopic_free_endpoint);
+    if (reader && is_reliable(*reader, false)) return Audience::kReliable;
+  }
+  return count > 0 ? Audience::kBestEffort : Audience::kNone;
 }
 
 }  // namespace covey::live

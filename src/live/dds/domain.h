@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <chrono>
 #include <cstdint>
 #include <map>
@@ -21,10 +22,20 @@ struct DomainOptions {
   std::vector<std::string> peers = {};  ///< Hosts to call on. With any, no multicast is used.
 };
 
-/// Volatile and keep-last, like ROS 2's own profiles, so that no queue grows and no writer waits for a reader.
+/// What a domain's use asks of it.
+struct DomainTraits {
+  size_t max_sample_bytes = 0;  ///< Larger samples are dropped before they are put together.
+  /// How many processes of one host may be in the domain. Without multicast, each costs a packet to every peer, every
+  /// two seconds.
+  int participants_per_host = 4;
+  std::string user_data = {};  ///< Of the participant.
+};
+
+/// Keep-last, like ROS 2's own profiles, so that no queue grows and no writer waits for a reader.
 struct Qos {
   bool reliable = true;
   int depth = 10;
+  bool latched = false;  ///< Transient-local: a reader that comes late still gets the last sample.
 };
 
 /// Another participant's writer.
@@ -32,6 +43,30 @@ struct Publication {
   std::string topic;
   std::string type;
   bool reliable = false;
+  bool latched = false;
+  bool has_type_hash = false;
+};
+
+using Guid = std::array<uint8_t, 16>;
+
+enum class Role { kReader, kWriter };
+
+/// The most demanding of a writer's readers.
+enum class Audience { kNone, kBestEffort, kReliable };
+
+/// A message of any type, or none.
+struct Sample {
+  const dds_topic_descriptor_t* type = nullptr;
+  std::shared_ptr<const void> data;
+  int64_t written_ns = 0;  ///< By the writer's wall clock.
+
+  explicit operator bool() const { return data != nullptr; }
+
+  /// Null unless it is a `T`.
+  template <class T>
+  [[nodiscard]] std::shared_ptr<const T> as() const {
+    return type == msg::kType<T> ? std::static_pointer_cast<const T>(data) : nullptr;
+  }
 };
 
 /// Owns a DDS entity, and with it those below it.
@@ -59,9 +94,8 @@ class Entity {
 /// configuration from the environment. It must outlive its readers and writers.
 class Domain {
  public:
-  /// Larger samples than `max_sample_bytes` are dropped before they are put together. Throws InputError for an
-  /// interface or a peer that does not exist.
-  Domain(const DomainOptions& options, size_t max_sample_bytes);
+  /// Throws InputError for an interface or a peer that does not exist.
+  Domain(const DomainOptions& options, const DomainTraits& traits);
 
   /// Returns when a reader has new samples, the publications have changed, wake() is called, or the time is up.
   void wait(std::chrono::milliseconds most);
@@ -71,6 +105,10 @@ class Domain {
   /// Takes in what discovery has found since the last call. True if the publications have changed.
   bool update_publications();
   [[nodiscard]] std::vector<Publication> publications() const;
+
+  /// Of the participant, and of its readers or writers.
+  [[nodiscard]] Guid guid() const;
+  [[nodiscard]] std::vector<Guid> endpoints(Role role) const;
 
  private:
   friend class Endpoint;
@@ -82,22 +120,34 @@ class Domain {
   Entity waitset_;
   Entity discovery_;
   std::map<dds_instance_handle_t, Publication> publications_;
+  std::vector<std::weak_ptr<const Guid>> readers_;
+  std::vector<std::weak_ptr<const Guid>> writers_;
 };
 
 /// What readers and writers of all types have in common.
 class Endpoint {
  protected:
-  enum class Role { kReader, kWriter };
   Endpoint(Domain& domain, Role role, const dds_topic_descriptor_t* type, const std::string& topic, const Qos& qos);
 
   [[nodiscard]] dds_entity_t handle() const { return endpoint_.get(); }
-  /// Null if there is none.
-  [[nodiscard]] std::shared_ptr<const void> take_sample();
+  [[nodiscard]] Sample take_sample();
+  [[nodiscard]] Audience matched_readers() const;
 
  private:
   const dds_topic_descriptor_t* type_;
   Entity topic_;
   Entity endpoint_;
+  std::shared_ptr<const Guid> guid_;  ///< The domain lists it for as long as it lives.
+};
+
+/// A reader whose type is chosen at run time.
+class AnyReader : Endpoint {
+ public:
+  AnyReader(Domain& domain, const dds_topic_descriptor_t* type, const std::string& topic, const Qos& qos)
+      : Endpoint(domain, Role::kReader, type, topic, qos) {}
+
+  /// The oldest.
+  [[nodiscard]] Sample take() { return take_sample(); }
 };
 
 template <class T>
@@ -108,7 +158,7 @@ class Reader : Endpoint {
       : Endpoint(domain, Role::kReader, msg::kType<T>, topic, qos) {}
 
   /// The oldest sample, or null.
-  [[nodiscard]] std::shared_ptr<const T> take() { return std::static_pointer_cast<const T>(take_sample()); }
+  [[nodiscard]] std::shared_ptr<const T> take() { return take_sample().template as<T>(); }
 };
 
 template <class T>
@@ -120,7 +170,8 @@ class Writer : Endpoint {
   /// A sample that the network does not take is lost, as one may be on the way.
   void write(const T& sample) { static_cast<void>(dds_write(handle(), &sample)); }
 
-  [[nodiscard]] bool has_readers() const { return dds_get_matched_subscriptions(handle(), nullptr, 0) > 0; }
+  [[nodiscard]] Audience audience() const { return matched_readers(); }
+  [[nodiscard]] bool has_readers() const { return audience() != Audience::kNone; }
 
   /// Waits until reliable readers have all that was written, or the time is up.
   void drain(std::chrono::milliseconds most) {

@@ -9,6 +9,7 @@
 #include <iterator>
 #include <span>
 #include <string>
+#include <string_view>
 
 namespace covey::msg {
 
@@ -22,6 +23,7 @@ using TransformStamped = geometry_msgs_msg_dds__TransformStamped_;
 using Imu = sensor_msgs_msg_dds__Imu_;
 using Image = sensor_msgs_msg_dds__Image_;
 using CompressedImage = sensor_msgs_msg_dds__CompressedImage_;
+using CameraInfo = sensor_msgs_msg_dds__CameraInfo_;
 using PointField = sensor_msgs_msg_dds__PointField_;
 using PointCloud2 = sensor_msgs_msg_dds__PointCloud2_;
 using Odometry = nav_msgs_msg_dds__Odometry_;
@@ -30,7 +32,11 @@ using TFMessage = tf2_msgs_msg_dds__TFMessage_;
 using KeyValue = diagnostic_msgs_msg_dds__KeyValue_;
 using DiagnosticStatus = diagnostic_msgs_msg_dds__DiagnosticStatus_;
 using DiagnosticArray = diagnostic_msgs_msg_dds__DiagnosticArray_;
+using Graph = rmw_dds_common_msg_dds__ParticipantEntitiesInfo_;
+using HumbleGraph = humble_msg_dds__ParticipantEntitiesInfo_;
 using Packet = covey_msgs_msg_dds__Packet_;
+
+extern const dds_topic_descriptor_t kHumbleGraphType;
 
 /// How DDS encodes a topic's type.
 template <class T>
@@ -40,13 +46,22 @@ template <> inline constexpr auto* kType<PoseWithCovarianceStamped> = &geometry_
 template <> inline constexpr auto* kType<Imu> = &sensor_msgs_msg_dds__Imu__desc;
 template <> inline constexpr auto* kType<Image> = &sensor_msgs_msg_dds__Image__desc;
 template <> inline constexpr auto* kType<CompressedImage> = &sensor_msgs_msg_dds__CompressedImage__desc;
+template <> inline constexpr auto* kType<CameraInfo> = &sensor_msgs_msg_dds__CameraInfo__desc;
 template <> inline constexpr auto* kType<PointCloud2> = &sensor_msgs_msg_dds__PointCloud2__desc;
 template <> inline constexpr auto* kType<Odometry> = &nav_msgs_msg_dds__Odometry__desc;
 template <> inline constexpr auto* kType<Path> = &nav_msgs_msg_dds__Path__desc;
 template <> inline constexpr auto* kType<TFMessage> = &tf2_msgs_msg_dds__TFMessage__desc;
 template <> inline constexpr auto* kType<DiagnosticArray> = &diagnostic_msgs_msg_dds__DiagnosticArray__desc;
+template <> inline constexpr auto* kType<Graph> = &rmw_dds_common_msg_dds__ParticipantEntitiesInfo__desc;
+template <> inline constexpr auto* kType<HumbleGraph> = &kHumbleGraphType;
 template <> inline constexpr auto* kType<Packet> = &covey_msgs_msg_dds__Packet__desc;
 // clang-format on
+
+/// The hash by which ROS 2 knows a type from Iron on (REP 2011), as `RIHS01_...`. Empty for a type that has none.
+[[nodiscard]] std::string_view hash_of(const dds_topic_descriptor_t* type);
+
+/// The ROS 2 type with this name in DDS, or null.
+[[nodiscard]] const dds_topic_descriptor_t* type_named(std::string_view name);
 
 // A message that is to be written only borrows its strings and sequences. DDS does not change them, but C has no way
 // to say so.

@@ -49,7 +49,7 @@ std::deque<Bytes> MessageQueue::take() {
 }
 
 TeamLink::TeamLink(const std::string& name, const TeamLinkOptions& options)
-    : domain_(checked_domain(options), kMaxTeamSampleBytes),
+    : domain_(checked_domain(options), {kMaxTeamSampleBytes}),
       reader_(domain_, kTeamTopic, {false, kPacketsQueued}),
       writer_(domain_, kTeamTopic, {false, 1}),
       channel_(name, options.key.value_or(kOpenKey), new_session()),

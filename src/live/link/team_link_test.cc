@@ -33,7 +33,7 @@ TEST(TeamLink, CarriesMessagesOverLoopbackAndCountsWhatStrangersWrite) {
   EXPECT_THAT(bob.take(), ::testing::ElementsAre(message));
   EXPECT_EQ(ada.status().replayed, 0) << "it must not hear itself";
 
-  Domain domain(options.domain, 100'000);
+  Domain domain(options.domain, {100'000});
   Writer<msg::Packet> stranger(domain, "covey/team", {false, 1});
   Bytes other_version = seal({{}, 1, {1}}, *options.key);
   ++other_version[3];

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "recording/recording.h"
+
 namespace covey::live {
 
 void Backlog::add(size_t camera, Shot shot) {
@@ -11,6 +13,10 @@ void Backlog::add(size_t camera, Shot shot) {
   for (; !shots.empty() && shots.back().t_ns >= shot.t_ns; shots.pop_back())
     unmatched_ += static_cast<int>(camera == 0);
   shots.push_back(std::move(shot));
+}
+
+void Backlog::clear() {
+  for (std::deque<Shot>& shots : cameras_) shots.clear();
 }
 
 void Backlog::drop_first(size_t camera) {
@@ -22,7 +28,7 @@ bool Backlog::align() {
   const auto earlier = [](const auto& a, const auto& b) { return a.front().t_ns < b.front().t_ns; };
   while (std::none_of(cameras_.begin(), cameras_.end(), [](const auto& shots) { return shots.empty(); })) {
     const auto [first, last] = std::minmax_element(cameras_.begin(), cameras_.end(), earlier);
-    if (last->front().t_ns - first->front().t_ns <= kSameInstantNs) return true;
+    if (last->front().t_ns - first->front().t_ns <= stereo_tolerance_ns(period_ns_)) return true;
     drop_first(first - cameras_.begin());
   }
   return false;

@@ -12,13 +12,14 @@ namespace covey::live {
 /// Holds the cameras' shots until the IMU has passed them and the estimator is free, and skips what it is too late for.
 class Backlog {
  public:
-  /// Shots of two cameras that are this close are one frame.
-  static constexpr int64_t kSameInstantNs = 2'000'000;
-
   /// A frame is skipped when another, more than `max_lag_ns` newer, is ready too.
   Backlog(size_t cameras, int64_t max_lag_ns) : cameras_(cameras), max_lag_ns_(max_lag_ns) {}
 
   void add(size_t camera, Shot shot);
+  /// Forgets the shots that wait.
+  void clear();
+  /// The time between frames decides how close the shots of two cameras must be to make one.
+  void set_period(int64_t period_ns) { period_ns_ = period_ns; }
 
   /// One shot of each camera: the next frame, if it is not after `reached_ns`. If there is none, at most kMaxShots of
   /// each camera are kept.
@@ -37,6 +38,7 @@ class Backlog {
 
   std::vector<std::deque<Shot>> cameras_;
   int64_t max_lag_ns_;
+  int64_t period_ns_ = 0;
   int64_t skipped_ = 0;
   int64_t unmatched_ = 0;
 };

@@ -2,7 +2,7 @@
 
 #include "results/results.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -46,6 +46,7 @@ void add_sensor_problems(const NodeStatus& now, std::vector<Problem>& problems) 
     return false;
   };
   const bool has_imu = check("imu", now.imu);
+  if (now.imu_partner) check("accel", *now.imu_partner);
   for (size_t i = 0; i < now.cameras.size(); ++i) {
     const SensorStatus& camera = now.cameras[i];
     if (!check(fmt::format("cam{}", i), camera) || !has_imu) continue;
@@ -58,6 +59,13 @@ void add_sensor_problems(const NodeStatus& now, std::vector<Problem>& problems) 
                        std::abs(ahead_s), ahead_s > 0 ? "ahead of" : "behind", now.imu.topic)});
     }
   }
+}
+
+void add_calibration_problems(const NodeStatus& now, std::vector<Problem>& problems) {
+  if (!now.calibration_error.empty() && now.uptime_s > kPatienceS)
+    problems.push_back({"no_calibration", Level::kError, now.calibration_error});
+  if (!now.faults.empty()) problems.push_back({"fault", Level::kError, fmt::format("{}", fmt::join(now.faults, " "))});
+  if (!now.base_error.empty()) problems.push_back({"base_frame", Level::kWarning, now.base_error});
 }
 
 void add_team_problems(const NodeStatus& now, std::vector<Problem>& problems) {
@@ -88,10 +96,17 @@ std::string listed(const std::vector<std::string>& names) {
   return list;
 }
 
+TopicChoice topics_of(const NodeStatus& status) {
+  TopicChoice topics{status.imu.topic, {}, ""};
+  for (const SensorStatus& camera : status.cameras) topics.images.push_back(camera.topic);
+  return topics;
+}
+
 std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlier) {
   std::vector<Problem> problems;
   if (!now.results_error.empty()) problems.push_back({"results", Level::kError, now.results_error});
   add_sensor_problems(now, problems);
+  add_calibration_problems(now, problems);
   add_team_problems(now, problems);
   // A robot needs a few seconds of frames for its first pose, and may have to wait longer for motion.
   if (!now.robot.trouble.empty() && (now.robot.poses > 0 || now.duration_s > kPatienceS)) {
@@ -118,7 +133,9 @@ std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlie
   if_risen("unmatched", now.frames_unmatched, earlier.frames_unmatched,
            "frames were dropped, as the IMU or the other camera had nothing for their stamps. Check the stamps.");
   if_risen("stamps", now.robot.samples_dropped, earlier.robot.samples_dropped,
-           "samples were dropped, as their stamps did not advance. If a clock was set back, restart this node.");
+           "samples were dropped, as their stamps did not advance. Check that each sensor has one publisher.");
+  if_risen("clock_jump", now.clock_jumps, earlier.clock_jumps,
+           "jumps back of the IMU's clock have restarted the robot. Unless a bag loops, stamp from a steady clock.");
   if_risen("parted", now.robot.partings, earlier.robot.partings,
            "merges of worlds proved false, and were undone. This site has places that look alike.");
   const LinkStatus& link = now.link;
@@ -151,6 +168,8 @@ std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status)
           {"samples_dropped", status.robot.samples_dropped},
           {"poses", status.robot.poses},
           {"resets", status.robot.resets},
+          {"clock_jumps", status.clock_jumps},
+          {"checks_made", status.checks_made},
           {"partings", status.robot.partings},
           {"failed_updates", status.robot.failed_updates},
           {"contradicted_frames", status.robot.contradicted_frames},

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "calibration/topic_choice.h"
 #include "covey/estimate.h"
 #include "link/link_status.h"
 
@@ -24,7 +26,14 @@ struct NodeStatus {
   double cpu_s = 0;       ///< Of the estimator.
   double duration_s = 0;  ///< From the first frame to the last, by their stamps.
   SensorStatus imu;
+  std::optional<SensorStatus> imu_partner;  ///< The other half of an IMU whose sensors have topics of their own.
   std::vector<SensorStatus> cameras;
+  std::string calibration_error;      ///< What the robot lacks, until CameraInfo and /tf_static have brought it.
+  std::string base_error;             ///< Why the base frame does not fit /tf_static.
+  std::vector<std::string> faults;    ///< What the checks have found, as whole messages.
+  std::vector<std::string> warnings;  ///< The same for what only costs accuracy, or has been worked around.
+  int64_t checks_made = 0;
+  int64_t clock_jumps = 0;  ///< Back, each of which has restarted the robot.
   int64_t frames_skipped = 0;
   int64_t frames_unmatched = 0;
   int64_t samples_refused = 0;  ///< Not finite, not decodable, or not of the calibrated size.
@@ -37,6 +46,8 @@ struct NodeStatus {
   LinkStatus link;
   std::string results_error;  ///< Why the results are no longer written.
 };
+
+[[nodiscard]] TopicChoice topics_of(const NodeStatus& status);
 
 /// As diagnostic_msgs numbers them.
 enum class Level : uint8_t { kOk = 0, kWarning = 1, kError = 2 };

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "geometry/rotation.h"
+#include "text/text_file.h"
 
 namespace covey::live {
 namespace {
@@ -44,23 +45,46 @@ std::optional<TeamLink> open_link(const NodeOptions& options) {
   return std::optional<TeamLink>(std::in_place, options.name, options.team);
 }
 
+/// A robot takes a jump of the clock for a gap in its IMU, and would send the user to look for that.
+void excuse_restarts(RobotSummary& robot, int64_t clock_jumps) {
+  if (robot.resets == 0 || robot.resets > clock_jumps) return;
+  const size_t about_the_start = robot.trouble.find("It has not started again");
+  if (about_the_start != std::string::npos) robot.trouble.erase(0, about_the_start);
+  if (robot.trouble.starts_with("It was lost")) robot.trouble.clear();
+}
+
 }  // namespace
 
 Node::Node(const NodeOptions& options)
-    : robot_(options.name, options.calibration, options.settings),
-      camera_to_imu_ns_(std::llround(1e9 * options.calibration.time_offset_s)),
-      gyro_density_(options.calibration.imu.gyro_density),
+    : options_(options),
       link_(open_link(options)),
-      ros_(options.ros, kMaxRosSampleBytes),
-      sensors_(ros_, options.names, options.calibration.cameras.size()),
-      outputs_(ros_, options.name, options.names),
-      backlog_(options.calibration.cameras.size(), std::llround(1e9 * options.max_lag_s)) {
-  robot_.start();
-  status_.imu.topic = options.names.topic("imu");
-  for (size_t i = 0; i < options.calibration.cameras.size(); ++i)
-    status_.cameras.push_back({options.names.camera_topic(i)});
+      ros_(options.ros, options.names.space(), "covey"),
+      sensors_(ros_.domain(), options.names, options.calibration.cameras),
+      outputs_(ros_.domain(), options.name, options.names) {
   status_.ros_place = place_of("ROS", options.ros);
   if (link_) status_.team_place = place_of("team", options.team.domain);
+  status_.cameras.resize(options.calibration.cameras);
+  if (options.T_base_imu) outputs_.place_imu(*options.T_base_imu);
+  name_topics();
+  if (const auto calibration = calibration_from_files(options.calibration, topics_of(status_).images)) {
+    begin(*calibration);
+  } else {
+    sensors_.read_camera_info(options.names);
+  }
+  follow_description();
+}
+
+void Node::begin(const LiveCalibration& given) {
+  const Calibration& calibration = given.calibration;
+  robot_.emplace(options_.name, calibration, options_.settings);
+  robot_->start();
+  frame_feed_.emplace(calibration.cameras, std::llround(1e9 * options_.max_lag_s));
+  if (options_.checks_sensors) examiner_.emplace(calibration, given.file);
+  camera_to_imu_ns_ = std::llround(1e9 * calibration.time_offset_s);
+  gyro_density_ = calibration.imu.gyro_density;
+  sensors_.stop_reading_camera_info();
+  status_.calibration_error.clear();
+  status_.warnings = given.warnings;
 }
 
 double Node::uptime_s() const {
@@ -68,37 +92,102 @@ double Node::uptime_s() const {
 }
 
 bool Node::step() {
-  const auto note = [this](SensorStatus& sensor, int64_t t_ns) {
-    ++sensor.received;
-    sensor.newest_ns = t_ns;
-    sensor.heard_at_s = uptime_s();
-  };
-  int imu_taken = 0;
-  for (std::optional<ImuSample> sample; imu_taken < kMostImuInAStep && (sample = sensors_.take_imu()); ++imu_taken) {
-    note(status_.imu, sample->t_ns);
-    for (const ImuSample& passed : imu_gate_.pass(*sample)) take_imu(passed);
+  const bool has_all_imu = read_imu();
+  read_cameras();
+  if (ros_.update()) {
+    sensors_.resubscribe();
+    name_topics();
   }
+  if (sensors_.update_description()) follow_description();
+  if (link_) {
+    for (const Message& message : link_->take()) {
+      const CpuMeter meter(status_.cpu_s);
+      if (robot_) robot_->receive(message);
+    }
+  }
+
+  std::optional<std::vector<Shot>> shots;
+  if (robot_) {
+    shots = frame_feed_->next(imu_reached_ns_ ? *imu_reached_ns_ - clock_shift_ns_ - camera_to_imu_ns_ : INT64_MIN);
+    if (shots) take_frame(*shots);
+    collect();
+  }
+  if (!shots && has_all_imu) ros_.domain().wait(kIdleWait);
+  return shots.has_value();
+}
+
+void Node::name_topics() {
+  status_.imu.topic = sensors_.imu().topic();
+  if (std::string partner = sensors_.imu().partner_topic(); !partner.empty() && !status_.imu_partner)
+    status_.imu_partner = {std::move(partner)};
+  for (size_t i = 0; i < status_.cameras.size(); ++i) status_.cameras[i].topic = sensors_.cameras()[i].image_topic;
+}
+
+void Node::follow_description() {
+  const FrameTree& frames = sensors_.frames();
+  const std::string& imu_frame = sensors_.imu().frame();
+  const std::string& base = options_.names.base_frame();
+  if (!options_.T_base_imu) outputs_.place_imu(find_imu_on_vehicle(frames, base, imu_frame).value_or(Pose()));
+  const std::string root = excerpt(frames.root_of(base));
+  status_.base_error.clear();
+  if (frames.root_of(base) != base) {
+    status_.base_error = fmt::format(
+        "/tf_static puts the frame '{}' below '{}', and tf2 allows it no second parent. Give --frame base={}.", base,
+        root, root);
+  }
+  if (robot_) return;
+
+  std::optional<LiveCalibration> calibration;
+  try {
+    calibration =
+        calibration_from_topics(options_.calibration, status_.ros_place, sensors_.cameras(), imu_frame, frames);
+  } catch (const InputError& error) {
+    status_.calibration_error = error.what();
+    return;
+  }
+  begin(*calibration);
+}
+
+void Node::hear(SensorStatus& sensor, int64_t t_ns) const {
+  ++sensor.received;
+  sensor.newest_ns = t_ns;
+  sensor.heard_at_s = uptime_s();
+}
+
+bool Node::read_imu() {
+  for (int i = 0; i < kMostImuInAStep; ++i) {
+    const std::optional<ImuReading> reading = sensors_.take_imu();
+    if (!reading) return true;
+    if (reading->half && !status_.imu_partner) name_topics();
+    hear(reading->is_from_partner ? *status_.imu_partner : status_.imu, reading->sample.t_ns);
+    if (!robot_) continue;
+    const std::vector<ImuSample> samples = imu_feed_.add(*reading);
+    follow_clock();
+    for (const ImuSample& sample : samples) take_imu(sample);
+  }
+  return false;
+}
+
+void Node::read_cameras() {
   for (size_t camera = 0; camera < status_.cameras.size(); ++camera) {
     for (size_t i = 0; i < kMaxShots; ++i) {
       std::optional<Shot> shot = sensors_.take_shot(camera);
       if (!shot) break;
-      note(status_.cameras[camera], shot->t_ns + camera_to_imu_ns_);
-      backlog_.add(camera, std::move(*shot));
+      hear(status_.cameras[camera], shot->t_ns + camera_to_imu_ns_);
+      if (robot_) frame_feed_->add(camera, std::move(*shot));
     }
   }
-  sensors_.resubscribe();
-  if (link_) {
-    for (const Message& message : link_->take()) {
-      const CpuMeter meter(status_.cpu_s);
-      robot_.receive(message);
-    }
-  }
+}
 
-  const auto shots = backlog_.next(imu_reached_ns_ ? *imu_reached_ns_ - camera_to_imu_ns_ : INT64_MIN);
-  if (shots) take_frame(*shots);
-  collect();
-  if (!shots && imu_taken < kMostImuInAStep) ros_.wait(kIdleWait);
-  return shots.has_value();
+void Node::follow_clock() {
+  const ImuGate& gate = imu_feed_.gate();
+  if (gate.shift_ns() == clock_shift_ns_) return;
+  clock_shift_ns_ = gate.shift_ns();
+  outputs_.set_clock_shift(clock_shift_ns_);
+  if (std::exchange(status_.clock_jumps, gate.jumps_back()) == gate.jumps_back()) return;
+  restart_ns_ = imu_reached_ns_;
+  frame_feed_->clear();
+  if (examiner_) examiner_->forget_samples();
 }
 
 void Node::take_imu(const ImuSample& sample) {
@@ -106,17 +195,18 @@ void Node::take_imu(const ImuSample& sample) {
   std::optional<Estimate> after;
   try {
     const CpuMeter meter(status_.cpu_s);
-    before = robot_.latest();
-    robot_.add_imu(sample);
-    after = robot_.latest();
+    before = robot_->latest();
+    robot_->add_imu(sample);
+    after = robot_->latest();
   } catch (const InputError& error) {
     return refuse(status_.imu.topic, error);
   }
   if (imu_reached_ns_ && sample.t_ns <= *imu_reached_ns_) return;
   imu_reached_ns_ = sample.t_ns;
+  if (examiner_) examiner_->add_imu(sample);
   const size_t estimates_before = estimates_.size();
   collect();
-  if (!before || !after || after->t_ns <= before->t_ns) return;
+  if (restart_ns_ || !before || !after || after->t_ns <= before->t_ns) return;
 
   // Unless the sample has let a frame through, the two poses differ by the gyro alone, less its bias.
   if (estimates_.size() == estimates_before) {
@@ -132,27 +222,36 @@ void Node::take_imu(const ImuSample& sample) {
 }
 
 void Node::take_frame(const std::vector<Shot>& shots) {
-  Frame frame{shots[0].t_ns, {}};
+  Frame frame{shots[0].t_ns + clock_shift_ns_, {}};
   if (!first_frame_ns_) first_frame_ns_ = frame.t_ns;
   status_.duration_s = std::max(status_.duration_s, 1e-9 * static_cast<double>(frame.t_ns - *first_frame_ns_));
   try {
-    for (const Shot& shot : shots) frame.views.push_back(shot.decode());
+    for (const Shot& shot : shots) frame.views.push_back(frame_feed_->decode(frame.views.size(), shot));
   } catch (const InputError& error) {
     return refuse(status_.cameras[frame.views.size()].topic, error);
   }
+  if (examiner_) {
+    // A robot that keeps losing its way may have a fault that came after the checks had passed.
+    const int64_t losses = robot_->summary().resets - status_.clock_jumps;
+    if (losses > losses_examined_) examiner_->resume();
+    losses_examined_ = std::max(losses_examined_, losses);
+    examiner_->add_frame(frame);
+    examiner_->update(topics_of(status_));
+  }
   try {
     const CpuMeter meter(status_.cpu_s);
-    robot_.add_frame(std::move(frame));
+    robot_->add_frame(std::move(frame));
   } catch (const InputError& error) {
     refuse("a frame", error);
   }
 }
 
 void Node::collect() {
-  for (Message& message : robot_.take_messages()) {
+  for (Message& message : robot_->take_messages()) {
     if (link_) link_->send(std::move(message));
   }
-  for (Estimate& estimate : robot_.take_estimates()) {
+  for (Estimate& estimate : robot_->take_estimates()) {
+    if (restart_ns_ && estimate.t_ns > *restart_ns_) restart_ns_.reset();
     trail_.add(estimate);
     estimates_.push_back(std::move(estimate));
   }
@@ -168,13 +267,30 @@ std::vector<Estimate> Node::take_estimates() { return std::exchange(estimates_, 
 NodeStatus Node::status() const {
   NodeStatus status = status_;
   status.uptime_s = uptime_s();
-  status.robot = robot_.summary();
-  status.robot.samples_dropped += imu_gate_.dropped();
-  status.frames_skipped = backlog_.skipped();
-  status.frames_unmatched = backlog_.unmatched();
+  if (robot_) {
+    status.robot = robot_->summary();
+    excuse_restarts(status.robot, status.clock_jumps);
+    status.robot.samples_dropped += imu_feed_.gate().dropped();
+    status.frames_skipped = frame_feed_->backlog().skipped();
+    status.frames_unmatched = frame_feed_->backlog().unmatched();
+    if (frame_feed_->shares_frames()) status.cameras[1] = status.cameras[0];
+    add_findings(status);
+  }
   status.topics_seen = sensors_.topics_seen();
   if (link_) status.link = link_->status();
   return status;
+}
+
+void Node::add_findings(NodeStatus& status) const {
+  const auto add_repairs = [&status](const SensorStatus& sensor, const std::vector<std::string>& clauses) {
+    for (const std::string& clause : clauses) status.warnings.push_back(fmt::format("{}: {}.", sensor.topic, clause));
+  };
+  add_repairs(status.imu, imu_feed_.repairs());
+  for (size_t i = 0; i < status.cameras.size(); ++i) add_repairs(status.cameras[i], frame_feed_->repairs(i));
+  if (!examiner_) return;
+  status.checks_made = examiner_->rounds();
+  status.faults = examiner_->findings().faults;
+  std::ranges::copy(examiner_->findings().warnings, std::back_inserter(status.warnings));
 }
 
 void Node::publish_reports(const NodeStatus& status, std::span<const Problem> problems) {

@@ -7,26 +7,33 @@
 
 #include "covey/robot.h"
 #include "link/team_link.h"
-#include "node/backlog.h"
+#include "node/examiner.h"
+#include "node/frame_feed.h"
 #include "node/health.h"
-#include "node/imu_gate.h"
+#include "node/imu_feed.h"
+#include "node/live_calibration.h"
 #include "node/outputs.h"
+#include "ros/ros_node.h"
 #include "ros/sensors.h"
 
 namespace covey::live {
 
 struct NodeOptions {
   std::string name;
-  Calibration calibration;
+  GivenCalibration calibration;
   Settings settings;
   Names names;
   DomainOptions ros = {};
   TeamLinkOptions team = {};
-  double max_lag_s = 0.5;  ///< How far the frames may fall behind before some are skipped.
+  double max_lag_s = 0.5;               ///< How far the frames may fall behind before some are skipped.
+  std::optional<Pose> T_base_imu = {};  ///< From /tf_static unless given.
+  bool checks_sensors = true;
 };
 
 /// A Robot, fed from ROS 2 topics and joined to its team. Sensors and outputs are in one DDS domain and the team is in
 /// another, so each has its own interface. It writes no file, and prints nothing.
+///
+/// If the files leave part of the calibration to CameraInfo and /tf_static, the robot is made when those have come.
 class Node {
  public:
   /// Throws InputError for options that cannot work.
@@ -36,13 +43,18 @@ class Node {
   /// hold up the odometry. Waits a little if there is no frame. False if there was none.
   bool step();
 
-  /// One for each frame since the last call.
+  /// One for each frame since the last call. Their clock is the IMU's, but carries on where that jumps back.
   [[nodiscard]] std::vector<Estimate> take_estimates();
+
+  /// Waits for the result of a check that is under way.
+  void finish_checks() {
+    if (examiner_) examiner_->finish();
+  }
 
   [[nodiscard]] NodeStatus status() const;
 
-  /// The given one, with all that the robot has learned since.
-  [[nodiscard]] Calibration calibration() const { return robot_.calibration(); }
+  /// With all that the robot has learned. It has no cameras while there is no robot.
+  [[nodiscard]] Calibration calibration() const { return robot_ ? robot_->calibration() : Calibration(); }
 
   /// Publishes the path and the diagnostics. Call about once a second.
   void publish_reports(const NodeStatus& status, std::span<const Problem> problems);
@@ -50,25 +62,43 @@ class Node {
   [[nodiscard]] double uptime_s() const;
 
  private:
+  void begin(const LiveCalibration& given);
+  void name_topics();
+  void follow_description();
+  /// False if more samples may be waiting.
+  bool read_imu();
+  void read_cameras();
+  void hear(SensorStatus& sensor, int64_t t_ns) const;
   void take_imu(const ImuSample& sample);
+  void follow_clock();
   void take_frame(const std::vector<Shot>& shots);
   void collect();
   void refuse(const std::string& topic, const InputError& error);
+  void add_findings(NodeStatus& status) const;
 
   std::chrono::steady_clock::time_point begun_ = std::chrono::steady_clock::now();
-  Robot robot_;
-  int64_t camera_to_imu_ns_;
-  double gyro_density_;
+  NodeOptions options_;
   std::optional<TeamLink> link_;
-  Domain ros_;
+  RosNode ros_;
   Sensors sensors_;
   Outputs outputs_;
-  ImuGate imu_gate_;
-  Backlog backlog_;
+  ImuFeed imu_feed_;
+
+  // These need the calibration.
+  std::optional<Robot> robot_;
+  std::optional<FrameFeed> frame_feed_;
+  std::optional<Examiner> examiner_;
+  int64_t camera_to_imu_ns_ = 0;
+  double gyro_density_ = 0;
+
   Trail trail_;
   Turn turn_;
+  int64_t clock_shift_ns_ = 0;
+  // These stamps are on the robot's clock.
   std::optional<int64_t> imu_reached_ns_;
   std::optional<int64_t> first_frame_ns_;
+  std::optional<int64_t> restart_ns_;  ///< Of the last jump back, until the robot has a pose after it.
+  int64_t losses_examined_ = 0;
   double odometry_sent_at_s_ = 0;
   std::vector<Estimate> estimates_;
   NodeStatus status_;

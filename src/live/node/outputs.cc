@@ -34,23 +34,20 @@ msg::PoseWithCovariance to_ros(const Pose& pose, const PoseCovariance& covarianc
 
 }  // namespace
 
-msg::Odometry odometry_of(const Estimate& estimate, const Turn& turn, const Names& names) {
-  const Eigen::Matrix3d R_imu_world = estimate.T_world_imu.rotation.transpose();
-  const Eigen::Matrix3d R_odom_world = estimate.T_odom_imu.rotation * R_imu_world;
+msg::Odometry odometry_of(int64_t t_ns, const VehicleState& state, const Names& names) {
+  const Eigen::Matrix3d R_odom_world = state.T_odom_base.rotation * state.T_world_base.rotation.transpose();
   PoseCovariance covariance;
   for (const int row : {0, 3}) {
     for (const int col : {0, 3}) {
-      const Eigen::Matrix3d block = estimate.covariance.block<3, 3>(row, col);
+      const Eigen::Matrix3d block = state.covariance.block<3, 3>(row, col);
       covariance.block<3, 3>(row, col) = R_odom_world * block * R_odom_world.transpose();
     }
   }
-  msg::Odometry odometry{msg::header_at(estimate.t_ns, names.odom_frame()),
+  msg::Odometry odometry{msg::header_at(t_ns, names.odom_frame()),
                          msg::borrow(names.base_frame()),
-                         to_ros(estimate.T_odom_imu, covariance),
-                         {to_ros(R_imu_world * estimate.velocity), to_ros(turn.rate), {}}};
-  RosCovariance twist_covariance(odometry.twist.covariance);
-  twist_covariance.topLeftCorner<3, 3>() = estimate.own_velocity_covariance;
-  twist_covariance.diagonal().tail<3>().setConstant(turn.variance);
+                         to_ros(state.T_odom_base, covariance),
+                         {to_ros(state.twist.head<3>()), to_ros(state.twist.tail<3>()), {}}};
+  RosCovariance(odometry.twist.covariance).noalias() = state.twist_covariance;
   return odometry;
 }
 
@@ -64,12 +61,14 @@ Outputs::Outputs(Domain& domain, std::string robot, Names names)
       diagnostics_(domain, dds_topic(names_.topic("diagnostics")), kLatestQos) {}
 
 void Outputs::publish_state(const Estimate& estimate, const Turn& turn) {
-  const msg::Odometry odometry = odometry_of(estimate, turn, names_);
+  const int64_t t_ns = estimate.t_ns - shift_ns_;
+  const VehicleState state = vehicle_state(estimate, turn, T_base_imu_);
+  const msg::Odometry odometry = odometry_of(t_ns, state, names_);
   odometry_.write(odometry);
 
   const std::string map_frame = names_.map_frame(estimate.world);
-  const msg::Header in_map = msg::header_at(estimate.t_ns, map_frame);
-  pose_.write({in_map, to_ros(estimate.T_world_imu, estimate.covariance)});
+  const msg::Header in_map = msg::header_at(t_ns, map_frame);
+  pose_.write({in_map, to_ros(state.T_world_base, state.covariance)});
 
   const std::array<msg::TransformStamped, 2> transforms{{
       {in_map, odometry.header.frame_id, to_ros(estimate.T_world_imu * estimate.T_odom_imu.inverse())},
@@ -83,10 +82,11 @@ void Outputs::publish_state(const Estimate& estimate, const Turn& turn) {
 void Outputs::publish_path(const Trail& trail) {
   if (trail.marks().empty() || !path_.has_readers()) return;
   const std::string map_frame = names_.map_frame(trail.world());
+  const Pose T_imu_base = T_base_imu_.inverse();
   std::vector<msg::PoseStamped> poses;
   poses.reserve(trail.marks().size());
   for (const Trail::Mark& mark : trail.marks())
-    poses.push_back({msg::header_at(mark.t_ns, map_frame), to_ros(mark.T_world_imu)});
+    poses.push_back({msg::header_at(mark.t_ns - shift_ns_, map_frame), to_ros(mark.T_world_imu * T_imu_base)});
   msg::Path path{poses.back().header, {}};
   msg::lend(path.poses, poses);
   path_.write(path);

@@ -17,7 +17,7 @@ TEST(Odometry, HasItsCovarianceAlongTheOdomAxesAndItsTwistAlongTheImus) {
   estimate.covariance(1, 5) = estimate.covariance(5, 1) = 0.5;
   estimate.own_velocity_covariance(0, 1) = 0.25;
   const Names names("ada");
-  const msg::Odometry odometry = odometry_of(estimate, {{0, 0, 0.3}, 1e-4}, names);
+  const msg::Odometry odometry = odometry_of(0, vehicle_state(estimate, {{0, 0, 0.3}, 1e-4}, {}), names);
   EXPECT_STREQ(odometry.header.frame_id, "ada/odom");
   EXPECT_STREQ(odometry.child_frame_id, "ada/base_link");
   EXPECT_EQ(odometry.pose.pose.position.y, 2);

@@ -26,7 +26,7 @@ void assign_names(NameTable& names, std::span<const std::string> assignments, st
 void require_distinct(const NameTable& names, std::string_view kind) {
   NameTable keys;
   for (const auto& [key, name] : names) {
-    if (const auto [other, is_new] = keys.emplace(name, key); !is_new) {
+    if (const auto [other, is_new] = keys.emplace(name, key); !is_new && !name.empty()) {
       throw InputError(
           fmt::format("--{}: {} and {} are both '{}'. Give each its own.", kind, other->second, key, name));
     }
@@ -37,7 +37,12 @@ void require_distinct(const NameTable& names, std::string_view kind) {
 
 Names::Names(const std::string& robot, std::span<const std::string> topics, std::span<const std::string> frames) {
   const std::string space = ros_token(robot);
+  space_ = "/" + space;
   topics_ = {{"imu", "imu0"},
+             {"accel", ""},
+             {"info0", ""},
+             {"info1", ""},
+             {"tf_static", "/tf_static"},
              {"cam0", "cam0/image_raw"},
              {"cam1", "cam1/image_raw"},
              {"odom", "odom"},
@@ -46,7 +51,9 @@ Names::Names(const std::string& robot, std::span<const std::string> topics, std:
              {"tf", "/tf"},
              {"diagnostics", "/diagnostics"}};
   assign_names(topics_, topics, "topic");
+  for (const std::string& assignment : topics) assigned_.insert(assignment.substr(0, assignment.find('=')));
   for (auto& [key, topic] : topics_) {
+    if (topic.empty()) continue;
     if (!topic.starts_with('/')) topic = fmt::format("/{}/{}", space, topic);
     static_cast<void>(dds_topic(topic));
   }
@@ -59,6 +66,19 @@ Names::Names(const std::string& robot, std::span<const std::string> topics, std:
       throw InputError(fmt::format("--frame {}={}: tf2 refuses a leading slash. Leave it out.", key, frame));
   }
   require_distinct(frames_, "frame");
+}
+
+void Names::offer_topic(const std::string& key, const std::string& calibrated) {
+  // As in a bag, a topic without its leading slash is at the root.
+  const std::string name = calibrated.starts_with('/') ? calibrated : "/" + calibrated;
+  if (!assigned_.contains(key) && is_valid_topic(name) && name != topic(key)) offered_[key] = name;
+}
+
+// The robot's own topic is preferred, as robots that share a ROS graph may share a calibration too.
+std::vector<std::string> Names::input_topics(const std::string& key) const {
+  std::vector<std::string> topics{topic(key)};
+  if (offered_.contains(key)) topics.push_back(offered_.at(key));
+  return topics;
 }
 
 std::string Names::map_frame(const std::string& world) const {

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <span>
 #include <string>
+#include <vector>
 
 namespace covey::live {
 
@@ -14,7 +16,17 @@ class Names {
   explicit Names(const std::string& robot, std::span<const std::string> topics = {},
                  std::span<const std::string> frames = {});
 
-  /// Of imu, cam0, cam1, odom, pose, path, tf or diagnostics; absolute, as ROS spells it.
+  /// Lets an input be read from the topic that the calibration names for it too, unless an assignment has named one. A
+  /// topic that ROS 2 cannot have is passed over.
+  void offer_topic(const std::string& key, const std::string& calibrated);
+
+  /// Those on which an input may come, in order of preference. The last is the one to expect.
+  [[nodiscard]] std::vector<std::string> input_topics(const std::string& key) const;
+
+  /// The robot's namespace, as `/NAME`.
+  [[nodiscard]] const std::string& space() const { return space_; }
+
+  /// Absolute, as ROS spells it. Those of accel, info0 and info1 are empty unless assigned.
   [[nodiscard]] const std::string& topic(const std::string& key) const { return topics_.at(key); }
   [[nodiscard]] const std::string& camera_topic(size_t camera) const { return topic("cam" + std::to_string(camera)); }
 
@@ -24,7 +36,10 @@ class Names {
   [[nodiscard]] const std::string& base_frame() const { return frames_.at("base"); }
 
  private:
+  std::string space_;
   std::map<std::string, std::string> topics_;
+  std::set<std::string> assigned_;
+  std::map<std::string, std::string> offered_;
   std::map<std::string, std::string> frames_;
 };
 

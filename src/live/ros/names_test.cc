@@ -18,12 +18,25 @@ TEST(Names, AreInTheRobotsNamespaceUnlessAbsolute) {
   EXPECT_EQ(Names("ada").odom_frame(), "ada/odom");
 }
 
+TEST(Names, OfInputsComeFromTheUserOrElseFromTheCalibrationToo) {
+  using ::testing::ElementsAre;
+  Names names("ada", Assignments{"cam1=/right"});
+  names.offer_topic("imu", "imu/data");
+  names.offer_topic("cam0", "/2nd camera");
+  names.offer_topic("cam1", "/cam1/image_raw");
+  EXPECT_THAT(names.input_topics("imu"), ElementsAre("/ada/imu0", "/imu/data"));
+  EXPECT_THAT(names.input_topics("cam0"), ElementsAre("/ada/cam0/image_raw"));
+  EXPECT_THAT(names.input_topics("cam1"), ElementsAre("/right"));
+  names.offer_topic("cam0", "");
+  EXPECT_THAT(names.input_topics("cam0"), ElementsAre("/ada/cam0/image_raw"));
+}
+
 TEST(Names, SayWhatIsWrong) {
   const auto complaint = [](const Assignments& topics, const Assignments& frames) {
     return covey::testing::complaint_of([&] { return Names("ada", topics, frames); });
   };
   using ::testing::HasSubstr;
-  EXPECT_THAT(complaint({"camera=/a"}, {}), HasSubstr("one of cam0, cam1,"));
+  EXPECT_THAT(complaint({"camera=/a"}, {}), HasSubstr("one of accel, cam0, cam1,"));
   EXPECT_THAT(complaint({"imu"}, {}), HasSubstr("KEY=NAME"));
   EXPECT_THAT(complaint({"imu=/a b"}, {}), HasSubstr("no ROS 2 topic"));
   EXPECT_THAT(complaint({"pose=odom"}, {}), HasSubstr("odom and pose are both"));

@@ -10,7 +10,7 @@
 
 #include "covey/error.h"
 #include "ros/ros_names.h"
-#include "ros/sensors.h"
+#include "ros/ros_node.h"
 #include "ros/track_cloud.h"
 
 namespace covey::live {
@@ -22,6 +22,8 @@ using SteadyTime = std::chrono::time_point<std::chrono::steady_clock, Seconds>;
 constexpr int kImuKept = 2000;
 constexpr int kFramesKept = 20;
 constexpr Seconds kStopCheckPeriod{0.02};
+
+}  // namespace
 
 /// Publishes one camera, on the topic that suits what it turns out to give.
 class CameraDriver {
@@ -49,8 +51,8 @@ class CameraDriver {
     }
   }
 
-  [[nodiscard]] bool has_readers() const {
-    return (images_ && images_->has_readers()) || (tracks_ && tracks_->has_readers());
+  [[nodiscard]] Audience audience() const {
+    return std::max(images_ ? images_->audience() : Audience::kNone, tracks_ ? tracks_->audience() : Audience::kNone);
   }
 
   void drain(std::chrono::milliseconds most) {
@@ -68,25 +70,25 @@ class CameraDriver {
   std::vector<uint8_t> bytes_;
 };
 
-class Player {
+class Player::Impl {
  public:
-  Player(const SourceInfo& info, const PlayerOptions& options)
+  Impl(const SourceInfo& info, const PlayerOptions& options)
       : options_(options),
         camera_to_imu_ns_(std::llround(1e9 * info.calibration.time_offset_s)),
-        domain_(options.ros, kMaxRosSampleBytes),
-        imu_(domain_, dds_topic(options.names.topic("imu")), {options.reliable, kImuKept}) {
-    for (size_t i = 0; i < info.calibration.cameras.size(); ++i) cameras_.emplace_back(domain_, options, i);
+        node_(options.ros, options.names.space(), "covey_play"),
+        imu_(node_.domain(), dds_topic(options.names.topic("imu")), {options.reliable, kImuKept}) {
+    for (size_t i = 0; i < info.calibration.cameras.size(); ++i) cameras_.emplace_back(node_.domain(), options, i);
   }
 
-  void publish(const Step& step) {
-    domain_.update_publications();
-    for (size_t i = 0; i < cameras_.size(); ++i) cameras_[i].advertise(step.frame.views[i]);
+  void publish(std::span<const ImuSample> imu_before, const Frame& frame, std::span<const ImuSample> imu_after) {
+    for (size_t i = 0; i < cameras_.size(); ++i) cameras_[i].advertise(frame.views[i]);
+    node_.update();
     if (result_.frames == 0) wait_for_readers();
-    for (const ImuSample& sample : step.imu_before) publish(sample);
-    if (!wait_until(step.frame.t_ns + camera_to_imu_ns_)) return;
-    for (size_t i = 0; i < cameras_.size(); ++i) cameras_[i].publish(step.frame.t_ns, step.frame.views[i]);
+    for (const ImuSample& sample : imu_before) publish(sample);
+    if (!wait_until(frame.t_ns + camera_to_imu_ns_)) return;
+    for (size_t i = 0; i < cameras_.size(); ++i) cameras_[i].publish(frame.t_ns, frame.views[i]);
     ++result_.frames;
-    for (const ImuSample& sample : step.imu_after) publish(sample);
+    for (const ImuSample& sample : imu_after) publish(sample);
   }
 
   PlayerResult finish() {
@@ -99,16 +101,22 @@ class Player {
  private:
   static SteadyTime now() { return std::chrono::steady_clock::now(); }
 
+  [[nodiscard]] Audience least_audience() const {
+    Audience least = imu_.audience();
+    for (const CameraDriver& camera : cameras_) least = std::min(least, camera.audience());
+    return least;
+  }
+
+  // A best-effort reader misses what comes before it has found this writer in turn, so it is given time for that.
   void wait_for_readers() {
-    const auto all_heard = [this] {
-      return imu_.has_readers() && std::all_of(cameras_.begin(), cameras_.end(),
-                                               [](const CameraDriver& camera) { return camera.has_readers(); });
-    };
-    for (const SteadyTime until = now() + Seconds(options_.wait_s);
-         !all_heard() && now() < until && !options_.should_stop();) {
+    constexpr Seconds kSettling{1};
+    SteadyTime until = now() + Seconds(options_.wait_s);
+    while (least_audience() != Audience::kReliable && now() < until && !options_.should_stop()) {
+      if (least_audience() == Audience::kBestEffort) until = std::min(until, now() + kSettling);
       std::this_thread::sleep_for(kStopCheckPeriod);
+      node_.update();
     }
-    if (options_.on_begin) options_.on_begin(all_heard());
+    if (options_.on_begin) options_.on_begin(least_audience() != Audience::kNone);
   }
 
   /// False if stopped first.
@@ -132,34 +140,30 @@ class Player {
     ++result_.imu_samples;
   }
 
-  const PlayerOptions& options_;
+  PlayerOptions options_;
   int64_t camera_to_imu_ns_;
   std::string imu_frame_ = "imu0";
-  Domain domain_;
+  RosNode node_;
   Writer<msg::Imu> imu_;
   std::vector<CameraDriver> cameras_;
   std::optional<std::pair<int64_t, SteadyTime>> origin_;  ///< The first stamp, and when it was published.
   PlayerResult result_;
 };
 
-}  // namespace
-
-PlayerResult play(Source& source, const PlayerOptions& options) {
-  Playback playback(source, 0, options.span);
-  const SourceInfo& info = source.info();
+Player::Player(const SourceInfo& info, const PlayerOptions& options) {
   if (info.frame_stamps_ns.back() / msg::kNsPerS >= INT32_MAX) {
     throw InputError(
         fmt::format("{}: its stamps pass 2^31 s, which a ROS 2 header cannot hold. Shift them.", info.name));
   }
-  Player player(info, options);
-  for (size_t done = 0; done < playback.size() && !options.should_stop();) {
-    const std::optional<Step> step = playback.next_step(playback.next_frame());
-    if (!step) break;
-    player.publish(*step);
-    ++done;
-    if (options.on_progress) options.on_progress(done, playback.size());
-  }
-  return player.finish();
+  impl_ = std::make_unique<Impl>(info, options);
 }
+
+Player::~Player() = default;
+
+void Player::publish(std::span<const ImuSample> imu_before, const Frame& frame, std::span<const ImuSample> imu_after) {
+  impl_->publish(imu_before, frame, imu_after);
+}
+
+PlayerResult Player::finish() { return impl_->finish(); }
 
 }  // namespace covey::live

@@ -2,11 +2,11 @@
 
 #include <cstdint>
 #include <functional>
-#include <string>
+#include <memory>
+#include <span>
 
 #include "dds/domain.h"
 #include "recording/source.h"
-#include "replay/playback.h"
 #include "ros/names.h"
 
 namespace covey::live {
@@ -14,7 +14,6 @@ namespace covey::live {
 struct PlayerOptions {
   Names names;
   DomainOptions ros = {};
-  PlaybackOptions span = {};
   double rate = 1;    ///< Seconds of the recording in one of the clock.
   double wait_s = 5;  ///< For a subscriber of each topic, at most.
   bool reliable = true;
@@ -23,7 +22,6 @@ struct PlayerOptions {
   std::function<bool()> should_stop = [] { return false; };
   /// Called once, as the playing begins, with whether each topic has a subscriber.
   std::function<void(bool heard)> on_begin = {};
-  std::function<void(size_t frames_done, size_t frames)> on_progress = {};
 };
 
 struct PlayerResult {
@@ -33,7 +31,24 @@ struct PlayerResult {
 };
 
 /// Publishes a recording as a robot's drivers would, with its own stamps: the IMU, and each camera as mono8 images or
-/// as clouds of tracks. Throws InputError, as the source does.
-PlayerResult play(Source& source, const PlayerOptions& options);
+/// as clouds of tracks.
+class Player {
+ public:
+  /// Throws InputError for a recording that ROS 2 cannot carry, and as Domain does.
+  Player(const SourceInfo& info, const PlayerOptions& options);
+  Player(const Player&) = delete;
+  Player& operator=(const Player&) = delete;
+  ~Player();
+
+  /// Publishes each when its stamp is due. The first call waits for subscribers.
+  void publish(std::span<const ImuSample> imu_before, const Frame& frame, std::span<const ImuSample> imu_after);
+
+  /// Waits a little for reliable subscribers to have it all.
+  PlayerResult finish();
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
 
 }  // namespace covey::live

@@ -13,6 +13,8 @@ constexpr size_t kMaxTopicBytes = 247;
 bool is_ascii_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_ascii_alphanumeric(char c) { return is_ascii_digit(c) || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 
+}  // namespace
+
 bool is_valid_topic(std::string_view topic) {
   if (!topic.starts_with('/') || topic.ends_with('/') || topic.size() > kMaxTopicBytes) return false;
   for (size_t i = 1; i < topic.size(); ++i) {
@@ -22,8 +24,6 @@ bool is_valid_topic(std::string_view topic) {
   }
   return true;
 }
-
-}  // namespace
 
 std::string ros_token(std::string_view name) {
   std::string token = name.empty() || is_ascii_digit(name.front()) ? "robot_" : "";
@@ -52,6 +52,8 @@ std::optional<std::string> ros_topic(std::string_view dds_name) {
   if (!dds_name.starts_with(kTopicPrefix) || !is_valid_topic(dds_name.substr(kTopicPrefix.size()))) return std::nullopt;
   return std::string(dds_name.substr(kTopicPrefix.size()));
 }
+
+std::string_view frame_of(std::string_view frame_id) { return frame_id.substr(frame_id.starts_with('/') ? 1 : 0); }
 
 std::string ros_type(std::string_view dds_name) {
   constexpr std::string_view kMiddle = "::msg::dds_::";

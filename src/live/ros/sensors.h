@@ -3,34 +3,15 @@
 #include <optional>
 #include <span>
 #include <string>
-#include <variant>
 #include <vector>
 
-#include "covey/measurements.h"
-#include "dds/domain.h"
-#include "ros/names.h"
+#include "recording/ros_calibration.h"
+#include "ros/imu_topics.h"
 #include "ros/shot.h"
 
 namespace covey::live {
 
-/// An 8-megapixel colour image with 16 bits a channel fits.
-inline constexpr size_t kMaxRosSampleBytes = size_t{64} << 20;
-
-/// A topic to read, by its names in DDS.
-struct Subscription {
-  std::string topic;
-  std::string type;
-  bool reliable = false;
-
-  bool operator==(const Subscription&) const = default;
-};
-
-/// The first of `wanted` that is published. It is read reliably if all its publishers allow that, as a reliable reader
-/// does not match a best-effort writer.
-[[nodiscard]] std::optional<Subscription> choose_subscription(std::span<const Subscription> wanted,
-                                                              std::span<const Publication> publications);
-
-/// Reads a robot's IMU and cameras, with the type and the reliability that their publishers turn out to have.
+/// Reads a robot's IMU and cameras, and what ROS says of them: their frames, /tf_static and each CameraInfo.
 class Sensors {
  public:
   Sensors(Domain& domain, const Names& names, size_t cameras);
@@ -38,27 +19,36 @@ class Sensors {
   /// Follows the publishers that have come and gone.
   void resubscribe();
 
-  [[nodiscard]] std::optional<ImuSample> take_imu();
-  /// Its `decode` throws InputError.
+  [[nodiscard]] std::optional<ImuReading> take_imu() { return imu_.take(); }
   [[nodiscard]] std::optional<Shot> take_shot(size_t camera);
+
+  /// Takes in /tf_static and CameraInfo. True if they, or the sensors' frames, have changed since the last call.
+  bool update_description();
+  /// CameraInfo is read only between these two calls.
+  void read_camera_info(const Names& names);
+  void stop_reading_camera_info() { infos_.clear(); }
+
+  [[nodiscard]] const ImuTopics& imu() const { return imu_; }
+  [[nodiscard]] std::span<const RosCamera> cameras() const { return cameras_; }
+  [[nodiscard]] const FrameTree& frames() const { return frames_; }
 
   /// Every ROS 2 topic that others publish, as `/name [type]`, sorted.
   [[nodiscard]] std::vector<std::string> topics_seen() const;
 
  private:
-  struct Input {
-    std::vector<Subscription> wanted;
-    std::optional<Subscription> chosen = {};
-    std::variant<std::monostate, Reader<msg::Imu>, Reader<msg::Image>, Reader<msg::CompressedImage>,
-                 Reader<msg::PointCloud2>>
-        reader = {};
-  };
-
-  void follow(Input& input, std::span<const Publication> publications);
+  template <class T>
+  [[nodiscard]] std::optional<Shot> shot_of(const Sample& sample, size_t camera);
+  void note(std::string& known, std::string_view now);
 
   Domain& domain_;
-  Input imu_;
-  std::vector<Input> cameras_;
+  ImuTopics imu_;
+  std::vector<Input> images_;
+  std::vector<Input> infos_;
+  Reader<msg::TFMessage> transforms_;
+  std::vector<RosCamera> cameras_;
+  FrameTree frames_;
+  std::string imu_frame_;
+  bool description_has_changed_ = false;
 };
 
 }  // namespace covey::live

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "node/health.h"
+
+namespace covey {
+
+/// Tells the user what has changed in a live node.
+class NodeLog {
+ public:
+  explicit NodeLog(std::string name) : name_(std::move(name)) {}
+
+  /// Whether the line could be written does not matter: a robot flies on without its terminal.
+  void say(const std::string& line) const;
+
+  void update(const live::NodeStatus& status, const std::vector<live::Problem>& problems);
+
+ private:
+  struct Said {
+    std::string text;
+    double at_s = 0;
+  };
+
+  void tell_problems(const std::vector<live::Problem>& problems, double uptime_s);
+
+  std::string name_;
+  std::string topics_;
+  std::string state_;
+  std::vector<std::string> peers_;
+  std::set<std::string> warnings_;  ///< Without their figures.
+  std::map<std::string, Said> said_;
+};
+
+}  // namespace covey
