@@ -96,10 +96,10 @@ test-aarch64:
 
 lint: python-tools
 	$(CONFIGURE) -DCOVEY_TESTS=ON -DCOVEY_PYTHON=ON -DPython_EXECUTABLE=$(CURDIR)/$(VENV)/bin/python
-	find examples include python src tests -name '*.h' -o -name '*.cc' | xargs clang-format --dry-run --Werror
-	shellcheck .ci/run tools/demo tools/demo-live tools/install-packages tools/make-wheel tools/test-*
-	$(VENV)/bin/ruff check --config tools/ruff.toml examples python src tests tools
-	find examples python src tests tools -name '*.py' -o -name '*.pyi' | xargs $(VENV)/bin/mypy --config-file tools/mypy.ini
+	find examples include python src tests -name '*.[ch]' -o -name '*.cc' | xargs clang-format --dry-run --Werror
+	shellcheck .ci/run tools/demo tools/demo-live tools/install-packages tools/install-ros tools/make-wheel tools/test-*
+	$(VENV)/bin/ruff check --config tools/ruff.toml examples python ros src tests tools
+	find examples python ros src tests tools -name '*.py' -o -name '*.pyi' | xargs $(VENV)/bin/mypy --config-file tools/mypy.ini
 	$(VENV)/bin/python tools/tidy.py --build build --jobs $(JOBS) $(LAYERS)
 
 python-tools:

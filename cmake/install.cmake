@@ -22,6 +22,7 @@ if(TARGET covey_codecs)
   set_property(TARGET covey_program APPEND PROPERTY INSTALL_RPATH "$ORIGIN/${to_modules}")
 endif()
 install(FILES README.md TYPE DOC)
+add_subdirectory(ros)
 install(DIRECTORY docs examples TYPE DOC)
 install(DIRECTORY studies DESTINATION "${CMAKE_INSTALL_DATADIR}/covey" PATTERN field.yaml EXCLUDE)
 

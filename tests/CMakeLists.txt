@@ -26,10 +26,10 @@ endif()
 # `make test` installs NumPy and PyYAML for the system's own Python.
 covey_script_test(cli.FieldTable field_table_test.py PYTHON /usr/bin/python3)
 
-# Runs a script of this folder on the program, with whichever python3 is on the path.
+# These run in real time, and so are started first.
 function(covey_live_test name script)
-  add_test(NAME live.${name} COMMAND env python3 -B "${CMAKE_CURRENT_SOURCE_DIR}/${script}" $<TARGET_FILE:covey_program> ${ARGN})
-  set_tests_properties(live.${name} PROPERTIES SKIP_RETURN_CODE 77 COST 30)
+  covey_script_test(live.${name} ${script} ARGUMENTS ${ARGN})
+  set_tests_properties(live.${name} PROPERTIES COST 30)
 endfunction()
 
 covey_live_test(Operation node_test.py Operation)
@@ -48,8 +48,22 @@ if(COVEY_FASTDDS_INCLUDE AND COVEY_FASTDDS AND COVEY_FASTCDR)
   target_compile_options(fastdds_peer PRIVATE -O0 -Wall -Wextra $<$<BOOL:${COVEY_WERROR}>:-Werror>)
   target_include_directories(fastdds_peer SYSTEM PRIVATE "${COVEY_FASTDDS_INCLUDE}")
   target_link_libraries(fastdds_peer PRIVATE "${COVEY_FASTDDS}" "${COVEY_FASTCDR}" Threads::Threads)
-  covey_live_test(WithFastDds interop_test.py $<TARGET_FILE:fastdds_peer>)
+  set(peer $<TARGET_FILE:fastdds_peer>)
+  covey_live_test(WithFastDds interop_test.py ${peer})
 else()
+  set(peer none)
   add_test(NAME live.WithFastDds COMMAND sh -c "echo 'skipped: needs Fast DDS 2 (libfastrtps-dev)'; exit 77")
   set_tests_properties(live.WithFastDds PROPERTIES SKIP_RETURN_CODE 77)
 endif()
+
+# `tools/install-ros build/ros2` brings what these need.
+set(ros "${PROJECT_BINARY_DIR}/ros2")
+foreach(test IN ITEMS kilted.Flight kilted.Discovery kilted.Graph kilted.Frames kilted.Sensors jazzy.Flight jazzy.Discovery
+    jazzy.Graph)
+  string(REPLACE "." ";" parts ${test})
+  list(POP_FRONT parts release)
+  covey_live_test(Ros.${test} ros_test.py "${ros}/${release}" ${peer} "${COVEY_SHARED_DIR}/data" ${parts})
+endforeach()
+add_test(NAME live.Shipping
+  COMMAND env python3 -B "${CMAKE_CURRENT_SOURCE_DIR}/shipping_test.py" "${PROJECT_BINARY_DIR}" "${ros}/kilted")
+set_tests_properties(live.Shipping PROPERTIES SKIP_RETURN_CODE 77)

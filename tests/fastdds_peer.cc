@@ -1,7 +1,7 @@
-// A peer on another vendor's DDS, for interop_test.py. It passes encoded samples between Fast DDS and its standard
+// A peer on another vendor's DDS, for fast_dds.py. It passes encoded samples between Fast DDS and its standard
 // streams, and knows nothing of their types.
 //
-//   fastdds_peer all|localhost [pub|sub TOPIC TYPE reliable|best_effort]...
+//   fastdds_peer all|localhost [pub|sub TOPIC TYPE best_effort|reliable|latched]...
 //
 // A record on either stream is the endpoint's number and a size, as two uint32, and then the sample. An empty sample
 // on the output says that the endpoint has been matched.
@@ -90,12 +90,12 @@ class Forwarder : public fast::DataReaderListener, public fast::DataWriterListen
   uint32_t number_;
 };
 
-/// What rmw_fastrtps sets for a volatile, keep-last profile.
+/// What rmw_fastrtps sets for a keep-last profile.
 template <class Qos>
-Qos ros_qos(bool reliable) {
+Qos ros_qos(const std::string& kind) {
   Qos qos;
-  qos.reliability().kind = reliable ? fast::RELIABLE_RELIABILITY_QOS : fast::BEST_EFFORT_RELIABILITY_QOS;
-  qos.durability().kind = fast::VOLATILE_DURABILITY_QOS;
+  qos.reliability().kind = kind == "best_effort" ? fast::BEST_EFFORT_RELIABILITY_QOS : fast::RELIABLE_RELIABILITY_QOS;
+  qos.durability().kind = kind == "latched" ? fast::TRANSIENT_LOCAL_DURABILITY_QOS : fast::VOLATILE_DURABILITY_QOS;
   qos.history().depth = 200;
   qos.endpoint().history_memory_policy = rtps::PREALLOCATED_WITH_REALLOC_MEMORY_MODE;
   qos.data_sharing().off();
@@ -125,11 +125,11 @@ int main(int argc, char** argv) {
     if (participant->find_type(type).empty()) participant->register_type(fast::TypeSupport(new EncodedType(type)));
     fast::Topic* topic = participant->create_topic(words[i + 1], type, fast::TOPIC_QOS_DEFAULT);
     Forwarder& forwarder = forwarders.emplace_back(writers.size());
-    const bool reliable = words[i + 3] == "reliable";
+    const std::string& kind = words[i + 3];
     const bool writes = words[i] == "pub";
-    writers.push_back(writes ? publisher->create_datawriter(topic, ros_qos<fast::DataWriterQos>(reliable), &forwarder)
+    writers.push_back(writes ? publisher->create_datawriter(topic, ros_qos<fast::DataWriterQos>(kind), &forwarder)
                              : nullptr);
-    if (!writes) subscriber->create_datareader(topic, ros_qos<fast::DataReaderQos>(reliable), &forwarder);
+    if (!writes) subscriber->create_datareader(topic, ros_qos<fast::DataReaderQos>(kind), &forwarder);
   }
 
   for (std::array<uint32_t, 2> head{}; std::fread(head.data(), sizeof(head), 1, stdin) == 1;) {

@@ -60,6 +60,11 @@ class Host:
             finally:
                 enter(home.fileno())
 
+    def configure(self, *commands: str) -> None:
+        """Each is one of `ip`."""
+        batch = "\n".join(commands)
+        subprocess.run(["ip", "-netns", self.namespace, "-batch", "-"], input=batch, text=True, check=True)
+
     def udp_socket(self) -> socket.socket:
         with self.entered():
             return socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -102,10 +107,11 @@ class Radio(contextlib.ExitStack):
             host.tap = os.open("/dev/net/tun", os.O_RDWR)
         undo.callback(os.close, host.tap)
         fcntl.ioctl(host.tap, TUNSETIFF, struct.pack("16sH22x", INTERFACE.encode(), IFF_TAP | IFF_NO_PI))
-        setup = f"""link set lo up
-            link set {INTERFACE} address {host.mac.hex(":")} up
-            address add {host.address}/24 dev {INTERFACE}"""
-        subprocess.run(["ip", "-netns", name, "-batch", "-"], input=setup, text=True, check=True)
+        host.configure(
+            "link set lo up",
+            f"link set {INTERFACE} address {host.mac.hex(':')} up",
+            f"address add {host.address}/24 dev {INTERFACE}",
+        )
         return host
 
     def _carry(self) -> None:

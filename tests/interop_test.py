@@ -7,29 +7,23 @@ Fast DDS talks on every interface, so this runs on a host of its own. It exits w
 without root or rosbags.
 """
 
-import struct
-import subprocess
 import sys
 import tempfile
-import threading
 import time
 import unittest
 from pathlib import Path
-from typing import Any
 
-from hosts import SKIPPED, Host, Radio, can_make_hosts
+from hosts import SKIPPED, Radio, can_make_hosts
 from programs import Covey, wait_for
 
 try:
     import numpy as np
-    from rosbags.typesys import Stores, get_typestore
+    from fast_dds import ROS, FastDds, Message
     from scipy.spatial.transform import Rotation
 except ImportError as error:
     print(f"skipped: {error}; install tools/requirements-ci.txt")
     sys.exit(SKIPPED)
 
-ROS = get_typestore(Stores.ROS2_JAZZY)
-Message = Any
 IMU, IMAGE, COMPRESSED = (f"sensor_msgs/msg/{name}" for name in ("Imu", "Image", "CompressedImage"))
 OUTPUTS = {
     "/robot0/odom": "nav_msgs/msg/Odometry",
@@ -59,45 +53,6 @@ def table(file: Path) -> list[list[str]]:
     return [line.split(",") for line in file.read_text().splitlines() if not line.startswith("#")]
 
 
-class FastDds:
-    def __init__(self, host: Host, reach: str, reliability: str, pub: dict[str, str], sub: dict[str, str]) -> None:
-        self.types = pub | sub
-        self.topics = list(self.types)
-        self.matched: set[str] = set()
-        self.samples: dict[str, list[bytes]] = {topic: [] for topic in sub}
-        command: list[object] = [sys.argv[2], reach]
-        for topic, kind in self.types.items():
-            dds_type = kind.replace("/msg/", "::msg::dds_::") + "_"
-            command += ["pub" if topic in pub else "sub", "rt" + topic, dds_type, reliability]
-        self.process = host.start(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        self.reader = threading.Thread(target=self.read)
-        self.reader.start()
-
-    def read(self) -> None:
-        assert self.process.stdout
-        while head := self.process.stdout.read(8):
-            number, size = struct.unpack("<II", head)
-            self.matched.add(self.topics[number])
-            if size > 0:
-                self.samples[self.topics[number]].append(self.process.stdout.read(size))
-
-    def publish(self, topic: str, message: Message) -> None:
-        assert self.process.stdin
-        sample = bytes(ROS.serialize_cdr(message, self.types[topic]))
-        self.process.stdin.write(struct.pack("<II", self.topics.index(topic), len(sample)) + sample)
-        self.process.stdin.flush()
-
-    def messages(self, topic: str) -> list[Message]:
-        return [ROS.deserialize_cdr(sample, self.types[topic]) for sample in list(self.samples[topic])]
-
-    def close(self) -> None:
-        assert self.process.stdin and self.process.stdout
-        self.process.stdin.close()
-        self.reader.join()
-        self.process.stdout.close()
-        self.process.wait()
-
-
 class Interop(unittest.TestCase):
     def test_with_fast_dds(self) -> None:
         with tempfile.TemporaryDirectory() as scratch, Radio(1) as radio, Covey(Path(sys.argv[1]), Path(scratch)) as c:
@@ -112,7 +67,7 @@ class Interop(unittest.TestCase):
 
     def hear_the_player(self) -> tuple[list[Message], list[Message]]:
         topics = {"/robot0/imu0": IMU, "/robot0/cam0/image_raw": IMAGE}
-        peer = FastDds(self.host, "all", "reliable", {}, topics)
+        peer = FastDds(Path(sys.argv[2]), self.host, "all", "reliable", {}, topics)
         try:
             self.covey.play(self.host, self.recording, "--rate", 2).wait()
         finally:
@@ -149,7 +104,7 @@ class Interop(unittest.TestCase):
     ) -> None:
         names = ["--topic", "imu=/imu/data", "--topic", "cam0=/camera/image", "--topic", "pose=/team/ada"]
         node = self.covey.node(self.host, self.recording, *names, "--frame", "base=imu_link", "--max-lag", 3)
-        peer = FastDds(self.host, reach, reliability, {"/imu/data": IMU, topic: kind}, OUTPUTS)
+        peer = FastDds(Path(sys.argv[2]), self.host, reach, reliability, {"/imu/data": IMU, topic: kind}, OUTPUTS)
         try:
             wait_for(lambda: peer.matched == set(peer.topics), "every topic to match")
             # Two faults of a driver, which the node is to count and survive.

@@ -123,6 +123,8 @@ class Operation(NodeTest):
             (["--cameras", 2], "cam1 is not calibrated"),
             (["--domain", 233], "from 0 to 232"),
             (["--topic", "imu=/a b"], "no ROS 2 topic"),
+            (["--imu-pose", "1,2,3"], "ROLL,PITCH,YAW"),
+            (["--imu-pose", "1,2,3,0,0,0,2"], "unit quaternion"),
             (["--mode", "ce-cmsckf"], "centralized"),
         ]
         for options, words in mistakes:

@@ -93,11 +93,14 @@ class Covey(contextlib.ExitStack):
         return self.folder / name
 
     def node(self, host: Host, recording: Path, *options: object, name: str = "", out: Path | None = None) -> Node:
+        """With the calibration of `recording` and, unless given another, its name."""
+        sensors = [*sorted((recording / "mav0").glob("cam?")), recording / "mav0/imu0"]
+        files = [word for sensor in sensors for word in ("--calib", sensor / "sensor.yaml")]
+        return self.bare_node(host, name or recording.name, *options, *files, out=out)
+
+    def bare_node(self, host: Host, name: str, *options: object, out: Path | None = None) -> Node:
         self.started += 1
-        command: list[object] = [self.program, "node", *options]
-        for sensor in [*sorted((recording / "mav0").glob("cam?")), recording / "mav0/imu0"]:
-            command += ["--calib", sensor / "sensor.yaml"]
-        node = Node(host, command, out or self.folder / f"node{self.started}", name or recording.name)
+        node = Node(host, [self.program, "node", *options], out or self.folder / f"node{self.started}", name)
         self.callback(node.kill)
         return node
 
