@@ -248,7 +248,7 @@ Sample Endpoint::take_sample() {
   std::shared_ptr<void> owner(sample, [type = type_](void* old) { dds_sample_free(old, type, DDS_FREE_ALL); });
   // A writer that leaves is told by a sample without data.
   for (dds_sample_info_t info; dds_take(handle(), &sample, &info, 1, 1) > 0;) {
-    if (info.valid_data) return {type_, std::move(owner), info.source_timestamp};
+    if (info.valid_data) return {type_, std::move(owner)};
   }
   return {};
 }

@@ -58,7 +58,6 @@ enum class Audience { kNone, kBestEffort, kReliable };
 struct Sample {
   const dds_topic_descriptor_t* type = nullptr;
   std::shared_ptr<const void> data;
-  int64_t written_ns = 0;  ///< By the writer's wall clock.
 
   explicit operator bool() const { return data != nullptr; }
 

@@ -1,5 +1,7 @@
 #include "node/examiner.h"
 
+#include <sys/resource.h>
+
 #include <algorithm>
 #include <chrono>
 #include <utility>
@@ -58,6 +60,9 @@ class KeptCamera : public CameraStream {
 };
 
 Examiner::Findings examine_streams(Streams streams) {
+  // The estimator must not wait for a core because of this. On Linux, each thread has a priority of its own.
+  constexpr int kNicer = 10;
+  setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + kNicer);
   try {
     Recording recording(std::move(streams));
     check::Verdict verdict = check::examine(recording);

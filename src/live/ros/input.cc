@@ -35,33 +35,9 @@ std::unique_ptr<AnyReader> Input::open() const {
 void Input::follow(std::span<const Publication> publications) {
   const std::optional<Subscription> choice = choose_subscription(wanted_, publications);
   if (!choice || choice == chosen_) return;
-  const bool is_same_stream = choice->topic == chosen_.topic && choice->type == chosen_.type;
-  outgoing_ = is_same_stream ? std::move(reader_) : nullptr;
   reader_.reset();
-  first_ = {};
-  outgoing_reached_ns_.reset();
   chosen_ = *choice;
   reader_ = open();
-}
-
-Sample Input::take() {
-  if (outgoing_) {
-    if (!first_) first_ = reader_->take();
-    if (Sample sample = outgoing_->take(); sample && (!first_ || sample.written_ns < first_.written_ns)) {
-      outgoing_reached_ns_ = sample.written_ns;
-      return sample;
-    }
-    if (!first_) return {};
-    outgoing_.reset();
-  }
-  for (;;) {
-    Sample sample = first_ ? std::exchange(first_, {}) : reader_->take();
-    if (!sample) return {};
-    // For a moment, both readers got each sample.
-    if (outgoing_reached_ns_ && sample.written_ns <= *outgoing_reached_ns_) continue;
-    outgoing_reached_ns_.reset();
-    return sample;
-  }
 }
 
 }  // namespace covey::live

@@ -39,12 +39,11 @@ class Input {
   /// best-effort, which every publisher matches. `wanted` is in order of preference.
   Input(Domain& domain, const Subscription& expected, std::vector<Subscription> wanted, int depth);
 
-  /// Follows the publishers that have come and gone. A change of reliability keeps the samples that have come, and
-  /// repeats none. Cyclone drops those that are on their way at that moment.
+  /// Follows the publishers that have come and gone. A change loses the samples that have not been taken.
   void follow(std::span<const Publication> publications);
 
   /// The oldest sample, if there is one.
-  [[nodiscard]] Sample take();
+  [[nodiscard]] Sample take() { return reader_->take(); }
 
   /// As ROS spells it.
   [[nodiscard]] std::string topic() const { return ros_topic(chosen_.topic).value(); }
@@ -57,9 +56,6 @@ class Input {
   int depth_;
   Subscription chosen_;
   std::unique_ptr<AnyReader> reader_;
-  std::unique_ptr<AnyReader> outgoing_;  ///< The reader before, until `reader_` has taken over.
-  Sample first_;                         ///< Of `reader_`, while `outgoing_` gives those before it.
-  std::optional<int64_t> outgoing_reached_ns_;
 };
 
 }  // namespace covey::live
