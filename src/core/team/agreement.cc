@@ -9,6 +9,7 @@ namespace {
 /// On real sensors drift can exceed its covariance, and a strict test of each match alone would then shut out the very
 /// loops that mend it.
 constexpr double kLoneSlack = 4;
+constexpr double kDriftSlack = 2;
 
 }  // namespace
 
@@ -28,22 +29,39 @@ void AgreementGate::exclude(const CommonRows::Group& group) {
   if (factor_and_whiten(work)) add_outer_product(inverse, work.bottomRows(inverse.rows()), -1);
 }
 
-std::span<const char> AgreementGate::test(const CiUpdate& update, const Rows& rows,
+AgreementGate::Drift AgreementGate::drift() const {
+  const auto corner = inverse_.matrix().bottomRightCorner<5, 5>();
+  return {corner.row(4).head<4>().transpose(), corner.topLeftCorner<4, 4>()};
+}
+
+bool AgreementGate::Drift::is_plausible() const {
+  Eigen::Matrix<double, 5, 4> stacked;
+  stacked << information, information_vector.transpose();
+  stacked.diagonal() *= 1 + 1e-6;  // A few matches may leave a direction open.
+  return factor_and_whiten(stacked) && stacked.row(4).squaredNorm() < kDriftSlack * chi_square_gate(4);
+}
+
+std::span<const char> AgreementGate::test(const CiUpdate& update, const Body& body, const Rows& rows,
                                           std::span<const CommonRows::Group> groups) {
   const Eigen::Index m = rows.size();
-  auto stacked = stacked_.reset(2 * m + 1, m);
+  auto stacked = stacked_.reset(2 * m + 5, m);
   update.plain_innovation(stacked.topRows(m));
   stacked.middleRows(m, m).setIdentity();
+  auto directions = directions_.reset(body.end_col(), 4);
+  body.drift_factor(Eigen::Matrix4d::Identity(), directions);
+  auto transposed = work_.reset(4, body.end_col());
+  transpose_into(transposed, directions);
+  rows.multiply(transposed, stacked.middleRows(2 * m, 4));
   stacked.bottomRows(1) = rows.residual().transpose();
   passes_.clear();
   for (const auto& group : groups)
     passes_.push_back(statistic(stacked, stacked.bottomRows(1), group) < kLoneSlack ? 1 : 0);
+  auto inverse = inverse_.reset(m + 5, m + 5);
   if (!factor_and_whiten(stacked)) {
     passes_.assign(groups.size(), 0);
     return passes_;
   }
-  auto inverse = inverse_.reset(m + 1, m + 1);
-  add_outer_product(inverse, stacked.bottomRows(m + 1));
+  add_outer_product(inverse, stacked.bottomRows(m + 5));
   for (size_t i = 0; i < groups.size(); ++i) {
     if (passes_[i] == 0) exclude(groups[i]);
   }

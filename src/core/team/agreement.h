@@ -11,7 +11,19 @@ namespace covey {
 class AgreementGate {
  public:
   /// For each group, whether it passes.
-  std::span<const char> test(const CiUpdate& update, const Rows& rows, std::span<const CommonRows::Group> groups);
+  std::span<const char> test(const CiUpdate& update, const Body& body, const Rows& rows,
+                             std::span<const CommonRows::Group> groups);
+
+  /// The drift of the robot that the groups which passed ask for, by generalized least squares. Its covariance holds
+  /// the robot's and the windows'.
+  struct Drift {
+    Eigen::Vector4d information_vector;
+    Eigen::Matrix4d information;
+
+    /// Whether those errors explain it. Each of several vague matches can pass alone, and all agree on a look-alike.
+    [[nodiscard]] bool is_plausible() const;
+  };
+  [[nodiscard]] Drift drift() const;
 
  private:
   /// `v' M^-1 v` on the group's rows, as a share of the gate.
@@ -20,7 +32,10 @@ class AgreementGate {
 
   std::vector<char> passes_;
   Scratch stacked_;
-  Scratch inverse_;  ///< Of the innovation of the groups that remain, with `inverse * residual` as its last row.
+  /// `X' S^-1 X` for the innovation S of the groups that remain, where `X = [I, G, residual]` and G is the rows'
+  /// Jacobian along the drift.
+  Scratch inverse_;
+  Scratch directions_;
   Scratch work_;
 };
 

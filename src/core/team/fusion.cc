@@ -12,6 +12,8 @@ namespace {
 /// Fewer matches than this cannot vouch for each other.
 constexpr size_t kMinMatches = 3;
 constexpr int kMinMatchesForVerdict = 5;
+/// An update with raised weights can move the robot far, so it needs as many matches as a vote for a merge.
+constexpr size_t kMinMatchesToRaise = 8;
 constexpr double kClearGain = 0.98;
 constexpr double kMaxOthersWeight = 0.9;
 
@@ -46,6 +48,8 @@ std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, 
     return {};
   }
 
+  // Windows that have earned more weight are far better than the robot's bound, and replace its running mean.
+  if (weights_[0] > std::max(options_.peer_weight, options_.constraint_weight)) odometry.body().shared_drift.setZero();
   if (!update_.apply(filter, odometry.body(), weights_)) {
     odometry.count_failed_update();
     return {};
@@ -83,6 +87,8 @@ void Fusion::permit(const std::vector<int>& windows, int64_t now_ns) {
   permitted_until_ns_ = now_ns + nanoseconds(kPermitS);
 }
 
+bool Fusion::is_permitted(int window) const { return std::ranges::find(permitted_, window) != permitted_.end(); }
+
 void Fusion::set_far_windows_aside(const Odometry& odometry) {
   if (odometry.body().navigation.t_ns > permitted_until_ns_) permitted_.clear();
   struct Outlook {
@@ -103,7 +109,7 @@ void Fusion::set_far_windows_aside(const Odometry& odometry) {
   std::erase_if(matches_, [&](const CommonMatch& match) {
     const int id = match.sighting.window_id;
     const Tally& near = outlooks.at(id).near;
-    if (near.passed > near.failed || std::ranges::find(permitted_, id) != permitted_.end()) return false;
+    if (near.passed > near.failed || is_permitted(id)) return false;
     if (near.failed >= static_cast<int>(kMinMatches)) far_windows_.insert(id);
     return true;
   });
@@ -119,7 +125,7 @@ bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry) {
   };
   if (!build()) return false;
   const auto groups = rows_.groups();
-  const auto passes = gate_.test(update_, rows_.rows().own, groups);
+  const auto passes = gate_.test(update_, odometry.body(), rows_.rows().own, groups);
   std::vector<Tally> tallies(rows_.windows().size());
   for (size_t i = 0; i < groups.size(); ++i) tallies[groups[i].block].add(passes[i] != 0);
   // Where most of a window's matches fail, the few that agree are likely to do so by chance.
@@ -135,8 +141,14 @@ bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry) {
     if (standing_.is_left_out(window.peer())) ++window.rejections;
   }
   matches_.clear();
+  const bool is_far = options_.verify_loops && !gate_.drift().is_plausible();
   for (size_t i = 0; i < groups.size(); ++i) {
-    if (passes[i] != 0 && is_kept[groups[i].block]) matches_.push_back(groups[i].match);
+    if (passes[i] == 0 || !is_kept[groups[i].block]) continue;
+    if (const int id = groups[i].match.sighting.window_id; is_far && !is_permitted(id)) {
+      far_windows_.insert(id);
+    } else {
+      matches_.push_back(groups[i].match);
+    }
   }
   return matches_.size() == groups.size() || build();
 }
@@ -150,7 +162,8 @@ bool Fusion::choose_weights(const PoseCovariance& before, double range_m) {
   double spread = spread_of(update_.pose_covariance_after(weights_), range_m);
 
   // Far better windows get more weight, for as long as that clearly pays: a robot that was lost is back at once.
-  while (options_.drift_only && spread < kClearGain * spread_before && 3 * sum_of(weights_) < kMaxOthersWeight) {
+  const bool may_raise = options_.drift_only && rows_.groups().size() >= kMinMatchesToRaise;
+  while (may_raise && spread < kClearGain * spread_before && 3 * sum_of(weights_) < kMaxOthersWeight) {
     trial_weights_ = weights_;
     for (double& weight : trial_weights_) weight *= 3;
     const double trial = spread_of(update_.pose_covariance_after(trial_weights_), range_m);

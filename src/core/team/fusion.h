@@ -25,6 +25,7 @@ class Fusion {
   [[nodiscard]] const PeerStanding& standing() const { return standing_; }
 
  private:
+  [[nodiscard]] bool is_permitted(int window) const;
   void set_far_windows_aside(const Odometry& odometry);
   void find_matches(const Odometry& odometry, const History& history, const Association& association, WorldId world);
   bool build_and_gate(const Filter& filter, const Odometry& odometry);

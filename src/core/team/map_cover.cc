@@ -8,7 +8,7 @@ namespace covey {
 namespace {
 
 /// A view within this change of viewpoint of a kept one adds little to it: nearly all their corners match.
-constexpr double kCoveredViewpoint = 0.25;
+constexpr double kCoveredViewpoint = 0.2;
 
 /// The viewpoints that are kept, in order of their x, so that a search need not go through all.
 class Covered {

@@ -8,10 +8,10 @@ namespace {
 /// A smaller unseen share bears a merge out, and a larger one contradicts it.
 constexpr double kConfirmingUnseen = 0.08;
 constexpr double kContradictingUnseen = 0.55;
-/// Traffic can leave this much unseen, and so does a look-alike. It refutes a merge only where it is the rule: in more
-/// windows than have borne the merge out, and in at least so many.
+/// Traffic and things that have been moved can leave this much unseen, and so does a look-alike.
 constexpr double kSuspectUnseen = 0.22;
-constexpr uint32_t kFewestMisgivings = 4;
+/// No run of look-alikes is so many windows long.
+constexpr uint32_t kProvingSupport = 16;
 /// One view may be blurred or blocked, so a window contradicts a merge only if so many in a row do.
 constexpr int kContradictingViews = 3;
 constexpr size_t kJudgedRemembered = 64;
@@ -22,6 +22,13 @@ constexpr size_t kMostAuditedPairs = 12;
 /// Things move, and passers-by get in the way. So it takes two windows to refute a young merge, and up to four for one
 /// that many have borne out.
 int doubt_that_refutes(uint32_t support) { return 2 + (support >= 8 ? 1 : 0) + (support >= 32 ? 1 : 0); }
+
+/// Where places repeat, a few suspect windows refute a merge that has yet to prove itself. Elsewhere a look-alike is
+/// the less likely cause, and they must be the rule.
+uint32_t misgivings_that_refute(uint32_t support, bool places_repeat) {
+  if (!places_repeat) return 2 * std::max(support, 4U);
+  return support < kProvingSupport ? 2 + support / 6 : support;
+}
 
 PlacedView placed_view_of(const StoredWindow& window, const Atlas& atlas) {
   const std::optional<Atlas::Relocation> move = atlas.relocation(window.snapshot.placement);
@@ -50,7 +57,7 @@ std::vector<PlacedView> views_of(WorldId home, const History& history, const Atl
 
 }  // namespace
 
-void MergeTrial::audit(WorldId a, WorldId b, const History& history, Atlas& atlas) {
+void MergeTrial::audit(WorldId a, WorldId b, const History& history, Atlas& atlas, bool places_repeat) {
   if (atlas.root_of(a) != atlas.root_of(b)) return;
   const std::vector<PlacedView> ours = views_of(a, history, atlas);
   const std::vector<PlacedView> theirs = views_of(b, history, atlas);
@@ -65,18 +72,28 @@ void MergeTrial::audit(WorldId a, WorldId b, const History& history, Atlas& atla
   std::set<size_t> our_used;
   std::set<size_t> their_used;
   int doubt = 0;
+  uint32_t misgivings = 0;
+  uint32_t confirmations = 0;
   for (const auto& [change, i, j] : pairs) {
     if (our_used.size() == kMostAuditedPairs) break;
     if (our_used.contains(i) || their_used.contains(j)) continue;
     our_used.insert(i);
     their_used.insert(j);
     const std::optional<double> unseen = unseen_share(ours[i], theirs[j]);
-    if (unseen) doubt += (*unseen > kContradictingUnseen ? 1 : 0) - (*unseen < kConfirmingUnseen ? 1 : 0);
+    if (!unseen) continue;
+    doubt += (*unseen > kContradictingUnseen ? 1 : 0) - (*unseen < kConfirmingUnseen ? 1 : 0);
+    misgivings += *unseen > kSuspectUnseen ? 1 : 0;
+    confirmations += *unseen < kConfirmingUnseen ? 1 : 0;
   }
-  if (doubt >= doubt_that_refutes(atlas.support_between(a, b))) atlas.refute(a, b);
+  const uint32_t support = atlas.support_between(a, b);
+  if (doubt >= doubt_that_refutes(support) ||
+      (places_repeat && misgivings >= misgivings_that_refute(std::max(support, confirmations), true))) {
+    atlas.refute(a, b);
+  }
 }
 
-void MergeTrial::watch(const PlacedView& view, const WorldPlacement& own, const History& history, Atlas& atlas) {
+void MergeTrial::watch(const PlacedView& view, const WorldPlacement& own, const History& history, Atlas& atlas,
+                       bool places_repeat) {
   if (std::exchange(home_, own.home) != own.home) records_.clear();
   std::erase_if(records_, [&](const auto& record) { return atlas.root_of(record.first) != own.world; });
   std::map<WorldId, std::pair<double, const StoredWindow*>> nearest;
@@ -115,7 +132,8 @@ void MergeTrial::watch(const PlacedView& view, const WorldPlacement& own, const 
     window.outdated_for = own.home;
     if (record.least_unseen > kContradictingUnseen) ++record.doubt;
     const uint32_t support = atlas.support_between(own.home, home);
-    if (record.doubt < doubt_that_refutes(support) && record.misgivings < std::max(support, kFewestMisgivings))
+    if (record.doubt < doubt_that_refutes(support) &&
+        record.misgivings < misgivings_that_refute(support, places_repeat))
       continue;
     record = {};
     return atlas.refute(own.home, home);

@@ -14,10 +14,11 @@ class MergeTrial {
   static constexpr double kMostViewpointChange = 0.6;
 
   /// Holds the stored windows of two homes against each other, for a claim that has just linked them.
-  static void audit(WorldId a, WorldId b, const History& history, Atlas& atlas);
+  static void audit(WorldId a, WorldId b, const History& history, Atlas& atlas, bool places_repeat);
 
   /// Holds the robot's present view against the nearest window of each other home in its world.
-  void watch(const PlacedView& view, const WorldPlacement& own, const History& history, Atlas& atlas);
+  void watch(const PlacedView& view, const WorldPlacement& own, const History& history, Atlas& atlas,
+             bool places_repeat);
 
  private:
   /// The evidence on the link to one other home.

@@ -8,12 +8,14 @@ namespace {
 /// A merge waits for more votes for this share of the younger world's age, up to this long.
 constexpr double kWaitPerAge = 0.4;
 constexpr double kLongestWaitS = 10;
+/// A robot that has just been switched on in a map has next to no path to spoil, and its user is waiting.
+constexpr double kJustStartedS = 3;
 
 }  // namespace
 
 void Merger::audit_claims(const History& history) {
   Atlas& atlas = residence_.atlas();
-  for (const auto& [a, b] : atlas.take_new_links()) MergeTrial::audit(a, b, history, atlas);
+  for (const auto& [a, b] : atlas.take_new_links()) MergeTrial::audit(a, b, history, atlas, votes_.places_repeat());
 }
 
 // A claim is between two homes, so that it outlasts the other merges of either.
@@ -33,7 +35,8 @@ void Merger::claim(const MergeVotes::Verdict& verdict, WorldId other_home) {
 void Merger::claim_later(MergeVotes::Verdict verdict, const StoredWindow& window, int64_t now_ns) {
   const Atlas& atlas = residence_.atlas();
   const double age_s = std::min(atlas.age_s(residence_.world()), atlas.age_s(window.world()));
-  const int64_t due_ns = now_ns + nanoseconds(std::min(kWaitPerAge * age_s, kLongestWaitS));
+  const double wait_s = window.is_mapped && age_s < kJustStartedS ? 0 : std::min(kWaitPerAge * age_s, kLongestWaitS);
+  const int64_t due_ns = now_ns + nanoseconds(wait_s);
   Pending& pending = pending_.try_emplace(window.world(), Pending{{}, 0, due_ns}).first->second;
   pending.verdict = std::move(verdict);
   pending.other_home = window.home();
@@ -70,7 +73,7 @@ std::vector<int> Merger::review(const Odometry& odometry, const Place* place, co
                         std::sqrt(estimate.covariance.diagonal().head<3>().sum())};
   const int64_t revision = atlas.revision();
   claim_what_is_due(estimate.t_ns);
-  trial_.watch(view, own, history, atlas);
+  trial_.watch(view, own, history, atlas, votes_.places_repeat());
   if (atlas.revision() != revision) return {};
 
   // Other worlds and loops take turns at going first, so that neither starves the other.
@@ -86,6 +89,7 @@ std::vector<int> Merger::review(const Odometry& odometry, const Place* place, co
   if (!verdict) return {};
   if (window.world() != own.world) {
     claim_later(*verdict, window, estimate.t_ns);
+    claim_what_is_due(estimate.t_ns);
     return {};
   }
   if (transforms_agree({}, verdict->to_other, view.T_world_cam.translation)) {

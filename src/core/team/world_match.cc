@@ -153,7 +153,7 @@ std::optional<WorldMatch> WorldMatcher::match(const Odometry& odometry, const Pl
   const Eigen::Matrix4d free = drift_about(sigmas.cwiseAbs2().asDiagonal(), -lever);
   if (!build(odometry, *window, {rough.T_to_from, free})) return std::nullopt;
   const auto groups = rows_.groups();
-  const auto passes = gate_.test(update_, rows_.rows().own, groups);
+  const auto passes = gate_.test(update_, odometry.body(), rows_.rows().own, groups);
   matches_.clear();
   for (size_t i = 0; i < groups.size(); ++i) {
     if (passes[i] != 0) matches_.push_back(groups[i].match);

@@ -44,6 +44,9 @@ class MergeVotes {
   /// The transform into the match's world, once there is enough evidence for it.
   [[nodiscard]] std::optional<Verdict> add(WorldMatch match);
 
+  /// Whether the robot has seen two places that look alike.
+  [[nodiscard]] bool places_repeat() const { return places_repeat_; }
+
  private:
   [[nodiscard]] std::vector<const WorldMatch*> agreeing_with(const WorldMatch& match) const;
   /// Looks for other transforms that were found along the same stretch as these votes, and notes if places repeat.
@@ -52,7 +55,7 @@ class MergeVotes {
 
   double lookalike_m_;
   std::deque<WorldMatch> matches_;
-  bool places_repeat_ = false;  ///< The robot has seen two places that look alike.
+  bool places_repeat_ = false;
 };
 
 }  // namespace covey

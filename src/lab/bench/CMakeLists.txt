@@ -5,7 +5,7 @@ if(NOT COVEY_OPENCV_video)
 endif()
 
 covey_layer(bench
-  SOURCES kernel_table.cc limits.cc stopwatch.cc tables.cc yardstick.cc
+  SOURCES kernel_table.cc limits.cc map_table.cc stopwatch.cc tables.cc yardstick.cc
   DEPENDS covey_replay covey_sim
   PRIVATE_DEPENDS covey::opencv_core covey::opencv_imgproc "${COVEY_OPENCV_video}" hwy::hwy)
 set_source_files_properties(limits.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
@@ -15,9 +15,9 @@ target_link_libraries(covey_bench_program PRIVATE covey_bench)
 set_target_properties(covey_bench_program PROPERTIES OUTPUT_NAME covey-bench RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 
 if(COVEY_TESTS)
-  add_test(NAME bench.ReportsEveryTable COMMAND covey_bench_program --short stages kernels team-size duration threads)
+  add_test(NAME bench.ReportsEveryTable COMMAND covey_bench_program --short stages kernels team-size duration threads maps)
   set_tests_properties(bench.ReportsEveryTable PROPERTIES FAIL_REGULAR_EXPRESSION "nan|inf"
-    PASS_REGULAR_EXPRESSION "recognize.*99th.*Cholesky.*Robots.*Minutes.*Two threads")
+    PASS_REGULAR_EXPRESSION "recognize.*99th.*Cholesky.*Robots.*Minutes.*Two threads.*Map windows")
 else()
   set_target_properties(covey_bench covey_bench_program PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()

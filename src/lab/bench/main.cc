@@ -15,6 +15,7 @@ constexpr const char* kUsage =
   team-size         3 and 30 simulated robots (default); team-size-images does so with images
   threads           a team's replay on one thread and on two (default)
   duration          3 simulated robots for 10 minutes and for 100
+  maps              a robot in saved maps of 1,000 and of 100,000 windows; needs 8 GB
 
 Times are in Y, the time of OpenCV's KLT on the frames of --images. Recordings that are not given are simulated.
 --short only shows that it runs.

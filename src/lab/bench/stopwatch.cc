@@ -81,22 +81,24 @@ double cpu_ms() {
   return 1e3 * static_cast<double>(now.tv_sec) + 1e-6 * static_cast<double>(now.tv_nsec);
 }
 
-Timing time_replay(const Team& team, const Settings& settings, size_t threads, Yardstick* yardstick) {
+Timing time_replay(const Team& team, const Settings& settings, size_t threads, Yardstick* yardstick, const Map* map) {
   std::vector<Source*> sources;
   std::vector<Robot> robots;
   for (const auto& source : team) {
     sources.push_back(source.get());
     robots.emplace_back(source->info().name, source->info().calibration, settings);
+    if (map != nullptr) robots.back().add_map(*map);
   }
   TimedRobots timed(std::move(robots), yardstick);
   ReplayOptions options;
-  options.playback.start_from_truth = team.size() == 1 && !team[0]->info().truth.empty();
+  options.playback.start_from_truth = team.size() == 1 && map == nullptr && !team[0]->info().truth.empty();
   options.threads = threads;
   const auto begun = std::chrono::steady_clock::now();
-  static_cast<void>(replay(sources, timed, options));
+  const std::vector<RobotResult> results = replay(sources, timed, options);
   const std::chrono::duration<double> wall = std::chrono::steady_clock::now() - begun;
   Timing timing = timed.timing();
   timing.wall_s = wall.count();
+  timing.is_localized = results.at(0).summary.localized_s.has_value();
   return timing;
 }
 

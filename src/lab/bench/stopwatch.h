@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "bench/yardstick.h"
+#include "covey/map.h"
 #include "covey/settings.h"
 #include "odometry/stage.h"
 #include "recording/source.h"
@@ -23,11 +24,14 @@ struct Timing {
   double percentile_99_ms = 0;
   double longest_ms = 0;
   double yardstick_ms = 0;
-  double wall_s = 0;  ///< Of the whole replay, with reading.
+  double wall_s = 0;          ///< Of the whole replay, with reading.
+  bool is_localized = false;  ///< Whether the first robot has joined the map.
 };
 
 /// Replays a team as `covey run` does. Robots alone start from ground truth, as other filters are compared that way.
+/// One that is given a map starts by itself.
 /// A shared machine's speed changes by the second, so the yardstick, if there is one, takes turns with the robots.
-[[nodiscard]] Timing time_replay(const Team& team, const Settings& settings, size_t threads, Yardstick* yardstick);
+[[nodiscard]] Timing time_replay(const Team& team, const Settings& settings, size_t threads, Yardstick* yardstick,
+                                 const Map* map = nullptr);
 
 }  // namespace covey::bench

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "bench/kernel_table.h"
+#include "bench/map_table.h"
 #include "bench/stopwatch.h"
 #include "bench/yardstick.h"
 #include "covey/error.h"
@@ -89,6 +90,7 @@ std::string measure(const std::string& name, const Inputs& inputs) {
   if (name == "team-size") return compare("Robots", {{"3", {}, 3, 60}, {"30", {}, 30, 60}}, inputs);
   if (name == "team-size-images") return compare("Robots", {{"3", {}, 3, 15, true}, {"30", {}, 30, 15, true}}, inputs);
   if (name == "duration") return compare("Minutes", {{"10", {}, 3, 600}, {"100", {}, 3, 6000}}, inputs);
+  if (name == "maps") return map_table(inputs.is_short);
   if (name == "threads") return compare_threads(inputs);
   throw InputError(fmt::format("there is no benchmark '{}'. --help lists them.", name));
 }

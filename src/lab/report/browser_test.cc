@@ -41,6 +41,13 @@ class InBrowser : public ::testing::Test {
 TEST_F(InBrowser, DrawsARunAnswersTheReaderAndKeepsNamesAsText) {
   testing::CirclingTeam team({"</script><b>", "<i title='\"'>&amp;", "%DATA% <!--"}, 400);
   team.run.robots[1].result.summary.trouble = "It is <b>lost.";
+  const int64_t t_ns = team.estimates[0][50].t_ns;
+  team.run.robots[0].events = {{t_ns, "merged <i> into <b>"}, {t_ns + 1, "parted from <b>", true}};
+  const TrackedView view{t_ns, {{10, 20, TrackedView::Use::kTrack}, {30, 40, TrackedView::Use::kCommon}}};
+  team.run.robots[0].frames = {{view, 80, 60, {4, 3, std::vector<uint8_t>(12, 200)}}, {view, 80, 60, {}}};
+  team.run.read_landmarks = [](const std::string&, size_t) {
+    return std::vector<Eigen::Vector3d>{{1, 1, 0}, {9, 0, 2}};
+  };
   EXPECT_EQ(ask(make_page(team.run), R"(
     const [above, free] = all("canvas");
     const changes = (canvas, action) => {
@@ -61,6 +68,10 @@ TEST_F(InBrowser, DrawsARunAnswersTheReaderAndKeepsNamesAsText) {
       turns: changes(free, () => [point(free, "pointerdown", 0), point(free, "pointermove", 80)]),
       truth: changes(above, () => all("input")[0].click()),
       links: changes(above, () => all("input")[1].click()),
+      landmarks: changes(above, () => all("input")[2].click()),
+      events: all("td").some((cell) => cell.textContent === "parted from <b>"),
+      frames: all(".picture circle").length === 4 && all(".picture h3")[0].textContent.endsWith("2 tracks, 1 in common"),
+      png: atob(all(".picture image")[0].getAttribute("href").split(",")[1]).slice(-8, -4) === "IEND",
       singlesOut: changes(above, () => all("nav button")[1].click()) && all("select")[0].selectedIndex === 1,
       offline: performance.getEntriesByType("resource").length === 0,
     };
