@@ -166,7 +166,9 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         covey = Covey(arguments.covey, arguments.out or Path(scratch))
         form = FULL if arguments.recordings else SHORT
-        recordings = [path.resolve() for path in arguments.recordings] or covey.simulate("--duration", 25)
+        # A merge takes evidence, so a robot that was cut off gets as long with the team as the others.
+        duration_s = 25 + (form.partition_s if arguments.trial == "partition" else 0)
+        recordings = [path.resolve() for path in arguments.recordings] or covey.simulate("--duration", duration_s)
         outcome = fly(covey, arguments.trial, recordings, form, arguments.list_peers)
         describe(outcome)
         return 0 if judge(covey, arguments.trial, recordings, form, outcome) else 1
