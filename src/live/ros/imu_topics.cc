@@ -26,8 +26,8 @@ std::optional<ImuSample> ImuTopics::Source::take() {
   bag::ImuMessage message{msg::stamp_ns(imu->header), values(imu->angular_velocity), values(imu->linear_acceleration)};
   bag::zero_absent_sensor(message, imu->angular_velocity_covariance[0] == -1,
                           imu->linear_acceleration_covariance[0] == -1);
-  const ImuSample sample{message.t_ns, Eigen::Vector3d(message.angular_velocity.data()),
-                         Eigen::Vector3d(message.linear_acceleration.data())};
+  ImuSample sample{message.t_ns, Eigen::Vector3d(message.angular_velocity.data()),
+                   Eigen::Vector3d(message.linear_acceleration.data())};
   frame = frame_of(imu->header.frame_id);
   ++received;
   // A reading that is not a number counts for neither sensor.
