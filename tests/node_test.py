@@ -76,6 +76,18 @@ class Operation(NodeTest):
         self.assertIn('rostopic: "/robot0/imu0"', calibration.read_text())
         self.covey.run("check", self.recording, "--calib", calibration)
 
+    def test_joins_a_map_and_extends_it_at_the_end(self) -> None:
+        site, mapped = self.covey.folder / "site.map", self.covey.folder / "mapped"
+        self.covey.run("run", self.recording, "--duration", 6, "--out", mapped, "--save-map", site)
+        size = site.stat().st_size
+        node = self.node("--map", site, "--save-map", site)
+        self.covey.play(self.host, self.recording, "--start", 2, "--duration", 12, "--rate", 2).wait()
+        node.interrupt()
+        self.assertEqual(node.diagnostics()["localized"], 1)
+        self.assertIn(node.summary()["world"], (mapped / "summary.json").read_text())
+        self.assertIn("with 1 world", self.covey.run("map", "info", site))
+        self.assertGreater(site.stat().st_size, size)
+
     def test_removes_an_earlier_calibration_unless_it_starts_from_that(self) -> None:
         out = self.covey.folder / "again"
         self.covey.run("run", self.recording, "--duration", 1, "--init", "groundtruth", "--out", out)

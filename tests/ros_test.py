@@ -208,6 +208,7 @@ class Graph(RosTest):
             "/robot0/odom": "nav_msgs/msg/Odometry",
             "/robot0/pose": "geometry_msgs/msg/PoseWithCovarianceStamped",
             "/robot0/path": "nav_msgs/msg/Path",
+            "/robot0/landmarks": "sensor_msgs/msg/PointCloud2",
             "/tf": TRANSFORMS,
             "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
         }
@@ -308,6 +309,16 @@ class Frames(RosTest):
         node.interrupt(status=1)
         self.assertIn(lack, node.said().splitlines()[-1])
 
+    def test_publishes_its_landmarks_as_a_point_cloud(self) -> None:
+        peer = self.fast_dds({}, {"/robot0/landmarks": "sensor_msgs/msg/PointCloud2"}, "reliable")
+        self.node()
+        self.covey.play(self.host, self.recording, "--rate", 2)
+        wait_for(lambda: any(cloud.width > 20 for cloud in peer.messages("/robot0/landmarks")), "landmarks")
+        cloud = peer.messages("/robot0/landmarks")[-1]
+        self.assertEqual(([field.name for field in cloud.fields], cloud.header.frame_id), (["x", "y", "z"], "map"))
+        ranges_m = np.linalg.norm(np.frombuffer(cloud.data.tobytes(), "<f4").reshape(cloud.width, 3), axis=1)
+        self.assertTrue(1 < np.median(ranges_m) < 15, ranges_m)
+
     def test_announces_itself_to_humble_in_humbles_layout(self) -> None:
         topic = {"ros_discovery_info": "rmw_dds_common/msg/ParticipantEntitiesInfo"}
         self.fast_dds(topic, {})
@@ -317,7 +328,7 @@ class Frames(RosTest):
         graph = get_typestore(Stores.ROS2_HUMBLE).deserialize_cdr(samples[-1], topic["ros_discovery_info"])
         (entry,) = graph.node_entities_info_seq
         self.assertEqual((entry.node_namespace, entry.node_name), ("/robot0", "covey"))
-        self.assertEqual((len(entry.reader_gid_seq), len(entry.writer_gid_seq)), (3, 6))
+        self.assertEqual((len(entry.reader_gid_seq), len(entry.writer_gid_seq)), (3, 7))
 
 
 class Sensors(RosTest):

@@ -1,5 +1,6 @@
 covey_layer(cli
-  SOURCES calibrate_command.cc check_command.cc config_command.cc eval_command.cc map_command.cc progress_bar.cc
+  SOURCES calibrate_command.cc check_command.cc config_command.cc eval_command.cc map_command.cc map_saver.cc
+    progress_bar.cc
     recording_arguments.cc robot_verdict.cc run_command.cc run_report.cc settings_arguments.cc sim_command.cc study_command.cc team_file.cc
     threads.cc
   DEPENDS covey_check covey_eval covey_maps covey_replay covey_report covey_sim covey_study

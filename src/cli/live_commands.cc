@@ -4,6 +4,7 @@
 #include <iostream>
 #include <memory>
 
+#include "cli/map_options.h"
 #include "cli/node_command.h"
 #include "cli/play_command.h"
 #include "cli/settings_options.h"
@@ -40,18 +41,20 @@ void add_node(CLI::App& app) {
   add_value(command, "--calib", arguments->calibration_files, "FILE",
             "A Kalibr file or a sensor.yaml; repeatable. What is left out comes from CameraInfo and /tf_static");
   add_value(command, "--out", arguments->out, "DIR", "A new or empty folder for the results")->required();
-  command.add_flag("--overwrite", arguments->overwrite, "Replace the results that are in --out");
+  command.add_flag("--overwrite", arguments->overwrite, "Replace the results that are in --out, and the --save-map");
   add_cameras_option(command, arguments->cameras);
   add_value(command, "--mask", arguments->mask_files, "IMAGE",
             "Black where nothing is to be tracked; once for each camera");
   add_settings_options(command, arguments->settings);
+  add_map_options(command, arguments->maps, "Where to write all that the robot knows, every minute and at the end");
   add_value(command, "--max-lag", arguments->max_lag_s, "S",
             "Frames are skipped beyond this backlog; 0.5 unless given");
   command.add_flag("--skip-checks", arguments->skip_checks, "Do not test the sensors against their calibration");
 
   add_ros_options(command, arguments->ros,
                   "Renames a topic; repeatable. In /NAME/: imu=imu0, cam0=cam0/image_raw, cam1=cam1/image_raw,\n"
-                  "odom=odom, pose=pose, path=path. Also tf=/tf, tf_static=/tf_static, diagnostics=/diagnostics.\n"
+                  "odom=odom, pose=pose, path=path, landmarks=landmarks.\n"
+                  "Also tf=/tf, tf_static=/tf_static, diagnostics=/diagnostics.\n"
                   "An input is also read from the calibration's rostopic. accel names an accelerometer apart from\n"
                   "the gyro, and info0 and info1 a CameraInfo that is not beside its images");
   add_value(command, "--frame", arguments->frames, "KEY=NAME",

@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "calibration/calibration_file.h"
+#include "cli/map_saver.h"
 #include "cli/node_log.h"
 #include "cli/node_results.h"
 #include "cli/robot_verdict.h"
@@ -19,6 +20,7 @@ namespace {
 
 constexpr double kFlushPeriodS = 0.25;
 constexpr double kReportPeriodS = 1;
+constexpr double kMapPeriodS = 60;
 /// A count that has risen stays a problem for this many reports.
 constexpr size_t kReportsRemembered = 5;
 /// After the signal, frames that have already come are given this long.
@@ -78,8 +80,11 @@ struct PeriodicAction {
 }  // namespace
 
 void node_command(const NodeArguments& arguments) {
-  const live::NodeOptions options = node_options(arguments);
+  live::NodeOptions options = node_options(arguments);
   OutputFolder out(arguments.out, arguments.overwrite);
+  options.maps = arguments.maps.load(options.settings, arguments.overwrite);
+  const bool saves_map = !arguments.maps.to_save.empty();
+  MapSaver map_saver(arguments.maps.to_save);
   catch_stop_signals();
   live::Node node(options);
   NodeResults results(out, arguments.name, arguments.calibration_files);
@@ -92,7 +97,7 @@ void node_command(const NodeArguments& arguments) {
 
   const auto report = [&] {
     live::NodeStatus status = node.status();
-    status.results_error = results.error();
+    status.results_error = results.error().empty() ? map_saver.error() : results.error();
     const std::vector<live::Problem> problems = live::problems_of(status, recent.front());
     node.publish_reports(status, problems);
     results.write_diagnostics(status, problems);
@@ -106,6 +111,7 @@ void node_command(const NodeArguments& arguments) {
     return busy;
   };
   std::vector<PeriodicAction> actions{{kFlushPeriodS, [&] { results.flush(); }}, {kReportPeriodS, report}};
+  if (saves_map) actions.push_back({kMapPeriodS, [&] { map_saver.begin_saving(node.map()); }});
   while (!stop_was_asked()) {
     step();
     for (PeriodicAction& action : actions) {
@@ -120,7 +126,12 @@ void node_command(const NodeArguments& arguments) {
 
   const live::NodeStatus& last = recent.back();
   const RobotResult result = result_of(arguments.name, last, node.calibration());
-  results.finish(result, live::topics_of(last), options.settings, !last.team_place.empty());
+  // The map and the results may be on different disks, so each is tried whatever becomes of the other.
+  const Map map = node.map();
+  std::future<std::string> saved;
+  if (saves_map && last.robot.poses > 0) saved = std::async(std::launch::async, [&] { return map_saver.finish(map); });
+  results.finish(result, live::topics_of(last), options.settings, !last.team_place.empty(), map);
+  if (saved.valid()) fmt::print("{}\n", saved.get());
   fmt::print("{}: {} poses from {} frames ({} skipped), {} of them helped by peers. Results are in {}.\n",
              arguments.name, last.robot.poses, last.cameras[0].received, last.frames_skipped,
              last.robot.common_feature_frames, arguments.out);

@@ -5,6 +5,7 @@
 
 #include "cli/live_arguments.h"
 #include "cli/settings_arguments.h"
+#include "maps/map_file.h"
 
 namespace covey {
 
@@ -16,6 +17,7 @@ struct NodeArguments {
   std::vector<std::string> mask_files;
   size_t cameras = 1;
   SettingsArguments settings;
+  MapFiles maps;
   RosArguments ros;
   std::vector<std::string> frames;  ///< KEY=NAME
   std::vector<double> imu_pose;     ///< On the vehicle; empty if it is not given.

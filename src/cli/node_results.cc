@@ -45,6 +45,7 @@ void NodeResults::write(const Estimate& estimate) {
     writer_.write(estimate);
     stamps_ns_.push_back(estimate.t_ns);
     report::log_help(estimate, help_);
+    report::log_world_events(estimate, events_);
   });
 }
 
@@ -73,7 +74,7 @@ void NodeResults::write_diagnostics(const live::NodeStatus& status, std::span<co
 }
 
 void NodeResults::finish(const RobotResult& result, const TopicChoice& topics, const Settings& settings,
-                         bool cooperative) {
+                         bool cooperative, const Map& map) {
   attempt([this] { writer_.close(); });
   if (!error_.empty()) throw std::runtime_error(error_);
 
@@ -86,7 +87,8 @@ void NodeResults::finish(const RobotResult& result, const TopicChoice& topics, c
   report::Run run;
   run.mode = settings.mode();
   run.cooperative = cooperative;
-  run.robots.push_back({result, stamps_ns_, {}, {}, std::move(help_)});
+  run.robots.push_back({result, stamps_ns_, {}, {}, std::move(help_), std::move(events_)});
+  run.read_landmarks = [&map](const std::string& world, size_t most) { return map.landmarks(world, most); };
   run.read_estimates = [this](size_t /*robot*/) {
     return eval::read_estimates(folder_ / "trajectory.txt", folder_ / "covariance.csv");
   };

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "covey/map.h"
 #include "covey/settings.h"
 #include "node/health.h"
 #include "recording/recording_spec.h"
@@ -31,7 +32,8 @@ class NodeResults {
 
   /// Writes `calibration.yaml`, `summary.json` and `report.html`. Throws std::runtime_error if the results are not
   /// whole.
-  void finish(const RobotResult& result, const TopicChoice& topics, const Settings& settings, bool cooperative);
+  void finish(const RobotResult& result, const TopicChoice& topics, const Settings& settings, bool cooperative,
+              const Map& map);
 
  private:
   void attempt(const std::function<void()>& writing);
@@ -41,6 +43,7 @@ class NodeResults {
   EstimateWriter writer_;
   std::vector<int64_t> stamps_ns_;
   report::HelpLog help_;
+  std::vector<report::WorldEvent> events_;
   std::string error_;
 };
 

@@ -11,6 +11,7 @@
 #include "calibration/calibration_output.h"
 #include "check/check.h"
 #include "cli/eval_command.h"
+#include "cli/map_saver.h"
 #include "cli/progress_bar.h"
 #include "cli/robot_verdict.h"
 #include "cli/run_report.h"
@@ -133,15 +134,6 @@ void warn_of_worlds(const std::vector<RobotResult>& results) {
              worlds.size());
 }
 
-/// An empty map is not saved, so that it cannot replace a good one.
-bool save_map(const std::string& file, const Map& map) {
-  const size_t worlds = map.worlds().size();
-  if (worlds == 0) return false;
-  write_map(file, map);
-  fmt::print("The map is in {}{}.\n", file, worlds > 1 ? fmt::format(", in {} separate worlds", worlds) : "");
-  return true;
-}
-
 }  // namespace
 
 void run_command(const RunArguments& arguments) {
@@ -172,15 +164,10 @@ void run_command(const RunArguments& arguments) {
   for (const RobotResult& robot : results) fmt::print(stderr, "{}", trouble_lines(robot));
   std::vector<std::vector<std::string>> warnings;
   for (const std::unique_ptr<Recording>& source : sources) warnings.push_back(source->warnings());
-  const bool saves = !arguments.maps.to_save.empty();
-  const bool is_saved = saves && save_map(arguments.maps.to_save, map);
+  // What the others have mapped is kept even if a robot has failed. If none has a pose, that is the cause to name.
+  const bool has_poses = std::ranges::any_of(results, [](const RobotResult& robot) { return robot.summary.poses > 0; });
+  if (has_poses && !arguments.maps.to_save.empty()) fmt::print("{}\n", save_map(arguments.maps.to_save, map));
   require_poses(results, warnings);
-  if (saves && !is_saved) {
-    throw std::runtime_error(
-        fmt::format("{}: was not written, as no robot has mapped anything. A robot must move for "
-                    "some seconds, with corners in view.",
-                    arguments.maps.to_save));
-  }
 }
 
 }  // namespace covey

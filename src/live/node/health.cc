@@ -171,6 +171,7 @@ std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status)
           {"clock_jumps", status.clock_jumps},
           {"checks_made", status.checks_made},
           {"partings", status.robot.partings},
+          {"localized", status.robot.localized_s.has_value()},
           {"failed_updates", status.robot.failed_updates},
           {"contradicted_frames", status.robot.contradicted_frames},
           {"imu_filled_s", status.robot.imu_filled_s},

@@ -16,6 +16,8 @@ namespace {
 constexpr std::chrono::milliseconds kIdleWait{50};
 /// Bounds a step, should samples come faster than they can be taken.
 constexpr int kMostImuInAStep = 2000;
+constexpr double kLandmarksPeriodS = 5;
+constexpr size_t kMostLandmarksSent = 20'000;
 
 /// Adds the CPU time of this thread, while it lives, to a total.
 class CpuMeter {
@@ -77,6 +79,7 @@ Node::Node(const NodeOptions& options)
 void Node::begin(const LiveCalibration& given) {
   const Calibration& calibration = given.calibration;
   robot_.emplace(options_.name, calibration, options_.settings);
+  for (const Map& map : options_.maps) robot_->add_map(map);
   robot_->start();
   frame_feed_.emplace(calibration.cameras, std::llround(1e9 * options_.max_lag_s));
   if (options_.checks_sensors) examiner_.emplace(calibration, given.file);
@@ -293,8 +296,22 @@ void Node::add_findings(NodeStatus& status) const {
   std::ranges::copy(examiner_->findings().warnings, std::back_inserter(status.warnings));
 }
 
+void Node::publish_landmarks(const std::string& world) {
+  if (landmarks_.valid()) {
+    if (landmarks_.wait_for(std::chrono::seconds(0)) != std::future_status::ready) return;
+    const std::vector<Eigen::Vector3d> landmarks = landmarks_.get();
+    if (world == landmarks_world_) outputs_.publish_landmarks(imu_reached_ns_.value_or(0), world, landmarks);
+  }
+  if (world.empty() || uptime_s() < landmarks_due_s_ || !outputs_.has_landmark_readers()) return;
+  landmarks_due_s_ = uptime_s() + kLandmarksPeriodS;
+  landmarks_world_ = world;
+  landmarks_ =
+      std::async(std::launch::async, [map = map(), world] { return map.landmarks(world, kMostLandmarksSent); });
+}
+
 void Node::publish_reports(const NodeStatus& status, std::span<const Problem> problems) {
   outputs_.publish_path(trail_);
+  publish_landmarks(status.robot.world);
   outputs_.publish_diagnostics(status, problems);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <future>
 #include <optional>
 #include <string>
 #include <vector>
@@ -28,6 +29,7 @@ struct NodeOptions {
   double max_lag_s = 0.5;               ///< How far the frames may fall behind before some are skipped.
   std::optional<Pose> T_base_imu = {};  ///< From /tf_static unless given.
   bool checks_sensors = true;
+  std::vector<Map> maps = {};
 };
 
 /// A Robot, fed from ROS 2 topics and joined to its team. Sensors and outputs are in one DDS domain and the team is in
@@ -56,7 +58,10 @@ class Node {
   /// With all that the robot has learned. It has no cameras while there is no robot.
   [[nodiscard]] Calibration calibration() const { return robot_ ? robot_->calibration() : Calibration(); }
 
-  /// Publishes the path and the diagnostics. Call about once a second.
+  /// What the robot knows of its site. It is empty while there is no robot.
+  [[nodiscard]] Map map() const { return robot_ ? robot_->map() : Map(); }
+
+  /// Publishes the path, the diagnostics and now and then the landmarks. Call about once a second.
   void publish_reports(const NodeStatus& status, std::span<const Problem> problems);
 
   [[nodiscard]] double uptime_s() const;
@@ -74,6 +79,7 @@ class Node {
   void take_frame(const std::vector<Shot>& shots);
   void collect();
   void refuse(const std::string& topic, const InputError& error);
+  void publish_landmarks(const std::string& world);
   void add_findings(NodeStatus& status) const;
 
   std::chrono::steady_clock::time_point begun_ = std::chrono::steady_clock::now();
@@ -102,6 +108,9 @@ class Node {
   double odometry_sent_at_s_ = 0;
   std::vector<Estimate> estimates_;
   NodeStatus status_;
+  std::future<std::vector<Eigen::Vector3d>> landmarks_;  ///< They are gathered on another thread.
+  std::string landmarks_world_;
+  double landmarks_due_s_ = 0;
 };
 
 }  // namespace covey::live

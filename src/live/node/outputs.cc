@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "ros/ros_names.h"
+#include "ros/track_cloud.h"
 
 namespace covey::live {
 namespace {
@@ -58,6 +59,7 @@ Outputs::Outputs(Domain& domain, std::string robot, Names names)
       pose_(domain, dds_topic(names_.topic("pose")), kStreamQos),
       transforms_(domain, dds_topic(names_.topic("tf")), kStreamQos),
       path_(domain, dds_topic(names_.topic("path")), kLatestQos),
+      landmarks_(domain, dds_topic(names_.topic("landmarks")), kLatestQos),
       diagnostics_(domain, dds_topic(names_.topic("diagnostics")), kLatestQos) {}
 
 void Outputs::publish_state(const Estimate& estimate, const Turn& turn) {
@@ -90,6 +92,12 @@ void Outputs::publish_path(const Trail& trail) {
   msg::Path path{poses.back().header, {}};
   msg::lend(path.poses, poses);
   path_.write(path);
+}
+
+void Outputs::publish_landmarks(int64_t t_ns, const std::string& world, std::span<const Eigen::Vector3d> landmarks) {
+  const std::string map_frame = names_.map_frame(world);
+  std::vector<uint8_t> bytes;
+  landmarks_.write(cloud_of(msg::header_at(t_ns - shift_ns_, map_frame), landmarks, bytes));
 }
 
 void Outputs::publish_diagnostics(const NodeStatus& status, std::span<const Problem> problems) {

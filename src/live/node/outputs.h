@@ -29,6 +29,8 @@ class Outputs {
   /// Odometry, the pose in the world, and the transforms of REP 105: map to odom, and odom to base.
   void publish_state(const Estimate& estimate, const Turn& turn);
   void publish_path(const Trail& trail);
+  [[nodiscard]] bool has_landmark_readers() const { return landmarks_.has_readers(); }
+  void publish_landmarks(int64_t t_ns, const std::string& world, std::span<const Eigen::Vector3d> landmarks);
   void publish_diagnostics(const NodeStatus& status, std::span<const Problem> problems);
 
  private:
@@ -40,6 +42,7 @@ class Outputs {
   Writer<msg::PoseWithCovarianceStamped> pose_;
   Writer<msg::TFMessage> transforms_;
   Writer<msg::Path> path_;
+  Writer<msg::PointCloud2> landmarks_;
   Writer<msg::DiagnosticArray> diagnostics_;
 };
 

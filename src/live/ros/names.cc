@@ -48,6 +48,7 @@ Names::Names(const std::string& robot, std::span<const std::string> topics, std:
              {"odom", "odom"},
              {"pose", "pose"},
              {"path", "path"},
+             {"landmarks", "landmarks"},
              {"tf", "/tf"},
              {"diagnostics", "/diagnostics"}};
   assign_names(topics_, topics, "topic");

@@ -60,6 +60,16 @@ double read_field(const msg::PointField& field, const uint8_t* point) {
   return value;
 }
 
+template <class Fields>
+msg::PointCloud2 row_of_points(const msg::Header& header, const Fields& fields, uint32_t step,
+                               std::vector<uint8_t>& bytes) {
+  const auto size = static_cast<uint32_t>(bytes.size());
+  msg::PointCloud2 cloud{header, 1, size / step, {}, false, step, size, {}, true};
+  msg::lend(cloud.fields, fields);
+  msg::lend(cloud.data, bytes);
+  return cloud;
+}
+
 }  // namespace
 
 std::vector<TrackPoint> tracks_of(const msg::PointCloud2& cloud) {
@@ -108,18 +118,21 @@ msg::PointCloud2 cloud_of(const msg::Header& header, std::span<const TrackPoint>
     const CloudPoint point{tracks[i].u, tracks[i].v, exactly(tracks[i].track_id), exactly(tracks[i].landmark_id)};
     std::memcpy(&bytes[i * sizeof(point)], &point, sizeof(point));
   }
-  msg::PointCloud2 cloud{header,
-                         1,
-                         static_cast<uint32_t>(tracks.size()),
-                         {},
-                         false,
-                         sizeof(CloudPoint),
-                         static_cast<uint32_t>(bytes.size()),
-                         {},
-                         true};
-  msg::lend(cloud.fields, fields);
-  msg::lend(cloud.data, bytes);
-  return cloud;
+  return row_of_points(header, fields, sizeof(CloudPoint), bytes);
+}
+
+msg::PointCloud2 cloud_of(const msg::Header& header, std::span<const Eigen::Vector3d> points,
+                          std::vector<uint8_t>& bytes) {
+  static const std::array<msg::PointField, 3> fields{{{msg::borrow("x"), 0, kFloat32Field, 1},
+                                                      {msg::borrow("y"), 4, kFloat32Field, 1},
+                                                      {msg::borrow("z"), 8, kFloat32Field, 1}}};
+  constexpr uint32_t kStep = 3 * sizeof(float);
+  bytes.resize(points.size() * kStep);
+  for (size_t i = 0; i < points.size(); ++i) {
+    const Eigen::Vector3f point = points[i].cast<float>();
+    std::memcpy(&bytes[i * kStep], point.data(), kStep);
+  }
+  return row_of_points(header, fields, kStep, bytes);
 }
 
 }  // namespace covey::live

@@ -20,4 +20,8 @@ inline constexpr size_t kMaxCloudTracks = 10'000;
 [[nodiscard]] msg::PointCloud2 cloud_of(const msg::Header& header, std::span<const TrackPoint> tracks,
                                         std::vector<uint8_t>& bytes);
 
+/// The same for points in space, with the fields x, y and z. It borrows `bytes` too.
+[[nodiscard]] msg::PointCloud2 cloud_of(const msg::Header& header, std::span<const Eigen::Vector3d> points,
+                                        std::vector<uint8_t>& bytes);
+
 }  // namespace covey::live

@@ -1,0 +1,42 @@
+#include "cli/map_saver.h"
+
+#include <fmt/core.h>
+
+#include "maps/map_file.h"
+
+namespace covey {
+
+std::string save_map(const std::string& file, const Map& map) {
+  const size_t worlds = map.worlds().size();
+  if (worlds == 0) {
+    throw std::runtime_error(fmt::format(
+        "{}: was not written, as nothing has been mapped. A robot must move for some seconds, with corners in view.",
+        file));
+  }
+  write_map(file, map);
+  return fmt::format("The map is in {}{}.", file, worlds > 1 ? fmt::format(", in {} separate worlds", worlds) : "");
+}
+
+void MapSaver::begin_saving(Map map) {
+  static_cast<void>(error());
+  if (saving_.valid() || map.worlds().empty()) return;
+  saving_ = std::async(std::launch::async, [file = file_, map = std::move(map)] { write_map(file, map); });
+}
+
+const std::string& MapSaver::error() {
+  if (!saving_.valid() || saving_.wait_for(std::chrono::seconds(0)) != std::future_status::ready) return error_;
+  try {
+    saving_.get();
+    error_.clear();
+  } catch (const std::exception& error) {
+    error_ = error.what();
+  }
+  return error_;
+}
+
+std::string MapSaver::finish(const Map& map) {
+  if (saving_.valid()) saving_.wait();
+  return save_map(file_, map);
+}
+
+}  // namespace covey

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <future>
+#include <string>
+
+#include "covey/map.h"
+
+namespace covey {
+
+/// Saves a map. Throws std::runtime_error if it cannot, and if the map is empty, which must not replace a good one.
+/// Returns a sentence that says where it is.
+std::string save_map(const std::string& file, const Map& map);
+
+/// Saves a live robot's map again and again, on another thread, so that a slow disk does not hold up the robot.
+class MapSaver {
+ public:
+  explicit MapSaver(std::string file) : file_(std::move(file)) {}
+
+  /// Does nothing for an empty map, or while the last is still being written.
+  void begin_saving(Map map);
+  /// Why the last save that has ended failed; empty if it did not.
+  [[nodiscard]] const std::string& error();
+  /// Waits for that save, and then is save_map().
+  std::string finish(const Map& map);
+
+ private:
+  std::string file_;
+  std::future<void> saving_;
+  std::string error_;
+};
+
+}  // namespace covey
