@@ -11,6 +11,7 @@ import argparse
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -31,6 +32,7 @@ TRUTH_SIGMA_M = 0.01
 ROW_KEYS = ("name", "recording", "seeds", "synthetic", "cameras", "targets", "team_targets")
 TARGETS = ("ate_m", "ate_percent", "pose_share", "resets", "outside", "sigma_m")  # pose_share is a lower bound.
 TEAM_TARGETS = ("ratio", "worst_ratio", "team_ate_m", "worlds", "team_outside")
+MAP_TARGETS = {"map_ratio": 1.25, "map_worlds": 1, "map_outside": 0.05}
 
 
 class InputError(Exception):
@@ -196,22 +198,45 @@ def score(covey: Path, run: Path, robots: list[Path]) -> Outcome:
     return Outcome(figures, fault, [each["ate_m"] for each in evaluations])
 
 
+def run_covey(row: Row, robots: list[Path], run: Path, options: list[object], arguments: argparse.Namespace) -> None:
+    if arguments.reuse and (run / "summary.json").exists():
+        return
+    print(f"field-table: running {run.name} for {row.name}", file=sys.stderr)
+    run.mkdir(parents=True, exist_ok=True)
+    (run / "summary.json").unlink(missing_ok=True)  # An earlier run must not stand in for one that fails.
+    threads = max(1, (os.cpu_count() or 1) // arguments.jobs)
+    command = [arguments.covey, "run", *robots, "--out", run, "--overwrite", "--cameras", row.cameras]
+    command += [*options, "--threads", threads]
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=False)
+    (run / "log.txt").write_text(done.stdout + done.stderr)
+    if not (run / "summary.json").exists():
+        raise RunFailure(last_line(done.stderr) or f"covey run ended with status {done.returncode}.")
+
+
 def run_and_score(row: Row, robots: list[Path], run: Path, loss: int, arguments: argparse.Namespace) -> Outcome:
     try:
-        if not (arguments.reuse and (run / "summary.json").exists()):
-            print(f"field-table: running {run.name} for {row.name}", file=sys.stderr)
-            run.mkdir(parents=True, exist_ok=True)
-            (run / "summary.json").unlink(missing_ok=True)  # An earlier run must not stand in for one that fails.
-            threads = max(1, (os.cpu_count() or 1) // arguments.jobs)
-            command = [arguments.covey, "run", *robots, "--out", run, "--overwrite", "--cameras", row.cameras]
-            command += ["--set", f"link.loss={loss}", "--threads", threads]
-            done = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=False)
-            (run / "log.txt").write_text(done.stdout + done.stderr)
-            if not (run / "summary.json").exists():
-                raise RunFailure(last_line(done.stderr) or f"covey run ended with status {done.returncode}.")
+        run_covey(row, robots, run, ["--set", f"link.loss={loss}"], arguments)
         return score(arguments.covey, run, robots)
     except (RunFailure, OSError, ValueError) as failure:
         return Outcome(fault=str(failure))
+
+
+def run_with_map(row: Row, robots: list[Path], folder: Path, arguments: argparse.Namespace) -> Figures:
+    """The last robot comes alone, with the map of the others. Both runs are scored as one team."""
+    site, mapping, later, both = (folder / name for name in ("site.map", "mapping", "later", "both"))
+    run_covey(row, robots[:-1], mapping, ["--save-map", site], arguments)
+    run_covey(row, robots[-1:], later, ["--map", site], arguments)
+    summaries = {}
+    for run in (mapping, later):
+        shutil.copytree(run, both, dirs_exist_ok=True)
+        summaries |= json.loads((run / "summary.json").read_text())["robots"]
+    (both / "summary.json").write_text(json.dumps({"format": 1, "robots": summaries}))
+    figures = score(arguments.covey, both, robots).figures or {}
+    localized_s = summaries[robots[-1].name]["localized_s"]
+    return {f"map_{key}": figures[key] for key in ("team_ate_m", "worlds", "outside")} | {
+        "map_localized_s": float("nan") if localized_s is None else localized_s,
+        "map_mb": site.stat().st_size / 1e6,
+    }
 
 
 def measure(row: Row, recording: str, arguments: argparse.Namespace) -> Outcome:
@@ -232,6 +257,12 @@ def measure(row: Row, recording: str, arguments: argparse.Namespace) -> Outcome:
         "worlds": team.figures["worlds"],
         "team_outside": team.figures["outside"],
     }
+    if arguments.maps and recording == row.recordings[0]:
+        try:
+            figures |= run_with_map(row, robots, run.with_name(f"{run.name}.map"), arguments)
+        except (RunFailure, OSError, ValueError) as failure:
+            return Outcome(figures, str(failure))
+        figures["map_ratio"] = figures["map_team_ate_m"] / figures["team_ate_m"]
     return Outcome(figures, alone.fault or team.fault)
 
 
@@ -278,6 +309,16 @@ def print_team_table(results: list[tuple[Row, list[Outcome]]]) -> None:
         print(f"| {' | '.join(cells)} | {'missed: ' + ', '.join(missed) if missed else 'met'} |")
 
 
+def print_map_table(results: list[tuple[Row, Outcome]]) -> None:
+    print("\n| Recording | Map, MB | Localized after, s | Team ATE, m | Over the live team's | `outside` | Result |")
+    print("|---" * 7 + "|")
+    forms = {"mb": ".1f", "localized_s": ".1f", "team_ate_m": ".3f", "ratio": ".2f", "outside": ".2f"}
+    for row, outcome in results:
+        cells = [format((outcome.figures or {})[f"map_{key}"], form) for key, form in forms.items()]
+        missed = misses(MAP_TARGETS, [outcome])
+        print(f"| `{row.name}` | {' | '.join(cells)} | {'missed: ' + ', '.join(missed) if missed else 'met'} |")
+
+
 def parse_arguments() -> argparse.Namespace:
     def words(text: str) -> list[str]:
         return [word.strip() for word in text.split(",")]
@@ -291,6 +332,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--reuse", action="store_true", help="score the finished runs that are in --out, and run only the others")
     add("--rows", type=words, metavar="A,B", help="only these rows")
     add("--seeds", type=words, metavar="N,N", help="in place of the list's seeds")
+    add("--maps", action="store_true", help="also run each team's last robot with the map of the others; first seed")
     add("--jobs", type=int, default=1, metavar="N", help="runs at a time; 1 unless given")
     add("--covey", type=Path, metavar="FILE", help="the program; this project's build/covey unless given")
     arguments = parser.parse_args()
@@ -325,6 +367,8 @@ def main() -> int:
         print(f"| {' | '.join(table_cells(row, outcomes))} |", flush=True)
     if teams := [(row, outcomes) for row, outcomes in results if row.team_targets and any(o.figures for o in outcomes)]:
         print_team_table(teams)
+    if mapped := [(row, outcomes[0]) for row, outcomes in results if "map_ratio" in (outcomes[0].figures or {})]:
+        print_map_table(mapped)
     for row, outcomes in results:
         for recording, outcome in zip(row.recordings, outcomes, strict=True):
             if outcome.fault:
@@ -333,7 +377,8 @@ def main() -> int:
         any(outcome != Outcome() for _, outcomes in results for outcome in outcomes),
         f"none of the recordings is in {', '.join(map(str, arguments.root))}. Give their folder with --root.",
     )
-    return 1 if any(misses(row.targets | row.team_targets, outcomes) for row, outcomes in results) else 0
+    missed = [misses(row.targets | row.team_targets, outcomes) for row, outcomes in results]
+    return 1 if any(missed) or any(misses(MAP_TARGETS, [outcome]) for _, outcome in mapped) else 0
 
 
 if __name__ == "__main__":

@@ -103,13 +103,16 @@ TEST(CiUpdate, InflatingOnlyTheDriftBoundsThatErrorHoweverOftenItIsHeard) {
     Filter filter;
     Body& body = filter.add_body(testing::random_body(random, 0));
     filter.covariance().setIdentity();
-    filter.covariance()(drift_cols, drift_cols) = testing::times(own, own.transpose());
+    for (int i = 0; i < 16; ++i)
+      filter.covariance()(drift_cols[i / 4], drift_cols[i % 4]) = own.row(i / 4).dot(own.row(i % 4));
     CiRows rows;
     rows.independent.reset(4, 4);
     rows.others.resize(1);
     rows.others[0].reset(4, 4) = testing::times(peer, peer.transpose());
     rows.own.add_group(4).setZero();
-    rows.own.add_block(0, kPoseSize) = MatrixXd(PoseCovariance::Identity()(drift_cols, Eigen::all));
+    auto jacobian = rows.own.add_block(0, kPoseSize);
+    jacobian.setZero();
+    for (int i = 0; i < 4; ++i) jacobian(i, drift_cols[i]) = 1;
     const std::array weights{0.3 * std::pow(10, random.uniform(-2, 0))};
 
     for (int repeat = 0; repeat < 100; ++repeat) {

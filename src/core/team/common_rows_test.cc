@@ -41,7 +41,7 @@ class Common : public ::testing::Test {
     CiUpdate update;
     update.predict(own.filter, own.odometry.body(), rows.rows());
     AgreementGate agreement;
-    const auto passes = agreement.test(update, rows.rows().own, rows.groups());
+    const auto passes = agreement.test(update, own.odometry.body(), rows.rows().own, rows.groups());
     return {passes.begin(), passes.end()};
   }
 
@@ -121,6 +121,31 @@ TEST_F(Common, GateFindsWrongMatchesEvenWhenTheDriftIsUnknown) {
     EXPECT_TRUE(is_right || passes[i] == 0) << i;
   }
   EXPECT_GE(std::ranges::count(passes, 1) + 5, std::ssize(matches));
+}
+
+TEST_F(Common, ADriftThatNoCovarianceExplainsIsImplausibleInEveryDirection) {
+  const auto is_plausible = [this](const Eigen::Vector4d& drift) {
+    Body body = own.odometry.body();
+    body.move(drift_transform(drift, body.navigation.T_world_imu.translation));
+    CommonRows rows({});
+    // The VIO features' points would stay behind, so only the SLAM features are taken.
+    const auto first_vio =
+        std::ranges::find_if(matches, [this](const auto& m) { return features[m.feature].finished != nullptr; });
+    rows.build(body, 1, features, {matches.begin(), first_vio});
+    CiUpdate update;
+    update.predict(own.filter, body, rows.rows());
+    AgreementGate agreement;
+    EXPECT_GE(std::ranges::count(agreement.test(update, body, rows.rows().own, rows.groups()), 1), 3);
+    return agreement.drift().is_plausible();
+  };
+  const Eigen::Vector4d sigmas{0.1, 0.1, 0.1, 0.02};
+  MatrixXd drift = MatrixXd::Zero(own.filter.size(), 4);
+  own.odometry.body().drift_factor(sigmas.cwiseAbs2().asDiagonal(), drift);
+  add_outer_product(own.filter.covariance(), drift);
+  for (int axis = 0; axis < 4; ++axis) {
+    EXPECT_TRUE(is_plausible(3 * sigmas[axis] * Eigen::Vector4d::Unit(axis))) << axis;
+    EXPECT_FALSE(is_plausible(6.2 * sigmas[axis] * Eigen::Vector4d::Unit(axis))) << axis;
+  }
 }
 
 }  // namespace covey

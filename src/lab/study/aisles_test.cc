@@ -1,4 +1,4 @@
-// Teams among shelves that repeat. COVEY_SEEDS=100 runs them at the size that docs/results.md reports.
+// Teams among shelves that repeat. COVEY_SEEDS=200 runs them at the size that docs/results.md reports.
 
 #include <gmock/gmock.h>
 
@@ -24,6 +24,15 @@ TEST(RepeatingAisles, RobotsThatShareNoPlaceStayApart) {
     parted += team.robots[0].summary().partings > 0 ? 1 : 0;
   }
   std::cout << parted << " teams merged for a while\n";
+}
+
+// With these seeds the two aisles are alike for so long that the votes hold.
+TEST(RepeatingAisles, ALongRunOfLookalikesFailsItsTrial) {
+  for (const uint64_t seed : {17, 70, 86}) {
+    AisleTeam team(seed, kLookalikeShare, {{0, 0}, {1, 0}});
+    team.run_until(45);
+    EXPECT_FALSE(team.share_a_world(0, 1)) << seed;
+  }
 }
 
 // The second robot passes 15 m of look-alikes before it reaches the first place that both see.

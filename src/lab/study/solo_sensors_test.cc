@@ -46,6 +46,15 @@ TEST(SoloSensors, TheImusErrorsOfScaleAreLearned) {
   EXPECT_LT(after[1], 0.8 * before[1]);
 }
 
+// The true biases of a simulator do not hold what those errors make of gravity.
+TEST(SoloSensors, AKnownFirstStateAllowsForTheImusErrorsOfScale) {
+  Tampering known;
+  known.from_truth = true;
+  tally_seeds(
+      4, [](sim::Options& options) { options.imu_scale_sigma = 0.01; }, known, [](const Solo&) {})
+      .expect_honest_within(kRoomErrorM);
+}
+
 TEST(SoloSensors, AnOffsetOfTheClocksIsFoundEitherWay) {
   for (const double offset_s : {0.15, -0.15}) {
     SCOPED_TRACE(offset_s);
