@@ -44,7 +44,7 @@ void CiUpdate::predict(const Filter& filter, const Body& body, const CiRows& row
 
   spares_ = false;
   is_drift_only_ = scope.drift_only;
-  if (scope.spare_calibration && !is_drift_only_) find_calibration_part(filter, body);
+  if (scope.spare_calibration) find_calibration_part(filter, body);
 }
 
 // What the calibration c explains is P_xc P_cc^-1 P_cx.
