@@ -41,7 +41,7 @@ foreach(module IN ITEMS core imgproc imgcodecs)
 endforeach()
 
 # The live node: DDS and its compiler of message types.
-find_package(CycloneDDS 0.10 REQUIRED)
+find_package(CycloneDDS 0.8 REQUIRED)
 find_program(COVEY_IDLC idlc REQUIRED)
 
 # The cipher, the erasure code and two compressors, which come without a CMake package.

@@ -10,6 +10,10 @@ target_compile_options(covey_options INTERFACE
   $<$<CONFIG:Release>:$<IF:$<BOOL:$<TARGET_PROPERTY:COVEY_IS_TEST>>,-O1,-O2>>)
 # A project that fetches Covey may name no build type, and unoptimized Eigen cannot keep up with a camera.
 target_compile_options(covey_options INTERFACE "$<$<STREQUAL:$<CONFIG>,>:-O2;-DNDEBUG>")
+# Ubuntu 22.04's fmt 8 fails where one file of a unit formats a string before a later one includes this header.
+if(fmt_VERSION VERSION_LESS 9)
+  target_compile_options(covey_options INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:SHELL:-include fmt/format.h>")
+endif()
 if(COVEY_NATIVE)
   target_compile_options(covey_options INTERFACE -march=native)
   # Eigen works on small blocks here, where AVX-512 gains nothing and draws false warnings from GCC 12. The large

@@ -1,6 +1,8 @@
 #include "dds/domain.h"
 
+#include <dds/version.h>
 #include <fmt/core.h>
+#include <sys/socket.h>
 
 #include <algorithm>
 #include <mutex>
@@ -15,6 +17,12 @@ namespace {
 
 /// Discovery is open to anyone on the network, so what is kept of it has a limit.
 constexpr size_t kMaxPublications = 10'000;
+/// A whole image may arrive at once. The kernel grants as much of this as its own limit allows.
+constexpr int kReceiveBufferBytes = 16 << 20;
+/// Ubuntu 22.04 has Cyclone 0.8, which names its interface in another way.
+constexpr std::string_view kInterfaceElement = DDS_VERSION_MAJOR == 0 && DDS_VERSION_MINOR < 9
+                                                   ? "<NetworkInterfaceAddress>{}</NetworkInterfaceAddress>"
+                                                   : R"(<Interfaces><NetworkInterface address="{}"/></Interfaces>)";
 /// ROS 2 puts a type's hash in an endpoint's user data, after this.
 constexpr std::string_view kHashKey = "typehash=";
 
@@ -96,7 +104,7 @@ std::string cyclone_configuration(const DomainOptions& options, const Interface&
   return fmt::format(
       R"(<CycloneDDS><Domain id="any">
   <General>
-    <Interfaces><NetworkInterface address="{address}"/></Interfaces>
+    {interface}
     <DontRoute>{local}</DontRoute>
     <AllowMulticast>{multicast}</AllowMulticast>
     <MaxMessageSize>{datagram}B</MaxMessageSize>
@@ -115,11 +123,10 @@ std::string cyclone_configuration(const DomainOptions& options, const Interface&
     <GenerateKeyhash>true</GenerateKeyhash>
     <MaxSampleSize>{max_sample_bytes}B</MaxSampleSize>
     <AutoReschedNackDelay>1s</AutoReschedNackDelay>
-    <SocketReceiveBufferSize max="16MiB"/>
     <Watermarks><WhcAdaptive>false</WhcAdaptive><WhcHighInit>1GiB</WhcHighInit><WhcHigh>1GiB</WhcHigh></Watermarks>
   </Internal>
 </Domain></CycloneDDS>)",
-      fmt::arg("address", interface.address), fmt::arg("local", interface.loopback),
+      fmt::arg("interface", fmt::format(kInterfaceElement, interface.address)), fmt::arg("local", interface.loopback),
       fmt::arg("multicast", multicast ? "default" : "false"), fmt::arg("datagram", interface.loopback ? 65'000 : 1456),
       fmt::arg("fragment", interface.loopback ? 62'000 : 1344), fmt::arg("id", options.id),
       fmt::arg("last_participant", std::min<int>(last_participant, (65'535 - 7411 - 250 * options.id) / 2)),
@@ -159,6 +166,7 @@ Domain::Domain(const DomainOptions& options, const DomainTraits& traits) {
   for (const int socket : udp_sockets()) {
     if (before.contains(socket)) continue;
     confine_socket(socket, interface);
+    setsockopt(socket, SOL_SOCKET, SO_RCVBUF, &kReceiveBufferBytes, sizeof(kReceiveBufferBytes));
     ++confined;
   }
   if (confined == 0) throw std::runtime_error("cannot find the sockets of DDS, to confine them to " + interface.name);
