@@ -18,7 +18,7 @@ TEST(TrackCloud, KeepsPixelsAndIdsExactly) {
   EXPECT_THAT(
       tracks_of(cloud_of({}, tracks, bytes)),
       ::testing::ElementsAre(FieldsAre(tracks[0].track_id, 1.25F, 2.5F, kNoLandmark), FieldsAre(3, 700.1F, 0, 9)));
-  EXPECT_TRUE(tracks_of(cloud_of({}, {}, bytes)).empty());
+  EXPECT_TRUE(tracks_of(cloud_of({}, std::vector<TrackPoint>(), bytes)).empty());
   EXPECT_THROW(static_cast<void>(cloud_of({}, std::vector<TrackPoint>{{(int64_t{1} << 53) + 1}}, bytes)), InputError);
 }
 
