@@ -6,7 +6,7 @@
 #   make prerequisites  only the packages that `pip install .` compiles against
 #   make demo       three simulated robots, alone and together
 #   make demo-live  the same as three live nodes and players, on loopback
-#   make bench      the time of each stage and kernel; BENCH="--help" tells how to choose them, and the recordings
+#   make bench      the time of each stage and kernel (BENCH="--help" tells more), and of a frame beside release 0.3.0
 #   make field      the table of studies/field.yaml, from the recordings in RECORDINGS="FOLDER..."; FIELD="--help" tells more
 #   make fuzz       a million inputs to each decoder and parser, under sanitizers; RUNS=N for another number
 #   make test       every test
@@ -28,9 +28,8 @@ BUILD_PACKAGES := g++ cmake ninja-build libcli11-dev libeigen3-dev libfmt-dev li
   nlohmann-json3-dev libopencv-core-dev libopencv-imgcodecs-dev \
   libbz2-dev libjpeg-dev liblz4-dev libpng-dev libsqlite3-dev libzstd-dev zlib1g-dev \
   cyclonedds-dev cyclonedds-tools libisal-dev libsodium-dev
-BENCH_PACKAGES := $(BUILD_PACKAGES) libopencv-imgproc-dev libopencv-video-dev
 FIELD_PACKAGES := python3 python3-numpy python3-yaml
-TEST_PACKAGES := $(BENCH_PACKAGES) $(FIELD_PACKAGES) libgtest-dev libgmock-dev iproute2 libfastrtps-dev
+TEST_PACKAGES := $(BUILD_PACKAGES) $(FIELD_PACKAGES) libopencv-imgproc-dev libgtest-dev libgmock-dev iproute2 libfastrtps-dev
 PACKAGE_PACKAGES := $(BUILD_PACKAGES) dpkg-dev file
 PYTHON_PACKAGES := $(BUILD_PACKAGES) git python3-dev python3-venv
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev
@@ -68,11 +67,11 @@ demo: build
 demo-live: build
 	@tools/demo-live build/covey build/demo-live
 
-bench:
-	@tools/install-packages $(BENCH_PACKAGES)
-	$(CONFIGURE)
+bench: build
+	@tools/install-packages git python3
 	cmake --build build --parallel $(JOBS) --target covey_bench_program
 	build/covey-bench $(BENCH)
+	python3 tools/time-release.py $(addprefix --root ,$(RECORDINGS) $(wildcard ../shared/data))
 
 field: build
 	@tools/install-packages $(FIELD_PACKAGES)

@@ -13,6 +13,12 @@ void add_product(MatrixRef c, const ConstMatrixRef& a, const ConstMatrixRef& b, 
   dense::accumulate(output_of(c), input_of(a), input_of(b), alpha);
 }
 
+void add_columns(Eigen::Ref<Eigen::VectorXd> c, const ConstMatrixRef& a, const Eigen::VectorXd& weights, double alpha) {
+  for (Eigen::Index col = 0; col < a.cols(); ++col) {
+    if (weights[col] != 0) c += alpha * weights[col] * a.col(col);
+  }
+}
+
 Square square_of(const ConstMatrixRef& a, double alpha) { return {input_of(a), alpha}; }
 
 ConstMatrixRef matrix_of(const Square& square) {

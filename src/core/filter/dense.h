@@ -49,6 +49,10 @@ class Scratch {
 /// `c += alpha * a * b'`.
 void add_product(MatrixRef c, const ConstMatrixRef& a, const ConstMatrixRef& b, double alpha = 1);
 
+/// `c += alpha * a * weights`. It reads `a` in the order of its memory, and only the columns whose weight is not zero.
+void add_columns(Eigen::Ref<Eigen::VectorXd> c, const ConstMatrixRef& a, const Eigen::VectorXd& weights,
+                 double alpha = 1);
+
 /// `c += alpha * a * a'`. Reads the lower triangle of c and leaves it exactly symmetric.
 void add_outer_product(MatrixRef c, const ConstMatrixRef& a, double alpha = 1);
 

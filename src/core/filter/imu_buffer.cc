@@ -14,7 +14,8 @@ bool ImuBuffer::add(const ImuSample& sample) {
     period_s_ += 0.05 * (std::min(spacing_s, 4 * period_s_) - period_s_);
   }
   samples_.push_back(sample);
-  if (samples_.size() > kMostSamples) samples_.erase(samples_.begin() + 1);
+  if (samples_.size() > (told_ns_ == INT64_MIN ? kMostSamplesAhead : kMostSamples))
+    samples_.erase(samples_.begin() + 1);
   return true;
 }
 

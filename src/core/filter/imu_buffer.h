@@ -12,8 +12,11 @@ namespace covey {
 /// The IMU samples that the filter has yet to pass.
 class ImuBuffer {
  public:
-  /// Over an hour at 200 Hz, in 60 MB. While a camera stays dead for longer, older samples give way to a gap.
-  static constexpr size_t kMostSamples = 1 << 20;
+  /// Nearly three minutes at 200 Hz and half a minute at 1 kHz, in 2 MB. The IMU alone has lost the robot by then, so
+  /// while a camera stays dead for longer, older samples give way to a gap.
+  static constexpr size_t kMostSamples = 1 << 15;
+  /// Until any has been used. A program may give a recording's whole IMU log before its first frame.
+  static constexpr size_t kMostSamplesAhead = 1 << 20;
 
   /// False, and the sample is dropped, unless it is later than the last.
   bool add(const ImuSample& sample);

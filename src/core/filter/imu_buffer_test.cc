@@ -33,11 +33,16 @@ TEST(ImuBuffer, DropsStampsThatDoNotAdvance) {
 
 TEST(ImuBuffer, IsBoundedWhileNoFrameComesAndShowsWhatItDroppedAsAGap) {
   constexpr int64_t kPeriodNs = 5'000'000;
-  constexpr int64_t kLast = ImuBuffer::kMostSamples + 999;
-  ImuBuffer buffer;
-  for (int64_t i = 0; i <= kLast; ++i) buffer.add({.t_ns = i * kPeriodNs});
-  EXPECT_NEAR(buffer.gap_s(0, kLast * kPeriodNs), 5.005, 1e-9);
-  EXPECT_EQ(buffer.gap_s((kLast - 10) * kPeriodNs, kLast * kPeriodNs), 0);
+  for (const bool has_had_frame : {true, false}) {
+    const auto last =
+        static_cast<int64_t>(has_had_frame ? ImuBuffer::kMostSamples : ImuBuffer::kMostSamplesAhead) + 999;
+    ImuBuffer buffer;
+    buffer.add({.t_ns = 0});
+    if (has_had_frame) buffer.news_until(0);
+    for (int64_t i = 1; i <= last; ++i) buffer.add({.t_ns = i * kPeriodNs});
+    EXPECT_NEAR(buffer.gap_s(0, last * kPeriodNs), 5.005, 1e-9);
+    EXPECT_EQ(buffer.gap_s((last - 10) * kPeriodNs, last * kPeriodNs), 0);
+  }
 }
 
 TEST(ImuBuffer, AGapCountsForEveryIntervalThatTouchesItAndNoOther) {

@@ -66,4 +66,15 @@ void append_landmark_pixel(const Body& body, int slot, const PixelRows& pixel, R
   }
 }
 
+void append_pooled_pixels(const Body& body, int slot, PixelRows earlier, PixelRows later, Rows& rows) {
+  earlier.weigh(M_SQRT1_2);
+  later.weigh(M_SQRT1_2);
+  later.residual += earlier.residual;
+  later.mount += earlier.mount;
+  later.readout += earlier.readout;
+  later.point += earlier.point;
+  append_landmark_pixel(body, slot, later, rows);
+  rows.add_block(body.window_col() + earlier.clone_col, kPoseSize) = earlier.clone;
+}
+
 }  // namespace covey

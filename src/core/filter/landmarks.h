@@ -20,4 +20,8 @@ void let_wander(Filter& filter, const Body& body, int slot, double sigma_rad);
 /// Appends a pixel's rows for the landmark in `slot`, which they were linearized at.
 void append_landmark_pixel(const Body& body, int slot, const PixelRows& pixel, Rows& rows);
 
+/// The same for the sum of two pixels of one camera, divided by its noise. Their difference is left out, which costs
+/// little if their frames are successive: it tells only of the motion in between, which the IMU knows better.
+void append_pooled_pixels(const Body& body, int slot, PixelRows earlier, PixelRows later, Rows& rows);
+
 }  // namespace covey

@@ -105,6 +105,24 @@ TEST_F(Landmarks, PixelJacobianIsNumericalAndSeesNeitherATurnNorAShiftOfTheWorld
   }
 }
 
+TEST_F(Landmarks, PooledPixelsAreTheirSumWithUnitNoise) {
+  for (const int slot : {0, 1, 2}) {
+    const std::vector<Observation> observations = testing::observe(body.window, position_in(body, slot), 1, random);
+    TrackRows track;
+    ASSERT_TRUE(linearize(body.window, observations, body.point_of(slot), 0.7, track));
+    const PixelRows& earlier = track.pixels.front();
+    const PixelRows& later = *std::ranges::find(track.pixels.begin() + 1, track.pixels.end(), 0, &PixelRows::mount_col);
+    Rows apart;
+    append_landmark_pixel(body, slot, earlier, apart);
+    append_landmark_pixel(body, slot, later, apart);
+    Rows pooled;
+    append_pooled_pixels(body, slot, earlier, later, pooled);
+    const MatrixXd H = testing::dense_jacobian(apart, n);
+    EXPECT_LT((testing::dense_jacobian(pooled, n) - M_SQRT1_2 * (H.topRows(2) + H.bottomRows(2))).norm(), 1e-9);
+    EXPECT_LT((pooled.residual() - M_SQRT1_2 * (earlier.residual + later.residual)).norm(), 1e-12);
+  }
+}
+
 TEST_F(Landmarks, WanderingAddsTheSameAngleInBothForms) {
   for (const int slot : {0, 2}) {
     const MatrixXd before = covariance_in_world(slot);

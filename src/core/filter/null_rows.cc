@@ -13,10 +13,11 @@ void NullRows::clear(int window_size) {
 // innovation and then take out what lies along Q1.
 double NullRows::squared_distance(const TrackRows& rows, const LandmarkRows& landmark_rows,
                                   const ConstMatrixRef& covariance) {
-  // The covariance can only lower the statistic, so most tracks pass without it.
+  // The covariance can only lower the statistic, so a track within a sigma of its mean passes without it.
   double plain = -landmark_rows.residual.squaredNorm();
   for (const PixelRows& pixel : rows.pixels) plain += pixel.residual.squaredNorm();
-  if (plain < 2 * static_cast<double>(rows.pixels.size()) - 3) return plain;
+  const double freedoms = 2 * static_cast<double>(rows.pixels.size()) - 3;
+  if (plain < freedoms + std::sqrt(2 * freedoms)) return plain;
 
   track_.clear();
   for (const PixelRows& pixel : rows.pixels) pixel.append_to(track_, 0);

@@ -39,11 +39,16 @@ struct StepJacobian {
   }
 };
 
+/// The second term is coning.
+Vector3d turn_of(const Vector3d& w0, const Vector3d& w1, double dt) {
+  return dt / 2 * (w0 + w1) + dt * dt / 12 * w0.cross(w1);
+}
+
 StepJacobian step(Navigation& state, const ImuSample& from, const ImuSample& to) {
   const double dt = 1e-9 * static_cast<double>(to.t_ns - from.t_ns);
   const Vector3d w0 = from.gyro - state.gyro_bias;
   const Vector3d w1 = to.gyro - state.gyro_bias;
-  const Vector3d turn = dt / 2 * (w0 + w1) + dt * dt / 12 * w0.cross(w1);  // The second term is coning.
+  const Vector3d turn = turn_of(w0, w1, dt);
   const Matrix3d R0 = state.T_world_imu.rotation;
   const Matrix3d R1 = R0 * exp_so3(turn);
   const Vector3d a0 = R0 * (from.accel - state.accel_bias);
@@ -93,7 +98,7 @@ struct Acceleration {
 // acceleration errs that way already, by its correlation with the scale.
 void hide_scale(MatrixRef P, int col, const Eigen::VectorXd& scale_row, const Acceleration& a) {
   Eigen::VectorXd with_scale = Eigen::VectorXd::Zero(P.rows());
-  add_product(with_scale, P, Eigen::Map<const Eigen::MatrixXd>(scale_row.data(), 1, P.rows()));
+  add_columns(with_scale, P, scale_row);
   const double scale_variance = scale_row.dot(with_scale);
   if (!(scale_variance > 0)) return;
 
@@ -131,6 +136,15 @@ Transition integrate(Navigation& state, std::span<const ImuSample> samples, cons
   state.t_ns = samples.back().t_ns;
   state.T_world_imu.rotation = renormalized(state.T_world_imu.rotation);
   return transition;
+}
+
+Matrix3d integrate_rotation(std::span<const ImuSample> samples, const Vector3d& gyro_bias) {
+  Matrix3d rotation = Matrix3d::Identity();
+  for (size_t i = 1; i < samples.size(); ++i) {
+    rotation *= exp_so3(turn_of(samples[i - 1].gyro - gyro_bias, samples[i].gyro - gyro_bias,
+                                seconds(samples[i].t_ns - samples[i - 1].t_ns)));
+  }
+  return rotation;
 }
 
 Eigen::Matrix<double, kPoseSize, N::kSize + 1> clone_jacobian(const Navigation& state, const Vector3d& turn_rate) {

@@ -18,6 +18,9 @@ struct Transition {
 /// Moves `state` from the first of `samples` to the last, taking the readings as linear in between.
 [[nodiscard]] Transition integrate(Navigation& state, std::span<const ImuSample> samples, const ImuNoise& noise);
 
+/// Only the rotation of that motion: `R_first_last`.
+[[nodiscard]] Matrix3d integrate_rotation(std::span<const ImuSample> samples, const Vector3d& gyro_bias);
+
 /// The error of the pose at the instant when the image was really taken, by the IMU's error and the time offset's.
 [[nodiscard]] Eigen::Matrix<double, kPoseSize, Navigation::kSize + 1> clone_jacobian(const Navigation& state,
                                                                                      const Vector3d& turn_rate);

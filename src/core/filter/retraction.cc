@@ -46,17 +46,16 @@ void Retraction::apply(std::deque<Body>& bodies, const Eigen::Ref<Eigen::VectorX
                        double keep, std::vector<Square>& squares) {
   const Eigen::Index n = covariance.rows();
   const Eigen::Index k = kGauges * std::ssize(bodies);
-  auto rows = rows_.reset(k, n);
+  auto rows = rows_.reset(n, std::ssize(bodies));  // Each body's row of the scale.
   auto columns = columns_.reset(n, 2 * k);
   auto U = columns.leftCols(k);
   auto M = columns.rightCols(k);
   Eigen::Index first = 0;
   for (Body& body : bodies) {
     find_scale_row(body, covariance, scale_row_);
-    rows.block<3, 3>(first, body.first_col + Navigation::kRotation).setIdentity();
-    rows.row(first + 3) = scale_row_.transpose();
+    rows.col(first / kGauges) = scale_row_;
     M.middleCols<3>(first) = keep * covariance.middleCols<3>(body.first_col + Navigation::kRotation);
-    add_product(M.middleCols(first + 3, 1), covariance, rows.middleRows(first + 3, 1), keep);
+    add_columns(M.col(first + 3), covariance, scale_row_, keep);
     rescale(body, scale_row_.dot(error), error, U.middleCols(first, kGauges));
     body.correct(error);
     first += kGauges;
@@ -66,7 +65,7 @@ void Retraction::apply(std::deque<Body>& bodies, const Eigen::Ref<Eigen::VectorX
     for (Eigen::Index col = 0; col < other.cols(); ++col) {
       for (Eigen::Index i = 0; i < k; i += kGauges) {
         seen.block<3, 1>(i, col) = other.block<3, 1>(bodies[i / kGauges].first_col + Navigation::kRotation, col);
-        seen(i + 3, col) = rows.row(i + 3).dot(other.col(col));
+        seen(i + 3, col) = rows.col(i / kGauges).dot(other.col(col));
       }
     }
     add_product(M, factor, seen, alpha);

@@ -13,20 +13,8 @@ namespace covey {
 namespace {
 
 const lens::Model& model_of(Distortion model) {
-  switch (model) {
-    case Distortion::kEquidistant:
-      return lens::kEquidistant;
-    case Distortion::kUnified:
-      return lens::kUnified;
-    case Distortion::kDoubleSphere:
-      return lens::kDoubleSphere;
-    case Distortion::kExtendedUnified:
-      return lens::kExtendedUnified;
-    case Distortion::kFieldOfView:
-      return lens::kFieldOfView;
-    default:
-      return lens::kRadialTangential;
-  }
+  const auto index = static_cast<size_t>(model);
+  return *lens::kModels[index < lens::kModels.size() ? index : 0];
 }
 
 lens::Coefficients coefficients_of(const Camera& camera) { return {&camera.parameters[4], &camera.fixed_distortion}; }

@@ -39,12 +39,12 @@ struct Model {
   std::string_view range = {};  ///< What to say if they are not.
 };
 
-extern const Model kRadialTangential;
-extern const Model kEquidistant;
-extern const Model kUnified;
-extern const Model kDoubleSphere;
-extern const Model kExtendedUnified;
-extern const Model kFieldOfView;
+// To add a model, define it in a file lens_<name>.cc, which the build finds by that name, and enter it here.
+extern const Model kRadialTangential, kEquidistant, kUnified, kDoubleSphere, kExtendedUnified, kFieldOfView;
+
+/// In the order of the public enumeration Distortion. A model's place is also its number in messages and maps.
+inline constexpr std::array kModels{&kRadialTangential, &kEquidistant,     &kUnified,
+                                    &kDoubleSphere,     &kExtendedUnified, &kFieldOfView};
 
 /// The first step of the unified and double sphere models: p goes onto the unit sphere, and is then seen from a point
 /// xi behind the sphere's centre.

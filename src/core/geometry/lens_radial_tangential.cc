@@ -14,28 +14,59 @@ namespace {
 
 constexpr double kMaxPinholeTangent = 12;
 
-/// The usual case, in which all the fixed coefficients are zero.
+/// The usual case, in which all the fixed coefficients are zero: d at `(x, y)`, and its symmetric Jacobian. It is the
+/// most frequent call of a frame, and is written in scalars, which stay in registers.
+struct FourCoefficients {
+  FourCoefficients(const double* k, double x, double y) : s(x * x + y * y) {
+    const double radial = 1 + s * (k[0] + k[1] * s);
+    const double d_radial = 2 * k[0] + 4 * k[1] * s;
+    u = radial * x + k[2] * 2 * x * y + k[3] * (s + 2 * x * x);
+    v = radial * y + k[2] * (s + 2 * y * y) + k[3] * 2 * x * y;
+    xx = radial + d_radial * x * x + 2 * k[2] * y + 6 * k[3] * x;
+    xy = d_radial * x * y + 2 * k[2] * x + 2 * k[3] * y;
+    yy = radial + d_radial * y * y + 6 * k[2] * y + 2 * k[3] * x;
+  }
+
+  /// The radius grows at `1 + 3 k1 s + 5 k2 s^2`, which must stay positive all the way out to s.
+  [[nodiscard]] bool is_in_domain(const double* k) const {
+    const double slowest = k[1] > 0 && k[0] < 0 ? std::min(s, -0.3 * k[0] / k[1]) : s;
+    return s < kMaxPinholeTangent * kMaxPinholeTangent && 1 + slowest * (3 * k[0] + 5 * k[1] * slowest) > 0;
+  }
+
+  double s, u, v, xx, xy, yy;
+};
+
 bool distort_four_coefficients(const double* k, const Vector3d& p, Distorted& out) {
   if (!(p.z() > 0)) return false;
-  const double inverse_z = 1 / p.z();
-  const double x = p.x() * inverse_z;
-  const double y = p.y() * inverse_z;
-  const double s = x * x + y * y;
-  // The radius grows at 1 + 3 k1 s + 5 k2 s^2, which must stay positive all the way out to s.
-  const double slowest = k[1] > 0 && k[0] < 0 ? std::min(s, -0.3 * k[0] / k[1]) : s;
-  if (!(s < kMaxPinholeTangent * kMaxPinholeTangent) || 1 + slowest * (3 * k[0] + 5 * k[1] * slowest) <= 0)
-    return false;
-
-  const double radial = 1 + s * (k[0] + k[1] * s);
-  const double d_radial = 2 * k[0] + 4 * k[1] * s;
+  const double w = 1 / p.z();
+  const double x = p.x() * w;
+  const double y = p.y() * w;
+  const FourCoefficients at(k, x, y);
+  if (!at.is_in_domain(k)) return false;
+  const double s = at.s;
+  out.d = {at.u, at.v};
   out.d_coefficients << x * s, x * s * s, 2 * x * y, s + 2 * x * x, y * s, y * s * s, s + 2 * y * y, 2 * x * y;
-  out.d = radial * Vector2d(x, y) + k[2] * out.d_coefficients.col(2) + k[3] * out.d_coefficients.col(3);
-  const double xx = radial + d_radial * x * x + 2 * k[2] * y + 6 * k[3] * x;
-  const double xy = d_radial * x * y + 2 * k[2] * x + 2 * k[3] * y;
-  const double yy = radial + d_radial * y * y + 6 * k[2] * y + 2 * k[3] * x;
-  out.d_point << xx, xy, -(xx * x + xy * y), xy, yy, -(xy * x + yy * y);
-  out.d_point *= inverse_z;
+  out.d_point << w * at.xx, w * at.xy, -w * (at.xx * x + at.xy * y), w * at.xy, w * at.yy, -w * (at.xy * x + at.yy * y);
   return true;
+}
+
+/// Plain Newton steps. Nothing if they do not end in the domain, which may still hold an answer.
+std::optional<Vector3d> undistort_four_coefficients(const double* k, const Vector2d& d) {
+  double x = d.x();
+  double y = d.y();
+  for (int i = 0; i < kNewtonSteps; ++i) {
+    const FourCoefficients at(k, x, y);
+    const double error_u = d.x() - at.u;
+    const double error_v = d.y() - at.v;
+    if (error_u * error_u + error_v * error_v < kNewtonTolerance * kNewtonTolerance) {
+      const double z = 1 / std::sqrt(1 + at.s);
+      return at.is_in_domain(k) ? std::optional(Vector3d(x * z, y * z, z)) : std::nullopt;
+    }
+    const double gain = 1 / (at.xx * at.yy - at.xy * at.xy);
+    x += gain * (at.yy * error_u - at.xy * error_v);
+    y += gain * (at.xx * error_v - at.xy * error_u);
+  }
+  return std::nullopt;
 }
 
 struct RadialFactor {
@@ -113,6 +144,7 @@ bool distort_radial_tangential(Coefficients coefficients, const Vector3d& p, Dis
 }
 
 std::optional<Vector3d> undistort_radial_tangential(Coefficients k, const Vector2d& d) {
+  if (auto plain = *k.fixed == Fixed{} ? undistort_four_coefficients(k.refined, d) : std::nullopt) return plain;
   Vector3d ray(0, 0, 1);
   Vector2d step = d;
   for (int i = 0; i < 2 * kNewtonSteps; ++i) {

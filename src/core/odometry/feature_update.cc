@@ -61,6 +61,7 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
   inverse_ranges_.clear();
   guesses_.clear();
   counts_ = {};
+  ++frames_;
   const int newest = keyframes_.newest();
   movers_.advance_to(keyframes_.stamp_ns(newest));
   const int oldest_leaving = keyframes_.has_new_keyframe() ? keyframes_.leaving() : kNoSlot;
@@ -86,6 +87,11 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
   }
 
   null_rows_.clear(body_.window.size());
+  // However many they are, VIO features make about one row for each column of the window. So it pays to gather them.
+  const bool gathers = is_pooling() && usual_inverse_range_ > 0 && !has_gathered_ &&
+                       !(options_.keyframes && keyframes_.has_new_keyframe());
+  has_gathered_ = gathers;
+  if (gathers) due_.clear();
   sort_longest_first(due_);
   int budget = options_.msckf_features;
   for (Track* track : due_) {
@@ -171,31 +177,54 @@ double FeatureUpdate::misfit_gain(const FrameContext& frame) const {
   return usual_px > 0 ? std::clamp(std::pow(frame.sigma_px / usual_px, 2), 1.0, kMostGain) : 1;
 }
 
+bool FeatureUpdate::is_pooling() const {
+  const int64_t period_ns = keyframes_.stamp_ns(keyframes_.newest()) - keyframes_.stamp_ns(keyframes_.previous());
+  return seconds(period_ns) * options_.pool_above_hz < 1;
+}
+
 void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows) {
-  const HomogeneousPoint point = body_.point_of(track.landmark);
-  const bool visible =
-      track.seen_in(keyframes_.newest()) && linearize(body_.window, track.unused(), point, frame.sigma_px, track_rows_);
-  track.used = track.size();
-  if (!visible) return end_landmark(track, track.misses == 0);
-  if (keyframes_.has_new_keyframe() && track.landmark_id == kNoLandmark) {
+  const bool is_seen = track.seen_in(keyframes_.newest());
+  if (is_seen && keyframes_.has_new_keyframe() && track.landmark_id == kNoLandmark) {
     let_wander(filter_, body_, track.landmark,
                kWanderShare * frame.sigma_px / body_.window.mounts[0].camera.focal_px());
   }
+  // The landmarks take turns in two halves.
+  const bool waits = is_pooling() && (frames_ + track.landmark) % 2 == 0;
+  if (is_seen && waits && track.unused().front().slot == keyframes_.newest()) return;
+  const HomogeneousPoint point = body_.point_of(track.landmark);
+  const bool has_waited = is_seen && track.unused().front().slot == keyframes_.previous();
+  const bool visible = is_seen && linearize(body_.window, track.unused(), point, frame.sigma_px, track_rows_);
+  track.used = track.size();
+  if (!visible) return end_landmark(track, track.misses == 0);
 
-  const Vector2d residual = track_rows_.pixels.front().residual;
-  noise_.add_pair(std::exchange(track.residual, residual), residual);
+  std::vector<PixelRows>& pixels = track_rows_.pixels;
+  for (const PixelRows& pixel : pixels) {
+    if (pixel.mount_col == 0) noise_.add_pair(std::exchange(track.residual, pixel.residual), pixel.residual);
+  }
 
-  ++track.misses;
-  landmark_pixels_.clear();
-  for (PixelRows& pixel : track_rows_.pixels) {
+  size_t passed = 0;
+  for (PixelRows& pixel : pixels) {
     // The covariance can only lower the statistic, so most pixels pass without it.
     double distance = pixel.residual.squaredNorm();
     if (distance > 2) distance = squared_distance(pixel, innovation_of(pixel, track.landmark));
     noise_.add(distance * frame.sigma_px * frame.sigma_px, 2);
     if (!(distance < chi_square_gate(2))) continue;
-    track.misses = 0;
     pixel.weigh(track.weigh_in(misfit_gain(frame) * distance, 2));
-    append_landmark_pixel(body_, track.landmark, pixel, landmark_pixels_);
+    pixels[passed++] = pixel;
+  }
+  pixels.resize(passed);
+  track.misses = passed > 0 ? 0 : track.misses + (has_waited ? 2 : 1);
+
+  landmark_pixels_.clear();
+  for (auto pixel = pixels.begin(); pixel != pixels.end(); ++pixel) {
+    const auto later =
+        has_waited ? std::ranges::find(pixel + 1, pixels.end(), pixel->mount_col, &PixelRows::mount_col) : pixels.end();
+    if (later == pixels.end()) {
+      append_landmark_pixel(body_, track.landmark, *pixel, landmark_pixels_);
+    } else {
+      append_pooled_pixels(body_, track.landmark, *pixel, *later, landmark_pixels_);
+      pixels.erase(later);
+    }
   }
   if (judge(track, track.misses == 0)) {
     rows.append(landmark_pixels_);

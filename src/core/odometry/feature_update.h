@@ -68,6 +68,8 @@ class FeatureUpdate {
     double curvature_px;  ///< The second-order error of its rows, which all tracks of the same poses share.
   };
 
+  /// Whether frames come so fast that each feature takes part in only every second update, with the pixels of both.
+  [[nodiscard]] bool is_pooling() const;
   void append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows);
   /// Counts a gate's verdict. False if the track's rows are to be left out: it failed, or lies among many that did.
   bool judge(const Track& track, bool passed);
@@ -88,6 +90,8 @@ class FeatureUpdate {
   LandmarkMap map_;
   Movers movers_;
   GateCounts counts_;
+  int64_t frames_ = 0;
+  bool has_gathered_ = false;  ///< The last frame left its VIO features to this one.
   double usual_inverse_range_ = 0;
   bool has_measured_range_ = false;
   std::vector<FinishedTrack> finished_;

@@ -26,11 +26,11 @@ class Movers {
     int64_t track_id;
     int64_t t_ns;
     Vector3d direction;
-    bool passed;
   };
 
   int64_t now_ns_ = 0;
-  std::vector<Verdict> verdicts_;  ///< The last of each track, by rising id.
+  std::vector<Verdict> passed_;  ///< These two hold the last verdict of each track, by rising id.
+  std::vector<Verdict> failed_;
 };
 
 }  // namespace covey

@@ -132,12 +132,12 @@ void Odometry::learn_from_imu(int64_t t_ns) {
 }
 
 bool Odometry::track(int64_t t_ns) {
-  Navigation turned;
-  turned.gyro_bias = body_.navigation.gyro_bias;
-  if (frame_ns_ != INT64_MIN) static_cast<void>(integrate(turned, imu_.between(frame_ns_, t_ns), {}));
+  const Matrix3d R_before_now = frame_ns_ == INT64_MIN
+                                    ? Matrix3d::Identity()
+                                    : integrate_rotation(imu_.between(frame_ns_, t_ns), body_.navigation.gyro_bias);
   const Mount& mount = body_.window.mounts[0];
   const Matrix3d& R_imu_cam = mount.T_imu_cam.rotation;
-  front_end_.track(frame_, R_imu_cam.transpose() * turned.T_world_imu.rotation.transpose() * R_imu_cam);
+  front_end_.track(frame_, R_imu_cam.transpose() * R_before_now.transpose() * R_imu_cam);
 
   if (!options_.find_time_offset || !options_.refined.time_offset || !offset_search_.is_open()) {
     checkpoints_.clear();

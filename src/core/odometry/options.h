@@ -12,6 +12,7 @@ struct OdometryOptions {
   int slam_features = 50;
   int map_landmarks = 0;
   int msckf_features = 60;
+  double pool_above_hz = 12;
   double track_sigma_px = 1;
   double image_sigma_px = 0.5;
   bool learn_imu_noise = true;

@@ -58,12 +58,17 @@ void TrackTable::observe(std::span<const TrackPoint> points, int slot, int camer
 void TrackTable::forget(int slot) {
   size_t kept = 0;
   for (Track& track : tracks()) {
-    for (int i = track.size() - 1; i >= 0; --i) {
-      if (track.observations[i].slot != slot) continue;
-      track.observations.erase(track.observations.begin() + i);
-      track.bearings.erase(track.bearings.begin() + i);
-      if (i < track.used) --track.used;
+    int left = 0;
+    for (int i = 0, used = track.used; i < track.size(); ++i) {
+      if (track.observations[i].slot == slot) {
+        track.used -= static_cast<int>(i < used);
+      } else if (left++ != i) {
+        track.observations[left - 1] = track.observations[i];
+        track.bearings[left - 1] = track.bearings[i];
+      }
     }
+    track.observations.resize(left);
+    track.bearings.resize(left);
     if (track.observations.empty()) continue;
     if (&track != &tracks_[kept]) std::swap(track, tracks_[kept]);
     ++kept;

@@ -115,6 +115,7 @@ void Robot::start_from(const InitialState& state) {
 
 void Robot::add_imu(const ImuSample& sample) {
   impl_->odometry.add_imu(sample);
+  if (impl_->teammate) impl_->teammate->advance_to(sample.t_ns);
   impl_->advance();
 }
 

@@ -47,7 +47,9 @@ Options options_of(const Preset& preset) {
     own.keyframes = own.learn_pixel_noise = own.find_time_offset = own.refined.readout = own.refined.imu = true;
     options.team.own_history = options.team.drift_only = options.team.catch_up = options.team.verify_loops = true;
     options.team.shared_poses = 6;
-    options.team.budget_kb_s = 55;
+    options.team.budget_kb_s = 19;
+    options.team.fusion_period_s = 0.12;
+    options.team.intake_hz = 12;
   }
   options.centralized = preset.mode.starts_with("ce-");
   return options;

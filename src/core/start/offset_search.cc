@@ -51,7 +51,8 @@ std::optional<Vector3d> OffsetSearch::visual_turn(double sigma_rad) {
   float least_cost = INFINITY;
   for (int axis = 0; axis < 3; ++axis) {
     TwoViews views{guess.mean, Vector3f::Unit(axis)};
-    for (const float widening : {20.0F, 6.0F, 2.0F}) views = refine(views, pairs_, guess, widening * scale_rad, 6);
+    for (const float widening : {20.0F, 6.0F, 2.0F})
+      views = RayPairs(pairs_).refine(views, guess, widening * scale_rad, 6);
     float cost = 0;
     for (const RayPair& pair : pairs_) cost += std::min(std::abs(views.error_rad(pair)), 2 * scale_rad);
     if (!(cost < least_cost)) continue;

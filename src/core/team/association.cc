@@ -9,6 +9,8 @@
 namespace covey {
 namespace {
 
+/// So many features rank the places about as well as all do. Verification takes all.
+constexpr size_t kQueryFeatures = 80;
 constexpr size_t kCandidates = 12;
 constexpr int kVerifiedAtMost = 2;
 /// Candidates that score at least this share of the best are tried in order of their drift, lowest first.
@@ -29,7 +31,7 @@ constexpr size_t kLastSightings = 16;
 std::vector<Association::Shortlist> Association::shortlists(const Place& place, const History& history) const {
   constexpr int kMostPlaces = 1000;
   std::vector<Shortlist> lists;
-  for (const PlaceCandidate& candidate : history.places().query(place, kMostPlaces)) {
+  for (const PlaceCandidate& candidate : history.places().query(place, kMostPlaces, kQueryFeatures)) {
     const StoredWindow& window = history.window(candidate.place_id);
     const auto list = std::ranges::find(lists, window.peer(), [](const Shortlist& l) { return l.best->peer(); });
     if (list == lists.end()) {

@@ -24,6 +24,8 @@ struct TeamOptions {
   int shared_poses = 64;
   int messages_per_window = 1;
   double query_period_s = 0.2;
+  double fusion_period_s = 0;
+  double intake_hz = 0;
   double lookalike_m = 3;
   double budget_kb_s = 0;
   double history_mb = 256;

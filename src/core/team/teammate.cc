@@ -24,6 +24,7 @@ Teammate::Teammate(std::string name, const TeamOptions& options, Residence& resi
     : name_(std::move(name)),
       options_(options),
       residence_(residence),
+      inbox_(options.intake_hz),
       history_(name_, options.history, static_cast<size_t>(1e6 * options.history_mb)),
       fusion_(options),
       merger_(options, residence),
@@ -58,8 +59,21 @@ bool Teammate::receive(std::span<const uint8_t> bytes) {
   residence_.atlas().hear(packet->news);
   if (!packet->snapshot) return true;
   if (options_.catch_up) catch_up_.hear(*packet->snapshot, residence_.session());
-  history_.add(std::move(*packet->snapshot));
+  inbox_.add(std::move(*packet->snapshot));
+  store_what_is_due();
   return true;
+}
+
+void Teammate::advance_to(int64_t t_ns) {
+  inbox_.advance_to(t_ns);
+  store_what_is_due();
+}
+
+void Teammate::store_what_is_due() {
+  while (std::optional<Snapshot> snapshot = inbox_.take()) {
+    begin_stage(Stage::kReceive);
+    history_.add(std::move(*snapshot));
+  }
 }
 
 // A robot that doubts itself keeps quiet.
@@ -69,6 +83,15 @@ bool Teammate::is_time_to_send(const Odometry& odometry) const {
   return odometry.has_new_keyframe() && std::ssize(odometry.slots()) == length &&
          odometry.status() != Status::kCoasting && !odometry.guesses_scale() &&
          messages_due(keyframes_) > messages_due(keyframes_ - 1);
+}
+
+// Most VIO features finish at a keyframe, so the update waits a little for one. It also avoids the frames that describe
+// their view, which keeps the time of a frame even.
+bool Teammate::is_time_to_fuse(const Odometry& odometry) const {
+  if (!last_fusion_ns_) return true;
+  const double elapsed_s = seconds(odometry.body().navigation.t_ns - *last_fusion_ns_);
+  return elapsed_s >= 2 * options_.fusion_period_s ||
+         (elapsed_s >= options_.fusion_period_s && odometry.has_new_keyframe() && !place_);
 }
 
 std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
@@ -109,6 +132,8 @@ std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
                    now_ns);
     merger_.audit_claims(history_);
   }
+  if (!is_time_to_fuse(odometry)) return {};
+  last_fusion_ns_ = now_ns;
   begin_stage(Stage::kFuse);
   return fuse(filter, odometry);
 }

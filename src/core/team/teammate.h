@@ -1,6 +1,7 @@
 #pragma once
 
 #include "team/catch_up.h"
+#include "team/inbox.h"
 #include "team/map_shelf.h"
 #include "team/merger.h"
 #include "team/send_budget.h"
@@ -26,6 +27,9 @@ class Teammate {
   /// False for bytes that are no valid message.
   bool receive(std::span<const uint8_t> bytes);
 
+  /// Call at each IMU sample. Stores the received windows that are due by then.
+  void advance_to(int64_t t_ns);
+
   /// Call when the robot has started anew. What it saw just before it was lost may be wrong.
   void forget_recent_past() {
     own_past_.clear();
@@ -43,6 +47,8 @@ class Teammate {
 
  private:
   [[nodiscard]] bool is_time_to_send(const Odometry& odometry) const;
+  [[nodiscard]] bool is_time_to_fuse(const Odometry& odometry) const;
+  void store_what_is_due();
   [[nodiscard]] std::vector<std::string> fuse(Filter& filter, Odometry& odometry);
   /// Whether the robot has stayed where it took its last lasting window.
   [[nodiscard]] bool is_parked(const Odometry& odometry) const;
@@ -52,6 +58,7 @@ class Teammate {
   std::string name_;
   TeamOptions options_;
   Residence& residence_;
+  Inbox inbox_;
   History history_;
   MapShelf maps_;
   std::optional<Place> place_;  ///< Of this frame, if it was needed.
@@ -64,6 +71,7 @@ class Teammate {
   int64_t keyframes_ = 0;
   uint32_t lasting_windows_ = 0;
   std::optional<int64_t> last_query_ns_;
+  std::optional<int64_t> last_fusion_ns_;
   std::optional<int64_t> last_sent_ns_;
   std::optional<Pose> parked_at_;  ///< The camera of the last lasting window, if the robot has rested ever since.
   std::set<std::string> outdated_peers_;

@@ -79,8 +79,12 @@ void WorldMatcher::pair_points(const Odometry& odometry, const StoredWindow& win
   own_tracks_.reserve(odometry.tracks().size());
   for (const Track& track : odometry.tracks()) {
     const bool is_held = odometry.holds(track);
-    const auto& point = own_points_.emplace_back(locate(body.window, track.observations, odometry.sigma_px(),
-                                                        is_held ? &body.position_of(track.landmark) : nullptr));
+    const bool is_matched = std::ranges::binary_search(matches_, std::ssize(features_), {}, &CommonMatch::feature);
+    auto& point = own_points_.emplace_back();
+    if (is_matched) {
+      point = locate(body.window, track.observations, odometry.sigma_px(),
+                     is_held ? &body.position_of(track.landmark) : nullptr);
+    }
     own_tracks_.push_back({&track, track.observations, point ? point->position : Vector3d::Zero()});
     features_.push_back({&track, is_held ? nullptr : &own_tracks_.back()});
   }

@@ -90,7 +90,15 @@ void CornerDetector::find_candidates(const Plane& half, int cell_px, const Mask&
 std::span<const Vector2f> CornerDetector::detect(const Pyramid& pyramid, std::span<const Vector2f> taken, int total,
                                                  const Mask& mask) {
   if (std::ssize(taken) >= total) return {};
-  points_.assign(taken.begin(), taken.end());
+  points_.clear();
+  xs_.clear();
+  ys_.clear();
+  const auto add = [this](const Vector2f& point) {
+    points_.push_back(point);
+    xs_.push_back(point.x());
+    ys_.push_back(point.y());
+  };
+  std::ranges::for_each(taken, add);
   const float spacing_px = std::sqrt(static_cast<float>(pyramid.plane(0).values.size()) / static_cast<float>(total));
   const float nearest_px = std::max(kNearest * spacing_px, 2 * kApexReachPx);
   const float crowd_px = std::max(kCrowdRadius * spacing_px, nearest_px);
@@ -102,22 +110,17 @@ std::span<const Vector2f> CornerDetector::detect(const Pyramid& pyramid, std::sp
   while (!candidates_.empty() && std::ssize(points_) < total) {
     std::pop_heap(candidates_.begin(), candidates_.end(), lower);
     Candidate& candidate = candidates_.back();
-    float crowd = 0;
-    float closest = crowd_px * crowd_px;
-    for (const Vector2f& point : points_) {
-      const float squared = (point - candidate.pixel).squaredNorm();
-      if (squared >= crowd_px * crowd_px) continue;
-      crowd += 1 - squared / (crowd_px * crowd_px);
-      closest = std::min(closest, squared);
-    }
+    const auto squared = (Eigen::ArrayXf::Map(xs_.data(), std::ssize(xs_)) - candidate.pixel.x()).square() +
+                         (Eigen::ArrayXf::Map(ys_.data(), std::ssize(ys_)) - candidate.pixel.y()).square();
     const bool wanted = candidate.score >= kSoundScore || 2 * std::ssize(points_) < total;
-    if (wanted && closest >= nearest_px * nearest_px) {
+    if (wanted && (xs_.empty() || squared.minCoeff() >= nearest_px * nearest_px)) {
+      const float crowd = (crowd_px * crowd_px - squared).max(0.0F).sum() / (crowd_px * crowd_px);
       candidate.rank = candidate.score * std::exp(-kCrowdPenalty * crowd);
       if (candidate.rank < candidates_.front().rank) {
         std::push_heap(candidates_.begin(), candidates_.end(), lower);
         continue;
       }
-      points_.push_back(apex(pyramid, candidate.pixel));
+      add(apex(pyramid, candidate.pixel));
     }
     candidates_.pop_back();
   }

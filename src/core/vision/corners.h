@@ -31,6 +31,8 @@ class CornerDetector {
   std::vector<uint8_t> occupied_;
   std::vector<Candidate> candidates_;
   std::vector<Vector2f> points_;
+  std::vector<float> xs_;  ///< The same points by axis, for vector instructions.
+  std::vector<float> ys_;
 };
 
 }  // namespace covey

@@ -18,7 +18,8 @@ constexpr float kStraightShape = 0.03F;    // A warp this slight moves no coarse
 constexpr float kFlatVariance = 1e-3F;     // Grey levels squared.
 
 constexpr int kFineSteps = 10;
-constexpr float kFineSettledPx = 0.05F;
+constexpr float kFineSettledPx = 0.07F;
+constexpr float kHopelessMisfit = 0.45F;  // After two steps. Further ones hardly ever bring it down to a sound one.
 constexpr float kWindowSigmaPx = 6;
 constexpr float kShapeSigma = 0.05F;      // Change of shape from one image to the next, beyond what rotation explains.
 constexpr float kIndependentPixels = 25;  // In a window, after smoothing.
@@ -160,6 +161,7 @@ std::optional<AnchorFit> Anchor::align(const Pyramid& pyramid, const Placement& 
     const Comparison seen = compare(pyramid.patch<kSide>(level, at).data());
     if (!(seen.variance > kFlatVariance && seen.looks[0] > 0)) break;
     fit.misfit = std::max(1 - seen.looks.squaredNorm() / seen.variance, 1e-4F);
+    if (i >= 2 && fit.misfit > kHopelessMisfit) break;
     const Vector6f gradient = seen.gradient / std::sqrt(seen.variance);
 
     // Minimizes |residual|^2 / noise + |change of shape|^2 / kShapeSigma^2, eliminating the shape first.

@@ -100,13 +100,14 @@ struct Consensus {
 };
 
 /// The better of `views` and its reverse.
-Consensus weigh(const TwoViews& views, std::span<const RayPair> pairs, float tolerance_rad) {
+Consensus weigh(const TwoViews& views, std::span<const RayPair> pairs, RayPairs& packed, float tolerance_rad) {
+  const auto errors_rad = packed.errors_rad(views);
   Consensus forward{views};
   Consensus reverse{{views.rotation, -views.direction}};
-  for (const RayPair& pair : pairs) {
-    const float error = views.error_rad(pair) / tolerance_rad;
+  for (Eigen::Index i = 0; i < errors_rad.size(); ++i) {
+    const float error = errors_rad[i] / tolerance_rad;
     if (!(std::abs(error) < 1)) continue;
-    const int sign = side(views, pair, tolerance_rad);
+    const int sign = side(views, pairs[i], tolerance_rad);
     for (Consensus* consensus : {&forward, &reverse}) {
       if (sign != 2 && sign != (consensus == &forward ? 1 : -1)) continue;
       consensus->score += 1 - error * error;
@@ -128,6 +129,7 @@ Consensus find_consensus(std::span<const RayPair> pairs, float tolerance_rad) {
   std::minstd_rand random;  // NOLINT(cert-msc51-cpp): the same draws at every call.
   Consensus best;
   float best_loose = 4;
+  RayPairs packed(pairs);
   std::vector<RayPair> near;
   for (int sample = 0; sample < kMostSamples; ++sample) {
     // Five clean samples are expected by now.
@@ -139,7 +141,7 @@ Consensus find_consensus(std::span<const RayPair> pairs, float tolerance_rad) {
     while (k == i || k == j) k = random() % pairs.size();
     const UprightSolutions solutions = solve_upright({pairs[i], pairs[j], pairs[k]});
     for (int s = 0; s < solutions.count; ++s) {
-      const Consensus loose = weigh(solutions.views[s], pairs, loose_rad);
+      const Consensus loose = weigh(solutions.views[s], pairs, packed, loose_rad);
       if (loose.score <= best_loose || loose.agreeing + 1 < kFewestAgreeing) continue;
       best_loose = loose.score;
       TwoViews views = loose.views;
@@ -147,9 +149,9 @@ Consensus find_consensus(std::span<const RayPair> pairs, float tolerance_rad) {
         near.clear();
         std::ranges::copy_if(pairs, std::back_inserter(near),
                              [&](const RayPair& pair) { return agrees(views, pair, 3 * scale_rad); });
-        views = refine(views, near, level(views.rotation), scale_rad, 2);
+        views = RayPairs(near).refine(views, level(views.rotation), scale_rad, 2);
       }
-      const Consensus tight = weigh(views, pairs, tolerance_rad);
+      const Consensus tight = weigh(views, pairs, packed, tolerance_rad);
       if (tight.score > best.score) best = tight;
     }
   }
@@ -214,7 +216,7 @@ std::vector<FeatureMatch> match_places(const Place& query, const Place& stored) 
     return agrees(views, rays(match), 2 * tolerance_rad);
   });
   gather(guided);
-  views = refine(views, pairs, level(views.rotation), tolerance_rad, 2);
+  views = RayPairs(pairs).refine(views, level(views.rotation), tolerance_rad, 2);
   std::vector<FeatureMatch> matches;
   for (size_t i = 0; i < guided.size(); ++i) {
     if (agrees(views, pairs[i], tolerance_rad) && supported(pairs[i], pairs, views.rotation)) {

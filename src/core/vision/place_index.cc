@@ -151,14 +151,15 @@ void PlaceIndex::look_up(const Place& place, size_t feature, Search& search) con
   }
 }
 
-std::vector<PlaceCandidate> PlaceIndex::query(const Place& place, int most) const {
+std::vector<PlaceCandidate> PlaceIndex::query(const Place& place, int most, size_t most_features) const {
   if (features_ == 0 || most <= 0) return {};
   Search search;
   search.nearest_bits.assign(entries_.size(), kFurthestBits);
   std::vector<float> scores(entries_.size());
   std::vector<uint32_t> found;
-  for (size_t feature = 0; feature < place.descriptors.size(); ++feature) {
-    look_up(place, feature, search);
+  const size_t count = std::min(place.descriptors.size(), most_features);
+  for (size_t i = 0; i < count; ++i) {
+    look_up(place, i * place.descriptors.size() / count, search);
     uint8_t nearest = kFurthestBits;
     for (const uint32_t slot : search.near_slots) nearest = std::min(nearest, search.nearest_bits[slot]);
     for (const uint32_t slot : search.near_slots) {

@@ -29,8 +29,9 @@ class PlaceIndex {
   /// Does nothing if no place has this id.
   void remove(int place_id);
 
-  /// At most `most` places, best first; of equal ones, the first added.
-  [[nodiscard]] std::vector<PlaceCandidate> query(const Place& place, int most) const;
+  /// At most `most` places, best first; of equal ones, the first added. It looks up an even sample of
+  /// `most_features` of the query's features.
+  [[nodiscard]] std::vector<PlaceCandidate> query(const Place& place, int most, size_t most_features = SIZE_MAX) const;
 
   [[nodiscard]] size_t size() const { return slots_.size(); }
   [[nodiscard]] size_t memory_bytes() const;

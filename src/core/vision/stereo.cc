@@ -9,6 +9,8 @@ namespace {
 constexpr double kStereoEpipolarPx = 2;
 /// A search with no neighbour to go by starts here, from where it still reaches a point at infinity.
 constexpr double kUsualDisparityPx = 16;
+/// A search that fails is the longest. So a corner that the second camera did not show is sought only this often.
+constexpr int64_t kRetryFrames = 3;
 
 }  // namespace
 
@@ -48,8 +50,11 @@ std::span<const TrackPoint> StereoMatcher::match(const Pyramid& first, std::span
   for (const Corner& corner : corners) {
     const auto earlier = std::ranges::lower_bound(earlier_matches_, corner.id, {}, &Match::id);
     const bool is_known = earlier != earlier_matches_.end() && earlier->id == corner.id;
-    if (!is_known || !search(first, corner, earlier->inverse_range, 1)) unmatched_.push_back(&corner);
+    const bool is_hidden = !is_known && corner.id <= newest_id_ && (frames_ + corner.id) % kRetryFrames != 0;
+    if (is_known ? !search(first, corner, earlier->inverse_range, 0) : !is_hidden) unmatched_.push_back(&corner);
   }
+  ++frames_;
+  if (!corners.empty()) newest_id_ = corners.back().id;
   for (const Corner* corner : unmatched_) {
     const auto nearest = std::ranges::min_element(matches_, {}, [corner](const Match& match) {
       return (match.first_pixel - corner->placement.centre).squaredNorm();

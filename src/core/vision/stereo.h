@@ -39,6 +39,8 @@ class StereoMatcher {
   Pose T_second_first_;
   Mask mask_;
   Pyramid pyramid_;
+  int64_t frames_ = 0;
+  int64_t newest_id_ = -1;  ///< Of the last frame's corners.
   std::vector<Match> matches_;
   std::vector<Match> earlier_matches_;
   std::vector<const Corner*> unmatched_;

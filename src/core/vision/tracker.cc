@@ -19,6 +19,7 @@ constexpr float kRefillBelow = 0.93F;  // Of the tracks wanted.
 constexpr float kMostStretch = 2.5F;
 constexpr float kMostShrink = 0.6F;
 constexpr float kEpipolarPx = 0.7F;
+constexpr float kSureDoubtPx = 0.7F;
 constexpr float kReach = 1.5F;          // A search reaches at least about this many times the doubt.
 constexpr float kGyroSigmaRad = 0.01F;  // Over one frame, with an unknown bias and time offset.
 constexpr size_t kFewestForEpipolar = 20;
@@ -127,7 +128,9 @@ class Tracker::Impl {
       const Vector2f parallax_px = known_px.value_or(Vector2f::Zero());
       const float doubt_px = track.parallax_px ? std::max(track.surprise_px, recent_surprise_px) : farthest_px;
       track.first_level = std::clamp(std::ilogb(kReach * doubt_px + 1), 1, top_level);
-      track.fit = find(track, *track.turned, parallax_px, track.first_level);
+      // The anchor's own alignment reaches a prediction that is this good.
+      if (doubt_px < kSureDoubtPx) track.fit = find(track, *track.turned, parallax_px, 0);
+      if (!track.fit) track.fit = find(track, *track.turned, parallax_px, track.first_level);
       if (!track.fit) continue;
       track.surprise_px = (track.fit->placement.centre - track.turned->centre - parallax_px).norm();
       recent_surprise_px += (track.surprise_px - recent_surprise_px) / 4;
@@ -171,14 +174,12 @@ class Tracker::Impl {
     });
   }
 
-  [[nodiscard]] float cost(const TwoViews& views, float most_rad) const {
-    float sum = 0;
-    for (const RayPair& pair : pairs_) sum += std::min(std::abs(views.error_rad(pair)), most_rad);
-    return sum;
+  [[nodiscard]] static float cost(RayPairs& pairs, const TwoViews& views, float most_rad) {
+    return pairs.errors_rad(views).abs().min(most_rad).sum();
   }
 
   /// With the rotation known, two pairs give a direction: it lies in both of their epipolar planes.
-  [[nodiscard]] TwoViews guess_views(const Matrix3f& rotation, float tolerance_rad) const {
+  [[nodiscard]] TwoViews guess_views(RayPairs& pairs, const Matrix3f& rotation, float tolerance_rad) const {
     const auto normal = [&](size_t i) { return (rotation * pairs_[i].first).cross(pairs_[i].second).normalized(); };
     TwoViews best{rotation};
     float least_cost = std::numeric_limits<float>::max();
@@ -186,7 +187,7 @@ class Tracker::Impl {
       const size_t i = k * pairs_.size() / (2 * kDirectionGuesses);
       const TwoViews guess{rotation, normal(i).cross(normal(i + pairs_.size() / 2)).normalized()};
       if (guess.direction.squaredNorm() < 0.5F) continue;
-      const float guess_cost = cost(guess, tolerance_rad);
+      const float guess_cost = cost(pairs, guess, tolerance_rad);
       if (guess_cost < least_cost) std::tie(least_cost, best) = std::pair(guess_cost, guess);
     }
     return best;
@@ -198,19 +199,21 @@ class Tracker::Impl {
     const auto limit_rad = static_cast<float>(kEpipolarPx / camera_.focal_px());
     const RotationPrior gyro{R_now_before.cast<float>(), Vector3f::Constant(kGyroSigmaRad)};
     // Starting tight resists a moving object, starting loose forgives the gyro; the better fit is kept.
-    const TwoViews tight = refine(guess_views(gyro.mean, limit_rad), pairs_, gyro, limit_rad / 2, 3);
-    TwoViews loose = guess_views(gyro.mean, 4 * limit_rad);
-    for (const float scale : {8.0F, 3.0F, 1.0F}) loose = refine(loose, pairs_, gyro, scale * limit_rad, 2);
-    const TwoViews& views = cost(tight, limit_rad / 2) < cost(loose, limit_rad / 2) ? tight : loose;
+    RayPairs pairs(pairs_);
+    const TwoViews tight = pairs.refine(guess_views(pairs, gyro.mean, limit_rad), gyro, limit_rad / 2, 3);
+    TwoViews loose = guess_views(pairs, gyro.mean, 4 * limit_rad);
+    for (const float scale : {8.0F, 3.0F, 1.0F}) loose = pairs.refine(loose, gyro, scale * limit_rad, 2);
+    const bool is_tight_better = cost(pairs, tight, limit_rad / 2) < cost(pairs, loose, limit_rad / 2);
+    const auto errors_rad = pairs.errors_rad(is_tight_better ? tight : loose);
 
     // Where most tracks fit poorly (a rolling shutter, a rough calibration) the limit follows them.
     errors_.clear();
-    for (const RayPair& pair : pairs_) errors_.push_back(std::abs(views.error_rad(pair)));
+    for (const float error_rad : errors_rad) errors_.push_back(std::abs(error_rad));
     const auto middle = errors_.begin() + std::ssize(errors_) / 2;
     std::nth_element(errors_.begin(), middle, errors_.end());
     const float worst_rad = std::max(limit_rad, 6 * *middle);
-    size_t i = 0;
-    keep_tracks([&](const Track&) { return !(std::abs(views.error_rad(pairs_[i++])) > worst_rad); });
+    Eigen::Index i = 0;
+    keep_tracks([&](const Track&) { return !(std::abs(errors_rad[i++]) > worst_rad); });
   }
 
   void refill() {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "geometry/lens.h"
 #include "wire/covariance_code.h"
 #include "wire/pose_code.h"
 
@@ -16,7 +17,7 @@ constexpr uint8_t kLastingFlag = 1;
 constexpr uint8_t kDescriptorsFlag = 2;
 constexpr uint8_t kNewsOnlyFlag = 4;
 constexpr int kMostMembersOfVersion2 = 6;
-constexpr int kLastLensModel = static_cast<int>(Distortion::kFieldOfView);
+constexpr int kLastLensModel = std::ssize(lens::kModels) - 1;
 /// Added to a lens's model if its fixed coefficients follow its parameters.
 constexpr int kFixedDistortionFlag = 64;
 

@@ -12,7 +12,9 @@ namespace {
 /// What a window's tilt and scale may be off by, as shares of a range.
 constexpr double kTiltShare = 0.015;
 constexpr double kScaleShare = 0.1;
+/// Pairs among so many of the most exact points make the guesses, and an even sample of all points judges them.
 constexpr size_t kGuessPoints = 12;
+constexpr size_t kSamplePoints = 32;
 
 Matrix3d covariance_of(const SeenPoint& point, const Matrix3d& rotation) {
   const Vector3d sight = rotation * point.sight;
@@ -64,6 +66,9 @@ PointAlignment align_points(std::span<const PointPair> pairs) {
   std::ranges::stable_sort(order, {}, [pairs](size_t i) { return pairs[i].from.sigma_m() + pairs[i].to.sigma_m(); });
   order.resize(std::min(order.size(), kGuessPoints));
 
+  std::vector<PointPair> sample(std::min(pairs.size(), kSamplePoints));
+  for (size_t i = 0; i < sample.size(); ++i) sample[i] = pairs[i * pairs.size() / sample.size()];
+
   PointAlignment best;
   PointAlignment guess;
   double least_cost = INFINITY;
@@ -75,8 +80,8 @@ PointAlignment align_points(std::span<const PointPair> pairs) {
       const Vector3d to = b.to.position - a.to.position;
       const Matrix3d yaw = exp_so3({0, 0, std::atan2(from.cross(to).z(), from.head<2>().dot(to.head<2>()))});
       guess.T_to_from = {yaw, a.to.position + to / 2 - yaw * (a.from.position + from / 2)};
-      improve(pairs, guess);
-      const double cost = improve(pairs, guess);
+      improve(sample, guess);
+      const double cost = improve(sample, guess);
       if (!(cost < least_cost)) continue;
       least_cost = cost;
       best = guess;

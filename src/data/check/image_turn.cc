@@ -39,7 +39,8 @@ TurnFit fit_from(const Matrix3f& start, std::span<const RayPair> pairs, float pi
   TurnFit best;
   for (int axis = 0; axis < 3; ++axis) {
     TwoViews views{start, Vector3f::Unit(axis)};
-    for (const float scale_px : {50.0F, 10.0F, 2.0F}) views = refine(views, pairs, hardly_any, scale_px * pixel_rad, 3);
+    for (const float scale_px : {50.0F, 10.0F, 2.0F})
+      views = RayPairs(pairs).refine(views, hardly_any, scale_px * pixel_rad, 3);
     float sum_rad = 0;
     for (const RayPair& pair : pairs) sum_rad += std::min(std::abs(views.error_rad(pair)), 2 * kWorstFitPx * pixel_rad);
     const float error_rad = sum_rad / static_cast<float>(pairs.size());

@@ -1,13 +1,8 @@
-# The benchmark, which is neither installed nor built unless asked for. Its yardstick needs OpenCV's video module.
-find_library(COVEY_OPENCV_video opencv_video)
-if(NOT COVEY_OPENCV_video)
-  return()
-endif()
-
+# The benchmark, which is neither installed nor built unless asked for.
 covey_layer(bench
-  SOURCES kernel_table.cc limits.cc map_table.cc stopwatch.cc tables.cc yardstick.cc
+  SOURCES kernel_table.cc limits.cc map_table.cc stopwatch.cc tables.cc
   DEPENDS covey_replay covey_sim
-  PRIVATE_DEPENDS covey::opencv_core covey::opencv_imgproc "${COVEY_OPENCV_video}" hwy::hwy)
+  PRIVATE_DEPENDS hwy::hwy)
 set_source_files_properties(limits.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(covey_bench_program main.cc)
@@ -17,7 +12,7 @@ set_target_properties(covey_bench_program PROPERTIES OUTPUT_NAME covey-bench RUN
 if(COVEY_TESTS)
   add_test(NAME bench.ReportsEveryTable COMMAND covey_bench_program --short stages kernels team-size duration threads maps)
   set_tests_properties(bench.ReportsEveryTable PROPERTIES FAIL_REGULAR_EXPRESSION "nan|inf"
-    PASS_REGULAR_EXPRESSION "recognize.*99th.*Cholesky.*Robots.*Minutes.*Two threads.*Map windows")
+    PASS_REGULAR_EXPRESSION "recognize.*99.9th.*Cholesky.*Robots.*Hours.*Two threads.*Map windows")
 else()
   set_target_properties(covey_bench covey_bench_program PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()

@@ -8,8 +8,8 @@
 #include <random>
 
 #include "bench/limits.h"
-#include "bench/stopwatch.h"
 #include "filter/dense.h"
+#include "results/cpu_time.h"
 #include "vision/bit_kernels.h"
 #include "vision/kernels.h"
 
@@ -46,9 +46,9 @@ class KernelTable {
   static double giga_rate(const Work& work) {
     constexpr double kLeastMs = 5;
     double units = 0;
-    const double begun_ms = cpu_ms();
-    while (cpu_ms() - begun_ms < kLeastMs) units += work() + work() + work() + work();
-    return 1e-6 * units / (cpu_ms() - begun_ms);
+    const double begun_ms = thread_cpu_ms();
+    while (thread_cpu_ms() - begun_ms < kLeastMs) units += work() + work() + work() + work();
+    return 1e-6 * units / (thread_cpu_ms() - begun_ms);
   }
 
   static double median(std::vector<double>& values) {

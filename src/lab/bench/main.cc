@@ -12,12 +12,12 @@ constexpr const char* kUsage =
 
   stages            each stage of a frame, from images, from tracks and in a team (default)
   kernels           each main kernel against the machine's limit (default)
-  team-size         3 and 30 simulated robots (default); team-size-images does so with images
+  team-size         3 and 100 simulated robots (default); team-size-images has 3 and 10, with images
   threads           a team's replay on one thread and on two (default)
-  duration          3 simulated robots for 10 minutes and for 100
+  duration          3 simulated robots for eight hours
   maps              a robot in saved maps of 1,000 and of 100,000 windows; needs 8 GB
 
-Times are in Y, the time of OpenCV's KLT on the frames of --images. Recordings that are not given are simulated.
+Recordings that are not given are simulated.
 --short only shows that it runs.
 )";
 

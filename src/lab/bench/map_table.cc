@@ -1,12 +1,12 @@
 #include "bench/map_table.h"
 
 #include <fmt/format.h>
-#include <malloc.h>
 
 #include <random>
 
 #include "bench/stopwatch.h"
 #include "replay/replay.h"
+#include "results/cpu_time.h"
 #include "sim/simulation.h"
 #include "wire/saved_map.h"
 
@@ -62,31 +62,25 @@ std::vector<uint8_t> site_of(const SavedMap& room, size_t windows) {
   return encode_map(site);
 }
 
-double allocated_mb() {
-  const struct mallinfo2 heap = mallinfo2();
-  return 1e-6 * static_cast<double>(heap.uordblks + heap.hblkhd);
-}
-
 }  // namespace
 
 std::string map_table(bool is_short) {
   const SavedMap room = map_of_room(is_short);
-  Yardstick yardstick(*visitor(0, is_short)[0]);
-  std::string text = "Map windows   file, MB  memory, MB   load, s  a frame, Y  localized\n";
+  std::string text = "Map windows   file, MB  memory, MB   load, s a frame, ms  localized\n";
   for (const size_t windows : is_short ? std::array<size_t, 2>{10, 100} : std::array<size_t, 2>{1000, 100'000}) {
     const Team team = visitor(1, is_short);
     Robot robot("indexes", team[0]->info().calibration);
     const double before_mb = allocated_mb();
     std::vector<uint8_t> bytes = site_of(room, windows);
     const double file_mb = 1e-6 * static_cast<double>(bytes.size());
-    const double begun_ms = cpu_ms();
+    const double begun_ms = thread_cpu_ms();
     const Map map = Map::from_bytes(std::move(bytes));
     robot.add_map(map);
-    const double load_s = (cpu_ms() - begun_ms) / 1e3;
+    const double load_s = (thread_cpu_ms() - begun_ms) / 1e3;
     const double memory_mb = allocated_mb() - before_mb;
-    const Timing timing = time_replay(team, Settings(), 1, &yardstick, &map);
+    const Cost cost = measure_replay(team, Settings(), 1, &map);
     text += fmt::format("{:11}  {:9.1f}  {:10.1f}  {:8.2f}  {:10.3f}  {:>9}\n", windows, file_mb, memory_mb, load_s,
-                        timing.mean_ms / timing.yardstick_ms, timing.is_localized ? "yes" : "no");
+                        cost.mean_ms, cost.is_localized ? "yes" : "no");
   }
   return text;
 }

@@ -4,7 +4,6 @@
 #include <memory>
 #include <vector>
 
-#include "bench/yardstick.h"
 #include "covey/map.h"
 #include "covey/settings.h"
 #include "odometry/stage.h"
@@ -14,24 +13,26 @@ namespace covey::bench {
 
 using Team = std::vector<std::unique_ptr<Source>>;
 
-/// The CPU time of this thread so far.
-[[nodiscard]] double cpu_ms();
+/// The heap that the program is using.
+[[nodiscard]] double allocated_mb();
 
-/// The CPU time of all robots' frames.
-struct Timing {
-  std::array<double, kStageNames.size()> stage_ms{};  ///< Means.
+/// What a replay has cost each robot. Times are of the CPU, and figures are means over the robots.
+struct Cost {
+  std::array<double, kStageNames.size()> stage_ms{};
   double mean_ms = 0;
-  double percentile_99_ms = 0;
-  double longest_ms = 0;
-  double yardstick_ms = 0;
+  std::array<double, 8> eighths_ms{};  ///< The same in each eighth of the replay.
+  double percentile_999_ms = 0;
+  double running_percentile_999_ms = 0;  ///< Of the frames after a robot's first pose.
+  double sent_kb_s = 0;                  ///< By the robot that sends most.
+  double received_kb_s = 0;
+  double memory_mb = 0;       ///< At the end.
   double wall_s = 0;          ///< Of the whole replay, with reading.
   bool is_localized = false;  ///< Whether the first robot has joined the map.
 };
 
 /// Replays a team as `covey run` does. Robots alone start from ground truth, as other filters are compared that way.
 /// One that is given a map starts by itself.
-/// A shared machine's speed changes by the second, so the yardstick, if there is one, takes turns with the robots.
-[[nodiscard]] Timing time_replay(const Team& team, const Settings& settings, size_t threads, Yardstick* yardstick,
-                                 const Map* map = nullptr);
+[[nodiscard]] Cost measure_replay(const Team& team, const Settings& settings, size_t threads = 1,
+                                  const Map* map = nullptr);
 
 }  // namespace covey::bench

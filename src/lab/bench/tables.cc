@@ -2,10 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <functional>
+
 #include "bench/kernel_table.h"
 #include "bench/map_table.h"
 #include "bench/stopwatch.h"
-#include "bench/yardstick.h"
 #include "covey/error.h"
 #include "recording/recording.h"
 #include "sim/simulation.h"
@@ -42,11 +43,10 @@ Workload team_of(const Inputs& inputs) { return {"Team", inputs.team, 3, 20, tru
 
 /// A column for each workload.
 std::string compare(const char* heading, const std::vector<Workload>& workloads, const Inputs& inputs) {
-  Yardstick yardstick(*flight_of(inputs).open(inputs.is_short)[0]);
-  std::vector<Timing> timings;
+  std::vector<Cost> costs;
   for (const Workload& workload : workloads) {
     const Team team = workload.open(inputs.is_short);
-    timings.push_back(time_replay(team, Settings(team.size() == 1 ? "indp-slam" : "team"), 1, &yardstick));
+    costs.push_back(measure_replay(team, Settings(team.size() == 1 ? "indp-slam" : "team")));
   }
 
   std::string text;
@@ -55,23 +55,33 @@ std::string compare(const char* heading, const std::vector<Workload>& workloads,
     for (size_t i = 0; i < workloads.size(); ++i) text += fmt::format("{:>12}", cell(i));
     text += '\n';
   };
-  const auto figure = [](double value) { return fmt::format("{:.3f}", value); };
+  const auto add_figures = [&](const char* name, const auto& figure) {
+    add_row(name, [&](size_t i) { return fmt::format("{:.3f}", std::invoke(figure, costs[i])); });
+  };
   add_row(heading, [&](size_t i) { return workloads[i].title; });
   add_row("", [&](size_t i) { return workloads[i].paths.empty() ? "simulated" : "recorded"; });
   for (size_t stage = 0; stage < kStageNames.size(); ++stage) {
-    add_row(kStageNames[stage], [&](size_t i) { return figure(timings[i].stage_ms[stage] / timings[i].yardstick_ms); });
+    add_figures(kStageNames[stage], [stage](const Cost& cost) { return cost.stage_ms[stage]; });
   }
-  add_row("A frame, Y", [&](size_t i) { return figure(timings[i].mean_ms / timings[i].yardstick_ms); });
-  add_row("A frame, ms", [&](size_t i) { return figure(timings[i].mean_ms); });
-  add_row("99th percentile / mean", [&](size_t i) { return figure(timings[i].percentile_99_ms / timings[i].mean_ms); });
-  add_row("Longest frame, ms", [&](size_t i) { return figure(timings[i].longest_ms); });
-  add_row("Y, ms", [&](size_t i) { return figure(timings[i].yardstick_ms); });
+  add_figures("A frame, ms", &Cost::mean_ms);
+  add_figures("99.9th percentile / mean", [](const Cost& cost) { return cost.percentile_999_ms / cost.mean_ms; });
+  add_figures("  after the first pose", [](const Cost& cost) { return cost.running_percentile_999_ms / cost.mean_ms; });
+  add_figures("Most sent, kB/s", &Cost::sent_kb_s);
+  add_figures("Received, kB/s", &Cost::received_kb_s);
+  add_figures("Memory, MB", &Cost::memory_mb);
   return text;
+}
+
+std::string time_a_shift(const Inputs& inputs) {
+  constexpr double kShiftS = 8 * 3600;
+  const Cost cost = measure_replay(Workload{"", {}, 3, kShiftS}.open(inputs.is_short), Settings());
+  return fmt::format("Hours 1 to 8, in ms a frame: {:.3f}. At the end a robot holds {:.0f} MB.\n",
+                     fmt::join(cost.eighths_ms, " "), cost.memory_mb);
 }
 
 std::string compare_threads(const Inputs& inputs) {
   const auto wall_s = [&](size_t threads) {
-    return time_replay(team_of(inputs).open(inputs.is_short), Settings(), threads, nullptr).wall_s;
+    return measure_replay(team_of(inputs).open(inputs.is_short), Settings(), threads).wall_s;
   };
   const double one_s = wall_s(1);
   const double two_s = wall_s(2);
@@ -83,13 +93,14 @@ std::string compare_threads(const Inputs& inputs) {
 
 std::string measure(const std::string& name, const Inputs& inputs) {
   if (name == "stages") {
-    return compare("Stage, in Y", {flight_of(inputs), {"Tracks", inputs.tracks, 1, 60, false, true}, team_of(inputs)},
+    return compare("Stage, in ms", {flight_of(inputs), {"Tracks", inputs.tracks, 1, 60, false, true}, team_of(inputs)},
                    inputs);
   }
   if (name == "kernels") return kernel_table(inputs.is_short ? 1 : 21);
-  if (name == "team-size") return compare("Robots", {{"3", {}, 3, 60}, {"30", {}, 30, 60}}, inputs);
-  if (name == "team-size-images") return compare("Robots", {{"3", {}, 3, 15, true}, {"30", {}, 30, 15, true}}, inputs);
-  if (name == "duration") return compare("Minutes", {{"10", {}, 3, 600}, {"100", {}, 3, 6000}}, inputs);
+  if (name == "team-size")
+    return compare("Robots", {{"3", {}, 3, 60}, {"100", {}, inputs.is_short ? 10 : 100, 60}}, inputs);
+  if (name == "team-size-images") return compare("Robots", {{"3", {}, 3, 40, true}, {"10", {}, 10, 40, true}}, inputs);
+  if (name == "duration") return time_a_shift(inputs);
   if (name == "maps") return map_table(inputs.is_short);
   if (name == "threads") return compare_threads(inputs);
   throw InputError(fmt::format("there is no benchmark '{}'. --help lists them.", name));

@@ -7,7 +7,7 @@ namespace covey::bench {
 
 /// What to measure on. Recordings that are not given are simulated.
 struct Inputs {
-  std::vector<std::string> images;  ///< One robot. Also the yardstick's images.
+  std::vector<std::string> images;  ///< One robot.
   std::vector<std::string> tracks;  ///< One robot.
   std::vector<std::string> team;
   bool is_short = false;  ///< Only shows that the benchmark runs.

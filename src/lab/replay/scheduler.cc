@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <condition_variable>
-#include <ctime>
 #include <deque>
 #include <exception>
 #include <mutex>
@@ -14,17 +13,12 @@
 
 #include "covey/error.h"
 #include "replay/replay.h"
+#include "results/cpu_time.h"
 
 namespace covey {
 namespace {
 
 constexpr size_t kFramesAhead = 8;
-
-double thread_cpu_ms() {
-  timespec now{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-  return static_cast<double>(now.tv_sec) * 1e3 + static_cast<double>(now.tv_nsec) * 1e-6;
-}
 
 class Scheduler {
  public:

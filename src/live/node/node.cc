@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ctime>
 #include <utility>
 
 #include "geometry/rotation.h"
+#include "results/cpu_time.h"
 #include "text/text_file.h"
 
 namespace covey::live {
@@ -28,11 +28,7 @@ class CpuMeter {
   ~CpuMeter() { total_s_ += now_s(); }
 
  private:
-  static double now_s() {
-    timespec now{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
-  }
+  static double now_s() { return thread_cpu_ms() / 1e3; }
 
   double& total_s_;
 };
