@@ -33,24 +33,24 @@ Eigen::Matrix4d bound_after(const Eigen::Matrix4d& bound, const Eigen::Matrix4d&
 
 }  // namespace
 
-void CiUpdate::predict(const Filter& filter, const Body& body, const CiRows& rows, const CiScope& scope) {
+void CiUpdate::predict(const Filter& filter, const RobotState& state, const CiRows& rows, const CiScope& scope) {
   rows_ = &rows;
   const int m = rows.own.size();
   const auto stacked = innovation_.predict(filter.covariance(), rows.own);
   auto own = own_.resize(m + kPoseSize, m);
   own.topRows(m) = stacked.topRows(m);
-  own.bottomRows(kPoseSize) = stacked.middleRows(m + body.first_col, kPoseSize);
-  pose_covariance_ = filter.covariance().block<kPoseSize, kPoseSize>(body.first_col, body.first_col);
+  own.bottomRows(kPoseSize) = stacked.middleRows(m + state.first_col, kPoseSize);
+  pose_covariance_ = filter.covariance().block<kPoseSize, kPoseSize>(state.first_col, state.first_col);
 
   spares_ = false;
   is_drift_only_ = scope.drift_only;
-  if (scope.spare_calibration) find_calibration_part(filter, body);
+  if (scope.spare_calibration) find_calibration_part(filter, state);
 }
 
 // What the calibration c explains is P_xc P_cc^-1 P_cx.
-void CiUpdate::find_calibration_part(const Filter& filter, const Body& body) {
-  const int col = body.time_offset_col();
-  const int cols = body.clone_col(0) - col;
+void CiUpdate::find_calibration_part(const Filter& filter, const RobotState& state) {
+  const int col = state.time_offset_col();
+  const int cols = state.clone_col(0) - col;
   const auto P = filter.covariance();
   auto stacked = work_.reset(cols + P.rows(), cols);
   stacked.topRows(cols) = P.block(col, col, cols, cols);
@@ -59,10 +59,10 @@ void CiUpdate::find_calibration_part(const Filter& filter, const Body& body) {
   if (!factor_and_whiten(stacked)) return;
   spares_ = true;
   spared_.reset(P.rows(), cols) = stacked.bottomRows(P.rows());
-  project_spared(body);
+  project_spared(state);
 }
 
-void CiUpdate::project_spared(const Body& body) {
+void CiUpdate::project_spared(const RobotState& state) {
   const auto factor = spared_.matrix();
   const Eigen::Index m = rows_->own.size();
   auto transposed = work_.reset(factor.cols(), factor.rows() + m);
@@ -70,7 +70,7 @@ void CiUpdate::project_spared(const Body& body) {
   rows_->own.multiply(transposed.leftCols(factor.rows()), transposed.rightCols(m));
   auto seen = spared_seen_.reset(m + kPoseSize, factor.cols());
   transpose_into(seen.topRows(m), transposed.rightCols(m));
-  seen.bottomRows(kPoseSize) = factor.middleRows(body.first_col, kPoseSize);
+  seen.bottomRows(kPoseSize) = factor.middleRows(state.first_col, kPoseSize);
 }
 
 void CiUpdate::plain_innovation(MatrixRef out) const {
@@ -121,28 +121,28 @@ bool CiUpdate::update(Filter& filter, std::span<const double> weights, double ke
   return filter.update(rows_->own, stacked, keep, added);
 }
 
-bool CiUpdate::apply(Filter& filter, Body& body, std::span<const double> weights) {
+bool CiUpdate::apply(Filter& filter, RobotState& state, std::span<const double> weights) {
   const double excess = excess_of(weights);
   if (!(excess >= 0)) return false;
   if (!is_drift_only_) return update(filter, weights, 1 + excess, spares_ ? excess : 0);
 
-  const Vector3d pivot = body.navigation.T_world_imu.translation;
+  const Vector3d pivot = state.navigation.T_world_imu.translation;
   const Eigen::Matrix4d bound = drift_covariance(pose_covariance_);
-  Eigen::Matrix4d shared = drift_about(body.shared_drift, pivot);
+  Eigen::Matrix4d shared = drift_about(state.shared_drift, pivot);
   if (Eigen::Matrix4d rest = bound - shared; !factor_and_whiten(rest)) shared.setZero();
-  body.drift_factor(shared, spared_.reset(filter.size(), 4));
-  project_spared(body);
+  state.drift_factor(shared, spared_.reset(filter.size(), 4));
+  project_spared(state);
   if (!update(filter, weights, 1, 1)) return false;
 
   // The update has left its whitened gain in `work_`.
   PoseCovariance fall = PoseCovariance::Zero();
-  add_outer_product(fall, work_.matrix().middleRows(rows_->own.size() + body.first_col, kPoseSize));
+  add_outer_product(fall, work_.matrix().middleRows(rows_->own.size() + state.first_col, kPoseSize));
   const Eigen::Matrix4d after = bound - shared - drift_covariance(fall);
   shared = bound_after(bound, bound - shared, after, excess / (1 + excess)) - after;
   shared.diagonal() += 1e-9 * bound.diagonal();  // Rounding must not leave it indefinite.
-  body.shared_drift = drift_about(shared, -pivot);
-  body.drift_factor(drift_about(shared, body.navigation.T_world_imu.translation - pivot),
-                    spared_.reset(filter.size(), 4));
+  state.shared_drift = drift_about(shared, -pivot);
+  state.drift_factor(drift_about(shared, state.navigation.T_world_imu.translation - pivot),
+                     spared_.reset(filter.size(), 4));
   add_outer_product(filter.covariance(), spared_.matrix());
   return true;
 }

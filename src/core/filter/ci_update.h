@@ -8,7 +8,7 @@
 namespace covey {
 
 /// Rows that also depend on other estimates, whose correlation with the filter's and with each other's is unknown:
-/// `residual = H e_own + sum_o e_o + n`.
+/// `residual = H e_own + sum_o e_o + n`. This is equation (18) of the paper, once the landmark is eliminated.
 struct CiRows {
   Rows own;
   Scratch independent;          ///< The covariance of n, which is independent of all the rest.
@@ -28,29 +28,30 @@ struct CiScope {
 };
 
 /// Covariance intersection. With weights that sum to one, `diag(P / w_own, P_1 / w_1, ...)` bounds the joint covariance
-/// whatever the cross-covariances are, and the EKF update on that bound is consistent.
+/// whatever the cross-covariances are, and the EKF update on that bound is consistent. The bound is
+/// equation (19) of the paper, and the update is equations (20) to (22).
 class CiUpdate {
  public:
   /// Prepares the calls below for these rows and the filter as it is now. `rows` must outlive them.
-  void predict(const Filter& filter, const Body& body, const CiRows& rows, const CiScope& scope = {});
+  void predict(const Filter& filter, const RobotState& state, const CiRows& rows, const CiScope& scope = {});
 
   /// The covariance of the residual if all estimates were independent: the bound without its inflation.
   void plain_innovation(MatrixRef out) const;
 
-  /// The covariance that the body's pose would have after a plain intersection. The robot's weight is what `weights`,
+  /// The covariance that the state's pose would have after a plain intersection. The robot's weight is what `weights`,
   /// one for each of the others, leave of 1. Not finite if the update is impossible.
   [[nodiscard]] PoseCovariance pose_covariance_after(std::span<const double> weights);
 
   /// Updates the filter. False, with the estimate unchanged, if the rows are not finite.
-  bool apply(Filter& filter, Body& body, std::span<const double> weights);
+  bool apply(Filter& filter, RobotState& state, std::span<const double> weights);
 
  private:
-  void find_calibration_part(const Filter& filter, const Body& body);
+  void find_calibration_part(const Filter& filter, const RobotState& state);
   /// Sets `spared_seen_` from `spared_`.
-  void project_spared(const Body& body);
+  void project_spared(const RobotState& state);
   /// The update on the prior `keep * P - share * F F'`.
   bool update(Filter& filter, std::span<const double> weights, double keep, double share);
-  /// Adds the noise and the others' inflated terms to the lower triangle of `out`.
+  /// Adds the noise and the others' inflated terms to the lower triangle of `out`, as in equation (22).
   void add_noise(std::span<const double> weights, MatrixRef out) const;
 
   const CiRows* rows_ = nullptr;
@@ -59,7 +60,7 @@ class CiUpdate {
   Innovation innovation_;
   Scratch own_;  ///< `[H P H'; P_pose H']`
   /// With F F' the part of the covariance that is spared, the prior is `P + (1 / w_own - 1) (P - F F')`. Where only the
-  /// drift is inflated, F F' is the body's shared drift, and the prior is `P - F F'`.
+  /// drift is inflated, F F' is the state's shared drift, and the prior is `P - F F'`.
   bool spares_ = false;
   Scratch spared_;       ///< F
   Scratch spared_seen_;  ///< `[H F; F_pose]`

@@ -45,18 +45,18 @@ class HiddenCorrelation {
     MatrixXd stated;
     for (Eigen::Index i = 0; i <= H_.rows(); ++i) {
       Filter filter;
-      Body& body = filter.add_body(testing::random_body(random_, 0));
+      RobotState& robot_state = filter.add_state(testing::random_state(random_, 0));
       filter.covariance().topLeftCorner(kSize, kSize) = testing::times(own_, own_.transpose());
       rows_.own.clear();
       auto residual = rows_.own.add_group(static_cast<int>(H_.rows()));
       if (i < H_.rows()) residual[i] = 1e-3;
       rows_.own.add_block(0, kSize) = H_;
-      update(filter, body, rows_, weights_);
+      update(filter, robot_state, rows_, weights_);
       stated = filter.covariance().topLeftCorner(kSize, kSize);
       if (i == H_.rows()) break;
-      const Navigation& state = body.navigation;
+      const Navigation& state = robot_state.navigation;
       gain.col(i) << state.T_world_imu.translation, log_so3(state.T_world_imu.rotation), state.velocity,
-          state.gyro_bias, state.accel_bias, body.time_offset_s;
+          state.gyro_bias, state.accel_bias, robot_state.time_offset_s;
     }
     gain /= 1e-3;
     const MatrixXd error = own_ - testing::times(gain, testing::times(H_, own_) + peers_);
@@ -80,11 +80,12 @@ TEST(CiUpdate, BoundsTheTrueErrorUnderAnyHiddenCorrelation) {
   for (uint64_t seed = 0; seed < 600; ++seed) {
     const bool spare = seed % 2 == 1;
     EXPECT_TRUE(HiddenCorrelation(seed, spare)
-                    .is_bounded_after([spare](Filter& filter, Body& body, const CiRows& rows, const auto& weights) {
+                    .is_bounded_after([spare](Filter& filter, RobotState& robot_state, const CiRows& rows,
+                                              const auto& weights) {
                       CiUpdate update;
-                      update.predict(filter, body, rows, {.spare_calibration = spare});
+                      update.predict(filter, robot_state, rows, {.spare_calibration = spare});
                       const PoseCovariance foreseen = update.pose_covariance_after(weights);
-                      EXPECT_TRUE(update.apply(filter, body, weights));
+                      EXPECT_TRUE(update.apply(filter, robot_state, weights));
                       if (rows.own.residual().norm() > 0) return;
                       EXPECT_LT(testing::relative_difference(foreseen, filter.covariance().topLeftCorner(6, 6)), 1e-9);
                     }))
@@ -101,7 +102,7 @@ TEST(CiUpdate, InflatingOnlyTheDriftBoundsThatErrorHoweverOftenItIsHeard) {
     MatrixXd own = random.matrix(4, 8);  // Both errors are linear maps of eight hidden variables.
     const MatrixXd peer = random.uniform(-1, 1) * own + random.uniform(0.1, 2) * random.matrix(4, 8);
     Filter filter;
-    Body& body = filter.add_body(testing::random_body(random, 0));
+    RobotState& robot_state = filter.add_state(testing::random_state(random, 0));
     filter.covariance().setIdentity();
     for (int i = 0; i < 16; ++i)
       filter.covariance()(drift_cols[i / 4], drift_cols[i % 4]) = own.row(i / 4).dot(own.row(i % 4));
@@ -116,12 +117,12 @@ TEST(CiUpdate, InflatingOnlyTheDriftBoundsThatErrorHoweverOftenItIsHeard) {
     const std::array weights{0.3 * std::pow(10, random.uniform(-2, 0))};
 
     for (int repeat = 0; repeat < 100; ++repeat) {
-      const MatrixXd prior = drift_covariance(filter.covariance().topLeftCorner<6, 6>()) - body.shared_drift;
+      const MatrixXd prior = drift_covariance(filter.covariance().topLeftCorner<6, 6>()) - robot_state.shared_drift;
       own -= testing::times(testing::times(prior, testing::inverse(prior + rows.others[0].matrix() / weights[0])),
                             own - peer);
       CiUpdate update;
-      update.predict(filter, body, rows, {.drift_only = true});
-      ASSERT_TRUE(update.apply(filter, body, weights));
+      update.predict(filter, robot_state, rows, {.drift_only = true});
+      ASSERT_TRUE(update.apply(filter, robot_state, weights));
       const MatrixXd stated = drift_covariance(filter.covariance().topLeftCorner<6, 6>());
       ASSERT_TRUE(testing::is_positive_definite(stated - testing::times(own, own.transpose()))) << seed;
     }
@@ -132,16 +133,16 @@ TEST(CiUpdate, InflatingOnlyTheDriftBoundsThatErrorHoweverOftenItIsHeard) {
 TEST(CiUpdate, AnUpdateThatAssumesIndependenceFailsTheSameCheck) {
   int bounded = 0;
   for (uint64_t seed = 0; seed < 100; ++seed) {
-    bounded +=
-        HiddenCorrelation(seed).is_bounded_after([](Filter& filter, const Body&, const CiRows& rows, const auto&) {
-          Innovation innovation;
-          auto stacked = innovation.predict(filter.covariance(), rows.own, 1);
-          stacked.topRows(rows.own.size()) += rows.independent.matrix();
-          for (const Scratch& other : rows.others) stacked.topRows(rows.own.size()) += other.matrix();
-          EXPECT_TRUE(filter.update(rows.own, stacked, 1, {}));
-        })
-            ? 1
-            : 0;
+    bounded += HiddenCorrelation(seed).is_bounded_after(
+                   [](Filter& filter, const RobotState&, const CiRows& rows, const auto&) {
+                     Innovation innovation;
+                     auto stacked = innovation.predict(filter.covariance(), rows.own, 1);
+                     stacked.topRows(rows.own.size()) += rows.independent.matrix();
+                     for (const Scratch& other : rows.others) stacked.topRows(rows.own.size()) += other.matrix();
+                     EXPECT_TRUE(filter.update(rows.own, stacked, 1, {}));
+                   })
+                   ? 1
+                   : 0;
   }
   EXPECT_LT(bounded, 10);
 }

@@ -8,6 +8,7 @@ namespace covey {
 
 /// Each component, shrunk to zero where noise of this sigma could explain it (Breiman's non-negative garrote).
 [[nodiscard]] inline Vector3d shrunk(const Vector3d& value, double sigma) {
+  // Noise alone exceeds this three times in a thousand.
   constexpr double kSigmas = 3;
   return value.array() * (1 - std::pow(kSigmas * sigma, 2) / (value.array().square() + 1e-300)).max(0);
 }
@@ -17,6 +18,7 @@ class Denoiser {
  public:
   /// Takes the signal's mean over the next interval, and returns it without the noise.
   const Vector3d& add(const Vector3d& mean, double density, double dt_s) {
+    // A vehicle's acceleration lasts about this long, so averaging over it loses little.
     constexpr double kMemoryS = 0.3;
     const double variance = density * density / dt_s;
     const double share = 1 - std::exp(-dt_s / kMemoryS);

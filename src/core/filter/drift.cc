@@ -26,31 +26,31 @@ void turn_covariance(MatrixRef covariance, int first_col, int end_col, const Mat
   }
 }
 
-void move_to_world(Filter& filter, Body& body, const Pose& T_new_old, const Eigen::Matrix4d& covariance) {
-  body.move(T_new_old);
-  turn_covariance(body.shared_drift, 0, 3, T_new_old.rotation);
-  body.shared_drift = drift_about(body.shared_drift, -T_new_old.translation);
-  turn_covariance(filter.covariance(), body.first_col, body.first_col + Navigation::kGyroBias, T_new_old.rotation);
-  turn_covariance(filter.covariance(), body.clone_col(0), body.landmark_col(0), T_new_old.rotation);
-  body.for_each_world_vector([&](int col, const Vector3d&) {
-    if (col >= body.landmark_col(0)) turn_covariance(filter.covariance(), col, col + 3, T_new_old.rotation);
+void move_to_world(Filter& filter, RobotState& state, const Pose& T_new_old, const Eigen::Matrix4d& covariance) {
+  state.move(T_new_old);
+  turn_covariance(state.shared_drift, 0, 3, T_new_old.rotation);
+  state.shared_drift = drift_about(state.shared_drift, -T_new_old.translation);
+  turn_covariance(filter.covariance(), state.first_col, state.first_col + Navigation::kGyroBias, T_new_old.rotation);
+  turn_covariance(filter.covariance(), state.clone_col(0), state.landmark_col(0), T_new_old.rotation);
+  state.for_each_world_vector([&](int col, const Vector3d&) {
+    if (col >= state.landmark_col(0)) turn_covariance(filter.covariance(), col, col + 3, T_new_old.rotation);
   });
   Scratch factor;
-  body.drift_factor(drift_about(covariance, body.navigation.T_world_imu.translation - T_new_old.translation),
-                    factor.reset(filter.size(), 4));
+  state.drift_factor(drift_about(covariance, state.navigation.T_world_imu.translation - T_new_old.translation),
+                     factor.reset(filter.size(), 4));
   add_outer_product(filter.covariance(), factor.matrix());
 }
 
 // With N the drift's directions and E the rows of the position and yaw, the errors become `(I - N E) e`. Then
 // `P += N M' + M N'`, where `M = N E P E' / 2 - P E'`.
-void anchor_world(Filter& filter, const Body& body) {
+void anchor_world(Filter& filter, const RobotState& state) {
   auto P = filter.covariance();
-  const int col = body.first_col;
+  const int col = state.first_col;
   Scratch scratch;
   auto columns = scratch.reset(P.rows(), 8);
   auto N = columns.leftCols(4);
   auto M = columns.rightCols(4);
-  body.drift_factor(Eigen::Matrix4d::Identity(), N);
+  state.drift_factor(Eigen::Matrix4d::Identity(), N);
   M.leftCols(3) = -P.middleCols(col, 3);
   M.col(3) = -P.col(col + Navigation::kYaw);
   add_product(M, N, drift_covariance(P.block<kPoseSize, kPoseSize>(col, col)), 0.5);

@@ -15,10 +15,10 @@ namespace covey {
 /// Turns the three-vectors in a range of a covariance's variables about z.
 void turn_covariance(MatrixRef covariance, int first_col, int end_col, const Matrix3d& yaw);
 
-/// Moves a body into another world. `covariance` is the transform's, about the old world's origin.
-void move_to_world(Filter& filter, Body& body, const Pose& T_new_old, const Eigen::Matrix4d& covariance);
+/// Moves a state into another world. `covariance` is the transform's, about the old world's origin.
+void move_to_world(Filter& filter, RobotState& state, const Pose& T_new_old, const Eigen::Matrix4d& covariance);
 
-/// Defines the world by the body's present position and yaw, which then have no error. Nothing observable changes.
-void anchor_world(Filter& filter, const Body& body);
+/// Defines the world by the state's present position and yaw, which then have no error. Nothing observable changes.
+void anchor_world(Filter& filter, const RobotState& state);
 
 }  // namespace covey

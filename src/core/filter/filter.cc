@@ -2,15 +2,15 @@
 
 namespace covey {
 
-Body& Filter::add_body(Body body) {
-  const auto capacity_of = [](const Body& b) { return b.landmark_col(static_cast<int>(b.landmarks.size())); };
-  body.first_col = bodies_.empty() ? 0 : capacity_of(bodies_.back());
+RobotState& Filter::add_state(RobotState state) {
+  const auto capacity_of = [](const RobotState& b) { return b.landmark_col(static_cast<int>(b.landmarks.size())); };
+  state.first_col = states_.empty() ? 0 : capacity_of(states_.back());
   // A stride that is an odd number of cache lines keeps the columns from competing for one cache set.
-  const int cols = capacity_of(body);
+  const int cols = capacity_of(state);
   const int rows = (cols + 7) / 16 * 16 + 8;
   const Eigen::MatrixXd before = covariance_.matrix();
   covariance_.reset(rows, cols).topLeftCorner(before.rows(), before.cols()) = before;
-  return bodies_.emplace_back(std::move(body));
+  return states_.emplace_back(std::move(state));
 }
 
 void Filter::assign(int to_col, const ConstMatrixRef& jacobian, int from_col, const ConstMatrixRef& noise) {
@@ -72,7 +72,7 @@ bool Filter::update(const Rows& rows, MatrixRef stacked, double keep, std::span<
 
   squares_.assign(added.begin(), added.end());
   squares_.push_back(square_of(gain, -1));
-  retraction_.apply(bodies_, error.col(0), covariance(), keep, squares_);
+  retraction_.apply(states_, error.col(0), covariance(), keep, squares_);
   return true;
 }
 

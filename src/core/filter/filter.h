@@ -2,25 +2,26 @@
 
 #include <deque>
 
-#include "filter/body.h"
 #include "filter/retraction.h"
+#include "filter/robot_state.h"
 #include "filter/rows.h"
 
 namespace covey {
 
-/// States and their joint covariance: one body in a robot, all of them in the centralized reference.
+/// States and their joint covariance: one state in a robot, and those of all robots in the centralized
+/// reference, as in equations (6) and (7) of the paper.
 ///
 /// Every variable has fixed columns, which are zero while it is not in use, so nothing moves or is allocated when the
 /// window slides.
 class Filter {
  public:
-  /// Appends a body with zero covariance. The reference stays valid.
-  Body& add_body(Body body);
+  /// Appends a state with zero covariance. The reference stays valid.
+  RobotState& add_state(RobotState state);
 
   /// The covariance of all columns up to the last in use.
   [[nodiscard]] auto covariance() { return covariance_.matrix().topLeftCorner(size(), size()); }
   [[nodiscard]] auto covariance() const { return covariance_.matrix().topLeftCorner(size(), size()); }
-  [[nodiscard]] int size() const { return bodies_.back().end_col(); }
+  [[nodiscard]] int size() const { return states_.back().end_col(); }
 
   /// The covariance of the difference of two three-vectors of the state.
   [[nodiscard]] Matrix3d difference_covariance(int col_a, int col_b) const {
@@ -29,7 +30,7 @@ class Filter {
   }
 
   /// Replaces the errors at `to_col` by `jacobian * (the errors at from_col) + noise`. The two may overlap, so this is
-  /// propagation as well as cloning and the start of a landmark.
+  /// propagation, equations (9) to (11), as well as cloning and the start of a landmark.
   void assign(int to_col, const ConstMatrixRef& jacobian, int from_col, const ConstMatrixRef& noise);
 
   /// The same for a Jacobian of a few blocks.
@@ -37,9 +38,9 @@ class Filter {
 
   /// Forgets a variable.
   void marginalize(int col, int cols);
-  void forget_landmark(Body& body, int slot) {
-    marginalize(body.landmark_col(slot), 3);
-    body.landmarks[slot].reset();
+  void forget_landmark(RobotState& state, int slot) {
+    marginalize(state.landmark_col(slot), 3);
+    state.landmarks[slot].reset();
   }
 
   /// The EKF update with noise of unit covariance. False, with nothing changed, if the rows are not finite.
@@ -52,7 +53,7 @@ class Filter {
   /// Ends an assignment, of which columns_ holds `P J'` and the left of corner_ holds `J P J' + noise`.
   void place_columns(int to_col);
 
-  std::deque<Body> bodies_;
+  std::deque<RobotState> states_;
   Scratch covariance_;
   Innovation innovation_;
   Scratch columns_;

@@ -15,14 +15,14 @@ class RandomFilter : public ::testing::Test {
 
   testing::Random random{1};
   Filter filter;
-  Body& first = filter.add_body(testing::random_body(random, 2));
-  Body& second = filter.add_body(testing::random_body(random, 3));
+  RobotState& first = filter.add_state(testing::random_state(random, 2));
+  RobotState& second = filter.add_state(testing::random_state(random, 3));
   int n = filter.size();
   MatrixXd prior = testing::random_covariance(random, n);
 };
 
-// These bodies have no length to take a scale from, so their covariance is carried along by their rotations alone.
-TEST_F(RandomFilter, UpdateIsTheTextbookOneAndReachesEveryBody) {
+// These states have no length to take a scale from, so their covariance is carried along by their rotations alone.
+TEST_F(RandomFilter, UpdateIsTheTextbookOneAndReachesEveryState) {
   Rows rows;
   for (int group = 0; group < 6; ++group) {
     rows.add_group(2 + group) = random.matrix(2 + group, 1);
@@ -34,8 +34,9 @@ TEST_F(RandomFilter, UpdateIsTheTextbookOneAndReachesEveryBody) {
   const MatrixXd gain = testing::times(testing::times(prior, H.transpose()), testing::inverse(S));
   MatrixXd carry = MatrixXd::Identity(n, n);
   const auto add_turns = [&](double sign) {
-    for (const Body* body : {&first, &second}) {
-      carry.middleCols(body->first_col + Navigation::kRotation, 3) += sign * testing::turn_directions(*body, n);
+    for (const RobotState* robot_state : {&first, &second}) {
+      carry.middleCols(robot_state->first_col + Navigation::kRotation, 3) +=
+          sign * testing::turn_directions(*robot_state, n);
     }
   };
   add_turns(-1);

@@ -65,6 +65,7 @@ void NullRows::add(const TrackRows& rows, const LandmarkRows& landmark_rows) {
 
 // A pivoted Cholesky factorization, which stops where only the rounding error of the subtraction is left.
 void NullRows::append_to(Rows& rows, int window_col) {
+  // The rounding error of that subtraction, as a share of a column's information.
   constexpr double kRankTolerance = 1e-10;
   if (landmark_rows_.empty()) return;
   auto sum = information_.matrix();

@@ -9,6 +9,8 @@ namespace covey {
 ///
 /// It sums `H' Q2 Q2' H = H' H - (Q1' H)' (Q1' H)`, in which the first term is block-sparse and the second has three
 /// rows, so the dense projected Jacobian of a track is never formed.
+///
+/// These are equations (16), (17) and (24) of the paper.
 class NullRows {
  public:
   void clear(int window_size);

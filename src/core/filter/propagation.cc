@@ -87,7 +87,7 @@ void add_step_noise(Transition::Matrix& q, const ImuNoise& noise, double dt) {
 
 /// One interval's acceleration in the world.
 struct Acceleration {
-  ConstMatrixRef jacobian;  ///< Of the navigation state after the interval, by the body's errors before it.
+  ConstMatrixRef jacobian;  ///< Of the navigation state after the interval, by the state's errors before it.
   Vector3d measured;
   Vector3d denoised;
   double dt_s;
@@ -163,12 +163,12 @@ Eigen::Matrix<double, 6, ImuAxes::kSize> bias_by_axes(const Vector3d& gyro, cons
   return jacobian;
 }
 
-void Propagator::propagate(Filter& filter, Body& body, std::span<const ImuSample> samples, const ImuNoise& noise,
-                           const ImuNoise& white) {
+void Propagator::propagate(Filter& filter, RobotState& robot_state, std::span<const ImuSample> samples,
+                           const ImuNoise& noise, const ImuNoise& white) {
   const double dt_s = seconds(samples.back().t_ns - samples.front().t_ns);
-  Navigation& state = body.navigation;
+  Navigation& state = robot_state.navigation;
   const Navigation before = state;
-  find_scale_row(body, filter.covariance(), scale_row_);
+  find_scale_row(robot_state, filter.covariance(), scale_row_);
   const Transition transition = integrate(state, samples, noise);
 
   const Vector3d turn = log_so3(before.T_world_imu.rotation.transpose() * state.T_world_imu.rotation);
@@ -177,36 +177,38 @@ void Propagator::propagate(Filter& filter, Body& body, std::span<const ImuSample
   const Vector3d turn_rate = turn_rate_.add(turn / dt_s, white.gyro_density, dt_s);
   const Vector3d acceleration = acceleration_.add(measured, white.accel_density, dt_s);
 
-  auto jacobian = scratch_.reset(N::kSize, body.window_col() - body.first_col);
+  auto jacobian = scratch_.reset(N::kSize, robot_state.window_col() - robot_state.first_col);
   jacobian.leftCols<N::kSize>() = transition.jacobian;
-  if (body.refines_imu_axes) {
+  if (robot_state.refines_imu_axes) {
     const Vector3d force = acceleration + kGravity * R_world_imu.row(2).transpose();
     jacobian.topRightCorner<N::kGyroBias, ImuAxes::kSize>() =
         transition.jacobian.topRightCorner<N::kGyroBias, 6>().lazyProduct(
             bias_by_axes(turn_rate + state.gyro_bias, force + state.accel_bias));
   }
-  hide_scale(filter.covariance(), body.first_col, scale_row_,
+  hide_scale(filter.covariance(), robot_state.first_col, scale_row_,
              {jacobian, R_world_imu * measured, R_world_imu * acceleration, dt_s});
-  filter.assign(body.first_col, jacobian, body.first_col, transition.noise);
+  filter.assign(robot_state.first_col, jacobian, robot_state.first_col, transition.noise);
 }
 
-void Propagator::propagate_and_clone(Filter& filter, Body& body, std::span<const ImuSample> samples,
+void Propagator::propagate_and_clone(Filter& filter, RobotState& robot_state, std::span<const ImuSample> samples,
                                      const ImuNoise& noise, const ImuNoise& white, int slot) {
+  // A frame at 10 Hz fits into one interval; slower cameras take several.
   constexpr int64_t kLongestIntervalNs = 125'000'000;
   corrected_.clear();
-  for (const ImuSample& sample : samples) corrected_.push_back(body.imu_axes.corrected(sample));
+  for (const ImuSample& sample : samples) corrected_.push_back(robot_state.imu_axes.corrected(sample));
   for (size_t first = 0, last = 1; last < samples.size(); ++last) {
     if (last + 1 < samples.size() && samples[last].t_ns - samples[first].t_ns < kLongestIntervalNs) continue;
-    propagate(filter, body, std::span(corrected_).subspan(first, last + 1 - first), noise, white);
+    propagate(filter, robot_state, std::span(corrected_).subspan(first, last + 1 - first), noise, white);
     first = last;
   }
 
-  const Navigation& state = body.navigation;
+  const Navigation& state = robot_state.navigation;
   // The last reading, about those axes whose turn stands out from the noise.
   const Vector3d turn_rate = (turn_rate_.last().array() != 0).select(corrected_.back().gyro - state.gyro_bias, 0);
-  body.window.clones[slot] = {state.T_world_imu, state.T_world_imu.rotation.transpose() * state.velocity, turn_rate};
+  robot_state.window.clones[slot] = {state.T_world_imu, state.T_world_imu.rotation.transpose() * state.velocity,
+                                     turn_rate};
   const Eigen::Matrix<double, kPoseSize, kPoseSize> no_noise = Eigen::Matrix<double, kPoseSize, kPoseSize>::Zero();
-  filter.assign(body.clone_col(slot), clone_jacobian(state, turn_rate), body.first_col, no_noise);
+  filter.assign(robot_state.clone_col(slot), clone_jacobian(state, turn_rate), robot_state.first_col, no_noise);
 }
 
 }  // namespace covey

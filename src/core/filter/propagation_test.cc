@@ -40,16 +40,16 @@ class Propagation : public ::testing::Test {
     return state;
   }
 
-  /// The covariance after the samples, of a body with one clone that refines the IMU's axes.
+  /// The covariance after the samples, of a state with one clone that refines the IMU's axes.
   [[nodiscard]] Eigen::MatrixXd propagated(const Eigen::MatrixXd& prior, const ImuNoise& white) const {
     testing::Random random(1);
-    Body blank = testing::random_body(random, 1);
+    RobotState blank = testing::random_state(random, 1);
     blank.refines_imu_axes = true;
     blank.navigation = start;
     Filter filter;
-    Body& body = filter.add_body(blank);
+    RobotState& robot_state = filter.add_state(blank);
     filter.covariance().topLeftCorner(prior.rows(), prior.cols()) = prior;
-    Propagator().propagate_and_clone(filter, body, samples, noise, white, 0);
+    Propagator().propagate_and_clone(filter, robot_state, samples, noise, white, 0);
     return filter.covariance();
   }
 

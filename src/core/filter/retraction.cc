@@ -10,61 +10,61 @@ namespace {
 constexpr int kGauges = 4;  // Three of rotation, and the scale.
 
 /// The accelerometer moves the camera by `a / scale`, so an update is linear in the inverse of the scale: one that says
-/// `scale_error` means that lengths grow by `1 / (1 - scale_error)`. This turns the body's part of `error` into the
+/// `scale_error` means that lengths grow by `1 / (1 - scale_error)`. This turns the state's part of `error` into the
 /// correction that does so, and fills in its columns of U.
-void rescale(Body& body, double scale_error, Eigen::Ref<Eigen::VectorXd> error, MatrixRef moved) {
+void rescale(RobotState& state, double scale_error, Eigen::Ref<Eigen::VectorXd> error, MatrixRef moved) {
   const double growth = 1 / (1 - std::clamp(scale_error, -1.0, 0.5));  // One update at most halves or doubles them.
-  body.for_each_world_vector([&](int col, const Vector3d&) {
+  state.for_each_world_vector([&](int col, const Vector3d&) {
     const Vector3d step = error.segment<3>(col) *= growth;
     moved.block<3, kGauges>(col, 0) << -skew(step), step;
   });
   // The acceleration is a length too. It is what the tilt, the axes and the bias leave of the accelerometer's reading.
-  const int bias_col = body.first_col + Navigation::kAccelBias;
-  const Matrix3d R_imu_world = body.navigation.T_world_imu.rotation.transpose();
+  const int bias_col = state.first_col + Navigation::kAccelBias;
+  const Matrix3d R_imu_world = state.navigation.T_world_imu.rotation.transpose();
   const Vector3d up(0, 0, kGravity);
   Vector3d acceleration =
-      R_imu_world * error.segment<3>(body.first_col + Navigation::kRotation).cross(up) - error.segment<3>(bias_col);
-  if (body.refines_imu_axes) {
-    acceleration += Matrix3d(Matrix3d::Map(&error[body.imu_axes_col() + ImuAxes::kAccel])) * (R_imu_world * up);
+      R_imu_world * error.segment<3>(state.first_col + Navigation::kRotation).cross(up) - error.segment<3>(bias_col);
+  if (state.refines_imu_axes) {
+    acceleration += Matrix3d(Matrix3d::Map(&error[state.imu_axes_col() + ImuAxes::kAccel])) * (R_imu_world * up);
   }
   error.segment<3>(bias_col) -= (growth - 1) * acceleration;
   moved.block<3, 1>(bias_col, 3) = -growth * acceleration;
   // The ratios of the lengths become what the linear update makes them.
   const double stretch = 1 + growth * scale_error;
-  body.for_each_inverse_depth([&](int col, double inverse_depth) {
+  state.for_each_inverse_depth([&](int col, double inverse_depth) {
     error[col] = (inverse_depth + error[col] + scale_error * inverse_depth) / stretch - inverse_depth;
     moved(col, 3) = -error[col];
   });
-  for (Clone& clone : body.window.clones) clone.velocity *= stretch;
+  for (Clone& clone : state.window.clones) clone.velocity *= stretch;
 }
 
 }  // namespace
 
 // With `M = P V + U V' P V / 2`, the covariance grows by `U M' + M U' = ((U + M)(U + M)' - (U - M)(U - M)') / 2`. As
 // two more squares, that takes no pass of its own over P.
-void Retraction::apply(std::deque<Body>& bodies, const Eigen::Ref<Eigen::VectorXd>& error, MatrixRef covariance,
+void Retraction::apply(std::deque<RobotState>& states, const Eigen::Ref<Eigen::VectorXd>& error, MatrixRef covariance,
                        double keep, std::vector<Square>& squares) {
   const Eigen::Index n = covariance.rows();
-  const Eigen::Index k = kGauges * std::ssize(bodies);
-  auto rows = rows_.reset(n, std::ssize(bodies));  // Each body's row of the scale.
+  const Eigen::Index k = kGauges * std::ssize(states);
+  auto rows = rows_.reset(n, std::ssize(states));  // Each state's row of the scale.
   auto columns = columns_.reset(n, 2 * k);
   auto U = columns.leftCols(k);
   auto M = columns.rightCols(k);
   Eigen::Index first = 0;
-  for (Body& body : bodies) {
-    find_scale_row(body, covariance, scale_row_);
+  for (RobotState& state : states) {
+    find_scale_row(state, covariance, scale_row_);
     rows.col(first / kGauges) = scale_row_;
-    M.middleCols<3>(first) = keep * covariance.middleCols<3>(body.first_col + Navigation::kRotation);
+    M.middleCols<3>(first) = keep * covariance.middleCols<3>(state.first_col + Navigation::kRotation);
     add_columns(M.col(first + 3), covariance, scale_row_, keep);
-    rescale(body, scale_row_.dot(error), error, U.middleCols(first, kGauges));
-    body.correct(error);
+    rescale(state, scale_row_.dot(error), error, U.middleCols(first, kGauges));
+    state.correct(error);
     first += kGauges;
   }
   const auto add_seen = [&](const ConstMatrixRef& factor, const ConstMatrixRef& other, double alpha) {
     auto seen = small_.reset(k, other.cols());
     for (Eigen::Index col = 0; col < other.cols(); ++col) {
       for (Eigen::Index i = 0; i < k; i += kGauges) {
-        seen.block<3, 1>(i, col) = other.block<3, 1>(bodies[i / kGauges].first_col + Navigation::kRotation, col);
+        seen.block<3, 1>(i, col) = other.block<3, 1>(states[i / kGauges].first_col + Navigation::kRotation, col);
         seen(i + 3, col) = rows.col(i / kGauges).dot(other.col(col));
       }
     }

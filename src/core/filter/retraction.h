@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "filter/body.h"
+#include "filter/robot_state.h"
 
 namespace covey {
 
@@ -15,13 +15,13 @@ namespace covey {
 /// first-estimate Jacobians.
 class Retraction {
  public:
-  /// Corrects `bodies` by `error`, and makes `covariance` into `keep * covariance + the squares`, carried along.
-  void apply(std::deque<Body>& bodies, const Eigen::Ref<Eigen::VectorXd>& error, MatrixRef covariance, double keep,
-             std::vector<Square>& squares);
+  /// Corrects `states` by `error`, and makes `covariance` into `keep * covariance + the squares`, carried along.
+  void apply(std::deque<RobotState>& states, const Eigen::Ref<Eigen::VectorXd>& error, MatrixRef covariance,
+             double keep, std::vector<Square>& squares);
 
  private:
   Eigen::VectorXd scale_row_;
-  Scratch rows_;     ///< V', where `V' e` is each body's error of rotation and of scale.
+  Scratch rows_;     ///< V', where `V' e` is each state's error of rotation and of scale.
   Scratch columns_;  ///< `[U, P V]`, where the errors become `e + U V' e`.
   Scratch small_;
 };

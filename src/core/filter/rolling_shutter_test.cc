@@ -77,7 +77,7 @@ class RollingShutter : public ::testing::TestWithParam<Distortion> {
   }
 
   testing::Random random{1};
-  Window window = testing::random_body(random, 4, GetParam()).window;
+  Window window = testing::random_state(random, 4, GetParam()).window;
   int n = 0;
   InverseDepthPoint point{{exp_so3({0.1, 0, 0.4}), {0.1, 0.2, -0.1}}, {0.2, -0.15, 0.35}};
   std::vector<Observation> observations;

@@ -14,20 +14,20 @@ double variance_across_velocity(const Navigation& state, const ConstMatrixRef& c
 }
 
 // A length weighs as much as its square over its variance.
-void find_scale_row(const Body& body, const ConstMatrixRef& covariance, Eigen::VectorXd& row) {
+void find_scale_row(const RobotState& robot_state, const ConstMatrixRef& covariance, Eigen::VectorXd& row) {
   constexpr double kLeastWeight = 4;  // That of a length of two sigmas. A shorter one may be nothing but error.
   row.setZero(covariance.rows());
   double total = 0;
-  const int own = body.first_col;
-  const Vector3d& velocity = body.navigation.velocity;
-  const double across = variance_across_velocity(body.navigation, covariance.block<9, 9>(own, own));
+  const int own = robot_state.first_col;
+  const Vector3d& velocity = robot_state.navigation.velocity;
+  const double across = variance_across_velocity(robot_state.navigation, covariance.block<9, 9>(own, own));
   if (const double weight = velocity.squaredNorm() / across - kLeastWeight; across > 0 && weight > 0) {
     row.segment<3>(own + Navigation::kVelocity) = weight / velocity.squaredNorm() * velocity;
     total += weight;
   }
-  body.for_each_world_vector([&](int col, const Vector3d& position) {
-    if (col < body.landmark_col(0)) return;
-    const Vector3d sight = position - body.navigation.T_world_imu.translation;
+  robot_state.for_each_world_vector([&](int col, const Vector3d& position) {
+    if (col < robot_state.landmark_col(0)) return;
+    const Vector3d sight = position - robot_state.navigation.T_world_imu.translation;
     const Vector3d share = sight / sight.squaredNorm();
     const double variance = share.dot(
         (covariance.block<3, 3>(col, col) + covariance.block<3, 3>(own, own) - 2 * covariance.block<3, 3>(own, col)) *
@@ -37,7 +37,7 @@ void find_scale_row(const Body& body, const ConstMatrixRef& covariance, Eigen::V
     row.segment<3>(own) -= share / variance;
     total += 1 / variance;
   });
-  body.for_each_inverse_depth([&](int col, double inverse_depth) {
+  robot_state.for_each_inverse_depth([&](int col, double inverse_depth) {
     if (!(inverse_depth > 0 && covariance(col, col) > 0)) return;
     row[col] = -inverse_depth / covariance(col, col);
     total += inverse_depth * inverse_depth / covariance(col, col);
@@ -45,12 +45,12 @@ void find_scale_row(const Body& body, const ConstMatrixRef& covariance, Eigen::V
   row /= std::max(total, kLeastWeight);
 }
 
-void widen_scale(const Body& body, const MatrixRef& covariance, const Vector3d& centre, double sigma) {
+void widen_scale(const RobotState& robot_state, const MatrixRef& covariance, const Vector3d& centre, double sigma) {
   Eigen::VectorXd column = Eigen::VectorXd::Zero(covariance.rows());
-  body.for_each_world_vector([&](int col, const Vector3d& vector) {
-    column.segment<3>(col) = col == body.first_col + Navigation::kVelocity ? vector : vector - centre;
+  robot_state.for_each_world_vector([&](int col, const Vector3d& vector) {
+    column.segment<3>(col) = col == robot_state.first_col + Navigation::kVelocity ? vector : vector - centre;
   });
-  body.for_each_inverse_depth([&](int col, double inverse_depth) { column[col] = -inverse_depth; });
+  robot_state.for_each_inverse_depth([&](int col, double inverse_depth) { column[col] = -inverse_depth; });
   add_outer_product(covariance, column, sigma * sigma);
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "filter/body.h"
+#include "filter/robot_state.h"
 
 namespace covey {
 
@@ -12,9 +12,9 @@ namespace covey {
 
 /// Makes `row` such that `row' e` is the error of the scale: a weighted mean of the relative errors of the speed and of
 /// the landmarks' ranges. It fades to zero where the state has no length to go by, as at rest with no landmark.
-void find_scale_row(const Body& body, const ConstMatrixRef& covariance, Eigen::VectorXd& row);
+void find_scale_row(const RobotState& robot_state, const ConstMatrixRef& covariance, Eigen::VectorXd& row);
 
 /// Adds an error of the scale with this sigma, by which all lengths grow from `centre`.
-void widen_scale(const Body& body, const MatrixRef& covariance, const Vector3d& centre, double sigma);
+void widen_scale(const RobotState& robot_state, const MatrixRef& covariance, const Vector3d& centre, double sigma);
 
 }  // namespace covey

@@ -6,24 +6,25 @@
 
 namespace covey::testing {
 
-/// A body whose poses all look along z, from around the origin.
-inline Body random_body(Random& random, int clones, Distortion model = Distortion::kRadialTangential) {
-  Body body;
+/// A state whose poses all look along z, from around the origin.
+inline RobotState random_state(Random& random, int clones, Distortion model = Distortion::kRadialTangential) {
+  RobotState robot_state;
   const CameraCalibration camera = camera_calibration(model);
-  body.window.mounts.push_back({Camera(camera), camera.T_imu_cam});
+  robot_state.window.mounts.push_back({Camera(camera), camera.T_imu_cam});
   for (int i = 0; i < clones; ++i) {
-    body.window.clones.push_back({{exp_so3(0.1 * random.vector3()), 0.3 * random.vector3()}});
+    robot_state.window.clones.push_back({{exp_so3(0.1 * random.vector3()), 0.3 * random.vector3()}});
   }
-  return body;
+  return robot_state;
 }
 
 /// The errors that a turn of the whole world about its origin causes, one column for each axis.
-inline Eigen::MatrixXd turn_directions(const Body& body, Eigen::Index size) {
+inline Eigen::MatrixXd turn_directions(const RobotState& robot_state, Eigen::Index size) {
   Eigen::MatrixXd directions = Eigen::MatrixXd::Zero(size, 3);
-  body.for_each_world_vector([&](int col, const Vector3d& vector) { directions.middleRows(col, 3) = -skew(vector); });
-  directions.middleRows(body.first_col + Navigation::kRotation, 3).setIdentity();
-  for (int slot = 0; slot < std::ssize(body.window.clones); ++slot) {
-    directions.middleRows(body.clone_col(slot) + Navigation::kRotation, 3).setIdentity();
+  robot_state.for_each_world_vector(
+      [&](int col, const Vector3d& vector) { directions.middleRows(col, 3) = -skew(vector); });
+  directions.middleRows(robot_state.first_col + Navigation::kRotation, 3).setIdentity();
+  for (int slot = 0; slot < std::ssize(robot_state.window.clones); ++slot) {
+    directions.middleRows(robot_state.clone_col(slot) + Navigation::kRotation, 3).setIdentity();
   }
   return directions;
 }

@@ -63,6 +63,7 @@ bool linearize(const Window& window, std::span<const Observation> observations, 
 
 // U is the Cholesky factor of H_point' H_point, and Q1 = H_point U^-1.
 void split_by_landmark(const TrackRows& rows, LandmarkRows& landmark_rows) {
+  // Some hundreds of rounding errors, which keep the factor finite.
   constexpr double kRankTolerance = 1e-13;
   Matrix3d information = Matrix3d::Zero();
   for (const PixelRows& pixel : rows.pixels) information.noalias() += pixel.point.transpose() * pixel.point;

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "filter/body.h"
+#include "filter/robot_state.h"
 #include "filter/rows.h"
 
 namespace covey {
@@ -33,7 +33,8 @@ struct TrackRows {
   int window_size = 0;
 };
 
-/// Linearizes `observations` of `point` into `rows`; false if a camera cannot see it.
+/// Linearizes `observations` of `point` into `rows`; false if a camera cannot see it. These are equations (14) and
+/// (15) of the paper.
 ///
 /// A clone's velocity, which a rolling shutter sees, has no columns. It is taken to err by the same share as the
 /// point's range, so that no pixel tells about scale.
@@ -41,7 +42,8 @@ struct TrackRows {
                              const HomogeneousPoint& point, double sigma_px, TrackRows& rows);
 
 /// With `H_point = [Q1 Q2] [U; 0]`, a track's rows times Q1': `residual = window * e_window + point * e_point + n`.
-/// The other rows, times Q2', are never formed: NullRows takes them as the whole minus these.
+/// The other rows, times Q2', are never formed: NullRows takes them as the whole minus these. This is the
+/// first projection of equation (23) of the paper.
 struct LandmarkRows {
   Vector3d residual;
   Matrix3d point;

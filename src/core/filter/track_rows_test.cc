@@ -36,7 +36,7 @@ class OneTrack : public ::testing::TestWithParam<Distortion> {
   }
 
   testing::Random random{1};
-  Window window = testing::random_body(random, 5, GetParam()).window;
+  Window window = testing::random_state(random, 5, GetParam()).window;
   int n = window.size();
   Vector3d point{0.4, -0.3, 3};
   std::vector<Observation> observations = testing::observe(window, point, 0.7, random);

@@ -8,7 +8,8 @@
 namespace covey {
 
 /// Projects points of the camera frame (x right, y down, z forward) to raw pixels: `(fu d.x + cu, fv d.y + cv)`.
-/// The lens gives `d`; the file of each model, `lens_*.cc`, states its formula and its domain.
+/// These are equations (12) and (13) of the paper. The lens gives `d`; the file of each model, `lens_*.cc`, states its
+/// formula and its domain.
 struct Camera {
   /// fu, fv, cu, cv, then the four values of the distortion, of which a lens may use fewer.
   using Parameters = Eigen::Matrix<double, 8, 1>;

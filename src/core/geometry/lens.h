@@ -12,6 +12,7 @@ namespace covey::lens {
 
 inline constexpr double kMaxFisheyeAngle = 2.0;  ///< 115 degrees off the axis.
 inline constexpr int kNewtonSteps = 20;
+/// On the normalized plane, and so about 1e-8 px.
 inline constexpr double kNewtonTolerance = 1e-11;
 
 using Fixed = std::array<double, 10>;

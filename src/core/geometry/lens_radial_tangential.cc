@@ -12,6 +12,7 @@
 namespace covey::lens {
 namespace {
 
+/// This is 85 degrees off the axis, which no lens of this model reaches.
 constexpr double kMaxPinholeTangent = 12;
 
 /// The usual case, in which all the fixed coefficients are zero: d at `(x, y)`, and its symmetric Jacobian. It is the

@@ -9,9 +9,11 @@
 namespace covey {
 namespace {
 
+/// Long enough for an operator to see a trouble, after which it is forgiven.
 constexpr double kTroubleMemoryS = 120;
 /// More than a lorry or a closed door explains: three resets in that time, or a fifth of the frames.
 constexpr double kManyResets = 2;
+/// Of the recent frames. Passing traffic contradicts fewer.
 constexpr double kManyContradictedShare = 0.2;
 /// More than blur, darkness or a large image explains.
 constexpr double kSuspectNoiseRatio = 4;

@@ -12,7 +12,9 @@
 namespace covey {
 namespace {
 
+/// Two pixels leave one row beside the landmark's three, which is too little to gate.
 constexpr size_t kMinPixels = 3;
+/// A sound landmark fails its 99% gate this often in a row once in a million frames.
 constexpr int kMaxMisses = 3;
 /// The uncertainty of a depth, as a share of it, up to which a point is worth telling a peer of; up to which it becomes
 /// a landmark; and up to which a position in the world is as good as an inverse depth.
@@ -28,12 +30,14 @@ constexpr double kSharedErrorGain = 7;
 /// While the path is too vague for a landmark, a track may be used again at the next keyframes. It counts with this
 /// many times its noise, so that all those uses together weigh no more than one.
 constexpr double kProvisionalNoiseGain = 3;
+/// The gyro alone holds the rotation for about this long.
 constexpr double kLongestWaitWithoutRangeS = 1;
 /// So many tracks with this much parallax give a first guess of the usual range.
 constexpr double kClearParallaxSigmas = 4;
 constexpr size_t kFewestGuesses = 10;
 /// A landmark of the map is taken up again only if its pixel is predicted to within this many times the pixel noise.
 constexpr double kMaxRecallSigmas = 20;
+/// How far from its first place the detector finds a corner again.
 constexpr double kRefoundSigmaPx = 0.7;
 
 double squared_distance(const PixelRows& pixel, const Eigen::Matrix2d& innovation) {
@@ -86,7 +90,7 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
     }
   }
 
-  null_rows_.clear(body_.window.size());
+  null_rows_.clear(state_.window.size());
   // However many they are, VIO features make about one row for each column of the window. So it pays to gather them.
   const bool gathers = is_pooling() && usual_inverse_range_ > 0 && !has_gathered_ &&
                        !(options_.keyframes && keyframes_.has_new_keyframe());
@@ -106,7 +110,7 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
       if (finish(*track, frame, true)) --wanted;
     }
   }
-  null_rows_.append_to(rows, body_.window_col());
+  null_rows_.append_to(rows, state_.window_col());
 
   // While the path is too vague to give any depth, the tracks need some range to make it less so.
   const double guess = guesses_.size() >= kFewestGuesses ? median_of(guesses_) : 0;
@@ -123,20 +127,20 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
 }
 
 void FeatureUpdate::settle_landmarks() {
-  for (int slot = 0; slot < std::ssize(body_.landmarks); ++slot) {
-    if (!body_.landmarks[slot] || !body_.landmark(slot).is_anchored()) continue;
-    const int col = body_.landmark_col(slot) + 2;
-    if (std::sqrt(filter_.covariance()(col, col)) < kMaxPositionRangeError * body_.landmark(slot).coordinates.z()) {
-      move_anchor(filter_, body_, slot, kNoSlot);
-    } else if (body_.landmark(slot).anchor == keyframes_.leaving()) {
-      move_anchor(filter_, body_, slot, keyframes_.newest_keyframe());
+  for (int slot = 0; slot < std::ssize(state_.landmarks); ++slot) {
+    if (!state_.landmarks[slot] || !state_.landmark(slot).is_anchored()) continue;
+    const int col = state_.landmark_col(slot) + 2;
+    if (std::sqrt(filter_.covariance()(col, col)) < kMaxPositionRangeError * state_.landmark(slot).coordinates.z()) {
+      move_anchor(filter_, state_, slot, kNoSlot);
+    } else if (state_.landmark(slot).anchor == keyframes_.leaving()) {
+      move_anchor(filter_, state_, slot, keyframes_.newest_keyframe());
     }
   }
 }
 
 Eigen::Matrix2d FeatureUpdate::innovation_of(const PixelRows& pixel, int landmark) {
   pixel_rows_.clear();
-  append_landmark_pixel(body_, landmark, pixel, pixel_rows_);
+  append_landmark_pixel(state_, landmark, pixel, pixel_rows_);
   return Eigen::Matrix2d::Identity() + pixel_rows_.pair_covariance(filter_.covariance());
 }
 
@@ -145,7 +149,7 @@ Eigen::Matrix2d FeatureUpdate::innovation_of(const PixelRows& pixel, int landmar
 void FeatureUpdate::recall(Track& track, const FrameContext& frame) {
   const int slot = map_.dormant_slot_of(track);
   if (slot == kNoSlot || track.unused().size() < 2 ||
-      !linearize(body_.window, track.unused(), body_.point_of(slot), frame.sigma_px, track_rows_)) {
+      !linearize(state_.window, track.unused(), state_.point_of(slot), frame.sigma_px, track_rows_)) {
     return;
   }
   for (const PixelRows* pixel : {&track_rows_.pixels.front(), &track_rows_.pixels.back()}) {
@@ -157,21 +161,23 @@ void FeatureUpdate::recall(Track& track, const FrameContext& frame) {
   }
   // A corner that is found anew is not quite the same point. An id names the point itself.
   if (track.landmark_id == kNoLandmark) {
-    let_wander(filter_, body_, slot, kRefoundSigmaPx / body_.window.mounts[0].camera.focal_px());
+    let_wander(filter_, state_, slot, kRefoundSigmaPx / state_.window.mounts[0].camera.focal_px());
   }
   map_.wake(slot, track);
 }
 
 bool FeatureUpdate::judge(const Track& track, bool passed) {
   ++(passed ? counts_.passed : counts_.failed);
-  const Vector3d direction = track.ray(body_.window, track.size() - 1).direction;
+  const Vector3d direction = track.ray(state_.window, track.size() - 1).direction;
   movers_.add(track.id, direction, passed);
   return passed && !movers_.surround(track.id, direction);
 }
 
 // The set noise is kept well above the measured one, to cover errors that last. A track is judged by the measured one.
 double FeatureUpdate::misfit_gain(const FrameContext& frame) const {
+  // Most sound tracks are within this many times the median track's noise.
   constexpr double kUsualMedians = 1.5;
+  // So a track within a third of the set noise never counts as poor.
   constexpr double kMostGain = 10;
   const double usual_px = kUsualMedians * noise_.measured_px();
   return usual_px > 0 ? std::clamp(std::pow(frame.sigma_px / usual_px, 2), 1.0, kMostGain) : 1;
@@ -185,15 +191,15 @@ bool FeatureUpdate::is_pooling() const {
 void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows) {
   const bool is_seen = track.seen_in(keyframes_.newest());
   if (is_seen && keyframes_.has_new_keyframe() && track.landmark_id == kNoLandmark) {
-    let_wander(filter_, body_, track.landmark,
-               kWanderShare * frame.sigma_px / body_.window.mounts[0].camera.focal_px());
+    let_wander(filter_, state_, track.landmark,
+               kWanderShare * frame.sigma_px / state_.window.mounts[0].camera.focal_px());
   }
   // The landmarks take turns in two halves.
   const bool waits = is_pooling() && (frames_ + track.landmark) % 2 == 0;
   if (is_seen && waits && track.unused().front().slot == keyframes_.newest()) return;
-  const HomogeneousPoint point = body_.point_of(track.landmark);
+  const HomogeneousPoint point = state_.point_of(track.landmark);
   const bool has_waited = is_seen && track.unused().front().slot == keyframes_.previous();
-  const bool visible = is_seen && linearize(body_.window, track.unused(), point, frame.sigma_px, track_rows_);
+  const bool visible = is_seen && linearize(state_.window, track.unused(), point, frame.sigma_px, track_rows_);
   track.used = track.size();
   if (!visible) return end_landmark(track, track.misses == 0);
 
@@ -220,16 +226,16 @@ void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame
     const auto later =
         has_waited ? std::ranges::find(pixel + 1, pixels.end(), pixel->mount_col, &PixelRows::mount_col) : pixels.end();
     if (later == pixels.end()) {
-      append_landmark_pixel(body_, track.landmark, *pixel, landmark_pixels_);
+      append_landmark_pixel(state_, track.landmark, *pixel, landmark_pixels_);
     } else {
-      append_pooled_pixels(body_, track.landmark, *pixel, *later, landmark_pixels_);
+      append_pooled_pixels(state_, track.landmark, *pixel, *later, landmark_pixels_);
       pixels.erase(later);
     }
   }
   if (judge(track, track.misses == 0)) {
     rows.append(landmark_pixels_);
     map_.count_sighting(track.landmark);
-    const Vector3d camera = body_.window.T_world_cam(keyframes_.newest(), 0).translation;
+    const Vector3d camera = state_.window.T_world_cam(keyframes_.newest(), 0).translation;
     if (point.weight > 0) inverse_ranges_.push_back(point.weight / point.sight_from(camera).norm());
   }
   if (track.misses >= kMaxMisses) {
@@ -239,12 +245,12 @@ void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame
 }
 
 void FeatureUpdate::end_landmark(Track& track, bool is_sound) {
-  const int forgotten = map_.release(track, is_sound && !body_.landmark(track.landmark).is_anchored());
-  if (forgotten != kNoSlot) filter_.forget_landmark(body_, forgotten);
+  const int forgotten = map_.release(track, is_sound && !state_.landmark(track.landmark).is_anchored());
+  if (forgotten != kNoSlot) filter_.forget_landmark(state_, forgotten);
 }
 
 FeatureUpdate::Located FeatureUpdate::locate(const Track& track, double sigma_px) {
-  const Window& window = body_.window;
+  const Window& window = state_.window;
   rays_.clear();
   for (int i = track.used; i < track.size(); ++i) rays_.push_back(track.ray(window, i));
   const auto [point, baseline_m] = fit_inverse_depth(rays_);
@@ -254,8 +260,8 @@ FeatureUpdate::Located FeatureUpdate::locate(const Track& track, double sigma_px
     return {point, std::sqrt(pixel_variance) / baseline_m, 0, 0};
   }
   // An error of the path looks like parallax too. At rest, one camera's baseline is nothing else.
-  const int first = body_.clone_col(track.unused().front().slot);
-  const int last = body_.clone_col(track.unused().back().slot);
+  const int first = state_.clone_col(track.unused().front().slot);
+  const int last = state_.clone_col(track.unused().back().slot);
   const Vector3d path = rays_.back().origin - rays_.front().origin;
   const auto P = filter_.covariance();
   const Matrix3d turn = skew(path);
@@ -306,10 +312,10 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as
   if (!is_provisional) track.used = track.size();
   // The gate allows for this track's own errors. Its rows then count for less, as other rows share some of them.
   const double sigma_px = std::hypot(frame.sigma_px, curvature_px);
-  if (!linearize(body_.window, observations, linearized, sigma_px, track_rows_)) return true;
+  if (!linearize(state_.window, observations, linearized, sigma_px, track_rows_)) return true;
   split_by_landmark(track_rows_, landmark_rows_);
-  const int col = body_.window_col();
-  const int size = body_.window.size();
+  const int col = state_.window_col();
+  const int size = state_.window.size();
   const int freedoms = 2 * static_cast<int>(observations.size()) - 3;
   const double distance =
       null_rows_.squared_distance(track_rows_, landmark_rows_, filter_.covariance().block(col, col, size, size));
@@ -332,7 +338,7 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as
   if (can_stay) {
     map_.assign_slot(track);
     solve_for_landmark(landmark_rows_, landmark_error_);
-    start_landmark(filter_, body_, track.landmark, point, landmark_error_, keyframes_.newest_keyframe());
+    start_landmark(filter_, state_, track.landmark, point, landmark_error_, keyframes_.newest_keyframe());
   } else if (has_depth) {
     finished_.push_back({&track, observations, point.position()});
   }

@@ -34,9 +34,9 @@ struct GateCounts {
 /// Turns a robot's own tracks into rows: the paper's independent VIO and SLAM features. Each pixel is used once.
 class FeatureUpdate {
  public:
-  FeatureUpdate(Filter& filter, Body& body, const Keyframes& keyframes, PixelNoise& noise,
+  FeatureUpdate(Filter& filter, RobotState& state, const Keyframes& keyframes, PixelNoise& noise,
                 const OdometryOptions& options)
-      : filter_(filter), body_(body), keyframes_(keyframes), noise_(noise), options_(options), map_(body, options) {}
+      : filter_(filter), state_(state), keyframes_(keyframes), noise_(noise), options_(options), map_(state, options) {}
 
   void clear();
 
@@ -83,7 +83,7 @@ class FeatureUpdate {
   bool finish(Track& track, const FrameContext& frame, bool only_as_landmark);
 
   Filter& filter_;
-  Body& body_;
+  RobotState& state_;
   const Keyframes& keyframes_;
   PixelNoise& noise_;
   OdometryOptions options_;

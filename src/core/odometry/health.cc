@@ -7,12 +7,17 @@
 namespace covey {
 namespace {
 
+/// Fewer do not fix a pose.
 constexpr size_t kFewestTracks = 3;
+/// The verdicts of about one window count together.
 constexpr double kGateMemoryS = 0.5;
+/// Fewer can be one passer-by.
 constexpr double kFewestFailures = 10;
 /// Tracks are used once a window, so this long without one is still usual.
 constexpr double kLongestUnaidedS = 2;
+/// A vehicle that crosses the view has passed by then.
 constexpr double kLongestContradictedS = 1.5;
+/// The window has renewed by then, so more waiting would not help.
 constexpr double kLongestVagueS = 5;
 
 }  // namespace

@@ -41,7 +41,7 @@ struct SlidingWindow {
   }
 
   testing::Random random{1};
-  Window window = testing::random_body(random, kCapacity).window;
+  Window window = testing::random_state(random, kCapacity).window;
   Keyframes keyframes;
   TrackTable table;
   int64_t frames = 0;

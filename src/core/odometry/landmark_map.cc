@@ -6,16 +6,17 @@
 namespace covey {
 namespace {
 
+/// A bound on memory. Older tracks are seldom matched again.
 constexpr size_t kMostTrackIds = 8;
 
 }  // namespace
 
-LandmarkMap::LandmarkMap(const Body& body, const OdometryOptions& options)
-    : body_(body), most_mapped_(options.map_landmarks) {
+LandmarkMap::LandmarkMap(const RobotState& state, const OdometryOptions& options)
+    : state_(state), most_mapped_(options.map_landmarks) {
   clear();
 }
 
-void LandmarkMap::clear() { entries_.assign(body_.landmarks.size(), {}); }
+void LandmarkMap::clear() { entries_.assign(state_.landmarks.size(), {}); }
 
 int LandmarkMap::tracked() const {
   return static_cast<int>(std::ranges::count_if(entries_, [](const Entry& e) { return e.is_tracked && !e.is_mapped; }));
@@ -66,7 +67,7 @@ int LandmarkMap::most_redundant() const {
     if (redundant == kNoSlot) redundant = a;
     for (int b = 0; b < std::ssize(entries_); ++b) {
       if (a == b || !entries_[b].is_mapped || entries_[b].sightings < entries_[a].sightings) continue;
-      const double apart_m2 = (body_.position_of(a) - body_.position_of(b)).squaredNorm();
+      const double apart_m2 = (state_.position_of(a) - state_.position_of(b)).squaredNorm();
       if (!(apart_m2 < least_m2)) continue;
       least_m2 = apart_m2;
       redundant = a;

@@ -1,16 +1,16 @@
 #pragma once
 
-#include "filter/body.h"
+#include "filter/robot_state.h"
 #include "odometry/options.h"
 #include "odometry/track_table.h"
 
 namespace covey {
 
-/// Gives out a body's landmark slots. Up to `slam_features` hold new landmarks while they are tracked. Up to
+/// Gives out a state's landmark slots. Up to `slam_features` hold new landmarks while they are tracked. Up to
 /// `map_landmarks` more keep some of them after that, spread over all that the robot has seen, to be tracked again.
 class LandmarkMap {
  public:
-  LandmarkMap(const Body& body, const OdometryOptions& options);
+  LandmarkMap(const RobotState& state, const OdometryOptions& options);
 
   void clear();
 
@@ -41,7 +41,7 @@ class LandmarkMap {
   /// Of the two mapped landmarks that lie nearest to each other, the less seen.
   [[nodiscard]] int most_redundant() const;
 
-  const Body& body_;
+  const RobotState& state_;
   int most_mapped_;
   std::vector<Entry> entries_;  ///< By slot.
 };

@@ -9,6 +9,7 @@
 namespace covey {
 namespace {
 
+/// A thing that moves has left its neighbours' directions by then.
 constexpr double kVerdictLifeS = 0.7;
 /// A track is on something that moves if this many of its nearest neighbours fail before as many pass: four of seven.
 constexpr int kMajority = 4;

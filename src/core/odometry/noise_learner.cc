@@ -8,11 +8,15 @@
 namespace covey {
 namespace {
 
+/// Corrections add up over a few windows before they count as one-sided.
 constexpr double kMemoryS = 2;
 /// A scale grows while the ratio is above this. It lies above 1, so that chance alone leaves a true density alone.
 constexpr double kToleratedRatio = 1.5;
+/// Of the logarithm of a scale, for each unit of the ratio: at most a doubling a second.
 constexpr double kRatePerS = 0.08;
+/// So that one large loop does not pass for a noisy IMU.
 constexpr double kMaxRatio = 10;
+/// Beyond this the fault is not the IMU's noise.
 constexpr double kMaxScale = 30;
 /// A stated density is lowered to this many times the most that the samples show.
 constexpr double kStatedMargin = 1.5;
@@ -25,7 +29,9 @@ constexpr int64_t kFewestDifferences = 4;
 
 // A third difference has 20 times the variance of white noise.
 void WhiteNoiseMeter::add(const Vector3d& reading, double period_s) {
+  // Short, since vibration sets in within a second.
   constexpr double kLeastMemoryS = 0.3;
+  // These give a density to about a tenth.
   constexpr double kLeastMemoryDifferences = 30;
   constexpr double kMostPowerGain = 25;  // One knock is no noise. Vibration that sets in gets there in a few samples.
   Vector3d mean = reading;
@@ -68,23 +74,23 @@ void NoiseLearner::add_imu(const ImuSample& sample) {
   accel_.add(sample.accel, period_s_);
 }
 
-void NoiseLearner::before_update(const Filter& filter, const Body& body) {
-  dt_s_ = std::clamp(1e-9 * static_cast<double>(body.navigation.t_ns - before_.t_ns), 0.0, 0.2);
-  before_ = body.navigation;
-  variances_before_ = filter.covariance().diagonal().segment<Navigation::kSize>(body.first_col);
+void NoiseLearner::before_update(const Filter& filter, const RobotState& state) {
+  dt_s_ = std::clamp(1e-9 * static_cast<double>(state.navigation.t_ns - before_.t_ns), 0.0, 0.2);
+  before_ = state.navigation;
+  variances_before_ = filter.covariance().diagonal().segment<Navigation::kSize>(state.first_col);
 }
 
-void NoiseLearner::after_update(const Filter& filter, const Body& body) {
+void NoiseLearner::after_update(const Filter& filter, const RobotState& state) {
   if (!learns_) return;
-  const Navigation& after = body.navigation;
+  const Navigation& after = state.navigation;
   const std::array<Vector3d, 4> corrections = {
       log_so3(after.T_world_imu.rotation * before_.T_world_imu.rotation.transpose()), after.velocity - before_.velocity,
       after.gyro_bias - before_.gyro_bias, after.accel_bias - before_.accel_bias};
   const double fade = std::exp(-dt_s_ / kMemoryS);
   for (int i = 0; i < 4; ++i) {
     const int col = Navigation::kRotation + 3 * i;
-    const double gained =
-        variances_before_.segment<3>(col).sum() - filter.covariance().diagonal().segment<3>(body.first_col + col).sum();
+    const double gained = variances_before_.segment<3>(col).sum() -
+                          filter.covariance().diagonal().segment<3>(state.first_col + col).sum();
     Channel& channel = channels_[i];
     channel.corrections = fade * channel.corrections + corrections[i];
     channel.variance = fade * fade * channel.variance + gained;

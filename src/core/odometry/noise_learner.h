@@ -43,8 +43,8 @@ class NoiseLearner {
   void add_imu(const ImuSample& sample);
 
   /// Call these around each update.
-  void before_update(const Filter& filter, const Body& body);
-  void after_update(const Filter& filter, const Body& body);
+  void before_update(const Filter& filter, const RobotState& state);
+  void after_update(const Filter& filter, const RobotState& state);
 
   /// For a filter that starts again.
   void forget_updates() { channels_ = {}; }

@@ -23,6 +23,7 @@ constexpr double kLongestFillGapS = 0.2;
 constexpr double kCheckpointsS = 3;
 /// The filter refines so small an error of that offset by itself.
 constexpr double kRefinableOffsetS = 0.015;
+/// A first speed whose sigma exceeds this share of it is tried again, for at most this long.
 constexpr double kVagueSpeedShare = 0.7;
 constexpr double kLongestRetryS = 0.5;
 /// A filter knows its speed well this long after a start in motion.
@@ -49,9 +50,9 @@ Estimate estimate_of(const Navigation& state, const ConstMatrixRef& covariance, 
   return estimate;
 }
 
-auto navigation_covariance(const Filter& filter, const Body& body) {
+auto navigation_covariance(const Filter& filter, const RobotState& robot_state) {
   return ConstMatrixRef(
-      filter.covariance().block(body.first_col, body.first_col, Navigation::kSize, Navigation::kSize));
+      filter.covariance().block(robot_state.first_col, robot_state.first_col, Navigation::kSize, Navigation::kSize));
 }
 
 }  // namespace
@@ -61,15 +62,15 @@ Odometry::Odometry(Filter& filter, const Calibration& calibration, const Odometr
       given_(validated(calibration)),
       filter_(filter),
       // The oldest pose stays for the update that it leaves after.
-      body_(filter.add_body(
-          make_body(given_, options.refined, options.window + 1, options.slam_features + options.map_landmarks))),
-      blank_body_(body_),
+      state_(filter.add_state(
+          make_state(given_, options.refined, options.window + 1, options.slam_features + options.map_landmarks))),
+      blank_state_(state_),
       inverse_intrinsics_{given_.imu_intrinsics.gyro.inverse(), given_.imu_intrinsics.accel.inverse()},
       imu_noise_(given_.imu, options.learn_imu_noise),
       front_end_(given_.cameras, options),
       offset_search_(given_.time_offset_s),
       keyframes_(options.window + 1, options.keyframes),
-      features_(filter, body_, keyframes_, pixel_noise_, options) {}
+      features_(filter, state_, keyframes_, pixel_noise_, options) {}
 
 void Odometry::require_idle() const {
   if (phase_ != Phase::kIdle) throw InputError("the robot has started already; make a new one to start again");
@@ -82,7 +83,7 @@ void Odometry::start() {
 
 void Odometry::start_from(const InitialState& state) {
   require_idle();
-  start_body(filter_, body_, known_state(state, options_.refined), options_.refined);
+  start_state(filter_, state_, known_state(state, options_.refined), options_.refined);
   phase_ = Phase::kRunning;
 }
 
@@ -96,13 +97,13 @@ void Odometry::add_imu(const ImuSample& sample) {
   if (phase_ == Phase::kIdle) imu_.forget_before(sample.t_ns - kMaxWaitNs);
 }
 
-void Odometry::add_frame(Frame frame) { samples_dropped_ += waiting_.add(std::move(frame), body_.window.mounts); }
+void Odometry::add_frame(Frame frame) { samples_dropped_ += waiting_.add(std::move(frame), state_.window.mounts); }
 
 bool Odometry::step() {
   if (phase_ == Phase::kIdle) return false;
   while (const std::optional<int64_t> stamp_ns = again_.empty() ? waiting_.next_ns() : again_.front().t_ns) {
-    const int64_t t_ns = *stamp_ns + nanoseconds(body_.time_offset_s);
-    const bool is_past = phase_ == Phase::kRunning && t_ns < body_.navigation.t_ns + (slots().empty() ? 0 : 1);
+    const int64_t t_ns = *stamp_ns + nanoseconds(state_.time_offset_s);
+    const bool is_past = phase_ == Phase::kRunning && t_ns < state_.navigation.t_ns + (slots().empty() ? 0 : 1);
     if (!is_past && !imu_.reaches(t_ns)) break;
     const bool is_new = again_.empty();
     frame_ = is_new ? waiting_.pop() : std::move(again_.front());
@@ -116,8 +117,8 @@ bool Odometry::step() {
     int64_t needed_ns = checkpoints_.empty() ? t_ns : t_ns - nanoseconds(kCheckpointsS + 2 * OffsetSearch::kReachS);
     if (!starter_.frames().empty()) needed_ns = std::min(needed_ns, starter_.frames().front().t_ns);
     imu_.forget_before(std::min(needed_ns, frame_ns_ = t_ns));
-    if (!has_new_pose || !again_.empty() || body_.navigation.t_ns <= pose_ns_) continue;
-    pose_ns_ = body_.navigation.t_ns;
+    if (!has_new_pose || !again_.empty() || state_.navigation.t_ns <= pose_ns_) continue;
+    pose_ns_ = state_.navigation.t_ns;
     return true;
   }
   return false;
@@ -134,8 +135,8 @@ void Odometry::learn_from_imu(int64_t t_ns) {
 bool Odometry::track(int64_t t_ns) {
   const Matrix3d R_before_now = frame_ns_ == INT64_MIN
                                     ? Matrix3d::Identity()
-                                    : integrate_rotation(imu_.between(frame_ns_, t_ns), body_.navigation.gyro_bias);
-  const Mount& mount = body_.window.mounts[0];
+                                    : integrate_rotation(imu_.between(frame_ns_, t_ns), state_.navigation.gyro_bias);
+  const Mount& mount = state_.window.mounts[0];
   const Matrix3d& R_imu_cam = mount.T_imu_cam.rotation;
   front_end_.track(frame_, R_imu_cam.transpose() * R_before_now.transpose() * R_imu_cam);
 
@@ -146,7 +147,7 @@ bool Odometry::track(int64_t t_ns) {
   begin_stage(Stage::kStart);
   checkpoints_.push_back({tracks_of(frame_, frame_.t_ns), std::nullopt});
   if (phase_ == Phase::kRunning && !guesses_scale()) {
-    checkpoints_.back().state = {body_.navigation, navigation_covariance(filter_, body_)};
+    checkpoints_.back().state = {state_.navigation, navigation_covariance(filter_, state_)};
   }
   while (seconds(frame_.t_ns - checkpoints_.front().frame.t_ns) > kCheckpointsS) checkpoints_.pop_front();
   if (fills_.length_after_s(t_ns - nanoseconds(2 * OffsetSearch::kReachS)) > 0) return true;
@@ -157,11 +158,11 @@ bool Odometry::track(int64_t t_ns) {
 
 // All that was made of the last frames is wrong, so the filter goes back to the state before them.
 bool Odometry::go_back_with(double offset_s) {
-  if (checkpoints_.empty() || std::abs(offset_s - blank_body_.time_offset_s) < kRefinableOffsetS) return false;
-  blank_body_.time_offset_s = offset_s;
+  if (checkpoints_.empty() || std::abs(offset_s - blank_state_.time_offset_s) < kRefinableOffsetS) return false;
+  blank_state_.time_offset_s = offset_s;
   reset();
   if (const std::optional<ImuState>& state = checkpoints_.front().state) {
-    start_body(filter_, body_, *state, options_.refined);
+    start_state(filter_, state_, *state, options_.refined);
     phase_ = Phase::kRunning;
   }
   for (const Checkpoint& checkpoint : checkpoints_) again_.push_back(checkpoint.frame);
@@ -178,31 +179,31 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
   begin_stage(Stage::kStart);
   starter_.add(t_ns, frame_, !starter_.frames().empty() && gap_s(starter_.frames().back().t_ns, t_ns) > 0.1);
   if (!again_.empty()) return false;
-  const auto fit = starter_.fit(body_.window.mounts, sigma_px(), imu_, imu_noise_.noise());
-  const double offset_s = blank_body_.time_offset_s + starter_.delay_s();
+  const auto fit = starter_.fit(state_.window.mounts, sigma_px(), imu_, imu_noise_.noise());
+  const double offset_s = blank_state_.time_offset_s + starter_.delay_s();
   const bool is_in_reach = std::abs(offset_s - given_.time_offset_s) < OffsetSearch::kReachS;
   if ((is_new && is_in_reach && go_back_with(offset_s)) || !fit) return false;
 
   // The filter goes over the same frames, and so has a window and landmarks at its first pose.
   if (starter_.noise_gain() > 1) pixel_noise_ = PixelNoise(starter_.noise_gain() * sigma_px());
-  start_body(filter_, body_, fit->first, options_.refined);
-  tie_velocity_to_camera(filter_, body_);
+  start_state(filter_, state_, fit->first, options_.refined);
+  tie_velocity_to_camera(filter_, state_);
   if (!fit->rests) {
     const int64_t settled_ns = t_ns + nanoseconds(kSettlingS);
     rest_.expect_motion_until(settled_ns);
-    steady_start_ = {body_.navigation.T_world_imu.translation, fit->guesses_scale,
+    steady_start_ = {state_.navigation.T_world_imu.translation, fit->guesses_scale,
                      fit->guesses_scale ? INT64_MIN : settled_ns};
   }
   for (const Frame& frame : starter_.frames()) {
-    const int64_t shift_ns = nanoseconds(body_.time_offset_s - blank_body_.time_offset_s);
-    propagate_to(std::clamp(frame.t_ns + shift_ns, body_.navigation.t_ns, imu_.told_ns()));
+    const int64_t shift_ns = nanoseconds(state_.time_offset_s - blank_state_.time_offset_s);
+    propagate_to(std::clamp(frame.t_ns + shift_ns, state_.navigation.t_ns, imu_.told_ns()));
     update(frame);
   }
   // From a speed that is still mostly error, the filter can settle on a wrong scale. A few more frames often help.
   const double speed_variance = estimate().own_velocity_covariance.trace();
   if (!first_fit_ns_) first_fit_ns_ = t_ns;
   if (!fit->rests && !guesses_scale() && usual_range_m() &&
-      speed_variance > std::pow(kVagueSpeedShare * body_.navigation.velocity.norm(), 2) &&
+      speed_variance > std::pow(kVagueSpeedShare * state_.navigation.velocity.norm(), 2) &&
       seconds(t_ns - *first_fit_ns_) < kLongestRetryS) {
     Starter kept = std::move(starter_);
     starter_ = {};
@@ -212,12 +213,12 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
   }
   first_fit_ns_.reset();
   starter_.clear();
-  if (!is_viable(body_.navigation, navigation_covariance(filter_, body_)) || health_.is_contradicted()) {
+  if (!is_viable(state_.navigation, navigation_covariance(filter_, state_)) || health_.is_contradicted()) {
     reset();
     return false;
   }
-  const Pose& pose = body_.navigation.T_world_imu;
-  anchor_world(filter_, body_);
+  const Pose& pose = state_.navigation.T_world_imu;
+  anchor_world(filter_, state_);
   // The pose that defines a world has no error in it, but a covariance must have an inverse.
   move_to_world(last_pose_ ? drift_between(pose, *last_pose_) : Pose{Matrix3d::Identity(), -pose.translation},
                 Eigen::Vector4d(1e-6, 1e-6, 1e-6, 1e-8).asDiagonal());
@@ -228,27 +229,28 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
 }
 
 bool Odometry::run(int64_t t_ns) {
-  last_pose_ = body_.navigation.T_world_imu;
-  const double missing_s = imu_.gap_s(body_.navigation.t_ns, t_ns);
+  last_pose_ = state_.navigation.T_world_imu;
+  const double missing_s = imu_.gap_s(state_.navigation.t_ns, t_ns);
   propagate_to(t_ns);
   std::optional<Loss> loss = options_.recover && missing_s > kLongestImuGapS ? Loss::kImuGap : find_loss();
   if (!loss) {
     update(frame_);
     diagnosis_.add_frame(
         {t_ns, health_.is_contradicted(), health_.is_unaided(), pixel_noise_.measured_px() / front_end_.sigma_px(),
-         log_so3(body_.window.mounts[0].T_imu_cam.rotation * given_.cameras[0].T_imu_cam.rotation.transpose()).norm()});
+         log_so3(state_.window.mounts[0].T_imu_cam.rotation * given_.cameras[0].T_imu_cam.rotation.transpose())
+             .norm()});
     loss = find_loss();
   }
   if (loss) give_up(*loss);
-  return !loss && body_.navigation.T_world_imu.translation.allFinite() &&
-         navigation_covariance(filter_, body_).allFinite();
+  return !loss && state_.navigation.T_world_imu.translation.allFinite() &&
+         navigation_covariance(filter_, state_).allFinite();
 }
 
 std::optional<Loss> Odometry::find_loss() const {
   if (!options_.recover) return std::nullopt;
   if (health_.has_diverged()) return Loss::kContradicted;
   if (health_.is_stuck()) return Loss::kVague;
-  if (is_viable(body_.navigation, navigation_covariance(filter_, body_), usual_range_m().value_or(INFINITY)))
+  if (is_viable(state_.navigation, navigation_covariance(filter_, state_), usual_range_m().value_or(INFINITY)))
     return std::nullopt;
   if (health_.is_contradicted()) return Loss::kContradicted;
   return health_.status() == Status::kCoasting ? Loss::kUnaided : Loss::kBrokeDown;
@@ -261,7 +263,7 @@ bool Odometry::confirm() {
 }
 
 void Odometry::move_to_world(const Pose& T_new_old, const Eigen::Matrix4d& covariance) {
-  covey::move_to_world(filter_, body_, T_new_old, covariance);
+  covey::move_to_world(filter_, state_, T_new_old, covariance);
   if (steady_start_) steady_start_->origin = T_new_old * steady_start_->origin;
   rest_.forget_spot();
   checkpoints_.clear();
@@ -274,8 +276,8 @@ void Odometry::give_up(Loss loss) {
 }
 
 void Odometry::reset() {
-  filter_.marginalize(body_.first_col, body_.end_col() - body_.first_col);
-  body_ = blank_body_;
+  filter_.marginalize(state_.first_col, state_.end_col() - state_.first_col);
+  state_ = blank_state_;
   starter_.clear();
   keyframes_.clear();
   table_.clear();
@@ -292,21 +294,21 @@ void Odometry::reset() {
 void Odometry::propagate_to(int64_t t_ns) {
   begin_stage(Stage::kPropagate);
   if (keyframes_.leaving() != kNoSlot) table_.forget(keyframes_.leaving());
-  const int64_t from_ns = body_.navigation.t_ns;
+  const int64_t from_ns = state_.navigation.t_ns;
   const double gap = gap_s(from_ns, t_ns);
-  propagator_.propagate_and_clone(filter_, body_, imu_.between(from_ns, t_ns),
+  propagator_.propagate_and_clone(filter_, state_, imu_.between(from_ns, t_ns),
                                   noise_across_gap(imu_noise_.noise(), gap), noise_across_gap(imu_noise_.white(), gap),
                                   keyframes_.add(t_ns));
-  propagated_pose_ = body_.navigation.T_world_imu;
+  propagated_pose_ = state_.navigation.T_world_imu;
   if (steady_start_ && t_ns > steady_start_->settled_ns && propagator_.acceleration().norm() > kSteadyAcceleration) {
-    steady_start_->hand_over(filter_, body_);
+    steady_start_->hand_over(filter_, state_);
     steady_start_.reset();
   }
 }
 
 void Odometry::update(const Frame& frame) {
   begin_stage(Stage::kFeatures);
-  const Window& window = body_.window;
+  const Window& window = state_.window;
   for (int camera = 0; camera < window.cameras(); ++camera) {
     table_.observe(frame.views[camera].tracks, keyframes_.newest(), camera, window.mounts[camera].camera);
   }
@@ -315,18 +317,18 @@ void Odometry::update(const Frame& frame) {
   FrameContext context{.sigma_px = sigma_px(), .lacks_image = front_end_.lacks_image(frame)};
   const RestDetector::View rest_view{keyframes_, table_.tracks(), sigma_px(), features_.usual_inverse_range(),
                                      imu_noise_.noise().accel_density};
-  context.at_rest = options_.detect_rest && rest_.detect(filter_, body_, rest_view, rows_);
+  context.at_rest = options_.detect_rest && rest_.detect(filter_, state_, rest_view, rows_);
   features_.append_rows(table_.tracks(), context, rows_);
   begin_stage(Stage::kUpdate);
-  imu_noise_.before_update(filter_, body_);
+  imu_noise_.before_update(filter_, state_);
   const bool failed = !filter_.update(rows_);
   if (failed) diagnosis_.add_failed_update();
-  imu_noise_.after_update(filter_, body_);
-  if (context.at_rest && !usual_range_m()) rest_.hold_in_place(filter_, body_, rest_view);
+  imu_noise_.after_update(filter_, state_);
+  if (context.at_rest && !usual_range_m()) rest_.hold_in_place(filter_, state_, rest_view);
   pixel_noise_.learn();
   features_.settle_landmarks();
   front_end_.drop(features_.rejected());
-  health_.add({body_.navigation.t_ns, frame.views[0].tracks.size(), features_.counts(), context.at_rest, failed});
+  health_.add({state_.navigation.t_ns, frame.views[0].tracks.size(), features_.counts(), context.at_rest, failed});
 }
 
 double Odometry::sigma_px() const {
@@ -342,11 +344,11 @@ std::optional<double> Odometry::usual_range_m() const {
 Calibration Odometry::calibration() const {
   Calibration learned = given_;
   learned.imu = imu_noise_.noise();
-  learned.imu_intrinsics.gyro *= body_.imu_axes.gyro.inverse();
-  learned.imu_intrinsics.accel *= body_.imu_axes.accel.inverse();
-  learned.time_offset_s = body_.time_offset_s;
+  learned.imu_intrinsics.gyro *= state_.imu_axes.gyro.inverse();
+  learned.imu_intrinsics.accel *= state_.imu_axes.accel.inverse();
+  learned.time_offset_s = state_.time_offset_s;
   for (size_t i = 0; i < learned.cameras.size(); ++i) {
-    const Mount& mount = body_.window.mounts[i];
+    const Mount& mount = state_.window.mounts[i];
     CameraCalibration& camera = learned.cameras[i];
     camera.T_imu_cam = mount.T_imu_cam;
     camera.readout_s = mount.readout_s;
@@ -369,15 +371,16 @@ void Odometry::summarize(RobotSummary& summary) const {
 }
 
 Estimate Odometry::estimate() const {
-  return estimate_of(body_.navigation, navigation_covariance(filter_, body_), status(), steady_start_);
+  return estimate_of(state_.navigation, navigation_covariance(filter_, state_), status(), steady_start_);
 }
 
 std::optional<Estimate> Odometry::latest() {
+  // Any working camera has given a frame by then.
   constexpr int64_t kCoastingAfterNs = 1'000'000'000;
   if (!has_pose()) return std::nullopt;
-  const ImuState& state = predictor_.predict(filter_, body_, imu_, imu_noise_.noise());
+  const ImuState& state = predictor_.predict(filter_, state_, imu_, imu_noise_.noise());
   if (!is_viable(state.navigation, state.covariance, usual_range_m().value_or(INFINITY))) return std::nullopt;
-  const bool is_stale = state.navigation.t_ns - body_.navigation.t_ns > kCoastingAfterNs;
+  const bool is_stale = state.navigation.t_ns - state_.navigation.t_ns > kCoastingAfterNs;
   return estimate_of(state.navigation, state.covariance, is_stale ? Status::kCoasting : status(), steady_start_);
 }
 

@@ -18,7 +18,7 @@
 
 namespace covey {
 
-/// One robot alone: a sliding-window visual-inertial filter, on a body that it adds to `filter`. When it is lost it
+/// One robot alone: a sliding-window visual-inertial filter, on a state that it adds to `filter`. When it is lost it
 /// starts again by itself, in a new world that begins where it last believed itself to be.
 class Odometry {
  public:
@@ -58,12 +58,12 @@ class Odometry {
 
   // The last step, for those who fuse more. All are valid until the next.
   [[nodiscard]] const Filter& filter() const { return filter_; }
-  [[nodiscard]] const Body& body() const { return body_; }
-  [[nodiscard]] Body& body() { return body_; }
+  [[nodiscard]] const RobotState& state() const { return state_; }
+  [[nodiscard]] RobotState& state() { return state_; }
   /// The pose as propagated, before the update.
   [[nodiscard]] const Pose& propagated_pose() const { return propagated_pose_; }
   /// The first camera at the newest frame.
-  [[nodiscard]] Pose T_world_cam() const { return body_.window.T_world_cam(slots().back(), 0); }
+  [[nodiscard]] Pose T_world_cam() const { return state_.window.T_world_cam(slots().back(), 0); }
   /// The window's slots, oldest pose first.
   [[nodiscard]] const std::vector<int>& slots() const { return keyframes_.slots(); }
   /// Whether the window has moved on. It does not at a frame that adds nothing to the last keyframe.
@@ -73,7 +73,7 @@ class Odometry {
   [[nodiscard]] Track* find_track(int64_t id) { return table_.find(id); }
   /// Whether the track is a SLAM feature whose position in the world is known.
   [[nodiscard]] bool holds(const Track& track) const {
-    return track.landmark != kNoSlot && !body_.landmark(track.landmark).is_anchored();
+    return track.landmark != kNoSlot && !state_.landmark(track.landmark).is_anchored();
   }
   [[nodiscard]] std::span<const FinishedTrack> finished() const { return features_.finished(); }
   /// The stamp of the last frame, on the camera's clock.
@@ -118,8 +118,8 @@ class Odometry {
   OdometryOptions options_;
   Calibration given_;
   Filter& filter_;
-  Body& body_;
-  Body blank_body_;  ///< With the given calibration, and the offset of the clocks if that was found.
+  RobotState& state_;
+  RobotState blank_state_;  ///< With the given calibration, and the offset of the clocks if that was found.
   Phase phase_ = Phase::kIdle;
   int64_t samples_dropped_ = 0;
 

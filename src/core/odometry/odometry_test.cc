@@ -40,7 +40,7 @@ TEST(Odometry, FollowsBothLensesWithAndWithoutLandmarks) {
     for (const int landmarks : {0, 10}) {
       Flight flight({.calibration = testing::calibration(lens)}, {.tracker = {}, .slam_features = landmarks});
       EXPECT_LT(flight.fly(150), 0.12);
-      EXPECT_EQ(flight.odometry.body().end_col() > flight.odometry.body().landmark_col(0), landmarks > 0);
+      EXPECT_EQ(flight.odometry.state().end_col() > flight.odometry.state().landmark_col(0), landmarks > 0);
     }
   }
 }
@@ -79,7 +79,8 @@ TEST(Odometry, LandmarksOutlastMissingImagesButNotTheirLastPixel) {
       ASSERT_TRUE(flight.odometry.step());
     };
     const auto landmarks = [&flight] {
-      return std::ranges::count_if(flight.odometry.body().landmarks, [](const auto& slot) { return slot.has_value(); });
+      return std::ranges::count_if(flight.odometry.state().landmarks,
+                                   [](const auto& slot) { return slot.has_value(); });
     };
     const CameraCalibration lens = testing::calibration().cameras[0];
     show({{lens.width, lens.height, std::vector<uint8_t>(static_cast<size_t>(lens.width) * lens.height)}, {}});
@@ -107,7 +108,7 @@ TEST(Odometry, NeverLearnsItsGlobalYawOrPosition) {
 TEST(Odometry, HoldsStillForAMinuteAndMakesNoLandmarkThere) {
   Flight flight({.pace = 0});
   EXPECT_LT(flight.fly(600), 0.03);
-  EXPECT_EQ(flight.odometry.body().end_col(), flight.odometry.body().landmark_col(0));
+  EXPECT_EQ(flight.odometry.state().end_col(), flight.odometry.state().landmark_col(0));
   EXPECT_GT(Flight({.pace = 0}, {.tracker = {}, .detect_rest = false}).fly(200), 0.1);
 }
 
@@ -138,7 +139,7 @@ TEST(Odometry, LandmarksOfItsMapAreTrackedAgainAndStopTheDrift) {
   const auto variance_m2 = [](int map_landmarks) {
     Flight flight({}, {.tracker = {}, .slam_features = 5, .map_landmarks = map_landmarks});
     EXPECT_LT(flight.fly(500), 0.2);
-    EXPECT_LE(flight.odometry.body().end_col(), flight.odometry.body().landmark_col(5 + map_landmarks));
+    EXPECT_LE(flight.odometry.state().end_col(), flight.odometry.state().landmark_col(5 + map_landmarks));
     return flight.odometry.estimate().covariance.trace();
   };
   EXPECT_LT(variance_m2(8), 0.3 * variance_m2(0));
@@ -184,7 +185,7 @@ TEST(Odometry, CountsAnUpdateThatFailsAndStartsAgainIfAllDo) {
   EXPECT_EQ(summary.failed_updates, 0);
 
   // A negative variance of the focal length leaves the innovation's covariance without a Cholesky factor.
-  const int col = flight.odometry.body().window_col() + kPoseSize;
+  const int col = flight.odometry.state().window_col() + kPoseSize;
   flight.filter.marginalize(col, 1);
   flight.filter.covariance()(col, col) = -1e3;
   flight.fly(60);
@@ -202,8 +203,8 @@ TEST(Odometry, RefinesAWrongCalibration) {
   believed.cameras[0].T_imu_cam.rotation = exp_so3({0, 0, 0.008}) * truth.cameras[0].T_imu_cam.rotation;
   Flight flight({.pace = 2, .calibration = truth}, believed, {});
   flight.fly(300);
-  const Mount& mount = flight.odometry.body().window.mounts[0];
-  EXPECT_NEAR(flight.odometry.body().time_offset_s, 0.008, 0.001);
+  const Mount& mount = flight.odometry.state().window.mounts[0];
+  EXPECT_NEAR(flight.odometry.state().time_offset_s, 0.008, 0.001);
   EXPECT_NEAR(mount.camera.parameters[0], truth.cameras[0].intrinsics[0], 1);
   EXPECT_LT(log_so3(mount.T_imu_cam.rotation * truth.cameras[0].T_imu_cam.rotation.transpose()).norm(), 0.003);
 }
@@ -224,12 +225,12 @@ TEST(Odometry, RefusesBadInputAndCountsLateSamples) {
 
 TEST(Rest, JacobianIsNumerical) {
   testing::Random random(1);
-  const Body body = testing::random_body(random, 3);
+  const RobotState robot_state = testing::random_state(random, 3);
   Rows rows;
-  append_rest_rows(body, 2, 1, 0.5, rows);
-  EXPECT_TRUE(testing::is_jacobian(testing::dense_jacobian(rows, body.end_col()),
+  append_rest_rows(robot_state, 2, 1, 0.5, rows);
+  EXPECT_TRUE(testing::is_jacobian(testing::dense_jacobian(rows, robot_state.end_col()),
                                    [&](const Eigen::VectorXd& error) -> Eigen::VectorXd {
-                                     Body moved = body;
+                                     RobotState moved = robot_state;
                                      moved.correct(error);
                                      Rows after;
                                      append_rest_rows(moved, 2, 1, 0.5, after);

@@ -21,6 +21,7 @@ void PixelNoise::add_pair(const Vector2d& before, const Vector2d& now) {
 // With a correlation r from one frame to the next, an error lasts for (1 + r) / (1 - r) frames. What makes it last,
 // such as a growing patch or a poor lens model, is common to several tracks too, so that factor applies to the sigma.
 double PixelNoise::effective_px() const {
+  // This raises the noise fourfold. Errors that last longer are a landmark's wander.
   constexpr double kMostCorrelation = 0.6;
   const double correlation = std::clamp(4 / M_PI * mean_cosine_, 0.0, kMostCorrelation);
   return measured_px_ * (1 + correlation) / (1 - correlation);
@@ -28,6 +29,7 @@ double PixelNoise::effective_px() const {
 
 // A filter that has gone wrong has large residuals too, so the noise may rise only slowly.
 void PixelNoise::learn() {
+  // The median of so many gives the noise to about a tenth.
   constexpr size_t kBatch = 100;
   constexpr double kShare = 0.1;
   if (variances_.size() < kBatch) return;

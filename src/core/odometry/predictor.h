@@ -12,7 +12,7 @@ class Predictor {
   void forget() { state_.reset(); }
 
   /// The state at the newest sample.
-  const ImuState& predict(const Filter& filter, const Body& body, ImuBuffer& imu, const ImuNoise& noise);
+  const ImuState& predict(const Filter& filter, const RobotState& state, ImuBuffer& imu, const ImuNoise& noise);
 
  private:
   std::optional<ImuState> state_;

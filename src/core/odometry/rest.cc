@@ -11,9 +11,11 @@
 namespace covey {
 namespace {
 
+/// The fit has six unknowns, and needs twice as many equations to find the noise too.
 constexpr size_t kMinRestTracks = 8;
 /// A resting camera shows less parallax than this, in sigmas of a pixel; and no track leaps further in one frame.
 constexpr double kRestParallaxSigmas = 0.8;
+/// Of a pixel. No noise makes a step this long between two frames.
 constexpr double kLeapSigmas = 6;
 constexpr double kMostScatterSigmas = 4;
 /// With no range, nothing else holds the position. So a drone that sways on its legs with its rotors running rests too.
@@ -45,15 +47,15 @@ double tolerance_rad_of(const Window& window, const RestDetector::View& view) {
 
 }  // namespace
 
-void append_rest_rows(const Body& body, int old_slot, int new_slot, double sigma_m, Rows& rows) {
-  const Window& window = body.window;
+void append_rest_rows(const RobotState& state, int old_slot, int new_slot, double sigma_m, Rows& rows) {
+  const Window& window = state.window;
   rows.add_group(3).head<3>() = -camera_shift(window, old_slot, new_slot) / sigma_m;
   for (const auto& [slot, weight] : {std::pair(new_slot, 1 / sigma_m), std::pair(old_slot, -1 / sigma_m)}) {
     const Matrix3d& R_world_imu = window.clones[slot].T_world_imu.rotation;
-    auto block = rows.add_block(body.clone_col(slot), kPoseSize);
+    auto block = rows.add_block(state.clone_col(slot), kPoseSize);
     block.topLeftCorner<3, 3>() = weight * Matrix3d::Identity();
     block.topRightCorner<3, 3>() = -weight * skew(R_world_imu * window.mounts[0].T_imu_cam.translation);
-    rows.add_block(body.window_col(), 3).topLeftCorner<3, 3>() = weight * R_world_imu;
+    rows.add_block(state.window_col(), 3).topLeftCorner<3, 3>() = weight * R_world_imu;
   }
 }
 
@@ -120,11 +122,11 @@ void RestDetector::find_flows(const Window& window, const View& view, int64_t si
 }
 
 // Slow motion shows only now and then, so it is taken to go on for half as long again as it took to show.
-bool RestDetector::shows_parallax(const Filter& filter, const Body& body, const View& view, int first) {
+bool RestDetector::shows_parallax(const Filter& filter, const RobotState& state, const View& view, int first) {
   const int newest = view.keyframes.newest();
-  const double tolerance_rad = tolerance_rad_of(body.window, view);
-  parallax_ = fit_parallax(filter.difference_covariance(body.clone_col(first) + 3, body.clone_col(newest) + 3));
-  if (parallax_.scatter_rad < kMostScatterSigmas * view.sigma_px / body.window.mounts[0].camera.focal_px() &&
+  const double tolerance_rad = tolerance_rad_of(state.window, view);
+  parallax_ = fit_parallax(filter.difference_covariance(state.clone_col(first) + 3, state.clone_col(newest) + 3));
+  if (parallax_.scatter_rad < kMostScatterSigmas * view.sigma_px / state.window.mounts[0].camera.focal_px() &&
       (parallax_.flow_rad < tolerance_rad || parallax_.chi_square < kRestGateGain * chi_square_gate(3))) {
     return false;
   }
@@ -133,7 +135,7 @@ bool RestDetector::shows_parallax(const Filter& filter, const Body& body, const 
   return true;
 }
 
-bool RestDetector::detect(const Filter& filter, const Body& body, const View& view, Rows& rows) {
+bool RestDetector::detect(const Filter& filter, const RobotState& state, const View& view, Rows& rows) {
   const Keyframes& keyframes = view.keyframes;
   const std::vector<int>& slots = keyframes.slots();
   const int newest = keyframes.newest();
@@ -142,12 +144,12 @@ bool RestDetector::detect(const Filter& filter, const Body& body, const View& vi
     const auto slot = std::find_if(slots.rbegin(), slots.rend(), [&](int s) { return age_s(s) >= least_s; });
     return slot != slots.rend() ? *slot : keyframes.is_full() ? slots.front() : kNoSlot;
   };
-  const int newest_col = body.clone_col(newest);
+  const int newest_col = state.clone_col(newest);
   const double unfelt_m = kUnfeltShiftGain * view.accel_density;
   const auto may_have_stayed_since = [&](int slot) {
-    const Vector3d shift = camera_shift(body.window, slot, newest);
+    const Vector3d shift = camera_shift(state.window, slot, newest);
     const Matrix3d covariance =
-        filter.difference_covariance(body.clone_col(slot), newest_col) + unfelt_m * unfelt_m * Matrix3d::Identity();
+        filter.difference_covariance(state.clone_col(slot), newest_col) + unfelt_m * unfelt_m * Matrix3d::Identity();
     return shift.dot(covariance.inverse() * shift) < kRestGateGain * chi_square_gate(3);
   };
   int first = since_ns_ ? *std::ranges::find_if(slots, [&](int s) { return keyframes.stamp_ns(s) >= *since_ns_; })
@@ -156,8 +158,8 @@ bool RestDetector::detect(const Filter& filter, const Body& body, const View& vi
 
   bool is_still = may_have_stayed_since(first);
   const double unknown_rad =
-      view.usual_inverse_range * std::sqrt(filter.difference_covariance(body.clone_col(first), newest_col).trace());
-  const bool knows_speed = view.usual_inverse_range > 0 && unknown_rad < tolerance_rad_of(body.window, view);
+      view.usual_inverse_range * std::sqrt(filter.difference_covariance(state.clone_col(first), newest_col).trace());
+  const bool knows_speed = view.usual_inverse_range > 0 && unknown_rad < tolerance_rad_of(state.window, view);
   // A filter that hardly knows its speed would take any short stretch of a far scene for rest. So the tracks are tested
   // over all the time for which it knows of no motion.
   if (is_still && !since_ns_) {
@@ -165,12 +167,12 @@ bool RestDetector::detect(const Filter& filter, const Body& body, const View& vi
       if (!may_have_stayed_since(*std::prev(slot))) break;
     }
     is_still = view.usual_inverse_range > 0 ||
-               has_not_turned(body.window.clones[first].T_world_imu, body.window.clones[newest].T_world_imu);
+               has_not_turned(state.window.clones[first].T_world_imu, state.window.clones[newest].T_world_imu);
   }
   if (is_still) {
     const bool stands = since_ns_ || knows_speed;
-    find_flows(body.window, view, keyframes.stamp_ns(first), stands);
-    is_still = flows_.size() < kMinRestTracks ? stands : !shows_parallax(filter, body, view, first);
+    find_flows(state.window, view, keyframes.stamp_ns(first), stands);
+    is_still = flows_.size() < kMinRestTracks ? stands : !shows_parallax(filter, state, view, first);
   }
   is_still = is_still && keyframes.stamp_ns(newest) > moving_until_ns_;
   if (!since_ns_) began_ns_ = keyframes.stamp_ns(newest);
@@ -188,47 +190,47 @@ bool RestDetector::detect(const Filter& filter, const Body& body, const View& vi
     const double sigma_m = view.usual_inverse_range > 0
                                ? std::hypot(unfelt_m, parallax_.flow_rad / view.usual_inverse_range)
                                : unfelt_m * std::sqrt(std::max(parallax_.chi_square / 3, 1.0));
-    append_rest_rows(body, first, tied, sigma_m, rows);
+    append_rest_rows(state, first, tied, sigma_m, rows);
   }
   return true;
 }
 
-void RestDetector::mark_spot(const Body& body, const View& view) {
+void RestDetector::mark_spot(const RobotState& state, const View& view) {
   const int newest = view.keyframes.newest();
-  spot_ = {view.keyframes.stamp_ns(newest), body.window.T_world_cam(newest, 0).translation, {}};
+  spot_ = {view.keyframes.stamp_ns(newest), state.window.T_world_cam(newest, 0).translation, {}};
   for (const Track& track : view.tracks) {
     const std::optional<int> now = track.index_in(newest);
-    if (now && !track.moves) spot_->bearings.emplace(track.id, track.ray(body.window, *now).direction);
+    if (now && !track.moves) spot_->bearings.emplace(track.id, track.ray(state.window, *now).direction);
   }
 }
 
 // Over the few seconds of the window, the gyro's bias explains a slow creep as a turn. Since the spot it cannot.
-void RestDetector::hold_in_place(Filter& filter, Body& body, const View& view) {
+void RestDetector::hold_in_place(Filter& filter, RobotState& state, const View& view) {
   const int newest = view.keyframes.newest();
   const int64_t now_ns = view.keyframes.stamp_ns(newest);
   flows_.clear();
   for (const Track& track : view.tracks) {
     const std::optional<int> now = track.index_in(newest);
     if (!spot_ || !now || track.moves || !spot_->bearings.contains(track.id)) continue;
-    const Vector3d bearing = track.ray(body.window, *now).direction;
+    const Vector3d bearing = track.ray(state.window, *now).direction;
     flows_.push_back({bearing, bearing - spot_->bearings.at(track.id)});
   }
-  if (!spot_) return mark_spot(body, view);
+  if (!spot_) return mark_spot(state, view);
 
   const int64_t age_ns = now_ns - spot_->t_ns;
-  const Vector3d shift = spot_->position - body.window.T_world_cam(newest, 0).translation;
+  const Vector3d shift = spot_->position - state.window.T_world_cam(newest, 0).translation;
   const bool is_lost = flows_.size() < kMinRestTracks;
   bool may_creep = seconds(age_ns) < kSlowestCreepShowsS;
   if (!is_lost) {
     const Parallax parallax = fit_parallax(Matrix3d::Identity());
-    may_creep = parallax.flow_rad > tolerance_rad_of(body.window, view) &&
+    may_creep = parallax.flow_rad > tolerance_rad_of(state.window, view) &&
                 parallax.chi_square > kCreepGateGain * chi_square_gate(3);
   }
   if (may_creep) {
     if (now_ns > creep_.until_ns) creep_ = {spot_->t_ns, 0, 0};
     creep_.until_ns = now_ns + 2 * age_ns;
   }
-  if (may_creep || is_lost) mark_spot(body, view);
+  if (may_creep || is_lost) mark_spot(state, view);
   Eigen::Matrix4d widening = Eigen::Matrix4d::Zero();
   if (now_ns <= creep_.until_ns) {
     const double variance_m2 = std::pow(kUnfeltSpeedGain * view.accel_density * seconds(now_ns - creep_.since_ns), 2);
@@ -236,7 +238,7 @@ void RestDetector::hold_in_place(Filter& filter, Body& body, const View& view) {
     creep_.variance_m2 += widening(0, 0);
   }
   const bool is_tied = tied_ns_ == now_ns;
-  move_to_world(filter, body, {Matrix3d::Identity(), is_tied ? shift : Vector3d::Zero()}, widening);
+  move_to_world(filter, state, {Matrix3d::Identity(), is_tied ? shift : Vector3d::Zero()}, widening);
 }
 
 }  // namespace covey

@@ -24,7 +24,7 @@ class RestDetector {
   };
 
   /// Whether the camera is at rest at the newest frame. If so, it may append rows that say it.
-  bool detect(const Filter& filter, const Body& body, const View& view, Rows& rows);
+  bool detect(const Filter& filter, const RobotState& state, const View& view, Rows& rows);
 
   /// Call when a start has found the robot moving. The young filter is too vague to tell a far scene from a rest.
   void expect_motion_until(int64_t t_ns) { moving_until_ns_ = t_ns; }
@@ -32,7 +32,7 @@ class RestDetector {
   /// Call after the update of a frame at rest, if no landmark has a range. It keeps a parked robot's estimate on its
   /// spot. Unless lasting tracks show the view unchanged since then, it may creep, and its position becomes ever less
   /// certain.
-  void hold_in_place(Filter& filter, Body& body, const View& view);
+  void hold_in_place(Filter& filter, RobotState& state, const View& view);
 
   /// Call when the state has moved into another world.
   void forget_spot() { spot_.reset(); }
@@ -61,12 +61,12 @@ class RestDetector {
     double scatter_rad = 0;  ///< What neither a shift nor a turn explains.
   };
 
-  void mark_spot(const Body& body, const View& view);
+  void mark_spot(const RobotState& state, const View& view);
   /// Where the camera is known to stand, a track that leaps is marked as moving.
   void find_flows(const Window& window, const View& view, int64_t since_ns, bool stands);
   [[nodiscard]] Parallax fit_parallax(const Matrix3d& turn_covariance);
   /// Of the flows that have been found since that slot.
-  [[nodiscard]] bool shows_parallax(const Filter& filter, const Body& body, const View& view, int first);
+  [[nodiscard]] bool shows_parallax(const Filter& filter, const RobotState& state, const View& view, int first);
 
   std::optional<int64_t> since_ns_;  ///< Of the present rest.
   std::optional<Spot> spot_;
@@ -79,6 +79,6 @@ class RestDetector {
 };
 
 /// Appends `camera position in new_slot - in old_slot = 0`, with noise `sigma_m`.
-void append_rest_rows(const Body& body, int old_slot, int new_slot, double sigma_m, Rows& rows);
+void append_rest_rows(const RobotState& state, int old_slot, int new_slot, double sigma_m, Rows& rows);
 
 }  // namespace covey

@@ -33,7 +33,7 @@ TEST(Starter, StartsAtRestAndInMotionWithAnHonestCovariance) {
     // At half pace the start may wait for parallax, for up to twice as long.
     ASSERT_LE(frames, options.pace == 0.5 ? 30 : 21) << trial;
 
-    const Navigation& state = odometry.body().navigation;
+    const Navigation& state = odometry.state().navigation;
     const double t_s = 1e-9 * static_cast<double>(state.t_ns);
     const Pose T = drift_between(scene.pose(t_s), state.T_world_imu);
     const Vector3d velocity = (scene.pose(t_s + 1e-3).translation - scene.pose(t_s - 1e-3).translation) / 2e-3;

@@ -18,10 +18,10 @@ void SteadyStart::widen(Estimate& estimate) const {
   estimate.own_velocity_covariance += kVariance * velocity * velocity.transpose();
 }
 
-void SteadyStart::hand_over(Filter& filter, Body& body) const {
-  const double sigma_m = kRigTurnSigmaRad * (body.navigation.T_world_imu.translation - origin).norm();
-  move_to_world(filter, body, {}, sigma_m * sigma_m * Eigen::Matrix4d(Eigen::Vector4d(1, 1, 1, 0).asDiagonal()));
-  if (guesses_scale) widen_scale(body, filter.covariance(), origin, kUnknownScaleSigma);
+void SteadyStart::hand_over(Filter& filter, RobotState& state) const {
+  const double sigma_m = kRigTurnSigmaRad * (state.navigation.T_world_imu.translation - origin).norm();
+  move_to_world(filter, state, {}, sigma_m * sigma_m * Eigen::Matrix4d(Eigen::Vector4d(1, 1, 1, 0).asDiagonal()));
+  if (guesses_scale) widen_scale(state, filter.covariance(), origin, kUnknownScaleSigma);
 }
 
 }  // namespace covey

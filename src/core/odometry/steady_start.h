@@ -16,7 +16,7 @@ struct SteadyStart {
 
   void widen(Estimate& estimate) const;
   /// Call at the first acceleration, and drop this.
-  void hand_over(Filter& filter, Body& body) const;
+  void hand_over(Filter& filter, RobotState& state) const;
 };
 
 }  // namespace covey

@@ -14,7 +14,9 @@ std::optional<int> Track::index_in(int slot) const {
 
 // Each track has a noise of its own, drawn so that their residuals together follow Student's t.
 double Track::weigh_in(double squared_distance, int degrees_of_freedom) {
+  // Those of the usual heavy-tailed choice for Student's t.
   constexpr double kPriorFreedoms = 4;
+  // A track's noise is that of its last ten uses or so.
   constexpr double kFade = 0.9;
   misfit = kFade * misfit + squared_distance;
   freedoms = kFade * freedoms + degrees_of_freedom;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "filter/body.h"
+#include "filter/robot_state.h"
 
 namespace covey {
 
@@ -14,6 +14,7 @@ class OdomFrame {
   /// Takes a frame's poses: as propagated from the last, after the robot's own update, and in the end. `restarted` says
   /// that the first of them was not propagated from the last.
   void add(int64_t t_ns, const Pose& propagated, const Pose& updated, const Pose& final_pose, bool restarted) {
+    // A controller takes corrections this slow for ordinary noise.
     constexpr double kGentleMPerS = 0.05;
     constexpr double kGentleRadPerS = 0.02;
     if (restarted) T_odom_world_ = drift_between(propagated, last_pose_.value_or(propagated));

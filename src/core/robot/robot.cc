@@ -16,7 +16,7 @@ namespace covey {
 class Robot::Impl {
  public:
   Impl(const std::string& name, const Calibration& calibration, const Options& options)
-      : odometry(filter, calibration, options.odometry), residence(name), keeps_history(options.team.history) {
+      : odometry(filter, calibration, options.odometry), membership(name), keeps_history(options.team.history) {
     if (name.empty() || name.size() > kMaxNameBytes) {
       throw InputError(
           fmt::format("the robot's name '{}' has {} bytes; give 1 to {}", name, name.size(), kMaxNameBytes));
@@ -24,20 +24,20 @@ class Robot::Impl {
     if (options.centralized) {
       throw InputError("a centralized mode needs all robots in one filter; give a single robot `team` or a `dc-` mode");
     }
-    if (options.team.cooperates()) teammate.emplace(name, options.team, residence);
+    if (options.team.cooperates()) teammate.emplace(name, options.team, membership);
   }
 
   /// Takes every frame that is ready along the one path: tracks, own update, matches, CI update, outgoing message.
   void advance() {
     while (odometry.step()) {
-      const bool restarted = residence.follow(odometry);
-      const Pose updated = odometry.body().navigation.T_world_imu;
+      const bool restarted = membership.follow(odometry);
+      const Pose updated = odometry.state().navigation.T_world_imu;
       std::vector<std::string> helpers;
       if (teammate) {
         if (restarted) teammate->forget_recent_past();
         helpers = teammate->listen(filter, odometry);
       }
-      residence.settle(odometry, world_changes, parted_from);
+      membership.settle(odometry, world_changes, parted_from);
       if (!odometry.confirm()) continue;
       if (teammate) tell();
 
@@ -69,13 +69,13 @@ class Robot::Impl {
 
   [[nodiscard]] Estimate placed(Estimate estimate) const {
     estimate.T_odom_imu = odom.T_odom_world() * estimate.T_world_imu;
-    estimate.world = residence.world_name();
+    estimate.world = membership.world_name();
     return estimate;
   }
 
   Filter filter;
   Odometry odometry;
-  Residence residence;
+  Membership membership;
   bool keeps_history;
   std::optional<Teammate> teammate;
   OdomFrame odom;
@@ -99,7 +99,7 @@ void Robot::add_map(const Map& map) {
   }
   if (impl_->summary.poses > 0) throw InputError("the robot has a pose already; give it its maps before it starts");
   impl_->teammate->add_map(map.impl_);
-  impl_->residence.vary_ids(map.impl_->saved().checksum + map.impl_->saved().windows.size());
+  impl_->membership.vary_ids(map.impl_->saved().checksum + map.impl_->saved().windows.size());
 }
 
 void Robot::start() {
@@ -109,7 +109,7 @@ void Robot::start() {
 
 void Robot::start_from(const InitialState& state) {
   impl_->odometry.start_from(state);
-  impl_->residence.begin_in_known_world();
+  impl_->membership.begin_in_known_world();
   impl_->advance();
 }
 
@@ -141,8 +141,8 @@ std::vector<Message> Robot::take_messages() { return std::exchange(impl_->messag
 RobotSummary Robot::summary() const {
   RobotSummary summary = impl_->summary;
   impl_->odometry.summarize(summary);
-  summary.world = impl_->residence.world_name();
-  summary.partings = impl_->residence.partings();
+  summary.world = impl_->membership.world_name();
+  summary.partings = impl_->membership.partings();
   if (impl_->teammate) impl_->teammate->summarize(summary);
   return summary;
 }

@@ -15,18 +15,18 @@ constexpr double kMisalignmentSigmaRad = 0.003;
 
 }  // namespace
 
-Body make_body(const Calibration& calibration, const Refined& refined, int clones, int landmarks) {
-  Body body;
-  body.time_offset_s = calibration.time_offset_s;
+RobotState make_state(const Calibration& calibration, const Refined& refined, int clones, int landmarks) {
+  RobotState robot_state;
+  robot_state.time_offset_s = calibration.time_offset_s;
   for (const CameraCalibration& camera : calibration.cameras) {
-    body.window.mounts.push_back(
+    robot_state.window.mounts.push_back(
         {Camera(camera), {renormalized(camera.T_imu_cam.rotation), camera.T_imu_cam.translation}, camera.readout_s});
   }
-  body.refines_imu_axes = refined.imu;
-  body.window.refines_readout = refined.readout;
-  body.window.clones.resize(clones);
-  body.landmarks.resize(landmarks);
-  return body;
+  robot_state.refines_imu_axes = refined.imu;
+  robot_state.window.refines_readout = refined.readout;
+  robot_state.window.clones.resize(clones);
+  robot_state.landmarks.resize(landmarks);
+  return robot_state;
 }
 
 ImuState known_state(const InitialState& state, const Refined& refined) {
@@ -54,17 +54,18 @@ ImuState known_state(const InitialState& state, const Refined& refined) {
   return first;
 }
 
-void start_body(Filter& filter, Body& body, const ImuState& first, const Refined& refined) {
-  body.navigation = first.navigation;
-  filter.covariance().block<Navigation::kSize, Navigation::kSize>(body.first_col, body.first_col) = first.covariance;
+void start_state(Filter& filter, RobotState& robot_state, const ImuState& first, const Refined& refined) {
+  robot_state.navigation = first.navigation;
+  filter.covariance().block<Navigation::kSize, Navigation::kSize>(robot_state.first_col, robot_state.first_col) =
+      first.covariance;
 
   const auto set_sigma = [&filter](int col, int cols, double sigma) {
     filter.covariance().diagonal().segment(col, cols).setConstant(sigma * sigma);
   };
   // What an offline calibration is good to.
-  if (refined.time_offset) set_sigma(body.time_offset_col(), 1, 0.005);
-  int col = body.window_col();
-  for (size_t i = 0; i < body.window.mounts.size(); ++i, col += kMountSize) {
+  if (refined.time_offset) set_sigma(robot_state.time_offset_col(), 1, 0.005);
+  int col = robot_state.window_col();
+  for (size_t i = 0; i < robot_state.window.mounts.size(); ++i, col += kMountSize) {
     if (refined.extrinsics) {
       set_sigma(col, 3, 0.005);
       set_sigma(col + 3, 3, 0.0015);
@@ -74,47 +75,51 @@ void start_body(Filter& filter, Body& body, const ImuState& first, const Refined
       set_sigma(col + kPoseSize + 4, 2, 0.003);
       set_sigma(col + kPoseSize + 6, 2, 0.0003);
     }
-    const int readout_col = body.window_col() + body.window.readout_col(static_cast<int>(i));
+    const int readout_col = robot_state.window_col() + robot_state.window.readout_col(static_cast<int>(i));
     if (refined.readout)
-      set_sigma(readout_col, 1, body.window.mounts[i].readout_s == 0 ? kUnknownReadoutSigmaS : 0.003);
+      set_sigma(readout_col, 1, robot_state.window.mounts[i].readout_s == 0 ? kUnknownReadoutSigmaS : 0.003);
   }
   // Cameras are calibrated to each other better than to the IMU, so that part of their error is common to all.
-  for (int a = 0; refined.extrinsics && a < body.window.cameras(); ++a) {
-    for (int b = 0; b < body.window.cameras(); ++b) {
-      const int first = body.window_col() + 3;
+  for (int a = 0; refined.extrinsics && a < robot_state.window.cameras(); ++a) {
+    for (int b = 0; b < robot_state.window.cameras(); ++b) {
+      const int first = robot_state.window_col() + 3;
       filter.covariance().block<3, 3>(first + Window::mount_col(a), first + Window::mount_col(b)).diagonal().array() +=
           kRigTurnSigmaRad * kRigTurnSigmaRad;
     }
   }
   if (!refined.imu) return;
 
-  set_sigma(body.imu_axes_col(), ImuAxes::kSize, kMisalignmentSigmaRad);
-  for (int i = 0; i < 6; ++i) set_sigma(body.imu_axes_col() + i / 3 * ImuAxes::kAccel + i % 3 * 4, 1, kImuScaleSigma);
+  set_sigma(robot_state.imu_axes_col(), ImuAxes::kSize, kMisalignmentSigmaRad);
+  for (int i = 0; i < 6; ++i)
+    set_sigma(robot_state.imu_axes_col() + i / 3 * ImuAxes::kAccel + i % 3 * 4, 1, kImuScaleSigma);
   // The first biases hold what these errors make of gravity.
   Rows biases;
   biases.add_group(6);
-  biases.add_block(body.first_col + Navigation::kGyroBias, 6).setIdentity();
-  biases.add_block(body.imu_axes_col(), ImuAxes::kSize) =
-      -bias_by_axes(Vector3d::Zero(), kGravity * body.navigation.T_world_imu.rotation.row(2).transpose());
-  filter.assign(body.first_col + Navigation::kGyroBias, biases, Eigen::MatrixXd::Zero(6, 6).eval());
+  biases.add_block(robot_state.first_col + Navigation::kGyroBias, 6).setIdentity();
+  biases.add_block(robot_state.imu_axes_col(), ImuAxes::kSize) =
+      -bias_by_axes(Vector3d::Zero(), kGravity * robot_state.navigation.T_world_imu.rotation.row(2).transpose());
+  filter.assign(robot_state.first_col + Navigation::kGyroBias, biases, Eigen::MatrixXd::Zero(6, 6).eval());
 }
 
-void tie_velocity_to_camera(Filter& filter, const Body& body) {
-  const Navigation& state = body.navigation;
+void tie_velocity_to_camera(Filter& filter, const RobotState& robot_state) {
+  const Navigation& state = robot_state.navigation;
   Rows velocity;
   velocity.add_group(3);
-  velocity.add_block(body.first_col + Navigation::kVelocity, 3).setIdentity();
-  velocity.add_block(body.window_col() + 3, 3) = -skew(state.velocity) * state.T_world_imu.rotation;
-  filter.assign(body.first_col + Navigation::kVelocity, velocity, Eigen::MatrixXd::Zero(3, 3).eval());
+  velocity.add_block(robot_state.first_col + Navigation::kVelocity, 3).setIdentity();
+  velocity.add_block(robot_state.window_col() + 3, 3) = -skew(state.velocity) * state.T_world_imu.rotation;
+  filter.assign(robot_state.first_col + Navigation::kVelocity, velocity, Eigen::MatrixXd::Zero(3, 3).eval());
 }
 
 bool is_viable(const Navigation& state, const ConstMatrixRef& covariance, double range_m) {
+  // In rad/s and m/s^2: several times what the poorest IMUs have.
   constexpr double kMostGyroBias = 0.5;
   constexpr double kMostAccelBias = 3;
+  // In m/s: faster than any vehicle that carries a camera near the ground.
   constexpr double kMostSpeed = 300;
   // Beyond this, triangulation has no baseline to go by, and a new start is quicker and safer than the updates. The
   // speed itself may be as uncertain as the scale is.
   constexpr double kMostRangesPerS = 0.3;
+  // In m/s: the prior of a start, which a running filter must beat.
   constexpr double kUnknownSpeedSigma = 10;
   const double most_sigma = std::min(kMostRangesPerS * range_m, kUnknownSpeedSigma) + 0.2 * state.velocity.norm();
   return state.T_world_imu.translation.allFinite() && state.T_world_imu.rotation.allFinite() &&

@@ -18,7 +18,7 @@ struct Refined {
 };
 
 /// A state with this calibration and room for so many clones and landmarks.
-[[nodiscard]] Body make_body(const Calibration& calibration, const Refined& refined, int clones, int landmarks);
+[[nodiscard]] RobotState make_state(const Calibration& calibration, const Refined& refined, int clones, int landmarks);
 
 /// The IMU's state, with the covariance of its errors.
 struct ImuState {
@@ -30,14 +30,14 @@ struct ImuState {
 [[nodiscard]] ImuState known_state(const InitialState& state, const Refined& refined);
 
 /// Sets the IMU's state, and the first covariance of it and of the calibration.
-void start_body(Filter& filter, Body& body, const ImuState& first, const Refined& refined);
+void start_state(Filter& filter, RobotState& robot_state, const ImuState& first, const Refined& refined);
 
 /// What an offline calibration leaves of the cameras' common rotation on the IMU.
 inline constexpr double kRigTurnSigmaRad = 0.005;
 
 /// Call after start_body() if the first velocity was measured by the camera. It then holds the error of the camera's
 /// rotation on the IMU, and so cannot reveal that error.
-void tie_velocity_to_camera(Filter& filter, const Body& body);
+void tie_velocity_to_camera(Filter& filter, const RobotState& robot_state);
 
 /// Whether an estimate is finite and physically possible, and knows its velocity well enough to go on in a scene
 /// of this range.

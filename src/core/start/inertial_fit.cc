@@ -17,6 +17,7 @@ using FitMatrix = Eigen::Matrix<double, kFitSize, kFitSize>;
 /// The prior of the scene's range says next to nothing: within two sigmas it spans from 15 cm to 1.5 km.
 constexpr double kUsualLogScale = -2.7;
 constexpr double kLogScaleSigma = 2.3;
+/// In m/s: from a walk to a car on a road.
 constexpr double kSpeedSigma = 10;
 /// Noise alone gives a chi-square of up to this for each degree of freedom.
 constexpr double kNoiseMisfit = 1.5;
@@ -24,6 +25,7 @@ constexpr double kNoiseMisfit = 1.5;
 constexpr double kLeastAccelDensity = 0.008;
 /// A resting camera is held to within what the accelerometer drifts in this time, however long the start has taken.
 constexpr double kLongestRestDriftS = 1.4;
+/// The filter uses the same frames again, so the fit may claim only a part of what they tell.
 constexpr double kWidening = 4;
 
 /// The fit at one scale.
@@ -155,6 +157,7 @@ struct ScaleEstimate {
 
 // The mean and the sigma of the posterior of the logarithm.
 ScaleEstimate estimate_scale(ScaleFitter& fitter) {
+  // Grid points on each side. The first grid spans three sigmas of the prior.
   constexpr int kReach = 14;
   ScaleEstimate estimate;
   double centre = kUsualLogScale;
@@ -191,6 +194,7 @@ ImuState to_world(const FitVector& x, const FitMatrix& covariance, const Vector3
 }  // namespace
 
 bool has_not_turned(const Pose& before, const Pose& after) {
+  // A parked vehicle or a steady hand sways by about a degree.
   constexpr double kMostSwayRad = 0.02;
   return log_so3(before.rotation.transpose() * after.rotation).norm() < kMostSwayRad;
 }

@@ -55,7 +55,7 @@ TEST(Starter, TheJacobianIntoTheWorldIsNumerical) {
   x.head<3>() = kGravity * x.head<3>().normalized();
   const Navigation state = in_world(x);
   EXPECT_TRUE(testing::is_jacobian(in_world_jacobian(state), [&](const Eigen::VectorXd& error) {
-    Body moved;
+    RobotState moved;
     moved.navigation = in_world(x + error);
     moved.move(drift_between(moved.navigation.T_world_imu, state.T_world_imu));
     const Navigation& m = moved.navigation;

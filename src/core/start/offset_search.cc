@@ -9,8 +9,10 @@
 namespace covey {
 namespace {
 
+/// Of tracks, for one turn: over twice its five unknowns, and no more than pay for their time.
 constexpr size_t kFewestPairs = 12;
 constexpr size_t kMostPairs = 80;
+/// Frames further apart than this blur the offset.
 constexpr double kLongestTurnS = 0.3;
 /// The filter refines an error of this many steps by itself.
 constexpr int kNearSteps = 3;
@@ -64,6 +66,7 @@ std::optional<Vector3d> OffsetSearch::visual_turn(double sigma_rad) {
 
 // The misses are taken to be Cauchy, since two views now and then give a turn that is far off.
 void OffsetSearch::score(const Turn& turn, double sigma_rad, double gyro_density) {
+  // What differs for longer than this is the gyro's bias, and not an offset.
   constexpr double kBiasMemoryS = 1;
   constexpr double kCostMemoryS = 20;
   constexpr double kTurnGain = 6;  // How much more exact the turn of many tracks is than one pixel.
@@ -90,6 +93,7 @@ void OffsetSearch::score(const Turn& turn, double sigma_rad, double gyro_density
 std::optional<double> OffsetSearch::decide() {
   // The best offset must beat all distant ones by this cost, and the given one by so many sigmas of their difference.
   constexpr double kClearCost = 10;
+  // With sixty offsets to choose from, chance reaches this about once in a hundred.
   constexpr double kClearSigmas = 3.5;
   const auto best = std::ranges::min_element(candidates_, {}, &Candidate::cost) - candidates_.begin();
   double total = 0;

@@ -15,6 +15,7 @@ namespace covey {
 /// given one. Until the robot turns unevenly all fit alike, and the offset does not matter either.
 class OffsetSearch {
  public:
+  /// As fine as the filter's prior on the offset.
   static constexpr double kStepS = 0.005;
   static constexpr int kSteps = 34;  ///< To either side.
   static constexpr double kReachS = kSteps * kStepS;

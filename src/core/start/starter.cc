@@ -8,14 +8,19 @@
 namespace covey {
 namespace {
 
+/// Just under 0.2 s, so that jitter does not skip a frame.
 constexpr int64_t kKeySpacingNs = 190'000'000;
+/// Four poses are the fewest that tell gravity, velocity and scale apart.
 constexpr size_t kFewestKeys = 4;
 /// Then the robot starts with whatever it knows, if the data agree.
 constexpr double kLongestStartS = 1.35;
 /// One camera that moves, but shows less parallax than this many sigmas, takes up to this many times as long.
 constexpr double kGoodParallax = 6;
+/// A slow or distant scene gets up to this many times as long.
 constexpr int kMostStretch = 4;
+/// Of the tracks. A larger share that moves casts doubt on a rest.
 constexpr double kFewMoversShare = 0.03;
+/// Five fix two views, and three more check them.
 constexpr size_t kFewestCommonTracks = 8;
 /// It starts sooner if it knows the scale to this share, or if a second camera goes on telling it.
 constexpr double kGoodScaleSigma = 0.04;
@@ -24,7 +29,9 @@ constexpr double kMostMedianMiss = 2;
 constexpr double kUsualMedianMiss = 0.9;
 /// Tracks may prove this many times noisier than set.
 constexpr double kMostNoiseGain = 3;
+/// Of camera and IMU, where 1 is usual.
 constexpr double kMostMisfit = 3;
+/// A delay is believed only where chance cannot explain it.
 constexpr double kClearDelaySigmas = 4;
 
 size_t count_common_tracks(const Frame& a, const Frame& b) {

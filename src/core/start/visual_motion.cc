@@ -169,6 +169,7 @@ class Adjustment {
 };
 
 std::optional<VisualMotion> adjust(const KeyData& data, const Vector3d& gyro_bias, bool holds_place = false) {
+  // In rad/s. After a larger change the IMU is integrated again.
   constexpr double kStaleBias = 0.005;
   constexpr int kStepsAtGuess = 2;
   VisualMotion motion;
@@ -257,7 +258,9 @@ SightMiss miss_of(const VisualMotion& motion, const InversePoint& point, const K
 // explains the median track, those that it clearly does not explain are left out. A second camera tells the
 // two cases apart by itself.
 std::optional<VisualMotion> fit_visual_motion(const KeyData& data, const Vector3d& gyro_bias) {
+  // Of a pixel. Noise alone gives a median flow of 1.7.
   constexpr double kStillSigmas = 2.5;
+  // In a still view, a track that flows this much more is on something that moves.
   constexpr double kMovingMedians = 4;
   const std::optional<VisualMotion> turn = adjust(data, gyro_bias, true);
   if (!turn) return std::nullopt;

@@ -9,6 +9,7 @@ namespace {
 /// On real sensors drift can exceed its covariance, and a strict test of each match alone would then shut out the very
 /// loops that mend it.
 constexpr double kLoneSlack = 4;
+/// The same for the drift that all matches ask for: about five sigmas.
 constexpr double kDriftSlack = 2;
 
 }  // namespace
@@ -41,15 +42,15 @@ bool AgreementGate::Drift::is_plausible() const {
   return factor_and_whiten(stacked) && stacked.row(4).squaredNorm() < kDriftSlack * chi_square_gate(4);
 }
 
-std::span<const char> AgreementGate::test(const CiUpdate& update, const Body& body, const Rows& rows,
+std::span<const char> AgreementGate::test(const CiUpdate& update, const RobotState& state, const Rows& rows,
                                           std::span<const CommonRows::Group> groups) {
   const Eigen::Index m = rows.size();
   auto stacked = stacked_.reset(2 * m + 5, m);
   update.plain_innovation(stacked.topRows(m));
   stacked.middleRows(m, m).setIdentity();
-  auto directions = directions_.reset(body.end_col(), 4);
-  body.drift_factor(Eigen::Matrix4d::Identity(), directions);
-  auto transposed = work_.reset(4, body.end_col());
+  auto directions = directions_.reset(state.end_col(), 4);
+  state.drift_factor(Eigen::Matrix4d::Identity(), directions);
+  auto transposed = work_.reset(4, state.end_col());
   transpose_into(transposed, directions);
   rows.multiply(transposed, stacked.middleRows(2 * m, 4));
   stacked.bottomRows(1) = rows.residual().transpose();

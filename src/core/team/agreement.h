@@ -11,7 +11,7 @@ namespace covey {
 class AgreementGate {
  public:
   /// For each group, whether it passes.
-  std::span<const char> test(const CiUpdate& update, const Body& body, const Rows& rows,
+  std::span<const char> test(const CiUpdate& update, const RobotState& state, const Rows& rows,
                              std::span<const CommonRows::Group> groups);
 
   /// The drift of the robot that the groups which passed ask for, by generalized least squares. Its covariance holds

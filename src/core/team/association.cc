@@ -11,6 +11,7 @@ namespace {
 
 /// So many features rank the places about as well as all do. Verification takes all.
 constexpr size_t kQueryFeatures = 80;
+/// Of one robot's places, so many are ranked, and so many verified. Verifying is the slow part.
 constexpr size_t kCandidates = 12;
 constexpr int kVerifiedAtMost = 2;
 /// Candidates that score at least this share of the best are tried in order of their drift, lowest first.
@@ -18,6 +19,7 @@ constexpr double kGoodScoreShare = 0.4;
 /// Two places of a peer agree if they are at most this many of its windows apart.
 constexpr int64_t kAgreeingWindows = 3;
 
+/// One update has room for about so many peers' windows beside the robot's own.
 constexpr int kPeersPerQuery = 2;
 /// Agreement takes successive queries, so a peer that the last one found keeps its turn against slightly likelier ones.
 constexpr float kVisitedBonus = 1.5F;

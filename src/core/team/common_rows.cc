@@ -23,7 +23,7 @@ constexpr int kWindowCol = 4;
 
 }  // namespace
 
-void CommonRows::build(const Body& body, double sigma_px, std::span<const CommonFeature> features,
+void CommonRows::build(const RobotState& state, double sigma_px, std::span<const CommonFeature> features,
                        std::span<const CommonMatch> matches) {
   rows_.own.clear();
   groups_.clear();
@@ -39,7 +39,7 @@ void CommonRows::build(const Body& body, double sigma_px, std::span<const Common
       current = match.feature;
       const std::span same_feature(std::ranges::lower_bound(matches, current, {}, &CommonMatch::feature),
                                    std::ranges::upper_bound(matches, current, {}, &CommonMatch::feature));
-      usable = linearize_own(body, sigma_px, feature, same_feature);
+      usable = linearize_own(state, sigma_px, feature, same_feature);
       own_noise_[current] = own_.noise;
     }
     const bool as_constraint = options_.constraint && (feature.finished == nullptr || options_.drift_only) &&
@@ -51,7 +51,7 @@ void CommonRows::build(const Body& body, double sigma_px, std::span<const Common
     if (block == std::ssize(windows_)) windows_.push_back(match.sighting.window);
     groups_.push_back({match, static_cast<int>(block), rows_.own.size(), static_cast<int>(peer.columns.matrix().rows()),
                        as_constraint});
-    append_own_rows(body, feature, peer);
+    append_own_rows(state, feature, peer);
   }
 
   rows_.independent.reset(rows_.own.size(), rows_.own.size());
@@ -60,24 +60,25 @@ void CommonRows::build(const Body& body, double sigma_px, std::span<const Common
   add_noise(features);
 }
 
-bool CommonRows::linearize_own(const Body& body, double sigma_px, const CommonFeature& feature,
+bool CommonRows::linearize_own(const RobotState& state, double sigma_px, const CommonFeature& feature,
                                std::span<const CommonMatch> matches) {
   if (feature.finished == nullptr) {
-    point_ = body.position_of(feature.track->landmark);
+    point_ = state.position_of(feature.track->landmark);
     own_.offset.setZero();
     own_.noise.setZero();
     return true;
   }
   point_ = feature.finished->point;
   rays_.clear();
-  append_rays(body.window, feature.finished->observations, rays_);
+  append_rays(state.window, feature.finished->observations, rays_);
   const Vector3d origin = rays_.empty() ? point_ : rays_.back().origin;
   for (const CommonMatch& match : matches) {
     const Snapshot& snapshot = match.sighting.window->snapshot;
     append_rays(snapshot.window, snapshot.observations_of(match.sighting.shared()), rays_);
   }
   if (const auto joint = triangulate(rays_); joint && is_near(joint->point, point_, origin)) point_ = joint->point;
-  if (!linearize(body.window, feature.finished->observations, homogeneous(point_), sigma_px, track_rows_)) return false;
+  if (!linearize(state.window, feature.finished->observations, homogeneous(point_), sigma_px, track_rows_))
+    return false;
   split_by_landmark(track_rows_, landmark_rows_);
   solve_for_landmark(landmark_rows_, own_);
   return true;
@@ -128,13 +129,13 @@ bool CommonRows::linearize_peer(const Sighting& sighting, bool as_constraint, Pe
   return columns.allFinite();
 }
 
-void CommonRows::append_own_rows(const Body& body, const CommonFeature& feature, const PeerRows& peer) {
+void CommonRows::append_own_rows(const RobotState& state, const CommonFeature& feature, const PeerRows& peer) {
   const auto columns = peer.columns.matrix();
   rows_.own.add_group(static_cast<int>(columns.rows())) = columns.col(kResidualCol);
   if (feature.finished == nullptr) {
-    rows_.own.add_block(body.landmark_col(feature.track->landmark), 3) = columns.leftCols<3>();
+    rows_.own.add_block(state.landmark_col(feature.track->landmark), 3) = columns.leftCols<3>();
   } else {
-    rows_.own.add_block(body.window_col(), body.window.size()) = columns.leftCols<3>().lazyProduct(own_.window);
+    rows_.own.add_block(state.window_col(), state.window.size()) = columns.leftCols<3>().lazyProduct(own_.window);
   }
 }
 

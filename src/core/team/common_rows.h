@@ -23,7 +23,9 @@ struct CommonMatch {
 /// Each side reduces its pixels to the three rows that constrain the landmark: the first stage of the paper's
 /// projection. The second stage substitutes the robot's own three rows into the peers'. That is a basis of the left
 /// null space of the stacked landmark Jacobians; it is not orthonormal, so the noise keeps its full covariance. For a
-/// SLAM feature the landmark is in the state, and the peers' rows apply as they are.
+/// SLAM feature the landmark is in the state, and the peers' rows apply as they are. Where the peer holds the landmark
+/// too, the rows equate the two positions. The projection is that of equations (23) and (24) of the paper, and the
+/// constraint is equations (25) to (29).
 class CommonRows {
  public:
   /// The rows of one match.
@@ -38,7 +40,7 @@ class CommonRows {
   explicit CommonRows(const TeamOptions& options) : options_(options) {}
 
   /// `matches` are in order of feature. Those that cannot be linearized get no group.
-  void build(const Body& body, double sigma_px, std::span<const CommonFeature> features,
+  void build(const RobotState& state, double sigma_px, std::span<const CommonFeature> features,
              std::span<const CommonMatch> matches);
 
   [[nodiscard]] const CiRows& rows() const { return rows_; }
@@ -53,10 +55,10 @@ class CommonRows {
     double match_sigma_m = 0;
   };
 
-  bool linearize_own(const Body& body, double sigma_px, const CommonFeature& feature,
+  bool linearize_own(const RobotState& state, double sigma_px, const CommonFeature& feature,
                      std::span<const CommonMatch> matches);
   bool linearize_peer(const Sighting& sighting, bool as_constraint, PeerRows& out);
-  void append_own_rows(const Body& body, const CommonFeature& feature, const PeerRows& peer);
+  void append_own_rows(const RobotState& state, const CommonFeature& feature, const PeerRows& peer);
   void add_noise(std::span<const CommonFeature> features);
   void add_peer_covariance(int block);
 

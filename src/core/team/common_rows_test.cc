@@ -31,17 +31,17 @@ class Common : public ::testing::Test {
     features.push_back(feature);
   }
 
-  [[nodiscard]] CommonRows build(const Body& body, const TeamOptions& options = {}) const {
+  [[nodiscard]] CommonRows build(const RobotState& robot_state, const TeamOptions& options = {}) const {
     CommonRows rows(options);
-    rows.build(body, 1, features, matches);
+    rows.build(robot_state, 1, features, matches);
     return rows;
   }
 
   [[nodiscard]] std::vector<char> gate(const CommonRows& rows) const {
     CiUpdate update;
-    update.predict(own.filter, own.odometry.body(), rows.rows());
+    update.predict(own.filter, own.odometry.state(), rows.rows());
     AgreementGate agreement;
-    const auto passes = agreement.test(update, own.odometry.body(), rows.rows().own, rows.groups());
+    const auto passes = agreement.test(update, own.odometry.state(), rows.rows().own, rows.groups());
     return {passes.begin(), passes.end()};
   }
 
@@ -56,13 +56,13 @@ class Common : public ::testing::Test {
 constexpr double kRowsTolerance = 2e-3;
 
 TEST_F(Common, OwnJacobianIsNumerical) {
-  const Body& body = own.odometry.body();
-  const CommonRows rows = build(body);
+  const RobotState& robot_state = own.odometry.state();
+  const CommonRows rows = build(robot_state);
   ASSERT_TRUE(std::ranges::any_of(rows.groups(), &CommonRows::Group::is_constraint));
   EXPECT_TRUE(testing::is_jacobian(
-      testing::dense_jacobian(rows.rows().own, body.end_col()),
+      testing::dense_jacobian(rows.rows().own, robot_state.end_col()),
       [&](const VectorXd& error) -> VectorXd {
-        Body moved = body;
+        RobotState moved = robot_state;
         moved.correct(error);
         return -build(moved).rows().own.residual();
       },
@@ -70,7 +70,7 @@ TEST_F(Common, OwnJacobianIsNumerical) {
 }
 
 TEST_F(Common, PeersCovarianceIsThatOfItsNumericalJacobian) {
-  const CommonRows rows = build(own.odometry.body());
+  const CommonRows rows = build(own.odometry.state());
   Snapshot& snapshot = rows.windows()[0]->snapshot;
   const Snapshot original = snapshot;
   const int n = snapshot.covariance.size;
@@ -83,20 +83,20 @@ TEST_F(Common, PeersCovarianceIsThatOfItsNumericalJacobian) {
     correct_window(snapshot.window, error);
     for (int j = 0; j < std::ssize(snapshot.landmarks); ++j)
       snapshot.landmarks[j] += error.segment<3>(snapshot.landmark_col(j));
-    spread.col(i) = 1e3 * (build(own.odometry.body()).rows().own.residual() - rows.rows().own.residual());
+    spread.col(i) = 1e3 * (build(own.odometry.state()).rows().own.residual() - rows.rows().own.residual());
     snapshot = original;
   }
   std::ranges::fill(snapshot.covariance.packed, 0.0F);
-  const MatrixXd stated = rows.rows().others[0].matrix() - build(own.odometry.body()).rows().others[0].matrix();
+  const MatrixXd stated = rows.rows().others[0].matrix() - build(own.odometry.state()).rows().others[0].matrix();
   EXPECT_LT(testing::relative_difference(stated, testing::times(spread, spread.transpose())), kRowsTolerance);
 }
 
 // The rows that the first stage drops tell about the peer's window alone. They matter only while that is uncertain.
 TEST_F(Common, TwoStagesEqualTheStackedProjectionButForWhatThePeersNullRowsSay) {
   const auto covariance_after = [&](bool two_stage) -> MatrixXd {
-    const CommonRows rows = build(own.odometry.body(), {.constraint = false, .two_stage = two_stage});
+    const CommonRows rows = build(own.odometry.state(), {.constraint = false, .two_stage = two_stage});
     CiUpdate update;
-    update.predict(own.filter, own.odometry.body(), rows.rows());
+    update.predict(own.filter, own.odometry.state(), rows.rows());
     return update.pose_covariance_after(std::vector{0.2, 0.2});
   };
   EXPECT_LT(covariance_after(false).trace(), covariance_after(true).trace());
@@ -107,13 +107,13 @@ TEST_F(Common, TwoStagesEqualTheStackedProjectionButForWhatThePeersNullRowsSay) 
 
 TEST_F(Common, GateFindsWrongMatchesEvenWhenTheDriftIsUnknown) {
   MatrixXd drift = MatrixXd::Zero(own.filter.size(), 4);
-  own.odometry.body().drift_factor(100 * Eigen::Matrix4d::Identity(), drift);
+  own.odometry.state().drift_factor(100 * Eigen::Matrix4d::Identity(), drift);
   add_outer_product(own.filter.covariance(), drift);
-  EXPECT_GE(std::ranges::count(gate(build(own.odometry.body())), 1) + 1, std::ssize(matches));
+  EXPECT_GE(std::ranges::count(gate(build(own.odometry.state())), 1) + 1, std::ssize(matches));
 
   const std::array<size_t, 3> wrong = {0, 7, matches.size() - 1};
   for (const size_t i : wrong) matches[i].sighting.track += matches[i].sighting.track > 0 ? -1 : 1;
-  const CommonRows rows = build(own.odometry.body());
+  const CommonRows rows = build(own.odometry.state());
   const std::vector<char> passes = gate(rows);
   for (size_t i = 0; i < passes.size(); ++i) {
     const CommonMatch& match = rows.groups()[i].match;
@@ -125,22 +125,22 @@ TEST_F(Common, GateFindsWrongMatchesEvenWhenTheDriftIsUnknown) {
 
 TEST_F(Common, ADriftThatNoCovarianceExplainsIsImplausibleInEveryDirection) {
   const auto is_plausible = [this](const Eigen::Vector4d& drift) {
-    Body body = own.odometry.body();
-    body.move(drift_transform(drift, body.navigation.T_world_imu.translation));
+    RobotState robot_state = own.odometry.state();
+    robot_state.move(drift_transform(drift, robot_state.navigation.T_world_imu.translation));
     CommonRows rows({});
     // The VIO features' points would stay behind, so only the SLAM features are taken.
     const auto first_vio =
         std::ranges::find_if(matches, [this](const auto& m) { return features[m.feature].finished != nullptr; });
-    rows.build(body, 1, features, {matches.begin(), first_vio});
+    rows.build(robot_state, 1, features, {matches.begin(), first_vio});
     CiUpdate update;
-    update.predict(own.filter, body, rows.rows());
+    update.predict(own.filter, robot_state, rows.rows());
     AgreementGate agreement;
-    EXPECT_GE(std::ranges::count(agreement.test(update, body, rows.rows().own, rows.groups()), 1), 3);
+    EXPECT_GE(std::ranges::count(agreement.test(update, robot_state, rows.rows().own, rows.groups()), 1), 3);
     return agreement.drift().is_plausible();
   };
   const Eigen::Vector4d sigmas{0.1, 0.1, 0.1, 0.02};
   MatrixXd drift = MatrixXd::Zero(own.filter.size(), 4);
-  own.odometry.body().drift_factor(sigmas.cwiseAbs2().asDiagonal(), drift);
+  own.odometry.state().drift_factor(sigmas.cwiseAbs2().asDiagonal(), drift);
   add_outer_product(own.filter.covariance(), drift);
   for (int axis = 0; axis < 4; ++axis) {
     EXPECT_TRUE(is_plausible(3 * sigmas[axis] * Eigen::Vector4d::Unit(axis))) << axis;

@@ -11,15 +11,19 @@ namespace {
 
 /// Fewer matches than this cannot vouch for each other.
 constexpr size_t kMinMatches = 3;
+/// Fewer can fail together by chance, and say nothing of their window.
 constexpr int kMinMatchesForVerdict = 5;
 /// An update with raised weights can move the robot far, so it needs as many matches as a vote for a merge.
 constexpr size_t kMinMatchesToRaise = 8;
+/// A weight is raised only if that leaves less than this share of the variance.
 constexpr double kClearGain = 0.98;
+/// The robot keeps a tenth of the weight, whatever its peers offer.
 constexpr double kMaxOthersWeight = 0.9;
 
 /// A window is near if most of its matches lie within this angle of where the robot expects them. A look-alike that
 /// near would have to overlap the true place.
 constexpr double kNearRad = 0.1;
+/// A proved loop may be fused for this long, which is several updates.
 constexpr double kPermitS = 2;
 
 /// The variance of a point at this range from the robot.
@@ -49,8 +53,8 @@ std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, 
   }
 
   // Windows that have earned more weight are far better than the robot's bound, and replace its running mean.
-  if (weights_[0] > std::max(options_.peer_weight, options_.constraint_weight)) odometry.body().shared_drift.setZero();
-  if (!update_.apply(filter, odometry.body(), weights_)) {
+  if (weights_[0] > std::max(options_.peer_weight, options_.constraint_weight)) odometry.state().shared_drift.setZero();
+  if (!update_.apply(filter, odometry.state(), weights_)) {
     odometry.count_failed_update();
     return {};
   }
@@ -90,7 +94,7 @@ void Fusion::permit(const std::vector<int>& windows, int64_t now_ns) {
 bool Fusion::is_permitted(int window) const { return std::ranges::find(permitted_, window) != permitted_.end(); }
 
 void Fusion::set_far_windows_aside(const Odometry& odometry) {
-  if (odometry.body().navigation.t_ns > permitted_until_ns_) permitted_.clear();
+  if (odometry.state().navigation.t_ns > permitted_until_ns_) permitted_.clear();
   struct Outlook {
     Pose T_cam_world;
     Tally near;
@@ -102,7 +106,7 @@ void Fusion::set_far_windows_aside(const Odometry& odometry) {
     if (is_new) outlook->second.T_cam_world = window.snapshot.newest_view().inverse();
     const CommonFeature& feature = features_[match.feature];
     const Vector3d& point =
-        feature.finished != nullptr ? feature.finished->point : odometry.body().position_of(feature.track->landmark);
+        feature.finished != nullptr ? feature.finished->point : odometry.state().position_of(feature.track->landmark);
     const Vector3d seen = window.view.features[match.sighting.track].ray.cast<double>();
     outlook->second.near.add(((outlook->second.T_cam_world * point).normalized() - seen).norm() < kNearRad);
   }
@@ -118,14 +122,14 @@ void Fusion::set_far_windows_aside(const Odometry& odometry) {
 bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry) {
   const auto build = [&] {
     if (matches_.size() < kMinMatches) return false;
-    rows_.build(odometry.body(), odometry.sigma_px(), features_, matches_);
+    rows_.build(odometry.state(), odometry.sigma_px(), features_, matches_);
     if (rows_.groups().size() < kMinMatches) return false;
-    update_.predict(filter, odometry.body(), rows_.rows(), {options_.spare_calibration, options_.drift_only});
+    update_.predict(filter, odometry.state(), rows_.rows(), {options_.spare_calibration, options_.drift_only});
     return true;
   };
   if (!build()) return false;
   const auto groups = rows_.groups();
-  const auto passes = gate_.test(update_, odometry.body(), rows_.rows().own, groups);
+  const auto passes = gate_.test(update_, odometry.state(), rows_.rows().own, groups);
   std::vector<Tally> tallies(rows_.windows().size());
   for (size_t i = 0; i < groups.size(); ++i) tallies[groups[i].block].add(passes[i] != 0);
   // Where most of a window's matches fail, the few that agree are likely to do so by chance.

@@ -51,11 +51,11 @@ Snapshot StoredWindow::as_sent() const {
 void History::add(Snapshot snapshot) {
   const std::map<int64_t, int>& stored = peers_[snapshot.key.session].by_frame;
   const bool is_newest = stored.empty() || snapshot.last_frame > stored.rbegin()->first;
-  if (stored.contains(snapshot.last_frame) || !(is_newest || (keeps_past_ && snapshot.lasting))) return;
+  if (stored.contains(snapshot.last_frame) || !(is_newest || (keeps_past_ && snapshot.historical))) return;
 
   const int outdated = is_newest && !stored.empty() ? stored.rbegin()->second : -1;
   insert(std::move(snapshot), false);
-  if (outdated >= 0 && !(keeps_past_ && window(outdated).snapshot.lasting)) erase(outdated);
+  if (outdated >= 0 && !(keeps_past_ && window(outdated).snapshot.historical)) erase(outdated);
   keep_to_budget();
 }
 
@@ -89,7 +89,7 @@ void History::insert(Snapshot snapshot, bool is_mapped) {
   window.snapshot.descriptors = std::vector<Descriptor>();  // The place has them now.
   window.snapshot.wants = std::vector<WindowKey>();
   peer.by_frame.emplace(window.snapshot.last_frame, window.id);
-  if (window.snapshot.lasting) peer.by_number.emplace(window.snapshot.key.number, window.id);
+  if (window.snapshot.historical) peer.by_number.emplace(window.snapshot.key.number, window.id);
   if (!window.place.descriptors.empty()) places_.add(window.id, window.place);
   measure(window);
   bytes_ += bytes_of(window);
@@ -109,7 +109,7 @@ void History::erase(int id) {
     remove_sighting(by_landmark_, track.landmark_id, window);
   }
   places_.remove(id);
-  if (window.snapshot.lasting) peer.by_number.erase(window.snapshot.key.number);
+  if (window.snapshot.historical) peer.by_number.erase(window.snapshot.key.number);
   peer.by_frame.erase(window.snapshot.last_frame);
   if (peer.by_frame.empty()) peers_.erase(window.peer());
   redundancy_.remove(id);
@@ -119,6 +119,7 @@ void History::erase(int id) {
 }
 
 void History::follow(const Atlas& atlas) {
+  // Each costs a Cholesky factorization, and together they take about one frame's time.
   constexpr size_t kMovedAtOnce = 8;
   if (std::exchange(revision_, atlas.revision()) != atlas.revision()) first_unchecked_ = 0;
   for (auto entry = windows_.lower_bound(first_unchecked_); entry != windows_.end(); ++entry) {

@@ -56,15 +56,15 @@ struct Sighting {
   [[nodiscard]] const SharedTrack& shared() const { return window->snapshot.tracks[track]; }
 };
 
-/// What the peers have told: the newest window of each and, if wanted, their lasting ones. Over its budget it forgets
-/// the windows that are most like others.
+/// What the peers have told: the newest window of each and, if wanted, their historical ones. Over its budget it
+/// forgets the windows that are most like others. This is equation (30) of the paper.
 class History {
  public:
   /// One run of one robot.
   struct Peer {
     std::unordered_map<int64_t, std::vector<Sighting>> by_track;
     std::map<int64_t, int> by_frame;    ///< The id of each stored window, by its last frame.
-    std::map<uint32_t, int> by_number;  ///< The same for the lasting ones, by the number in their key.
+    std::map<uint32_t, int> by_number;  ///< The same for the historical ones, by the number in their key.
   };
 
   History(std::string own_name, bool keeps_past, size_t budget_bytes = SIZE_MAX)
@@ -83,7 +83,7 @@ class History {
   [[nodiscard]] std::span<const Sighting> sightings_of_landmark(int64_t landmark_id) const;
   [[nodiscard]] std::span<const Sighting> sightings_of_track(uint64_t peer, int64_t track_id) const;
 
-  /// A lasting window as it could be sent, if it is still here.
+  /// A historical window as it could be sent, if it is still here.
   [[nodiscard]] std::optional<Snapshot> find(const WindowKey& key) const;
 
   /// By their ids.

@@ -10,7 +10,7 @@ namespace covey {
 
 class Heard : public ::testing::Test {
  protected:
-  /// Adds windows of one peer in this order; those that end on a multiple of 12 are lasting.
+  /// Adds windows of one peer in this order; those that end on a multiple of 12 are historical.
   void hear(History& history, std::initializer_list<int64_t> last_frames) const {
     for (const int64_t frame : last_frames) history.add(flight.snapshot("peer", frame, frame % 12 == 0));
   }
@@ -28,7 +28,7 @@ class Heard : public ::testing::Test {
   SharedTrack track = flight.snapshot("peer").tracks.front();
 };
 
-TEST_F(Heard, HistoryIsTheLastingWindowsAndTheNewestInAnyOrderOfArrival) {
+TEST_F(Heard, HistoryIsTheHistoricalWindowsAndTheNewestInAnyOrderOfArrival) {
   History in_order("me", true);
   hear(in_order, {12, 18, 24, 30, 36, 42});
   History shuffled("me", true);

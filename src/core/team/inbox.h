@@ -38,6 +38,7 @@ class Inbox {
   }
 
  private:
+  /// A few seconds' worth at the default rate.
   static constexpr size_t kMostWaiting = 32;
 
   int64_t period_ns_;

@@ -11,7 +11,7 @@ namespace {
 /// A rank rises by one when two groups of equal rank join, so no team comes near this.
 constexpr uint32_t kFirstMapRank = 1U << 30U;
 /// Enough for a look-alike place to come up beside the true one.
-constexpr int kRecalledByLooks = 4;
+constexpr int kRecalledByAppearance = 4;
 constexpr int kRecalledByPosition = 2;
 
 /// Offers a window in the root of its group. `open` gives its snapshot, and `saved`, if given, keeps the result for the
@@ -67,8 +67,8 @@ void MapShelf::recall(const Odometry& odometry, const Place* place, WorldId worl
       }
     };
     const MapIndex& index = map->index();
-    take(place != nullptr ? index.that_look_like(*place, kRecalledByLooks)
-                          : index.that_name(odometry.tracks(), kRecalledByLooks));
+    take(place != nullptr ? index.that_look_like(*place, kRecalledByAppearance)
+                          : index.that_name(odometry.tracks(), kRecalledByAppearance));
     for (const auto& [id, part] : map->saved().worlds) {
       if (atlas.root_of(id) != world) continue;
       take(index.taken_near(id, atlas.to_root(id).T.inverse() * odometry.T_world_cam(),
@@ -107,7 +107,7 @@ std::pair<SavedMap, std::set<SavedWindow::Id>> MapShelf::extended(std::span<cons
           atlas.root_of(*window.outdated_for) == atlas.root_of(window.home())) {
         outdated.insert(id);
       }
-      if (window.is_mapped || !window.snapshot.lasting) continue;
+      if (window.is_mapped || !window.snapshot.historical) continue;
       name_root_of(window.home());
       offer_in_root(
           cover, id, {window.world(), window.snapshot.newest_view(), window.view.range_m, window.drift_m2},

@@ -14,6 +14,7 @@ constexpr double kSuspectUnseen = 0.22;
 constexpr uint32_t kProvingSupport = 16;
 /// One view may be blurred or blocked, so a window contradicts a merge only if so many in a row do.
 constexpr int kContradictingViews = 3;
+/// These four bound the memory and the time of a frame.
 constexpr size_t kJudgedRemembered = 64;
 constexpr size_t kHomesWatchedAtOnce = 2;
 constexpr size_t kMostAuditedWindows = 64;
@@ -122,8 +123,8 @@ void MergeTrial::watch(const PlacedView& view, const WorldPlacement& own, const 
     if (record.judged.size() == kJudgedRemembered) record.judged.pop_front();
     record.judged.push_back(window.id);
     if (confirms) record.doubt = std::max(record.doubt - 1, 0);
-    // A robot that is parked keeps sending windows of one view, and only the first of them is lasting.
-    if (!window.snapshot.lasting) continue;
+    // A robot that is parked keeps sending windows of one view, and only the first of them is historical.
+    if (!window.snapshot.historical) continue;
     if (confirms) {
       atlas.confirm(own.home, home);
       continue;

@@ -14,27 +14,27 @@ constexpr double kJustStartedS = 3;
 }  // namespace
 
 void Merger::audit_claims(const History& history) {
-  Atlas& atlas = residence_.atlas();
+  Atlas& atlas = membership_.atlas();
   for (const auto& [a, b] : atlas.take_new_links()) MergeTrial::audit(a, b, history, atlas, votes_.places_repeat());
 }
 
 // A claim is between two homes, so that it outlasts the other merges of either.
 void Merger::claim(const MergeVotes::Verdict& verdict, WorldId other_home) {
-  Atlas& atlas = residence_.atlas();
+  Atlas& atlas = membership_.atlas();
   const WorldId other_world = atlas.root_of(other_home);
   // A transform that was denied before needs twice the stretch for each time.
-  if (verdict.stretch < std::exp2(atlas.denials_like(residence_.world(), other_world, verdict.to_other))) return;
+  if (verdict.stretch < std::exp2(atlas.denials_like(membership_.world(), other_world, verdict.to_other))) return;
   const WorldTransform between_homes = WorldTransform{atlas.to_root(other_home).T.inverse()} * verdict.to_other *
-                                       WorldTransform{atlas.to_root(residence_.home()).T};
-  atlas.claim(residence_.home(), other_home, between_homes, static_cast<uint32_t>(verdict.windows.size()));
+                                       WorldTransform{atlas.to_root(membership_.home()).T};
+  atlas.claim(membership_.home(), other_home, between_homes, static_cast<uint32_t>(verdict.windows.size()));
   votes_.forget(other_world);
 }
 
 // The error of a merge stays as a kink between a robot's path before and after it. The longer that path, the more it is
 // worth waiting for a longer stretch of votes, which tells the yaw better.
 void Merger::claim_later(MergeVotes::Verdict verdict, const StoredWindow& window, int64_t now_ns) {
-  const Atlas& atlas = residence_.atlas();
-  const double age_s = std::min(atlas.age_s(residence_.world()), atlas.age_s(window.world()));
+  const Atlas& atlas = membership_.atlas();
+  const double age_s = std::min(atlas.age_s(membership_.world()), atlas.age_s(window.world()));
   const double wait_s = window.is_mapped && age_s < kJustStartedS ? 0 : std::min(kWaitPerAge * age_s, kLongestWaitS);
   const int64_t due_ns = now_ns + nanoseconds(wait_s);
   Pending& pending = pending_.try_emplace(window.world(), Pending{{}, 0, due_ns}).first->second;
@@ -45,7 +45,7 @@ void Merger::claim_later(MergeVotes::Verdict verdict, const StoredWindow& window
 void Merger::claim_what_is_due(int64_t now_ns) {
   // Another robot may have been quicker.
   std::erase_if(pending_, [this](const auto& entry) {
-    return residence_.atlas().root_of(entry.second.other_home) != entry.first || entry.first == residence_.world();
+    return membership_.atlas().root_of(entry.second.other_home) != entry.first || entry.first == membership_.world();
   });
   const auto due =
       std::ranges::find_if(pending_, [now_ns](const auto& entry) { return entry.second.due_ns <= now_ns; });
@@ -57,10 +57,10 @@ void Merger::claim_what_is_due(int64_t now_ns) {
 std::vector<int> Merger::review(const Odometry& odometry, const Place* place, const History& history,
                                 const Association& association, const std::set<int>& far_windows,
                                 PeerStanding& standing) {
-  Atlas& atlas = residence_.atlas();
+  Atlas& atlas = membership_.atlas();
   const Estimate estimate = odometry.estimate();
-  const WorldPlacement own = residence_.placement(estimate.T_world_imu.translation);
-  if (std::exchange(voting_in_, {own.world, residence_.partings()}) != voting_in_) {
+  const WorldPlacement own = membership_.placement(estimate.T_world_imu.translation);
+  if (std::exchange(voting_in_, {own.world, membership_.partings()}) != voting_in_) {
     votes_.clear();
     pending_.clear();
   }

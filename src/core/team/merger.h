@@ -3,7 +3,7 @@
 #include "team/fusion.h"
 #include "team/merge_trial.h"
 #include "team/world_match.h"
-#include "worlds/residence.h"
+#include "worlds/membership.h"
 
 namespace covey {
 
@@ -11,8 +11,8 @@ namespace covey {
 /// and keeps those that stand on trial.
 class Merger {
  public:
-  Merger(const TeamOptions& options, Residence& residence)
-      : residence_(residence), matcher_(options), votes_(options.lookalike_m) {}
+  Merger(const TeamOptions& options, Membership& membership)
+      : membership_(membership), matcher_(options), votes_(options.lookalike_m) {}
 
   /// Checks the claims that have come since the last call. Call it before anything moves by them.
   void audit_claims(const History& history);
@@ -34,7 +34,7 @@ class Merger {
   void claim_later(MergeVotes::Verdict verdict, const StoredWindow& window, int64_t now_ns);
   void claim_what_is_due(int64_t now_ns);
 
-  Residence& residence_;
+  Membership& membership_;
   WorldMatcher matcher_;
   MergeVotes votes_;
   std::map<WorldId, Pending> pending_;  ///< By the other world.

@@ -8,7 +8,9 @@ namespace {
 /// With these two, it takes five bad windows in a row to be left out, and a peer is back after about as many good ones.
 constexpr double kVerdictShare = 0.15;
 constexpr double kMostContradicted = 0.5;
+/// Windows of another peer, which show that the fault is not this robot's.
 constexpr int kFewestAgreed = 3;
+/// Bounds on what messages can make a robot remember.
 constexpr size_t kMostJudged = 256;
 constexpr size_t kMostPeers = 1024;
 

@@ -12,6 +12,7 @@ class SendBudget {
   explicit SendBudget(double kb_per_s) : bytes_per_s_(1e3 * kb_per_s) {}
 
   void advance_to(int64_t t_ns) {
+    // A robot that has been silent may send this much at once.
     constexpr double kSavedS = 1;
     const double dt_s = 1e-9 * static_cast<double>(t_ns - std::min(last_ns_, t_ns));
     bytes_ = std::min(bytes_ + bytes_per_s_ * dt_s, bytes_per_s_ * kSavedS);

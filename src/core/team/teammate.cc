@@ -20,29 +20,29 @@ constexpr size_t kMostOutdatedNamed = 100;
 
 }  // namespace
 
-Teammate::Teammate(std::string name, const TeamOptions& options, Residence& residence)
+Teammate::Teammate(std::string name, const TeamOptions& options, Membership& membership)
     : name_(std::move(name)),
       options_(options),
-      residence_(residence),
+      membership_(membership),
       inbox_(options.intake_hz),
       history_(name_, options.history, static_cast<size_t>(1e6 * options.history_mb)),
       fusion_(options),
-      merger_(options, residence),
+      merger_(options, membership),
       budget_(options.budget_kb_s) {}
 
-void Teammate::add_map(std::shared_ptr<const SharedMap> map) { maps_.add(std::move(map), residence_.atlas()); }
+void Teammate::add_map(std::shared_ptr<const SharedMap> map) { maps_.add(std::move(map), membership_.atlas()); }
 
 std::pair<SavedMap, std::set<SavedWindow::Id>> Teammate::extended_map() const {
   History recent(name_, true);
   for (const auto& [t_ns, snapshot] : own_past_) recent.add(snapshot);
-  return maps_.extended(std::array<const History*, 2>{&history_, &recent}, residence_.atlas());
+  return maps_.extended(std::array<const History*, 2>{&history_, &recent}, membership_.atlas());
 }
 
 bool Teammate::is_common(const Track& track) const {
   std::vector<Sighting> sightings;
   association_.append_sightings(track, history_, sightings);
   return std::ranges::any_of(sightings, [this](const Sighting& sighting) {
-    return !sighting.window->is_own && sighting.window->is_in(residence_.world());
+    return !sighting.window->is_own && sighting.window->is_in(membership_.world());
   });
 }
 
@@ -56,9 +56,9 @@ bool Teammate::receive(std::span<const uint8_t> bytes) {
   } else if (outdated_peers_.size() < kMostOutdatedNamed) {
     outdated_peers_.insert(packet->sender);
   }
-  residence_.atlas().hear(packet->news);
+  membership_.atlas().hear(packet->news);
   if (!packet->snapshot) return true;
-  if (options_.catch_up) catch_up_.hear(*packet->snapshot, residence_.session());
+  if (options_.catch_up) retransmission_.hear(*packet->snapshot, membership_.session());
   inbox_.add(std::move(*packet->snapshot));
   store_what_is_due();
   return true;
@@ -78,7 +78,7 @@ void Teammate::store_what_is_due() {
 
 // A robot that doubts itself keeps quiet.
 bool Teammate::is_time_to_send(const Odometry& odometry) const {
-  const int64_t length = std::ssize(odometry.body().window.clones);
+  const int64_t length = std::ssize(odometry.state().window.clones);
   const auto messages_due = [&](int64_t keyframes) { return keyframes * options_.messages_per_window / length; };
   return odometry.has_new_keyframe() && std::ssize(odometry.slots()) == length &&
          odometry.status() != Status::kCoasting && !odometry.guesses_scale() &&
@@ -89,7 +89,7 @@ bool Teammate::is_time_to_send(const Odometry& odometry) const {
 // their view, which keeps the time of a frame even.
 bool Teammate::is_time_to_fuse(const Odometry& odometry) const {
   if (!last_fusion_ns_) return true;
-  const double elapsed_s = seconds(odometry.body().navigation.t_ns - *last_fusion_ns_);
+  const double elapsed_s = seconds(odometry.state().navigation.t_ns - *last_fusion_ns_);
   return elapsed_s >= 2 * options_.fusion_period_s ||
          (elapsed_s >= options_.fusion_period_s && odometry.has_new_keyframe() && !place_);
 }
@@ -99,12 +99,12 @@ std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
   // A start has filled some of the window before the first pose.
   if (odometry.has_new_keyframe()) keyframes_ = std::max<int64_t>(keyframes_ + 1, std::ssize(odometry.slots()));
   association_.next_turn();
-  const int64_t now_ns = odometry.body().navigation.t_ns;
+  const int64_t now_ns = odometry.state().navigation.t_ns;
   for (; !own_past_.empty() && seconds(now_ns - own_past_.front().first) > kMinLoopAgeS; own_past_.pop_front()) {
     history_.add(std::move(own_past_.front().second));
   }
   merger_.audit_claims(history_);
-  history_.follow(residence_.atlas());
+  history_.follow(membership_.atlas());
   if (odometry.status() != Status::kResting) parked_at_.reset();
   // The covariance of a filter that guesses its scale leaves the error of that guess out.
   if (odometry.guesses_scale()) return {};
@@ -117,13 +117,13 @@ std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
   place_ = sends || queries ? describe_view(odometry) : std::nullopt;
   begin_stage(Stage::kRecognize);
   if (queries && maps_.size() > 0) {
-    maps_.recall(odometry, place_ ? &*place_ : nullptr, residence_.world(), residence_.atlas(), history_);
-    history_.follow(residence_.atlas());
+    maps_.recall(odometry, place_ ? &*place_ : nullptr, membership_.world(), membership_.atlas(), history_);
+    history_.follow(membership_.atlas());
   }
   if (place_ && queries) {
     association_.keep_only(odometry.tracks());
-    association_.query(*place_, history_, residence_.world());
-    association_.name_earlier_tracks(residence_.session(), odometry.tracks());
+    association_.query(*place_, history_, membership_.world());
+    association_.name_earlier_tracks(membership_.session(), odometry.tracks());
   }
   begin_stage(Stage::kAlign);
   if (queries && odometry.status() != Status::kCoasting) {
@@ -142,14 +142,14 @@ std::vector<std::string> Teammate::fuse(Filter& filter, Odometry& odometry) {
   std::vector<std::string> helpers;
   const Estimate before = odometry.estimate();
   // A robot that is about to move to another world would not be where the windows are.
-  if (residence_.atlas().relocation(residence_.placement(before.T_world_imu.translation))) return helpers;
+  if (membership_.atlas().relocation(membership_.placement(before.T_world_imu.translation))) return helpers;
   bool has_other_home = false;
-  for (const StoredWindow* window : fusion_.fuse(filter, odometry, history_, association_, residence_.world())) {
+  for (const StoredWindow* window : fusion_.fuse(filter, odometry, history_, association_, membership_.world())) {
     const std::string& sender = window->snapshot.sender;
     if (!window->is_own && std::ranges::find(helpers, sender) == helpers.end()) helpers.push_back(sender);
-    has_other_home = has_other_home || window->home() != residence_.home();
+    has_other_home = has_other_home || window->home() != membership_.home();
   }
-  if (has_other_home) residence_.count_help(before.covariance, odometry.estimate().covariance);
+  if (has_other_home) membership_.count_help(before.covariance, odometry.estimate().covariance);
   return helpers;
 }
 
@@ -159,39 +159,40 @@ bool Teammate::is_parked(const Odometry& odometry) const {
 
 void Teammate::send(std::optional<Snapshot> snapshot, int64_t now_ns, std::vector<std::vector<uint8_t>>& messages) {
   last_sent_ns_ = now_ns;
-  messages.push_back(encode({name_, residence_.atlas().tell(residence_.home()), std::move(snapshot)}));
+  messages.push_back(encode({name_, membership_.atlas().tell(membership_.home()), std::move(snapshot)}));
   budget_.spend(messages.back().size());
 }
 
 void Teammate::send_window(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages) {
-  const Navigation& state = odometry.body().navigation;
+  const Navigation& state = odometry.state().navigation;
   auto snapshot = take_snapshot(odometry, place_ ? &*place_ : nullptr,
                                 options_.constraint ? options_.shared_landmarks : 0, options_.shared_poses);
   if (!snapshot) return;
   snapshot->sender = name_;
   snapshot->last_frame = keyframes_;
-  snapshot->lasting = keyframes_ % snapshot->frames == 0 && !is_parked(odometry);
-  if (snapshot->lasting) ++lasting_windows_;
-  if (snapshot->lasting && odometry.status() == Status::kResting) parked_at_ = odometry.T_world_cam();
-  snapshot->key = {residence_.session(), lasting_windows_};
-  snapshot->placement = residence_.placement(state.T_world_imu.translation);
-  if (options_.own_history && snapshot->lasting) own_past_.emplace_back(state.t_ns, *snapshot);
+  snapshot->historical = keyframes_ % snapshot->frames == 0 && !is_parked(odometry);
+  if (snapshot->historical) ++historical_windows_;
+  if (snapshot->historical && odometry.status() == Status::kResting) parked_at_ = odometry.T_world_cam();
+  snapshot->key = {membership_.session(), historical_windows_};
+  snapshot->placement = membership_.placement(state.T_world_imu.translation);
+  if (options_.own_history && snapshot->historical) own_past_.emplace_back(state.t_ns, *snapshot);
   if (!budget_.allows_news()) return;
-  snapshot->wants = catch_up_.ask();
+  snapshot->wants = retransmission_.ask();
   send(std::move(snapshot), state.t_ns, messages);
 }
 
 void Teammate::tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages) {
   begin_stage(Stage::kSend);
-  const int64_t now_ns = odometry.body().navigation.t_ns;
+  const int64_t now_ns = odometry.state().navigation.t_ns;
   budget_.advance_to(now_ns);
   if (is_time_to_send(odometry)) {
     send_window(odometry, messages);
-  } else if (const std::optional<uint32_t> wanted = budget_.allows_repeat() ? catch_up_.next_wanted() : std::nullopt) {
-    if (auto again = history_.find({residence_.session(), *wanted})) send(std::move(again), now_ns, messages);
+  } else if (const std::optional<uint32_t> wanted =
+                 budget_.allows_repeat() ? retransmission_.next_wanted() : std::nullopt) {
+    if (auto again = history_.find({membership_.session(), *wanted})) send(std::move(again), now_ns, messages);
   }
   // News is small, and does not wait for the budget.
-  if (residence_.atlas().has_urgent_news() && (!last_sent_ns_ || seconds(now_ns - *last_sent_ns_) > kNewsPeriodS)) {
+  if (membership_.atlas().has_urgent_news() && (!last_sent_ns_ || seconds(now_ns - *last_sent_ns_) > kNewsPeriodS)) {
     send(std::nullopt, now_ns, messages);
   }
 }

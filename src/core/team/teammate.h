@@ -1,9 +1,9 @@
 #pragma once
 
-#include "team/catch_up.h"
 #include "team/inbox.h"
 #include "team/map_shelf.h"
 #include "team/merger.h"
+#include "team/retransmission.h"
 #include "team/send_budget.h"
 #include "vision/describe.h"
 
@@ -13,11 +13,11 @@ namespace covey {
 /// what it sees.
 class Teammate {
  public:
-  Teammate(std::string name, const TeamOptions& options, Residence& residence);
+  Teammate(std::string name, const TeamOptions& options, Membership& membership);
 
   void add_map(std::shared_ptr<const SharedMap> map);
   /// Whether the robot is in the frame of one of its maps.
-  [[nodiscard]] bool is_localized() const { return maps_.has_world_in(residence_.world(), residence_.atlas()); }
+  [[nodiscard]] bool is_localized() const { return maps_.has_world_in(membership_.world(), membership_.atlas()); }
   /// Its maps, extended by all windows that it knows; and the windows that it has dropped from them.
   [[nodiscard]] std::pair<SavedMap, std::set<SavedWindow::Id>> extended_map() const;
 
@@ -50,14 +50,14 @@ class Teammate {
   [[nodiscard]] bool is_time_to_fuse(const Odometry& odometry) const;
   void store_what_is_due();
   [[nodiscard]] std::vector<std::string> fuse(Filter& filter, Odometry& odometry);
-  /// Whether the robot has stayed where it took its last lasting window.
+  /// Whether the robot has stayed where it took its last historical window.
   [[nodiscard]] bool is_parked(const Odometry& odometry) const;
   void send_window(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages);
   void send(std::optional<Snapshot> snapshot, int64_t now_ns, std::vector<std::vector<uint8_t>>& messages);
 
   std::string name_;
   TeamOptions options_;
-  Residence& residence_;
+  Membership& membership_;
   Inbox inbox_;
   History history_;
   MapShelf maps_;
@@ -65,15 +65,15 @@ class Teammate {
   Association association_;
   Fusion fusion_;
   Merger merger_;
-  CatchUp catch_up_;
+  Retransmission retransmission_;
   SendBudget budget_;
   std::deque<std::pair<int64_t, Snapshot>> own_past_;  ///< With their times, until they are old enough to close a loop.
   int64_t keyframes_ = 0;
-  uint32_t lasting_windows_ = 0;
+  uint32_t historical_windows_ = 0;
   std::optional<int64_t> last_query_ns_;
   std::optional<int64_t> last_fusion_ns_;
   std::optional<int64_t> last_sent_ns_;
-  std::optional<Pose> parked_at_;  ///< The camera of the last lasting window, if the robot has rested ever since.
+  std::optional<Pose> parked_at_;  ///< The camera of the last historical window, if the robot has rested ever since.
   std::set<std::string> outdated_peers_;
 };
 

@@ -12,8 +12,10 @@
 namespace covey {
 namespace {
 
+/// Twice the unknowns of a transform; and as many as still make it more exact.
 constexpr size_t kFewestWorldMatches = 8;
 constexpr size_t kMostWorldMatches = 50;
+/// As a share of the range. A vaguer point cannot propose a transform.
 constexpr double kMostPointRangeError = 0.25;
 /// Of the alignment of points: its shift as a share of their range, and its yaw in rad.
 constexpr double kRoughErrorShare = 0.15;
@@ -72,7 +74,7 @@ StoredWindow* WorldMatcher::choose_window(const Odometry& odometry, const Histor
 }
 
 void WorldMatcher::pair_points(const Odometry& odometry, const StoredWindow& window) {
-  const Body& body = odometry.body();
+  const RobotState& state = odometry.state();
   own_points_.clear();
   own_tracks_.clear();
   features_.clear();
@@ -82,8 +84,8 @@ void WorldMatcher::pair_points(const Odometry& odometry, const StoredWindow& win
     const bool is_matched = std::ranges::binary_search(matches_, std::ssize(features_), {}, &CommonMatch::feature);
     auto& point = own_points_.emplace_back();
     if (is_matched) {
-      point = locate(body.window, track.observations, odometry.sigma_px(),
-                     is_held ? &body.position_of(track.landmark) : nullptr);
+      point = locate(state.window, track.observations, odometry.sigma_px(),
+                     is_held ? &state.position_of(track.landmark) : nullptr);
     }
     own_tracks_.push_back({&track, track.observations, point ? point->position : Vector3d::Zero()});
     features_.push_back({&track, is_held ? nullptr : &own_tracks_.back()});
@@ -108,9 +110,9 @@ bool WorldMatcher::build(const Odometry& odometry, const StoredWindow& window, c
   if (matches_.size() < kFewestWorldMatches) return false;
   moved_.snapshot = window.snapshot;
   if (!move_snapshot(moved_.snapshot, to_own)) return false;
-  rows_.build(odometry.body(), odometry.sigma_px(), features_, matches_);
+  rows_.build(odometry.state(), odometry.sigma_px(), features_, matches_);
   if (rows_.groups().size() < kFewestWorldMatches) return false;
-  update_.predict(odometry.filter(), odometry.body(), rows_.rows());
+  update_.predict(odometry.filter(), odometry.state(), rows_.rows());
   return true;
 }
 
@@ -119,7 +121,7 @@ std::optional<WorldTransform> WorldMatcher::solve_drift(const Odometry& odometry
   const Rows& rows = rows_.rows().own;
   const int m = rows.size();
   Eigen::MatrixXd directions = Eigen::MatrixXd::Zero(odometry.filter().size(), 4);
-  odometry.body().drift_factor(Eigen::Matrix4d::Identity(), directions);
+  odometry.state().drift_factor(Eigen::Matrix4d::Identity(), directions);
   Eigen::MatrixXd stacked = Eigen::MatrixXd::Zero(m + 5, m);
   update_.plain_innovation(stacked.topRows(m));
   rows.multiply(Eigen::MatrixXd(directions.transpose()), stacked.middleRows(m, 4));
@@ -129,7 +131,7 @@ std::optional<WorldTransform> WorldMatcher::solve_drift(const Odometry& odometry
   add_outer_product(moments, stacked.bottomRows(5));
   const Eigen::Matrix4d covariance = moments.topLeftCorner<4, 4>().inverse();
   if (!covariance.allFinite()) return std::nullopt;
-  const Vector3d& pivot = odometry.body().navigation.T_world_imu.translation;
+  const Vector3d& pivot = odometry.state().navigation.T_world_imu.translation;
   const Pose drift = drift_transform(covariance * moments.col(4).head<4>(), pivot);
   return WorldTransform{drift, drift_about(covariance, -(drift.rotation * pivot))};
 }
@@ -157,7 +159,7 @@ std::optional<WorldMatch> WorldMatcher::match(const Odometry& odometry, const Pl
   const Eigen::Matrix4d free = drift_about(sigmas.cwiseAbs2().asDiagonal(), -lever);
   if (!build(odometry, *window, {rough.T_to_from, free})) return std::nullopt;
   const auto groups = rows_.groups();
-  const auto passes = gate_.test(update_, odometry.body(), rows_.rows().own, groups);
+  const auto passes = gate_.test(update_, odometry.state(), rows_.rows().own, groups);
   matches_.clear();
   for (size_t i = 0; i < groups.size(); ++i) {
     if (passes[i] != 0) matches_.push_back(groups[i].match);

@@ -8,12 +8,13 @@ namespace covey {
 namespace {
 
 constexpr float kWeakestScore = 0.2F;  // (grey / px)^2 at half resolution: a little above what sensor noise gives.
-constexpr float kSoundScore =
-    1.5F;  // Weaker corners are noisy, and are taken only while half of the points are missing.
+/// Weaker corners are noisy, and are taken only while half of the points are missing.
+constexpr float kSoundScore = 1.5F;
 // Distances are in spacings: the side of the square that each point would have in an even spread.
 constexpr float kNearest = 0.25F;
 constexpr float kCrowdRadius = 1.2F;
 constexpr float kCrowdPenalty = 1.2F;
+/// The window that finds an apex, and how far that may lie from the score's peak.
 constexpr float kApexSigmaPx = 2.5F;
 constexpr float kApexReachPx = 4;
 constexpr int kApexSteps = 3;

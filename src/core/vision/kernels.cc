@@ -165,7 +165,8 @@ PatchSums sum_patch(const PatchBasis& basis, const float* weights, const float* 
       sums[4] = hn::MulAdd(b, by_a, sums[4]);
       sums[5] = hn::MulAdd(b, by_b, sums[5]);
       sums[6] = hn::Add(sums[6], weighted);
-      for (size_t k = 0; k < 4; ++k) sums[7 + k] = hn::MulAdd(weighted, hn::Load(d, &basis.looks[k][i]), sums[7 + k]);
+      for (size_t k = 0; k < 4; ++k)
+        sums[7 + k] = hn::MulAdd(weighted, hn::Load(d, &basis.appearances[k][i]), sums[7 + k]);
       sums[11] = hn::MulAdd(weighted, value, sums[11]);
     }
     const auto a = hn::Iota(d, static_cast<float>(first) - kCentre);

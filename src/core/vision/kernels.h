@@ -44,11 +44,11 @@ using Patch = std::array<float, size_t{kPatchSide} * kPatchSide>;
 /// What a patch is compared with.
 struct alignas(64) PatchBasis {
   Patch slope_a, slope_b;
-  std::array<Patch, 4> looks;
+  std::array<Patch, 4> appearances;
 };
 
 /// Sums over a patch s, with (a, b) the offset from its centre: of `slope_a s` and `slope_b s`; of those two times a,
-/// and times b; of `weights s`; of `weights looks[k] s`; and of `weights s^2`.
+/// and times b; of `weights s`; of `weights appearances[k] s`; and of `weights s^2`.
 using PatchSums = std::array<float, 12>;
 
 /// For `s = seen - origin`.

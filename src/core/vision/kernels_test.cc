@@ -110,7 +110,7 @@ TEST(Kernels, PatchSumsEqualThePlainOnes) {
     for (kernels::Patch* patch : {&weights, &seen, &basis.slope_a, &basis.slope_b}) {
       for (float& value : *patch) value = static_cast<float>(random.normal());
     }
-    for (kernels::Patch& patch : basis.looks) {
+    for (kernels::Patch& patch : basis.appearances) {
       for (float& value : patch) value = static_cast<float>(random.normal());
     }
     std::array<double, 12> expected{};
@@ -124,10 +124,10 @@ TEST(Kernels, PatchSumsEqualThePlainOnes) {
                                            b * along_a,
                                            b * along_b,
                                            w,
-                                           w * basis.looks[0][i],
-                                           w * basis.looks[1][i],
-                                           w * basis.looks[2][i],
-                                           w * basis.looks[3][i],
+                                           w * basis.appearances[0][i],
+                                           w * basis.appearances[1][i],
+                                           w * basis.appearances[2][i],
+                                           w * basis.appearances[3][i],
                                            w * value};
       for (int k = 0; k < 12; ++k) expected[k] += factors[k] * value;
     }

@@ -11,15 +11,18 @@ using Vector6f = Eigen::Matrix<float, 6, 1>;
 using Line = Eigen::Array<float, Anchor::kSide, 1>;
 using Square = Eigen::Array<float, Anchor::kSide, Anchor::kSide>;
 
+/// One vector of floats, which is enough to come within the anchor's reach.
 constexpr int kCoarseSide = 8;
 constexpr int kCoarseSteps = 8;
 constexpr float kCoarseSettledPx = 0.15F;  // Of the level.
 constexpr float kStraightShape = 0.03F;    // A warp this slight moves no coarse pixel by much, and is faster left out.
 constexpr float kFlatVariance = 1e-3F;     // Grey levels squared.
 
+/// An alignment ends at a step of about the tracker's own noise, and mostly takes two.
 constexpr int kFineSteps = 10;
 constexpr float kFineSettledPx = 0.07F;
 constexpr float kHopelessMisfit = 0.45F;  // After two steps. Further ones hardly ever bring it down to a sound one.
+/// The patch's corners then weigh a fifth of its centre.
 constexpr float kWindowSigmaPx = 6;
 constexpr float kShapeSigma = 0.05F;      // Change of shape from one image to the next, beyond what rotation explains.
 constexpr float kIndependentPixels = 25;  // In a window, after smoothing.
@@ -105,19 +108,19 @@ Anchor::Anchor(const Pyramid& pyramid, const Vector2f& centre) {
   const auto& [offsets, weights] = window();
   const auto wide = pyramid.patch<kSide + 2>(0, {centre, Matrix2f::Identity()});
   const auto part = [&wide](int a, int b) { return wide.block<kSide, kSide>(a, b); };
-  const auto look = [this](int k) { return Square::Map(basis_.looks[k].data()); };
-  look(0) = part(1, 1);
-  look(1) = part(0, 1) + part(2, 1) - 2 * part(1, 1);
-  look(2) = part(1, 0) + part(1, 2) - 2 * part(1, 1);
-  look(3) = part(0, 0) + part(2, 2) - part(0, 2) - part(2, 0);
+  const auto appearance = [this](int k) { return Square::Map(basis_.appearances[k].data()); };
+  appearance(0) = part(1, 1);
+  appearance(1) = part(0, 1) + part(2, 1) - 2 * part(1, 1);
+  appearance(2) = part(1, 0) + part(1, 2) - 2 * part(1, 1);
+  appearance(3) = part(0, 0) + part(2, 2) - part(0, 2) - part(2, 0);
   Square along_a = 0.5F * (part(2, 1) - part(0, 1));
   Square along_b = 0.5F * (part(1, 2) - part(1, 0));
   for (int k = 0; k < 4; ++k) {  // Gram-Schmidt.
-    const Square weighted = weights * look(k);
-    look(k) -= weighted.sum();
-    for (int j = 0; j < k; ++j) look(k) -= (weighted * look(j)).sum() * look(j);
-    const float gain = 1 / std::sqrt((weights * look(k).square()).sum() + kFlatVariance);
-    look(k) *= gain;
+    const Square weighted = weights * appearance(k);
+    appearance(k) -= weighted.sum();
+    for (int j = 0; j < k; ++j) appearance(k) -= (weighted * appearance(j)).sum() * appearance(j);
+    const float gain = 1 / std::sqrt((weights * appearance(k).square()).sum() + kFlatVariance);
+    appearance(k) *= gain;
     if (k > 0) continue;
     along_a *= gain;
     along_b *= gain;
@@ -127,7 +130,7 @@ Anchor::Anchor(const Pyramid& pyramid, const Vector2f& centre) {
 
   const kernels::Patch zero{};
   for (int k = 0; k < 5; ++k) {
-    const float* patch = k == 0 ? zero.data() : basis_.looks[k - 1].data();
+    const float* patch = k == 0 ? zero.data() : basis_.appearances[k - 1].data();
     explained_.col(k) =
         Vector6f::Map(kernels::patch_sums(basis_, window().weights.data(), patch, k == 0 ? -1 : 0).data());
   }
@@ -159,8 +162,8 @@ std::optional<AnchorFit> Anchor::align(const Pyramid& pyramid, const Placement& 
   Placement& at = fit.placement;
   for (int i = 0; i < kFineSteps; ++i) {
     const Comparison seen = compare(pyramid.patch<kSide>(level, at).data());
-    if (!(seen.variance > kFlatVariance && seen.looks[0] > 0)) break;
-    fit.misfit = std::max(1 - seen.looks.squaredNorm() / seen.variance, 1e-4F);
+    if (!(seen.variance > kFlatVariance && seen.appearances[0] > 0)) break;
+    fit.misfit = std::max(1 - seen.appearances.squaredNorm() / seen.variance, 1e-4F);
     if (i >= 2 && fit.misfit > kHopelessMisfit) break;
     const Vector6f gradient = seen.gradient / std::sqrt(seen.variance);
 

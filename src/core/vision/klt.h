@@ -48,16 +48,16 @@ class Anchor {
   /// A patch, split into what offset, gain and blur explain and the rest.
   struct Comparison {
     float variance;
-    Eigen::Vector4f looks;                ///< How much it has of each: the gain, then the blurs.
+    Eigen::Vector4f appearances;          ///< How much it has of each: the gain, then the blurs.
     Eigen::Matrix<float, 6, 1> gradient;  ///< The rest, summed with the derivatives of the anchor.
   };
 
   [[nodiscard]] Comparison compare(const float* seen) const;
 
-  /// The first look is the patch, with zero mean and unit variance under the window. The others are what blur adds to
-  /// it: its second derivatives, orthonormal under the window. The slopes are its gradient times the window.
+  /// The first appearance is the patch, with zero mean and unit variance under the window. The others are what blur
+  /// adds to it: its second derivatives, orthonormal under the window. The slopes are its gradient times the window.
   kernels::PatchBasis basis_;
-  Eigen::Matrix<float, 6, 5> explained_;  ///< The gradients of a constant and of each look.
+  Eigen::Matrix<float, 6, 5> explained_;  ///< The gradients of a constant and of each appearance.
   Eigen::Matrix<float, 6, 6> hessian_;    ///< Of (translation, shape by columns), with gain and offset eliminated.
 };
 

@@ -10,20 +10,26 @@
 namespace covey {
 namespace {
 
+/// Of 256, where unrelated corners differ by about 128; with Lowe's ratio. Both ease once the pose is known.
 constexpr float kFurthestFirstBits = 60;
 constexpr float kRatio = 0.8F;
 constexpr float kFurthestGuidedBits = 64;
 constexpr float kGuidedRatio = 0.85F;
 constexpr int kFurthestRivalBits = 75;  // What lies beyond fails no match by either ratio.
+/// Three pairs make a pose, and chance adds a few.
 constexpr int kFewestAgreeing = 8;
 constexpr size_t kFewestMatches = 12;
+/// Two trackers place one corner this far apart.
 constexpr float kTolerancePx = 1.5F;
+/// A robot that has not turned yet knows its tilt to about this.
 constexpr float kTiltSigmaRad = 0.015F;
 constexpr float kLooseRad = 0.01F;  // For poses that take gravity as exact.
+/// The descriptors' scales bridge no more.
 constexpr float kMostRangeRatio = 3;
+/// These hold a clean one 99 times in 100 if 36% of the pairs are right.
 constexpr int kMostSamples = 100;
-constexpr float kChanceShare =
-    0.4F;  // Look-alike places give many pairs, and some of those agree: for each that does not, this many.
+/// Look-alike places give many pairs, and some of those agree: for each that does not, this many.
+constexpr float kChanceShare = 0.4F;
 constexpr int kFewestAlikeNeighbours = 2;
 constexpr float kAlikeShare = 0.4F;  // Offsets that differ by this share of their summed lengths are alike.
 constexpr int kFewestSamples = 12;

@@ -37,6 +37,7 @@ class PlaceIndex {
   [[nodiscard]] size_t memory_bytes() const;
 
  private:
+  /// As many as have their links in one cache line with the descriptor.
   static constexpr size_t kTables = 7;
   /// A feature: its place's slot, then its index there.
   using Handle = uint32_t;

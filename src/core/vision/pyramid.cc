@@ -9,6 +9,7 @@
 namespace covey {
 namespace {
 
+/// A patch and its margins; and a level with room for a few coarse patches.
 constexpr int kSmallestImagePx = 32;
 constexpr int kSmallestLevelPx = 40;
 

@@ -18,11 +18,15 @@ constexpr float kRefillBelow = 0.93F;  // Of the tracks wanted.
 // Beyond these, a track takes its present patch as its anchor. That keeps the error that it has, so it is put off.
 constexpr float kMostStretch = 2.5F;
 constexpr float kMostShrink = 0.6F;
+/// A sound track's step is several times as exact as this.
 constexpr float kEpipolarPx = 0.7F;
+/// Well within what an anchor's alignment reaches in two steps.
 constexpr float kSureDoubtPx = 0.7F;
 constexpr float kReach = 1.5F;          // A search reaches at least about this many times the doubt.
 constexpr float kGyroSigmaRad = 0.01F;  // Over one frame, with an unknown bias and time offset.
+/// Fewer tracks cannot outvote a wrong one.
 constexpr size_t kFewestForEpipolar = 20;
+/// These hold a clean one 99 times in 100 if a third of the tracks are wrong.
 constexpr size_t kDirectionGuesses = 8;
 
 /// The singular values of `shape`, larger first.

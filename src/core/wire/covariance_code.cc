@@ -24,6 +24,7 @@ struct SteppedFactor {
 };
 
 std::optional<SteppedFactor> count_steps(const CovarianceFactor& factor, double steps_per_sigma) {
+  // Of the factor: more than rounding to 256 steps a sigma usually takes away.
   constexpr double kWidening = 1.02;
   SteppedFactor stepped;
   for (size_t row = 0, at = 0; at < factor.packed.size(); ++row) {

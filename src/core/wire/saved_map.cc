@@ -65,7 +65,7 @@ std::optional<Snapshot> SavedWindow::open() const {
   snapshot->descriptors = descriptors();
   if (!snapshot->descriptors.empty() && snapshot->descriptors.size() != snapshot->tracks.size()) return std::nullopt;
   snapshot->placement = {vantage.world, vantage.world};
-  snapshot->lasting = true;
+  snapshot->historical = true;
   return snapshot;
 }
 

@@ -13,9 +13,9 @@ void append_cols(std::vector<int>& cols, int first, int count) {
 
 /// Of a track's point, from the newest camera. It need not be exact.
 double inverse_range_of(const Odometry& odometry, const Track& track) {
-  const Window& window = odometry.body().window;
+  const Window& window = odometry.state().window;
   if (track.landmark != kNoSlot) {
-    const HomogeneousPoint point = odometry.body().point_of(track.landmark);
+    const HomogeneousPoint point = odometry.state().point_of(track.landmark);
     return point.weight / point.sight_from(track.ray(window, track.size() - 1).origin).norm();
   }
   std::vector<Ray> rays(track.size());
@@ -40,18 +40,18 @@ Vector2d unrolled_pixel(const Window& window, const Track& track, int index, dou
 
 /// What the error of the readout time leaves in such pixels.
 double unrolling_sigma_px(const Odometry& odometry) {
-  const Body& body = odometry.body();
-  if (!body.window.refines_readout) return 0;
+  const RobotState& state = odometry.state();
+  if (!state.window.refines_readout) return 0;
   double flow = 0;
   for (const int slot : odometry.slots()) {
-    const Clone& clone = body.window.clones[slot];
+    const Clone& clone = state.window.clones[slot];
     flow +=
         clone.turn_rate.squaredNorm() + (clone.velocity / odometry.usual_range_m().value_or(INFINITY)).squaredNorm();
   }
   // A row's share of the readout time is uniform, and so has the variance 1 / 12.
-  const int col = body.window_col() + body.window.readout_col(0);
+  const int col = state.window_col() + state.window.readout_col(0);
   const double variance = odometry.filter().covariance()(col, col) / 12;
-  return body.window.mounts[0].camera.focal_px() *
+  return state.window.mounts[0].camera.focal_px() *
          std::sqrt(variance * flow / static_cast<double>(odometry.slots().size()));
 }
 
@@ -59,27 +59,27 @@ double unrolling_sigma_px(const Odometry& odometry) {
 
 std::optional<Place> describe_view(const Odometry& odometry) {
   if (odometry.pyramid() == nullptr) return std::nullopt;
-  const Window& window = odometry.body().window;
+  const Window& window = odometry.state().window;
   return describe(*odometry.pyramid(), window.mounts[0].camera, odometry.view().tracks,
                   odometry.T_world_cam().rotation);
 }
 
 std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* place, int max_landmarks, int max_poses) {
-  const Body& body = odometry.body();
+  const RobotState& state = odometry.state();
   Snapshot snapshot;
   snapshot.sigma_px = static_cast<float>(std::hypot(odometry.sigma_px(), unrolling_sigma_px(odometry)));
-  for (const Mount& mount : body.window.mounts) snapshot.window.mounts.push_back({mount.camera, mount.T_imu_cam});
-  const bool rolls = std::ranges::any_of(body.window.mounts, [](const Mount& mount) { return mount.readout_s != 0; });
+  for (const Mount& mount : state.window.mounts) snapshot.window.mounts.push_back({mount.camera, mount.T_imu_cam});
+  const bool rolls = std::ranges::any_of(state.window.mounts, [](const Mount& mount) { return mount.readout_s != 0; });
   std::vector<int> cols;
-  append_cols(cols, body.window_col(), body.window.readout_col(0));
-  std::vector<int16_t> index_of_slot(body.window.clones.size(), kNoSlot);
+  append_cols(cols, state.window_col(), state.window.readout_col(0));
+  std::vector<int16_t> index_of_slot(state.window.clones.size(), kNoSlot);
   snapshot.frames = static_cast<int>(odometry.slots().size());
   const int poses = std::min(max_poses, snapshot.frames);
   for (int age = poses - 1; age >= 0; --age) {
     const int slot = odometry.slots()[snapshot.frames - 1 - age * (snapshot.frames - 1) / std::max(poses - 1, 1)];
     index_of_slot[slot] = static_cast<int16_t>(snapshot.window.clones.size());
-    snapshot.window.clones.push_back({body.window.clones[slot].T_world_imu});
-    append_cols(cols, body.clone_col(slot), kPoseSize);
+    snapshot.window.clones.push_back({state.window.clones[slot].T_world_imu});
+    append_cols(cols, state.clone_col(slot), kPoseSize);
   }
 
   for (const Track& track : odometry.tracks()) {  // By rising id: the oldest landmarks are the best known.
@@ -99,13 +99,13 @@ std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* pla
     for (int i = 0; i < track.size(); ++i) {
       const Observation& o = track.observations[i];
       if (!is_sent(o)) continue;
-      const Eigen::Vector2f pixel = unrolled_pixel(body.window, track, i, inverse_range).cast<float>();
+      const Eigen::Vector2f pixel = unrolled_pixel(state.window, track, i, inverse_range).cast<float>();
       snapshot.observations.push_back({index_of_slot[o.slot], o.camera, pixel.x(), pixel.y()});
     }
     if (odometry.holds(track) && std::ssize(snapshot.landmarks) < max_landmarks) {
       shared.landmark = static_cast<int>(snapshot.landmarks.size());
-      snapshot.landmarks.push_back(body.position_of(track.landmark));
-      append_cols(cols, body.landmark_col(track.landmark), 3);
+      snapshot.landmarks.push_back(state.position_of(track.landmark));
+      append_cols(cols, state.landmark_col(track.landmark), 3);
     }
   }
   if (snapshot.tracks.empty()) return std::nullopt;

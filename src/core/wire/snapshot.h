@@ -19,7 +19,7 @@ struct SharedTrack {
   int observation_count = 0;
 };
 
-/// Names a lasting window.
+/// Names a historical window.
 struct WindowKey {
   uint64_t session = 0;  ///< Of its robot.
   uint32_t number = 0;   ///< From 1.
@@ -32,12 +32,12 @@ inline constexpr int kMostWindowsAsked = 8;
 /// global shutter: the sender has taken out what its rolling one did to them.
 struct Snapshot {
   std::string sender;
-  WindowKey key;  ///< If this window is not lasting, that of the last one that was.
+  WindowKey key;  ///< If this window is not historical, that of the last one that was.
   WorldPlacement placement;
   std::vector<WindowKey> wants;  ///< The windows of others that the sender has missed.
   int frames = 1;                ///< The keyframes that the window spans. It may hold fewer poses.
   int64_t last_frame = 0;        ///< The number of the newest pose among the sender's keyframes.
-  bool lasting = false;          ///< It overlaps no other lasting snapshot of the sender, and so is kept as history.
+  bool historical = false;       ///< It overlaps no other historical snapshot of the sender, and so is kept as history.
   float sigma_px = 1;
   Window window;  ///< Oldest pose first.
   std::vector<Vector3d> landmarks;

@@ -20,12 +20,12 @@ struct Flight {
     }
   }
 
-  [[nodiscard]] Snapshot snapshot(const std::string& sender, int64_t last_frame = 100, bool lasting = true) const {
+  [[nodiscard]] Snapshot snapshot(const std::string& sender, int64_t last_frame = 100, bool historical = true) const {
     Snapshot snapshot = take_snapshot(odometry, nullptr, 12).value();
     snapshot.sender = sender;
     snapshot.key.session = hash_of(sender);
     snapshot.last_frame = last_frame;
-    snapshot.lasting = lasting;
+    snapshot.historical = historical;
     return snapshot;
   }
 

@@ -13,7 +13,7 @@ namespace {
 using Magic = std::array<char, 3>;
 constexpr Magic kMagic = {'C', 'V', 'Y'};
 constexpr int kMaxImageSide = 65535;
-constexpr uint8_t kLastingFlag = 1;
+constexpr uint8_t kHistoricalFlag = 1;
 constexpr uint8_t kDescriptorsFlag = 2;
 constexpr uint8_t kNewsOnlyFlag = 4;
 constexpr int kMostMembersOfVersion2 = 6;
@@ -189,7 +189,7 @@ void get_tracks(ByteReader& in, Snapshot& snapshot) {
 Snapshot get_snapshot(ByteReader& in, uint8_t flags, Packet& packet) {
   const int version = packet.version;
   Snapshot snapshot;
-  snapshot.lasting = (flags & kLastingFlag) != 0;
+  snapshot.historical = (flags & kHistoricalFlag) != 0;
   snapshot.sender = packet.sender;
   snapshot.key.session = hash_of(snapshot.sender);
   if (version > 1) {
@@ -227,7 +227,8 @@ Packet get_packet(ByteReader& in) {
   Packet packet;
   packet.version = in.get_count(1, kProtocolVersion);
   const auto flags = in.get<uint8_t>();
-  ByteReader::require(flags <= (packet.version < 3 ? kLastingFlag + kDescriptorsFlag : kNewsOnlyFlag), "unknown flag");
+  ByteReader::require(flags <= (packet.version < 3 ? kHistoricalFlag + kDescriptorsFlag : kNewsOnlyFlag),
+                      "unknown flag");
   packet.sender = in.get_text(kMaxNameBytes);
   if (packet.version >= 3) packet.news = get_news(in);
   if (flags != kNewsOnlyFlag) packet.snapshot = get_snapshot(in, flags, packet);
@@ -255,7 +256,7 @@ void put_snapshot(ByteWriter& out, const Snapshot& snapshot) {
 
 uint8_t flags_of(const std::optional<Snapshot>& snapshot) {
   if (!snapshot) return kNewsOnlyFlag;
-  return (snapshot->lasting ? kLastingFlag : 0) + (snapshot->descriptors.empty() ? 0 : kDescriptorsFlag);
+  return (snapshot->historical ? kHistoricalFlag : 0) + (snapshot->descriptors.empty() ? 0 : kDescriptorsFlag);
 }
 
 }  // namespace

@@ -32,7 +32,7 @@ TEST_F(Wire, CarriesASnapshot) {
   const Snapshot got = decode(bytes).value().snapshot.value();
   EXPECT_EQ(got.sender, sent.sender);
   EXPECT_EQ(got.last_frame, sent.last_frame);
-  EXPECT_TRUE(got.lasting);
+  EXPECT_TRUE(got.historical);
   EXPECT_EQ(got.landmarks, sent.landmarks);
   EXPECT_EQ(std::tuple(got.key.session, got.key.number, got.frames, got.wants.at(0).number), std::tuple(77, 3, 12, 6));
   EXPECT_EQ(std::tuple(got.placement.home, got.placement.world), std::tuple(8, 9));

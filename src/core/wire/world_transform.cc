@@ -31,7 +31,9 @@ TransformOffset::TransformOffset(const Pose& from, const WorldTransform& to, con
 
 // Real sensors err by more than their models say, most of all in the directions in which those are surest.
 bool transforms_agree(const WorldTransform& a, const WorldTransform& b, const Vector3d& pivot) {
+  // Of the variance, as a transform's covariance is only a linear estimate.
   constexpr double kSlack = 2;
+  // Of the variance, added to each axis, since a small turn moves an error from one to another.
   constexpr double kEvenShare = 0.05;
   constexpr double kLeastYawSigmaRad = 0.005;
   const TransformOffset offset(a.T, b, pivot);

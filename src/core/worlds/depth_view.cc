@@ -10,6 +10,7 @@ namespace {
 
 /// Of a SLAM feature's inverse range. It has been seen for longer than the window shows.
 constexpr double kLandmarkRangeShare = 0.03;
+/// A range counts as known if it is good to a third.
 constexpr double kKnownRangeSigmas = 3;
 /// Up to this change of viewpoint, and to that of most matches, a corner is expected to look the same.
 constexpr double kLikeViewpoint = 0.35;
@@ -18,10 +19,12 @@ constexpr double kDirectionToleranceRad = 0.05;
 constexpr double kMostRangeBlurRad = 0.1;
 /// A camera that has no feature this near a point shows nothing there: it may be dark, bare or blurred.
 constexpr double kTexturedWithinRad = 0.2;
+/// Of 256. This is strict, since no ratio test follows.
 constexpr int kAlikeBits = 56;
 /// A region is so many neighbours. Where few corners match, some regions have no match by chance, and are not counted.
 constexpr size_t kRegionFeatures = 6;
 constexpr double kMostUnseenByChance = 0.3;
+/// Fewer points make no two regions to compare.
 constexpr size_t kFewestExpected = 10;
 
 DepthView::Feature feature_of(std::span<const Ray> rays, const Vector3d* landmark, const Pose& T_world_cam,
@@ -115,15 +118,15 @@ DepthView depth_view_of(const Snapshot& snapshot) {
 }
 
 DepthView depth_view_of(const Odometry& odometry, const Place* place) {
-  const Body& body = odometry.body();
-  DepthView view{body.window.mounts[0].camera, {}};
+  const RobotState& state = odometry.state();
+  DepthView view{state.window.mounts[0].camera, {}};
   const int newest = odometry.slots().back();
   const Pose T_world_cam = odometry.T_world_cam();
   std::vector<Ray> rays;
   const auto add = [&](const Track& track) {
     rays.clear();
-    for (int i = 0; i < track.size(); ++i) rays.push_back(track.ray(body.window, i));
-    view.features.push_back(feature_of(rays, odometry.holds(track) ? &body.position_of(track.landmark) : nullptr,
+    for (int i = 0; i < track.size(); ++i) rays.push_back(track.ray(state.window, i));
+    view.features.push_back(feature_of(rays, odometry.holds(track) ? &state.position_of(track.landmark) : nullptr,
                                        T_world_cam, odometry.sigma_px() / view.camera.focal_px()));
     view.features.back().landmark_id = track.landmark_id;
   };

@@ -16,7 +16,7 @@ class TwoViewsOfAScene : public ::testing::Test {
   Snapshot snapshot = testing::Flight({.seed = 2, .phase = 0.2}).snapshot("peer");
   DepthView own = depth_view_of(flight.odometry, nullptr);
   DepthView other = depth_view_of(snapshot);
-  Pose T_world_own = flight.odometry.body().window.T_world_cam(flight.odometry.slots().back(), 0);
+  Pose T_world_own = flight.odometry.state().window.T_world_cam(flight.odometry.slots().back(), 0);
   Place no_place;
 };
 

@@ -11,7 +11,9 @@ namespace {
 
 using Votes = std::vector<const WorldMatch*>;
 
+/// Half a minute's worth.
 constexpr size_t kMostVotes = 150;
+/// A claim needs so many votes, so many of them with depth, and so many points that they expect to see.
 constexpr size_t kFewestVotes = 4;
 constexpr size_t kFewestDeepVotes = 3;
 constexpr int kFewestExpectedInAll = 40;

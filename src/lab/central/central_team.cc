@@ -23,7 +23,7 @@ std::vector<Estimate> CentralTeam::advance(size_t robot) {
     std::erase_if(equated_, is_gone);
     match_images(robot);
 
-    const Pose updated = odometry.body().navigation.T_world_imu;
+    const Pose updated = odometry.state().navigation.T_world_imu;
     std::set<size_t> helpers;
     if (options_.team.common_slam) fuse_slam_features(robot, helpers);
     if (options_.team.common_vio) fuse_vio_features(robot, helpers);
@@ -41,7 +41,7 @@ std::vector<Estimate> CentralTeam::advance(size_t robot) {
 
 void CentralTeam::match_images(size_t robot) {
   Member& member = members_[robot];
-  const int64_t now_ns = member.odometry.body().navigation.t_ns;
+  const int64_t now_ns = member.odometry.state().navigation.t_ns;
   if (member.odometry.pyramid() == nullptr ||
       (member.described_ns &&
        1e-9 * static_cast<double>(now_ns - *member.described_ns) <= options_.team.query_period_s)) {
@@ -104,7 +104,7 @@ void CentralTeam::fuse_vio_features(size_t robot, std::set<size_t>& helpers) {
       Track* track = counterpart(robot, *finished.track, other);
       if (track == nullptr || track->unused().empty()) continue;
       // Taking every track before it spans the window would keep that robot from ever starting a landmark.
-      if (std::ranges::count(input(other).body().landmarks, false, &std::optional<Landmark>::has_value) > 0 &&
+      if (std::ranges::count(input(other).state().landmarks, false, &std::optional<Landmark>::has_value) > 0 &&
           track->unused().size() + 2 >= input(other).slots().size()) {
         continue;
       }

@@ -34,18 +34,18 @@ class JointRows {
  private:
   /// Moves candidate_ to rows_ if it passes the chi-square gate.
   bool accept_candidate();
-  bool take_null_rows(const Body& body);
+  bool take_null_rows(const RobotState& state);
 
   Filter& filter_;
   Rows rows_;
   Rows candidate_;
-  std::vector<std::pair<const Body*, NullRows>> null_rows_;
+  std::vector<std::pair<const RobotState*, NullRows>> null_rows_;
   Innovation innovation_;
   TrackRows track_rows_;
   LandmarkRows own_rows_;
   LandmarkError own_;
   std::vector<LandmarkRows> other_rows_;
-  std::vector<const Body*> other_bodies_;
+  std::vector<const RobotState*> other_states_;
   std::vector<Ray> rays_;
   Scratch stacked_;
 };

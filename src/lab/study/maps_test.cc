@@ -3,8 +3,8 @@
 #include <gmock/gmock.h>
 
 #include "eval/pairs.h"
-#include "filter/body.h"
 #include "filter/chi_square.h"
+#include "filter/robot_state.h"
 #include "replay/replay.h"
 #include "sim/simulation.h"
 #include "study/test_seeds.h"

@@ -4,7 +4,7 @@
 
 #include "covey/robot.h"
 #include "eval/pairs.h"
-#include "filter/body.h"
+#include "filter/robot_state.h"
 #include "geometry/camera.h"
 #include "sim/simulation.h"
 #include "testing/random.h"

@@ -8,7 +8,7 @@
 
 #include "covey/robot.h"
 #include "eval/pairs.h"
-#include "filter/body.h"
+#include "filter/robot_state.h"
 #include "filter/seconds.h"
 #include "sim/simulation.h"
 

@@ -19,7 +19,7 @@ void require(bool holds) {
 std::vector<uint8_t> valid_message() {
   Snapshot snapshot;
   snapshot.sender = "a";
-  snapshot.lasting = true;
+  snapshot.historical = true;
   snapshot.key = {1, 2};
   snapshot.wants = {{3, 4}};
   snapshot.placement = {6, 5, {Pose(), Eigen::Matrix4d::Identity()}};

@@ -1,4 +1,4 @@
-#include "team/catch_up.h"
+#include "team/retransmission.h"
 
 #include <algorithm>
 #include <tuple>
@@ -13,7 +13,7 @@ constexpr int kInReachSilence = 4;
 
 }  // namespace
 
-void CatchUp::hear(const Snapshot& snapshot, uint64_t own_session) {
+void Retransmission::hear(const Snapshot& snapshot, uint64_t own_session) {
   for (const WindowKey& key : snapshot.wants) {
     if (key.session != own_session || std::ranges::find(wanted_, key.number) != wanted_.end()) continue;
     if (wanted_.size() == kMostWindowsAsked) wanted_.pop_front();
@@ -30,11 +30,11 @@ void CatchUp::hear(const Snapshot& snapshot, uint64_t own_session) {
   const uint64_t step = number > gaps.newest ? 1 + uint64_t{number - gaps.newest} * 2 / kMostGaps : 1;
   for (uint64_t missing = uint64_t{gaps.newest} + 1; missing <= number; missing += step) gaps.asked[missing] = 0;
   gaps.newest = std::max(gaps.newest, number);
-  if (snapshot.lasting) gaps.asked.erase(number);
+  if (snapshot.historical) gaps.asked.erase(number);
   while (gaps.asked.size() > kMostGaps) gaps.asked.erase(gaps.asked.begin());
 }
 
-std::vector<WindowKey> CatchUp::ask() {
+std::vector<WindowKey> Retransmission::ask() {
   struct Gap {
     int* asked;
     WindowKey key;
@@ -57,7 +57,7 @@ std::vector<WindowKey> CatchUp::ask() {
   return keys;
 }
 
-std::optional<uint32_t> CatchUp::next_wanted() {
+std::optional<uint32_t> Retransmission::next_wanted() {
   if (wanted_.empty()) return std::nullopt;
   const uint32_t number = wanted_.front();
   wanted_.pop_front();

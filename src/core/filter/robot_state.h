@@ -11,7 +11,7 @@
 
 namespace covey {
 
-/// The IMU's state.
+/// The IMU's state: equation (2) of the paper.
 struct Navigation {
   /// Where each error starts.
   static constexpr int kPosition = 0, kRotation = 3, kVelocity = 6, kGyroBias = 9, kAccelBias = 12, kSize = 15;
@@ -53,8 +53,9 @@ struct Landmark {
   [[nodiscard]] bool is_anchored() const { return anchor != kNoSlot; }
 };
 
-/// One robot's state. Its errors are in this order, from column `first_col` of its filter on.
-struct Body {
+/// One robot's state: equations (1) to (5) of the paper. Its errors are in this order, from column `first_col` of its
+/// filter on.
+struct RobotState {
   int first_col = 0;
   Navigation navigation;
   double time_offset_s = 0;  ///< t_imu = t_camera + time_offset_s
@@ -104,11 +105,11 @@ struct Body {
     }
   }
 
-  /// Applies this body's part of a whole filter's error.
+  /// Applies this state's part of a whole filter's error.
   void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
 
   /// Drift is the error that no sensor observes: a shift of everything, and a yaw about the robot's position. This
-  /// fills in the body's rows of F, where `F F'` is what a drift with this covariance adds to the state's.
+  /// fills in the state's rows of F, where `F F'` is what a drift with this covariance adds to the state's.
   void drift_factor(const Eigen::Matrix4d& covariance, MatrixRef out) const;
 
   /// Moves the whole estimate into another world, by a yaw and a shift.

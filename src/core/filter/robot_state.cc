@@ -1,4 +1,4 @@
-#include "filter/body.h"
+#include "filter/robot_state.h"
 
 namespace covey {
 
@@ -48,22 +48,22 @@ void ImuAxes::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
   accel += Matrix3d(Matrix3d::Map(error.data() + kAccel)) * accel;
 }
 
-InverseDepthPoint Body::inverse_depth_of(int slot) const {
+InverseDepthPoint RobotState::inverse_depth_of(int slot) const {
   const Landmark& held = landmark(slot);
   return {window.clones[held.anchor].T_world_imu * held.T_imu_anchor, held.coordinates};
 }
 
-HomogeneousPoint Body::point_of(int slot) const {
+HomogeneousPoint RobotState::point_of(int slot) const {
   return landmark(slot).is_anchored() ? inverse_depth_of(slot).homogeneous() : homogeneous(position_of(slot));
 }
 
-int Body::end_col() const {
+int RobotState::end_col() const {
   int slots = static_cast<int>(landmarks.size());
   while (slots > 0 && !landmarks[slots - 1]) --slots;
   return landmark_col(slots);
 }
 
-void Body::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
+void RobotState::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
   navigation.correct(error.segment(first_col, Navigation::kSize));
   time_offset_s += error[time_offset_col()];
   if (refines_imu_axes) imu_axes.correct(error.segment<ImuAxes::kSize>(imu_axes_col()));
@@ -75,7 +75,7 @@ void Body::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
   }
 }
 
-void Body::drift_factor(const Eigen::Matrix4d& covariance, MatrixRef out) const {
+void RobotState::drift_factor(const Eigen::Matrix4d& covariance, MatrixRef out) const {
   Eigen::Matrix4d root = covariance + 1e-24 * Eigen::Matrix4d::Identity();
   if (!factor_and_whiten(root)) return;
   for_each_world_vector([&](int row, const Vector3d& vector) {
@@ -92,7 +92,7 @@ void Body::drift_factor(const Eigen::Matrix4d& covariance, MatrixRef out) const 
   }
 }
 
-void Body::move(const Pose& T_new_old) {
+void RobotState::move(const Pose& T_new_old) {
   navigation.T_world_imu = T_new_old * navigation.T_world_imu;
   navigation.velocity = T_new_old.rotation * navigation.velocity;
   for (Clone& clone : window.clones) clone.T_world_imu = T_new_old * clone.T_world_imu;

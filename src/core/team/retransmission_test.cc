@@ -1,4 +1,4 @@
-#include "team/catch_up.h"
+#include "team/retransmission.h"
 
 #include <gtest/gtest.h>
 
@@ -8,28 +8,28 @@
 
 namespace covey {
 
-TEST(CatchUp, AsksForExactlyWhatWasMissedWhileThePeerIsInReach) {
-  CatchUp catch_up;
+TEST(Retransmission, AsksForExactlyWhatWasMissedWhileThePeerIsInReach) {
+  Retransmission retransmission;
   Snapshot heard;
-  heard.lasting = true;
+  heard.historical = true;
   for (const uint32_t number : {1, 20, 4}) {
     heard.key = {7, number};
-    catch_up.hear(heard, 1);
+    retransmission.hear(heard, 1);
   }
   std::set<uint32_t> asked;
   for (int message = 0; message < 3; ++message) {
-    for (const WindowKey& key : catch_up.ask()) asked.insert(key.number);
+    for (const WindowKey& key : retransmission.ask()) asked.insert(key.number);
   }
   EXPECT_EQ(asked.size(), 17);
   EXPECT_FALSE(asked.contains(1) || asked.contains(4) || asked.contains(20));
-  static_cast<void>(catch_up.ask());
-  EXPECT_TRUE(catch_up.ask().empty());
+  static_cast<void>(retransmission.ask());
+  EXPECT_TRUE(retransmission.ask().empty());
 
   heard.key.number = UINT32_MAX;
   heard.wants = {{1, 5}, {2, 6}, {1, 5}};
-  catch_up.hear(heard, 1);
-  EXPECT_EQ(catch_up.next_wanted(), 5);
-  EXPECT_EQ(catch_up.next_wanted(), std::nullopt);
+  retransmission.hear(heard, 1);
+  EXPECT_EQ(retransmission.next_wanted(), 5);
+  EXPECT_EQ(retransmission.next_wanted(), std::nullopt);
 }
 
 TEST(SendBudget, HoldsTheMeanRateWithMessagesOfAnySize) {

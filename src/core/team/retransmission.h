@@ -7,8 +7,8 @@
 
 namespace covey {
 
-/// Knows which of the peers' lasting windows never came, and which of this robot's the peers have asked for.
-class CatchUp {
+/// Knows which of the peers' historical windows never came, and which of this robot's the peers have asked for.
+class Retransmission {
  public:
   void hear(const Snapshot& snapshot, uint64_t own_session);
 

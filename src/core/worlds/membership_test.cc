@@ -1,4 +1,4 @@
-#include "worlds/residence.h"
+#include "worlds/membership.h"
 
 #include <gtest/gtest.h>
 
@@ -6,25 +6,25 @@
 
 namespace covey {
 
-TEST(Residence, APartingPutsTheRobotAndItsPastBackAndRestoresTheDriftThatPeersHadRemoved) {
+TEST(Membership, APartingPutsTheRobotAndItsPastBackAndRestoresTheDriftThatPeersHadRemoved) {
   testing::Flight flight({});
   Odometry& odometry = flight.odometry;
-  Residence residence("a");
-  residence.follow(odometry);
+  Membership membership("a");
+  membership.follow(odometry);
   std::vector<WorldChange> changes;
   std::vector<std::string> parted_from;
   const Estimate alone = odometry.estimate();
-  const std::string home = residence.world_name();
+  const std::string home = membership.world_name();
 
-  residence.atlas().claim(residence.home(), kKnownWorldId, {{exp_so3({0, 0, 1}), {5, 0, 0}}}, 2);
-  residence.settle(odometry, changes, parted_from);
-  EXPECT_EQ(residence.world_name(), kKnownWorld);
+  membership.atlas().claim(membership.home(), kKnownWorldId, {{exp_so3({0, 0, 1}), {5, 0, 0}}}, 2);
+  membership.settle(odometry, changes, parted_from);
+  EXPECT_EQ(membership.world_name(), kKnownWorld);
   EXPECT_TRUE(parted_from.empty());
-  residence.count_help(0.04 * PoseCovariance::Identity(), PoseCovariance::Zero());
+  membership.count_help(0.04 * PoseCovariance::Identity(), PoseCovariance::Zero());
 
-  residence.atlas().refute(residence.home(), kKnownWorldId);
-  residence.settle(odometry, changes, parted_from);
-  EXPECT_EQ(std::tuple(residence.world_name(), residence.partings()), std::tuple(home, 1));
+  membership.atlas().refute(membership.home(), kKnownWorldId);
+  membership.settle(odometry, changes, parted_from);
+  EXPECT_EQ(std::tuple(membership.world_name(), membership.partings()), std::tuple(home, 1));
   EXPECT_EQ(parted_from, std::vector<std::string>{kKnownWorld});
   ASSERT_EQ(changes.size(), 2);
   EXPECT_EQ(std::tuple(changes[1].from, changes[1].to), std::tuple(kKnownWorld, home));

@@ -1,4 +1,4 @@
-#include "worlds/residence.h"
+#include "worlds/membership.h"
 
 #include <fmt/core.h>
 
@@ -20,8 +20,8 @@ PoseCovariance pose_covariance_of(const Eigen::Matrix4d& drift) {
 
 }  // namespace
 
-bool Residence::follow(const Odometry& odometry) {
-  const Navigation& state = odometry.body().navigation;
+bool Membership::follow(const Odometry& odometry) {
+  const Navigation& state = odometry.state().navigation;
   const int64_t last_ns = std::exchange(last_ns_, state.t_ns);
   const bool is_first = session_ == 0;
   if (!is_first && resets_ == odometry.resets()) {
@@ -44,18 +44,18 @@ bool Residence::follow(const Odometry& odometry) {
   return true;
 }
 
-void Residence::count_help(const PoseCovariance& before, const PoseCovariance& after) {
+void Membership::count_help(const PoseCovariance& before, const PoseCovariance& after) {
   removed_drift_ = (removed_drift_ + drift_covariance(before - after).diagonal()).cwiseMax(0);
 }
 
-WorldPlacement Residence::placement(const Vector3d& position) const {
+WorldPlacement Membership::placement(const Vector3d& position) const {
   WorldPlacement placement = stays_.empty() ? WorldPlacement() : stays_.back().placement;
   placement.from_home.covariance +=
       drift_about(removed_drift_.asDiagonal(), placement.from_home.T.translation - position);
   return placement;
 }
 
-void Residence::settle(Odometry& odometry, std::vector<WorldChange>& changes, std::vector<std::string>& parted_from) {
+void Membership::settle(Odometry& odometry, std::vector<WorldChange>& changes, std::vector<std::string>& parted_from) {
   if (std::exchange(revision_, atlas_.revision()) == atlas_.revision()) return;
   const size_t known_partings = parted_from.size();
   for (const WorldId id : std::exchange(group_, atlas_.group_of(home()))) {
@@ -73,8 +73,8 @@ void Residence::settle(Odometry& odometry, std::vector<WorldChange>& changes, st
   }
   if (parted_from.size() == known_partings) return;
   ++partings_;
-  odometry.move_to_world({},
-                         drift_about(removed_drift_.asDiagonal(), -odometry.body().navigation.T_world_imu.translation));
+  odometry.move_to_world(
+      {}, drift_about(removed_drift_.asDiagonal(), -odometry.state().navigation.T_world_imu.translation));
   removed_drift_.setZero();
 }
 

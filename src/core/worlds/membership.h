@@ -6,9 +6,9 @@
 namespace covey {
 
 /// Keeps a robot in the root of its world's group, and tells its users what became of the worlds that it was in.
-class Residence {
+class Membership {
  public:
-  explicit Residence(std::string robot) : robot_(std::move(robot)) {}
+  explicit Membership(std::string robot) : robot_(std::move(robot)) {}
 
   /// The same recording gives the same ids. With this call they differ from those in a map that it has helped to make.
   void vary_ids(uint64_t by) { id_offset_ += by * 0x9e3779b97f4a7c16; }
