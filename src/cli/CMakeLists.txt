@@ -4,8 +4,8 @@ covey_layer(cli
     recording_arguments.cc robot_verdict.cc run_command.cc run_report.cc settings_arguments.cc sim_command.cc study_command.cc team_file.cc
     threads.cc
   DEPENDS covey_check covey_eval covey_maps covey_replay covey_report covey_sim covey_study
-  TESTS accuracy_test.cc check_command_test.cc map_command_test.cc robot_verdict_test.cc run_command_test.cc settings_arguments_test.cc
-    study_command_test.cc team_file_test.cc threads_test.cc
+  TESTS accuracy_test.cc check_command_test.cc map_command_test.cc released_test.cc robot_verdict_test.cc run_command_test.cc
+    settings_arguments_test.cc study_command_test.cc team_file_test.cc threads_test.cc
   TEST_DEPENDS nlohmann_json::nlohmann_json)
 
 add_executable(covey_program main.cc)
@@ -19,5 +19,6 @@ include(live_commands.cmake)
 
 if(COVEY_TESTS)
   add_dependencies(cli_test covey_program)
-  target_compile_definitions(cli_test PRIVATE COVEY_PROGRAM="$<TARGET_FILE:covey_program>")
+  target_compile_definitions(cli_test PRIVATE COVEY_PROGRAM="$<TARGET_FILE:covey_program>"
+    COVEY_RELEASED_DIR="${PROJECT_SOURCE_DIR}/tests/released")
 endif()

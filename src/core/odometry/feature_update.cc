@@ -232,6 +232,7 @@ void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame
       pixels.erase(later);
     }
   }
+  if (has_waited) ++(track.misses == 0 ? counts_.passed : counts_.failed);  // The verdict is on two frames.
   if (judge(track, track.misses == 0)) {
     rows.append(landmark_pixels_);
     map_.count_sighting(track.landmark);

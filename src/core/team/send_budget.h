@@ -13,7 +13,7 @@ class SendBudget {
 
   void advance_to(int64_t t_ns) {
     // A robot that has been silent may send this much at once.
-    constexpr double kSavedS = 1;
+    constexpr double kSavedS = 5;
     const double dt_s = 1e-9 * static_cast<double>(t_ns - std::min(last_ns_, t_ns));
     bytes_ = std::min(bytes_ + bytes_per_s_ * dt_s, bytes_per_s_ * kSavedS);
     last_ns_ = t_ns;

@@ -1,0 +1,78 @@
+#include <gmock/gmock.h>
+
+#include <nlohmann/json.hpp>
+
+#include "cli/settings_arguments.h"
+#include "cli/test_program.h"
+#include "covey/robot.h"
+#include "link/team_key.h"
+#include "testing/rigs.h"
+
+namespace covey {
+namespace {
+
+/// A copy of what release 0.3.0 wrote.
+class Released : public ::testing::Test {
+ protected:
+  Released() {
+    std::filesystem::copy(COVEY_RELEASED_DIR "/0.3.0", folder / "", std::filesystem::copy_options::recursive);
+  }
+
+  std::string covey(const std::string& arguments) {
+    const testing::ProgramOutcome outcome = testing::run_covey(folder, arguments);
+    EXPECT_EQ(outcome.status, 0) << arguments << '\n' << outcome.err;
+    return outcome.out;
+  }
+
+  testing::ScratchFolder folder;
+};
+
+TEST_F(Released, EverySettingKeepsItsKeyAndItsValue) {
+  const Settings settings = make_settings({"", folder / "settings.yaml", {}});
+  std::istringstream lines(folder.read("settings.yaml"));
+  int count = 0;
+  for (std::string line; std::getline(lines, line);) {
+    std::string key;
+    std::string value;
+    std::istringstream(line) >> key >> value;
+    if (key.find('.') == std::string::npos) continue;
+    key.pop_back();
+    const double expected = value == "true" ? 1 : value == "false" ? 0 : std::stod(value);
+    EXPECT_EQ(settings.get(key), expected) << key;
+    ++count;
+  }
+  EXPECT_GT(count, 40);
+}
+
+TEST_F(Released, ItsTeamFileRunsAndItsResultsAreScored) {
+  covey("sim --robots 2 --duration 3 --out sim");
+  covey("run team.yaml --config settings.yaml --out today");
+  EXPECT_EQ(nlohmann::json::parse(folder.read("today/summary.json"))["robots"].size(), 2);
+  const auto scores = nlohmann::json::parse(covey("eval results sim/robot0 sim/robot1 --json"));
+  for (const char* robot : {"robot0", "robot1"}) {
+    EXPECT_EQ(scores["robots"][robot]["paired"], 12);
+    EXPECT_LT(scores["robots"][robot]["ate_m"], 0.1);
+    EXPECT_TRUE(scores["robots"][robot]["nees_position"].is_number());
+  }
+}
+
+TEST_F(Released, ItsKeyIsRead) {
+  const live::TeamKey key = live::read_team_key(folder / "team.key");
+  EXPECT_EQ(key.front(), 0xc6);
+  EXPECT_EQ(key.back(), 0xb5);
+}
+
+TEST_F(Released, ItsMessageIsStored) {
+  const std::string bytes = folder.read("message.bin");
+  Robot robot("blue", testing::calibration());
+  robot.receive(Message(bytes.begin(), bytes.end()));
+  EXPECT_EQ(robot.summary().messages_rejected, 0);
+  EXPECT_THAT(robot.summary().outdated_peers, ::testing::ElementsAre("red"));
+  const std::vector<MapWorld> worlds = robot.map().worlds();
+  ASSERT_EQ(worlds.size(), 1);
+  EXPECT_THAT(worlds[0].name, ::testing::StartsWith("red@"));
+  EXPECT_EQ(worlds[0].windows, 1);
+}
+
+}  // namespace
+}  // namespace covey
