@@ -14,6 +14,7 @@ function(covey_script_test name script)
 endfunction()
 
 covey_script_test(cli.OneRecordingInEveryForm bags_test.py)
+covey_script_test(docs.LinksAndEquations docs_test.py)
 covey_script_test(cli.FewLibraries libraries_test.py)
 covey_script_test(eval.AgainstEvo evo_test.py)
 if(COVEY_PYTHON)

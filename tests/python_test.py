@@ -314,7 +314,7 @@ class Manual(unittest.TestCase):
         self.assertGreater(len(printed.splitlines()), 150)
 
     def test_it_names_all_that_is_public(self) -> None:
-        manual = (ROOT / "docs/python.md").read_text()
+        manual = (ROOT / "docs/reference/python.md").read_text()
         methods = [name for name in vars(covey.Robot) if not name.startswith("_")]
         options = [
             name for call in (covey.run, covey.Robot, covey.Recording) for name in inspect.signature(call).parameters

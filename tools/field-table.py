@@ -3,7 +3,7 @@
 
     tools/field-table.py studies/field.yaml --root ~/recordings --out results
 
-docs/evaluation.md describes the list and the figures.
+docs/reference/lab.md describes the list and the figures.
 Exit status: 0 no target is missed; 1 one is missed, or a run has failed; 2 bad usage or input.
 """
 
@@ -226,7 +226,7 @@ def run_with_map(row: Row, robots: list[Path], folder: Path, arguments: argparse
     site, mapping, later, both = (folder / name for name in ("site.map", "mapping", "later", "both"))
     run_covey(row, robots[:-1], mapping, ["--save-map", site], arguments)
     run_covey(row, robots[-1:], later, ["--map", site], arguments)
-    summaries = {}
+    summaries: dict[str, object] = {}
     for run in (mapping, later):
         shutil.copytree(run, both, dirs_exist_ok=True)
         summaries |= json.loads((run / "summary.json").read_text())["robots"]

@@ -1,4 +1,4 @@
-// Index, matching and verification together, on real images. docs/vision.md quotes what these tests print.
+// Index, matching and verification together, on real images. docs/results.md quotes what these tests print.
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>

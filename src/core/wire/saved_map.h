@@ -7,7 +7,7 @@
 
 namespace covey {
 
-/// docs/maps.md describes this version.
+/// docs/reference/protocol.md describes this version.
 inline constexpr uint32_t kMapVersion = 1;
 inline constexpr size_t kMapHeaderBytes = 20;
 inline constexpr uint64_t kMostMapBytes = uint64_t{1} << 33U;

@@ -9,7 +9,7 @@
 
 namespace covey {
 
-/// docs/protocol.md describes this version, and the earlier ones, which are still read.
+/// docs/reference/protocol.md describes this version, and the earlier ones, which are still read.
 inline constexpr uint8_t kProtocolVersion = 3;
 
 inline constexpr int kMaxNameBytes = 255;

@@ -17,7 +17,7 @@ struct TeamColumns {
 /// A line for each robot and, for several, their mean and the team's error.
 [[nodiscard]] std::string to_text(const TeamEvaluation& team, TeamColumns columns = {});
 
-/// Format 1 of docs/evaluation.md. What is undefined is null.
+/// Format 1 of docs/reference/lab.md. What is undefined is null.
 [[nodiscard]] std::string to_json(const Evaluation& evaluation);
 [[nodiscard]] std::string to_json(const TeamEvaluation& team);
 

@@ -10,7 +10,7 @@ namespace covey::study {
 /// Nothing unless `text` is a whole record of this format.
 [[nodiscard]] std::optional<Record> parse_record(const std::string& text);
 
-/// `study.json`, format 1 of docs/studies.md.
+/// `study.json`, format 1 of docs/reference/lab.md.
 [[nodiscard]] std::string to_json(const Study& study, const Summary& summary);
 
 }  // namespace covey::study

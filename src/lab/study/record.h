@@ -6,7 +6,7 @@
 
 namespace covey::study {
 
-/// By the names of docs/studies.md. One that does not apply is left out; one that went wrong is NaN.
+/// By the names of docs/reference/lab.md. One that does not apply is left out; one that went wrong is NaN.
 using Figures = std::map<std::string, double>;
 
 /// For each name a value a step of time, from each robot's first pose. NaN where there is no ground truth.

@@ -52,7 +52,7 @@ struct Choices {
   std::vector<std::pair<std::string, std::string>> settings;  ///< Over the study's, and under a variant's own.
 };
 
-/// Reads format 1 of docs/studies.md. Throws InputError.
+/// Reads format 1 of docs/reference/lab.md. Throws InputError.
 [[nodiscard]] Study read_study(const std::filesystem::path& file, const Choices& choices);
 
 }  // namespace covey::study
