@@ -88,6 +88,8 @@ class History {
 
   /// By their ids.
   [[nodiscard]] const std::map<int, StoredWindow>& windows() const { return windows_; }
+  /// Of the same, by their ids. It is much quicker to search than they are.
+  [[nodiscard]] const Redundancy& viewpoints() const { return redundancy_; }
   /// Of all windows that have descriptors, by their ids.
   [[nodiscard]] const PlaceIndex& places() const { return places_; }
   [[nodiscard]] const StoredWindow& window(int id) const { return windows_.at(id); }

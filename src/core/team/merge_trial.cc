@@ -14,8 +14,9 @@ constexpr double kSuspectUnseen = 0.22;
 constexpr uint32_t kProvingSupport = 16;
 /// One view may be blurred or blocked, so a window contradicts a merge only if so many in a row do.
 constexpr int kContradictingViews = 3;
-/// These four bound the memory and the time of a frame.
+/// These five bound the memory and the time of a frame.
 constexpr size_t kJudgedRemembered = 64;
+constexpr size_t kMostWindowsWatched = 128;
 constexpr size_t kHomesWatchedAtOnce = 2;
 constexpr size_t kMostAuditedWindows = 64;
 constexpr size_t kMostAuditedPairs = 12;
@@ -97,20 +98,20 @@ void MergeTrial::watch(const PlacedView& view, const WorldPlacement& own, const 
                        bool places_repeat) {
   if (std::exchange(home_, own.home) != own.home) records_.clear();
   std::erase_if(records_, [&](const auto& record) { return atlas.root_of(record.first) != own.world; });
-  std::map<WorldId, std::pair<double, const StoredWindow*>> nearest;
-  for (const auto& [id, window] : history.windows()) {
+  std::map<WorldId, const StoredWindow*> nearest;
+  auto near = history.viewpoints().near(own.world, view.T_world_cam, view.view.range_m, kMostViewpointChange);
+  std::ranges::sort(near);
+  for (const auto& [change, id] : std::span(near).first(std::min(near.size(), kMostWindowsWatched))) {
+    const StoredWindow& window = history.window(id);
     if (window.home() == own.home || !window.is_in(own.world)) continue;
-    const double change = viewpoint_change(view.T_world_cam, window.snapshot.newest_view(), view.view.range_m);
-    if (!(change < kMostViewpointChange)) continue;
     const std::deque<int>& judged = records_[window.home()].judged;
     if (std::ranges::find(judged, id) != judged.end()) continue;
-    auto& best = nearest.try_emplace(window.home(), change, &window).first->second;
-    if (change < best.first) best = {change, &window};
+    nearest.try_emplace(window.home(), &window);
   }
 
   for (size_t i = 0; i < std::min(kHomesWatchedAtOnce, nearest.size()); ++i) {
     const auto& [home, found] = *std::next(nearest.begin(), static_cast<ptrdiff_t>(turn_++ % nearest.size()));
-    const StoredWindow& window = *found.second;
+    const StoredWindow& window = *found;
     const std::optional<double> unseen = unseen_share(view, placed_view_of(window, atlas));
     if (!unseen) continue;
     Record& record = records_[home];

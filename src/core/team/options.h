@@ -28,7 +28,7 @@ struct TeamOptions {
   double intake_hz = 0;
   double lookalike_m = 3;
   double budget_kb_s = 0;
-  double history_mb = 256;
+  double history_mb = 200;
 
   [[nodiscard]] bool cooperates() const { return common_vio || common_slam; }
 };

@@ -17,13 +17,27 @@ double Redundancy::distance_m2(const Viewpoint& a, const Viewpoint& b) {
 }
 
 void Redundancy::add(int id, WorldId world, const Pose& T_world_cam, double range_m, double drift_m2) {
-  Viewpoint added{id, world, T_world_cam.translation, T_world_cam * Vector3d(0, 0, range_m), drift_m2, kUnlike};
+  Viewpoint added{
+      id,       world,  T_world_cam.translation, T_world_cam.rotation.col(2), T_world_cam * Vector3d(0, 0, range_m),
+      drift_m2, kUnlike};
   for (Viewpoint& view : views_) {
     const double apart_m2 = distance_m2(view, added);
     Viewpoint& worse = view.is_worse_than(added) ? view : added;
     worse.apart_m2 = std::min(worse.apart_m2, apart_m2);
   }
   views_.push_back(added);
+}
+
+std::vector<std::pair<double, int>> Redundancy::near(WorldId world, const Pose& T_world_cam, double range_m,
+                                                     double most_change) const {
+  std::vector<std::pair<double, int>> found;
+  for (const Viewpoint& view : views_) {
+    const double turn2 = (view.direction - T_world_cam.rotation.col(2)).squaredNorm();
+    if (view.world != world || turn2 >= most_change * most_change) continue;
+    const double change = (view.position - T_world_cam.translation).norm() / range_m + std::sqrt(turn2);
+    if (change < most_change) found.emplace_back(change, view.id);
+  }
+  return found;
 }
 
 void Redundancy::remove(int id) {

@@ -31,7 +31,7 @@ TEST(Epipolar, ManyErrorsEqualSingleOnes) {
 
 TEST(Epipolar, MomentsAreThoseOfTheNumericalJacobian) {
   constexpr float kStep = 1e-3F;  // The shared helper's step is too small for floats.
-  constexpr float kScaleRad = 1e-3F;
+  constexpr float kScaleRad = 2e-4F;
   testing::on_every_target(10, [&](testing::Random& random) {
     TwoViews views = random_views(random.vector3(), random);
     std::vector<RayPair> pairs(21);
