@@ -48,7 +48,6 @@ Options options_of(const Preset& preset) {
     options.team.own_history = options.team.drift_only = options.team.catch_up = options.team.verify_loops = true;
     options.team.shared_poses = 4;
     options.team.shared_landmarks = 10;
-    options.team.peer_weight = options.team.constraint_weight = 0.01;
     options.team.budget_kb_s = 19;
     options.team.fusion_period_s = 0.12;
     options.team.intake_hz = 12;

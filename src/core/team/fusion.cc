@@ -15,8 +15,9 @@ constexpr size_t kMinMatches = 3;
 constexpr int kMinMatchesForVerdict = 5;
 /// An update with raised weights can move the robot far, so it needs as many matches as a vote for a merge.
 constexpr size_t kMinMatchesToRaise = 8;
-/// A weight is raised only if that leaves less than this share of the variance.
-constexpr double kClearGain = 0.98;
+/// A weight is raised only if that leaves less than this share of the variance. For a smaller gain, a robot would
+/// give up its own smooth path for the errors of one window.
+constexpr double kClearGain = 0.85;
 /// The robot keeps a tenth of the weight, whatever its peers offer.
 constexpr double kMaxOthersWeight = 0.9;
 
