@@ -226,7 +226,7 @@ def run_with_map(row: Row, robots: list[Path], folder: Path, arguments: argparse
     site, mapping, later, both = (folder / name for name in ("site.map", "mapping", "later", "both"))
     run_covey(row, robots[:-1], mapping, ["--save-map", site], arguments)
     run_covey(row, robots[-1:], later, ["--map", site], arguments)
-    summaries: dict[str, object] = {}
+    summaries: dict[str, dict[str, float | None]] = {}
     for run in (mapping, later):
         shutil.copytree(run, both, dirs_exist_ok=True)
         summaries |= json.loads((run / "summary.json").read_text())["robots"]
