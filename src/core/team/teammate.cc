@@ -14,6 +14,8 @@ constexpr double kMinLoopAgeS = 5;
 
 /// A merge or a parting is told this often, in messages of its own, for as long as it is urgent.
 constexpr double kNewsPeriodS = 0.4;
+/// That of a camera of 12 Hz.
+constexpr double kSlowFramePeriodS = 1.0 / 12;
 /// A resting camera that turns by less than this shows nothing new.
 constexpr double kParkedTurnRad = 0.2;
 constexpr size_t kMostOutdatedNamed = 100;
@@ -88,7 +90,8 @@ bool Teammate::is_time_to_send(const Odometry& odometry) const {
 // Most VIO features finish at a keyframe, so the update waits a little for one. It also avoids the frames that describe
 // their view, which keeps the time of a frame even.
 bool Teammate::is_time_to_fuse(const Odometry& odometry) const {
-  if (!last_fusion_ns_) return true;
+  // A slow camera leaves time for an update at each frame, and has no pixels to spare.
+  if (!last_fusion_ns_ || frame_period_s_ > kSlowFramePeriodS) return true;
   const double elapsed_s = seconds(odometry.state().navigation.t_ns - *last_fusion_ns_);
   return elapsed_s >= 2 * options_.fusion_period_s ||
          (elapsed_s >= options_.fusion_period_s && odometry.has_new_keyframe() && !place_);
@@ -100,6 +103,8 @@ std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
   if (odometry.has_new_keyframe()) keyframes_ = std::max<int64_t>(keyframes_ + 1, std::ssize(odometry.slots()));
   association_.next_turn();
   const int64_t now_ns = odometry.state().navigation.t_ns;
+  frame_period_s_ = seconds(now_ns - last_frame_ns_.value_or(now_ns));
+  last_frame_ns_ = now_ns;
   for (; !own_past_.empty() && seconds(now_ns - own_past_.front().first) > kMinLoopAgeS; own_past_.pop_front()) {
     history_.add(std::move(own_past_.front().second));
   }

@@ -70,6 +70,8 @@ class Teammate {
   std::deque<std::pair<int64_t, Snapshot>> own_past_;  ///< With their times, until they are old enough to close a loop.
   int64_t keyframes_ = 0;
   uint32_t historical_windows_ = 0;
+  double frame_period_s_ = 0;
+  std::optional<int64_t> last_frame_ns_;
   std::optional<int64_t> last_query_ns_;
   std::optional<int64_t> last_fusion_ns_;
   std::optional<int64_t> last_sent_ns_;

@@ -37,17 +37,19 @@ HWY_INLINE Vectors cross(const Vectors& a, const Vectors& b) {
           hn::NegMulAdd(a.y, b.x, hn::Mul(a.x, b.y))};
 }
 
+HWY_INLINE Vectors rotate(const float* rotation, const Vectors& v) {
+  const Vectors a = broadcast(rotation), b = broadcast(rotation + 3), c = broadcast(rotation + 6);
+  return {dot({a.x, b.x, c.x}, v), dot({a.y, b.y, c.y}, v), dot({a.z, b.z, c.z}, v)};
+}
+
 /// The terms of Sampson's distance, for the pairs of a block from `i` on.
 struct Sampson {
-  HWY_INLINE Sampson(const RayBlock& block, size_t i, Motion motion) : second(load_rays(block.second, i)) {
+  HWY_INLINE Sampson(const RayBlock& block, size_t i, Motion motion)
+      : second(load_rays(block.second, i)),
+        turned(rotate(motion.rotation, load_rays(block.first, i))),
+        second_normal(cross(second, broadcast(motion.direction))) {
     const RayTag d;
-    const Vectors first = load_rays(block.first, i);
-    const Vectors a = broadcast(motion.rotation), b = broadcast(motion.rotation + 3),
-                  c = broadcast(motion.rotation + 6);
-    turned = {dot({a.x, b.x, c.x}, first), dot({a.y, b.y, c.y}, first), dot({a.z, b.z, c.z}, first)};
-    const Vectors direction = broadcast(motion.direction);
-    const Vectors first_normal = cross(direction, turned);
-    second_normal = cross(second, direction);
+    const Vectors first_normal = cross(broadcast(motion.direction), turned);
     const Floats squares = hn::Add(dot(first_normal, first_normal), dot(second_normal, second_normal));
     scale = hn::Div(hn::Set(d, 1), hn::Sqrt(hn::Add(squares, hn::Set(d, 1e-6F))));
     error = hn::Mul(scale, dot(second, first_normal));
