@@ -47,6 +47,22 @@ struct WorldChange {
   void carry(Pose& pose, PoseCovariance& pose_covariance) const;
 };
 
+struct Estimate;
+
+/// Where one stretch of a robot's path, from a start to the next, lies in its world, by the ties as they are known now.
+/// Ties are refined all the time, so the newest placement puts a whole path into one frame best.
+struct Placement {
+  int64_t first_ns = INT64_MIN;  ///< The stamps of the stretch's estimates.
+  int64_t last_ns = INT64_MAX;
+  std::string world;
+  Pose T_world_home;  ///< A yaw and a shift.
+  PoseCovariance covariance = PoseCovariance::Zero();
+
+  [[nodiscard]] bool holds(int64_t t_ns) const { return t_ns >= first_ns && t_ns <= last_ns; }
+  /// Gives an estimate of this stretch, as the robot gave it, its world, pose, velocity and covariance anew.
+  void place(Estimate& estimate) const;
+};
+
 /// The state at one frame, as estimated at that frame.
 struct Estimate {
   int64_t t_ns = 0;  ///< On the IMU's clock.
@@ -63,6 +79,12 @@ struct Estimate {
   Eigen::Matrix3d own_velocity_covariance = Eigen::Matrix3d::Zero();
   /// The worlds that the robot's own had been merged with, and has parted from since the last estimate.
   std::vector<std::string> parted_from = {};
+  /// The same pose in the robot's home: the frame that it last started in, and never leaves.
+  Pose T_home_imu = {};
+  PoseCovariance home_covariance = PoseCovariance::Zero();
+  std::vector<Placement> placements = {};  ///< Of all stretches so far. Empty unless there are `world_changes`.
+  /// The robot was given a map, and has not found itself in one. `world` is then no map's frame.
+  bool awaits_map = false;
 };
 
 /// What a robot has done so far.
@@ -91,6 +113,8 @@ struct RobotSummary {
   int64_t maps = 0;                              ///< The saved maps that it was given.
   /// From its first pose until it joined a map's frame. Nothing if it has not, or if that merge has proved false.
   std::optional<double> localized_s = {};
+  std::vector<Placement> placements = {};  ///< Of each stretch of its path, oldest first.
+  int64_t messages_dropped = 0;            ///< Its own, which nobody took in time.
 };
 
 /// What a robot made of one image.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "covey/error.h"
+#include "covey/team.h"
 
 namespace covey {
 
@@ -39,6 +40,9 @@ class Map {
 
   /// The landmarks of one world whose range is known, in that world's frame; or an even selection of at most `most`.
   [[nodiscard]] std::vector<Eigen::Vector3d> landmarks(const std::string& world, size_t most = SIZE_MAX) const;
+
+  /// The anchors of all its worlds, by name. Their covariances are those of their poses in their worlds.
+  [[nodiscard]] std::vector<Anchor> anchors() const;
 
  private:
   friend class Robot;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -13,6 +14,7 @@
 #include "covey/map.h"
 #include "covey/measurements.h"
 #include "covey/settings.h"
+#include "covey/team.h"
 
 namespace covey {
 
@@ -61,8 +63,20 @@ class Robot {
   /// world changes. Nothing while the robot has no pose, or has gone without frames for too long to trust one.
   [[nodiscard]] std::optional<Estimate> latest();
 
-  /// The messages written since the last call.
+  /// The messages written since the last call. Of those that wait, only the newest 32 MB are kept.
   [[nodiscard]] std::vector<Message> take_messages();
+
+  /// The robots that share this one's world and were heard in the last 10 s, by name. Empty while it has no pose.
+  [[nodiscard]] std::vector<Peer> peers() const;
+
+  /// Shares a named pose, given in the world of the last estimate, with the team and with maps. It replaces any anchor
+  /// of that name. Throws InputError while the robot has no pose, in a mode without a team, for a name that is empty or
+  /// over 255 bytes, for a pose that is not rigid, and beyond 4,096 names.
+  void set_anchor(const std::string& name, const Pose& T_world_anchor);
+  /// Removes an anchor for the whole team. False if the robot knows none of that name.
+  bool remove_anchor(const std::string& name);
+  /// The anchors that lie in this robot's world, by name. Ask again at each frame: they follow loops and ties.
+  [[nodiscard]] std::vector<Anchor> anchors() const;
 
   [[nodiscard]] RobotSummary summary() const;
 
@@ -71,6 +85,10 @@ class Robot {
 
   /// The maps that it was given, extended by all that it and its peers have seen since.
   [[nodiscard]] Map map() const;
+
+  /// The same in two steps, for a robot that must not pause. This call is quick, and the function that it returns does
+  /// the work, on any thread and whatever the robot does meanwhile.
+  [[nodiscard]] std::function<Map()> map_later() const;
 
   /// The tracks of the first camera in the last frame that was processed, for showing them.
   [[nodiscard]] TrackedView last_view() const;

@@ -8,7 +8,8 @@ namespace covey {
 template <typename... Structs>
 constexpr bool kSameLayoutEverywhere = ((alignof(Structs) <= alignof(double)) && ...);
 
-static_assert(kSameLayoutEverywhere<Calibration, CameraCalibration, Estimate, Frame, ImuSample, InitialState, MapWorld,
-                                    RobotSummary, TrackedView, TrackPoint, View, WorldChange>);
+static_assert(
+    kSameLayoutEverywhere<Anchor, Calibration, CameraCalibration, Estimate, Frame, ImuSample, InitialState, MapWorld,
+                          Peer, Placement, RobotSummary, TrackedView, TrackPoint, View, WorldChange>);
 
 }  // namespace covey
