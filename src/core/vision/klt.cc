@@ -8,8 +8,8 @@ namespace covey {
 namespace {
 
 using Vector6f = Eigen::Matrix<float, 6, 1>;
-using Line = Eigen::Array<float, Anchor::kSide, 1>;
-using Square = Eigen::Array<float, Anchor::kSide, Anchor::kSide>;
+using Line = Eigen::Array<float, FirstPatch::kSide, 1>;
+using Square = Eigen::Array<float, FirstPatch::kSide, FirstPatch::kSide>;
 
 /// One vector of floats, which is enough to come within the anchor's reach.
 constexpr int kCoarseSide = 8;
@@ -31,11 +31,11 @@ constexpr float kCoarserBeyondArea = 3;   // A patch grown by this much is compa
 /// The weights of an anchor's pixels, which sum to one, and their offsets along one side.
 struct Window {
   Window() {
-    for (int i = 0; i < Anchor::kSide; ++i) offsets[i] = static_cast<float>(i) - (Anchor::kSide - 1) / 2.0F;
+    for (int i = 0; i < FirstPatch::kSide; ++i) offsets[i] = static_cast<float>(i) - (FirstPatch::kSide - 1) / 2.0F;
     Line bell;
-    for (int i = 0; i < Anchor::kSide; ++i) bell[i] = std::exp(-0.5F * std::pow(offsets[i] / kWindowSigmaPx, 2.0F));
+    for (int i = 0; i < FirstPatch::kSide; ++i) bell[i] = std::exp(-0.5F * std::pow(offsets[i] / kWindowSigmaPx, 2.0F));
     bell /= bell.sum();
-    for (int i = 0; i < Anchor::kSide; ++i) weights.col(i) = bell * bell[i];
+    for (int i = 0; i < FirstPatch::kSide; ++i) weights.col(i) = bell * bell[i];
   }
 
   Line offsets;
@@ -48,7 +48,7 @@ const Window& window() {
 }
 
 /// Where the patch is on one level; the guess, if the search leaves the patch or finds nothing like it.
-Vector2f follow_level(const Pyramid& before, const Vector2f& from, const Pyramid& now, const Placement& guess,
+Vector2f follow_level(const Pyramid& before, const Vector2f& from, const Pyramid& now, const PatchPose& guess,
                       int level) {
   using Coarse = Eigen::Array<float, kCoarseSide, kCoarseSide>;
   const auto step_px = static_cast<float>(1 << level);
@@ -70,7 +70,7 @@ Vector2f follow_level(const Pyramid& before, const Vector2f& from, const Pyramid
   const Matrix2f inverse = hessian.inverse();
 
   const bool is_straight = (guess.shape - Matrix2f::Identity()).cwiseAbs().maxCoeff() < kStraightShape;
-  Placement at{guess.centre, step_px * (is_straight ? Matrix2f::Identity() : guess.shape)};
+  PatchPose at{guess.centre, step_px * (is_straight ? Matrix2f::Identity() : guess.shape)};
   for (int i = 0; i < kCoarseSteps; ++i) {
     Coarse seen = now.patch<kCoarseSide>(level, at);
     seen -= seen.mean();
@@ -85,7 +85,7 @@ Vector2f follow_level(const Pyramid& before, const Vector2f& from, const Pyramid
 
 }  // namespace
 
-std::optional<Placement> transfer(const Camera& from, const Vector3d& bearing, const Matrix3d& R_to_from,
+std::optional<PatchPose> transfer(const Camera& from, const Vector3d& bearing, const Matrix3d& R_to_from,
                                   const Camera& to, const Vector3d& sight) {
   Camera::PointJacobian d_from;
   Camera::PointJacobian d_to;
@@ -94,17 +94,17 @@ std::optional<Placement> transfer(const Camera& from, const Vector3d& bearing, c
   // A pixel offset goes to a ray's by the pseudo-inverse of the projection, turns, and is projected again.
   const Eigen::Matrix2d shape =
       d_to * R_to_from * d_from.transpose() * Eigen::Matrix2d(d_from * d_from.transpose()).inverse();
-  return Placement{pixel->cast<float>(), shape.cast<float>()};
+  return PatchPose{pixel->cast<float>(), shape.cast<float>()};
 }
 
-Vector2f follow(const Pyramid& before, const Vector2f& from, const Pyramid& now, const Placement& guess,
+Vector2f follow(const Pyramid& before, const Vector2f& from, const Pyramid& now, const PatchPose& guess,
                 int top_level) {
-  Placement at = guess;
+  PatchPose at = guess;
   for (int level = top_level; level >= 1; --level) at.centre = follow_level(before, from, now, at, level);
   return at.centre;
 }
 
-Anchor::Anchor(const Pyramid& pyramid, const Vector2f& centre) {
+FirstPatch::FirstPatch(const Pyramid& pyramid, const Vector2f& centre) {
   const auto& [offsets, weights] = window();
   const auto wide = pyramid.patch<kSide + 2>(0, {centre, Matrix2f::Identity()});
   const auto part = [&wide](int a, int b) { return wide.block<kSide, kSide>(a, b); };
@@ -141,13 +141,13 @@ Anchor::Anchor(const Pyramid& pyramid, const Vector2f& centre) {
   }
 }
 
-void Anchor::prefetch() const {
+void FirstPatch::prefetch() const {
   constexpr size_t kLineBytes = 64;
-  for (size_t i = 0; i < sizeof(Anchor); i += kLineBytes)
+  for (size_t i = 0; i < sizeof(FirstPatch); i += kLineBytes)
     __builtin_prefetch(reinterpret_cast<const char*>(this) + i, 0, 2);
 }
 
-Anchor::Comparison Anchor::compare(const float* seen) const {
+FirstPatch::Comparison FirstPatch::compare(const float* seen) const {
   // Counting from a pixel near the centre keeps the variance from cancelling.
   const kernels::PatchSums sums =
       kernels::patch_sums(basis_, window().weights.data(), seen, seen[kSide * (kSide + 1) / 2]);
@@ -155,11 +155,11 @@ Anchor::Comparison Anchor::compare(const float* seen) const {
   return {sums[11] - shares[0] * shares[0], shares.tail<4>(), Vector6f(sums.data()) - explained_ * shares};
 }
 
-std::optional<AnchorFit> Anchor::align(const Pyramid& pyramid, const Placement& guess) const {
+std::optional<AnchorFit> FirstPatch::align(const Pyramid& pyramid, const PatchPose& guess) const {
   const int level = guess.shape.determinant() > kCoarserBeyondArea ? 1 : 0;
   const Matrix2f guess_inverse = guess.shape.inverse();
   AnchorFit fit{guess};
-  Placement& at = fit.placement;
+  PatchPose& at = fit.placement;
   for (int i = 0; i < kFineSteps; ++i) {
     const Comparison seen = compare(pyramid.patch<kSide>(level, at).data());
     if (!(seen.variance > kFlatVariance && seen.appearances[0] > 0)) break;

@@ -38,14 +38,14 @@ void Pyramid::build(const Image& image, const Camera& camera) {
   for (int level = 1; level < count; ++level) kernels::halve(planes_[level - 1], planes_[level]);
 }
 
-bool Pyramid::sample_grid(int level, const Placement& at, int side, float* out) const {
+bool Pyramid::sample_grid(int level, const PatchPose& at, int side, float* out) const {
   const auto step_px = static_cast<float>(1 << level);
   if (at.shape != step_px * Matrix2f::Identity()) return false;
   const Vector2f first = (at.centre.array() + 0.5F) / step_px - static_cast<float>(side) / 2;
   return kernels::sample_grid(planes_[level], first.x(), first.y(), side, out);
 }
 
-void Pyramid::sample(int level, const Placement& at, const float* a, const float* b, int count, float* out) const {
+void Pyramid::sample(int level, const PatchPose& at, const float* a, const float* b, int count, float* out) const {
   if (!at.centre.allFinite() || !at.shape.allFinite()) {
     std::fill_n(out, count, 0.0F);
     return;

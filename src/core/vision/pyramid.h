@@ -14,7 +14,7 @@ using Eigen::Matrix2f;
 using Eigen::Vector2f;
 
 /// Where a patch lies in an image: its offset `d` is at the pixel `centre + shape * d`.
-struct Placement {
+struct PatchPose {
   Vector2f centre = Vector2f::Zero();
   Matrix2f shape = Matrix2f::Identity();
 };
@@ -30,11 +30,11 @@ class Pyramid {
   [[nodiscard]] const Plane& plane(int level) const { return planes_[level]; }
 
   /// Grey levels at `count` offsets (a multiple of 16). `at` is in pixels of the image, whatever the level.
-  void sample(int level, const Placement& at, const float* a, const float* b, int count, float* out) const;
+  void sample(int level, const PatchPose& at, const float* a, const float* b, int count, float* out) const;
 
   /// Grey levels at kSide x kSide whole steps around the centre; the first index runs along the first offset.
   template <int kSide>
-  [[nodiscard]] Eigen::Array<float, kSide, kSide> patch(int level, const Placement& at) const {
+  [[nodiscard]] Eigen::Array<float, kSide, kSide> patch(int level, const PatchPose& at) const {
     constexpr int kCount = (kSide * kSide + 15) / 16 * 16;
     static constexpr auto kOffsets = [] {
       std::array<std::array<float, kCount>, 2> offsets{};
@@ -54,7 +54,7 @@ class Pyramid {
 
  private:
   /// False unless the steps are those of the level's own pixels, and all inside.
-  [[nodiscard]] bool sample_grid(int level, const Placement& at, int side, float* out) const;
+  [[nodiscard]] bool sample_grid(int level, const PatchPose& at, int side, float* out) const;
 
   std::vector<Plane> planes_;
 };

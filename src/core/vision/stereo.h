@@ -14,8 +14,8 @@ class StereoMatcher {
   /// A track of the first camera.
   struct Corner {
     int64_t id;
-    const Anchor* anchor;
-    Placement placement;
+    const FirstPatch* anchor;
+    PatchPose placement;
     Vector3d bearing;
   };
 

@@ -42,13 +42,13 @@ class Tracker::Impl {
   struct Track {
     int64_t id = 0;
     int anchor = 0;  ///< Index of its anchor.
-    Placement placement;
+    PatchPose placement;
     Vector3d bearing;
     std::optional<Vector2f> parallax_px;  ///< Its last step, less what rotation explained.
     float surprise_px = 0;                ///< How far that step was from the one predicted.
 
     // Of the image in hand:
-    std::optional<Placement> turned;  ///< Where rotation alone puts it, and how that warps its last image.
+    std::optional<PatchPose> turned;  ///< Where rotation alone puts it, and how that warps its last image.
     int first_level = 0;
     std::optional<AnchorFit> fit;
   };
@@ -94,9 +94,9 @@ class Tracker::Impl {
 
  private:
   /// Looks for a track `parallax_px` away from where rotation puts it.
-  [[nodiscard]] std::optional<AnchorFit> find(const Track& track, const Placement& turned, const Vector2f& parallax_px,
+  [[nodiscard]] std::optional<AnchorFit> find(const Track& track, const PatchPose& turned, const Vector2f& parallax_px,
                                               int top_level) const {
-    const Placement guess{turned.centre + parallax_px, turned.shape};
+    const PatchPose guess{turned.centre + parallax_px, turned.shape};
     if (!camera_.contains(guess.centre.cast<double>())) return std::nullopt;
     const Vector2f centre = follow(before_, track.placement.centre, now_, guess, top_level);
     auto fit = anchors_[track.anchor].align(now_, {centre, turned.shape * track.placement.shape});
@@ -168,7 +168,7 @@ class Tracker::Impl {
       if (least < kMostShrink && is_crowded(track.placement.centre)) return false;
       taken_.push_back(track.placement.centre);
       if (most > kMostStretch || least < kMostShrink) {
-        anchors_[track.anchor] = Anchor(now_, track.placement.centre);
+        anchors_[track.anchor] = FirstPatch(now_, track.placement.centre);
         track.placement.shape.setIdentity();
       }
       pairs_.push_back({track.bearing.cast<float>(), bearing->cast<float>()});
@@ -237,7 +237,7 @@ class Tracker::Impl {
       } else {
         track.anchor = free_anchors_.back();
         free_anchors_.pop_back();
-        anchors_[track.anchor] = Anchor(now_, corner);
+        anchors_[track.anchor] = FirstPatch(now_, corner);
       }
     }
   }
@@ -262,8 +262,8 @@ class Tracker::Impl {
   Pyramid before_;
   Pyramid now_;
   CornerDetector detector_;
-  std::vector<Track> tracks_;    ///< By rising id.
-  std::vector<Anchor> anchors_;  ///< Apart from the tracks, so that ending one moves little memory.
+  std::vector<Track> tracks_;        ///< By rising id.
+  std::vector<FirstPatch> anchors_;  ///< Apart from the tracks, so that ending one moves little memory.
   std::vector<int> free_anchors_;
   int64_t next_id_ = 0;
 
