@@ -49,12 +49,17 @@ void CiUpdate::predict(const Filter& filter, const RobotState& state, const CiRo
 
 // What the calibration c explains is P_xc P_cc^-1 P_cx.
 void CiUpdate::find_calibration_part(const Filter& filter, const RobotState& state) {
-  const int col = state.time_offset_col();
-  const int cols = state.clone_col(0) - col;
+  std::vector<int> calibration;
+  state.for_each_block([&calibration](const Block& block) {
+    for (int i = 0; block.kind == BlockKind::kCalibration && i < block.size; ++i) calibration.push_back(block.col + i);
+  });
+  const auto cols = static_cast<int>(calibration.size());
   const auto P = filter.covariance();
   auto stacked = work_.reset(cols + P.rows(), cols);
-  stacked.topRows(cols) = P.block(col, col, cols, cols);
-  stacked.bottomRows(P.rows()) = P.middleCols(col, cols);
+  for (int j = 0; j < cols; ++j) {
+    for (int i = 0; i < cols; ++i) stacked(i, j) = P(calibration[i], calibration[j]);
+    stacked.col(j).tail(P.rows()) = P.col(calibration[j]);
+  }
   stacked.diagonal().array() += 1e-24;  // For parameters that are held fixed.
   if (!factor_and_whiten(stacked)) return;
   spares_ = true;
@@ -121,6 +126,22 @@ bool CiUpdate::update(Filter& filter, std::span<const double> weights, double ke
   return filter.update(rows_->own, stacked, keep, added);
 }
 
+// The update has left its whitened gain in `work_`.
+Eigen::Matrix4d CiUpdate::fall_of_drift(const RobotState& state) const {
+  PoseCovariance fall = PoseCovariance::Zero();
+  add_outer_product(fall, work_.matrix().middleRows(rows_->own.size() + state.first_col, kPoseSize));
+  return drift_covariance(fall);
+}
+
+bool CiUpdate::apply_through_ties(Filter& filter, RobotState& state, std::span<const double> weights) {
+  if (!update(filter, weights, 1, 0)) return false;
+  Eigen::Matrix4d fall = tune("BACK", 1) * fall_of_drift(state);
+  fall.diagonal() *= 1 + 1e-9;  // Rounding must not leave it indefinite.
+  widen_drift(filter, state, fall);
+  if (tune("SHARED", 0) != 0) state.shared_drift += drift_about(fall, -state.navigation.T_world_imu.translation);
+  return true;
+}
+
 bool CiUpdate::apply(Filter& filter, RobotState& state, std::span<const double> weights) {
   const double excess = excess_of(weights);
   if (!(excess >= 0)) return false;
@@ -134,10 +155,7 @@ bool CiUpdate::apply(Filter& filter, RobotState& state, std::span<const double> 
   project_spared(state);
   if (!update(filter, weights, 1, 1)) return false;
 
-  // The update has left its whitened gain in `work_`.
-  PoseCovariance fall = PoseCovariance::Zero();
-  add_outer_product(fall, work_.matrix().middleRows(rows_->own.size() + state.first_col, kPoseSize));
-  const Eigen::Matrix4d after = bound - shared - drift_covariance(fall);
+  const Eigen::Matrix4d after = bound - shared - fall_of_drift(state);
   shared = bound_after(bound, bound - shared, after, excess / (1 + excess)) - after;
   shared.diagonal() += 1e-9 * bound.diagonal();  // Rounding must not leave it indefinite.
   state.shared_drift = drift_about(shared, -pivot);

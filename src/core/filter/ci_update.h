@@ -45,7 +45,14 @@ class CiUpdate {
   /// Updates the filter. False, with the estimate unchanged, if the rows are not finite.
   bool apply(Filter& filter, RobotState& state, std::span<const double> weights);
 
+  /// The same for rows that see the others only through ties, whose random walk stands for the inflation of the offset.
+  /// The robot's own drift is left as wide as it was, as intersection leaves it between estimates of like quality. So
+  /// no robot becomes sure by hearing its own errors again.
+  bool apply_through_ties(Filter& filter, RobotState& state, std::span<const double> weights);
+
  private:
+  /// By the last update.
+  [[nodiscard]] Eigen::Matrix4d fall_of_drift(const RobotState& state) const;
   void find_calibration_part(const Filter& filter, const RobotState& state);
   /// Sets `spared_seen_` from `spared_`.
   void project_spared(const RobotState& state);

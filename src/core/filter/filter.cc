@@ -3,7 +3,7 @@
 namespace covey {
 
 RobotState& Filter::add_state(RobotState state) {
-  const auto capacity_of = [](const RobotState& b) { return b.landmark_col(static_cast<int>(b.landmarks.size())); };
+  const auto capacity_of = [](const RobotState& b) { return b.first_variable_col() + b.variable_cols; };
   state.first_col = states_.empty() ? 0 : capacity_of(states_.back());
   // A stride that is an odd number of cache lines keeps the columns from competing for one cache set.
   const int cols = capacity_of(state);

@@ -42,6 +42,10 @@ class Filter {
     marginalize(state.landmark_col(slot), 3);
     state.landmarks[slot].reset();
   }
+  void forget_variable(RobotState& state, uint64_t key) {
+    if (const Variable* variable = state.find(key)) marginalize(variable->col, static_cast<int>(variable->value.size()));
+    std::erase_if(state.variables, [key](const Variable& variable) { return variable.key == key; });
+  }
 
   /// The EKF update with noise of unit covariance. False, with nothing changed, if the rows are not finite.
   bool update(const Rows& rows);

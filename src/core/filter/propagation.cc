@@ -188,6 +188,9 @@ void Propagator::propagate(Filter& filter, RobotState& robot_state, std::span<co
   hide_scale(filter.covariance(), robot_state.first_col, scale_row_,
              {jacobian, R_world_imu * measured, R_world_imu * acceleration, dt_s});
   filter.assign(robot_state.first_col, jacobian, robot_state.first_col, transition.noise);
+  robot_state.for_each_block([&](const Block& block) {
+    if (block.walk > 0) filter.covariance().diagonal().segment(block.col, block.size).array() += block.walk * block.walk * dt_s;
+  });
 }
 
 void Propagator::propagate_and_clone(Filter& filter, RobotState& robot_state, std::span<const ImuSample> samples,

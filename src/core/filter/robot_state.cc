@@ -1,5 +1,8 @@
 #include "filter/robot_state.h"
 
+#include <algorithm>
+#include <stdexcept>
+
 namespace covey {
 
 void correct_pose(Pose& pose, const Eigen::Ref<const Eigen::VectorXd>& error) {
@@ -57,7 +60,24 @@ HomogeneousPoint RobotState::point_of(int slot) const {
   return landmark(slot).is_anchored() ? inverse_depth_of(slot).homogeneous() : homogeneous(position_of(slot));
 }
 
+const Variable* RobotState::find(uint64_t key) const {
+  const auto variable = std::ranges::find(variables, key, &Variable::key);
+  return variable == variables.end() ? nullptr : &*variable;
+}
+
+Variable& RobotState::add(Variable variable) {
+  const auto size = static_cast<int>(variable.value.size());
+  variable.col = first_variable_col();
+  auto next = variables.begin();
+  for (; next != variables.end() && next->col < variable.col + size; ++next) {
+    variable.col = next->col + static_cast<int>(next->value.size());
+  }
+  if (variable.col + size > first_variable_col() + variable_cols) throw std::length_error("the state has no room for a variable");
+  return *variables.insert(next, std::move(variable));
+}
+
 int RobotState::end_col() const {
+  if (!variables.empty()) return variables.back().col + static_cast<int>(variables.back().value.size());
   int slots = static_cast<int>(landmarks.size());
   while (slots > 0 && !landmarks[slots - 1]) --slots;
   return landmark_col(slots);
@@ -73,23 +93,22 @@ void RobotState::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
     if (landmark) landmark->coordinates += error.segment<3>(col);
     col += 3;
   }
+  for (Variable& variable : variables) variable.value += error.segment(variable.col, variable.value.size());
 }
 
 void RobotState::drift_factor(const Eigen::Matrix4d& covariance, MatrixRef out) const {
   Eigen::Matrix4d root = covariance + 1e-24 * Eigen::Matrix4d::Identity();
   if (!factor_and_whiten(root)) return;
-  for_each_world_vector([&](int row, const Vector3d& vector) {
-    if (row == first_col + Navigation::kVelocity) {
-      out.block<3, 4>(row, 0) = Vector3d::UnitZ().cross(vector) * root.row(3);
-    } else {
-      const Vector3d lever = vector - navigation.T_world_imu.translation;
-      out.block<3, 4>(row, 0) = root.topRows<3>() + Vector3d::UnitZ().cross(lever) * root.row(3);
+  for_each_block([&](const Block& block) {
+    if (block.kind == BlockKind::kVelocity) {
+      out.block<3, 4>(block.col, 0) = Vector3d::UnitZ().cross(block.vector()) * root.row(3);
+    } else if (block.is_world_vector()) {
+      const Vector3d lever = block.vector() - navigation.T_world_imu.translation;
+      out.block<3, 4>(block.col, 0) = root.topRows<3>() + Vector3d::UnitZ().cross(lever) * root.row(3);
+    } else if (block.kind == BlockKind::kAttitude || block.kind == BlockKind::kHeading) {
+      out.block<1, 4>(block.col + block.size - 1, 0) = root.row(3);
     }
   });
-  out.block<1, 4>(first_col + Navigation::kYaw, 0) = root.row(3);
-  for (int slot = 0; slot < std::ssize(window.clones); ++slot) {
-    out.block<1, 4>(clone_col(slot) + Navigation::kYaw, 0) = root.row(3);
-  }
 }
 
 void RobotState::move(const Pose& T_new_old) {
@@ -98,6 +117,17 @@ void RobotState::move(const Pose& T_new_old) {
   for (Clone& clone : window.clones) clone.T_world_imu = T_new_old * clone.T_world_imu;
   for (auto& landmark : landmarks) {
     if (landmark && !landmark->is_anchored()) landmark->coordinates = T_new_old * landmark->coordinates;
+  }
+  for (Variable& variable : variables) {
+    double* value = variable.value.data();
+    for (const Block& block : variable.blocks) {
+      if (block.is_world_vector()) {
+        const Vector3d turned = T_new_old.rotation * Vector3d::Map(value);
+        Vector3d::Map(value) = block.kind == BlockKind::kVelocity ? turned : turned + T_new_old.translation;
+      }
+      if (block.kind == BlockKind::kHeading) *value += log_so3(T_new_old.rotation).z();
+      value += block.size;
+    }
   }
 }
 

@@ -2,9 +2,11 @@
 
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "covey/measurements.h"
+#include "filter/block.h"
 #include "filter/dense.h"
 #include "filter/window.h"
 #include "geometry/inverse_depth.h"
@@ -63,6 +65,8 @@ struct RobotState {
   bool refines_imu_axes = false;
   Window window;
   std::vector<std::optional<Landmark>> landmarks;  ///< By slot.
+  std::vector<Variable> variables;  ///< By column. They come last, and cost nothing while there are none.
+  int variable_cols = 0;  ///< The room for them.
   /// The part of the drift's covariance, about the world's origin, that was added for what the fused windows may have
   /// in common with the robot and with each other. See CiScope::drift_only.
   Eigen::Matrix4d shared_drift = Eigen::Matrix4d::Zero();
@@ -72,6 +76,7 @@ struct RobotState {
   [[nodiscard]] int window_col() const { return imu_axes_col() + (refines_imu_axes ? ImuAxes::kSize : 0); }
   [[nodiscard]] int clone_col(int slot) const { return window_col() + window.clone_col(slot); }
   [[nodiscard]] int landmark_col(int slot) const { return window_col() + window.size() + 3 * slot; }
+  [[nodiscard]] int first_variable_col() const { return landmark_col(static_cast<int>(landmarks.size())); }
   /// One past the last column that is in use.
   [[nodiscard]] int end_col() const;
 
@@ -82,27 +87,53 @@ struct RobotState {
   [[nodiscard]] InverseDepthPoint inverse_depth_of(int slot) const;
   [[nodiscard]] HomogeneousPoint point_of(int slot) const;
 
-  /// Calls `visit(col, vector)` for each vector of the world in the state: the position, the velocity, the clones'
-  /// positions and the landmarks that are not anchored.
+  /// Null if there is none. A state that begins anew has lost all.
+  [[nodiscard]] const Variable* find(uint64_t key) const;
+  [[nodiscard]] Variable* find(uint64_t key) { return const_cast<Variable*>(std::as_const(*this).find(key)); }
+  /// Gives a variable the first free columns, whose covariance is zero. Throws std::length_error if there is no room.
+  Variable& add(Variable variable);
+
+  /// Calls `visit(block)` for all that is in use, in the order of the columns.
+  template <class Visit>
+  void for_each_block(Visit visit) const {
+    using enum BlockKind;
+    const auto visit_pose = [&visit](int col, const Pose& pose) {
+      visit(Block{kPoint, 3, 0, col, pose.translation.data()});
+      visit(Block{kAttitude, 3, 0, col + Navigation::kRotation});
+    };
+    visit_pose(first_col, navigation.T_world_imu);
+    visit(Block{kVelocity, 3, 0, first_col + Navigation::kVelocity, navigation.velocity.data()});
+    visit(Block{kOther, 6, 0, first_col + Navigation::kGyroBias});
+    visit(Block{kCalibration, clone_col(0) - time_offset_col(), 0, time_offset_col()});
+    for (int slot = 0; slot < std::ssize(window.clones); ++slot) visit_pose(clone_col(slot), window.clones[slot].T_world_imu);
+    int col = landmark_col(0);
+    for (const std::optional<Landmark>& held : landmarks) {
+      if (held) visit(Block{held->is_anchored() ? kInverseDepth : kLandmark, 3, 0, col, held->coordinates.data()});
+      col += 3;
+    }
+    for (const Variable& variable : variables) {
+      int offset = 0;
+      for (const Block& block : variable.blocks) {
+        visit(Block{block.kind, block.size, block.walk, variable.col + offset, &variable.value[offset]});
+        offset += block.size;
+      }
+    }
+  }
+
+  /// Calls `visit(col, vector)` for each position and velocity in the world.
   template <class Visit>
   void for_each_world_vector(Visit visit) const {
-    visit(first_col + Navigation::kPosition, navigation.T_world_imu.translation);
-    visit(first_col + Navigation::kVelocity, navigation.velocity);
-    for (int slot = 0; slot < std::ssize(window.clones); ++slot) {
-      visit(clone_col(slot), window.clones[slot].T_world_imu.translation);
-    }
-    for (int slot = 0; slot < std::ssize(landmarks); ++slot) {
-      if (landmarks[slot] && !landmark(slot).is_anchored()) visit(landmark_col(slot), position_of(slot));
-    }
+    for_each_block([&visit](const Block& block) {
+      if (block.is_world_vector()) visit(block.col, block.vector());
+    });
   }
 
   /// Calls `visit(col, inverse_depth)` for that one coordinate of each anchored landmark.
   template <class Visit>
   void for_each_inverse_depth(Visit visit) const {
-    for (int slot = 0; slot < std::ssize(landmarks); ++slot) {
-      if (landmarks[slot] && landmark(slot).is_anchored())
-        visit(landmark_col(slot) + 2, landmark(slot).coordinates.z());
-    }
+    for_each_block([&visit](const Block& block) {
+      if (block.kind == BlockKind::kInverseDepth) visit(block.col + 2, block.value[2]);
+    });
   }
 
   /// Applies this state's part of a whole filter's error.

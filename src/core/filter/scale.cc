@@ -25,9 +25,10 @@ void find_scale_row(const RobotState& robot_state, const ConstMatrixRef& covaria
     row.segment<3>(own + Navigation::kVelocity) = weight / velocity.squaredNorm() * velocity;
     total += weight;
   }
-  robot_state.for_each_world_vector([&](int col, const Vector3d& position) {
-    if (col < robot_state.landmark_col(0)) return;
-    const Vector3d sight = position - robot_state.navigation.T_world_imu.translation;
+  robot_state.for_each_block([&](const Block& block) {
+    if (block.kind != BlockKind::kLandmark) return;
+    const int col = block.col;
+    const Vector3d sight = block.vector() - robot_state.navigation.T_world_imu.translation;
     const Vector3d share = sight / sight.squaredNorm();
     const double variance = share.dot(
         (covariance.block<3, 3>(col, col) + covariance.block<3, 3>(own, own) - 2 * covariance.block<3, 3>(own, col)) *
@@ -47,8 +48,9 @@ void find_scale_row(const RobotState& robot_state, const ConstMatrixRef& covaria
 
 void widen_scale(const RobotState& robot_state, const MatrixRef& covariance, const Vector3d& centre, double sigma) {
   Eigen::VectorXd column = Eigen::VectorXd::Zero(covariance.rows());
-  robot_state.for_each_world_vector([&](int col, const Vector3d& vector) {
-    column.segment<3>(col) = col == robot_state.first_col + Navigation::kVelocity ? vector : vector - centre;
+  robot_state.for_each_block([&](const Block& block) {
+    if (!block.is_world_vector()) return;
+    column.segment<3>(block.col) = block.kind == BlockKind::kVelocity ? block.vector() : block.vector() - centre;
   });
   robot_state.for_each_inverse_depth([&](int col, double inverse_depth) { column[col] = -inverse_depth; });
   add_outer_product(covariance, column, sigma * sigma);

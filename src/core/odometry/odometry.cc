@@ -37,6 +37,11 @@ Calibration validated(const Calibration& calibration) {
   return calibration;
 }
 
+RobotState with_room(RobotState state, int variable_cols) {
+  state.variable_cols = variable_cols;
+  return state;
+}
+
 Estimate estimate_of(const Navigation& state, const ConstMatrixRef& covariance, Status status,
                      const std::optional<SteadyStart>& steady_start) {
   Estimate estimate{
@@ -63,7 +68,7 @@ Odometry::Odometry(Filter& filter, const Calibration& calibration, const Odometr
       filter_(filter),
       // The oldest pose stays for the update that it leaves after.
       state_(filter.add_state(
-          make_state(given_, options.refined, options.window + 1, options.slam_features + options.map_landmarks))),
+          with_room(make_state(given_, options.refined, options.window + 1, options.slam_features + options.map_landmarks), options.variable_cols))),
       blank_state_(state_),
       inverse_intrinsics_{given_.imu_intrinsics.gyro.inverse(), given_.imu_intrinsics.accel.inverse()},
       imu_noise_(given_.imu, options.learn_imu_noise),
@@ -271,6 +276,7 @@ void Odometry::move_to_world(const Pose& T_new_old, const Eigen::Matrix4d& covar
 
 void Odometry::give_up(Loss loss) {
   diagnosis_.add_loss(loss);
+  if (last_pose_) last_pose_ = std::exchange(T_restart_present_, {}) * *last_pose_;
   checkpoints_.clear();
   reset();
 }

@@ -41,8 +41,8 @@ class Odometry {
   bool confirm();
   /// Call when such a change has failed.
   void count_failed_update() { diagnosis_.add_failed_update(); }
-  /// Moves the state into another world. `covariance` is the transform's, about the old world's origin.
-  void move_to_world(const Pose& T_new_old, const Eigen::Matrix4d& covariance);
+  /// If the robot is lost, it starts again where it last was in this world, and not in its present frame.
+  void restart_in(const Pose& T_world_present) { T_restart_present_ = T_world_present; }
 
   [[nodiscard]] Estimate estimate() const;
   /// The estimate at the newest IMU sample, if there is one to trust.
@@ -78,6 +78,8 @@ class Odometry {
   [[nodiscard]] std::span<const FinishedTrack> finished() const { return features_.finished(); }
   /// The stamp of the last frame, on the camera's clock.
   [[nodiscard]] int64_t frame_stamp_ns() const { return frame_.t_ns; }
+  /// The same on the IMU's clock, for a frame that got no pose too.
+  [[nodiscard]] std::optional<int64_t> frame_ns() const { return frame_ns_ == INT64_MIN ? std::nullopt : std::optional(frame_ns_); }
   /// The first camera's view, with the tracks that were found in its image.
   [[nodiscard]] const View& view() const { return frame_.views[0]; }
   /// Of that view's image; null if it has none.
@@ -112,6 +114,8 @@ class Odometry {
   void propagate_to(int64_t t_ns);
   void update(const Frame& frame);
   [[nodiscard]] std::optional<Loss> find_loss() const;
+  /// `covariance` is the transform's, about the old world's origin.
+  void move_to_world(const Pose& T_new_old, const Eigen::Matrix4d& covariance);
   void give_up(Loss loss);
   void reset();
 
@@ -133,6 +137,7 @@ class Odometry {
   int64_t pose_ns_ = INT64_MIN;   ///< Of the last pose that was given.
   Pose propagated_pose_;
   std::optional<Pose> last_pose_;  ///< Of the last frame that the robot was not lost at.
+  Pose T_restart_present_;
   std::optional<SteadyStart> steady_start_;
   std::optional<int64_t> first_fit_ns_;  ///< Of the present start.
 

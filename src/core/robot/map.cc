@@ -40,6 +40,7 @@ Map Map::join(std::span<const Map> maps) {
     worlds.insert(saved.worlds.begin(), saved.worlds.end());
     outdated.insert(map.impl_->outdated().begin(), map.impl_->outdated().end());
     for (const SavedWindow& window : saved.windows) cover.offer(window);
+    for (const AnchorRecord& anchor : saved.anchors) cover.offer(anchor);
   }
   return Map(std::make_shared<const Impl>(cover.choose(worlds, outdated), outdated));
 }
@@ -59,6 +60,15 @@ std::vector<MapWorld> Map::worlds() const {
   for (auto& [id, world] : by_id) worlds.push_back(std::move(world));
   std::ranges::stable_sort(worlds, std::greater(), &MapWorld::windows);
   return worlds;
+}
+
+std::vector<Anchor> Map::anchors() const {
+  std::vector<Anchor> anchors;
+  for (const AnchorRecord& anchor : impl_->saved().anchors) {
+    if (anchor.is_removed) continue;
+    anchors.push_back({anchor.name, anchor.creator, impl_->saved().worlds.at(anchor.frame).name, anchor.T_frame_anchor, anchor.covariance});
+  }
+  return anchors;
 }
 
 std::vector<Eigen::Vector3d> Map::landmarks(const std::string& world, size_t most) const {

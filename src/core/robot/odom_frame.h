@@ -8,7 +8,7 @@
 namespace covey {
 
 /// The frame in which a robot's pose never jumps. It follows the IMU, and the robot's own updates as far as they are
-/// gentle; all else, such as loops, merges and restarts, moves the frame against the world instead.
+/// gentle; all else, such as loops and restarts, moves the frame against the home instead.
 class OdomFrame {
  public:
   /// Takes a frame's poses: as propagated from the last, after the robot's own update, and in the end. `restarted` says

@@ -8,15 +8,24 @@
 #include "robot/map_impl.h"
 #include "robot/odom_frame.h"
 #include "robot/options.h"
+#include "robot/outbox.h"
 #include "team/teammate.h"
-#include "wire/wire.h"
 
 namespace covey {
+namespace {
+
+OdometryOptions odometry_options_of(const Options& options) {
+  OdometryOptions own = options.odometry;
+  own.variable_cols = options.team.cooperates() ? Teammate::kVariableCols : 0;
+  return own;
+}
+
+}  // namespace
 
 class Robot::Impl {
  public:
   Impl(const std::string& name, const Calibration& calibration, const Options& options)
-      : odometry(filter, calibration, options.odometry), membership(name), keeps_history(options.team.history) {
+      : odometry(filter, calibration, odometry_options_of(options)), membership(name, filter, odometry.state()), keeps_history(options.team.history) {
     if (name.empty() || name.size() > kMaxNameBytes) {
       throw InputError(
           fmt::format("the robot's name '{}' has {} bytes; give 1 to {}", name, name.size(), kMaxNameBytes));
@@ -24,7 +33,7 @@ class Robot::Impl {
     if (options.centralized) {
       throw InputError("a centralized mode needs all robots in one filter; give a single robot `team` or a `dc-` mode");
     }
-    if (options.team.cooperates()) teammate.emplace(name, options.team, membership);
+    if (options.team.cooperates()) teammate.emplace(name, options.team, filter, odometry.state(), membership);
   }
 
   /// Takes every frame that is ready along the one path: tracks, own update, matches, CI update, outgoing message.
@@ -34,24 +43,30 @@ class Robot::Impl {
       const Pose updated = odometry.state().navigation.T_world_imu;
       std::vector<std::string> helpers;
       if (teammate) {
+        teammate->advance_to(odometry.state().navigation.t_ns);
         if (restarted) teammate->forget_recent_past();
         helpers = teammate->listen(filter, odometry);
       }
-      membership.settle(odometry, world_changes, parted_from);
       if (!odometry.confirm()) continue;
+      std::vector<WorldChange> world_changes;
+      std::vector<std::string> parted_from;
+      membership.settle(world_changes, parted_from);
+      odometry.restart_in(membership.T_world_home());
       if (teammate) tell();
 
       Estimate estimate = odometry.estimate();
       odom.add(estimate.t_ns, odometry.propagated_pose(), updated, estimate.T_world_imu, restarted);
       estimate.helped_by = std::move(helpers);
-      estimate.world_changes = std::exchange(world_changes, {});
-      estimate.parted_from = std::exchange(parted_from, {});
+      estimate.world_changes = std::move(world_changes);
+      estimate.parted_from = std::move(parted_from);
+      if (!estimate.world_changes.empty()) estimate.placements = membership.placements();
       note_localization(estimate);
       ++summary.poses;
       if (!estimate.helped_by.empty()) ++summary.common_feature_frames;
       if (estimate.status == Status::kCoasting) ++summary.coasting_frames;
       estimates.push_back(placed(std::move(estimate)));
     }
+    if (const std::optional<int64_t> t_ns = odometry.frame_ns(); teammate && t_ns) teammate->advance_to(*t_ns);
   }
 
   void note_localization(const Estimate& estimate) {
@@ -62,16 +77,23 @@ class Robot::Impl {
   }
 
   void tell() {
-    const size_t first_new = messages.size();
+    std::vector<Message> messages;
     teammate->tell(odometry, messages);
-    for (const Message& message : std::span(messages).subspan(first_new)) summary.bytes_sent += std::ssize(message);
+    for (Message& message : messages) {
+      summary.bytes_sent += std::ssize(message);
+      outbox.add(std::move(message));
+    }
   }
 
   [[nodiscard]] Estimate placed(Estimate estimate) const {
     estimate.T_odom_imu = odom.T_odom_world() * estimate.T_world_imu;
-    estimate.world = membership.world_name();
+    estimate.awaits_map = teammate && teammate->has_maps() && !teammate->is_localized();
+    membership.place(estimate);
     return estimate;
   }
+
+  /// Whether the robot has a team, and a pose in it.
+  [[nodiscard]] bool is_placed() const { return teammate && summary.poses > 0 && odometry.status() != Status::kStarting; }
 
   Filter filter;
   Odometry odometry;
@@ -79,10 +101,8 @@ class Robot::Impl {
   bool keeps_history;
   std::optional<Teammate> teammate;
   OdomFrame odom;
-  std::vector<WorldChange> world_changes;  ///< These two are for the next estimate.
-  std::vector<std::string> parted_from;
   std::vector<Estimate> estimates;
-  std::vector<Message> messages;
+  Outbox outbox;
   RobotSummary summary;
   int64_t first_pose_ns = 0;
 };
@@ -115,7 +135,6 @@ void Robot::start_from(const InitialState& state) {
 
 void Robot::add_imu(const ImuSample& sample) {
   impl_->odometry.add_imu(sample);
-  if (impl_->teammate) impl_->teammate->advance_to(sample.t_ns);
   impl_->advance();
 }
 
@@ -136,23 +155,44 @@ std::optional<Estimate> Robot::latest() {
   return estimate ? std::optional(impl_->placed(std::move(*estimate))) : std::nullopt;
 }
 
-std::vector<Message> Robot::take_messages() { return std::exchange(impl_->messages, {}); }
+std::vector<Message> Robot::take_messages() { return impl_->outbox.take(); }
+
+std::vector<Peer> Robot::peers() const {
+  return impl_->is_placed() ? impl_->teammate->peers().peers(impl_->odometry.estimate()) : std::vector<Peer>();
+}
+
+void Robot::set_anchor(const std::string& name, const Pose& T_world_anchor) {
+  if (!impl_->teammate) throw InputError("an anchor needs a robot with a team; choose the mode `team` or a `dc-` mode");
+  if (!impl_->is_placed()) throw InputError("the robot has no pose to set an anchor from; wait for an estimate");
+  impl_->teammate->anchors().set(name, impl_->membership.T_world_home().inverse() * T_world_anchor);
+}
+
+bool Robot::remove_anchor(const std::string& name) { return impl_->teammate && impl_->teammate->anchors().remove(name); }
+
+std::vector<Anchor> Robot::anchors() const {
+  return impl_->is_placed() ? impl_->teammate->anchors().anchors(impl_->odometry.estimate()) : std::vector<Anchor>();
+}
 
 RobotSummary Robot::summary() const {
   RobotSummary summary = impl_->summary;
   impl_->odometry.summarize(summary);
   summary.world = impl_->membership.world_name();
   summary.partings = impl_->membership.partings();
+  summary.placements = impl_->membership.placements();
+  summary.messages_dropped = impl_->outbox.dropped();
   if (impl_->teammate) impl_->teammate->summarize(summary);
   return summary;
 }
 
 Calibration Robot::calibration() const { return impl_->odometry.calibration(); }
 
-Map Robot::map() const {
-  if (!impl_->teammate) return {};
-  auto [saved, outdated] = impl_->teammate->extended_map();
-  return Map(std::make_shared<const Map::Impl>(std::move(saved), std::move(outdated)));
+Map Robot::map() const { return map_later()(); }
+
+std::function<Map()> Robot::map_later() const {
+  if (!impl_->teammate) return [] { return Map(); };
+  return [draft = std::make_shared<const MapDraft>(impl_->teammate->draft_map())] {
+    return Map(std::make_shared<const Map::Impl>(draft->make(), draft->outdated()));
+  };
 }
 
 TrackedView Robot::last_view() const {

@@ -50,6 +50,8 @@ std::span<const char> AgreementGate::test(const CiUpdate& update, const RobotSta
   stacked.middleRows(m, m).setIdentity();
   auto directions = directions_.reset(state.end_col(), 4);
   state.drift_factor(Eigen::Matrix4d::Identity(), directions);
+  // It is the robot that drifts, against its ties too.
+  directions.bottomRows(std::max(state.end_col() - state.first_variable_col(), 0)).setZero();
   auto transposed = work_.reset(4, state.end_col());
   transpose_into(transposed, directions);
   rows.multiply(transposed, stacked.middleRows(2 * m, 4));

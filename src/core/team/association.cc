@@ -48,7 +48,7 @@ std::vector<Association::Shortlist> Association::shortlists(const Place& place, 
   return lists;
 }
 
-void Association::query(const Place& place, const History& history, WorldId world) {
+void Association::query(const Place& place, const History& history, const std::function<bool(WorldId)>& is_in_world) {
   std::swap(visits_, earlier_visits_);
   visits_.clear();
   int peers = 0;
@@ -56,7 +56,7 @@ void Association::query(const Place& place, const History& history, WorldId worl
   bool has_other_world = false;
   for (Shortlist& list : shortlists(place, history)) {
     const bool is_first_own = list.best->is_own && !std::exchange(has_own, true);
-    const bool is_first_stranger = list.best->world() != world && !std::exchange(has_other_world, true);
+    const bool is_first_stranger = !is_in_world(list.best->home()) && !std::exchange(has_other_world, true);
     if (is_first_own || peers++ < kPeersPerQuery || is_first_stranger) verify(place, history, list.candidates);
   }
   std::ranges::sort(links_, {},
@@ -76,9 +76,9 @@ void Association::verify(const Place& place, const History& history, std::vector
     const std::vector<FeatureMatch> matches = match_places(place, window.place);
     if (matches.empty()) continue;
     const uint64_t peer = window.peer();
-    const Visit visit{peer, window.snapshot.last_frame};
+    const Visit visit{peer, window.snapshot->last_frame};
     visits_.push_back(visit);
-    const int64_t reach = kAgreeingWindows * window.snapshot.frames;
+    const int64_t reach = kAgreeingWindows * window.snapshot->frames;
     if (std::ranges::none_of(earlier_visits_, [&](const Visit& earlier) {
           return earlier.peer == peer && std::abs(earlier.frame - visit.frame) <= reach;
         })) {

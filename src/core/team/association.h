@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "team/history.h"
 
 namespace covey {
@@ -9,8 +11,8 @@ class Association {
  public:
   /// Looks the current image up among the stored places, and links the tracks of those that pass verification. A place
   /// counts only if the query before this one found the peer at about the same point of its path. However large the
-  /// team, it verifies places of only a few robots: this one, the likeliest others, and one that is not in `world`.
-  void query(const Place& place, const History& history, WorldId world);
+  /// team, it verifies places of only a few robots: this one, the likeliest others, and one of another world.
+  void query(const Place& place, const History& history, const std::function<bool(WorldId)>& is_in_world);
 
   /// Call at each frame, so that long lists of sightings take turns.
   void next_turn() { ++turn_; }

@@ -24,7 +24,8 @@ constexpr int kWindowCol = 4;
 }  // namespace
 
 void CommonRows::build(const RobotState& state, double sigma_px, std::span<const CommonFeature> features,
-                       std::span<const CommonMatch> matches) {
+                       std::span<const CommonMatch> matches, const Ties* ties) {
+  ties_ = ties;
   rows_.own.clear();
   groups_.clear();
   windows_.clear();
@@ -73,8 +74,12 @@ bool CommonRows::linearize_own(const RobotState& state, double sigma_px, const C
   append_rays(state.window, feature.finished->observations, rays_);
   const Vector3d origin = rays_.empty() ? point_ : rays_.back().origin;
   for (const CommonMatch& match : matches) {
-    const Snapshot& snapshot = match.sighting.window->snapshot;
+    const Snapshot& snapshot = *match.sighting.window->snapshot;
+    const size_t first = rays_.size();
     append_rays(snapshot.window, snapshot.observations_of(match.sighting.shared()), rays_);
+    if (const std::optional<LocalTie> tie = tie_of(match.sighting)) {
+      for (Ray& ray : std::span(rays_).subspan(first)) ray = {tie->to_home(ray.origin), tie->rotation * ray.direction};
+    }
   }
   if (const auto joint = triangulate(rays_); joint && is_near(joint->point, point_, origin)) point_ = joint->point;
   if (!linearize(state.window, feature.finished->observations, homogeneous(point_), sigma_px, track_rows_))
@@ -85,11 +90,14 @@ bool CommonRows::linearize_own(const RobotState& state, double sigma_px, const C
 }
 
 bool CommonRows::linearize_peer(const Sighting& sighting, bool as_constraint, PeerRows& out) {
-  const Snapshot& snapshot = sighting.window->snapshot;
+  const Snapshot& snapshot = *sighting.window->snapshot;
   const Window& window = snapshot.window;
   const auto observations = snapshot.observations_of(sighting.shared());
   const double focal_px = window.mounts[0].camera.focal_px();
-  Vector3d point = point_;
+  out.tie = tie_of(sighting);
+  const LocalTie tie = out.tie.value_or(LocalTie());
+  const Vector3d expected = tie.to_other(point_);
+  Vector3d point = expected;
   if (sighting.shared().landmark != kNoSlot) {
     point = snapshot.landmarks[sighting.shared().landmark];
   } else {
@@ -97,7 +105,7 @@ bool CommonRows::linearize_peer(const Sighting& sighting, bool as_constraint, Pe
     append_rays(window, observations, rays_);
     const auto found = triangulate(rays_);
     if (found && snapshot.sigma_px / focal_px < kMaxPeerRangeError * found->parallax_rad &&
-        !is_near(point_, found->point, rays_.back().origin))
+        !is_near(expected, found->point, rays_.back().origin))
       point = found->point;
   }
 
@@ -121,7 +129,9 @@ bool CommonRows::linearize_peer(const Sighting& sighting, bool as_constraint, Pe
   }
   // From the peer's linearization point to the best value of this robot's.
   auto columns = out.columns.matrix();
-  columns.col(kResidualCol) += columns.leftCols<3>().lazyProduct(Vector3d(point - point_ - own_.offset));
+  const Matrix3d d_other = tie.rotation.transpose() / tie.scale;
+  columns.col(kResidualCol) += columns.leftCols<3>().lazyProduct(Vector3d(point - expected - d_other * own_.offset));
+  if (out.tie) columns.leftCols<3>() = columns.leftCols<3>().lazyProduct(d_other).eval();
 
   // Two trackers do not pick exactly the same point of a corner. Landmark ids do.
   const double range_m = (point - window.clones.back().T_world_imu.translation).norm();
@@ -137,10 +147,12 @@ void CommonRows::append_own_rows(const RobotState& state, const CommonFeature& f
   } else {
     rows_.own.add_block(state.window_col(), state.window.size()) = columns.leftCols<3>().lazyProduct(own_.window);
   }
+  if (!peer.tie) return;
+  rows_.own.add_block(peer.tie->col, 5) = -columns.leftCols<3>().lazyProduct(similarity_jacobian(point_ + own_.offset - peer.tie->point));
 }
 
 void CommonRows::add_peer_covariance(int block) {
-  const Snapshot& snapshot = windows_[block]->snapshot;
+  const Snapshot& snapshot = *windows_[block]->snapshot;
   int rows = 0;
   int cols = snapshot.window.size();
   for (const Group& group : groups_) {
@@ -154,7 +166,7 @@ void CommonRows::add_peer_covariance(int block) {
     if (group.block != block) continue;
     const auto columns = std::as_const(peer_rows_[i].columns).matrix();
     if (group.is_constraint) {
-      jacobian.block<3, 3>(row, snapshot.landmark_col(group.match.sighting.shared().landmark)) = -columns.leftCols<3>();
+      jacobian.block<3, 3>(row, snapshot.landmark_col(group.match.sighting.shared().landmark)).diagonal().setConstant(-1 / options_.constraint_sigma_m);
     } else {
       jacobian.block(row, 0, group.rows, snapshot.window.size()) = columns.rightCols(snapshot.window.size());
     }
@@ -167,6 +179,12 @@ void CommonRows::add_peer_covariance(int block) {
   auto spread = spread_.reset(rows, cols + rows);
   add_product(spread.leftCols(cols), jacobian, factor);
   add_outer_product(spread.rightCols(rows), spread.leftCols(cols));
+  if (ties_ != nullptr) {
+    auto drift = factor_.reset(5 + rows, std::max(cols, 5));
+    transpose_into(drift.topLeftCorner(5, cols), windows_[block]->drift.factor.topRows(cols));
+    add_product(drift.bottomLeftCorner(rows, 5), jacobian, drift.topLeftCorner(5, cols));
+    add_outer_product(spread.rightCols(rows), drift.bottomLeftCorner(rows, 5), -(1 - tune("NU", 0.02)));
+  }
   auto out = rows_.others[block].reset(rows_.own.size(), rows_.own.size());
   int col = cols;
   for (const Group& b : groups_) {

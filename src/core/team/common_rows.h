@@ -1,6 +1,7 @@
 #pragma once
 
 #include "filter/ci_update.h"
+#include "frames/ties.h"
 #include "team/history.h"
 #include "team/options.h"
 
@@ -39,9 +40,10 @@ class CommonRows {
 
   explicit CommonRows(const TeamOptions& options) : options_(options) {}
 
-  /// `matches` are in order of feature. Those that cannot be linearized get no group.
+  /// `matches` are in order of feature. Those that cannot be linearized get no group. With `ties`, the windows are of
+  /// other frames, and the drift that those ties hold is left out of their covariance.
   void build(const RobotState& state, double sigma_px, std::span<const CommonFeature> features,
-             std::span<const CommonMatch> matches);
+             std::span<const CommonMatch> matches, const Ties* ties = nullptr);
 
   [[nodiscard]] const CiRows& rows() const { return rows_; }
   [[nodiscard]] std::span<const Group> groups() const { return groups_; }
@@ -51,10 +53,14 @@ class CommonRows {
  private:
   /// A peer's rows: `residual = point * e_point + window * e_window - landmark * e_landmark + n`.
   struct PeerRows {
-    Scratch columns;  ///< `[point, residual, window]`; for a constraint, `landmark` equals `point`.
+    Scratch columns;  ///< `[point, residual, window]`; the point's error is in the robot's home.
+    std::optional<LocalTie> tie;
     double match_sigma_m = 0;
   };
 
+  [[nodiscard]] std::optional<LocalTie> tie_of(const Sighting& sighting) const {
+    return ties_ != nullptr ? ties_->local(sighting.window->home()) : std::nullopt;
+  }
   bool linearize_own(const RobotState& state, double sigma_px, const CommonFeature& feature,
                      std::span<const CommonMatch> matches);
   bool linearize_peer(const Sighting& sighting, bool as_constraint, PeerRows& out);
@@ -63,6 +69,7 @@ class CommonRows {
   void add_peer_covariance(int block);
 
   TeamOptions options_;
+  const Ties* ties_ = nullptr;
   CiRows rows_;
   std::vector<Group> groups_;
   std::vector<StoredWindow*> windows_;

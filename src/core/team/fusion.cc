@@ -13,7 +13,7 @@ namespace {
 constexpr size_t kMinMatches = 3;
 /// Fewer can fail together by chance, and say nothing of their window.
 constexpr int kMinMatchesForVerdict = 5;
-/// An update with raised weights can move the robot far, so it needs as many matches as a vote for a merge.
+/// An update with raised weights can move the robot far, so it needs as many matches as a vote for a tie.
 constexpr size_t kMinMatchesToRaise = 8;
 /// A weight is raised only if that leaves less than this share of the variance. For a smaller gain, a robot would
 /// give up its own smooth path for the errors of one window.
@@ -43,35 +43,80 @@ double sum_of(const std::vector<double>& weights) { return std::accumulate(weigh
 
 }  // namespace
 
-std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, const History& history,
-                                            const Association& association, WorldId world) {
-  find_matches(odometry, history, association, world);
+std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, const History& history, const Association& association) {
+  find_matches(odometry, history, association);
   if (options_.verify_loops) set_far_windows_aside(odometry);
+  const auto is_tied = [home = membership_.home()](const CommonMatch& match) { return match.sighting.window->home() != home; };
+  tied_matches_.clear();
+  std::ranges::copy_if(matches_, std::back_inserter(tied_matches_), is_tied);
+  std::erase_if(matches_, is_tied);
+
+  fused_.clear();
+  const auto note = [this] { fused_.insert(fused_.end(), rows_.windows().begin(), rows_.windows().end()); };
+  if (fuse_at_home(filter, odometry)) note();
+  std::swap(matches_, tied_matches_);
+  if (fuse_through_ties(filter, odometry)) note();
+  for (StoredWindow* window : fused_) ++window->uses;
+  return fused_;
+}
+
+bool Fusion::fuse_at_home(Filter& filter, Odometry& odometry) {
   select_matches(matches_, options_);
-  if (!build_and_gate(filter, odometry) ||
+  if (!build_and_gate(filter, odometry, nullptr) ||
       !choose_weights(odometry.estimate().covariance, odometry.usual_range_m().value_or(0))) {
-    return {};
+    return false;
   }
 
   // Windows that have earned more weight are far better than the robot's bound, and replace its running mean.
   if (weights_[0] > std::max(options_.peer_weight, options_.constraint_weight)) odometry.state().shared_drift.setZero();
-  if (!update_.apply(filter, odometry.state(), weights_)) {
-    odometry.count_failed_update();
-    return {};
-  }
-  for (StoredWindow* window : rows_.windows()) ++window->uses;
-  return rows_.windows();
+  if (update_.apply(filter, odometry.state(), weights_)) return true;
+  odometry.count_failed_update();
+  return false;
 }
 
-void Fusion::find_matches(const Odometry& odometry, const History& history, const Association& association,
-                          WorldId world) {
+bool Fusion::fuse_through_ties(Filter& filter, Odometry& odometry) {
+  Ties& ties = membership_.ties();
+  std::erase_if(matches_, [&ties](const CommonMatch& match) { return !ties.has_room_for(match.sighting.window->home()); });
+  select_matches(matches_, options_);
+  if (matches_.size() < kMinMatches) return false;
+  prepare_ties();
+  if (!build_and_gate(filter, odometry, &ties)) return false;
+
+  const Pose before = odometry.state().navigation.T_world_imu;
+  weights_.assign(rows_.windows().size(), tune("W", 0.03));
+  if (!update_.apply_through_ties(filter, odometry.state(), weights_)) {
+    odometry.count_failed_update();
+    return false;
+  }
+  std::set<WorldId> frames;
+  for (const StoredWindow* window : rows_.windows()) {
+    if (frames.insert(window->home()).second) ties.count_pull(window->home(), before);
+  }
+  return true;
+}
+
+void Fusion::prepare_ties() {
+  std::map<WorldId, std::vector<const WindowDrift*>> by_frame;  // A window counts once for each match.
+  for (const CommonMatch& match : matches_) by_frame[match.sighting.window->home()].push_back(&match.sighting.window->drift);
+  Ties& ties = membership_.ties();
+  // Those that are in the state go first, so that none of them gives way to a new one.
+  for (const bool is_new : {false, true}) {
+    for (const auto& [frame, windows] : by_frame) {
+      if (ties.local(frame).has_value() == is_new) continue;
+      ties.prepare(frame, membership_.graph().between(frame, membership_.home()), windows);
+    }
+  }
+  std::erase_if(matches_, [&ties](const CommonMatch& match) { return !ties.local(match.sighting.window->home()); });
+}
+
+void Fusion::find_matches(const Odometry& odometry, const History& history, const Association& association) {
   features_.clear();
   matches_.clear();
   const auto consider = [&](const CommonFeature& feature) {
     sightings_.clear();
     association.append_sightings(*feature.track, history, sightings_);
     for (const Sighting& sighting : sightings_) {
-      if (!sighting.window->is_in(world)) continue;
+      if (!membership_.is_in_world(sighting.window->home())) continue;
       // A track that is still running has had its earlier pixels in the robot's own updates.
       if (sighting.window->is_own && sighting.shared().id == feature.track->id) continue;
       matches_.push_back({static_cast<int>(features_.size()), sighting});
@@ -104,7 +149,7 @@ void Fusion::set_far_windows_aside(const Odometry& odometry) {
   for (const CommonMatch& match : matches_) {
     const StoredWindow& window = *match.sighting.window;
     const auto [outlook, is_new] = outlooks.try_emplace(window.id);
-    if (is_new) outlook->second.T_cam_world = window.snapshot.newest_view().inverse();
+    if (is_new) outlook->second.T_cam_world = (membership_.T_home_near(window.home()) * window.snapshot->newest_view()).inverse();
     const CommonFeature& feature = features_[match.feature];
     const Vector3d& point =
         feature.finished != nullptr ? feature.finished->point : odometry.state().position_of(feature.track->landmark);
@@ -120,12 +165,12 @@ void Fusion::set_far_windows_aside(const Odometry& odometry) {
   });
 }
 
-bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry) {
+bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry, const Ties* ties) {
   const auto build = [&] {
     if (matches_.size() < kMinMatches) return false;
-    rows_.build(odometry.state(), odometry.sigma_px(), features_, matches_);
+    rows_.build(odometry.state(), odometry.sigma_px(), features_, matches_, ties);
     if (rows_.groups().size() < kMinMatches) return false;
-    update_.predict(filter, odometry.state(), rows_.rows(), {options_.spare_calibration, options_.drift_only});
+    update_.predict(filter, odometry.state(), rows_.rows(), {options_.spare_calibration && ties == nullptr, options_.drift_only});
     return true;
   };
   if (!build()) return false;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "frames/membership.h"
 #include "team/agreement.h"
 #include "team/association.h"
 #include "team/common_rows.h"
@@ -7,14 +8,14 @@
 
 namespace covey {
 
-/// One frame's CI update: finds the common features, stacks and gates them, and fuses them if that pays.
+/// One frame's team updates: finds the common features, stacks and gates them, and fuses them. Windows of the robot's
+/// own home make one CI update, if that pays. Those of the other frames of its world make another, through their ties.
 class Fusion {
  public:
-  explicit Fusion(const TeamOptions& options) : options_(options), rows_(options) {}
+  Fusion(const TeamOptions& options, Membership& membership) : options_(options), membership_(membership), rows_(options) {}
 
-  /// Takes windows of the robot's `world`, and returns those that were fused; valid until the history changes.
-  std::span<StoredWindow* const> fuse(Filter& filter, Odometry& odometry, const History& history,
-                                      const Association& association, WorldId world);
+  /// Returns the windows that were fused; valid until the history changes.
+  std::span<StoredWindow* const> fuse(Filter& filter, Odometry& odometry, const History& history, const Association& association);
 
   /// The windows that were left out lately, as their matches lie far from where the robot expects them. They may be
   /// large loops, or look-alike places. The call forgets them.
@@ -27,14 +28,21 @@ class Fusion {
  private:
   [[nodiscard]] bool is_permitted(int window) const;
   void set_far_windows_aside(const Odometry& odometry);
-  void find_matches(const Odometry& odometry, const History& history, const Association& association, WorldId world);
-  bool build_and_gate(const Filter& filter, const Odometry& odometry);
+  void find_matches(const Odometry& odometry, const History& history, const Association& association);
+  /// Each takes `matches_`, and returns whether it fused the windows of `rows_`.
+  bool fuse_at_home(Filter& filter, Odometry& odometry);
+  bool fuse_through_ties(Filter& filter, Odometry& odometry);
+  void prepare_ties();
+  bool build_and_gate(const Filter& filter, const Odometry& odometry, const Ties* ties);
   /// False if the update is not worth its inflation.
   bool choose_weights(const PoseCovariance& before, double range_m);
 
   TeamOptions options_;
+  Membership& membership_;
   std::vector<CommonFeature> features_;
   std::vector<CommonMatch> matches_;
+  std::vector<CommonMatch> tied_matches_;
+  std::vector<StoredWindow*> fused_;
   std::vector<Sighting> sightings_;
   std::vector<double> weights_;
   std::vector<double> trial_weights_;

@@ -24,12 +24,12 @@ void remove_sighting(SightingMap& map, int64_t key, const StoredWindow& window) 
 
 /// With a share for each track's entries in the maps, and each descriptor's in the place and its index.
 size_t bytes_of(const StoredWindow& window) {
-  const Snapshot& snapshot = window.snapshot;
+  const Snapshot& snapshot = *window.snapshot;
   const size_t bytes = 2000 + snapshot.covariance.packed.size() * sizeof(float) +
                        snapshot.window.clones.size() * sizeof(Clone) + snapshot.landmarks.size() * sizeof(Vector3d) +
                        snapshot.observations.size() * sizeof(Observation) +
                        snapshot.tracks.size() * (sizeof(SharedTrack) + sizeof(DepthView::Feature) + 110) +
-                       window.place.descriptors.size() * 240;
+                       window.place.descriptors.size() * 272 + window.drift.factor.size() * sizeof(double);
   return std::max<size_t>(bytes, 20'000);
 }
 
@@ -42,12 +42,6 @@ double drift_of(const Snapshot& snapshot, double range_m) {
   return drift;
 }
 
-Snapshot StoredWindow::as_sent() const {
-  Snapshot whole = snapshot;
-  whole.descriptors = place.descriptors;
-  return whole;
-}
-
 void History::add(Snapshot snapshot) {
   const std::map<int64_t, int>& stored = peers_[snapshot.key.session].by_frame;
   const bool is_newest = stored.empty() || snapshot.last_frame > stored.rbegin()->first;
@@ -55,7 +49,7 @@ void History::add(Snapshot snapshot) {
 
   const int outdated = is_newest && !stored.empty() ? stored.rbegin()->second : -1;
   insert(std::move(snapshot), false);
-  if (outdated >= 0 && !(keeps_past_ && window(outdated).snapshot.historical)) erase(outdated);
+  if (outdated >= 0 && !(keeps_past_ && window(outdated).snapshot->historical)) erase(outdated);
   keep_to_budget();
 }
 
@@ -75,8 +69,9 @@ void History::keep_to_budget() {
 }
 
 void History::measure(StoredWindow& window) {
-  window.drift_m2 = drift_of(window.snapshot, window.view.range_m);
-  redundancy_.add(window.id, window.world(), window.snapshot.newest_view(), window.view.range_m, window.drift_m2);
+  window.drift = window_drift_of(*window.snapshot);
+  window.drift_m2 = drift_of(*window.snapshot, window.view.range_m);
+  redundancy_.add(window.id, window.home(), window.snapshot->newest_view(), window.view.range_m, window.drift_m2);
 }
 
 void History::insert(Snapshot snapshot, bool is_mapped) {
@@ -85,17 +80,16 @@ void History::insert(Snapshot snapshot, bool is_mapped) {
   window = {next_id_, !is_mapped && snapshot.sender == own_name_, {}, place_of(snapshot), depth_view_of(snapshot)};
   window.is_mapped = is_mapped;
   ++next_id_;
-  window.snapshot = std::move(snapshot);
-  window.snapshot.descriptors = std::vector<Descriptor>();  // The place has them now.
-  window.snapshot.wants = std::vector<WindowKey>();
-  peer.by_frame.emplace(window.snapshot.last_frame, window.id);
-  if (window.snapshot.historical) peer.by_number.emplace(window.snapshot.key.number, window.id);
+  snapshot.wants = std::vector<WindowKey>();
+  window.snapshot = std::make_shared<const Snapshot>(std::move(snapshot));
+  peer.by_frame.emplace(window.snapshot->last_frame, window.id);
+  if (window.snapshot->historical) peer.by_number.emplace(window.snapshot->key.number, window.id);
   if (!window.place.descriptors.empty()) places_.add(window.id, window.place);
   measure(window);
   bytes_ += bytes_of(window);
 
-  for (int i = 0; i < std::ssize(window.snapshot.tracks); ++i) {
-    const SharedTrack& track = window.snapshot.tracks[i];
+  for (int i = 0; i < std::ssize(window.snapshot->tracks); ++i) {
+    const SharedTrack& track = window.snapshot->tracks[i];
     (track.landmark_id != kNoLandmark ? by_landmark_[track.landmark_id] : peer.by_track[track.id])
         .push_back({&window, i, window.id});
   }
@@ -104,42 +98,45 @@ void History::insert(Snapshot snapshot, bool is_mapped) {
 void History::erase(int id) {
   const StoredWindow& window = windows_.at(id);
   Peer& peer = peers_.at(window.peer());
-  for (const SharedTrack& track : window.snapshot.tracks) {
+  for (const SharedTrack& track : window.snapshot->tracks) {
     remove_sighting(peer.by_track, track.id, window);
     remove_sighting(by_landmark_, track.landmark_id, window);
   }
   places_.remove(id);
-  if (window.snapshot.historical) peer.by_number.erase(window.snapshot.key.number);
-  peer.by_frame.erase(window.snapshot.last_frame);
+  if (window.snapshot->historical) peer.by_number.erase(window.snapshot->key.number);
+  peer.by_frame.erase(window.snapshot->last_frame);
   if (peer.by_frame.empty()) peers_.erase(window.peer());
   redundancy_.remove(id);
-  misplaced_.erase(id);
+  misled_.erase(id);
   bytes_ -= bytes_of(window);
   windows_.erase(id);
 }
 
 void History::follow(const Atlas& atlas) {
   // Each costs a Cholesky factorization, and together they take about one frame's time.
-  constexpr size_t kMovedAtOnce = 8;
+  constexpr size_t kWidenedAtOnce = 8;
+  const auto is_false_for = [&atlas](const StoredWindow& window) {
+    return [&atlas, root = atlas.root_of(window.home())](const Pull& pull) { return atlas.root_of(pull.frame) != root; };
+  };
   if (std::exchange(revision_, atlas.revision()) != atlas.revision()) first_unchecked_ = 0;
   for (auto entry = windows_.lower_bound(first_unchecked_); entry != windows_.end(); ++entry) {
-    entry->second.is_misplaced = atlas.relocation(entry->second.snapshot.placement).has_value();
-    if (entry->second.is_misplaced) misplaced_.insert(entry->first);
+    if (std::ranges::any_of(entry->second.snapshot->pulls, is_false_for(entry->second))) misled_.insert(entry->first);
   }
   first_unchecked_ = next_id_;
 
-  for (size_t moved = 0; moved < kMovedAtOnce && !misplaced_.empty(); ++moved) {
-    StoredWindow& window = windows_.at(misplaced_.extract(misplaced_.begin()).value());
-    const std::optional<Atlas::Relocation> move = atlas.relocation(window.snapshot.placement);
-    window.is_misplaced = false;
-    if (!move) continue;
-    if (!move_snapshot(window.snapshot, move->transform)) {
+  for (size_t widened = 0; widened < kWidenedAtOnce && !misled_.empty(); ++widened) {
+    StoredWindow& window = windows_.at(misled_.extract(misled_.begin()).value());
+    Snapshot snapshot = *window.snapshot;
+    Eigen::Matrix4d widening = Eigen::Matrix4d::Zero();
+    for (const Pull& pull : snapshot.pulls) {
+      if (is_false_for(window)(pull)) widening += pull.drift * pull.drift.transpose();
+    }
+    std::erase_if(snapshot.pulls, is_false_for(window));
+    if (!move_snapshot(snapshot, WorldTransform::known_at({}, window.drift.position, widening))) {
       erase(window.id);
       continue;
     }
-    window.snapshot.placement = move->placement;
-    window.rejections = 0;
-    window.saved.reset();
+    window.snapshot = std::make_shared<const Snapshot>(std::move(snapshot));
     redundancy_.remove(window.id);
     measure(window);
   }
@@ -148,7 +145,7 @@ void History::follow(const Atlas& atlas) {
 std::optional<Snapshot> History::find(const WindowKey& key) const {
   const auto peer = peers_.find(key.session);
   if (peer == peers_.end() || !peer->second.by_number.contains(key.number)) return std::nullopt;
-  return window(peer->second.by_number.at(key.number)).as_sent();
+  return *window(peer->second.by_number.at(key.number)).snapshot;
 }
 
 std::span<const Sighting> History::sightings_of_landmark(int64_t landmark_id) const {

@@ -7,8 +7,9 @@
 #include "team/redundancy.h"
 #include "vision/place_index.h"
 #include "wire/saved_map.h"
-#include "worlds/atlas.h"
-#include "worlds/depth_view.h"
+#include "frames/atlas.h"
+#include "frames/depth_view.h"
+#include "frames/window_drift.h"
 
 namespace covey {
 
@@ -16,31 +17,27 @@ namespace covey {
 struct StoredWindow {
   int id = 0;           ///< Rises in order of arrival.
   bool is_own = false;  ///< From this robot's own past.
-  Snapshot snapshot;
+  std::shared_ptr<const Snapshot> snapshot;  ///< Shared with maps that are being made.
   Place place;
   DepthView view = {};
-  /// The variance that the window's drift gives a point at its usual range, in m^2. Low for a good anchor.
+  WindowDrift drift = {};
+  /// The variance that the window's drift gives a point at its usual range, in m^2.
   double drift_m2 = 0;
   int uses = 0;               ///< The updates that it was part of.
-  int votes = 0;              ///< The times that it was tried as evidence for a merge or a loop.
+  int votes = 0;              ///< The times that it was tried as evidence for a tie or a loop.
   int rejections = 0;         ///< The updates in a row whose gate it has failed.
-  bool is_misplaced = false;  ///< Its world has changed, and it has not been moved yet.
   bool is_mapped = false;     ///< From a saved map.
-  /// The home of this robot, if it has looked from the window's viewpoint and seen much that differs.
+  mutable int contradictions = 0;  ///< The views from its viewpoint, in a row, that have seen much that differs.
+  /// The home of this robot, if those have shown that the site has changed.
   mutable std::optional<WorldId> outdated_for = {};
-  mutable std::optional<SavedWindow> saved =
-      {};  ///< As a map last took it. Encoding is slow, and maps are saved often.
 
-  [[nodiscard]] WorldId home() const { return snapshot.placement.home; }
-  [[nodiscard]] WorldId world() const { return snapshot.placement.world; }
-  [[nodiscard]] bool is_in(WorldId id) const { return !is_misplaced && world() == id; }
-  [[nodiscard]] uint64_t peer() const { return snapshot.key.session; }
-  /// The snapshot with its descriptors.
-  [[nodiscard]] Snapshot as_sent() const;
+  /// The frame that it is in, and stays in.
+  [[nodiscard]] WorldId home() const { return snapshot->home; }
+  [[nodiscard]] uint64_t peer() const { return snapshot->key.session; }
   /// Whether the two hold pixels of one image.
   [[nodiscard]] bool overlaps(const StoredWindow& other) const {
-    return peer() == other.peer() && snapshot.first_frame() <= other.snapshot.last_frame &&
-           other.snapshot.first_frame() <= snapshot.last_frame;
+    return peer() == other.peer() && snapshot->first_frame() <= other.snapshot->last_frame &&
+           other.snapshot->first_frame() <= snapshot->last_frame;
   }
 };
 
@@ -53,7 +50,7 @@ struct Sighting {
   int track;
   int window_id = 0;  ///< As in `window`, which is slow to reach in a long list.
 
-  [[nodiscard]] const SharedTrack& shared() const { return window->snapshot.tracks[track]; }
+  [[nodiscard]] const SharedTrack& shared() const { return window->snapshot->tracks[track]; }
 };
 
 /// What the peers have told: the newest window of each and, if wanted, their historical ones. Over its budget it
@@ -76,7 +73,8 @@ class History {
   void add_mapped(Snapshot snapshot);
   [[nodiscard]] bool holds(uint64_t peer, int64_t last_frame) const;
 
-  /// Moves windows into the root of their home's group: a few at each call, so that no frame is held up.
+  /// Widens the windows that a tie has pulled by that much, once the tie has proved false: a few at each call, so that no
+  /// frame is held up.
   void follow(const Atlas& atlas);
 
   /// In order of arrival.
@@ -113,7 +111,7 @@ class History {
   std::map<int, StoredWindow> windows_;
   std::unordered_map<int64_t, std::vector<Sighting>> by_landmark_;
   PlaceIndex places_;
-  std::set<int> misplaced_;
+  std::set<int> misled_;
   int first_unchecked_ = 0;  ///< Windows from this id on have not been held against the atlas.
   int64_t revision_ = 0;     ///< Of the atlas, when they last were.
   Redundancy redundancy_;

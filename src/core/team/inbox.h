@@ -26,12 +26,17 @@ class Inbox {
     waiting_.erase(std::ranges::max_element(waiting_, {}, count_alike));
   }
 
-  void advance_to(int64_t t_ns) { now_ns_ = t_ns; }
+  /// Takes the stamp of each frame that is processed. A slow camera lets in several windows at one.
+  void advance_to(int64_t t_ns) {
+    if (now_ns_ && t_ns <= *now_ns_) return;
+    last_ns_ = now_ns_.value_or(t_ns);
+    now_ns_ = t_ns;
+  }
 
   /// The oldest window, if one is due. A robot whose clock has not begun has no other work, and takes all.
   [[nodiscard]] std::optional<Snapshot> take() {
     if (waiting_.empty() || (now_ns_ && *now_ns_ < due_ns_)) return std::nullopt;
-    if (now_ns_) due_ns_ = *now_ns_ + period_ns_;
+    if (now_ns_) due_ns_ = std::max(due_ns_, last_ns_) + period_ns_;
     Snapshot snapshot = std::move(waiting_.front());
     waiting_.pop_front();
     return snapshot;
@@ -43,6 +48,7 @@ class Inbox {
 
   int64_t period_ns_;
   std::optional<int64_t> now_ns_;
+  int64_t last_ns_ = 0;
   int64_t due_ns_ = INT64_MIN;
   std::deque<Snapshot> waiting_;
 };

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "worlds/depth_view.h"
+#include "frames/depth_view.h"
 
 namespace covey {
 namespace {
@@ -42,6 +42,11 @@ void MapCover::offer(const SavedWindow::Id& id, const Vantage& vantage,
   if (vantage.range_m > 0) offers_.push_back({id, vantage, std::move(save)});
 }
 
+void MapCover::offer(const AnchorRecord& anchor) {
+  const auto known = anchors_.find(anchor.name);
+  if (known == anchors_.end() ? anchors_.size() < kMostAnchors : anchor.replaces(known->second)) anchors_[anchor.name] = anchor;
+}
+
 SavedMap MapCover::choose(const std::map<WorldId, SavedMap::World>& worlds, const std::set<SavedWindow::Id>& outdated) {
   SavedMap map;
   Covered covered;
@@ -61,6 +66,10 @@ SavedMap MapCover::choose(const std::map<WorldId, SavedMap::World>& worlds, cons
   }
   for (const SavedWindow& window : map.windows) {
     map.worlds.try_emplace(window.vantage.world, worlds.at(window.vantage.world));
+  }
+  for (const auto& [name, anchor] : anchors_) {
+    map.anchors.push_back(anchor);
+    map.worlds.try_emplace(anchor.frame, worlds.at(anchor.frame));
   }
   return map;
 }

@@ -16,8 +16,10 @@ class MapCover {
   void offer(const SavedWindow& window);
   /// For a window that is costly to encode. `save` is called only if it is chosen, and by choose().
   void offer(const SavedWindow::Id& id, const Vantage& vantage, std::function<std::optional<SavedWindow>()> save);
+  /// Of those of one name, the last one set is kept.
+  void offer(const AnchorRecord& anchor);
 
-  /// Leaves out the `outdated` windows, and the worlds that have none.
+  /// Leaves out the `outdated` windows, and the worlds that have neither window nor anchor.
   [[nodiscard]] SavedMap choose(const std::map<WorldId, SavedMap::World>& worlds,
                                 const std::set<SavedWindow::Id>& outdated);
 
@@ -30,6 +32,7 @@ class MapCover {
 
   std::vector<const SavedWindow*> loaded_;
   std::vector<Offer> offers_;
+  std::map<std::string, AnchorRecord> anchors_;
 };
 
 }  // namespace covey

@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "frames/membership.h"
 #include "team/history.h"
 #include "team/map_index.h"
 
@@ -33,17 +34,13 @@ class MapShelf {
   /// The map's worlds outrank all that robots begin, and those of later maps.
   void add(std::shared_ptr<const SharedMap> map, Atlas& atlas);
 
-  [[nodiscard]] size_t size() const { return maps_.size(); }
-  /// Whether this root is of a group that holds a map's world.
-  [[nodiscard]] bool has_world_in(WorldId root, const Atlas& atlas) const;
+  [[nodiscard]] const std::vector<std::shared_ptr<const SharedMap>>& maps() const { return maps_; }
+  /// Whether the robot's world holds a map's.
+  [[nodiscard]] bool has_world_in(const Membership& membership) const;
 
   /// Adds to the history the windows that look like the robot's view, and those that were taken where it believes
-  /// itself to be. The first can bear a merge out, and only the second can refute it.
-  void recall(const Odometry& odometry, const Place* place, WorldId world, const Atlas& atlas, History& history) const;
-
-  /// These maps, extended by the windows of these histories.
-  [[nodiscard]] std::pair<SavedMap, std::set<SavedWindow::Id>> extended(std::span<const History* const> histories,
-                                                                        const Atlas& atlas) const;
+  /// itself to be. The first can bear a tie out, and only the second can refute it.
+  void recall(const Odometry& odometry, const Place* place, const Membership& membership, History& history) const;
 
  private:
   std::vector<std::shared_ptr<const SharedMap>> maps_;

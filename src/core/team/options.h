@@ -16,6 +16,7 @@ struct TeamOptions {
   bool two_stage = true;
   double peer_weight = 0.005;
   double constraint_weight = 0.005;
+  double tied_weight = 0.03;
   double constraint_sigma_m = 0.02;
   double match_sigma_px = 1;
   int windows_per_update = 4;
@@ -27,6 +28,7 @@ struct TeamOptions {
   double fusion_period_s = 0;
   double intake_hz = 0;
   double lookalike_m = 3;
+  double beacon_hz = 8;
   double budget_kb_s = 0;
   double history_mb = 200;
 

@@ -5,11 +5,8 @@
 namespace covey {
 namespace {
 
-/// With these two, it takes five bad windows in a row to be left out, and a peer is back after about as many good ones.
-constexpr double kVerdictShare = 0.15;
-constexpr double kMostContradicted = 0.5;
-/// Windows of another peer, which show that the fault is not this robot's.
-constexpr int kFewestAgreed = 3;
+/// Successive windows overlap in what they show, and each is half of a fresh view.
+constexpr double kVerdictWeight = 0.5;
 /// Bounds on what messages can make a robot remember.
 constexpr size_t kMostJudged = 256;
 constexpr size_t kMostPeers = 1024;
@@ -21,17 +18,15 @@ void PeerStanding::add(const StoredWindow& window, bool agrees) {
   Record& record = peers_[window.peer()];
   if (!record.judged.insert(window.id).second) return;
   if (record.judged.size() > kMostJudged) record.judged.erase(record.judged.begin());
-  record.name = window.snapshot.sender;
-  record.contradicted += kVerdictShare * ((agrees ? 0 : 1) - record.contradicted);
-  if (agrees) record.agreed = std::min(record.agreed + 1, kFewestAgreed);
+  record.name = window.snapshot->sender;
+  record.evidence.add(agrees ? 0 : 1, kVerdictWeight);
 }
 
+// Another peer must show that the fault is not this robot's.
 bool PeerStanding::is_left_out(uint64_t peer) const {
   const auto record = peers_.find(peer);
-  return record != peers_.end() && record->second.contradicted > kMostContradicted &&
-         std::ranges::any_of(peers_, [](const auto& other) {
-           return other.second.agreed == kFewestAgreed && other.second.contradicted < kMostContradicted / 2;
-         });
+  return record != peers_.end() && record->second.evidence.log_odds() < Evidence::kRefuted &&
+         std::ranges::any_of(peers_, [](const auto& other) { return other.second.evidence.log_odds() > Evidence::kProved; });
 }
 
 std::vector<std::string> PeerStanding::left_out() const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "frames/evidence.h"
 #include "team/history.h"
 
 namespace covey {
@@ -19,8 +20,7 @@ class PeerStanding {
   struct Record {
     std::string name;
     std::set<int> judged;     ///< The newest windows that have had a verdict.
-    double contradicted = 0;  ///< The share of the recent ones that disagreed, from a start at zero.
-    int agreed = 0;
+    Evidence evidence;
   };
 
   std::map<uint64_t, Record> peers_;

@@ -13,13 +13,15 @@ constexpr int kInReachSilence = 4;
 
 }  // namespace
 
-void Retransmission::hear(const Snapshot& snapshot, uint64_t own_session) {
+void Retransmission::hear_wants(const Snapshot& snapshot, uint64_t own_session) {
   for (const WindowKey& key : snapshot.wants) {
     if (key.session != own_session || std::ranges::find(wanted_, key.number) != wanted_.end()) continue;
     if (wanted_.size() == kMostWindowsAsked) wanted_.pop_front();
     wanted_.push_back(key.number);
   }
+}
 
+void Retransmission::count_stored(const Snapshot& snapshot) {
   if (!peers_.contains(snapshot.key.session) && peers_.size() == kMostPeersFollowed) {
     peers_.erase(std::ranges::max_element(peers_, {}, [](const auto& peer) { return peer.second.silence; }));
   }

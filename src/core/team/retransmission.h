@@ -10,7 +10,10 @@ namespace covey {
 /// Knows which of the peers' historical windows never came, and which of this robot's the peers have asked for.
 class Retransmission {
  public:
-  void hear(const Snapshot& snapshot, uint64_t own_session);
+  /// Call when a window arrives.
+  void hear_wants(const Snapshot& snapshot, uint64_t own_session);
+  /// Call when it is stored. One that is dropped in between is asked for again.
+  void count_stored(const Snapshot& snapshot);
 
   /// What to ask for in the next message: of the peers that were heard since the last, what was asked for least.
   [[nodiscard]] std::vector<WindowKey> ask();

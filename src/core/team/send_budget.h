@@ -21,17 +21,19 @@ class SendBudget {
 
   [[nodiscard]] bool allows_news() const { return bytes_per_s_ == 0 || bytes_ >= 0; }
   /// A repeat must not make news wait.
-  [[nodiscard]] bool allows_repeat() const { return bytes_per_s_ == 0 || bytes_ >= last_bytes_; }
+  [[nodiscard]] bool allows_repeat() const { return bytes_per_s_ == 0 || bytes_ >= large_bytes_; }
 
   void spend(size_t bytes) {
-    last_bytes_ = static_cast<double>(bytes);
-    bytes_ -= last_bytes_;
+    // Beacons are small, and come between the windows.
+    constexpr double kKeptShare = 0.95;
+    large_bytes_ = std::max(static_cast<double>(bytes), kKeptShare * large_bytes_);
+    bytes_ -= static_cast<double>(bytes);
   }
 
  private:
   double bytes_per_s_;
   double bytes_ = 0;
-  double last_bytes_ = 0;
+  double large_bytes_ = 0;  ///< Of the recent messages, about the largest.
   int64_t last_ns_ = INT64_MAX;
 };
 

@@ -4,7 +4,6 @@
 
 #include "filter/seconds.h"
 #include "odometry/stage.h"
-#include "wire/wire.h"
 
 namespace covey {
 namespace {
@@ -18,33 +17,43 @@ constexpr double kNewsPeriodS = 0.4;
 constexpr double kSlowFramePeriodS = 1.0 / 12;
 /// A resting camera that turns by less than this shows nothing new.
 constexpr double kParkedTurnRad = 0.2;
+/// Of the budget, beacons may take this share. One in so many has the ties, the echoes and the anchors.
+constexpr double kBeaconShare = 0.25;
+constexpr int64_t kBeaconsPerWholeOne = 4;
 constexpr size_t kMostOutdatedNamed = 100;
 
 }  // namespace
 
-Teammate::Teammate(std::string name, const TeamOptions& options, Membership& membership)
+Teammate::Teammate(std::string name, const TeamOptions& options, Filter& filter, RobotState& state, Membership& membership)
     : name_(std::move(name)),
       options_(options),
       membership_(membership),
       inbox_(options.intake_hz),
       history_(name_, options.history, static_cast<size_t>(1e6 * options.history_mb)),
-      fusion_(options),
-      merger_(options, membership),
-      budget_(options.budget_kb_s) {}
+      fusion_(options, membership),
+      finder_(options, membership),
+      peers_(membership),
+      anchors_(name_, filter, state, membership),
+      budget_(options.budget_kb_s),
+      beacon_budget_(kBeaconShare * options.budget_kb_s) {}
 
-void Teammate::add_map(std::shared_ptr<const SharedMap> map) { maps_.add(std::move(map), membership_.atlas()); }
+void Teammate::add_map(std::shared_ptr<const SharedMap> map) {
+  for (const AnchorRecord& anchor : map->saved().anchors) anchors_.hear(anchor);
+  maps_.add(std::move(map), membership_.atlas());
+}
 
-std::pair<SavedMap, std::set<SavedWindow::Id>> Teammate::extended_map() const {
-  History recent(name_, true);
-  for (const auto& [t_ns, snapshot] : own_past_) recent.add(snapshot);
-  return maps_.extended(std::array<const History*, 2>{&history_, &recent}, membership_.atlas());
+MapDraft Teammate::draft_map() const {
+  MapDraft draft(maps_, history_, membership_);
+  for (const auto& [t_ns, snapshot] : own_past_) draft.add(snapshot, membership_);
+  for (const auto& [name, anchor] : anchors_.records()) draft.add(anchor, membership_);
+  return draft;
 }
 
 bool Teammate::is_common(const Track& track) const {
   std::vector<Sighting> sightings;
   association_.append_sightings(track, history_, sightings);
   return std::ranges::any_of(sightings, [this](const Sighting& sighting) {
-    return !sighting.window->is_own && sighting.window->is_in(membership_.world());
+    return !sighting.window->is_own && membership_.is_in_world(sighting.window->home());
   });
 }
 
@@ -59,14 +68,17 @@ bool Teammate::receive(std::span<const uint8_t> bytes) {
     outdated_peers_.insert(packet->sender);
   }
   membership_.atlas().hear(packet->news);
+  if (packet->beacon) peers_.hear(packet->sender, std::move(*packet->beacon));
+  for (const AnchorRecord& anchor : packet->anchors) anchors_.hear(anchor);
   if (!packet->snapshot) return true;
-  if (options_.catch_up) retransmission_.hear(*packet->snapshot, membership_.session());
+  if (options_.catch_up) retransmission_.hear_wants(*packet->snapshot, membership_.session());
   inbox_.add(std::move(*packet->snapshot));
   store_what_is_due();
   return true;
 }
 
 void Teammate::advance_to(int64_t t_ns) {
+  peers_.advance_to(t_ns);
   inbox_.advance_to(t_ns);
   store_what_is_due();
 }
@@ -74,8 +86,14 @@ void Teammate::advance_to(int64_t t_ns) {
 void Teammate::store_what_is_due() {
   while (std::optional<Snapshot> snapshot = inbox_.take()) {
     begin_stage(Stage::kReceive);
+    if (options_.catch_up) retransmission_.count_stored(*snapshot);
     history_.add(std::move(*snapshot));
   }
+}
+
+void Teammate::check_claims() {
+  finder_.audit_claims(history_);
+  membership_.follow_atlas();
 }
 
 // A robot that doubts itself keeps quiet.
@@ -106,55 +124,42 @@ std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
   frame_period_s_ = seconds(now_ns - last_frame_ns_.value_or(now_ns));
   last_frame_ns_ = now_ns;
   for (; !own_past_.empty() && seconds(now_ns - own_past_.front().first) > kMinLoopAgeS; own_past_.pop_front()) {
-    history_.add(std::move(own_past_.front().second));
+    history_.add(*own_past_.front().second);
   }
-  merger_.audit_claims(history_);
+  check_claims();
   history_.follow(membership_.atlas());
   if (odometry.status() != Status::kResting) parked_at_.reset();
   // The covariance of a filter that guesses its scale leaves the error of that guess out.
   if (odometry.guesses_scale()) return {};
 
   const bool sends = is_time_to_send(odometry);
-  const bool queries = history_.size() + maps_.size() > 0 &&
+  const bool queries = (history_.size() > 0 || has_maps()) &&
                        (sends || !last_query_ns_ || seconds(now_ns - *last_query_ns_) > options_.query_period_s);
   if (queries) last_query_ns_ = now_ns;
   begin_stage(Stage::kDescribe);
   place_ = sends || queries ? describe_view(odometry) : std::nullopt;
   begin_stage(Stage::kRecognize);
-  if (queries && maps_.size() > 0) {
-    maps_.recall(odometry, place_ ? &*place_ : nullptr, membership_.world(), membership_.atlas(), history_);
-    history_.follow(membership_.atlas());
-  }
+  if (queries) maps_.recall(odometry, place_ ? &*place_ : nullptr, membership_, history_);
   if (place_ && queries) {
     association_.keep_only(odometry.tracks());
-    association_.query(*place_, history_, membership_.world());
+    association_.query(*place_, history_, [this](WorldId frame) { return membership_.is_in_world(frame); });
     association_.name_earlier_tracks(membership_.session(), odometry.tracks());
   }
   begin_stage(Stage::kAlign);
   if (queries && odometry.status() != Status::kCoasting) {
-    fusion_.permit(merger_.review(odometry, place_ ? &*place_ : nullptr, history_, association_,
+    fusion_.permit(finder_.review(odometry, place_ ? &*place_ : nullptr, history_, association_,
                                   fusion_.take_far_windows(), fusion_.standing()),
                    now_ns);
-    merger_.audit_claims(history_);
+    check_claims();
   }
   if (!is_time_to_fuse(odometry)) return {};
   last_fusion_ns_ = now_ns;
   begin_stage(Stage::kFuse);
-  return fuse(filter, odometry);
-}
-
-std::vector<std::string> Teammate::fuse(Filter& filter, Odometry& odometry) {
   std::vector<std::string> helpers;
-  const Estimate before = odometry.estimate();
-  // A robot that is about to move to another world would not be where the windows are.
-  if (membership_.atlas().relocation(membership_.placement(before.T_world_imu.translation))) return helpers;
-  bool has_other_home = false;
-  for (const StoredWindow* window : fusion_.fuse(filter, odometry, history_, association_, membership_.world())) {
-    const std::string& sender = window->snapshot.sender;
+  for (const StoredWindow* window : fusion_.fuse(filter, odometry, history_, association_)) {
+    const std::string& sender = window->snapshot->sender;
     if (!window->is_own && std::ranges::find(helpers, sender) == helpers.end()) helpers.push_back(sender);
-    has_other_home = has_other_home || window->home() != membership_.home();
   }
-  if (has_other_home) membership_.count_help(before.covariance, odometry.estimate().covariance);
   return helpers;
 }
 
@@ -162,8 +167,8 @@ bool Teammate::is_parked(const Odometry& odometry) const {
   return parked_at_ && viewpoint_change(*parked_at_, odometry.T_world_cam(), INFINITY) < kParkedTurnRad;
 }
 
-void Teammate::send(std::optional<Snapshot> snapshot, int64_t now_ns, std::vector<std::vector<uint8_t>>& messages) {
-  last_sent_ns_ = now_ns;
+void Teammate::send_with_news(std::optional<Snapshot> snapshot, int64_t now_ns, std::vector<std::vector<uint8_t>>& messages) {
+  last_news_ns_ = now_ns;
   messages.push_back(encode({name_, membership_.atlas().tell(membership_.home()), std::move(snapshot)}));
   budget_.spend(messages.back().size());
 }
@@ -179,31 +184,47 @@ void Teammate::send_window(const Odometry& odometry, std::vector<std::vector<uin
   if (snapshot->historical) ++historical_windows_;
   if (snapshot->historical && odometry.status() == Status::kResting) parked_at_ = odometry.T_world_cam();
   snapshot->key = {membership_.session(), historical_windows_};
-  snapshot->placement = membership_.placement(state.T_world_imu.translation);
-  if (options_.own_history && snapshot->historical) own_past_.emplace_back(state.t_ns, *snapshot);
+  snapshot->home = membership_.home();
+  snapshot->age_s = static_cast<float>(membership_.age_s());
+  snapshot->pulls = membership_.ties().pulls();
+  if (options_.own_history && snapshot->historical) own_past_.emplace_back(state.t_ns, std::make_shared<const Snapshot>(*snapshot));
   if (!budget_.allows_news()) return;
   snapshot->wants = retransmission_.ask();
-  send(std::move(snapshot), state.t_ns, messages);
+  send_with_news(std::move(snapshot), state.t_ns, messages);
+}
+
+void Teammate::send_beacon(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages) {
+  const int64_t now_ns = odometry.state().navigation.t_ns;
+  beacon_budget_.advance_to(now_ns);
+  if ((last_beacon_ns_ && seconds(now_ns - *last_beacon_ns_) * options_.beacon_hz < 1) || !beacon_budget_.allows_news()) return;
+  last_beacon_ns_ = now_ns;
+  const bool is_whole = beacons_++ % kBeaconsPerWholeOne == 0;
+  Packet packet{name_, {}, {}, peers_.beacon(odometry.estimate(), is_whole)};
+  if (is_whole) packet.anchors = anchors_.tell();
+  messages.push_back(encode(packet));
+  for (SendBudget* budget : {&budget_, &beacon_budget_}) budget->spend(messages.back().size());
 }
 
 void Teammate::tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages) {
   begin_stage(Stage::kSend);
   const int64_t now_ns = odometry.state().navigation.t_ns;
+  anchors_.follow_filter();
   budget_.advance_to(now_ns);
   if (is_time_to_send(odometry)) {
     send_window(odometry, messages);
   } else if (const std::optional<uint32_t> wanted =
                  budget_.allows_repeat() ? retransmission_.next_wanted() : std::nullopt) {
-    if (auto again = history_.find({membership_.session(), *wanted})) send(std::move(again), now_ns, messages);
+    if (auto again = history_.find({membership_.session(), *wanted})) send_with_news(std::move(again), now_ns, messages);
   }
   // News is small, and does not wait for the budget.
-  if (membership_.atlas().has_urgent_news() && (!last_sent_ns_ || seconds(now_ns - *last_sent_ns_) > kNewsPeriodS)) {
-    send(std::nullopt, now_ns, messages);
+  if (membership_.atlas().has_urgent_news() && (!last_news_ns_ || seconds(now_ns - *last_news_ns_) > kNewsPeriodS)) {
+    send_with_news(std::nullopt, now_ns, messages);
   }
+  send_beacon(odometry, messages);
 }
 
 void Teammate::summarize(RobotSummary& summary) const {
-  summary.maps = static_cast<int64_t>(maps_.size());
+  summary.maps = static_cast<int64_t>(maps_.maps().size());
   summary.left_out = fusion_.standing().left_out();
   summary.outdated_peers.assign(outdated_peers_.begin(), outdated_peers_.end());
 }

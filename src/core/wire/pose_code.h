@@ -3,6 +3,7 @@
 #include "covey/pose.h"
 #include "geometry/rotation.h"
 #include "wire/bytes.h"
+#include "wire/world_transform.h"
 
 namespace covey {
 
@@ -25,5 +26,18 @@ inline Pose get_pose(ByteReader& in) {
   const Vector3d translation = get_vector<double>(in);
   return {exp_so3(get_vector<float>(in)), translation};
 }
+
+/// Seconds since a start.
+inline float get_age(ByteReader& in) {
+  const auto age_s = in.get<float>();
+  ByteReader::require(age_s >= 0, "age out of range");
+  return age_s;
+}
+
+/// These write a covariance as its factor in single precision, so that it stays one and does not shrink.
+void put_pose_covariance(ByteWriter& out, const PoseCovariance& covariance);
+[[nodiscard]] PoseCovariance get_pose_covariance(ByteReader& in);
+void put_transform(ByteWriter& out, const WorldTransform& transform);
+[[nodiscard]] WorldTransform get_transform(ByteReader& in);
 
 }  // namespace covey

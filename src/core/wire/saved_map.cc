@@ -36,7 +36,7 @@ SavedWindow get_saved_window(ByteReader& in, const SharedBytes& owner) {
   return window;
 }
 
-void get_contents(ByteReader in, const SharedBytes& owner, SavedMap& map) {
+void get_contents(ByteReader in, uint32_t version, const SharedBytes& owner, SavedMap& map) {
   for (int count = in.get_count(0, kMostMapWorlds); count > 0; --count) {
     const auto id = in.get<uint64_t>();
     map.worlds[id] = {in.get_text(kMaxWorldNameBytes), in.get<float>()};
@@ -45,6 +45,11 @@ void get_contents(ByteReader in, const SharedBytes& owner, SavedMap& map) {
     SavedWindow& window = map.windows.emplace_back(get_saved_window(in, owner));
     window.is_loaded = true;
     ByteReader::require(map.worlds.contains(window.vantage.world), "a window of no world");
+  }
+  map.anchors.resize(version > 1 ? in.get_count(0, kMostAnchors) : 0);
+  for (AnchorRecord& anchor : map.anchors) {
+    anchor = get_anchor(in);
+    ByteReader::require(map.worlds.contains(anchor.frame), "an anchor of no world");
   }
   ByteReader::require(in.at_end(), "bytes after the end");
 }
@@ -64,7 +69,7 @@ std::optional<Snapshot> SavedWindow::open() const {
   if (!snapshot || Id(snapshot->key.session, snapshot->last_frame) != id) return std::nullopt;
   snapshot->descriptors = descriptors();
   if (!snapshot->descriptors.empty() && snapshot->descriptors.size() != snapshot->tracks.size()) return std::nullopt;
-  snapshot->placement = {vantage.world, vantage.world};
+  snapshot->home = vantage.world;
   snapshot->historical = true;
   return snapshot;
 }
@@ -85,7 +90,8 @@ std::optional<SavedWindow> save_window(Snapshot snapshot, const Vantage& vantage
   }
   out.put_varint(landmark_ids.size());
   out.put_all<int64_t>(landmark_ids);
-  snapshot.placement = {vantage.world, vantage.world};
+  snapshot.home = vantage.world;
+  snapshot.pulls.clear();
   snapshot.wants.clear();
   const std::vector<uint8_t> message = encode({snapshot.sender, {}, std::move(snapshot)});
   out.put_varint(message.size());
@@ -110,7 +116,10 @@ std::vector<uint8_t> encode_map(const SavedMap& map) {
   }
   lists.put_varint(map.windows.size());
   const std::vector<uint8_t> worlds = lists.take();
-  uint64_t size = kMapHeaderBytes + worlds.size() + sizeof(uint32_t);
+  ByteWriter anchors;
+  anchors.put_varint(map.anchors.size());
+  for (const AnchorRecord& anchor : map.anchors) put_anchor(anchors, anchor);
+  uint64_t size = kMapHeaderBytes + worlds.size() + anchors.bytes().size() + sizeof(uint32_t);
   for (const SavedWindow& window : map.windows) size += window.record.size();
   if (size > kMostMapBytes || map.windows.size() > kMostMapWindows || map.worlds.size() > kMostMapWorlds) {
     throw InputError("the map has grown too large for one file. Map the parts of the site separately.");
@@ -123,6 +132,7 @@ std::vector<uint8_t> encode_map(const SavedMap& map) {
   out.put<uint64_t>(size);
   out.put_all<uint8_t>(worlds);
   for (const SavedWindow& window : map.windows) out.put_all<uint8_t>(window.record);
+  out.put_all<uint8_t>(anchors.bytes());
   out.put<uint32_t>(crc32_of(out.bytes()));
   return out.take();
 }
@@ -163,7 +173,7 @@ SavedMap decode_map(std::vector<uint8_t> bytes) {
     throw InputError(fmt::format("has been altered: its checksum does not match. {}", kCopyAgain));
   }
   try {
-    get_contents(ByteReader(checked.subspan(kMapHeaderBytes)), owner, map);
+    get_contents(ByteReader(checked.subspan(kMapHeaderBytes)), ByteReader(checked.subspan(kMapMagic.size())).get<uint32_t>(), owner, map);
   } catch (const MalformedMessage& fault) {
     throw InputError(fmt::format("is not a valid map ({}). Save it again with --save-map.", fault.what()));
   }

@@ -3,12 +3,13 @@
 #include <map>
 #include <memory>
 
+#include "wire/anchor_record.h"
 #include "wire/snapshot.h"
 
 namespace covey {
 
 /// docs/reference/protocol.md describes this version.
-inline constexpr uint32_t kMapVersion = 1;
+inline constexpr uint32_t kMapVersion = 2;
 inline constexpr size_t kMapHeaderBytes = 20;
 inline constexpr uint64_t kMostMapBytes = uint64_t{1} << 33U;
 inline constexpr int kMostMapWindows = 1'000'000;
@@ -50,6 +51,7 @@ struct SavedMap {
 
   std::map<WorldId, World> worlds;
   std::vector<SavedWindow> windows;
+  std::vector<AnchorRecord> anchors = {};  ///< By name. Those that were removed stay, so that no peer brings them back.
   uint32_t checksum = 0;  ///< Of the bytes that it was read from.
 };
 

@@ -27,13 +27,21 @@ struct WindowKey {
 
 inline constexpr int kMostWindowsAsked = 8;
 
+/// How far the windows of another frame have moved a robot in all, as a drift about its position.
+struct Pull {
+  WorldId frame = 0;
+  Eigen::Vector4d drift = Eigen::Vector4d::Zero();
+};
+
 /// What a robot tells its peers: its sliding window at one frame, and only the parts that they can use.
 /// It holds no time stamp, because landmarks stand still and robots need no common clock. Its pixels are those of a
 /// global shutter: the sender has taken out what its rolling one did to them.
 struct Snapshot {
   std::string sender;
   WindowKey key;  ///< If this window is not historical, that of the last one that was.
-  WorldPlacement placement;
+  WorldId home = kKnownWorldId;  ///< The frame that it is in: the one that its robot last started in.
+  float age_s = 0;  ///< Since that start.
+  std::vector<Pull> pulls;
   std::vector<WindowKey> wants;  ///< The windows of others that the sender has missed.
   int frames = 1;                ///< The keyframes that the window spans. It may hold fewer poses.
   int64_t last_frame = 0;        ///< The number of the newest pose among the sender's keyframes.

@@ -17,6 +17,13 @@ constexpr uint8_t kHistoricalFlag = 1;
 constexpr uint8_t kDescriptorsFlag = 2;
 constexpr uint8_t kNewsOnlyFlag = 4;
 constexpr int kMostMembersOfVersion2 = 6;
+/// Earlier versions tell no age, but count keyframes, which come about so often.
+constexpr float kUsualKeyframeS = 0.15F;
+
+/// A reader skips the sections that it does not know, and what follows the fields that it knows in any other.
+enum class Section : uint8_t { kNews = 1, kWindow, kBeacon, kAnchors, kRanges /* reserved */ };
+constexpr int kMostSections = 64;
+
 constexpr int kLastLensModel = std::ssize(lens::kModels) - 1;
 /// Added to a lens's model if its fixed coefficients follow its parameters.
 constexpr int kFixedDistortionFlag = 64;
@@ -32,22 +39,6 @@ void put_key(ByteWriter& out, const WindowKey& key) {
   out.put<uint32_t>(key.number);
 }
 WindowKey get_key(ByteReader& in) { return {in.get<uint64_t>(), in.get<uint32_t>()}; }
-
-void put_transform(ByteWriter& out, const WorldTransform& transform) {
-  put_point(out, transform.T.translation);
-  out.put<double>(yaw_of(transform.T.rotation));
-  // A transform whose uncertainty is not known is taken to be poor.
-  const CovarianceFactor poor{4, {10, 0, 10, 0, 0, 10, 0, 0, 0, 1}};
-  const Eigen::Matrix4d definite = transform.covariance + 1e-12 * Eigen::Matrix4d::Identity();
-  out.put_all<float>(CovarianceFactor::bound(definite).value_or(poor).packed);
-}
-WorldTransform get_transform(ByteReader& in) {
-  WorldTransform transform;
-  transform.T.translation = get_vector<double>(in);
-  transform.T.rotation = exp_so3({0, 0, in.get<double>()});
-  transform.covariance = CovarianceFactor{4, in.get_all<float>(CovarianceFactor::packed_size(4))}.covariance();
-  return transform;
-}
 
 void put_world(ByteWriter& out, const WorldNews::World& world) {
   out.put<uint64_t>(world.id);
@@ -192,19 +183,30 @@ Snapshot get_snapshot(ByteReader& in, uint8_t flags, Packet& packet) {
   snapshot.historical = (flags & kHistoricalFlag) != 0;
   snapshot.sender = packet.sender;
   snapshot.key.session = hash_of(snapshot.sender);
+  std::optional<Pose> T_home_world;  // Version 3 tells a window in the world that its home has become part of.
   if (version > 1) {
     snapshot.key = get_key(in);
-    if (version == 2) {
-      packet.news = get_news_of_version_2(in);
-      snapshot.placement.home = snapshot.placement.world = packet.news.worlds[0].id;
-    } else {
-      snapshot.placement = {in.get<uint64_t>(), in.get<uint64_t>(), get_transform(in)};
+    if (version == 2) packet.news = get_news_of_version_2(in);
+    snapshot.home = version == 2 ? packet.news.worlds[0].id : in.get<uint64_t>();
+    if (version == 3) {
+      const bool has_moved = in.get<uint64_t>() != snapshot.home;
+      const Pose T_world_home = get_transform(in).T;
+      if (has_moved) T_home_world = T_world_home.inverse();
+    }
+    if (version > 3) {
+      snapshot.age_s = get_age(in);
+      snapshot.pulls.resize(in.get_count(0, kMostTiesTold));
+      for (Pull& pull : snapshot.pulls) {
+        pull.frame = in.get<uint64_t>();
+        for (double& value : pull.drift) value = in.get<float>();
+      }
     }
     snapshot.wants.resize(in.get_count(0, kMostWindowsAsked));
     for (WindowKey& key : snapshot.wants) key = get_key(in);
     snapshot.frames = in.get_count(1, kMaxClones);
   }
   snapshot.last_frame = in.get<uint32_t>();
+  if (version < 4) snapshot.age_s = kUsualKeyframeS * static_cast<float>(snapshot.last_frame);
   snapshot.sigma_px = in.get<float>();
   ByteReader::require(snapshot.sigma_px >= 1e-3F, "pixel noise out of range");
   snapshot.window = get_window(in);
@@ -219,28 +221,60 @@ Snapshot get_snapshot(ByteReader& in, uint8_t flags, Packet& packet) {
   }
   get_tracks(in, snapshot);
   if ((flags & kDescriptorsFlag) != 0) snapshot.descriptors = in.get_all<Descriptor>(snapshot.tracks.size());
+  ByteReader::require(!T_home_world || move_snapshot(snapshot, {*T_home_world}), "no covariance");
   return snapshot;
+}
+
+void get_section(uint64_t tag, ByteReader in, Packet& packet) {
+  const auto is = [tag](Section section) { return tag == static_cast<uint64_t>(section); };
+  if (is(Section::kNews)) packet.news = get_news(in);
+  if (is(Section::kWindow)) {
+    const auto flags = in.get<uint8_t>();
+    packet.snapshot = get_snapshot(in, flags, packet);
+  }
+  if (is(Section::kBeacon)) packet.beacon = get_beacon(in);
+  if (is(Section::kAnchors)) {
+    packet.anchors.resize(in.get_count(0, kMostAnchorsTold));
+    for (AnchorRecord& anchor : packet.anchors) anchor = get_anchor(in);
+  }
+}
+
+void get_earlier_packet(ByteReader& in, Packet& packet) {
+  const auto flags = in.get<uint8_t>();
+  ByteReader::require(flags <= (packet.version < 3 ? kHistoricalFlag + kDescriptorsFlag : kNewsOnlyFlag),
+                      "unknown flag");
+  packet.sender = in.get_text(kMaxNameBytes);
+  if (packet.version == 3) packet.news = get_news(in);
+  if (flags != kNewsOnlyFlag) packet.snapshot = get_snapshot(in, flags, packet);
 }
 
 Packet get_packet(ByteReader& in) {
   ByteReader::require(in.get<Magic>() == kMagic, "another protocol");
   Packet packet;
   packet.version = in.get_count(1, kProtocolVersion);
-  const auto flags = in.get<uint8_t>();
-  ByteReader::require(flags <= (packet.version < 3 ? kHistoricalFlag + kDescriptorsFlag : kNewsOnlyFlag),
-                      "unknown flag");
-  packet.sender = in.get_text(kMaxNameBytes);
-  if (packet.version >= 3) packet.news = get_news(in);
-  if (flags != kNewsOnlyFlag) packet.snapshot = get_snapshot(in, flags, packet);
+  if (packet.version < 4) {
+    get_earlier_packet(in, packet);
+  } else {
+    packet.sender = in.get_text(kMaxNameBytes);
+    for (int sections = in.get_count(0, kMostSections); sections > 0; --sections) {
+      const uint64_t tag = in.get_varint();
+      get_section(tag, ByteReader(in.get_bytes(in.get_varint())), packet);
+    }
+  }
   ByteReader::require(in.at_end(), "bytes after the end");
   return packet;
 }
 
 void put_snapshot(ByteWriter& out, const Snapshot& snapshot) {
+  out.put<uint8_t>((snapshot.historical ? kHistoricalFlag : 0) + (snapshot.descriptors.empty() ? 0 : kDescriptorsFlag));
   put_key(out, snapshot.key);
-  out.put<uint64_t>(snapshot.placement.home);
-  out.put<uint64_t>(snapshot.placement.world);
-  put_transform(out, snapshot.placement.from_home);
+  out.put<uint64_t>(snapshot.home);
+  out.put<float>(snapshot.age_s);
+  out.put_varint(snapshot.pulls.size());
+  for (const Pull& pull : snapshot.pulls) {
+    out.put<uint64_t>(pull.frame);
+    for (const double value : pull.drift) out.put<float>(static_cast<float>(value));
+  }
   out.put_varint(snapshot.wants.size());
   for (const WindowKey& key : snapshot.wants) put_key(out, key);
   out.put_varint(snapshot.frames);
@@ -254,21 +288,30 @@ void put_snapshot(ByteWriter& out, const Snapshot& snapshot) {
   out.put_all<Descriptor>(snapshot.descriptors);
 }
 
-uint8_t flags_of(const std::optional<Snapshot>& snapshot) {
-  if (!snapshot) return kNewsOnlyFlag;
-  return (snapshot->historical ? kHistoricalFlag : 0) + (snapshot->descriptors.empty() ? 0 : kDescriptorsFlag);
-}
-
 }  // namespace
 
 std::vector<uint8_t> encode(const Packet& packet) {
+  std::vector<std::pair<Section, ByteWriter>> sections;
+  const auto add = [&sections](Section section) -> ByteWriter& { return sections.emplace_back(section, ByteWriter()).second; };
+  if (!packet.news.worlds.empty() || !packet.news.claims.empty()) put_news(add(Section::kNews), packet.news);
+  if (packet.snapshot) put_snapshot(add(Section::kWindow), *packet.snapshot);
+  if (packet.beacon) put_beacon(add(Section::kBeacon), *packet.beacon);
+  if (!packet.anchors.empty()) {
+    ByteWriter& out = add(Section::kAnchors);
+    out.put_varint(packet.anchors.size());
+    for (const AnchorRecord& anchor : packet.anchors) put_anchor(out, anchor);
+  }
+
   ByteWriter out;
   out.put<Magic>(kMagic);
   out.put<uint8_t>(kProtocolVersion);
-  out.put<uint8_t>(flags_of(packet.snapshot));
   out.put_text(packet.sender);
-  put_news(out, packet.news);
-  if (packet.snapshot) put_snapshot(out, *packet.snapshot);
+  out.put_varint(sections.size());
+  for (const auto& [section, content] : sections) {
+    out.put_varint(static_cast<uint64_t>(section));
+    out.put_varint(content.bytes().size());
+    out.put_all<uint8_t>(content.bytes());
+  }
   return out.take();
 }
 

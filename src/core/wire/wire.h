@@ -5,25 +5,28 @@
 #include <span>
 #include <vector>
 
+#include "wire/anchor_record.h"
+#include "wire/beacon.h"
 #include "wire/snapshot.h"
 
 namespace covey {
 
 /// docs/reference/protocol.md describes this version, and the earlier ones, which are still read.
-inline constexpr uint8_t kProtocolVersion = 3;
+inline constexpr uint8_t kProtocolVersion = 4;
 
-inline constexpr int kMaxNameBytes = 255;
 inline constexpr int kMaxWorldNameBytes = kMaxNameBytes + 32;
 inline constexpr int kMaxTracks = 100'000;
 inline constexpr int kMaxCameras = 4;
 inline constexpr int kMaxClones = 64;
 inline constexpr int kMaxSharedLandmarks = 200;
 
-/// One message. Urgent news goes without a window.
+/// One message. Each of its parts may be missing.
 struct Packet {
   std::string sender;  ///< On the wire it stands for the snapshot's too.
   WorldNews news;
   std::optional<Snapshot> snapshot;
+  std::optional<Beacon> beacon = {};
+  std::vector<AnchorRecord> anchors = {};
   int version = kProtocolVersion;  ///< As it was read.
 };
 

@@ -8,17 +8,11 @@
 
 namespace covey {
 
+inline constexpr int kMaxNameBytes = 255;
+
 using WorldId = uint64_t;
 /// The world of known first states. It never gives way to another.
 inline constexpr WorldId kKnownWorldId = 0;
-
-/// Says in which world some poses are, and how to take them back if a merge proves false.
-struct WorldPlacement {
-  WorldId home = kKnownWorldId;  ///< The world that their robot began when it last started.
-  WorldId world = kKnownWorldId;
-  /// The merges that have moved them since. The covariance also holds what they have gained from other homes.
-  WorldTransform from_home = {};
-};
 
 /// One robot's finding that two home worlds show the same place.
 struct MergeClaim {
@@ -30,6 +24,16 @@ struct MergeClaim {
   uint32_t support = 0;  ///< The windows that have borne it out. It only rises.
   bool denied = false;   ///< For good.
 };
+
+/// One robot's present estimate of how another frame lies in its home. It refines the claims that join the two.
+struct TieEstimate {
+  WorldId other = 0;
+  WorldTransform lasting;  ///< For whole paths.
+  /// For where the robots of the two frames are now. Its covariance is that of their drift against each other.
+  WorldTransform present;
+};
+
+inline constexpr int kMostTiesTold = 16;
 
 /// What a message tells of worlds and of the claims between them.
 struct WorldNews {

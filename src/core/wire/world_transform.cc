@@ -2,18 +2,23 @@
 
 #include <Eigen/LU>
 
+#include "covey/estimate.h"
 #include "filter/chi_square.h"
 #include "filter/drift.h"
 
 namespace covey {
-namespace {
 
-Eigen::Matrix4d turned_drift(Eigen::Matrix4d covariance, const Matrix3d& yaw) {
-  turn_covariance(covariance, 0, 3, yaw);
-  return covariance;
+WorldTransform WorldTransform::known_at(const Pose& T, const Vector3d& point, const Eigen::Matrix4d& covariance) {
+  return {T, drift_about(covariance, -(T.rotation * point))};
 }
 
-}  // namespace
+Eigen::Matrix4d WorldTransform::covariance_at(const Vector3d& point) const {
+  return drift_about(covariance, T.rotation * point);
+}
+
+void WorldTransform::carry(Pose& pose, PoseCovariance& pose_covariance) const {
+  WorldChange{{}, {}, T, pose_covariance_of(covariance)}.carry(pose, pose_covariance);
+}
 
 WorldTransform WorldTransform::operator*(const WorldTransform& inner) const {
   return {T * inner.T,
@@ -25,7 +30,7 @@ WorldTransform WorldTransform::inverse() const {
 }
 
 TransformOffset::TransformOffset(const Pose& from, const WorldTransform& to, const Vector3d& pivot)
-    : covariance(drift_about(to.covariance, to.T.rotation * pivot)) {
+    : covariance(to.covariance_at(pivot)) {
   drift << to.T * pivot - from * pivot, yaw_of(to.T.rotation * from.rotation.transpose());
 }
 

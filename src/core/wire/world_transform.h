@@ -10,6 +10,13 @@ struct WorldTransform {
   Pose T;
   Eigen::Matrix4d covariance = Eigen::Matrix4d::Zero();
 
+  /// From the covariance of its drift about a point of the first world, and back.
+  [[nodiscard]] static WorldTransform known_at(const Pose& T, const Vector3d& point, const Eigen::Matrix4d& covariance);
+  [[nodiscard]] Eigen::Matrix4d covariance_at(const Vector3d& point) const;
+
+  /// Moves a pose and its covariance into the second world.
+  void carry(Pose& pose, PoseCovariance& pose_covariance) const;
+
   /// Takes the two errors as independent.
   [[nodiscard]] WorldTransform operator*(const WorldTransform& inner) const;
   [[nodiscard]] WorldTransform inverse() const;

@@ -1,4 +1,4 @@
-#include "worlds/membership.h"
+#include "frames/membership.h"
 
 #include <gtest/gtest.h>
 

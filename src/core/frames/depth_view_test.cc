@@ -1,4 +1,4 @@
-#include "worlds/depth_view.h"
+#include "frames/depth_view.h"
 
 #include <gtest/gtest.h>
 

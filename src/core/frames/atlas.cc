@@ -1,4 +1,4 @@
-#include "worlds/atlas.h"
+#include "frames/atlas.h"
 
 #include <fmt/core.h>
 
@@ -237,18 +237,18 @@ std::set<WorldId> Atlas::group_of(WorldId id) const {
   return group;
 }
 
-std::optional<Atlas::Relocation> Atlas::relocation(const WorldPlacement& placement) const {
-  const auto& [home, present, from_home] = placement;
-  const WorldId root = root_of(home);
+bool Atlas::bears_out(WorldId from, WorldId to, const WorldTransform& transform) const {
   WorldTransform claimed;
-  path(home, present, &claimed);
-  if (root_of(present) != root || !transforms_agree(from_home, claimed)) {
-    return Relocation{to_root(home) * from_home.inverse(), {home, root, to_root(home)}, true};
+  path(from, to, &claimed);
+  return root_of(from) == root_of(to) && transforms_agree(transform, claimed);
+}
+
+std::vector<const MergeClaim*> Atlas::tree() const {
+  std::vector<const MergeClaim*> claims;
+  for (const auto& [id, member] : worlds_) {
+    if (member.depth > 0) claims.push_back(&claims_.at(member.claim));
   }
-  if (present == root) return std::nullopt;
-  // Two merges that have led back home leave a little of their errors, which is dropped.
-  if (home == root) return Relocation{from_home.inverse(), {home, home}};
-  return Relocation{to_root(present), {home, root, to_root(present) * from_home}};
+  return claims;
 }
 
 uint32_t Atlas::support_between(WorldId a, WorldId b) const {

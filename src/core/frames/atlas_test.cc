@@ -1,4 +1,4 @@
-#include "worlds/atlas.h"
+#include "frames/atlas.h"
 
 #include <gtest/gtest.h>
 

@@ -19,13 +19,6 @@ namespace covey {
 /// of equal rank raises that of the older one, so a newcomer does not move its team.
 class Atlas {
  public:
-  /// How to bring some poses into the root of their home's group.
-  struct Relocation {
-    WorldTransform transform;
-    WorldPlacement placement;  ///< Afterwards.
-    bool undoes = false;       ///< A merge that had moved them no longer stands.
-  };
-
   Atlas();
 
   /// Adds a world that this robot has begun.
@@ -49,12 +42,14 @@ class Atlas {
 
   /// These take a world that was never heard of as a group of its own.
   [[nodiscard]] WorldId root_of(WorldId id) const;
-  [[nodiscard]] WorldTransform to_root(WorldId id) const;
+  [[nodiscard]] WorldTransform to_root(WorldId id) const;  ///< As it was claimed. A FrameGraph knows better.
   [[nodiscard]] std::string name_of(WorldId id) const;
   [[nodiscard]] double age_s(WorldId id) const { return worlds_.contains(id) ? worlds_.at(id).age_s : 0; }
   [[nodiscard]] std::set<WorldId> group_of(WorldId id) const;
-  /// Nothing if the poses are where they belong.
-  [[nodiscard]] std::optional<Relocation> relocation(const WorldPlacement& placement) const;
+  /// Whether the claims join these two worlds, and put them to each other as this transform does.
+  [[nodiscard]] bool bears_out(WorldId from, WorldId to, const WorldTransform& transform) const;
+  /// The claims that make the groups' trees.
+  [[nodiscard]] std::vector<const MergeClaim*> tree() const;
   /// The least support of the claims that link two worlds of one group.
   [[nodiscard]] uint32_t support_between(WorldId a, WorldId b) const;
   /// How often such a transform between these two roots has been claimed and denied.

@@ -1,7 +1,8 @@
-#include "worlds/depth_view.h"
+#include "frames/depth_view.h"
 
 #include <algorithm>
 #include <array>
+#include <tuple>
 
 #include "filter/median.h"
 
@@ -77,8 +78,11 @@ void mark_matches(const PlacedView& a, const PlacedView& b, std::span<Prediction
     Prediction& p = predictions[i];
     if (!p.ray.isZero() && (p.ray - b.view.features[j].ray).norm() < p.tolerance_rad) p.is_matched = true;
   };
-  for (const auto& pair : kernels::near_pairs(a.place.descriptors, a.place.rescaled, b.place.descriptors, kAlikeBits)) {
-    offer(pair.query, pair.stored);
+  // Only the robot's present view is described at several scales.
+  const bool is_reversed = !b.place.rescaled.empty();
+  const auto& [query, stored] = is_reversed ? std::tie(b.place, a.place) : std::tie(a.place, b.place);
+  for (const auto& pair : kernels::near_pairs(query.descriptors, query.rescaled, stored.descriptors, kAlikeBits)) {
+    is_reversed ? offer(pair.stored, pair.query) : offer(pair.query, pair.stored);
   }
   for (size_t i = 0; i < predictions.size(); ++i) {
     const int64_t id = a.view.features[i].landmark_id;

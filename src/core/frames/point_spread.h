@@ -1,10 +1,8 @@
 #pragma once
 
-#include <optional>
 #include <span>
-#include <vector>
 
-#include "wire/world_transform.h"
+#include "geometry/rotation.h"
 
 namespace covey {
 
@@ -16,20 +14,6 @@ struct SeenPoint {
 
   [[nodiscard]] double sigma_m() const { return range_error * sight.norm(); }
 };
-
-struct PointPair {
-  SeenPoint from;
-  SeenPoint to;
-};
-
-struct PointAlignment {
-  Pose T_to_from;
-  std::vector<int> inliers;
-};
-
-/// The yaw and shift on which most pairs agree, to within what tilt and scale errors of a young filter allow. Two
-/// pairs make a guess. The same pairs always give the same result.
-[[nodiscard]] PointAlignment align_points(std::span<const PointPair> pairs);
 
 /// How points lie in space.
 struct PointSpread {
