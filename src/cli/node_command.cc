@@ -107,7 +107,10 @@ void node_command(const NodeArguments& arguments) {
   };
   const auto step = [&] {
     const bool busy = node.step();
-    for (const Estimate& estimate : node.take_estimates()) results.write(estimate);
+    for (const live::FrameResult& frame : node.take_results()) {
+      results.write(frame.estimate);
+      if (frame.peers) results.write_peers(*frame.peers);
+    }
     return busy;
   };
   std::vector<PeriodicAction> actions{{kFlushPeriodS, [&] { results.flush(); }}, {kReportPeriodS, report}};

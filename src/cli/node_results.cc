@@ -49,6 +49,10 @@ void NodeResults::write(const Estimate& estimate) {
   });
 }
 
+void NodeResults::write_peers(std::span<const Peer> peers) {
+  attempt([&] { writer_.write_peers(peers); });
+}
+
 void NodeResults::flush() {
   attempt([this] { writer_.flush(); });
 }
@@ -75,7 +79,7 @@ void NodeResults::write_diagnostics(const live::NodeStatus& status, std::span<co
 
 void NodeResults::finish(const RobotResult& result, const TopicChoice& topics, const Settings& settings,
                          bool cooperative, const Map& map) {
-  attempt([this] { writer_.close(); });
+  attempt([&] { writer_.close(result.summary.placements); });
   if (!error_.empty()) throw std::runtime_error(error_);
 
   if (!result.calibration.cameras.empty())

@@ -11,6 +11,7 @@
 #include "node/health.h"
 #include "recording/recording_spec.h"
 #include "report/run.h"
+#include "results/estimate_writer.h"
 #include "results/results.h"
 
 namespace covey {
@@ -23,6 +24,7 @@ class NodeResults {
   NodeResults(OutputFolder& out, const std::string& robot, std::span<const std::string> inputs);
 
   void write(const Estimate& estimate);
+  void write_peers(std::span<const Peer> peers);
   void flush();
   /// Replaces `diagnostics.json` at once.
   void write_diagnostics(const live::NodeStatus& status, std::span<const live::Problem> problems);

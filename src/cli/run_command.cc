@@ -19,6 +19,7 @@
 #include "covey/error.h"
 #include "recording/recording.h"
 #include "replay/replay.h"
+#include "results/estimate_writer.h"
 
 namespace covey {
 namespace {
@@ -66,13 +67,14 @@ std::vector<RobotResult> replay_into(const OutputFolder& out, const Recordings& 
   options.threads = thread_count(arguments.threads);
   options.maps = std::move(maps);
   options.on_estimate = [&](size_t robot, const Estimate& estimate) { writers[robot].write(estimate); };
+  options.on_peers = [&](size_t robot, std::span<const Peer> peers) { writers[robot].write_peers(peers); };
   std::vector<Map> robots_maps;
   options.at_end = [&robots_maps](size_t, const Robot& robot) { robots_maps.push_back(robot.map()); };
   RunReport report(team, options);
   options.on_progress = [&progress](size_t done, size_t total) { progress.update(done, total); };
   std::vector<RobotResult> results = replay(team, settings, options);
-  for (EstimateWriter& writer : writers) writer.close();
   for (size_t i = 0; i < results.size(); ++i) {
+    writers[i].close(results[i].summary.placements);
     write_file(out.stage(std::filesystem::path(results[i].name) / kCalibrationFile),
                calibration_yaml(results[i].calibration, sources[i]->topics()));
   }

@@ -37,6 +37,7 @@ TEST_F(RunCommand, WritesAPoseAndACovarianceForEachFrameChosen) {
 TEST_F(RunCommand, KeepsEarlierResultsUnlessAskedToOverwrite) {
   folder_.write("out/a/trajectory.txt", "earlier");
   folder_.write("out/a/calibration.yaml", "earlier");
+  folder_.write("out/a/peers.csv", "earlier");
   const testing::ProgramOutcome refused = run("a --out out");
   EXPECT_EQ(refused.status, 2);
   EXPECT_THAT(refused.err, HasSubstr("--overwrite"));
@@ -45,6 +46,7 @@ TEST_F(RunCommand, KeepsEarlierResultsUnlessAskedToOverwrite) {
   EXPECT_EQ(folder_.read("out/a/calibration.yaml"), "earlier");
   EXPECT_EQ(run("a --out out --overwrite").status, 0);
   EXPECT_THAT(folder_.read("out/a/calibration.yaml"), HasSubstr("T_cam_imu"));
+  EXPECT_THAT(folder_.read("out/a/peers.csv"), ::testing::MatchesRegex("#timestamp[^\n]*\n"));
   EXPECT_EQ(read_trajectory(folder_ / "out/a/trajectory.txt").size(), 20U);
 }
 
@@ -142,7 +144,8 @@ TEST_F(RunCommand, ACooperatingTeamGivesTheSameFilesOnAnyNumberOfThreads) {
   }
   EXPECT_THAT(folder_.read("1/summary.json"), ::testing::ContainsRegex("\"common_feature_frames\": [1-9]"));
   for (const std::filesystem::directory_entry& robot : std::filesystem::directory_iterator(folder_ / "team")) {
-    for (const char* name : {"trajectory.txt", "covariance.csv"}) {
+    EXPECT_THAT(folder_.read("1" / robot.path().filename() / "peers.csv"), HasSubstr(",robot"));
+    for (const char* name : {"trajectory.txt", "covariance.csv", "peers.csv"}) {
       const std::filesystem::path file = robot.path().filename() / name;
       EXPECT_NE(folder_.read("1" / file), "");
       EXPECT_TRUE(folder_.read("2" / file) == folder_.read("1" / file)) << file;

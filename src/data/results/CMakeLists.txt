@@ -1,6 +1,7 @@
 covey_layer(results
-  SOURCES output_folder.cc results.cc
+  SOURCES estimate_spool.cc estimate_writer.cc output_folder.cc peer_writer.cc result_cells.cc results.cc
+    trajectory_writer.cc
   DEPENDS covey_geometry covey_text
   PRIVATE_DEPENDS nlohmann_json::nlohmann_json
-  TESTS output_folder_test.cc results_test.cc
+  TESTS estimate_writer_test.cc output_folder_test.cc peer_writer_test.cc results_test.cc
   TEST_DEPENDS covey_recording)

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "covey/estimate.h"
+#include "covey/team.h"
 #include "replay/playback.h"
 
 namespace covey {
@@ -28,6 +29,9 @@ class Estimators {
 
   /// Returns the robot's new estimates. One robot's steps come in order and one at a time, though on any thread.
   [[nodiscard]] virtual std::vector<Estimate> process(size_t robot, Step step) = 0;
+
+  /// Where the robot puts its peers at its last estimate. Called between two of its steps.
+  [[nodiscard]] virtual std::vector<Peer> peers(size_t /*robot*/) const { return {}; }
 
   /// Called after the robot's last step.
   [[nodiscard]] virtual RobotSummary finish(size_t robot) = 0;

@@ -25,6 +25,8 @@ class WatchedRobots : public LinkedRobots<Robot> {
     return estimates;
   }
 
+  [[nodiscard]] std::vector<Peer> peers(size_t index) const override { return robot(index).peers(); }
+
  private:
   const ReplayOptions& options_;
 };

@@ -20,6 +20,8 @@ struct ReplayOptions {
   /// The callbacks may be empty. They are called one at a time, on any of the threads, and may throw to stop the
   /// replay. Each robot's estimates come in order; how robots interleave varies.
   std::function<void(size_t robot, const Estimate&)> on_estimate;
+  /// After the estimates of each step that gave any. Finding the peers does not count as the robot's CPU time.
+  std::function<void(size_t robot, std::span<const Peer>)> on_peers;
   std::function<void(size_t frames_done, size_t frames)> on_progress;
 
   std::vector<Map> maps;  ///< Each robot gets them all.

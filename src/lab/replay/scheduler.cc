@@ -132,11 +132,13 @@ class Scheduler {
     const bool last = lane.done + 1 == playbacks_[robot].size();
     lock.unlock();
     const std::vector<Estimate> estimates = process(robot, std::move(frame));
+    const bool wants_peers = options_.on_peers && !estimates.empty();
+    const std::vector<Peer> peers = wants_peers ? estimators_.peers(robot) : std::vector<Peer>();
     if (last) {
       lane.result.summary = estimators_.finish(robot);
       lane.result.calibration = estimators_.calibration(robot);
     }
-    report(robot, estimates);
+    report(robot, estimates, peers);
     lock.lock();
     ++lane.done;
     ++frames_done_;
@@ -162,11 +164,12 @@ class Scheduler {
     }
   }
 
-  void report(size_t robot, const std::vector<Estimate>& estimates) {
+  void report(size_t robot, const std::vector<Estimate>& estimates, std::span<const Peer> peers) {
     const std::scoped_lock lock(callback_mutex_);
     if (options_.on_estimate) {
       for (const Estimate& estimate : estimates) options_.on_estimate(robot, estimate);
     }
+    if (options_.on_peers && !estimates.empty()) options_.on_peers(robot, peers);
     if (options_.on_progress) options_.on_progress(++frames_reported_, frames_);
   }
 

@@ -71,6 +71,28 @@ TEST(Scheduler, AMessageArrivesAfterTheDelayAndNoSoonerThanTheSendersNextFrame) 
   EXPECT_THAT(heard(0.110), ::testing::ElementsAre(10, 60, 110, 0, 160));
 }
 
+TEST(Scheduler, AsksForPeersAfterEachStepsEstimatesAndOnlyIfTheyAreWanted) {
+  struct Sociable : LinkedRobots<EchoRobot> {
+    using LinkedRobots::LinkedRobots;
+    [[nodiscard]] std::vector<Peer> peers(size_t index) const override {
+      ++asked;
+      return std::vector<Peer>(static_cast<size_t>(robot(index).counts.frames));
+    }
+    mutable int asked = 0;
+  };
+  for (const bool wanted : {false, true}) {
+    BlankSource source("a", 0, 3);
+    Sociable team(std::vector<EchoRobot>(1), {0, 0, 0});
+    std::string calls;
+    ReplayOptions options;
+    options.on_estimate = [&calls](size_t, const Estimate&) { calls += 'e'; };
+    if (wanted) options.on_peers = [&](size_t, std::span<const Peer> peers) { calls += std::to_string(peers.size()); };
+    static_cast<void>(replay(std::vector<Source*>{&source}, team, options));
+    EXPECT_EQ(calls, wanted ? "e1e2e3" : "eee");
+    EXPECT_EQ(team.asked, wanted ? 3 : 0);
+  }
+}
+
 TEST(Scheduler, ThreadsChangeNothing) {
   for (const LinkOptions& link : {LinkOptions{0, 0, 0}, LinkOptions{0.3, 0, 1}, LinkOptions{0.3, 0.2, 2}}) {
     const auto run = [&link](size_t threads) {

@@ -35,6 +35,7 @@ void warn_of_counters(const RobotResult& result, std::vector<std::string>& warni
   count(result.frames_skipped, "frames skipped, before a start was possible or after the IMU ended");
   count(summary.samples_dropped, "samples dropped because their stamps did not advance");
   count(summary.messages_rejected, "messages rejected as damaged, or from another version of Covey");
+  count(summary.messages_dropped, "messages of its own dropped, as they were not taken in time");
 }
 
 void warn_of_errors(const RunRobot& given, const RobotDigest& robot, std::vector<std::string>& warnings) {

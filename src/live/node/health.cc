@@ -191,6 +191,7 @@ std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status)
           {"packets_malformed", link.malformed},
           {"messages_received", link.messages_received},
           {"messages_rejected", status.robot.messages_rejected},
+          {"messages_dropped", status.robot.messages_dropped},
           {"messages_incomplete", link.incomplete},
           {"messages_from_namesake", link.from_namesake},
           {"messages_too_large", link.too_large_to_send},

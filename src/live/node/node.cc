@@ -203,12 +203,12 @@ void Node::take_imu(const ImuSample& sample) {
   if (imu_reached_ns_ && sample.t_ns <= *imu_reached_ns_) return;
   imu_reached_ns_ = sample.t_ns;
   if (examiner_) examiner_->add_imu(sample);
-  const size_t estimates_before = estimates_.size();
+  const size_t results_before = results_.size();
   collect();
   if (restart_ns_ || !before || !after || after->t_ns <= before->t_ns) return;
 
   // Unless the sample has let a frame through, the two poses differ by the gyro alone, less its bias.
-  if (estimates_.size() == estimates_before) {
+  if (results_.size() == results_before) {
     const double dt_s = 1e-9 * static_cast<double>(after->t_ns - before->t_ns);
     turn_ = {log_so3(before->T_world_imu.rotation.transpose() * after->T_world_imu.rotation) / dt_s,
              gyro_density_ * gyro_density_ / dt_s};
@@ -249,11 +249,14 @@ void Node::collect() {
   for (Message& message : robot_->take_messages()) {
     if (link_) link_->send(std::move(message));
   }
-  for (Estimate& estimate : robot_->take_estimates()) {
+  std::vector<Estimate> estimates = robot_->take_estimates();
+  if (estimates.empty()) return;
+  for (Estimate& estimate : estimates) {
     if (restart_ns_ && estimate.t_ns > *restart_ns_) restart_ns_.reset();
     trail_.add(estimate);
-    estimates_.push_back(std::move(estimate));
+    results_.push_back({std::move(estimate)});
   }
+  results_.back().peers = robot_->peers();
 }
 
 void Node::refuse(const std::string& topic, const InputError& error) {
@@ -261,7 +264,7 @@ void Node::refuse(const std::string& topic, const InputError& error) {
   status_.last_refusal = fmt::format("{}: {}", topic, error.what());
 }
 
-std::vector<Estimate> Node::take_estimates() { return std::exchange(estimates_, {}); }
+std::vector<FrameResult> Node::take_results() { return std::exchange(results_, {}); }
 
 NodeStatus Node::status() const {
   NodeStatus status = status_;

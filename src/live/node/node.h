@@ -32,6 +32,13 @@ struct NodeOptions {
   std::vector<Map> maps = {};
 };
 
+/// What a robot knew at one frame.
+struct FrameResult {
+  Estimate estimate;
+  /// Nothing if the robot had gone on to the next frame before it could be asked.
+  std::optional<std::vector<Peer>> peers = {};
+};
+
 /// A Robot, fed from ROS 2 topics and joined to its team. Sensors and outputs are in one DDS domain and the team is in
 /// another, so each has its own interface. It writes no file, and prints nothing.
 ///
@@ -46,7 +53,7 @@ class Node {
   bool step();
 
   /// One for each frame since the last call. Their clock is the IMU's, but carries on where that jumps back.
-  [[nodiscard]] std::vector<Estimate> take_estimates();
+  [[nodiscard]] std::vector<FrameResult> take_results();
 
   /// Waits for the result of a check that is under way.
   void finish_checks() {
@@ -106,7 +113,7 @@ class Node {
   std::optional<int64_t> restart_ns_;  ///< Of the last jump back, until the robot has a pose after it.
   int64_t losses_examined_ = 0;
   double odometry_sent_at_s_ = 0;
-  std::vector<Estimate> estimates_;
+  std::vector<FrameResult> results_;
   NodeStatus status_;
   std::future<std::vector<Eigen::Vector3d>> landmarks_;  ///< They are gathered on another thread.
   std::string landmarks_world_;

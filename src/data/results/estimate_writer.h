@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+
+#include "covey/estimate.h"
+#include "covey/team.h"
+#include "results/output_folder.h"
+#include "results/peer_writer.h"
+#include "results/trajectory_writer.h"
+
+namespace covey {
+
+/// Writes a robot's `trajectory.txt`, `covariance.csv`, `odometry.txt`, `status.csv` and `peers.csv` as the estimates
+/// come. The first two are written anew when worlds merge or part, and at the end, which takes as long as they are.
+class EstimateWriter {
+ public:
+  /// Into `<robot>/` of what `out` is to commit.
+  EstimateWriter(const OutputFolder& out, const std::string& robot);
+  /// Straight into `folder`, which exists, for results that must outlast a kill.
+  explicit EstimateWriter(const std::filesystem::path& folder);
+
+  void write(const Estimate& estimate);
+  /// Takes what Robot::peers() gives after each new estimate.
+  void write_peers(std::span<const Peer> peers) { peers_.write(peers); }
+  void flush();
+  /// `placements` are those of the robot's last summary.
+  void close(std::span<const Placement> placements);
+
+ private:
+  TrajectoryWriter trajectory_;
+  OutputFile odometry_;
+  OutputFile status_;
+  PeerWriter peers_;
+  std::string last_status_;
+};
+
+}  // namespace covey
