@@ -5,6 +5,7 @@
 Operation needs only loopback. Exposure needs root, and exits with 77, which ctest reports as skipped, without it.
 """
 
+import fcntl
 import os
 import re
 import signal
@@ -118,6 +119,36 @@ class Operation(NodeTest):
         self.wait_to_hear(node, "No space left")
         node.interrupt(status=1)
         self.assertFalse((out / "summary.json").exists())
+
+    def test_flies_on_while_its_disk_is_stuck(self) -> None:
+        out = self.covey.folder / "stuck"
+        (out / "robot0").mkdir(parents=True)
+        (out / "robot0/peers.csv").write_text("of an earlier run\n")
+        os.mkfifo(pipe := out / "robot0/.diagnostics.json.new")
+        node = self.node("--overwrite", "--max-lag", 10, out=out)
+        self.wait_to_hear(node, "no peer is heard")  # So its first diagnostics have gone to the pipe.
+        player = self.covey.play(self.host, self.recording, "--duration", 5, "--rate", 2)
+        self.wait_to_hear(node, "in the world")
+        player.wait()
+        self.assertEqual(node.stamps_s(), [])
+        self.assertIn("uptime_s", pipe.read_text())
+        node.interrupt()
+        self.assertGreater(len(node.stamps_s()), 20)
+        self.assertEqual(len(node.stamps_s()), node.summary()["poses"])
+        self.assertRegex((out / "robot0/peers.csv").read_text(), r"\A#timestamp.*\n\Z")
+
+    def test_flies_on_while_nobody_reads_its_log(self) -> None:
+        unread, log = os.pipe()
+        for end in (unread, log):
+            self.addCleanup(os.close, end)
+        os.write(log, bytes(fcntl.fcntl(log, fcntl.F_GETPIPE_SZ)))
+        out = self.covey.folder / "unread"
+        command = [self.covey.program, "node", "--name", "ada", "--team-domain", 72, "--out", out]
+        process = self.host.start(command, stderr=log)
+        self.addCleanup(process.wait)
+        self.addCleanup(process.kill)
+        wait_for((out / "ada/diagnostics.json").exists, "diagnostics")
+        self.assertIsNone(process.poll())
 
     def test_takes_two_cameras(self) -> None:
         self.recording = self.covey.simulate("--robots", 1, "--duration", 4, "--cameras", 2, "--overwrite")[0]

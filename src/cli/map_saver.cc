@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "maps/map_file.h"
 
 namespace covey {
@@ -17,10 +19,14 @@ std::string save_map(const std::string& file, const Map& map) {
   return fmt::format("The map is in {}{}.", file, worlds > 1 ? fmt::format(", in {} separate worlds", worlds) : "");
 }
 
-void MapSaver::begin_saving(Map map) {
+void MapSaver::begin_saving(std::function<Map()> build) {
   static_cast<void>(error());
-  if (saving_.valid() || map.worlds().empty()) return;
-  saving_ = std::async(std::launch::async, [file = file_, map = std::move(map)] { write_map(file, map); });
+  if (saving_.valid()) return;
+  saving_ = std::async(std::launch::async, [file = file_, build = std::move(build)]() mutable {
+    // What it holds is freed on this thread too.
+    const Map map = std::exchange(build, {})();
+    if (!map.worlds().empty()) write_map(file, map);
+  });
 }
 
 const std::string& MapSaver::error() {

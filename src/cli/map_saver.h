@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <future>
 #include <string>
 
@@ -11,13 +12,13 @@ namespace covey {
 /// Returns a sentence that says where it is.
 std::string save_map(const std::string& file, const Map& map);
 
-/// Saves a live robot's map again and again, on another thread, so that a slow disk does not hold up the robot.
+/// Builds and saves a live robot's map again and again, on another thread, so that neither holds up the robot.
 class MapSaver {
  public:
   explicit MapSaver(std::string file) : file_(std::move(file)) {}
 
-  /// Does nothing for an empty map, or while the last is still being written.
-  void begin_saving(Map map);
+  /// Takes what Robot::map_later() gives. Does nothing for an empty map, or while the last is still being written.
+  void begin_saving(std::function<Map()> build);
   /// Why the last save that has ended failed; empty if it did not.
   [[nodiscard]] const std::string& error();
   /// Waits for that save, and then is save_map().

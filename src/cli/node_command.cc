@@ -70,7 +70,8 @@ RobotResult result_of(const std::string& name, const live::NodeStatus& status, C
   return result;
 }
 
-/// What the node's loop does every so often, between two steps.
+/// What the node's loop does every so often, between two steps. It must neither wait for a disk nor take longer as the
+/// run goes on, since the odometry pauses meanwhile.
 struct PeriodicAction {
   double period_s = 0;
   std::function<void()> act;
@@ -97,7 +98,8 @@ void node_command(const NodeArguments& arguments) {
 
   const auto report = [&] {
     live::NodeStatus status = node.status();
-    status.results_error = results.error().empty() ? map_saver.error() : results.error();
+    status.results_error = results.error();
+    if (status.results_error.empty()) status.results_error = map_saver.error();
     const std::vector<live::Problem> problems = live::problems_of(status, recent.front());
     node.publish_reports(status, problems);
     results.write_diagnostics(status, problems);
@@ -107,14 +109,14 @@ void node_command(const NodeArguments& arguments) {
   };
   const auto step = [&] {
     const bool busy = node.step();
-    for (const live::FrameResult& frame : node.take_results()) {
-      results.write(frame.estimate);
-      if (frame.peers) results.write_peers(*frame.peers);
+    for (live::FrameResult& frame : node.take_results()) {
+      results.write(std::move(frame.estimate));
+      if (frame.peers) results.write_peers(std::move(*frame.peers));
     }
     return busy;
   };
   std::vector<PeriodicAction> actions{{kFlushPeriodS, [&] { results.flush(); }}, {kReportPeriodS, report}};
-  if (saves_map) actions.push_back({kMapPeriodS, [&] { map_saver.begin_saving(node.map()); }});
+  if (saves_map) actions.push_back({kMapPeriodS, [&] { map_saver.begin_saving(node.map_later()); }});
   while (!stop_was_asked()) {
     step();
     for (PeriodicAction& action : actions) {
@@ -130,10 +132,11 @@ void node_command(const NodeArguments& arguments) {
   const live::NodeStatus& last = recent.back();
   const RobotResult result = result_of(arguments.name, last, node.calibration());
   // The map and the results may be on different disks, so each is tried whatever becomes of the other.
-  const Map map = node.map();
+  const Map map = node.map_later()();
   std::future<std::string> saved;
   if (saves_map && last.robot.poses > 0) saved = std::async(std::launch::async, [&] { return map_saver.finish(map); });
   results.finish(result, live::topics_of(last), options.settings, !last.team_place.empty(), map);
+  log.drain();
   if (saved.valid()) fmt::print("{}\n", saved.get());
   fmt::print("{}: {} poses from {} frames ({} skipped), {} of them helped by peers. Results are in {}.\n",
              arguments.name, last.robot.poses, last.cameras[0].received, last.frames_skipped,

@@ -28,7 +28,9 @@ std::string without_figures(const std::string& warning) {
 
 }  // namespace
 
-void NodeLog::say(const std::string& line) const { std::cerr << fmt::format("covey: {}: {}\n", name_, line); }
+void NodeLog::say(const std::string& line) {
+  queue_.post([text = fmt::format("covey: {}: {}\n", name_, line)] { std::cerr << text; });
+}
 
 void NodeLog::update(const live::NodeStatus& status, const std::vector<live::Problem>& problems) {
   if (const std::string topics = topics_heard(status); topics != topics_) {

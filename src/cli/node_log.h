@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "cli/job_queue.h"
 #include "node/health.h"
 
 namespace covey {
@@ -15,12 +16,16 @@ class NodeLog {
  public:
   explicit NodeLog(std::string name) : name_(std::move(name)) {}
 
-  /// Whether the line could be written does not matter: a robot flies on without its terminal.
-  void say(const std::string& line) const;
+  /// Whether and when the line can be written does not matter: a robot flies on without its terminal.
+  void say(const std::string& line);
+  /// Waits until all that was said is written.
+  void drain() { queue_.drain(); }
 
   void update(const live::NodeStatus& status, const std::vector<live::Problem>& problems);
 
  private:
+  static constexpr size_t kMostLinesWaiting = 1000;
+
   struct Said {
     std::string text;
     double at_s = 0;
@@ -34,6 +39,7 @@ class NodeLog {
   std::vector<std::string> peers_;
   std::set<std::string> warnings_;  ///< Without their figures.
   std::map<std::string, Said> said_;
+  JobQueue queue_{kMostLinesWaiting};
 };
 
 }  // namespace covey

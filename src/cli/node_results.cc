@@ -4,6 +4,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 #include <stdexcept>
+#include <utility>
 
 #include "calibration/calibration_output.h"
 #include "eval/pairs.h"
@@ -31,17 +32,32 @@ std::filesystem::path begin_results(const OutputFolder& out, const std::string& 
 NodeResults::NodeResults(OutputFolder& out, const std::string& robot, std::span<const std::string> inputs)
     : out_(out), folder_(begin_results(out, robot, inputs)), writer_(folder_) {}
 
-void NodeResults::attempt(const std::function<void()>& writing) {
-  if (!error_.empty()) return;
-  try {
-    writing();
-  } catch (const std::runtime_error& error) {
-    error_ = error.what();
-  }
+std::string NodeResults::error() const {
+  const std::scoped_lock lock(error_mutex_);
+  return error_;
 }
 
-void NodeResults::write(const Estimate& estimate) {
-  attempt([&] {
+void NodeResults::fail(const std::string& cause) {
+  const std::scoped_lock lock(error_mutex_);
+  if (error_.empty()) error_ = cause;
+}
+
+void NodeResults::attempt(std::function<void()> writing) {
+  if (!error().empty()) return;
+  const bool is_taken = queue_.post([this, writing = std::move(writing)] {
+    if (has_write_failed_) return;
+    try {
+      writing();
+    } catch (const std::exception& failure) {
+      has_write_failed_ = true;
+      fail(failure.what());
+    }
+  });
+  if (!is_taken) fail(folder_.string() + ": the disk does not keep up, so the results end here. Choose another --out.");
+}
+
+void NodeResults::write(Estimate estimate) {
+  attempt([this, estimate = std::move(estimate)] {
     writer_.write(estimate);
     stamps_ns_.push_back(estimate.t_ns);
     report::log_help(estimate, help_);
@@ -49,8 +65,8 @@ void NodeResults::write(const Estimate& estimate) {
   });
 }
 
-void NodeResults::write_peers(std::span<const Peer> peers) {
-  attempt([&] { writer_.write_peers(peers); });
+void NodeResults::write_peers(std::vector<Peer> peers) {
+  attempt([this, peers = std::move(peers)] { writer_.write_peers(peers); });
 }
 
 void NodeResults::flush() {
@@ -70,17 +86,18 @@ void NodeResults::write_diagnostics(const live::NodeStatus& status, std::span<co
     json[name] =
         value == std::floor(value) ? nlohmann::ordered_json(std::llround(value)) : nlohmann::ordered_json(value);
   }
-  attempt([&] {
+  attempt([this, text = json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n'] {
     const std::filesystem::path draft = folder_ / ".diagnostics.json.new";
-    write_file(draft, json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
+    write_file(draft, text);
     std::filesystem::rename(draft, folder_ / "diagnostics.json");
   });
 }
 
 void NodeResults::finish(const RobotResult& result, const TopicChoice& topics, const Settings& settings,
                          bool cooperative, const Map& map) {
-  attempt([&] { writer_.close(result.summary.placements); });
-  if (!error_.empty()) throw std::runtime_error(error_);
+  queue_.drain();
+  if (const std::string cause = error(); !cause.empty()) throw std::runtime_error(cause);
+  writer_.close(result.summary.placements);
 
   if (!result.calibration.cameras.empty())
     write_file(out_.stage(folder_.filename() / kCalibrationFile), calibration_yaml(result.calibration, topics));

@@ -2,10 +2,12 @@
 
 #include <filesystem>
 #include <functional>
+#include <mutex>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "cli/job_queue.h"
 #include "covey/map.h"
 #include "covey/settings.h"
 #include "node/health.h"
@@ -18,19 +20,24 @@ namespace covey {
 
 /// A live robot's results. Its own files are written in place as it goes, so that they outlast a kill; `summary.json`
 /// comes last, and says that they are whole. A disk that fails stops the writing, and not the robot.
+///
+/// Only the constructor and finish() wait for the disk. All other writing is done in order on a thread of its own.
 class NodeResults {
  public:
+  /// Writes that may wait before the disk counts as failed: some ten minutes of frames at 20 Hz, in about 30 MB.
+  static constexpr size_t kMostWaiting = 30'000;
+
   /// Removes what an earlier run wrote at its end, but for a calibration that is among this run's `inputs`.
   NodeResults(OutputFolder& out, const std::string& robot, std::span<const std::string> inputs);
 
-  void write(const Estimate& estimate);
-  void write_peers(std::span<const Peer> peers);
+  void write(Estimate estimate);
+  void write_peers(std::vector<Peer> peers);
   void flush();
   /// Replaces `diagnostics.json` at once.
   void write_diagnostics(const live::NodeStatus& status, std::span<const live::Problem> problems);
 
   /// Why the writing has stopped; empty if it has not.
-  [[nodiscard]] const std::string& error() const { return error_; }
+  [[nodiscard]] std::string error() const;
 
   /// Writes `calibration.yaml`, `summary.json` and `report.html`. Throws std::runtime_error if the results are not
   /// whole.
@@ -38,15 +45,22 @@ class NodeResults {
               const Map& map);
 
  private:
-  void attempt(const std::function<void()>& writing);
+  void attempt(std::function<void()> writing);
+  void fail(const std::string& cause);
 
   OutputFolder& out_;
   std::filesystem::path folder_;
+
+  // These belong to the queue's thread, until finish() has drained it.
   EstimateWriter writer_;
   std::vector<int64_t> stamps_ns_;
   report::HelpLog help_;
   std::vector<report::WorldEvent> events_;
+  bool has_write_failed_ = false;
+
+  mutable std::mutex error_mutex_;
   std::string error_;
+  JobQueue queue_{kMostWaiting};  ///< Last, so that its jobs end before what they use.
 };
 
 }  // namespace covey

@@ -266,6 +266,11 @@ void Node::refuse(const std::string& topic, const InputError& error) {
 
 std::vector<FrameResult> Node::take_results() { return std::exchange(results_, {}); }
 
+std::function<Map()> Node::map_later() const {
+  if (robot_) return robot_->map_later();
+  return [] { return Map(); };
+}
+
 NodeStatus Node::status() const {
   NodeStatus status = status_;
   status.uptime_s = uptime_s();
@@ -304,8 +309,10 @@ void Node::publish_landmarks(const std::string& world) {
   if (world.empty() || uptime_s() < landmarks_due_s_ || !outputs_.has_landmark_readers()) return;
   landmarks_due_s_ = uptime_s() + kLandmarksPeriodS;
   landmarks_world_ = world;
-  landmarks_ =
-      std::async(std::launch::async, [map = map(), world] { return map.landmarks(world, kMostLandmarksSent); });
+  landmarks_ = std::async(std::launch::async, [build = map_later(), world]() mutable {
+    // What it holds is freed on this thread too.
+    return std::exchange(build, {})().landmarks(world, kMostLandmarksSent);
+  });
 }
 
 void Node::publish_reports(const NodeStatus& status, std::span<const Problem> problems) {

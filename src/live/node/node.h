@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <future>
 #include <optional>
 #include <string>
@@ -65,8 +66,8 @@ class Node {
   /// With all that the robot has learned. It has no cameras while there is no robot.
   [[nodiscard]] Calibration calibration() const { return robot_ ? robot_->calibration() : Calibration(); }
 
-  /// What the robot knows of its site. It is empty while there is no robot.
-  [[nodiscard]] Map map() const { return robot_ ? robot_->map() : Map(); }
+  /// Builds, on any thread, what the robot knows of its site now. That is empty while there is no robot.
+  [[nodiscard]] std::function<Map()> map_later() const;
 
   /// Publishes the path, the diagnostics and now and then the landmarks. Call about once a second.
   void publish_reports(const NodeStatus& status, std::span<const Problem> problems);
