@@ -46,8 +46,12 @@ class Air {
     }
   }
 
-  void send(Member& from, const Bytes& message) {
+  void transmit(Member& from, const Bytes& message) {
     for (const Bytes& packet : from.channel.packets_for(message, uptime(from))) broadcast(from, packet);
+  }
+
+  void send(Member& from, const Bytes& message) {
+    transmit(from, message);
     pass(100ms);
   }
 
@@ -128,6 +132,42 @@ TEST(Channel, DeliversNearlyAllOnceThroughLossDelayDuplicationAndReordering) {
   for (const Bytes& message : bob.got) EXPECT_EQ(sent.erase(message), 1U);
   EXPECT_EQ(air.status(bob).incomplete, std::ssize(sent));
   EXPECT_EQ(bob.channel.pending_bytes(), 0U);
+}
+
+TEST(Channel, CarriesALargeTeamsFrequentSmallMessagesBesideItsWindows) {
+  constexpr int kRobots = 16;
+  constexpr size_t kPoseBytes = 300;
+  for (const double loss : {0.0, 0.3}) {
+    Air air;
+    air.loss = loss;
+    air.jitter = 100ms;
+    std::vector<Air::Member*> team;
+    team.reserve(kRobots);
+    for (int i = 0; i < kRobots; ++i) team.push_back(&air.join("robot" + std::to_string(i)));
+    air.pass(20s);
+    std::map<size_t, double> sent;
+    size_t pose_packets = 0;
+    for (int tick = 0; tick < 70; ++tick, air.pass(150ms)) {
+      for (int i = 1; i < kRobots; ++i) {
+        const size_t before = team[i]->sent.size();
+        air.transmit(*team[i], numbered_message(tick * kRobots + i, kPoseBytes));
+        pose_packets += team[i]->sent.size() - before;
+        ++sent[kPoseBytes];
+        if (tick % 7 != i % 7) continue;
+        air.transmit(*team[i], numbered_message(tick * kRobots + i, 12'000));
+        ++sent[12'000];
+      }
+    }
+    air.pass(1s);
+
+    const std::vector<Bytes>& got = team[0]->got;
+    EXPECT_EQ(std::set(got.begin(), got.end()).size(), got.size());
+    for (const auto& [bytes, count] : sent) {
+      EXPECT_GE(std::ranges::count(got, bytes, &Bytes::size), loss > 0 ? 0.93 * count : count) << bytes << ' ' << loss;
+    }
+    // A small message is one packet, and its spares are copies of that size.
+    EXPECT_LE(pose_packets, (loss > 0 ? 4 : 1) * sent[kPoseBytes]);
+  }
 }
 
 TEST(Channel, ShowsNothingToAndTakesNothingFromAnotherKey) {
