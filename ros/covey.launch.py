@@ -28,7 +28,7 @@ def rviz_command(values: dict[str, str]) -> list[str]:
     """The configuration is that of a robot named `robot`, so its topics are renamed to those of this one."""
     space = re.sub("[^A-Za-z0-9]+", "_", re.sub("^(?=[^A-Za-z])", "robot_", values["name"]))
     command = ["rviz2", "-d", str(Path(__file__).with_name("covey.rviz")), "--ros-args"]
-    for topic in ("odom", "pose", "path", "landmarks"):
+    for topic in ("odom", "pose", "peers", "path", "landmarks"):
         command += ["-r", f"/robot/{topic}:=/{space}/{topic}"]
     return command
 

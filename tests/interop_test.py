@@ -158,6 +158,77 @@ class Interop(unittest.TestCase):
         self.assertGreater(int({pair.key: pair.value for pair in status.values}["poses"]), 0)
 
 
+class Team(unittest.TestCase):
+    def setUp(self) -> None:
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        radio = Radio(1)
+        self.addCleanup(radio.close)
+        self.host = radio.hosts[0]
+        self.covey = Covey(Path(sys.argv[1]), Path(scratch.name))
+        self.addCleanup(self.covey.close)
+        self.recordings = self.covey.simulate("--robots", 2, "--duration", 15)
+
+    def listen(self, topics: dict[str, str]) -> FastDds:
+        listener = FastDds(Path(sys.argv[2]), self.host, "all", "reliable", {}, topics)
+        self.addCleanup(listener.close)
+        wait_for(lambda: listener.matched == set(topics), "every topic to match")
+        return listener
+
+    def true_pose(self, robot: int, t_ns: int) -> Message:
+        truth = np.array(table(self.recordings[robot] / "mav0/state_groundtruth_estimate0/data.csv"), float)
+        row = truth[np.argmin(np.abs(truth[:, 0] - t_ns))]
+        transform = np.eye(4)
+        transform[:3, :3], transform[:3, 3] = Rotation.from_quat(row[[5, 6, 7, 4]]).as_matrix(), row[1:4]
+        return transform
+
+    def test_a_peer_is_on_its_topic_in_tf_and_in_the_results(self) -> None:
+        nodes = [self.covey.node(self.host, recording, "--max-lag", 10) for recording in self.recordings]
+        topics = {"/robot0/peers": OUTPUTS["/robot0/odom"], "/robot0/odom": OUTPUTS["/robot0/odom"]}
+        listener = self.listen(topics | {"/tf": OUTPUTS["/tf"]})
+        for player in [self.covey.play(self.host, recording) for recording in self.recordings]:
+            player.wait()
+        for node in nodes:
+            node.interrupt()
+
+        peers, odometry = map(listener.messages, topics)
+        self.assertGreater(len(peers), 10)
+        frames = {(peer.header.frame_id, peer.child_frame_id) for peer in peers}
+        self.assertEqual(frames, {("robot0/odom", "robot0/peers/robot1")})
+        self.assertGreater(np.diff([stamp_ns(peer) for peer in peers]).min(), 0)
+        links = [link for message in listener.messages("/tf") for link in message.transforms]
+        in_tf = {stamp_ns(link): link for link in links if link.child_frame_id == "robot0/peers/robot1"}
+        peer = next(peer for peer in reversed(peers[:-3]) if stamp_ns(peer) in in_tf)
+        self.assertEqual(xyz(in_tf[stamp_ns(peer)].transform.translation), xyz(peer.pose.pose.position))
+        self.assertGreater(np.linalg.eigvalsh(peer.pose.covariance.reshape(6, 6)).min(), 0)
+
+        # The players begin at different moments, so only the results tell which of the peer's poses this was.
+        own = min(odometry, key=lambda message: abs(stamp_ns(message) - stamp_ns(peer)))
+        T_odom_imu, T_odom_peer = (matrix(m.pose.pose.position, m.pose.pose.orientation) for m in (own, peer))
+        T_imu_true = np.linalg.inv(self.true_pose(0, stamp_ns(own)))
+        rows = [row for row in table(nodes[0].out / "robot0/peers.csv") if abs(int(row[0]) - stamp_ns(peer)) < 5e8]
+        self.assertEqual({row[1] for row in rows}, {"robot1"})
+        seen = np.linalg.inv(T_odom_imu) @ T_odom_peer
+        self.assertLess(min(np.abs(T_imu_true @ self.true_pose(1, int(row[2])) - seen).max() for row in rows), 0.3)
+
+    def test_nothing_is_in_the_maps_frame_until_the_robot_has_found_itself_there(self) -> None:
+        site = self.covey.folder / "site.map"
+        self.covey.run("run", self.recordings[1], "--out", self.covey.folder / "mapped", "--save-map", site)
+        node = self.covey.node(self.host, self.recordings[0], "--map", site, "--max-lag", 10)
+        topics = {"/robot0/odom": OUTPUTS["/robot0/odom"], "/robot0/pose": OUTPUTS["/team/ada"], "/tf": OUTPUTS["/tf"]}
+        listener = self.listen(topics)
+        self.covey.play(self.host, self.recordings[0]).wait()
+        node.interrupt()
+
+        status = table(node.out / "robot0/status.csv")
+        found_ns = next(int(row[0]) for row in status if row[2] == status[-1][2])
+        odometry, poses, transforms = map(listener.messages, topics)
+        self.assertLess(stamp_ns(odometry[0]), found_ns)
+        in_map = [link for message in transforms for link in message.transforms if link.header.frame_id == "map"]
+        for messages in (poses, in_map):
+            self.assertGreaterEqual(stamp_ns(messages[0]), found_ns)
+
+
 if __name__ == "__main__":
     if not can_make_hosts():
         print("skipped: needs root, iproute2 and /dev/net/tun, to make a network namespace")

@@ -82,8 +82,12 @@ class Operation(NodeTest):
         self.covey.run("run", self.recording, "--duration", 6, "--out", mapped, "--save-map", site)
         size = site.stat().st_size
         node = self.node("--map", site, "--save-map", site)
+        wait_for(lambda: "awaits_map" in node.diagnostics().get("problems", {}), "the node to say that it is lost")
+        self.wait_to_hear(node, "not localized in its map")
         self.covey.play(self.host, self.recording, "--start", 2, "--duration", 12, "--rate", 2).wait()
         node.interrupt()
+        self.assertIn("is localized in its map", node.said())
+        self.assertNotIn("awaits_map", node.diagnostics()["problems"])
         self.assertEqual(node.diagnostics()["localized"], 1)
         self.assertIn(node.summary()["world"], (mapped / "summary.json").read_text())
         self.assertIn("with 1 world", self.covey.run("map", "info", site))

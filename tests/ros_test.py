@@ -207,6 +207,7 @@ class Graph(RosTest):
         published = {
             "/robot0/odom": "nav_msgs/msg/Odometry",
             "/robot0/pose": "geometry_msgs/msg/PoseWithCovarianceStamped",
+            "/robot0/peers": "nav_msgs/msg/Odometry",
             "/robot0/path": "nav_msgs/msg/Path",
             "/robot0/landmarks": "sensor_msgs/msg/PointCloud2",
             "/tf": TRANSFORMS,
@@ -328,7 +329,7 @@ class Frames(RosTest):
         graph = get_typestore(Stores.ROS2_HUMBLE).deserialize_cdr(samples[-1], topic["ros_discovery_info"])
         (entry,) = graph.node_entities_info_seq
         self.assertEqual((entry.node_namespace, entry.node_name), ("/robot0", "covey"))
-        self.assertEqual((len(entry.reader_gid_seq), len(entry.writer_gid_seq)), (3, 7))
+        self.assertEqual((len(entry.reader_gid_seq), len(entry.writer_gid_seq)), (3, 8))
 
 
 class Sensors(RosTest):

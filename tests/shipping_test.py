@@ -70,7 +70,7 @@ class Shipping(unittest.TestCase):
             displays = yaml.safe_load(Path(rviz[2]).read_text())["Visualization Manager"]["Displays"]
             renamed = dict(word.split(":=") for word in rviz if ":=" in word)
             shown = {renamed[display["Topic"]["Value"]] for display in displays if "Topic" in display}
-            self.assertEqual(shown, {f"{space}/{topic}" for topic in ("odom", "pose", "path", "landmarks")})
+            self.assertEqual(shown, {f"{space}/{topic}" for topic in ("odom", "pose", "peers", "path", "landmarks")})
 
     def test_the_unit_is_valid_and_starts_a_node(self) -> None:
         unit = (self.share / "systemd/covey@.service").read_text()

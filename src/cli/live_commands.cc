@@ -53,12 +53,13 @@ void add_node(CLI::App& app) {
 
   add_ros_options(command, arguments->ros,
                   "Renames a topic; repeatable. In /NAME/: imu=imu0, cam0=cam0/image_raw, cam1=cam1/image_raw,\n"
-                  "odom=odom, pose=pose, path=path, landmarks=landmarks.\n"
+                  "odom=odom, pose=pose, peers=peers, path=path, landmarks=landmarks.\n"
                   "Also tf=/tf, tf_static=/tf_static, diagnostics=/diagnostics.\n"
                   "An input is also read from the calibration's rostopic. accel names an accelerometer apart from\n"
                   "the gyro, and info0 and info1 a CameraInfo that is not beside its images");
-  add_value(command, "--frame", arguments->frames, "KEY=NAME",
-            "Renames a frame: map=map, odom=NAME/odom, base=NAME/base_link")
+  add_value(
+      command, "--frame", arguments->frames, "KEY=NAME",
+      "Renames a frame: map=map, odom=NAME/odom, base=NAME/base_link, and peers=NAME/peers, before each peer's name")
       ->group("ROS 2");
   command
       .add_option(

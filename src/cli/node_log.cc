@@ -41,6 +41,7 @@ void NodeLog::update(const live::NodeStatus& status, const std::vector<live::Pro
   const std::string state =
       robot.status == Status::kStarting ? "finding its first pose" : "in the world " + robot.world;
   if (robot.frames > 0 && state != std::exchange(state_, state)) say(state);
+  if (std::exchange(awaits_map_, status.awaits_map) && !status.awaits_map) say("is localized in its map");
   if (status.link.peers != peers_ && !status.link.peers.empty()) say("hears " + live::listed(status.link.peers));
   peers_ = status.link.peers;
   for (const std::string& warning : status.warnings) {

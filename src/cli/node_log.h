@@ -36,6 +36,7 @@ class NodeLog {
   std::string name_;
   std::string topics_;
   std::string state_;
+  bool awaits_map_ = false;
   std::vector<std::string> peers_;
   std::set<std::string> warnings_;  ///< Without their figures.
   std::map<std::string, Said> said_;

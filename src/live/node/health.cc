@@ -112,6 +112,11 @@ std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlie
   if (!now.robot.trouble.empty() && (now.robot.poses > 0 || now.duration_s > kPatienceS)) {
     problems.push_back({"trouble", now.robot.poses > 0 ? Level::kError : Level::kWarning, now.robot.trouble});
   }
+  if (now.awaits_map) {
+    problems.push_back({"awaits_map", Level::kWarning,
+                        "it is not localized in its map, so it publishes nothing in the map's frame. Bring it to a "
+                        "place that the map covers, facing as the map's robots did."});
+  }
   if (now.robot.imu_filled_s > earlier.robot.imu_filled_s) {
     problems.push_back(
         {"imu_filled", Level::kWarning,
@@ -171,7 +176,7 @@ std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status)
           {"clock_jumps", status.clock_jumps},
           {"checks_made", status.checks_made},
           {"partings", status.robot.partings},
-          {"localized", status.robot.localized_s.has_value()},
+          {"localized", status.robot.localized_s.has_value() && !status.awaits_map},
           {"failed_updates", status.robot.failed_updates},
           {"contradicted_frames", status.robot.contradicted_frames},
           {"imu_filled_s", status.robot.imu_filled_s},

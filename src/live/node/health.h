@@ -23,8 +23,9 @@ struct SensorStatus {
 struct NodeStatus {
   double uptime_s = 0;
   RobotSummary robot;
-  double cpu_s = 0;       ///< Of the estimator.
-  double duration_s = 0;  ///< From the first frame to the last, by their stamps.
+  bool awaits_map = false;  ///< It was given a map, and is not in the frame of one now.
+  double cpu_s = 0;         ///< Of the estimator.
+  double duration_s = 0;    ///< From the first frame to the last, by their stamps.
   SensorStatus imu;
   std::optional<SensorStatus> imu_partner;  ///< The other half of an IMU whose sensors have topics of their own.
   std::vector<SensorStatus> cameras;

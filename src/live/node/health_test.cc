@@ -30,6 +30,7 @@ TEST(Health, NamesEachFaultAndNothingElse) {
       {"clock_jump", [](NodeStatus& s) { ++s.clock_jumps; }},
       {"no_peer", [](NodeStatus& s) { s.link.peers.clear(); }},
       {"duplicate_name", [](NodeStatus& s) { s.link.duplicate_names = {"bob"}; }},
+      {"awaits_map", [](NodeStatus& s) { s.awaits_map = true; }},
       {"coasting", [](NodeStatus& s) { s.robot.status = Status::kCoasting; }},
       {"imu_filled", [](NodeStatus& s) { s.robot.imu_filled_s = 0.5; }},
       {"results", [](NodeStatus& s) { s.results_error = "full"; }},
@@ -59,6 +60,14 @@ TEST(Health, PassesOnTheRobotsTroubleOnceItHasHadTimeToStart) {
   EXPECT_THAT(problems_of(status, status).at(0), ::testing::FieldsAre("trouble", Level::kWarning, "It sees nothing."));
   status.robot.poses = 1;
   EXPECT_EQ(problems_of(status, status).at(0).level, Level::kError);
+}
+
+TEST(Health, ARobotThatHasLeftTheMapsFrameIsNotLocalized) {
+  NodeStatus status = healthy_status();
+  status.robot.localized_s = 3;
+  EXPECT_THAT(figures_of(status), ::testing::Contains(::testing::Pair("localized", 1)));
+  status.awaits_map = true;
+  EXPECT_THAT(figures_of(status), ::testing::Contains(::testing::Pair("localized", 0)));
 }
 
 TEST(Health, ForgetsACountThatHasStoppedRising) {

@@ -62,6 +62,7 @@ Node::Node(const NodeOptions& options)
   status_.ros_place = place_of("ROS", options.ros);
   if (link_) status_.team_place = place_of("team", options.team.domain);
   status_.cameras.resize(options.calibration.cameras);
+  set_awaits_map(!options.maps.empty());
   if (options.T_base_imu) outputs_.place_imu(*options.T_base_imu);
   name_topics();
   if (const auto calibration = calibration_from_files(options.calibration, topics_of(status_).images)) {
@@ -251,12 +252,20 @@ void Node::collect() {
   }
   std::vector<Estimate> estimates = robot_->take_estimates();
   if (estimates.empty()) return;
+  const int64_t resets = robot_->summary().resets;
   for (Estimate& estimate : estimates) {
     if (restart_ns_ && estimate.t_ns > *restart_ns_) restart_ns_.reset();
-    trail_.add(estimate);
+    trail_.add(estimate, resets);
     results_.push_back({std::move(estimate)});
   }
-  results_.back().peers = robot_->peers();
+  FrameResult& last = results_.back();
+  set_awaits_map(last.estimate.awaits_map);
+  outputs_.publish_peers(last.estimate, last.peers.emplace(robot_->peers()));
+}
+
+void Node::set_awaits_map(bool awaits_map) {
+  status_.awaits_map = awaits_map;
+  outputs_.set_awaits_map(awaits_map);
 }
 
 void Node::refuse(const std::string& topic, const InputError& error) {
@@ -306,7 +315,7 @@ void Node::publish_landmarks(const std::string& world) {
     const std::vector<Eigen::Vector3d> landmarks = landmarks_.get();
     if (world == landmarks_world_) outputs_.publish_landmarks(imu_reached_ns_.value_or(0), world, landmarks);
   }
-  if (world.empty() || uptime_s() < landmarks_due_s_ || !outputs_.has_landmark_readers()) return;
+  if (world.empty() || uptime_s() < landmarks_due_s_ || !outputs_.wants_landmarks()) return;
   landmarks_due_s_ = uptime_s() + kLandmarksPeriodS;
   landmarks_world_ = world;
   landmarks_ = std::async(std::launch::async, [build = map_later(), world]() mutable {

@@ -86,6 +86,7 @@ class Node {
   void follow_clock();
   void take_frame(const std::vector<Shot>& shots);
   void collect();
+  void set_awaits_map(bool awaits_map);
   void refuse(const std::string& topic, const InputError& error);
   void publish_landmarks(const std::string& world);
   void add_findings(NodeStatus& status) const;

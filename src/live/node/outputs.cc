@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <Eigen/Geometry>
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <utility>
 
+#include "node/peer_state.h"
 #include "ros/ros_names.h"
 #include "ros/track_cloud.h"
 
@@ -18,6 +20,8 @@ using RosCovariance = Eigen::Map<Eigen::Matrix<double, 6, 6, Eigen::RowMajor>>;
 /// Reliable, which readers of either kind match, and as deep as tf2's broadcaster.
 constexpr Qos kStreamQos{true, 100};
 constexpr Qos kLatestQos{true, 1};
+/// Peers tell neither their rate of turn nor how sure their velocity is. ROS's filters would take a zero for certainty.
+constexpr double kUnknownVariance = 1e6;
 
 msg::Vector3 to_ros(const Eigen::Vector3d& v) { return {v.x(), v.y(), v.z()}; }
 
@@ -37,16 +41,9 @@ msg::PoseWithCovariance to_ros(const Pose& pose, const PoseCovariance& covarianc
 
 msg::Odometry odometry_of(int64_t t_ns, const VehicleState& state, const Names& names) {
   const Eigen::Matrix3d R_odom_world = state.T_odom_base.rotation * state.T_world_base.rotation.transpose();
-  PoseCovariance covariance;
-  for (const int row : {0, 3}) {
-    for (const int col : {0, 3}) {
-      const Eigen::Matrix3d block = state.covariance.block<3, 3>(row, col);
-      covariance.block<3, 3>(row, col) = R_odom_world * block * R_odom_world.transpose();
-    }
-  }
   msg::Odometry odometry{msg::header_at(t_ns, names.odom_frame()),
                          msg::borrow(names.base_frame()),
-                         to_ros(state.T_odom_base, covariance),
+                         to_ros(state.T_odom_base, turned_covariance(state.covariance, R_odom_world)),
                          {to_ros(state.twist.head<3>()), to_ros(state.twist.tail<3>()), {}}};
   RosCovariance(odometry.twist.covariance).noalias() = state.twist_covariance;
   return odometry;
@@ -57,6 +54,7 @@ Outputs::Outputs(Domain& domain, std::string robot, Names names)
       names_(std::move(names)),
       odometry_(domain, dds_topic(names_.topic("odom")), kStreamQos),
       pose_(domain, dds_topic(names_.topic("pose")), kStreamQos),
+      peers_(domain, dds_topic(names_.topic("peers")), kStreamQos),
       transforms_(domain, dds_topic(names_.topic("tf")), kStreamQos),
       path_(domain, dds_topic(names_.topic("path")), kLatestQos),
       landmarks_(domain, dds_topic(names_.topic("landmarks")), kLatestQos),
@@ -70,31 +68,60 @@ void Outputs::publish_state(const Estimate& estimate, const Turn& turn) {
 
   const std::string map_frame = names_.map_frame(estimate.world);
   const msg::Header in_map = msg::header_at(t_ns, map_frame);
-  pose_.write({in_map, to_ros(state.T_world_base, state.covariance)});
+  if (has_map_frame()) pose_.write({in_map, to_ros(state.T_world_base, state.covariance)});
 
   const std::array<msg::TransformStamped, 2> transforms{{
       {in_map, odometry.header.frame_id, to_ros(estimate.T_world_imu * estimate.T_odom_imu.inverse())},
       {odometry.header, odometry.child_frame_id, odometry.pose.pose},
   }};
+  publish_transforms(std::span(transforms).last(has_map_frame() ? 2 : 1));
+}
+
+void Outputs::publish_transforms(std::span<const msg::TransformStamped> transforms) {
   msg::TFMessage message{};
   msg::lend(message.transforms, transforms);
   transforms_.write(message);
 }
 
+void Outputs::publish_peers(const Estimate& estimate, std::span<const Peer> peers) {
+  std::erase_if(peers_sent_,
+                [peers](const auto& sent) { return std::ranges::find(peers, sent.first, &Peer::name) == peers.end(); });
+  for (const Peer& peer : peers) {
+    const PeerState state = peer_state(peer, estimate);
+    // tf2 warns of a stamp that it has seen before.
+    const auto sent = peers_sent_.find(peer.name);
+    if (sent != peers_sent_.end() && (sent->second.peer_t_ns == peer.peer_t_ns || state.t_ns <= sent->second.t_ns))
+      continue;
+    peers_sent_[peer.name] = {state.t_ns, peer.peer_t_ns};
+
+    const std::string frame = names_.peer_frame(peer.name);
+    msg::Odometry odometry{msg::header_at(state.t_ns - shift_ns_, names_.odom_frame()),
+                           msg::borrow(frame),
+                           to_ros(state.T_odom_peer, state.covariance),
+                           {to_ros(state.velocity), {}, {}}};
+    RosCovariance(odometry.twist.covariance).diagonal().setConstant(kUnknownVariance);
+    peers_.write(odometry);
+    const msg::TransformStamped transform{odometry.header, odometry.child_frame_id, odometry.pose.pose};
+    publish_transforms({&transform, 1});
+  }
+}
+
 void Outputs::publish_path(const Trail& trail) {
-  if (trail.marks().empty() || !path_.has_readers()) return;
+  if (trail.marks().empty() || !has_map_frame() || !path_.has_readers()) return;
   const std::string map_frame = names_.map_frame(trail.world());
   const Pose T_imu_base = T_base_imu_.inverse();
   std::vector<msg::PoseStamped> poses;
   poses.reserve(trail.marks().size());
   for (const Trail::Mark& mark : trail.marks())
-    poses.push_back({msg::header_at(mark.t_ns - shift_ns_, map_frame), to_ros(mark.T_world_imu * T_imu_base)});
+    poses.push_back({msg::header_at(mark.t_ns - shift_ns_, map_frame),
+                     to_ros(trail.T_world_home() * mark.T_home_imu * T_imu_base)});
   msg::Path path{poses.back().header, {}};
   msg::lend(path.poses, poses);
   path_.write(path);
 }
 
 void Outputs::publish_landmarks(int64_t t_ns, const std::string& world, std::span<const Eigen::Vector3d> landmarks) {
+  if (!has_map_frame()) return;
   const std::string map_frame = names_.map_frame(world);
   std::vector<uint8_t> bytes;
   landmarks_.write(cloud_of(msg::header_at(t_ns - shift_ns_, map_frame), landmarks, bytes));

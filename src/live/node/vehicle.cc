@@ -31,6 +31,17 @@ VehicleState vehicle_state(const Estimate& estimate, const Turn& turn, const Pos
   return state;
 }
 
+PoseCovariance turned_covariance(const PoseCovariance& covariance, const Matrix3d& R_to_from) {
+  PoseCovariance turned;
+  for (const int row : {0, 3}) {
+    for (const int col : {0, 3}) {
+      const Matrix3d block = covariance.block<3, 3>(row, col);
+      turned.block<3, 3>(row, col) = R_to_from * block * R_to_from.transpose();
+    }
+  }
+  return turned;
+}
+
 std::optional<Pose> find_imu_on_vehicle(const FrameTree& frames, const std::string& base,
                                         const std::string& imu_frame) {
   const std::optional<Pose> T_base_imu = frames.pose_in(base, imu_frame);

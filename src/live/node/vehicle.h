@@ -27,6 +27,9 @@ struct VehicleState {
 
 [[nodiscard]] VehicleState vehicle_state(const Estimate& estimate, const Turn& turn, const Pose& T_base_imu);
 
+/// The same errors of a pose, along the axes of another frame.
+[[nodiscard]] PoseCovariance turned_covariance(const PoseCovariance& covariance, const Eigen::Matrix3d& R_to_from);
+
 /// `T_base_imu`, if /tf_static joins the IMU's frame to `base` or else to `base_link`.
 [[nodiscard]] std::optional<Pose> find_imu_on_vehicle(const FrameTree& frames, const std::string& base,
                                                       const std::string& imu_frame);

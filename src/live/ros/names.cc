@@ -10,6 +10,8 @@ namespace {
 
 using NameTable = std::map<std::string, std::string>;
 
+constexpr std::string_view kWorldPlaceholder = "{world}";
+
 void assign_names(NameTable& names, std::span<const std::string> assignments, std::string_view kind) {
   for (const std::string& assignment : assignments) {
     const size_t equals = assignment.find('=');
@@ -47,6 +49,7 @@ Names::Names(const std::string& robot, std::span<const std::string> topics, std:
              {"cam1", "cam1/image_raw"},
              {"odom", "odom"},
              {"pose", "pose"},
+             {"peers", "peers"},
              {"path", "path"},
              {"landmarks", "landmarks"},
              {"tf", "/tf"},
@@ -60,7 +63,7 @@ Names::Names(const std::string& robot, std::span<const std::string> topics, std:
   }
   require_distinct(topics_, "topic");
 
-  frames_ = {{"map", "map"}, {"odom", space + "/odom"}, {"base", space + "/base_link"}};
+  frames_ = {{"map", "map"}, {"odom", space + "/odom"}, {"base", space + "/base_link"}, {"peers", space + "/peers"}};
   assign_names(frames_, frames, "frame");
   for (const auto& [key, frame] : frames_) {
     if (frame.starts_with('/'))
@@ -83,10 +86,13 @@ std::vector<std::string> Names::input_topics(const std::string& key) const {
 }
 
 std::string Names::map_frame(const std::string& world) const {
-  constexpr std::string_view kPlaceholder = "{world}";
   std::string frame = frames_.at("map");
-  const size_t at = frame.find(kPlaceholder);
-  return at == std::string::npos ? frame : frame.replace(at, kPlaceholder.size(), ros_token(world));
+  const size_t at = frame.find(kWorldPlaceholder);
+  return at == std::string::npos ? frame : frame.replace(at, kWorldPlaceholder.size(), ros_token(world));
 }
+
+bool Names::map_frame_names_world() const { return frames_.at("map").find(kWorldPlaceholder) != std::string::npos; }
+
+std::string Names::peer_frame(const std::string& peer) const { return frames_.at("peers") + '/' + frame_token(peer); }
 
 }  // namespace covey::live

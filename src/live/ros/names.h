@@ -32,6 +32,9 @@ class Names {
 
   /// With `{world}` replaced by `world`.
   [[nodiscard]] std::string map_frame(const std::string& world) const;
+  [[nodiscard]] bool map_frame_names_world() const;
+  /// Where this robot puts a peer. It is this robot's own frame, apart from all that the peer publishes.
+  [[nodiscard]] std::string peer_frame(const std::string& peer) const;
   [[nodiscard]] const std::string& odom_frame() const { return frames_.at("odom"); }
   [[nodiscard]] const std::string& base_frame() const { return frames_.at("base"); }
 

@@ -18,6 +18,17 @@ TEST(Names, AreInTheRobotsNamespaceUnlessAbsolute) {
   EXPECT_EQ(Names("ada").odom_frame(), "ada/odom");
 }
 
+TEST(Names, OfPeersAreTheRobotsOwnFramesAndDifferWhateverThePeersAreCalled) {
+  const Names names("ada");
+  EXPECT_EQ(names.topic("peers"), "/ada/peers");
+  EXPECT_EQ(names.peer_frame("uav-1"), "ada/peers/uav-1");
+  EXPECT_EQ(names.peer_frame("uav_1"), "ada/peers/uav_1");
+  EXPECT_EQ(names.peer_frame("uav 1"), "ada/peers/uav%201");
+  EXPECT_EQ(names.peer_frame("uav%201"), "ada/peers/uav%25201");
+  EXPECT_EQ(names.peer_frame(std::string("/\0\n\xFF", 4)), "ada/peers/%2F%00%0A%FF");
+  EXPECT_EQ(Names("ada", {}, Assignments{"peers=team"}).peer_frame("bob"), "team/bob");
+}
+
 TEST(Names, OfInputsComeFromTheUserOrElseFromTheCalibrationToo) {
   using ::testing::ElementsAre;
   Names names("ada", Assignments{"cam1=/right"});

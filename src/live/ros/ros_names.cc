@@ -38,6 +38,15 @@ std::string ros_token(std::string_view name) {
   return token.starts_with('_') ? "robot" + token : token;
 }
 
+std::string frame_token(std::string_view name) {
+  std::string token;
+  for (const char c : name) {
+    const bool is_plain = is_ascii_alphanumeric(c) || c == '_' || c == '-';
+    token += is_plain ? std::string(1, c) : fmt::format("%{:02X}", static_cast<unsigned char>(c));
+  }
+  return token;
+}
+
 std::string dds_topic(std::string_view topic) {
   if (!is_valid_topic(topic)) {
     throw InputError(

@@ -11,6 +11,10 @@ namespace covey::live {
 /// `name` as one part of a ROS name: letters, digits and single underscores, with no digit first.
 [[nodiscard]] std::string ros_token(std::string_view name);
 
+/// `name` as one part of a frame's name. Each byte but a letter, digit, `_` or `-` becomes `%XX`, so that names which
+/// differ give frames which differ.
+[[nodiscard]] std::string frame_token(std::string_view name);
+
 /// Whether ROS 2 takes it for an absolute topic name.
 [[nodiscard]] bool is_valid_topic(std::string_view topic);
 
