@@ -21,6 +21,7 @@
 #include <vector>
 
 #include "covey/pose.h"
+#include "covey/team.h"
 
 namespace covey::python {
 
@@ -36,6 +37,10 @@ using Transform = Eigen::Matrix<double, 4, 4, Eigen::RowMajor | Eigen::DontAlign
   matrix.topLeftCorner<3, 3>() = pose.rotation;
   matrix.topRightCorner<3, 1>() = pose.translation;
   return matrix;
+}
+
+[[nodiscard]] inline Pose pose_from(const Transform& matrix) {
+  return {matrix.topLeftCorner<3, 3>(), matrix.topRightCorner<3, 1>()};
 }
 
 /// A NumPy array that takes over the memory of `values`.
@@ -60,6 +65,20 @@ void append(const Matrix& matrix, std::vector<typename Matrix::Scalar>& values) 
 [[nodiscard]] inline nb::list texts_of(const std::vector<std::string>& texts) {
   nb::list list;
   for (const std::string& text : texts) list.append(text_of(text));
+  return list;
+}
+
+[[nodiscard]] inline nb::list anchor_list(const std::vector<Anchor>& anchors) {
+  nb::list list;
+  for (const Anchor& anchor : anchors) {
+    nb::dict fields;
+    fields["name"] = text_of(anchor.name);
+    fields["creator"] = text_of(anchor.creator);
+    fields["world"] = text_of(anchor.world);
+    fields["T_world_anchor"] = matrix_of(anchor.T_world_anchor);
+    fields["covariance"] = PoseCovariance(anchor.covariance);
+    list.append(fields);
+  }
   return list;
 }
 

@@ -141,7 +141,10 @@ void bind_files(nb::module_& module) {
       .def("rewind", [](GuardedReader& self) { self.use(&StepReader::rewind); })
       .def("next", next_step);
   const nb::call_guard<nb::gil_scoped_release> without_gil;
-  nb::class_<Map>(module, "Map").def("landmarks", landmarks_of).def("save", save_map, without_gil);
+  nb::class_<Map>(module, "Map")
+      .def("landmarks", landmarks_of)
+      .def("anchors", [](const Map& map) { return anchor_list(map.anchors()); })
+      .def("save", save_map, without_gil);
   module.def("read_map", read_map, without_gil);
   module.def("read_calibration", read_calibration);
   module.def("read_trajectory", [](const std::filesystem::path& file) { return arrays_of(read_trajectory(file)); });

@@ -35,6 +35,58 @@ nb::dict fields_of(const WorldChange& change) {
   return fields;
 }
 
+nb::list placement_list(const std::vector<Placement>& placements) {
+  nb::list list;
+  for (const Placement& placement : placements) {
+    nb::dict fields;
+    fields["first_ns"] = placement.first_ns;
+    fields["last_ns"] = placement.last_ns;
+    fields["world"] = text_of(placement.world);
+    fields["T_world_home"] = matrix_of(placement.T_world_home);
+    fields["covariance"] = PoseCovariance(placement.covariance);
+    list.append(fields);
+  }
+  return list;
+}
+
+nb::list peer_list(const std::vector<Peer>& peers) {
+  nb::list list;
+  for (const Peer& peer : peers) {
+    nb::dict fields;
+    fields["name"] = text_of(peer.name);
+    fields["t_ns"] = peer.t_ns;
+    fields["peer_t_ns"] = peer.peer_t_ns;
+    fields["age_s"] = peer.age_s;
+    fields["T_imu_peer"] = matrix_of(peer.T_imu_peer);
+    fields["velocity"] = Eigen::Vector3d(peer.velocity);
+    fields["covariance"] = PoseCovariance(peer.covariance);
+    list.append(fields);
+  }
+  return list;
+}
+
+/// Takes the package's Placement and Estimate, and gives the fields that change.
+nb::dict placed_fields(nb::handle by, nb::handle given) {
+  Placement placement;
+  placement.world = nb::cast<std::string>(by.attr("world"));
+  placement.T_world_home = pose_from(nb::cast<Transform>(by.attr("T_world_home")));
+  placement.covariance = nb::cast<PoseCovariance>(by.attr("covariance"));
+  Estimate estimate;
+  estimate.world = nb::cast<std::string>(given.attr("world"));
+  estimate.T_world_imu = pose_from(nb::cast<Transform>(given.attr("T_world_imu")));
+  estimate.velocity = nb::cast<Eigen::Vector3d>(given.attr("velocity"));
+  estimate.covariance = nb::cast<PoseCovariance>(given.attr("covariance"));
+  estimate.T_home_imu = pose_from(nb::cast<Transform>(given.attr("T_home_imu")));
+  estimate.home_covariance = nb::cast<PoseCovariance>(given.attr("home_covariance"));
+  placement.place(estimate);
+  nb::dict fields;
+  fields["world"] = text_of(estimate.world);
+  fields["T_world_imu"] = matrix_of(estimate.T_world_imu);
+  fields["velocity"] = Eigen::Vector3d(estimate.velocity);
+  fields["covariance"] = PoseCovariance(estimate.covariance);
+  return fields;
+}
+
 nb::dict fields_of(const Estimate& estimate) {
   nb::list changes;
   for (const WorldChange& change : estimate.world_changes) changes.append(fields_of(change));
@@ -48,6 +100,10 @@ nb::dict fields_of(const Estimate& estimate) {
   fields["status"] = name_of(estimate.status);
   fields["helped_by"] = texts_of(estimate.helped_by);
   fields["world_changes"] = changes;
+  fields["T_home_imu"] = matrix_of(estimate.T_home_imu);
+  fields["home_covariance"] = PoseCovariance(estimate.home_covariance);
+  fields["placements"] = placement_list(estimate.placements);
+  fields["awaits_map"] = estimate.awaits_map;
   return fields;
 }
 
@@ -58,6 +114,7 @@ nb::dict fields_of(const RobotSummary& summary) {
   fields["common_feature_frames"] = summary.common_feature_frames;
   fields["bytes_sent"] = summary.bytes_sent;
   fields["messages_rejected"] = summary.messages_rejected;
+  fields["messages_dropped"] = summary.messages_dropped;
   fields["samples_dropped"] = summary.samples_dropped;
   fields["resets"] = summary.resets;
   fields["world"] = text_of(summary.world);
@@ -76,7 +133,7 @@ void make_robot(GuardedRobot* place, const std::string& name, const Calibration&
 
 void start_from(GuardedRobot& self, int64_t t_ns, const Transform& T_world_imu, const OptionalVector& velocity,
                 const OptionalVector& gyro_bias, const OptionalVector& accel_bias) {
-  const Pose pose{T_world_imu.topLeftCorner<3, 3>(), T_world_imu.topRightCorner<3, 1>()};
+  const Pose pose = pose_from(T_world_imu);
   self.use([&](Robot& robot) { robot.start_from({t_ns, pose, velocity, gyro_bias, accel_bias}); });
 }
 
@@ -118,6 +175,14 @@ nb::list take_messages(GuardedRobot& self) {
   return messages;
 }
 
+void set_anchor(GuardedRobot& self, const std::string& name, const Transform& T_world_anchor) {
+  self.use([&](Robot& robot) { robot.set_anchor(name, pose_from(T_world_anchor)); });
+}
+
+bool remove_anchor(GuardedRobot& self, const std::string& name) {
+  return self.use([&](Robot& robot) { return robot.remove_anchor(name); });
+}
+
 }  // namespace
 
 void bind_robot(nb::module_& module) {
@@ -133,8 +198,14 @@ void bind_robot(nb::module_& module) {
       .def("take_estimates", take_estimates)
       .def("latest", latest)
       .def("take_messages", take_messages)
+      .def("peers", [](GuardedRobot& self) { return peer_list(self.use(&Robot::peers)); })
+      .def("set_anchor", set_anchor)
+      .def("remove_anchor", remove_anchor)
+      .def("anchors", [](GuardedRobot& self) { return anchor_list(self.use(&Robot::anchors)); })
+      .def("placements", [](GuardedRobot& self) { return placement_list(self.use(&Robot::summary).placements); })
       .def("summary", [](GuardedRobot& self) { return fields_of(self.use(&Robot::summary)); })
       .def("calibration", [](GuardedRobot& self) { return self.use(&Robot::calibration); });
+  module.def("placed_fields", placed_fields);
 }
 
 }  // namespace covey::python

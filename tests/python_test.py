@@ -198,6 +198,97 @@ class Robots(unittest.TestCase):
         np.testing.assert_array_equal(poses_of(estimates), poses_of(feed(robot_of(recording), recording)))
 
 
+class Teams(unittest.TestCase):
+    @staticmethod
+    def fly(robots: list[covey.Robot], steps: Iterable[tuple[covey.Frame, ...]]) -> list[list[covey.Estimate]]:
+        estimates: list[list[covey.Estimate]] = [[], []]
+        for frames in steps:
+            for own, robot, peer, frame in zip(estimates, robots, robots[::-1], frames, strict=True):
+                own.extend(feed(robot, [frame]))
+                for message in robot.take_messages():
+                    peer.receive(message)
+        return estimates
+
+    def setUp(self) -> None:
+        self.recordings = [covey.Recording(path) for path in TRACKS]
+        self.robots = [robot_of(recording) for recording in self.recordings]
+        self.steps = list(zip(*self.recordings, strict=True))
+
+    def assert_is_where_robot1_was(self, T_imu_peer: np.ndarray, t_ns: int, peer_t_ns: int) -> None:
+        poses = []
+        for recording, stamp_ns in zip(self.recordings, (t_ns, peer_t_ns), strict=True):
+            assert recording.truth is not None
+            poses.append(recording.truth.T_world_imu[np.abs(recording.truth.t_ns - stamp_ns).argmin()])
+        expected = np.linalg.inv(poses[0]) @ poses[1]
+        np.testing.assert_allclose(T_imu_peer[:, :3], expected[:, :3], atol=0.05)
+        np.testing.assert_allclose(T_imu_peer[:, 3], expected[:, 3], atol=0.3)
+
+    def test_a_robot_knows_where_its_peer_is(self) -> None:
+        self.assertEqual(self.robots[0].peers(), [])
+        estimates = self.fly(self.robots, self.steps)
+        (peer,) = self.robots[0].peers()
+        self.assertEqual((peer.name, peer.t_ns), ("robot1", estimates[0][-1].t_ns))
+        self.assertLess(abs(peer.age_s), 0.5)
+        self.assert_is_where_robot1_was(peer.T_imu_peer, peer.t_ns, peer.peer_t_ns)
+        self.assertEqual(peer.velocity.shape, (3,))
+        self.assertGreater(np.linalg.eigvalsh(peer.covariance)[0], 0)
+
+    def test_a_run_tells_where_a_robot_put_its_peer_whatever_that_is_called(self) -> None:
+        name = 'b, "the second"'
+        team = f"robots:\n- recording: {TRACKS[0]}\n- recording: {TRACKS[1]}\n  name: '{name}'\n"
+        (WORK / "odd.yaml").write_text(team)
+        results = covey.run(WORK / "odd.yaml", out=WORK / "odd")
+        self.assertEqual([list(result.peers) for result in results.values()], [[name], ["robot0"]])
+        seen = results["robot0"].peers[name]
+        self.assertLessEqual(np.diff(seen.t_ns).max(), 0.2e9)
+        self.assertGreater(np.linalg.eigvalsh(seen.covariance).min(), 0)
+        self.assert_is_where_robot1_was(seen.T_imu_peer[-1], seen.t_ns[-1], seen.peer_t_ns[-1])
+
+        file = WORK / "odd/robot0/peers.csv"
+        file.write_text(file.read_text()[:-100])
+        with self.assertRaisesRegex(covey.InputError, "peers.csv"):
+            covey.read_results(WORK / "odd")
+        file.unlink()
+        self.assertEqual(covey.read_results(WORK / "odd")["robot0"].peers, {})
+
+    def test_placements_put_a_whole_path_into_the_last_world(self) -> None:
+        moved = 0
+        for robot, estimates in zip(self.robots, self.fly(self.robots, self.steps), strict=True):
+            self.assertEqual([bool(e.placements) for e in estimates], [bool(e.world_changes) for e in estimates])
+            (placement,) = robot.placements()
+            placed = [placement.place(estimate) for estimate in estimates]
+            self.assertEqual({estimate.world for estimate in placed}, {robot.summary()["world"]})
+            expected = [placement.T_world_home @ estimate.T_home_imu for estimate in estimates]
+            np.testing.assert_allclose(poses_of(placed), expected, atol=1e-9)
+            np.testing.assert_allclose(placed[-1].velocity, estimates[-1].velocity, atol=1e-6)
+            moved += estimates[0].world != placement.world
+            with self.assertRaisesRegex(covey.InputError, "another stretch"):
+                replace(placement, last_ns=estimates[0].t_ns).place(estimates[1])
+        self.assertEqual(moved, 1)
+
+    def test_an_anchor_reaches_a_peer_and_a_map_until_it_is_removed(self) -> None:
+        ada, bob = self.robots
+        with self.assertRaisesRegex(covey.InputError, "pose"):
+            ada.set_anchor("door", np.eye(4))
+        pose = self.fly(self.robots, self.steps[:-40])[0][-1].T_world_imu
+        for name, wrong in [("", pose), ("door", pose.T), ("door", pose @ np.diag([2, 1, 1, 1])), ("door", np.eye(3))]:
+            with self.assertRaises(covey.InputError):
+                ada.set_anchor(name, wrong)
+        ada.set_anchor("tür", pose.tolist())
+        self.fly(self.robots, self.steps[-40:-20])
+        bob.map().save(WORK / "anchored.map")
+        for (anchor,) in (ada.anchors(), bob.anchors(), covey.read_map(WORK / "anchored.map").anchors()):
+            self.assertEqual((anchor.name, anchor.creator, anchor.world), ("tür", "robot0", bob.summary()["world"]))
+            np.testing.assert_allclose(anchor.T_world_anchor, pose, atol=0.2)
+            self.assertEqual(anchor.covariance.shape, (6, 6))
+        listed = subprocess.run([COVEY, "map", "info", WORK / "anchored.map"], capture_output=True, check=True).stdout
+        self.assertRegex(listed.decode(), f"anchor 'tür' at x {anchor.T_world_anchor[0, 3]:.2f}, .* set by robot0")
+
+        self.assertEqual([bob.remove_anchor(name) for name in ("tür", "window")], [True, False])
+        self.fly(self.robots, self.steps[-20:])
+        self.assertEqual((ada.anchors(), bob.anchors()), ([], []))
+
+
 class Files(unittest.TestCase):
     def test_a_learned_calibration_is_written_and_read_again(self) -> None:
         recording = covey.Recording(TRACKS[0])
@@ -257,8 +348,13 @@ class Maps(unittest.TestCase):
         for maps in (site, [covey.read_map(site)]):
             robot = robot_of(recording, maps=maps)
             self.assertIsNone(robot.summary()["localized_s"])
-            last = feed(robot, recording)[-1]
-            np.testing.assert_allclose(last.T_world_imu, expected.T_world_imu[-1], rtol=0, atol=1e-8)
+            estimates = feed(robot, recording)
+            self.assertEqual([e.awaits_map for e in estimates], [e.world != world for e in estimates])
+            (placement,) = robot.placements()
+            placed = [placement.place(estimate) for estimate in estimates]
+            np.testing.assert_allclose(estimates[-1].T_world_imu, expected.T_world_imu[-1], rtol=0, atol=1e-8)
+            np.testing.assert_allclose(poses_of(placed), expected.T_world_imu, rtol=0, atol=1e-8)
+            np.testing.assert_allclose([e.covariance for e in placed], expected.covariance, rtol=1e-5)
             self.assertEqual(robot.summary()["localized_s"], expected.summary["localized_s"])
 
         with self.assertRaisesRegex(covey.InputError, "exists"):

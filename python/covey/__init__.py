@@ -10,12 +10,14 @@ from ._calibration import Calibration, Camera, read_calibration
 from ._core import InputError
 from ._map import Map, read_map
 from ._recording import Frame, Recording
-from ._results import Result, Trajectory, read_results
-from ._robot import Estimate, InitialState, Robot, Tracks, WorldChange
+from ._results import PeerPoses, Result, Trajectory, read_results
+from ._robot import Estimate, InitialState, Placement, Robot, Tracks, WorldChange
 from ._run import run
+from ._team import Anchor, Peer
 
 __version__ = _core.VERSION
 __all__ = [
+    "Anchor",
     "Calibration",
     "Camera",
     "Estimate",
@@ -23,6 +25,9 @@ __all__ = [
     "InitialState",
     "InputError",
     "Map",
+    "Peer",
+    "PeerPoses",
+    "Placement",
     "Recording",
     "Result",
     "Robot",

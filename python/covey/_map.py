@@ -4,6 +4,7 @@ import os
 
 from . import _core
 from ._arguments import Floats, PathLike
+from ._team import Anchor
 
 
 class Map:
@@ -15,6 +16,10 @@ class Map:
     def landmarks(self) -> dict[str, Floats]:
         """The (N, 3) landmarks of each world, in that world's frame, by its name. The largest world comes first."""
         return self._windows.landmarks()
+
+    def anchors(self) -> list[Anchor]:
+        """The anchors of all its worlds, in the order of their names."""
+        return [Anchor(**fields) for fields in self._windows.anchors()]
 
     def save(self, file: PathLike, *, overwrite: bool = False) -> None:
         """Writes the file at once, so that a kill or a full disk leaves what was there whole."""

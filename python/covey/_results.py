@@ -1,7 +1,9 @@
 """A folder of results, as arrays."""
 
+import csv
 import json
-from dataclasses import dataclass
+from array import array
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from ._arguments import Floats, Integers, PathLike
 from ._core import InputError
 
 SUMMARY_FORMAT = 1
+PEER_VALUES = 7 + 36
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,11 +24,22 @@ class Trajectory:
 
 
 @dataclass(frozen=True, eq=False)
+class PeerPoses:
+    """Where a robot put one of its peers during a run."""
+
+    t_ns: Integers  #: (N,), on the robot's own clock.
+    peer_t_ns: Integers  #: (N,), when the peer had each pose, on the peer's clock.
+    T_imu_peer: Floats  #: (N, 4, 4), the peer's IMU in the frame of the robot's at `t_ns`.
+    covariance: Floats  #: (N, 6, 6), of position and then orientation, along the axes of the robot's IMU.
+
+
+@dataclass(frozen=True, eq=False)
 class Result(Trajectory):
     """What one robot did in a run."""
 
     covariance: Floats  #: (N, 6, 6), of position and then orientation, both in the world.
     summary: dict[str, Any]  #: The robot's entry in `summary.json`.
+    peers: dict[str, PeerPoses] = field(default_factory=dict)  #: By the peers' names.
 
 
 def read_results(folder: PathLike) -> dict[str, Result]:
@@ -51,4 +65,31 @@ def _read_robot(folder: Path, summary: dict[str, Any]) -> Result:
             f"{folder}: has {len(t_ns)} poses but {len(covariance)} covariances. Read it once the run has ended, or "
             "run again."
         )
-    return Result(t_ns, T_world_imu, covariance, summary)
+    return Result(t_ns, T_world_imu, covariance, summary, _read_peers(folder / "peers.csv"))
+
+
+def _read_peers(file: Path) -> dict[str, PeerPoses]:
+    if not file.exists():  # Earlier releases wrote none.
+        return {}
+    tables: dict[str, tuple[array[int], array[float]]] = {}
+    try:
+        with file.open(encoding="utf-8", errors="replace", newline="") as lines:
+            for t_ns, name, peer_t_ns, *cells in csv.reader(line for line in lines if not line.startswith("#")):
+                if len(cells) != PEER_VALUES:
+                    raise ValueError(f"the row at {t_ns} ns has {len(cells)} values, not {PEER_VALUES}")
+                stamps, values = tables.setdefault(name, (array("q"), array("d")))
+                stamps.extend([int(t_ns), int(peer_t_ns)])
+                values.extend(map(float, cells))
+    except (OSError, ValueError, OverflowError, csv.Error) as error:
+        raise InputError(f"{file}: cannot be read ({error}). Read it once the run has ended, or run again.") from None
+    return {name: _peer_poses(np.array(stamps), np.array(values)) for name, (stamps, values) in sorted(tables.items())}
+
+
+def _peer_poses(stamps: Integers, values: Floats) -> PeerPoses:
+    rows = values.reshape(-1, PEER_VALUES)
+    poses = np.tile(np.eye(4), (len(rows), 1, 1))
+    poses[:, :3, 3] = rows[:, :3]
+    # A unit quaternion (v, w) turns by I + 2 w [v]x + 2 [v]x^2.
+    cross = np.cross(np.eye(3), rows[:, None, 3:6])
+    poses[:, :3, :3] += 2 * (rows[:, 6, None, None] * cross + cross @ cross)
+    return PeerPoses(stamps[0::2], stamps[1::2], poses, rows[:, 7:].reshape(-1, 6, 6))

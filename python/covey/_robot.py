@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -13,6 +13,7 @@ from ._arguments import Floats, PathLike, Settings, array, assignments, stamp
 from ._calibration import Calibration
 from ._core import InputError
 from ._map import Map, read_map
+from ._team import Anchor, Peer
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,27 @@ class WorldChange:
 
 
 @dataclass(frozen=True, eq=False)
+class Placement:
+    """Where one stretch of a robot's path, from a start to the next, lies in its world, by the ties as known now."""
+
+    first_ns: int  #: With `last_ns`, the stamps of the stretch's estimates.
+    last_ns: int
+    world: str
+    T_world_home: Floats  #: A yaw and a shift.
+    covariance: Floats  #: (6, 6)
+
+    def holds(self, t_ns: int) -> bool:
+        """Whether the estimate with this stamp is of this stretch."""
+        return self.first_ns <= t_ns <= self.last_ns
+
+    def place(self, estimate: "Estimate") -> "Estimate":
+        """An estimate of this stretch, as the robot gave it, with its world, pose, velocity and covariance anew."""
+        if not self.holds(estimate.t_ns):
+            raise InputError(f"the estimate at {estimate.t_ns} ns is of another stretch. Use the one that holds it.")
+        return replace(estimate, **_core.placed_fields(self, estimate))
+
+
+@dataclass(frozen=True, eq=False)
 class Estimate:
     """The state at one frame, as estimated at that frame."""
 
@@ -62,6 +84,11 @@ class Estimate:
     status: Literal["tracking", "resting", "coasting"]
     helped_by: list[str]  #: The robots whose landmarks were fused at this frame.
     world_changes: list[WorldChange]  #: Since the last estimate.
+    #: The same pose in the robot's home: the frame that it last started in, and never leaves.
+    T_home_imu: Floats = field(default_factory=lambda: np.eye(4))
+    home_covariance: Floats = field(default_factory=lambda: np.zeros((6, 6)))
+    placements: list[Placement] = field(default_factory=list)  #: Of all stretches, if there are `world_changes`.
+    awaits_map: bool = False  #: The robot was given a map and has not found itself in one, so `world` is no map's.
 
 
 class Robot:
@@ -131,6 +158,29 @@ class Robot:
         """The messages written since the last call, each for every other robot."""
         return self._robot.take_messages()
 
+    def peers(self) -> list[Peer]:
+        """The robots that share this one's world and were heard in the last 10 s, in the order of their names."""
+        return [Peer(**fields) for fields in self._robot.peers()]
+
+    def set_anchor(self, name: str, T_world_anchor: ArrayLike) -> None:
+        """Shares a pose, in the world of the last estimate, with the team and maps. It replaces any of that name."""
+        pose = array("T_world_anchor", T_world_anchor, (4, 4))
+        if not np.allclose(pose[3], [0, 0, 0, 1]):
+            raise InputError(f"T_world_anchor has the last row {pose[3]}, not [0 0 0 1]. Give a rigid pose.")
+        self._robot.set_anchor(name, pose)
+
+    def remove_anchor(self, name: str) -> bool:
+        """Removes an anchor for the whole team. False if the robot knows none of that name."""
+        return self._robot.remove_anchor(name)
+
+    def anchors(self) -> list[Anchor]:
+        """Those in this robot's world, in the order of their names. Ask at each frame: they follow loops and ties."""
+        return [Anchor(**fields) for fields in self._robot.anchors()]
+
+    def placements(self) -> list[Placement]:
+        """Where each stretch of its path lies, by the ties as they are known now. The oldest comes first."""
+        return [Placement(**fields) for fields in self._robot.placements()]
+
     def summary(self) -> dict[str, Any]:
         """Counts and status, under the keys of `summary.json`. `trouble` is None while all is well."""
         return self._robot.summary()
@@ -167,4 +217,5 @@ def _checked_view(view: View) -> "_core._View":
 
 def _estimate(fields: dict[str, Any]) -> Estimate:
     fields["world_changes"] = [WorldChange(**change) for change in fields["world_changes"]]
+    fields["placements"] = [Placement(**placement) for placement in fields["placements"]]
     return Estimate(**fields)

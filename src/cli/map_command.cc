@@ -11,6 +11,7 @@ namespace covey {
 void map_info_command(const MapArguments& arguments) {
   const Map map = read_map(arguments.file);
   const std::vector<MapWorld> worlds = map.worlds();
+  const std::vector<Anchor> anchors = map.anchors();
   fmt::print("{}: a whole map of version {}, {:.1f} MB, with {}\n", arguments.file, kMapVersion,
              1e-6 * static_cast<double>(std::filesystem::file_size(arguments.file)), counted(worlds.size(), "world"));
   for (const MapWorld& world : worlds) {
@@ -18,6 +19,12 @@ void map_info_command(const MapArguments& arguments) {
                counted(map.landmarks(world.name).size(), "landmark"));
     fmt::print("    seen from x {:.1f} to {:.1f}, y {:.1f} to {:.1f}, z {:.1f} to {:.1f} m\n", world.lowest.x(),
                world.highest.x(), world.lowest.y(), world.highest.y(), world.lowest.z(), world.highest.z());
+    for (const Anchor& anchor : anchors) {
+      if (anchor.world != world.name) continue;
+      const Eigen::Vector3d& at = anchor.T_world_anchor.translation;
+      fmt::print("    anchor '{}' at x {:.2f}, y {:.2f}, z {:.2f} m, set by {}\n", excerpt(anchor.name), at.x(), at.y(),
+                 at.z(), excerpt(anchor.creator));
+    }
   }
   if (worlds.size() > 1) fmt::print("Each world has a frame of its own. A run that passes through two joins them.\n");
 }
