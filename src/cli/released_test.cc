@@ -11,11 +11,12 @@
 namespace covey {
 namespace {
 
-/// A copy of what release 0.3.0 wrote.
+/// A copy of what release 0.3.0 wrote, with that of 0.5.0 in a folder of its name.
 class Released : public ::testing::Test {
  protected:
   Released() {
     std::filesystem::copy(COVEY_RELEASED_DIR "/0.3.0", folder / "", std::filesystem::copy_options::recursive);
+    std::filesystem::copy(COVEY_RELEASED_DIR "/0.5.0", folder / "0.5.0");
   }
 
   std::string covey(const std::string& arguments) {
@@ -54,6 +55,14 @@ TEST_F(Released, ItsTeamFileRunsAndItsResultsAreScored) {
     EXPECT_LT(scores["robots"][robot]["ate_m"], 0.1);
     EXPECT_TRUE(scores["robots"][robot]["nees_position"].is_number());
   }
+}
+
+TEST_F(Released, ItsMapOpensWholeAndServesWithItsCalibrationAndSettings) {
+  EXPECT_THAT(covey("map info 0.5.0/site.map"), ::testing::HasSubstr("robot0@ad0ffc: 2 windows and 59 landmarks"));
+  covey("sim --robots 2 --duration 5 --out sim");
+  covey("run sim/robot0 --map 0.5.0/site.map --calib 0.5.0/calibration.yaml --config 0.5.0/settings.yaml --out today --save-map today.map");
+  EXPECT_EQ(nlohmann::json::parse(folder.read("today/summary.json"))["robots"]["robot0"]["world"], "robot0@ad0ffc");
+  EXPECT_THAT(covey("map info today.map"), ::testing::HasSubstr("robot0@ad0ffc"));
 }
 
 TEST_F(Released, ItsKeyIsRead) {

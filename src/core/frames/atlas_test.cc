@@ -127,21 +127,4 @@ TEST(Atlas, ARefutationDeniesAllClaimsOfThatTransformAndOutlastsStaleNews) {
   }
 }
 
-TEST(Atlas, PosesThatAMergeHasMovedGoBackWhenItIsDeniedOrReplaced) {
-  for (const bool is_replaced : {false, true}) {
-    Atlas atlas;
-    atlas.claim(2, 1, shift_by(1), 2);
-    atlas.hear({{{1, "one", 5, 0}}, {}});
-    const Atlas::Relocation merge = atlas.relocation({2, 2}).value();
-    EXPECT_FALSE(merge.undoes);
-    EXPECT_FALSE(atlas.relocation(merge.placement));
-    is_replaced ? atlas.claim(2, 1, shift_by(6), 20) : atlas.refute(1, 2);
-    const Atlas::Relocation back = atlas.relocation(merge.placement).value();
-    EXPECT_TRUE(back.undoes);
-    EXPECT_EQ(back.placement.world, is_replaced ? 1 : 2);
-    EXPECT_NEAR((back.transform * merge.transform).T.translation.x(), is_replaced ? 6 : 0, 1e-9);
-    EXPECT_FALSE(atlas.relocation(back.placement));
-  }
-}
-
 }  // namespace covey

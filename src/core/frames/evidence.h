@@ -18,13 +18,24 @@ class Evidence {
   /// From this unseen share on, a view speaks against its window.
   static constexpr double kSuspectUnseen = 0.22;
 
+  /// How often a view leaves up to this share unseen: of the same place, and of another whose matches agree, on a site
+  /// where that is rare and on one where places repeat.
+  struct Outcome {
+    double most_unseen;
+    double same;
+    double alike;
+    double repeating;
+  };
+  static constexpr std::array kOutcomes{Outcome{0.08, 0.80, 0.01, 0.15}, Outcome{kSuspectUnseen, 0.13, 0.04, 0.20},
+                                        Outcome{0.55, 0.055, 0.20, 0.35}, Outcome{INFINITY, 0.015, 0.75, 0.30}};
+
   explicit Evidence(double prior = 0, double most = kMost) : log_odds_{prior, prior}, most_(most) {}
 
   /// `weight` is how much of a fresh view it is, from 0 to 1.
   void add(double unseen, double weight) {
     const Outcome& outcome = *std::ranges::find_if(kOutcomes, [unseen](const Outcome& o) { return !(unseen > o.most_unseen); });
     for (size_t site = 0; site < log_odds_.size(); ++site) {
-      log_odds_[site] = std::clamp(log_odds_[site] + weight * std::log(outcome.same / outcome.alike[site]), -most_, most_);
+      log_odds_[site] = std::clamp(log_odds_[site] + weight * std::log(outcome.same / (site == 0 ? outcome.alike : outcome.repeating)), -most_, most_);
     }
   }
 
@@ -37,16 +48,6 @@ class Evidence {
   [[nodiscard]] double log_odds(bool places_repeat = false) const { return log_odds_[places_repeat ? 1 : 0]; }
 
  private:
-  /// How often a view leaves up to this share unseen: of the same place, and of another whose matches agree, on a site
-  /// where that is rare and on one where places repeat.
-  struct Outcome {
-    double most_unseen;
-    double same;
-    std::array<double, 2> alike;
-  };
-  static constexpr std::array kOutcomes{Outcome{0.08, 0.80, {0.01, 0.15}}, Outcome{kSuspectUnseen, 0.13, {0.04, 0.20}},
-                                        Outcome{0.55, 0.055, {0.20, 0.35}}, Outcome{INFINITY, 0.015, {0.75, 0.30}}};
-
   std::array<double, 2> log_odds_;
   double most_;
 };

@@ -2,35 +2,62 @@
 
 #include <gtest/gtest.h>
 
-#include "wire/test_flight.h"
+#include "frames/test_ties.h"
 
 namespace covey {
 
-TEST(Membership, APartingPutsTheRobotAndItsPastBackAndRestoresTheDriftThatPeersHadRemoved) {
-  testing::Flight flight({});
-  Odometry& odometry = flight.odometry;
-  Membership membership("a");
-  membership.follow(odometry);
-  std::vector<WorldChange> changes;
-  std::vector<std::string> parted_from;
-  const Estimate alone = odometry.estimate();
-  const std::string home = membership.world_name();
+class Member : public ::testing::Test {
+ protected:
+  Member() { membership.follow(flight.odometry); }
 
-  membership.atlas().claim(membership.home(), kKnownWorldId, {{exp_so3({0, 0, 1}), {5, 0, 0}}}, 2);
-  membership.settle(odometry, changes, parted_from);
-  EXPECT_EQ(membership.world_name(), kKnownWorld);
-  EXPECT_TRUE(parted_from.empty());
-  membership.count_help(0.04 * PoseCovariance::Identity(), PoseCovariance::Zero());
+  Estimate settled() {
+    Estimate estimate = flight.odometry.estimate();
+    membership.settle(estimate.world_changes, estimate.parted_from);
+    membership.place(estimate);
+    return estimate;
+  }
+
+  testing::Flight flight{{}};
+  Membership membership{"a", flight.filter, flight.odometry.state()};
+  WorldTransform tie{testing::another_frame(), 1e-2 * Eigen::Matrix4d::Identity()};
+};
+
+TEST_F(Member, ATieAndAPartingMoveTheEstimatesAndNeverTheFilter) {
+  const Estimate alone = settled();
+  const Eigen::MatrixXd covariance = flight.filter.covariance();
+  membership.atlas().claim(membership.home(), kKnownWorldId, tie, 2);
+  const Estimate tied = settled();
+  EXPECT_EQ(tied.world, kKnownWorld);
+  EXPECT_TRUE(tied.parted_from.empty());
+  EXPECT_EQ(tied.T_home_imu.translation, alone.T_world_imu.translation);
+  EXPECT_TRUE(tied.velocity.isApprox(tie.T.rotation * alone.velocity));
+  Estimate carried = alone;
+  tied.world_changes.at(0).carry(carried.T_world_imu, carried.covariance);
+  Estimate placed = alone;
+  membership.placements().at(0).place(placed);
+  for (const Estimate& earlier : {carried, placed}) {
+    EXPECT_TRUE(earlier.T_world_imu.translation.isApprox(tied.T_world_imu.translation));
+    EXPECT_TRUE(earlier.covariance.isApprox(tied.covariance));
+  }
 
   membership.atlas().refute(membership.home(), kKnownWorldId);
-  membership.settle(odometry, changes, parted_from);
-  EXPECT_EQ(std::tuple(membership.world_name(), membership.partings()), std::tuple(home, 1));
-  EXPECT_EQ(parted_from, std::vector<std::string>{kKnownWorld});
-  ASSERT_EQ(changes.size(), 2);
-  EXPECT_EQ(std::tuple(changes[1].from, changes[1].to), std::tuple(kKnownWorld, home));
-  EXPECT_LT((changes[1].T_to_from * changes[0].T_to_from).translation.norm(), 1e-9);
-  EXPECT_TRUE(odometry.estimate().T_world_imu.translation.isApprox(alone.T_world_imu.translation));
-  EXPECT_NEAR(odometry.estimate().covariance(0, 0), alone.covariance(0, 0) + 0.04, 1e-9);
+  const Estimate parted = settled();
+  EXPECT_EQ(std::tuple(parted.world, membership.partings()), std::tuple(alone.world, 1));
+  EXPECT_EQ(parted.parted_from, std::vector<std::string>{kKnownWorld});
+  EXPECT_LT((parted.world_changes.at(0).T_to_from * tied.world_changes[0].T_to_from).translation.norm(), 1e-9);
+  EXPECT_EQ(parted.covariance, alone.covariance);
+  EXPECT_EQ(flight.filter.covariance(), covariance);
+}
+
+TEST_F(Member, ATieThatAnotherReplacesAtOnceIsAPartingToo) {
+  membership.atlas().claim(membership.home(), kKnownWorldId, tie, 2);
+  const Estimate first = settled();
+  tie.T.translation.x() += 20;
+  membership.atlas().claim(membership.home(), kKnownWorldId, tie, 20);
+  const Estimate second = settled();
+  EXPECT_EQ(second.parted_from.size(), 1);
+  EXPECT_TRUE((second.world_changes.at(0).T_to_from * first.T_world_imu.translation).isApprox(second.T_world_imu.translation));
+  EXPECT_NEAR(second.T_world_imu.translation.x() - first.T_world_imu.translation.x(), 20, 1e-9);
 }
 
 }  // namespace covey

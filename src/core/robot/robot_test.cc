@@ -6,6 +6,7 @@
 #include <set>
 
 #include "filter/test_states.h"
+#include "robot/outbox.h"
 #include "testing/scene.h"
 #include "wire/test_messages.h"
 #include "wire/wire.h"
@@ -57,6 +58,14 @@ struct TestTeam {
   std::vector<std::vector<Estimate>> estimates;
   int64_t bytes = 0;
 };
+
+std::vector<Snapshot> windows_in(const std::vector<Message>& messages) {
+  std::vector<Snapshot> windows;
+  for (const Message& message : messages) {
+    if (auto snapshot = decode(message).value().snapshot) windows.push_back(std::move(*snapshot));
+  }
+  return windows;
+}
 
 const std::vector<testing::Scene::Options>& two_paths() {
   static const std::vector<testing::Scene::Options> paths = {
@@ -144,13 +153,13 @@ TEST(Robot, OneThatComesLateCatchesUpWithinTheBudget) {
     settings.set("team.budget_kb_s", "25");
     TestTeam team(settings, two_paths());
     for (int frame = 0; frame < 150; ++frame) team.scenes[0].feed(team.robots[0]);
-    const size_t missed = team.robots[0].take_messages().size();
+    const size_t missed = windows_in(team.robots[0].take_messages()).size();
     ASSERT_GT(missed, 5);  // How many there are depends on which frames become keyframes.
     std::set<uint32_t> numbers;
     for (int frame = 0; frame < 200; ++frame) {
       team.scenes[0].feed(team.robots[0]);
       for (const Message& message : team.robots[0].take_messages()) {
-        numbers.insert(decode(message).value().snapshot.value().key.number);
+        for (const Snapshot& window : windows_in({message})) numbers.insert(window.key.number);
         team.robots[1].receive(message);
       }
       team.fly(1);
@@ -162,6 +171,88 @@ TEST(Robot, OneThatComesLateCatchesUpWithinTheBudget) {
     EXPECT_EQ(*numbers.rbegin(), first + numbers.size() - 1);
     EXPECT_GT(*numbers.rbegin(), 2 * missed);
   }
+}
+
+TEST(Robot, CooperatesAlikeWhetherItsSamplesComeInTurnOrAllFirst) {
+  struct Log {
+    std::vector<ImuSample> samples;
+    std::vector<Frame> frames;
+    void add_imu(const ImuSample& sample) { samples.push_back(sample); }
+    void add_frame(const Frame& frame) { frames.push_back(frame); }
+  };
+  const auto common_frames = [](bool samples_first) {
+    TestTeam team(Settings(), two_paths());
+    Log log;
+    for (int frame = 0; frame < 120; ++frame) team.scenes[1].feed(log);
+    auto sample = log.samples.begin();
+    for (const Frame& frame : log.frames) {
+      for (; sample != log.samples.end() && (samples_first || sample->t_ns < frame.t_ns + 50'000'000); ++sample) team.robots[1].add_imu(*sample);
+      team.fly(0);
+      team.robots[1].add_frame(frame);
+    }
+    return team.robots[1].summary().common_feature_frames;
+  };
+  EXPECT_GT(common_frames(false), 50);
+  EXPECT_EQ(common_frames(true), common_frames(false));
+}
+
+TEST(Robot, AsksAgainForEachWindowThatItsFullInboxDropped) {
+  constexpr uint32_t kWindows = 40;
+  TestTeam team(Settings(), two_paths());
+  team.fly(0, 30);
+  team.scenes[1].feed(team.robots[1]);
+  std::vector<Snapshot> sent;
+  while (sent.empty()) {
+    team.scenes[0].feed(team.robots[0]);
+    sent = windows_in(team.robots[0].take_messages());
+  }
+  Snapshot window = sent[0];
+  window.sender = "burst";
+  for (window.key = {99, 1}; window.key.number <= kWindows; ++window.key.number) {
+    window.last_frame += window.frames;
+    team.robots[1].receive(encode({window.sender, {}, window}));
+  }
+  std::set<uint32_t> wanted;
+  for (int frame = 0; frame < 60; ++frame) team.scenes[1].feed(team.robots[1]);
+  for (const Snapshot& own : windows_in(team.robots[1].take_messages())) {
+    for (const WindowKey& key : own.wants) {
+      if (key.session == 99) wanted.insert(key.number);
+    }
+  }
+  // The inbox holds 32. The oldest were dropped, but for what was let in at once.
+  EXPECT_GE(wanted.size(), 6);
+  EXPECT_EQ(*wanted.rbegin(), kWindows - 32);
+}
+
+TEST(Outbox, KeepsTheNewestMessagesWithinItsBoundAndCountsTheRest) {
+  Outbox outbox(1000);
+  for (int round = 1; round <= 2; ++round) {
+    for (int i = 0; i < 25; ++i) outbox.add(Message(100, i));
+    const std::vector<Message> messages = outbox.take();
+    EXPECT_EQ(std::tuple(messages.size(), messages.at(0).at(0), outbox.dropped()), std::tuple(10, 15, 15 * round));
+  }
+}
+
+TEST(Robot, AMapThatIsMadeLaterIsThatOfTheInstantItWasAskedFor) {
+  TestTeam team(Settings(), two_paths());
+  team.fly_all(80);
+  team.robots[0].set_anchor("door", {});
+  const std::vector<uint8_t> then = team.robots[0].map().to_bytes();
+  const std::function<Map()> later = team.robots[0].map_later();
+  team.fly_all(40);
+  EXPECT_NE(team.robots[0].map().to_bytes(), then);
+  team.robots.clear();
+  EXPECT_EQ(later().to_bytes(), then);
+}
+
+TEST(Robot, RefusesAnAnchorWithoutAPoseOrATeam) {
+  Robot waiting("a", testing::calibration());
+  EXPECT_THROW(waiting.set_anchor("door", {}), InputError);
+  EXPECT_TRUE(waiting.peers().empty() && waiting.anchors().empty());
+  TestTeam alone(Settings("indp-slam"), {{}});
+  alone.fly(0, 5);
+  EXPECT_THROW(alone.robots[0].set_anchor("door", {}), InputError);
+  EXPECT_FALSE(alone.robots[0].remove_anchor("door"));
 }
 
 TEST(Robot, WaitsForItsFirstStateUnlessToldToStartByItself) {
@@ -226,13 +317,13 @@ TEST(Robot, AParkedOneAddsOneWindowToItsPeersHistory) {
   Robot robot("a", testing::calibration());
   robot.start_from(scene.first_state());
   for (int frame = 0; frame < 600; ++frame) scene.feed(robot);
-  const std::vector<Message> messages = robot.take_messages();
-  EXPECT_GT(messages.size(), 10);
-  EXPECT_EQ(decode(messages.back()).value().snapshot.value().key.number, 1);
+  const std::vector<Snapshot> windows = windows_in(robot.take_messages());
+  ASSERT_GT(windows.size(), 10);
+  EXPECT_EQ(windows.back().key.number, 1);
 }
 
 TEST(Robot, ReadsAndNamesAPeerOfAnEarlierRelease) {
-  for (const int version : {1, 2}) {
+  for (const int version : {1, 2, 3}) {
     Robot robot("a", testing::calibration());
     robot.receive(testing::message_of_version(version));
     EXPECT_EQ(robot.summary().messages_rejected, 0);

@@ -3,4 +3,5 @@ covey_layer(team
     map_index.cc map_shelf.cc peer_book.cc peer_standing.cc redundancy.cc retransmission.cc selection.cc teammate.cc
     tie_finder.cc tie_trial.cc vote.cc
   DEPENDS covey_frames
-  TESTS retransmission_test.cc common_rows_test.cc history_test.cc inbox_test.cc map_cover_test.cc peer_standing_test.cc)
+  TESTS anchor_book_test.cc common_rows_test.cc history_test.cc inbox_test.cc map_cover_test.cc peer_book_test.cc
+    peer_standing_test.cc retransmission_test.cc tie_trial_test.cc)

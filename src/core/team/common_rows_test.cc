@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "filter/test_states.h"
+#include "frames/test_ties.h"
 #include "team/agreement.h"
 #include "testing/jacobian.h"
 #include "wire/test_flight.h"
@@ -15,13 +16,21 @@ using Eigen::VectorXd;
 /// A robot's SLAM and VIO features, matched against the windows of two peers.
 class Common : public ::testing::Test {
  protected:
-  Common() {
-    history.add(testing::Flight({.seed = 2, .phase = 0.5, .noisy = false}).snapshot("b"));
-    history.add(testing::Flight({.seed = 3, .phase = -0.5, .noisy = false}).snapshot("c"));
+  explicit Common(bool is_tied = false) {
+    for (const WorldId frame : {2, 3}) {
+      const Snapshot snapshot = testing::Flight({.seed = frame, .phase = frame == 2 ? 0.5 : -0.5, .noisy = false}).snapshot(frame == 2 ? "b" : "c");
+      history.add(is_tied ? testing::in_frame(snapshot, frame) : snapshot);
+    }
     for (const Track& track : own.odometry.tracks()) {
       if (own.odometry.holds(track)) add({&track, nullptr});
     }
     for (const FinishedTrack& finished : own.odometry.finished().first(6)) add({finished.track, &finished});
+  }
+
+  static Snapshot& changeable(StoredWindow& window) {
+    auto copy = std::make_shared<Snapshot>(*window.snapshot);
+    window.snapshot = copy;
+    return *copy;
   }
 
   void add(const CommonFeature& feature) {
@@ -71,7 +80,7 @@ TEST_F(Common, OwnJacobianIsNumerical) {
 
 TEST_F(Common, PeersCovarianceIsThatOfItsNumericalJacobian) {
   const CommonRows rows = build(own.odometry.state());
-  Snapshot& snapshot = rows.windows()[0]->snapshot;
+  Snapshot& snapshot = changeable(*rows.windows()[0]);
   const Snapshot original = snapshot;
   const int n = snapshot.covariance.size;
   MatrixXd upper = MatrixXd::Zero(n, n);
@@ -91,6 +100,37 @@ TEST_F(Common, PeersCovarianceIsThatOfItsNumericalJacobian) {
   EXPECT_LT(testing::relative_difference(stated, testing::times(spread, spread.transpose())), kRowsTolerance);
 }
 
+/// The same, with the peers in frames of their own.
+class CommonThroughTies : public Common {
+ protected:
+  CommonThroughTies() : Common(true) {
+    for (const auto& [id, window] : history.windows()) ties.prepare(window.home(), {testing::another_frame()}, std::array{&window.drift});
+  }
+
+  [[nodiscard]] CommonRows build_tied() {
+    CommonRows rows({});
+    rows.build(own.odometry.state(), 1, features, matches, &ties);
+    return rows;
+  }
+
+  Ties ties{own.filter, own.odometry.state()};
+};
+
+TEST_F(CommonThroughTies, JacobianIsNumericalAndBlindToTheDriftOfTheHome) {
+  RobotState& state = own.odometry.state();
+  const RobotState original = state;
+  const MatrixXd jacobian = testing::dense_jacobian(build_tied().rows().own, state.end_col());
+  EXPECT_TRUE(testing::is_jacobian(jacobian, [&](const VectorXd& error) -> VectorXd {
+        state.correct(error);
+        const VectorXd residual = build_tied().rows().own.residual();
+        state = original;
+        return -residual;
+      }, kRowsTolerance));
+  MatrixXd drift = MatrixXd::Zero(state.end_col(), 4);
+  state.drift_factor(Eigen::Matrix4d::Identity(), drift);
+  EXPECT_LT(testing::times(jacobian, drift).norm(), 1e-3 * jacobian.norm());
+}
+
 // The rows that the first stage drops tell about the peer's window alone. They matter only while that is uncertain.
 TEST_F(Common, TwoStagesEqualTheStackedProjectionButForWhatThePeersNullRowsSay) {
   const auto covariance_after = [&](bool two_stage) -> MatrixXd {
@@ -101,7 +141,7 @@ TEST_F(Common, TwoStagesEqualTheStackedProjectionButForWhatThePeersNullRowsSay) 
   };
   EXPECT_LT(covariance_after(false).trace(), covariance_after(true).trace());
   EXPECT_LT(testing::relative_difference(covariance_after(false), covariance_after(true)), 0.2);
-  for (const CommonMatch& match : matches) std::ranges::fill(match.sighting.window->snapshot.covariance.packed, 0.0F);
+  for (const CommonMatch& match : matches) std::ranges::fill(changeable(*match.sighting.window).covariance.packed, 0.0F);
   EXPECT_LT(testing::relative_difference(covariance_after(false), covariance_after(true)), 1e-7);
 }
 

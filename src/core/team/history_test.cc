@@ -18,7 +18,7 @@ class Heard : public ::testing::Test {
   [[nodiscard]] std::set<int64_t> frames_in(const History& history) const {
     std::set<int64_t> frames;
     for (const Sighting& sighting : history.sightings_of_landmark(track.landmark_id)) {
-      frames.insert(sighting.window->snapshot.last_frame);
+      frames.insert(sighting.window->snapshot->last_frame);
     }
     EXPECT_EQ(history.size(), frames.size());
     return frames;
@@ -71,33 +71,25 @@ TEST_F(Heard, OverItsBudgetItForgetsWhatIsRedundantRatherThanOld) {
   for (int i = 0; i < 4; ++i) EXPECT_TRUE(frames.contains(i)) << i;
 }
 
-TEST_F(Heard, WindowsFollowTheirWorldIntoAnotherAndBackAndTakeOnItsUncertainty) {
+TEST_F(Heard, WindowsStayInTheirFrameAndLoseWhatAFalseTieGaveThem) {
   Atlas atlas;
   History history("me", true);
   Snapshot snapshot = flight.snapshot("peer");
-  snapshot.placement = {5, 5};
-  const WorldTransform transform{{exp_so3({0, 0, 2}), {1, 2, 3}}, 0.01 * Eigen::Matrix4d::Identity()};
-  atlas.claim(5, kKnownWorldId, transform, 2);
-  history.add(snapshot);  // It was in flight.
-  EXPECT_TRUE(history.window(0).is_in(5));
+  snapshot.home = 5;
+  snapshot.pulls = {{6, {0.5, 0, 0, 0}}, {7, {0, 2, 0, 0}}};
+  for (const WorldId frame : {6, 7}) atlas.claim(5, frame, {{exp_so3({0, 0, 2}), {1, 2, 3}}}, 2);
+  history.add(snapshot);
   history.follow(atlas);
-  EXPECT_TRUE(history.window(0).is_in(kKnownWorldId));
+  const StoredWindow& window = history.window(0);
+  EXPECT_EQ(window.snapshot->covariance.packed, snapshot.covariance.packed);
 
-  const Snapshot& moved = history.window(0).snapshot;
-  EXPECT_TRUE(moved.landmarks[0].isApprox(transform.T * snapshot.landmarks[0]));
-  WorldChange change{"", "", transform.T};
-  change.covariance.diagonal() << 0.01, 0.01, 0.01, 0, 0, 0.01;
-  const int col = snapshot.window.clone_col(3);
-  Pose pose = snapshot.window.clones[3].T_world_imu;
-  PoseCovariance covariance = snapshot.covariance.covariance().block<6, 6>(col, col);
-  change.carry(pose, covariance);
-  EXPECT_TRUE(moved.window.clones[3].T_world_imu.rotation.isApprox(pose.rotation));
-  EXPECT_TRUE((moved.covariance.covariance().block<6, 6>(col, col).isApprox(covariance, 0.002)));
-
-  atlas.refute(5, kKnownWorldId);
-  history.follow(atlas);
-  EXPECT_TRUE(history.window(0).is_in(5));
-  EXPECT_TRUE(moved.landmarks[0].isApprox(snapshot.landmarks[0]));
+  const double before_m2 = window.drift_m2;
+  for (const WorldId other : {6, 8}) {
+    atlas.refute(5, other);
+    history.follow(atlas);
+    EXPECT_NEAR(window.drift_m2 - before_m2, 0.25, 0.001);
+    EXPECT_EQ(window.snapshot->landmarks, snapshot.landmarks);
+  }
 }
 
 TEST_F(Heard, AFrameLooksAtBoundedlyManySightingsAndAtAllInTurn) {
@@ -131,11 +123,11 @@ TEST_F(Heard, AQueryVerifiesAFewPeersAndAlwaysOneOfAnotherWorld) {
   }
   History history("me", true);
   for (snapshot.key.session = 1; snapshot.key.session <= kPeers; ++snapshot.key.session) {
-    snapshot.placement.world = snapshot.key.session == kPeers ? 5 : kKnownWorldId;
+    snapshot.home = snapshot.key.session == kPeers ? 5 : kKnownWorldId;
     history.add(snapshot);
   }
   Association association;
-  for (int query = 0; query < 2; ++query) association.query(place_of(snapshot), history, kKnownWorldId);
+  for (int query = 0; query < 2; ++query) association.query(place_of(snapshot), history, [](WorldId frame) { return frame == kKnownWorldId; });
   std::vector<Sighting> sightings;
   for (const Track& own : flight.odometry.tracks()) {
     Track unnamed;
@@ -170,7 +162,7 @@ TEST_F(Heard, AnOverconfidentWindowThatKeepsFailingGivesWayToTheOthers) {
   const auto chosen = [&sightings] {
     std::vector<CommonMatch> matches{{0, sightings[0]}, {0, sightings[1]}};
     select_matches(matches, {.windows_per_update = 1});
-    return matches.at(0).sighting.window->snapshot.sender;
+    return matches.at(0).sighting.window->snapshot->sender;
   };
   EXPECT_EQ(chosen(), "boaster");
   sightings[0].window->rejections = 3;

@@ -27,6 +27,17 @@ TEST(Inbox, KeepsToItsRateAndATalkativePeerCrowdsOutNoOther) {
   EXPECT_EQ(taken[2], 30);
 }
 
+TEST(Inbox, ASlowCameraDoesNotLowerTheRate) {
+  Inbox inbox(12);
+  int taken = 0;
+  for (int64_t frame = 0; frame <= 50; ++frame) {
+    inbox.advance_to(frame * 200'000'000);
+    for (int i = 0; i < 5; ++i) inbox.add(window_of_session(1));
+    while (inbox.take()) ++taken;
+  }
+  EXPECT_NEAR(taken, 120, 2);
+}
+
 TEST(Inbox, HoldsNothingBackWithoutARateOrBeforeTheFirstSample) {
   Inbox unlimited(0);
   unlimited.advance_to(0);

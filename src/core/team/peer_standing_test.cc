@@ -7,9 +7,11 @@ namespace covey {
 class PeersWindows : public ::testing::Test {
  protected:
   void judge(uint64_t peer, int windows, bool agrees) {
+    Snapshot snapshot;
+    snapshot.key.session = peer;
+    snapshot.sender = "peer" + std::to_string(peer);
     StoredWindow window;
-    window.snapshot.key.session = peer;
-    window.snapshot.sender = "peer" + std::to_string(peer);
+    window.snapshot = std::make_shared<const Snapshot>(snapshot);
     for (int i = 0; i < windows; ++i) {
       window.id = next_id++;
       for (int again = 0; again < 10; ++again) standing.add(window, agrees);

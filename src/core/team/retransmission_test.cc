@@ -14,7 +14,7 @@ TEST(Retransmission, AsksForExactlyWhatWasMissedWhileThePeerIsInReach) {
   heard.historical = true;
   for (const uint32_t number : {1, 20, 4}) {
     heard.key = {7, number};
-    retransmission.hear(heard, 1);
+    retransmission.count_stored(heard);
   }
   std::set<uint32_t> asked;
   for (int message = 0; message < 3; ++message) {
@@ -27,7 +27,8 @@ TEST(Retransmission, AsksForExactlyWhatWasMissedWhileThePeerIsInReach) {
 
   heard.key.number = UINT32_MAX;
   heard.wants = {{1, 5}, {2, 6}, {1, 5}};
-  retransmission.hear(heard, 1);
+  retransmission.hear_wants(heard, 1);
+  retransmission.count_stored(heard);
   EXPECT_EQ(retransmission.next_wanted(), 5);
   EXPECT_EQ(retransmission.next_wanted(), std::nullopt);
 }

@@ -125,6 +125,7 @@ void TieWatch::watch(const PlacedView& view, const History& history, bool places
     const Pose T_frame_home = membership_.T_home_near(frame).inverse();
     const auto look = record.trial.look(view, T_frame_home, windows_near(history, frame, T_frame_home * view.T_world_cam, view.view.range_m));
     if (!look) continue;
+    if (tune("DBG", 0) == 1) std::fprintf(stderr, "W 1 %.3f %.2f %.1f\n", look->unseen, look->weight, record.trial.evidence.log_odds(places_repeat));
     if (look->unseen > Evidence::kSuspectUnseen) {
       // One view may be blurred or blocked.
       if (++look->window->contradictions >= 2) look->window->outdated_for = home_;

@@ -29,11 +29,12 @@ TEST(SavedMap, ReadsBackWhatWasWrittenAndWritesItAgainUnchanged) {
   const SavedMap map = decode_map(testing::small_map_bytes());
   EXPECT_EQ(encode_map(map), testing::small_map_bytes());
   EXPECT_EQ(map.worlds.at(7).name, "site@1");
+  EXPECT_EQ(map.anchors.at(0).name, "door");
   ASSERT_EQ(map.windows.size(), 2U);
   EXPECT_EQ(map.windows[1].vantage.T_world_cam.translation.x(), 5);
   const Snapshot snapshot = map.windows[1].open().value();
   EXPECT_EQ(snapshot.last_frame, 24);
-  EXPECT_EQ(snapshot.placement.home, 7U);
+  EXPECT_EQ(snapshot.home, 7U);
   EXPECT_EQ(snapshot.descriptors.back()[0], hash_of(std::to_string(snapshot.tracks.back().id)));
   EXPECT_EQ(map.windows[1].landmark_ids(1), std::vector{snapshot.tracks[0].landmark_id});
 }

@@ -18,13 +18,17 @@ class Wire : public ::testing::Test {
     sent.tracks.back().landmark_id = kNoLandmark;
     sent.key = {77, 3};
     sent.wants = {{5, 6}};
-    sent.placement = {8, 9, news.claims[0].transform};
-    bytes = encode({sent.sender, news, sent});
+    sent.home = 8;
+    sent.age_s = 2.5;
+    sent.pulls = {{9, {1, 2, 3, 0.5}}};
+    bytes = encode({sent.sender, news, sent, beacon, {anchor}});
   }
 
   Snapshot sent = testing::Flight({.calibration = testing::calibration(Distortion::kEquidistant)}).snapshot("ärger/1");
   WorldNews news{{{9, "world", 2, 30}},
                  {{4, 8, 9, {{exp_so3({0, 0, 3}), {1, 2, 3}}, Eigen::Matrix4d::Identity()}, 5, 6, true}}};
+  Beacon beacon{77, 8, -5, 2.5, {exp_so3({1, 0, 0}), {1, 2, 3}}, {0, 1, 0}, PoseCovariance::Identity(), {{9, news.claims[0].transform, {}}}, {{6, INT64_MIN}}};
+  AnchorRecord anchor{"tür, \"1\"", "b", 2, 77, 5, false, 8, 1.5, beacon.T_home_imu, 4 * PoseCovariance::Identity()};
   std::vector<uint8_t> bytes;
 };
 
@@ -35,9 +39,7 @@ TEST_F(Wire, CarriesASnapshot) {
   EXPECT_TRUE(got.historical);
   EXPECT_EQ(got.landmarks, sent.landmarks);
   EXPECT_EQ(std::tuple(got.key.session, got.key.number, got.frames, got.wants.at(0).number), std::tuple(77, 3, 12, 6));
-  EXPECT_EQ(std::tuple(got.placement.home, got.placement.world), std::tuple(8, 9));
-  EXPECT_TRUE(got.placement.from_home.T.rotation.isApprox(sent.placement.from_home.T.rotation));
-  EXPECT_TRUE(got.placement.from_home.covariance.isIdentity(0.01));
+  EXPECT_EQ(std::tuple(got.home, got.age_s, got.pulls.at(0).drift), std::tuple(8, 2.5, sent.pulls[0].drift));
   EXPECT_EQ(got.descriptors, sent.descriptors);
   ASSERT_EQ(got.tracks.size(), sent.tracks.size());
   for (size_t i = 0; i < got.tracks.size(); ++i) {
@@ -67,6 +69,39 @@ TEST_F(Wire, CarriesNewsWithAndWithoutAWindow) {
   }
 }
 
+TEST_F(Wire, CarriesABeaconAndAnchors) {
+  const Packet packet = decode(bytes).value();
+  const Beacon& got = packet.beacon.value();
+  EXPECT_EQ(std::tuple(got.session, got.home, got.t_ns, got.velocity, got.echoes.at(0).lag_ns), std::tuple(77, 8, -5, beacon.velocity, INT64_MIN));
+  EXPECT_TRUE(got.T_home_imu.rotation.isApprox(beacon.T_home_imu.rotation, 1e-6) && got.covariance.isIdentity(0.01));
+  EXPECT_TRUE(got.ties.at(0).lasting.T.rotation.isApprox(beacon.ties[0].lasting.T.rotation));
+  const AnchorRecord& record = packet.anchors.at(0);
+  EXPECT_EQ(std::tuple(record.name, record.creator, record.frame, record.T_frame_anchor.translation), std::tuple(anchor.name, "b", 8, anchor.T_frame_anchor.translation));
+  EXPECT_FALSE(record.replaces(anchor) || anchor.replaces(record));
+  EXPECT_GE(record.covariance(5, 5), 4);
+}
+
+// So a later release can add to a message, and a fleet need not be upgraded at once.
+TEST_F(Wire, SkipsSectionsAndLastFieldsThatItDoesNotKnow) {
+  ByteWriter longer;
+  put_beacon(longer, beacon);
+  longer.put_text("a later field");
+  ByteWriter out;
+  out.put_all<char>(std::string_view("CVY\4\1a\3"));
+  for (const int tag : {5, 3, 1000}) {
+    out.put_varint(tag);
+    out.put_varint(longer.bytes().size());
+    out.put_all<uint8_t>(longer.bytes());
+  }
+  EXPECT_EQ(decode(out.bytes()).value().beacon.value().t_ns, beacon.t_ns);
+}
+
+TEST(EarlierWire, VersionThreeIsReadBackIntoItsSendersHome) {
+  const Snapshot got = decode(testing::message_of_version(3)).value().snapshot.value();
+  EXPECT_EQ(std::tuple(got.key.session, got.first_frame(), got.home), std::tuple(77, 13, 8));
+  EXPECT_TRUE(got.window.clones.at(0).T_world_imu.translation.isApprox(Vector3d(0, 0, 3)));
+}
+
 TEST_F(Wire, CarriesEveryLens) {
   for (const CameraCalibration& lens : testing::further_lenses()) {
     const Camera& camera = sent.window.mounts[0].camera = Camera(lens);
@@ -88,7 +123,7 @@ TEST_F(Wire, TheCovarianceIsSmallOnTheWireAndNeitherShrinksNorGrowsMuch) {
 TEST(EarlierWire, VersionOneIsRead) {
   const Packet packet = decode(testing::message_of_version(1)).value();
   const Snapshot& got = packet.snapshot.value();
-  EXPECT_EQ(std::tuple(packet.version, got.sender, got.first_frame(), got.placement.world),
+  EXPECT_EQ(std::tuple(packet.version, got.sender, got.first_frame(), got.home),
             std::tuple(1, "old", 24, kKnownWorldId));
   EXPECT_EQ(got.tracks.at(0).landmark_id, 41);
   EXPECT_NEAR(got.observations.at(0).u, 376, 0.1);
@@ -99,7 +134,7 @@ TEST(EarlierWire, VersionTwoIsReadWithItsMergesAsClaims) {
   const Packet packet = decode(testing::message_of_version(2)).value();
   const Snapshot& got = packet.snapshot.value();
   EXPECT_EQ(std::tuple(packet.version, got.key.session, got.key.number, got.first_frame()), std::tuple(2, 77, 3, 13));
-  EXPECT_EQ(std::tuple(got.placement.home, got.placement.world, packet.news.worlds.at(0).name), std::tuple(9, 9, "w"));
+  EXPECT_EQ(std::tuple(got.home, packet.news.worlds.at(0).name), std::tuple(9, "w"));
   const MergeClaim& claim = packet.news.claims.at(0);
   EXPECT_EQ(std::tuple(claim.from, claim.to, claim.denied), std::tuple(8, 9, false));
   EXPECT_NEAR(yaw_of(claim.transform.T.rotation), 0.5, 1e-9);

@@ -54,6 +54,7 @@ class LinkedRobots : public Estimators {
   Calibration calibration(size_t index) override { return robots_[index].calibration(); }
 
   [[nodiscard]] const RobotType& robot(size_t index) const { return robots_[index]; }
+  [[nodiscard]] RobotType& robot(size_t index) { return robots_[index]; }
 
  private:
   /// That of the next true state, or of the last.

@@ -57,7 +57,7 @@ class ForcedMerge : public ::testing::TestWithParam<double> {
  protected:
   ForcedMerge() {
     team.overhear = [this](size_t sender, const Message& message) {
-      if (const auto snapshot = decode(message).value().snapshot) placements.at(sender) = snapshot->placement;
+      if (const auto snapshot = decode(message).value().snapshot) homes.at(sender) = snapshot->home;
     };
     team.run_until(15);
   }
@@ -65,15 +65,15 @@ class ForcedMerge : public ::testing::TestWithParam<double> {
   /// Tells all robots that robot 2 is in the first aisle, this much further on than it is.
   void force(double ahead_m) {
     const Pose T_first_second{Matrix3d::Identity(), {ahead_m, -Aisles::kApartM, 0}};
-    const Pose T_home_truth = placements[0].from_home.T.inverse() * team.T_world_truth(0);
+    const Pose T_home_truth = team.estimates[0].back().T_home_imu * team.estimates[0].back().T_world_imu.inverse() * team.T_world_truth(0);
     const WorldTransform transform{T_home_truth * T_first_second * team.T_world_truth(2).inverse(),
                                    1e-4 * Eigen::Matrix4d::Identity()};
-    const Message message = encode({"mock", {{}, {{1, placements[2].home, placements[0].home, transform, 9, 2}}}, {}});
+    const Message message = encode({"mock", {{}, {{1, homes[2], homes[0], transform, 9, 2}}}, {}});
     for (Robot& robot : team.robots) robot.receive(message);
   }
 
   AisleTeam team{1, 0, {{0, 5}, {0, 0}, {1, 0}}, GetParam()};
-  std::array<WorldPlacement, 3> placements;
+  std::array<WorldId, 3> homes{};
 };
 
 INSTANTIATE_TEST_SUITE_P(RepeatingAisles, ForcedMerge, ::testing::Values(0.0, 0.3),

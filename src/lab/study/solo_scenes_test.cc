@@ -2,10 +2,13 @@
 
 #include <map>
 
+#include "frames/window_drift.h"
 #include "geometry/camera.h"
+#include "replay/playback.h"
 #include "study/test_solo.h"
 #include "testing/random.h"
 #include "text/test_files.h"
+#include "wire/wire.h"
 
 namespace covey::testing {
 namespace {
@@ -113,6 +116,31 @@ TEST_P(SoloAtASteadySpeed, OneCameraKeepsGoingAndStatesAGrowingUncertaintyAlongI
       last_sigma_m = sigma_m;
     }
   }).expect_honest(0.8);  // Down a corridor there is little parallax, and the start takes its longest.
+}
+
+// The filter leaves the doubt of such a start out, and whoever reads its covariance must add that.
+TEST_P(SoloAtASteadySpeed, TellsPeersAndMapsAllTheDoubtThatItTellsItsUser) {
+  sim::Options options = alone(0, 15);
+  drive(2)(options);
+  const std::unique_ptr<Source> source = sim::Simulation(options).source(0);
+  Robot robot("solo", source->info().calibration);
+  Playback playback(*source, 0, {});
+  int windows = 0;
+  for (size_t frame = 0; frame < playback.size(); ++frame) {
+    if (std::optional<Step> step = playback.next_step(playback.next_frame())) feed(robot, *step);
+    const std::vector<Estimate> estimates = robot.take_estimates();
+    for (const Message& message : robot.take_messages()) {
+      const Packet packet = decode(message).value();
+      const double stated_m2 = estimates.at(0).covariance.diagonal().head<3>().sum();
+      if (packet.beacon) {
+        EXPECT_GE(packet.beacon->covariance.diagonal().head<3>().sum(), stated_m2);
+      }
+      if (!packet.snapshot) continue;
+      ++windows;
+      EXPECT_GE(window_drift_of(*packet.snapshot).whole.diagonal().head<3>().sum(), 0.95 * stated_m2);
+    }
+  }
+  EXPECT_GT(windows, 3);
 }
 
 // An error of the cameras' alignment cannot be told from one of the scale here, and is worth 4% in a corridor.

@@ -22,7 +22,8 @@ std::vector<uint8_t> valid_message() {
   snapshot.historical = true;
   snapshot.key = {1, 2};
   snapshot.wants = {{3, 4}};
-  snapshot.placement = {6, 5, {Pose(), Eigen::Matrix4d::Identity()}};
+  snapshot.home = 6;
+  snapshot.pulls = {{5}};
   snapshot.frames = 2;
   snapshot.last_frame = 9;
   Camera& camera = snapshot.window.mounts.emplace_back().camera;
@@ -37,8 +38,11 @@ std::vector<uint8_t> valid_message() {
   snapshot.observations.resize(2);
   snapshot.observations[1].slot = 1;
   snapshot.descriptors.resize(1);
-  std::vector<uint8_t> bytes =
-      encode({"a", {{{5, "w", 1, 2}}, {{7, 6, 5, snapshot.placement.from_home, 1, 2}}}, snapshot});
+  const WorldTransform tie{Pose(), Eigen::Matrix4d::Identity()};
+  Beacon beacon;
+  beacon.ties = {{5, tie, tie}};
+  beacon.echoes = {{3, 4}};
+  std::vector<uint8_t> bytes = encode({"a", {{{5, "w", 1, 2}}, {{7, 6, 5, tie, 1, 2}}}, snapshot, beacon, {{"door", "a"}}});
   require(decode(bytes).has_value());
   return bytes;
 }
@@ -52,7 +56,7 @@ void check(const Snapshot& snapshot) {
     require(clone.T_world_imu.rotation.allFinite() && clone.T_world_imu.translation.allFinite());
   }
   for (const Vector3d& landmark : snapshot.landmarks) require(landmark.allFinite());
-  require(snapshot.placement.from_home.covariance.allFinite());
+  for (const Pull& pull : snapshot.pulls) require(pull.drift.allFinite());
   require(snapshot.descriptors.empty() || snapshot.descriptors.size() == snapshot.tracks.size());
   for (const SharedTrack& track : snapshot.tracks) {
     require(track.landmark < std::ssize(snapshot.landmarks));
@@ -65,6 +69,8 @@ void check(const Snapshot& snapshot) {
 
 void check(const Packet& packet) {
   for (const MergeClaim& claim : packet.news.claims) require(claim.transform.covariance.allFinite());
+  for (const AnchorRecord& anchor : packet.anchors) require(anchor.covariance.allFinite() && anchor.T_frame_anchor.rotation.allFinite());
+  if (packet.beacon) require(packet.beacon->covariance.allFinite() && packet.beacon->T_home_imu.rotation.allFinite());
   if (packet.snapshot) check(*packet.snapshot);
 }
 
