@@ -30,7 +30,7 @@ Peer peer_at(const std::string& name, int64_t t_ns, int64_t peer_t_ns) {
 
 /// The lines, with the header, that these calls give.
 std::vector<std::string> peer_lines(const std::vector<std::vector<Peer>>& calls) {
-  const testing::ScratchFolder folder;
+  testing::ScratchFolder folder;
   folder.write("peers.csv", "of an earlier run\n");
   PeerWriter writer(folder / "");
   for (const std::vector<Peer>& peers : calls) writer.write(peers);
