@@ -211,22 +211,24 @@ class Team(unittest.TestCase):
         seen = np.linalg.inv(T_odom_imu) @ T_odom_peer
         self.assertLess(min(np.abs(T_imu_true @ self.true_pose(1, int(row[2])) - seen).max() for row in rows), 0.3)
 
-    def test_nothing_is_in_the_maps_frame_until_the_robot_has_found_itself_there(self) -> None:
-        site = self.covey.folder / "site.map"
-        self.covey.run("run", self.recordings[1], "--out", self.covey.folder / "mapped", "--save-map", site)
-        node = self.covey.node(self.host, self.recordings[0], "--map", site, "--max-lag", 10)
-        topics = {"/robot0/odom": OUTPUTS["/robot0/odom"], "/robot0/pose": OUTPUTS["/team/ada"], "/tf": OUTPUTS["/tf"]}
-        listener = self.listen(topics)
-        self.covey.play(self.host, self.recordings[0]).wait()
-        node.interrupt()
+    def test_nothing_is_in_the_maps_frame_unless_the_robot_has_found_itself_there(self) -> None:
+        folder = self.covey.folder
+        self.covey.run("sim", "--out", folder / "other", "--robots", 1, "--duration", 10, "--seed", 5)
+        topics = {"/robot0/odom": OUTPUTS["/robot0/odom"], "/tf": OUTPUTS["/tf"]}
+        in_map = {"/robot0/pose": OUTPUTS["/team/ada"], "/robot0/path": OUTPUTS["/robot0/path"]}
+        for mapped, is_here in [(folder / "other/robot0", False), (self.recordings[1], True)]:
+            site = folder / f"{is_here}.map"
+            self.covey.run("run", mapped, "--out", site.with_suffix(""), "--save-map", site)
+            node = self.covey.node(self.host, self.recordings[0], "--map", site, "--max-lag", 10)
+            listener = self.listen(topics | in_map)
+            self.covey.play(self.host, self.recordings[0], "--duration", 10, "--rate", 2).wait()
+            node.interrupt()
 
-        status = table(node.out / "robot0/status.csv")
-        found_ns = next(int(row[0]) for row in status if row[2] == status[-1][2])
-        odometry, poses, transforms = map(listener.messages, topics)
-        self.assertLess(stamp_ns(odometry[0]), found_ns)
-        in_map = [link for message in transforms for link in message.transforms if link.header.frame_id == "map"]
-        for messages in (poses, in_map):
-            self.assertGreaterEqual(stamp_ns(messages[0]), found_ns)
+            self.assertGreater(len(listener.samples["/robot0/odom"]), 200)
+            self.assertEqual([bool(listener.samples[topic]) for topic in in_map], [is_here, is_here])
+            parents = {link.header.frame_id for message in listener.messages("/tf") for link in message.transforms}
+            self.assertEqual(parents, {"map", "robot0/odom"} if is_here else {"robot0/odom"})
+            self.assertEqual("awaits_map" in node.diagnostics()["problems"], not is_here)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <random>
 #include <set>
+#include <tuple>
 
 #include "link/shards.h"
 
@@ -137,10 +138,11 @@ TEST(Channel, DeliversNearlyAllOnceThroughLossDelayDuplicationAndReordering) {
 TEST(Channel, CarriesALargeTeamsFrequentSmallMessagesBesideItsWindows) {
   constexpr int kRobots = 16;
   constexpr size_t kPoseBytes = 300;
-  for (const double loss : {0.0, 0.3}) {
+  // Packets that overtake one another count as lost, and so bring more spares, up to the most that one shard may have.
+  for (const auto& [loss, jitter, most_packets] : {std::tuple(0.0, 0ms, 1), {0.3, 0ms, 4}, {0.3, 100ms, 5}}) {
     Air air;
     air.loss = loss;
-    air.jitter = 100ms;
+    air.jitter = jitter;
     std::vector<Air::Member*> team;
     team.reserve(kRobots);
     for (int i = 0; i < kRobots; ++i) team.push_back(&air.join("robot" + std::to_string(i)));
@@ -166,7 +168,7 @@ TEST(Channel, CarriesALargeTeamsFrequentSmallMessagesBesideItsWindows) {
       EXPECT_GE(std::ranges::count(got, bytes, &Bytes::size), loss > 0 ? 0.93 * count : count) << bytes << ' ' << loss;
     }
     // A small message is one packet, and its spares are copies of that size.
-    EXPECT_LE(pose_packets, (loss > 0 ? 4 : 1) * sent[kPoseBytes]);
+    EXPECT_LE(pose_packets, most_packets * sent[kPoseBytes]) << loss;
   }
 }
 

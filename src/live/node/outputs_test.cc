@@ -1,6 +1,11 @@
 #include "node/outputs.h"
 
+#include <fmt/core.h>
 #include <gmock/gmock.h>
+
+#include <map>
+#include <set>
+#include <thread>
 
 namespace covey::live {
 namespace {
@@ -64,46 +69,85 @@ TEST(Trail, IsThinnedAndBoundedFollowsTheTieAndEndsAtARestart) {
   }
 }
 
-/// A node's outputs, and a reader of each, on loopback. Within one process, a sample has arrived when it is written.
+/// A node's outputs, and a subscriber to each over loopback.
 class Published {
  public:
-  explicit Published(const std::vector<std::string>& frames = {}) : outputs(domain_, "ada", Names("ada", {}, frames)) {}
+  /// Each message as its topic, its frame and its stamp in ns.
+  using Heard = std::vector<std::string>;
 
-  /// Publishes all that there is, and gives the frames that each topic was in since the last call.
-  std::vector<std::string> frames_of_all() {
+  explicit Published(const std::vector<std::string>& frames = {}) : outputs(domain_, "ada", Names("ada", {}, frames)) {
+    static_cast<void>(heard());
+  }
+
+  void publish_all_but_peers(int64_t t_ns) {
     Estimate estimate;
+    estimate.t_ns = t_ns;
     estimate.world = "own";
     Trail trail;
     trail.add(estimate, 0);
     outputs.publish_state(estimate, {});
     outputs.publish_path(trail);
-    outputs.publish_landmarks(0, estimate.world, std::vector<Eigen::Vector3d>(1, Eigen::Vector3d::Zero()));
-    std::vector<std::string> frames;
-    const auto add = [&frames](const std::string& topic, auto& reader) {
-      while (const auto message = reader.take()) frames.push_back(topic + " " + message->header.frame_id);
+    outputs.publish_landmarks(t_ns, estimate.world, std::vector<Eigen::Vector3d>(1, Eigen::Vector3d::Zero()));
+  }
+
+  /// All since the last call. It publishes marks until each topic has brought one, so that nothing is still on its way.
+  Heard heard() {
+    std::map<std::string, Heard> topics;
+    std::set<std::string> marked;
+    const int64_t first_mark_ns = mark_ns_;
+    const auto note = [&](const std::string& topic, const msg::Header& header) {
+      const int64_t t_ns = msg::stamp_ns(header);
+      if (t_ns >= first_mark_ns) marked.insert(topic);
+      if (t_ns < kMarksNs) topics[topic].push_back(fmt::format("{} {} {}", topic, header.frame_id, t_ns));
+      return t_ns < kMarksNs;
     };
-    add("odom", odom_);
-    add("pose", pose_);
-    add("path", path_);
-    add("landmarks", landmarks_);
-    while (const auto message = tf.take()) {
-      for (const auto& link : msg::elements(message->transforms))
-        frames.push_back(std::string("tf ") + link.header.frame_id);
+    const auto read = [&note](const std::string& topic, auto& reader) {
+      while (const auto message = reader.take()) note(topic, message->header);
+    };
+    outputs.set_awaits_map(false);
+    outputs.set_clock_shift(0);
+    constexpr size_t kTopics = 6;
+    for (int tries = 0; marked.size() < kTopics && tries < 3000; ++tries, ++mark_ns_) {
+      publish_all_but_peers(mark_ns_);
+      outputs.publish_peers({}, std::vector{Peer{"mark", mark_ns_, mark_ns_, 0, {}}});
+      std::this_thread::sleep_for(std::chrono::milliseconds(20));
+      read("odom", odom_);
+      read("pose", pose_);
+      read("path", path_);
+      read("landmarks", landmarks_);
+      while (const auto message = peers_.take()) {
+        if (note("peers", message->header)) peers.push_back(message);
+      }
+      while (const auto message = tf_.take()) {
+        for (const auto& link : msg::elements(message->transforms)) {
+          if (note("tf", link.header)) last_transforms = message;
+        }
+      }
     }
-    return frames;
+    EXPECT_EQ(marked.size(), kTopics);
+    Heard all;
+    for (const auto& [topic, messages] : topics) all.insert(all.end(), messages.begin(), messages.end());
+    return all;
   }
 
  private:
+  static constexpr int64_t kMarksNs = 1000 * msg::kNsPerS;
+  static constexpr Qos kAll{true, 1000};
+
+  int64_t mark_ns_ = kMarksNs;
   Domain domain_{{74}, {size_t{1} << 20}};
-  Reader<msg::Odometry> odom_{domain_, "rt/ada/odom", {}};
-  Reader<msg::PoseWithCovarianceStamped> pose_{domain_, "rt/ada/pose", {}};
-  Reader<msg::Path> path_{domain_, "rt/ada/path", {}};
-  Reader<msg::PointCloud2> landmarks_{domain_, "rt/ada/landmarks", {}};
+  Domain subscriber_{{74}, {size_t{1} << 20}};
+  Reader<msg::Odometry> odom_{subscriber_, "rt/ada/odom", kAll};
+  Reader<msg::PoseWithCovarianceStamped> pose_{subscriber_, "rt/ada/pose", kAll};
+  Reader<msg::Path> path_{subscriber_, "rt/ada/path", kAll};
+  Reader<msg::PointCloud2> landmarks_{subscriber_, "rt/ada/landmarks", kAll};
+  Reader<msg::Odometry> peers_{subscriber_, "rt/ada/peers", kAll};
+  Reader<msg::TFMessage> tf_{subscriber_, "rt/tf", kAll};
 
  public:
-  Reader<msg::Odometry> peers{domain_, "rt/ada/peers", {}};
-  Reader<msg::TFMessage> tf{domain_, "rt/tf", {}};
   Outputs outputs;
+  std::vector<std::shared_ptr<const msg::Odometry>> peers;
+  std::shared_ptr<const msg::TFMessage> last_transforms;
 };
 
 TEST(Outputs, PutNothingIntoTheMapsFrameWhileTheRobotAwaitsItsMap) {
@@ -112,19 +156,22 @@ TEST(Outputs, PutNothingIntoTheMapsFrameWhileTheRobotAwaitsItsMap) {
   for (int partings = 0; partings < 2; ++partings) {
     published.outputs.set_awaits_map(true);
     EXPECT_FALSE(published.outputs.wants_landmarks());
-    EXPECT_THAT(published.frames_of_all(), ElementsAre("odom ada/odom", "tf ada/odom"));
+    published.publish_all_but_peers(1);
+    EXPECT_THAT(published.heard(), ElementsAre("odom ada/odom 1", "tf ada/odom 1"));
     published.outputs.set_awaits_map(false);
     EXPECT_TRUE(published.outputs.wants_landmarks());
-    EXPECT_THAT(published.frames_of_all(),
-                ElementsAre("odom ada/odom", "pose map", "path map", "landmarks map", "tf map", "tf ada/odom"));
+    published.publish_all_but_peers(2);
+    EXPECT_THAT(published.heard(), ElementsAre("landmarks map 2", "odom ada/odom 2", "path map 2", "pose map 2",
+                                               "tf map 2", "tf ada/odom 2"));
   }
 }
 
 TEST(Outputs, GoOnMeanwhileInAFrameThatIsNamedForTheRobotsOwnWorld) {
   Published published({"map={world}/map"});
   published.outputs.set_awaits_map(true);
-  EXPECT_THAT(published.frames_of_all(), ::testing::ElementsAre("odom ada/odom", "pose own/map", "path own/map",
-                                                                "landmarks own/map", "tf own/map", "tf ada/odom"));
+  published.publish_all_but_peers(1);
+  EXPECT_THAT(published.heard(), ::testing::ElementsAre("landmarks own/map 1", "odom ada/odom 1", "path own/map 1",
+                                                        "pose own/map 1", "tf own/map 1", "tf ada/odom 1"));
 }
 
 TEST(Outputs, GiveEachPoseOfAPeerOnceAndStampItWithItsOwnTime) {
@@ -132,34 +179,23 @@ TEST(Outputs, GiveEachPoseOfAPeerOnceAndStampItWithItsOwnTime) {
   published.outputs.set_clock_shift(100'000'000);
   Estimate estimate;
   estimate.T_odom_imu.translation = {1, 0, 0};
-  Peer peer{"b b", 2'000'000'000, 5, 0.25, {quarter_turn(), {2, 0, 0}}, {0, 3, 0}, 4 * PoseCovariance::Identity()};
-  published.outputs.publish_peers(estimate, {&peer, 1});
-
-  const auto odometry = published.peers.take();
-  ASSERT_TRUE(odometry);
-  EXPECT_EQ(msg::stamp_ns(odometry->header), 1'650'000'000);
-  EXPECT_STREQ(odometry->header.frame_id, "ada/odom");
-  EXPECT_STREQ(odometry->child_frame_id, "ada/peers/b%20b");
-  EXPECT_EQ(odometry->pose.pose.position.x, 3);
-  EXPECT_EQ(odometry->pose.covariance[7], 4);
-  EXPECT_EQ(odometry->twist.linear.x, 3);
-  const auto transforms = published.tf.take();
-  ASSERT_TRUE(transforms);
-  const msg::TransformStamped& link = msg::elements(transforms->transforms).front();
-  EXPECT_EQ(msg::stamp_ns(link.header), 1'650'000'000);
-  EXPECT_STREQ(link.header.frame_id, "ada/odom");
-  EXPECT_STREQ(link.child_frame_id, "ada/peers/b%20b");
-  EXPECT_EQ(link.transform.position.x, 3);
-
-  const auto is_published = [&](int64_t peer_t_ns, double age_s) {
+  Peer peer{"b b", 2'000'000'000, 0, 0, {quarter_turn(), {2, 0, 0}}, {0, 3, 0}, 4 * PoseCovariance::Identity()};
+  // The second is the same pose again, and the third would go back in time.
+  for (const auto& [peer_t_ns, age_s] : {std::pair(5, 0.25), {5, 0.2}, {6, 0.3}, {7, 0.1}}) {
     peer.peer_t_ns = peer_t_ns;
     peer.age_s = age_s;
     published.outputs.publish_peers(estimate, {&peer, 1});
-    return published.peers.take() != nullptr;
-  };
-  EXPECT_FALSE(is_published(5, 0.2));
-  EXPECT_FALSE(is_published(6, 0.3));
-  EXPECT_TRUE(is_published(7, 0.1));
+  }
+  ASSERT_THAT(published.heard(), ::testing::ElementsAre("peers ada/odom 1650000000", "peers ada/odom 1800000000",
+                                                        "tf ada/odom 1650000000", "tf ada/odom 1800000000"));
+  const msg::Odometry& odometry = *published.peers.back();
+  EXPECT_STREQ(odometry.child_frame_id, "ada/peers/b%20b");
+  EXPECT_EQ(odometry.pose.pose.position.x, 3);
+  EXPECT_EQ(odometry.pose.covariance[7], 4);
+  EXPECT_EQ(odometry.twist.linear.x, 3);
+  const msg::TransformStamped& link = msg::elements(published.last_transforms->transforms).front();
+  EXPECT_STREQ(link.child_frame_id, "ada/peers/b%20b");
+  EXPECT_EQ(link.transform.position.x, 3);
 }
 
 }  // namespace
