@@ -27,7 +27,11 @@ TEST(MapCommands, SaveUseExtendAndShowAMapAndRefuseAnotherSite) {
   const size_t first_size = folder.read("site.map").size();
   EXPECT_THAT(covey("run site/robot1 --out second --map site.map --save-map site.map"), HasSubstr("joined the map"));
   EXPECT_EQ(summary_of("second")["world"], world);
-  EXPECT_GT(summary_of("second")["localized_s"], 0);
+  // It may find itself at its very first pose.
+  const std::string status = folder.read("second/robot1/status.csv");
+  const auto row_ns = [&status](size_t within) { return std::stoll(status.substr(status.rfind('\n', within) + 1)); };
+  const int64_t waited_ns = row_ns(status.find(world)) - row_ns(status.find('\n'));
+  EXPECT_NEAR(summary_of("second")["localized_s"].get<double>(), 1e-9 * static_cast<double>(waited_ns), 1e-6);
   EXPECT_GT(folder.read("site.map").size(), first_size);
   EXPECT_THAT(folder.read("second/report.html"), HasSubstr(" into " + world));
   EXPECT_THAT(covey("map info site.map"), ::testing::AllOf(HasSubstr("1 world"), HasSubstr(world)));
