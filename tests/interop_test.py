@@ -1,7 +1,7 @@
 """Holds `covey play` and `covey node` against software that shares no code with them: Fast DDS carries the samples, and
 the `rosbags` package encodes and decodes them from ROS 2's own message definitions.
 
-    interop_test.py COVEY FASTDDS_PEER
+    interop_test.py COVEY FASTDDS_PEER [Interop | Team]
 
 Fast DDS talks on every interface, so this runs on a host of its own. It exits with 77, which ctest reports as skipped,
 without root or rosbags.
@@ -167,7 +167,7 @@ class Team(unittest.TestCase):
         self.host = radio.hosts[0]
         self.covey = Covey(Path(sys.argv[1]), Path(scratch.name))
         self.addCleanup(self.covey.close)
-        self.recordings = self.covey.simulate("--robots", 2, "--duration", 15)
+        self.recordings = self.covey.simulate("--robots", 2, "--duration", 30)
 
     def listen(self, topics: dict[str, str]) -> FastDds:
         listener = FastDds(Path(sys.argv[2]), self.host, "all", "reliable", {}, topics)
@@ -186,13 +186,13 @@ class Team(unittest.TestCase):
         nodes = [self.covey.node(self.host, recording, "--max-lag", 10) for recording in self.recordings]
         topics = {"/robot0/peers": OUTPUTS["/robot0/odom"], "/robot0/odom": OUTPUTS["/robot0/odom"]}
         listener = self.listen(topics | {"/tf": OUTPUTS["/tf"]})
-        for player in [self.covey.play(self.host, recording) for recording in self.recordings]:
-            player.wait()
+        for recording in self.recordings:
+            self.covey.play(self.host, recording)
+        wait_for(lambda: len(listener.samples["/robot0/peers"]) > 20, "the peer's poses")
         for node in nodes:
             node.interrupt()
 
         peers, odometry = map(listener.messages, topics)
-        self.assertGreater(len(peers), 10)
         frames = {(peer.header.frame_id, peer.child_frame_id) for peer in peers}
         self.assertEqual(frames, {("robot0/odom", "robot0/peers/robot1")})
         self.assertGreater(np.diff([stamp_ns(peer) for peer in peers]).min(), 0)
@@ -235,4 +235,4 @@ if __name__ == "__main__":
     if not can_make_hosts():
         print("skipped: needs root, iproute2 and /dev/net/tun, to make a network namespace")
         sys.exit(SKIPPED)
-    unittest.main(argv=sys.argv[:1])
+    unittest.main(argv=sys.argv[:1] + sys.argv[3:])
