@@ -19,6 +19,7 @@ class Scene {
     uint64_t seed = 1;
     double phase = 0;           ///< Sets one robot's path apart from another's.
     double pace = 1;            ///< 0 stands still.
+    double rest_s = 0;          ///< Stands still for this long, and then gathers that pace.
     double drift_m_s = 0;       ///< A steady sideways speed on top.
     double wrong_id_share = 0;  ///< Of tracks, whose landmark id is that of another landmark.
     bool noisy = true;
@@ -37,7 +38,8 @@ class Scene {
   }
 
   [[nodiscard]] Pose pose(double t_s) const {
-    const double s = options_.pace * t_s + options_.phase;
+    const double flown_s = std::max(t_s - options_.rest_s, 0.0);
+    const double s = options_.pace * (options_.rest_s > 0 ? flown_s - std::tanh(flown_s) : t_s) + options_.phase;
     const Vector3d turn(0.3 * std::sin(1.1 * s), 0.15 * std::sin(1.7 * s), 0.3 * std::sin(0.7 * s));
     return {exp_so3(turn) * exp_so3({0, M_PI / 2, 0}),
             {0.4 * std::sin(1.3 * s), std::sin(0.9 * s) + options_.drift_m_s * t_s, 0.4 * std::cos(1.5 * s)}};

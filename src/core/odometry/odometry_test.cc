@@ -135,6 +135,17 @@ TEST(Odometry, ACreepTooSlowToTriangulateStaysWithinTheStatedUncertainty) {
   }
 }
 
+TEST(Odometry, ATakeOffIsNoCreep) {
+  Calibration shaking = testing::calibration();
+  shaking.imu.accel_density = 0.03;  // As with rotors running.
+  Flight flight({.pace = 0.3, .rest_s = 2.5, .noisy = false, .calibration = shaking},
+                {.tracker = {}, .learn_imu_noise = false});
+  flight.fly(45);
+  EXPECT_EQ(flight.odometry.status(), Status::kTracking);
+  // A creep since the start of the rest would add 1.3 m.
+  EXPECT_LT(std::sqrt(flight.odometry.estimate().covariance.diagonal().head<3>().sum()), 0.8);
+}
+
 TEST(Odometry, LandmarksOfItsMapAreTrackedAgainAndStopTheDrift) {
   const auto variance_m2 = [](int map_landmarks) {
     Flight flight({}, {.tracker = {}, .slam_features = 5, .map_landmarks = map_landmarks});

@@ -179,6 +179,7 @@ bool RestDetector::detect(const Filter& filter, const RobotState& state, const V
   since_ns_ = is_still ? std::optional(keyframes.stamp_ns(first)) : std::nullopt;
   if (!is_still) {
     spot_.reset();
+    if (creep_.variance_m2 == 0) creep_ = {};
     return false;
   }
 
@@ -227,12 +228,13 @@ void RestDetector::hold_in_place(Filter& filter, RobotState& state, const View& 
                 parallax.chi_square > kCreepGateGain * chi_square_gate(3);
   }
   if (may_creep) {
-    if (now_ns > creep_.until_ns) creep_ = {spot_->t_ns, 0, 0};
+    if (now_ns > creep_.until_ns) creep_ = {.since_ns = spot_->t_ns, .found_ns = now_ns};
     creep_.until_ns = now_ns + 2 * age_ns;
   }
   if (may_creep || is_lost) mark_spot(state, view);
   Eigen::Matrix4d widening = Eigen::Matrix4d::Zero();
-  if (now_ns <= creep_.until_ns) {
+  // The first parallax of a take-off looks like a creep since the spot. Only a creep lets the rest go on.
+  if (now_ns <= creep_.until_ns && seconds(now_ns - creep_.found_ns) >= kShortestRestS) {
     const double variance_m2 = std::pow(kUnfeltSpeedGain * view.accel_density * seconds(now_ns - creep_.since_ns), 2);
     widening.diagonal().head<3>().setConstant(std::max(variance_m2 - creep_.variance_m2, 0.0));
     creep_.variance_m2 += widening(0, 0);

@@ -46,6 +46,7 @@ class RestDetector {
   };
   struct Creep {
     int64_t since_ns = 0;
+    int64_t found_ns = 0;
     int64_t until_ns = INT64_MIN;
     double variance_m2 = 0;  ///< What it has added so far.
   };
