@@ -4,9 +4,6 @@
 #include <cstdint>
 #include <vector>
 
-#include <cstdlib>
-#include <cstdio>
-#define tune(name, value) ([] { static const double v = std::getenv(name) ? std::atof(std::getenv(name)) : (value); return v; }())
 namespace covey {
 
 /// What some columns of the state are. It decides how they move with the world, and what an update spares.

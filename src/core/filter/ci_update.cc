@@ -8,6 +8,7 @@
 
 #include "filter/drift.h"
 
+#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 

@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 #include <algorithm>
 
+#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 

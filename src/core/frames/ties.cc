@@ -5,6 +5,7 @@
 
 #include "filter/drift.h"
 
+#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 
@@ -18,8 +19,8 @@ constexpr double kIdleS = 2;
 /// Gauss-Markov process with twice that time. Loops then bound it.
 double correlation_time_s(double age_s) {
   constexpr double kShortestS = 4;
-  const double kLongestS = tune("TMAX", 60);
-  return std::clamp(tune("TAGE", 2) * age_s, kShortestS, kLongestS);
+  const double kLongestS = tune("TMAX", 100);
+  return std::clamp(tune("TAGE", 3) * age_s, kShortestS, kLongestS);
 }
 
 Matrix3d yaw_by(double angle_rad) { return exp_so3({0, 0, angle_rad}); }

@@ -67,6 +67,13 @@ std::vector<Snapshot> windows_in(const std::vector<Message>& messages) {
   return windows;
 }
 
+/// Hides all tracks from a robot.
+struct Blindfold {
+  Robot& robot;
+  void add_imu(const ImuSample& sample) const { robot.add_imu(sample); }
+  void add_frame(const Frame& frame) const { robot.add_frame({frame.t_ns, {{}}}); }
+};
+
 const std::vector<testing::Scene::Options>& two_paths() {
   static const std::vector<testing::Scene::Options> paths = {
       {.seed = 1}, {.seed = 2, .phase = 2, .calibration = testing::calibration(Distortion::kEquidistant)}};
@@ -118,11 +125,6 @@ TEST(Robot, ClosesLoopsOnItsOwnPast) {
 // Four seconds without tracks leave a large drift, whose correction moves the estimate far from where it was
 // linearized.
 TEST(Robot, StaysHonestThroughALargeLoopCorrection) {
-  struct Blindfold {
-    Robot& robot;
-    void add_imu(const ImuSample& sample) const { robot.add_imu(sample); }
-    void add_frame(const Frame& frame) const { robot.add_frame({frame.t_ns, {{}}}); }
-  };
   for (const char* mode : {"dc-full-history", "team"}) {
     TestTeam team(Settings(mode), two_paths());
     team.fly(0, 100);
@@ -136,6 +138,23 @@ TEST(Robot, StaysHonestThroughALargeLoopCorrection) {
     EXPECT_LT(team.last_variance_m2(1), 0.1 * lost_m2) << mode;
     EXPECT_LT(team.mean_nees(1), 12) << mode;
   }
+}
+
+// A blind start leaves each robot an error beside which its drift is small, and the peer's is the larger.
+TEST(Robot, PlainIntersectionForgetsNoFasterThanTheRobotDrifts) {
+  const auto variance_m2 = [](const char* mode) {
+    Settings settings(mode);
+    settings.set("team.peer_weight", "0.02");
+    TestTeam team(settings, two_paths());
+    for (const int i : {0, 1}) {
+      Blindfold blind{team.robots[i]};
+      for (int frame = 0; frame < 35 + 15 * i; ++frame) team.scenes[i].feed(blind);
+    }
+    team.fly(1, 300);
+    team.fly(0, 300);
+    return team.last_variance_m2(0);
+  };
+  EXPECT_LT(variance_m2("dc-full-history"), 2 * variance_m2("indp-slam"));
 }
 
 TEST(Robot, WrongMatchesDoNotMisleadIt) {

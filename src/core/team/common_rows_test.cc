@@ -131,6 +131,18 @@ TEST_F(CommonThroughTies, JacobianIsNumericalAndBlindToTheDriftOfTheHome) {
   EXPECT_LT(testing::times(jacobian, drift).norm(), 1e-3 * jacobian.norm());
 }
 
+TEST_F(Common, AMatchOfCornersCountsForLessAtEachUseOfItsWindow) {
+  StoredWindow& window = *matches[0].sighting.window;
+  for (SharedTrack& track : changeable(window).tracks) track.landmark_id = kNoLandmark;
+  const auto match_noise = [&](int uses) {
+    window.uses = uses;
+    return build(own.odometry.state()).rows().others[0].matrix().trace() -
+           build(own.odometry.state(), {.match_sigma_px = 0}).rows().others[0].matrix().trace();
+  };
+  EXPECT_GT(match_noise(0), 0);
+  EXPECT_GT(match_noise(200), 10 * match_noise(0));
+}
+
 // The rows that the first stage drops tell about the peer's window alone. They matter only while that is uncertain.
 TEST_F(Common, TwoStagesEqualTheStackedProjectionButForWhatThePeersNullRowsSay) {
   const auto covariance_after = [&](bool two_stage) -> MatrixXd {

@@ -6,6 +6,7 @@
 #include "filter/seconds.h"
 #include "team/selection.h"
 
+#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 
@@ -20,6 +21,8 @@ constexpr size_t kMinMatchesToRaise = 8;
 constexpr double kClearGain = 0.85;
 /// The robot keeps a tenth of the weight, whatever its peers offer.
 constexpr double kMaxOthersWeight = 0.9;
+/// The set weights are for the paper's camera of 10 Hz.
+constexpr double kWeightPeriodS = 0.1;
 
 /// A window is near if most of its matches lie within this angle of where the robot expects them. A look-alike that
 /// near would have to overlap the true place.
@@ -44,6 +47,9 @@ double sum_of(const std::vector<double>& weights) { return std::accumulate(weigh
 }  // namespace
 
 std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, const History& history, const Association& association) {
+  const int64_t now_ns = odometry.state().navigation.t_ns;
+  const double elapsed_s = last_call_ns_ ? seconds(now_ns - *last_call_ns_) : kWeightPeriodS;
+  last_call_ns_ = now_ns;
   find_matches(odometry, history, association);
   if (options_.verify_loops) set_far_windows_aside(odometry);
   const auto is_tied = [home = membership_.home()](const CommonMatch& match) { return match.sighting.window->home() != home; };
@@ -53,37 +59,41 @@ std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, 
 
   fused_.clear();
   const auto note = [this] { fused_.insert(fused_.end(), rows_.windows().begin(), rows_.windows().end()); };
-  if (fuse_at_home(filter, odometry)) note();
+  if (fuse_at_home(filter, odometry, elapsed_s)) note();
   std::swap(matches_, tied_matches_);
-  if (fuse_through_ties(filter, odometry)) note();
+  if (fuse_through_ties(filter, odometry, elapsed_s)) note();
   for (StoredWindow* window : fused_) ++window->uses;
   return fused_;
 }
 
-bool Fusion::fuse_at_home(Filter& filter, Odometry& odometry) {
+bool Fusion::fuse_at_home(Filter& filter, Odometry& odometry, double elapsed_s) {
   select_matches(matches_, options_);
   if (!build_and_gate(filter, odometry, nullptr) ||
-      !choose_weights(odometry.estimate().covariance, odometry.usual_range_m().value_or(0))) {
+      !choose_weights(odometry.estimate().covariance, odometry.usual_range_m().value_or(0), elapsed_s)) {
     return false;
   }
 
   // Windows that have earned more weight are far better than the robot's bound, and replace its running mean.
   if (weights_[0] > std::max(options_.peer_weight, options_.constraint_weight)) odometry.state().shared_drift.setZero();
-  if (update_.apply(filter, odometry.state(), weights_)) return true;
-  odometry.count_failed_update();
-  return false;
+  if (!update_.apply(filter, odometry.state(), weights_)) {
+    odometry.count_failed_update();
+    return false;
+  }
+  last_fused_ = odometry.estimate().covariance;
+  return true;
 }
 
-bool Fusion::fuse_through_ties(Filter& filter, Odometry& odometry) {
+bool Fusion::fuse_through_ties(Filter& filter, Odometry& odometry, double elapsed_s) {
   Ties& ties = membership_.ties();
   std::erase_if(matches_, [&ties](const CommonMatch& match) { return !ties.has_room_for(match.sighting.window->home()); });
-  select_matches(matches_, options_);
+  select_matches(matches_, options_, true);
   if (matches_.size() < kMinMatches) return false;
   prepare_ties();
   if (!build_and_gate(filter, odometry, &ties)) return false;
 
   const Pose before = odometry.state().navigation.T_world_imu;
-  weights_.assign(rows_.windows().size(), tune("W", 0.03));
+  weights_.assign(rows_.windows().size(), tune("W", 0.015) * std::min(elapsed_s / kWeightPeriodS, 1.0));
+  if (tune("WEAR", 0) > 0) for (size_t i = 0; i < weights_.size(); ++i) weights_[i] /= 1 + tune("WEAR", 0) * rows_.windows()[i]->uses;
   if (!update_.apply_through_ties(filter, odometry.state(), weights_)) {
     odometry.count_failed_update();
     return false;
@@ -203,10 +213,14 @@ bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry, cons
   return matches_.size() == groups.size() || build();
 }
 
-bool Fusion::choose_weights(const PoseCovariance& before, double range_m) {
+bool Fusion::choose_weights(const PoseCovariance& before, double range_m, double elapsed_s) {
   weights_.assign(rows_.windows().size(), options_.peer_weight);
   for (const CommonRows::Group& group : rows_.groups()) {
     if (group.is_constraint) weights_[group.block] = options_.constraint_weight;
+  }
+  // Plain intersection forgets the weights' share of all that the robot knows. A faster camera must not forget faster.
+  if (!options_.drift_only) {
+    for (double& weight : weights_) weight *= std::min(elapsed_s / kWeightPeriodS, 1.0);
   }
   const double spread_before = spread_of(before, range_m);
   double spread = spread_of(update_.pose_covariance_after(weights_), range_m);
@@ -227,7 +241,12 @@ bool Fusion::choose_weights(const PoseCovariance& before, double range_m) {
   const double inflation = 1 / (1 - sum_of(weights_));
   const bool is_news =
       std::ranges::any_of(rows_.windows(), [](const StoredWindow* window) { return window->uses == 0; });
-  return spread < spread_before * (is_news ? inflation : std::sqrt(inflation));
+  if (!(spread < spread_before * (is_news ? inflation : std::sqrt(inflation)))) return false;
+
+  // But only the errors since the last update are left to average. So plain intersection may forget no more than the
+  // robot has drifted since then, or exact odometry is traded for the errors of matches.
+  const double drift = std::max(spread_before - spread_of(last_fused_, range_m), 0.0);
+  return options_.drift_only || spread < spread_before + drift;
 }
 
 }  // namespace covey

@@ -30,12 +30,12 @@ class Fusion {
   void set_far_windows_aside(const Odometry& odometry);
   void find_matches(const Odometry& odometry, const History& history, const Association& association);
   /// Each takes `matches_`, and returns whether it fused the windows of `rows_`.
-  bool fuse_at_home(Filter& filter, Odometry& odometry);
-  bool fuse_through_ties(Filter& filter, Odometry& odometry);
+  bool fuse_at_home(Filter& filter, Odometry& odometry, double elapsed_s);
+  bool fuse_through_ties(Filter& filter, Odometry& odometry, double elapsed_s);
   void prepare_ties();
   bool build_and_gate(const Filter& filter, const Odometry& odometry, const Ties* ties);
   /// False if the update is not worth its inflation.
-  bool choose_weights(const PoseCovariance& before, double range_m);
+  bool choose_weights(const PoseCovariance& before, double range_m, double elapsed_s);
 
   TeamOptions options_;
   Membership& membership_;
@@ -46,6 +46,8 @@ class Fusion {
   std::vector<Sighting> sightings_;
   std::vector<double> weights_;
   std::vector<double> trial_weights_;
+  std::optional<int64_t> last_call_ns_;
+  PoseCovariance last_fused_ = PoseCovariance::Zero();  ///< As the last update left it.
   std::set<int> far_windows_;
   std::vector<int> permitted_;
   int64_t permitted_until_ns_ = INT64_MIN;

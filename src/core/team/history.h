@@ -34,6 +34,9 @@ struct StoredWindow {
   /// The frame that it is in, and stays in.
   [[nodiscard]] WorldId home() const { return snapshot->home; }
   [[nodiscard]] uint64_t peer() const { return snapshot->key.session; }
+  /// Each use makes a window count as a twentieth less certain. The robot then takes turns among windows of like
+  /// quality, whose errors average out, and does not copy the error of the single best.
+  [[nodiscard]] double wear() const { return 1 + 0.05 * uses; }
   /// Whether the two hold pixels of one image.
   [[nodiscard]] bool overlaps(const StoredWindow& other) const {
     return peer() == other.peer() && snapshot->first_frame() <= other.snapshot->last_frame &&

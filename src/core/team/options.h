@@ -16,7 +16,7 @@ struct TeamOptions {
   bool two_stage = true;
   double peer_weight = 0.005;
   double constraint_weight = 0.005;
-  double tied_weight = 0.03;
+  double tied_weight = 0.015;
   double constraint_sigma_m = 0.02;
   double match_sigma_px = 1;
   int windows_per_update = 4;

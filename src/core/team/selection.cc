@@ -5,6 +5,7 @@
 #include <unordered_map>
 #include <utility>
 
+#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 
@@ -12,9 +13,6 @@ namespace {
 constexpr double kMatchRangeShare = 0.015;
 /// Each failed gate makes a window count as this many times less certain, so that an overconfident one gives way.
 constexpr double kDoubtPerRejection = 4;
-/// Each use makes a window count as this much less certain. The robot then takes turns among windows of like quality,
-/// whose errors average out, and does not copy the error of the single best.
-constexpr double kWearPerUse = 0.05;
 
 struct Prospect {
   const StoredWindow* window = nullptr;
@@ -31,7 +29,7 @@ void keep_first_of_each(std::vector<CommonMatch>& matches, const Key& key) {
 }
 
 /// The windows that `matches` are in, the most promising first.
-std::vector<Prospect> rank_windows(std::span<const CommonMatch> matches) {
+std::vector<Prospect> rank_windows(std::span<const CommonMatch> matches, bool are_tied) {
   std::unordered_map<int, size_t> places;  // By window id.
   std::vector<Prospect> ranking;
   for (const CommonMatch& match : matches) {
@@ -42,8 +40,10 @@ std::vector<Prospect> rank_windows(std::span<const CommonMatch> matches) {
   }
   for (Prospect& p : ranking) {
     const StoredWindow& window = *p.window;
-    p.variance_m2 = (window.drift_m2 + std::pow(kMatchRangeShare * window.view.range_m, 2) / p.features) *
-                    (1 + kWearPerUse * window.uses) * std::pow(kDoubtPerRejection, std::min(window.rejections, 20));
+    const double range_m2 = window.view.range_m * window.view.range_m;
+    const double error_m2 = are_tied && tune("SEL", 1) > 0 ? range_m2 * window.drift.distortion : window.drift_m2;
+    p.variance_m2 = (error_m2 + kMatchRangeShare * kMatchRangeShare * range_m2 / p.features) *
+                    window.wear() * std::pow(kDoubtPerRejection, std::min(window.rejections, 20));
   }
   std::ranges::sort(ranking, {}, [](const Prospect& p) { return std::pair(p.variance_m2, p.window->id); });
   return ranking;
@@ -51,12 +51,12 @@ std::vector<Prospect> rank_windows(std::span<const CommonMatch> matches) {
 
 }  // namespace
 
-void select_matches(std::vector<CommonMatch>& matches, const TeamOptions& options) {
+void select_matches(std::vector<CommonMatch>& matches, const TeamOptions& options, bool are_tied) {
   std::vector<CommonMatch> selected;
   std::vector<CommonMatch> of_window;
   std::vector<const StoredWindow*> windows;
   const size_t most = options.matches_per_update;
-  for (const Prospect& prospect : rank_windows(matches)) {
+  for (const Prospect& prospect : rank_windows(matches, are_tied)) {
     if (std::ssize(windows) == options.windows_per_update || selected.size() == most) break;
     const StoredWindow* window = prospect.window;
     if (std::ranges::any_of(windows, [window](const StoredWindow* other) { return other->overlaps(*window); }))

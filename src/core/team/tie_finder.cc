@@ -4,6 +4,7 @@
 
 #include "filter/seconds.h"
 
+#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 
