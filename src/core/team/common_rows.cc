@@ -208,10 +208,11 @@ void CommonRows::add_noise(std::span<const CommonFeature> features) {
     const Group& a = groups_[i];
     const ConstMatrixRef point = peer_rows_[i].columns.matrix().leftCols(3);
     // A peer's pixels are inside its own estimate, and are fused many times, so their noise goes with the term that is
-    // inflated. Only the noise that relaxes a constraint is independent.
+    // inflated. Only the noise that relaxes a constraint is independent, though equation (22) takes both to be.
     auto peer_noise = rows_.others[a.block].matrix().block(a.row, a.row, a.rows, a.rows);
     add_outer_product(peer_noise, point, std::pow(peer_rows_[i].match_sigma_m, 2));
-    (a.is_constraint ? independent.block(a.row, a.row, a.rows, a.rows) : peer_noise).diagonal().array() += 1;
+    const bool is_independent = a.is_constraint || !options_.inflate_pixels;
+    (is_independent ? independent.block(a.row, a.row, a.rows, a.rows) : peer_noise).diagonal().array() += 1;
 
     // The robot's own pixel noise is common to all the rows of a feature.
     if (features[a.match.feature].finished == nullptr) continue;

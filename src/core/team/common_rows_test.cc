@@ -157,6 +157,17 @@ TEST_F(Common, TwoStagesEqualTheStackedProjectionButForWhatThePeersNullRowsSay) 
   EXPECT_LT(testing::relative_difference(covariance_after(false), covariance_after(true)), 1e-7);
 }
 
+TEST_F(Common, PixelsThatAreNotInflatedKeepTheirNoise) {
+  const CommonRows inflated = build(own.odometry.state());
+  const CommonRows plain = build(own.odometry.state(), {.inflate_pixels = false});
+  MatrixXd moved = plain.rows().independent.matrix() - inflated.rows().independent.matrix();
+  EXPECT_GT(moved.trace(), 1);
+  for (size_t i = 0; i < plain.rows().others.size(); ++i) {
+    moved += plain.rows().others[i].matrix() - inflated.rows().others[i].matrix();
+  }
+  EXPECT_LT(moved.norm(), 1e-6);
+}
+
 TEST_F(Common, GateFindsWrongMatchesEvenWhenTheDriftIsUnknown) {
   MatrixXd drift = MatrixXd::Zero(own.filter.size(), 4);
   own.odometry.state().drift_factor(100 * Eigen::Matrix4d::Identity(), drift);

@@ -14,6 +14,7 @@ struct TeamOptions {
   bool catch_up = false;
   bool spare_calibration = true;
   bool two_stage = true;
+  bool inflate_pixels = true;
   double peer_weight = 0.005;
   double constraint_weight = 0.005;
   double tied_weight = 0.015;
