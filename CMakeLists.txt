@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(covey VERSION 0.5.0 DESCRIPTION "Distributed visual-inertial cooperative localization" LANGUAGES C CXX)
+project(covey VERSION 0.6.0 DESCRIPTION "Distributed visual-inertial cooperative localization" LANGUAGES C CXX)
 include(CMakeDependentOption)
 include(GNUInstallDirs)
 

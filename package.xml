@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>covey</name>
-  <version>0.5.0</version>
+  <version>0.6.0</version>
   <description>Distributed visual-inertial cooperative localization</description>
   <maintainer email="maintainers@covey.invalid">The Covey project</maintainer>
   <license>MIT</license>

@@ -4,7 +4,6 @@
 
 #include "maps/map_file.h"
 #include "text/text_file.h"
-#include "wire/saved_map.h"
 
 namespace covey {
 
@@ -12,7 +11,7 @@ void map_info_command(const MapArguments& arguments) {
   const Map map = read_map(arguments.file);
   const std::vector<MapWorld> worlds = map.worlds();
   const std::vector<Anchor> anchors = map.anchors();
-  fmt::print("{}: a whole map of version {}, {:.1f} MB, with {}\n", arguments.file, kMapVersion,
+  fmt::print("{}: a whole map of version {}, {:.1f} MB, with {}\n", arguments.file, read_map_version(arguments.file),
              1e-6 * static_cast<double>(std::filesystem::file_size(arguments.file)), counted(worlds.size(), "world"));
   for (const MapWorld& world : worlds) {
     fmt::print("  {}: {} and {}\n", excerpt(world.name), counted(world.windows, "window"),

@@ -58,9 +58,12 @@ TEST_F(Released, ItsTeamFileRunsAndItsResultsAreScored) {
 }
 
 TEST_F(Released, ItsMapOpensWholeAndServesWithItsCalibrationAndSettings) {
-  EXPECT_THAT(covey("map info 0.5.0/site.map"), ::testing::HasSubstr("robot0@ad0ffc: 2 windows and 59 landmarks"));
+  EXPECT_THAT(covey("map info 0.5.0/site.map"),
+              ::testing::ContainsRegex("version 1.*robot0@ad0ffc: 2 windows and 59 landmarks"));
   covey("sim --robots 2 --duration 5 --out sim");
-  covey("run sim/robot0 --map 0.5.0/site.map --calib 0.5.0/calibration.yaml --config 0.5.0/settings.yaml --out today --save-map today.map");
+  covey(
+      "run sim/robot0 --map 0.5.0/site.map --calib 0.5.0/calibration.yaml --config 0.5.0/settings.yaml --out today "
+      "--save-map today.map");
   EXPECT_EQ(nlohmann::json::parse(folder.read("today/summary.json"))["robots"]["robot0"]["world"], "robot0@ad0ffc");
   EXPECT_THAT(covey("map info today.map"), ::testing::HasSubstr("robot0@ad0ffc"));
 }

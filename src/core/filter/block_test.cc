@@ -16,7 +16,11 @@ class Variables : public ::testing::Test {
     return state;
   }
   int add(uint64_t key, double walk = 0) {
-    return state.add({key, {{BlockKind::kPoint, 3}, {BlockKind::kHeading}, {BlockKind::kCalibration, 1, walk}}, random.matrix(5, 1)}).col;
+    return state
+        .add({key,
+              {{BlockKind::kPoint, 3}, {BlockKind::kHeading}, {BlockKind::kCalibration, 1, walk}},
+              random.matrix(5, 1)})
+        .col;
   }
 
   testing::Random random{1};
@@ -61,7 +65,8 @@ TEST_F(Variables, DriftWithTheWorldByTheNumericalJacobian) {
 
 TEST_F(Variables, WalkAsTheyState) {
   const int col = add(1, 0.5);
-  const std::array<ImuSample, 2> samples{{{0, {0, 0, 0}, {0, 0, kGravity}}, {100'000'000, {0, 0, 0}, {0, 0, kGravity}}}};
+  const std::array<ImuSample, 2> samples{
+      {{0, {0, 0, 0}, {0, 0, kGravity}}, {100'000'000, {0, 0, 0}, {0, 0, kGravity}}}};
   Propagator().propagate_and_clone(filter, state, samples, {}, {}, 0);
   EXPECT_NEAR(filter.covariance()(col + 4, col + 4), 0.025, 1e-12);
   EXPECT_EQ(filter.covariance()(col, col), 0);

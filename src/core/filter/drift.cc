@@ -19,7 +19,8 @@ PoseCovariance pose_covariance_of(const Eigen::Matrix4d& drift) {
 
 PoseCovariance tilt_of(const PoseCovariance& pose) {
   PoseCovariance tilt = PoseCovariance::Zero();
-  tilt.block<2, 2>(Navigation::kRotation, Navigation::kRotation) = pose.block<2, 2>(Navigation::kRotation, Navigation::kRotation);
+  tilt.block<2, 2>(Navigation::kRotation, Navigation::kRotation) =
+      pose.block<2, 2>(Navigation::kRotation, Navigation::kRotation);
   return tilt;
 }
 

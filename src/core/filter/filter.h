@@ -43,7 +43,8 @@ class Filter {
     state.landmarks[slot].reset();
   }
   void forget_variable(RobotState& state, uint64_t key) {
-    if (const Variable* variable = state.find(key)) marginalize(variable->col, static_cast<int>(variable->value.size()));
+    if (const Variable* variable = state.find(key))
+      marginalize(variable->col, static_cast<int>(variable->value.size()));
     std::erase_if(state.variables, [key](const Variable& variable) { return variable.key == key; });
   }
 

@@ -189,7 +189,8 @@ void Propagator::propagate(Filter& filter, RobotState& robot_state, std::span<co
              {jacobian, R_world_imu * measured, R_world_imu * acceleration, dt_s});
   filter.assign(robot_state.first_col, jacobian, robot_state.first_col, transition.noise);
   robot_state.for_each_block([&](const Block& block) {
-    if (block.walk > 0) filter.covariance().diagonal().segment(block.col, block.size).array() += block.walk * block.walk * dt_s;
+    if (block.walk > 0)
+      filter.covariance().diagonal().segment(block.col, block.size).array() += block.walk * block.walk * dt_s;
   });
 }
 

@@ -72,7 +72,8 @@ Variable& RobotState::add(Variable variable) {
   for (; next != variables.end() && next->col < variable.col + size; ++next) {
     variable.col = next->col + static_cast<int>(next->value.size());
   }
-  if (variable.col + size > first_variable_col() + variable_cols) throw std::length_error("the state has no room for a variable");
+  if (variable.col + size > first_variable_col() + variable_cols)
+    throw std::length_error("the state has no room for a variable");
   return *variables.insert(next, std::move(variable));
 }
 

@@ -66,7 +66,7 @@ struct RobotState {
   Window window;
   std::vector<std::optional<Landmark>> landmarks;  ///< By slot.
   std::vector<Variable> variables;  ///< By column. They come last, and cost nothing while there are none.
-  int variable_cols = 0;  ///< The room for them.
+  int variable_cols = 0;            ///< The room for them.
   /// The part of the drift's covariance, about the world's origin, that was added for what the fused windows may have
   /// in common with the robot and with each other. See CiScope::drift_only.
   Eigen::Matrix4d shared_drift = Eigen::Matrix4d::Zero();
@@ -105,7 +105,8 @@ struct RobotState {
     visit(Block{kVelocity, 3, 0, first_col + Navigation::kVelocity, navigation.velocity.data()});
     visit(Block{kOther, 6, 0, first_col + Navigation::kGyroBias});
     visit(Block{kCalibration, clone_col(0) - time_offset_col(), 0, time_offset_col()});
-    for (int slot = 0; slot < std::ssize(window.clones); ++slot) visit_pose(clone_col(slot), window.clones[slot].T_world_imu);
+    for (int slot = 0; slot < std::ssize(window.clones); ++slot)
+      visit_pose(clone_col(slot), window.clones[slot].T_world_imu);
     int col = landmark_col(0);
     for (const std::optional<Landmark>& held : landmarks) {
       if (held) visit(Block{held->is_anchored() ? kInverseDepth : kLandmark, 3, 0, col, held->coordinates.data()});

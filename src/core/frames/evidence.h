@@ -8,7 +8,8 @@ namespace covey {
 
 /// The logarithm of the odds that some windows are of the place that the robot sees, and not of a look-alike: Wald's
 /// sequential test. Each fresh view adds the log-likelihood ratio of how much of it stays unseen. As far as the table
-/// below holds, at most one false tie in 1,000 is ever proved, and a true one with no evidence yet is refuted once in 100.
+/// below holds, at most one false tie in 1,000 is ever proved, and a true one with no evidence yet is refuted once in
+/// 100.
 class Evidence {
  public:
   static constexpr double kProved = 6.9;    ///< ln 1000
@@ -33,9 +34,12 @@ class Evidence {
 
   /// `weight` is how much of a fresh view it is, from 0 to 1.
   void add(double unseen, double weight) {
-    const Outcome& outcome = *std::ranges::find_if(kOutcomes, [unseen](const Outcome& o) { return !(unseen > o.most_unseen); });
+    const Outcome& outcome =
+        *std::ranges::find_if(kOutcomes, [unseen](const Outcome& o) { return !(unseen > o.most_unseen); });
     for (size_t site = 0; site < log_odds_.size(); ++site) {
-      log_odds_[site] = std::clamp(log_odds_[site] + weight * std::log(outcome.same / (site == 0 ? outcome.alike : outcome.repeating)), -most_, most_);
+      log_odds_[site] = std::clamp(
+          log_odds_[site] + weight * std::log(outcome.same / (site == 0 ? outcome.alike : outcome.repeating)), -most_,
+          most_);
     }
   }
 

@@ -16,7 +16,8 @@ constexpr size_t kMostHomesHeard = 4096;
 double vagueness_m2(const Eigen::Matrix4d& covariance) {
   constexpr double kUsualRangeM = 10;
   const double yaw = covariance(3, 3) + 1e-18;
-  return covariance.diagonal().head<3>().sum() - covariance.col(3).head<3>().squaredNorm() / yaw + kUsualRangeM * kUsualRangeM * yaw;
+  return covariance.diagonal().head<3>().sum() - covariance.col(3).head<3>().squaredNorm() / yaw +
+         kUsualRangeM * kUsualRangeM * yaw;
 }
 
 }  // namespace
@@ -39,7 +40,8 @@ std::map<WorldId, WorldTransform> place_frames(std::span<const FrameEdge> edges,
     for (const FrameEdge& edge : leaving[frame]) {
       if (placed.contains(edge.to)) continue;
       const WorldTransform further = to_root * edge.transform.inverse();
-      if (further.covariance.allFinite()) open.insert({std::max(vagueness_m2(further.covariance), 0.0), {edge.to, further}});
+      if (further.covariance.allFinite())
+        open.insert({std::max(vagueness_m2(further.covariance), 0.0), {edge.to, further}});
     }
   }
 
@@ -51,7 +53,8 @@ std::map<WorldId, WorldTransform> place_frames(std::span<const FrameEdge> edges,
       for (const FrameEdge& edge : leaving[frame]) {
         if (!placed.contains(edge.to)) continue;
         const TransformOffset offset(T, WorldTransform{placed.at(edge.to).T} * edge.transform, Vector3d::Zero());
-        const Eigen::Matrix4d weight = Eigen::Matrix4d(offset.covariance + 1e-10 * Eigen::Matrix4d::Identity()).inverse();
+        const Eigen::Matrix4d weight =
+            Eigen::Matrix4d(offset.covariance + 1e-10 * Eigen::Matrix4d::Identity()).inverse();
         information += weight;
         gradient += weight * offset.drift;
       }
@@ -79,7 +82,8 @@ void FrameGraph::solve(const Atlas& atlas) {
   std::vector<FrameEdge> edges;
   std::set<std::pair<WorldId, WorldId>> estimated;
   for (auto& [home, told] : told_) {
-    std::erase_if(told, [&atlas](const FrameEdge& edge) { return !atlas.bears_out(edge.from, edge.to, edge.transform); });
+    std::erase_if(told,
+                  [&atlas](const FrameEdge& edge) { return !atlas.bears_out(edge.from, edge.to, edge.transform); });
     for (const FrameEdge& edge : told) {
       edges.push_back(edge);
       estimated.insert(std::minmax(edge.from, edge.to));
@@ -89,7 +93,8 @@ void FrameGraph::solve(const Atlas& atlas) {
   std::set<WorldId> roots;
   roots_.clear();
   for (const MergeClaim* claim : atlas.tree()) {
-    if (!estimated.contains(std::minmax(claim->from, claim->to))) edges.push_back({claim->from, claim->to, claim->transform});
+    if (!estimated.contains(std::minmax(claim->from, claim->to)))
+      edges.push_back({claim->from, claim->to, claim->transform});
     roots.insert(roots_[claim->from] = roots_[claim->to] = atlas.root_of(claim->from));
   }
   to_root_ = place_frames(edges, roots);

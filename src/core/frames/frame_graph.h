@@ -14,10 +14,12 @@ struct FrameEdge {
 
 /// The transform from each frame that the edges connect to a root, into that root. It is their least-squares fit. The
 /// edges are correlated in an unknown way, so its covariance is that of the surest single path.
-[[nodiscard]] std::map<WorldId, WorldTransform> place_frames(std::span<const FrameEdge> edges, const std::set<WorldId>& roots);
+[[nodiscard]] std::map<WorldId, WorldTransform> place_frames(std::span<const FrameEdge> edges,
+                                                             const std::set<WorldId>& roots);
 
-/// Where the frames of each group lie in its root. The atlas says which frames belong together, and the robots' estimates
-/// of their ties say how exactly. No one robot's estimate defines the team's frame: all that are heard are fitted.
+/// Where the frames of each group lie in its root. The atlas says which frames belong together, and the robots'
+/// estimates of their ties say how exactly. No one robot's estimate defines the team's frame: all that are heard are
+/// fitted.
 class FrameGraph {
  public:
   /// Replaces what the robots of that home have told of this tie.
@@ -27,7 +29,9 @@ class FrameGraph {
   void solve(const Atlas& atlas);
 
   [[nodiscard]] WorldId root_of(WorldId id) const { return roots_.contains(id) ? roots_.at(id) : id; }
-  [[nodiscard]] WorldTransform to_root(WorldId id) const { return to_root_.contains(id) ? to_root_.at(id) : WorldTransform(); }
+  [[nodiscard]] WorldTransform to_root(WorldId id) const {
+    return to_root_.contains(id) ? to_root_.at(id) : WorldTransform();
+  }
   /// Of two frames of one group.
   [[nodiscard]] WorldTransform between(WorldId from, WorldId to) const {
     return from == to ? WorldTransform() : to_root(to).inverse() * to_root(from);

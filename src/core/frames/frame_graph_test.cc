@@ -6,13 +6,15 @@ namespace covey {
 namespace {
 
 WorldTransform along_x(double x_m, double variance_m2 = 0.01) {
-  return {{Matrix3d::Identity(), {x_m, 0, 0}}, Eigen::Vector4d(variance_m2, variance_m2, variance_m2, 1e-12).asDiagonal()};
+  return {{Matrix3d::Identity(), {x_m, 0, 0}},
+          Eigen::Vector4d(variance_m2, variance_m2, variance_m2, 1e-12).asDiagonal()};
 }
 
 }  // namespace
 
 TEST(FrameGraph, FitsAllEdgesAndStatesTheSurestPath) {
-  const std::array<FrameEdge, 5> edges{{{2, 1, along_x(1)}, {3, 2, along_x(1)}, {1, 3, along_x(-2.3)}, {4, 3, along_x(1, 1)}, {8, 9, along_x(1)}}};
+  const std::array<FrameEdge, 5> edges{
+      {{2, 1, along_x(1)}, {3, 2, along_x(1)}, {1, 3, along_x(-2.3)}, {4, 3, along_x(1, 1)}, {8, 9, along_x(1)}}};
   const auto placed = place_frames(edges, {1});
   EXPECT_NEAR(placed.at(2).T.translation.x(), 1.1, 0.005);
   EXPECT_NEAR(placed.at(3).T.translation.x(), 2.2, 0.005);

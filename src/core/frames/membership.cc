@@ -68,7 +68,8 @@ void Membership::solve() {
   double least_m2 = INFINITY;
   for (const WorldId frame : frames) {
     const LocalTie tie = ties_.local(frame).value();
-    const double variance_m2 = position_variance_m2(ties_.pose_covariance_in(frame) + pose_covariance_of(graph_.to_root(frame).covariance_at(tie.pivot)));
+    const double variance_m2 = position_variance_m2(ties_.pose_covariance_in(frame) +
+                                                    pose_covariance_of(graph_.to_root(frame).covariance_at(tie.pivot)));
     if (world() == home() || !(variance_m2 < least_m2)) continue;
     least_m2 = variance_m2;
     bridge_ = {frame, graph_.to_root(home()).T * ties_.lasting(frame).T};
@@ -77,7 +78,8 @@ void Membership::solve() {
 
 WorldTransform Membership::home_to_world() const {
   WorldTransform to_world = graph_.to_root(home());
-  if (bridge_ && ties_.local(bridge_->frame)) to_world.T = bridge_->T_world_frame * ties_.lasting(bridge_->frame).T.inverse();
+  if (bridge_ && ties_.local(bridge_->frame))
+    to_world.T = bridge_->T_world_frame * ties_.lasting(bridge_->frame).T.inverse();
   return to_world;
 }
 
@@ -99,10 +101,12 @@ void Membership::settle(std::vector<WorldChange>& changes, std::vector<std::stri
   for (Stretch& stretch : stretches_) {
     const bool is_present = &stretch == &stretches_.back();
     const WorldId world = std::exchange(stretch.world, graph_.root_of(stretch.home));
-    const WorldTransform before = std::exchange(stretch.to_world, is_present ? home_to_world() : graph_.to_root(stretch.home));
+    const WorldTransform before =
+        std::exchange(stretch.to_world, is_present ? home_to_world() : graph_.to_root(stretch.home));
     const bool is_undone = is_revised && !atlas_.bears_out(stretch.home, world, before);
     if (!is_undone && world == stretch.world) continue;
-    const Eigen::Matrix4d covariance = (is_undone ? stretch.to_world * before.inverse() : graph_.to_root(world)).covariance;
+    const Eigen::Matrix4d covariance =
+        (is_undone ? stretch.to_world * before.inverse() : graph_.to_root(world)).covariance;
     changes.push_back({atlas_.name_of(world), atlas_.name_of(stretch.world), stretch.to_world.T * before.T.inverse(),
                        pose_covariance_of(covariance), stretch.first_ns, stretch.last_ns});
     if (is_present && is_undone && parted_from.size() == known_partings) parted_from.push_back(changes.back().from);
@@ -125,7 +129,9 @@ void Membership::place(Estimate& estimate) const {
   PoseCovariance covariance = ties_.pose_covariance_in(bridge_->frame);
   covariance.diagonal() += (estimate.home_covariance - ties_.own_pose_covariance()).diagonal().cwiseMax(0);
   Pose pose = estimate.T_home_imu;
-  (WorldTransform{bridge_->T_world_frame, graph_.to_root(bridge_->frame).covariance} * WorldTransform{bridge_->T_world_frame.inverse() * stretch.to_world.T}).carry(pose, covariance);
+  (WorldTransform{bridge_->T_world_frame, graph_.to_root(bridge_->frame).covariance} *
+   WorldTransform{bridge_->T_world_frame.inverse() * stretch.to_world.T})
+      .carry(pose, covariance);
   if (position_variance_m2(covariance) < position_variance_m2(estimate.covariance)) estimate.covariance = covariance;
 }
 
@@ -133,7 +139,8 @@ std::vector<Placement> Membership::placements() const {
   std::vector<Placement> placements;
   placements.reserve(stretches_.size());
   for (const Stretch& stretch : stretches_) {
-    placements.push_back({stretch.first_ns, stretch.last_ns, atlas_.name_of(stretch.world), stretch.to_world.T, pose_covariance_of(stretch.to_world.covariance)});
+    placements.push_back({stretch.first_ns, stretch.last_ns, atlas_.name_of(stretch.world), stretch.to_world.T,
+                          pose_covariance_of(stretch.to_world.covariance)});
   }
   return placements;
 }

@@ -48,7 +48,9 @@ class Membership {
   /// Since the robot started in its home.
   [[nodiscard]] double age_s() const { return age_s_; }
   /// Empty before the first start.
-  [[nodiscard]] std::string world_name() const { return stretches_.empty() ? "" : atlas_.name_of(stretches_.back().world); }
+  [[nodiscard]] std::string world_name() const {
+    return stretches_.empty() ? "" : atlas_.name_of(stretches_.back().world);
+  }
   /// Tells this run of the robot from any other of its name.
   [[nodiscard]] uint64_t session() const { return session_; }
   [[nodiscard]] int64_t partings() const { return partings_; }
@@ -78,7 +80,7 @@ class Membership {
   Ties ties_;
   std::optional<Bridge> bridge_;
   std::vector<Stretch> stretches_;
-  std::set<WorldId> group_;  ///< Of the present home, when it last settled.
+  std::set<WorldId> group_;       ///< Of the present home, when it last settled.
   int64_t solved_revision_ = -1;  ///< These two are of the atlas.
   int64_t settled_revision_ = -1;
   double unsolved_s_ = 0;

@@ -56,7 +56,8 @@ TEST_F(Member, ATieThatAnotherReplacesAtOnceIsAPartingToo) {
   membership.atlas().claim(membership.home(), kKnownWorldId, tie, 20);
   const Estimate second = settled();
   EXPECT_EQ(second.parted_from.size(), 1);
-  EXPECT_TRUE((second.world_changes.at(0).T_to_from * first.T_world_imu.translation).isApprox(second.T_world_imu.translation));
+  EXPECT_TRUE(
+      (second.world_changes.at(0).T_to_from * first.T_world_imu.translation).isApprox(second.T_world_imu.translation));
   EXPECT_NEAR(second.T_world_imu.translation.x() - first.T_world_imu.translation.x(), 20, 1e-9);
 }
 

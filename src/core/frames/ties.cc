@@ -78,7 +78,8 @@ std::optional<LocalTie> Ties::local(WorldId frame) const {
   const Variable* variable = ties_.contains(frame) ? state_.find(key_of(frame)) : nullptr;
   if (variable == nullptr) return std::nullopt;
   const Eigen::VectorXd& value = variable->value;
-  return LocalTie{variable->col, ties_.at(frame).pivot, value.head<3>(), yaw_by(value[kLocalYaw]), std::exp(value[kLocalScale])};
+  return LocalTie{variable->col, ties_.at(frame).pivot, value.head<3>(), yaw_by(value[kLocalYaw]),
+                  std::exp(value[kLocalScale])};
 }
 
 bool Ties::has_room_for(WorldId frame) const {
@@ -99,8 +100,11 @@ void Ties::begin(WorldId frame, const WorldTransform& guess) {
   const Vector3d pivot = guess.T.inverse() * position;
   const double yaw_rad = yaw_of(guess.T.rotation);
   using enum BlockKind;
-  const int col = state_.add({key_of(frame), {{kPoint, 3}, {kHeading}, {kOther}, {kPoint, 3}, {kHeading}},
-                              (Vector() << position, yaw_rad, 0, position, yaw_rad).finished()}).col;
+  const int col = state_
+                      .add({key_of(frame),
+                            {{kPoint, 3}, {kHeading}, {kOther}, {kPoint, 3}, {kHeading}},
+                            (Vector() << position, yaw_rad, 0, position, yaw_rad).finished()})
+                      .col;
   ties_.emplace(frame, Tie{pivot});
 
   Eigen::Matrix<double, kSize, kPoseSize> jacobian = decltype(jacobian)::Zero();
@@ -132,7 +136,10 @@ bool Ties::prepare(WorldId frame, const WorldTransform& guess, std::span<const W
     tie.drift += share * drift_about(window->whole, pivot - window->position);
     tie.age_s += share * window->age_s;
   }
-  if (tune("DBG", 0) == 2) std::fprintf(stderr, "D %.1f common %.3f yaw %.4f s %.4f whole %.3f yaw %.4f scale %.4f\n", tie.age_s, std::sqrt(common.diagonal().head<3>().sum()), std::sqrt(common(3,3)), std::sqrt(common(4,4)), std::sqrt(tie.drift.diagonal().head<3>().sum()), std::sqrt(tie.drift(3,3)), before.scale);
+  if (tune("DBG", 0) == 2)
+    std::fprintf(stderr, "D %.1f common %.3f yaw %.4f s %.4f whole %.3f yaw %.4f scale %.4f\n", tie.age_s,
+                 std::sqrt(common.diagonal().head<3>().sum()), std::sqrt(common(3, 3)), std::sqrt(common(4, 4)),
+                 std::sqrt(tie.drift.diagonal().head<3>().sum()), std::sqrt(tie.drift(3, 3)), before.scale);
   turn_covariance(common, 0, 3, before.rotation);
 
   const double kept = is_new ? 0 : std::exp(-tie.moved_s / correlation_time_s(tie.age_s));
@@ -167,7 +174,8 @@ void Ties::count_pull(WorldId frame, const Pose& before) {
 std::vector<Pull> Ties::pulls() const {
   std::vector<Pull> pulls;
   pulls.reserve(pulls_.size());
-  for (const auto& [frame, pull] : pulls_) pulls.push_back({frame, carried(pull, state_.navigation.T_world_imu.translation)});
+  for (const auto& [frame, pull] : pulls_)
+    pulls.push_back({frame, carried(pull, state_.navigation.T_world_imu.translation)});
   return pulls;
 }
 
@@ -181,7 +189,8 @@ void Ties::undo(WorldId frame) {
   widen_drift(filter_, state_, widening);
 }
 
-PoseCovariance Ties::offset_from(WorldId frame, const Eigen::Matrix<double, 4, kSize>& jacobian, const Vector3d& point) const {
+PoseCovariance Ties::offset_from(WorldId frame, const Eigen::Matrix<double, 4, kSize>& jacobian,
+                                 const Vector3d& point) const {
   const Vector3d lever = state_.navigation.T_world_imu.translation - point;
   Rows rows;
   rows.add_group(kPoseSize);
@@ -219,14 +228,17 @@ WorldTransform Ties::lasting(WorldId frame) const {
   const Eigen::Vector4d value = variable.value.tail<4>() + tie.mean_offset;
   const int col = variable.col + kLastingPoint;
   const Vector3d lever = value.head<3>() - state_.navigation.T_world_imu.translation;
-  return WorldTransform::known_at(frame_through(value.head<3>(), value[3], tie.pivot), tie.pivot,
-                                  filter_.covariance().block<4, 4>(col, col) + drift_about(drift_left_out(frame, lasting_offset(frame)), lever));
+  return WorldTransform::known_at(
+      frame_through(value.head<3>(), value[3], tie.pivot), tie.pivot,
+      filter_.covariance().block<4, 4>(col, col) + drift_about(drift_left_out(frame, lasting_offset(frame)), lever));
 }
 
 // It is the same process, carried to another time of the other frame.
-WorldTransform Ties::present(WorldId frame, const Vector3d& position, const Eigen::Matrix4d& drift, double age_s) const {
+WorldTransform Ties::present(WorldId frame, const Vector3d& position, const Eigen::Matrix4d& drift,
+                             double age_s) const {
   const Tie& tie = ties_.at(frame);
-  const double kept = std::exp(-std::abs(age_s - tie.age_s) / (tune("PRES", 1) * correlation_time_s(std::max(age_s, tie.age_s))));
+  const double kept =
+      std::exp(-std::abs(age_s - tie.age_s) / (tune("PRES", 1) * correlation_time_s(std::max(age_s, tie.age_s))));
   Matrix jacobian;
   const Vector value = moved_on(variable_of(frame).value, position - tie.pivot, kept, jacobian);
   const Pose T = frame_through(value.head<3>(), value[kLocalYaw], position);
@@ -234,7 +246,9 @@ WorldTransform Ties::present(WorldId frame, const Vector3d& position, const Eige
   const double held_m2 = drift_about(tie.drift, position - tie.pivot).diagonal().head<3>().sum();
   const double held = kept * kept * held_m2 / std::max(held_m2, drift.diagonal().head<3>().sum() + 1e-12);
   const Eigen::Matrix4d offset = drift_covariance(offset_from(frame, jacobian.topRows<4>(), value.head<3>()));
-  return WorldTransform::known_at(T, position, drift_about(offset, value.head<3>() - state_.navigation.T_world_imu.translation) + (1 - held) * turned_drift(drift, T.rotation));
+  return WorldTransform::known_at(T, position,
+                                  drift_about(offset, value.head<3>() - state_.navigation.T_world_imu.translation) +
+                                      (1 - held) * turned_drift(drift, T.rotation));
 }
 
 }  // namespace covey

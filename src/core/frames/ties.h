@@ -8,14 +8,16 @@ namespace covey {
 
 /// How another frame lies in the robot's home around one point: a shift, a yaw and a scale.
 struct LocalTie {
-  int col = 0;  ///< Of the errors of the point, the yaw and the scale.
+  int col = 0;                        ///< Of the errors of the point, the yaw and the scale.
   Vector3d pivot = Vector3d::Zero();  ///< That point in the other frame,
   Vector3d point = Vector3d::Zero();  ///< and in the home.
   Matrix3d rotation = Matrix3d::Identity();
   double scale = 1;
 
   [[nodiscard]] Vector3d to_home(const Vector3d& other) const { return point + scale * (rotation * (other - pivot)); }
-  [[nodiscard]] Vector3d to_other(const Vector3d& home) const { return pivot + rotation.transpose() * (home - point) / scale; }
+  [[nodiscard]] Vector3d to_other(const Vector3d& home) const {
+    return pivot + rotation.transpose() * (home - point) / scale;
+  }
   [[nodiscard]] Pose T_home_other() const { return {rotation, point - rotation * pivot}; }
 };
 
@@ -23,9 +25,9 @@ struct LocalTie {
 ///
 /// A tie has a lasting part, which is the shift and yaw between the two frames, and a local part, which also holds the
 /// drift and the scale error of the other frame's windows where the robot now uses them. Matches see only the local
-/// part. As the robot moves on, that part forgets its offset from the lasting one and takes on new drift: a Gauss-Markov
-/// process with the covariance that the windows state. A growing disagreement is so shared between the robot and the
-/// other frame by their uncertainties.
+/// part. As the robot moves on, that part forgets its offset from the lasting one and takes on new drift: a
+/// Gauss-Markov process with the covariance that the windows state. A growing disagreement is so shared between the
+/// robot and the other frame by their uncertainties.
 class Ties {
  public:
   /// The state holds so many. Others rest in the graph of frames.
@@ -70,7 +72,8 @@ class Ties {
   [[nodiscard]] PoseCovariance pose_covariance_in(WorldId frame) const;
   /// For what the frame's robot put at `position`, with this drift, when its frame was `age_s` old. The covariance is
   /// that of its drift against this robot's present one.
-  [[nodiscard]] WorldTransform present(WorldId frame, const Vector3d& position, const Eigen::Matrix4d& drift, double age_s) const;
+  [[nodiscard]] WorldTransform present(WorldId frame, const Vector3d& position, const Eigen::Matrix4d& drift,
+                                       double age_s) const;
 
  private:
   struct Tie {
@@ -87,7 +90,8 @@ class Ties {
   void begin(WorldId frame, const WorldTransform& guess);
   void drop(WorldId frame);
   /// Of the robot's pose against a drift about `point` that is this function of the tie's errors.
-  [[nodiscard]] PoseCovariance offset_from(WorldId frame, const Eigen::Matrix<double, 4, kSize>& jacobian, const Vector3d& point) const;
+  [[nodiscard]] PoseCovariance offset_from(WorldId frame, const Eigen::Matrix<double, 4, kSize>& jacobian,
+                                           const Vector3d& point) const;
   /// What the lasting part's covariance lacks for the windows' own drift, about the robot.
   [[nodiscard]] Eigen::Matrix4d drift_left_out(WorldId frame, const PoseCovariance& offset) const;
   [[nodiscard]] PoseCovariance lasting_offset(WorldId frame) const;

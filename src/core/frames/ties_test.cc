@@ -66,7 +66,8 @@ class TiedWalk : public ::testing::Test {
     void match(double told_m, double variance_m2, double age_s, WorldId frame = kFrame, double guess_m = 0) {
       WindowDrift window{{told_m, 0, 0}, age_s, 1e-10 * Matrix5d::Identity(), {}, 1e-10 * Eigen::Matrix4d::Identity()};
       window.common(0, 0) = window.whole(0, 0) = variance_m2;
-      const WorldTransform guess{{Matrix3d::Identity(), {guess_m, 0, 0}}, Eigen::Vector4d(1, 1e-8, 1e-8, 1e-10).asDiagonal()};
+      const WorldTransform guess{{Matrix3d::Identity(), {guess_m, 0, 0}},
+                                 Eigen::Vector4d(1, 1e-8, 1e-8, 1e-10).asDiagonal()};
       if (!ties.prepare(frame, guess, std::array<const WindowDrift*, 1>{&window})) return;
       const LocalTie tie = ties.local(frame).value();
       CiRows rows;
@@ -125,7 +126,9 @@ TEST_F(TiedWalk, TheFirstMatchMovesTheTieAndNotTheRobot) {
   // The tie holds the robot's drift, which therefore cancels in the other frame.
   EXPECT_GT(robot.ties.lasting(kFrame).covariance(0, 0), 0.25);
   EXPECT_NEAR(robot.ties.pose_covariance_in(kFrame)(0, 0), 0.015, 0.005);
-  EXPECT_LT(robot.ties.present(kFrame, {7, 0, 0}, Eigen::Vector4d(0.01, 0, 0, 0).asDiagonal(), 20).covariance_at({7, 0, 0})(0, 0), 1e-3);
+  EXPECT_LT(robot.ties.present(kFrame, {7, 0, 0}, Eigen::Vector4d(0.01, 0, 0, 0).asDiagonal(), 20)
+                .covariance_at({7, 0, 0})(0, 0),
+            1e-3);
 }
 
 TEST_F(TiedWalk, OverAnHourItsOwnVarianceStaysThatOfWalkingAloneAndItsPlaceInTheFrameStaysKnown) {

@@ -22,13 +22,14 @@ struct ViewAlignment {
 struct RayResidual {
   RayResidual(const RayMatch& match, const Pose& T_other_cam, const Matrix3d& rotation, const Vector3d& position);
 
-  Vector3d miss;                        ///< From the ray to the direction of the point.
-  Eigen::Matrix<double, 3, 6> jacobian; ///< Of the miss, by the position and the rotation.
-  Vector3d blur;                        ///< What one sigma of the point's range adds to it.
+  Vector3d miss;                         ///< From the ray to the direction of the point.
+  Eigen::Matrix<double, 3, 6> jacobian;  ///< Of the miss, by the position and the rotation.
+  Vector3d blur;                         ///< What one sigma of the point's range adds to it.
 };
 
 /// Finds the camera from the stored view's ranges alone, so the robot need not have moved. Gravity is known, and two
 /// matches make a guess. Nothing unless enough agree. The same matches always give the same result.
-[[nodiscard]] std::optional<ViewAlignment> align_view(std::span<const RayMatch> matches, const Pose& T_other_cam, double sigma_rad);
+[[nodiscard]] std::optional<ViewAlignment> align_view(std::span<const RayMatch> matches, const Pose& T_other_cam,
+                                                      double sigma_rad);
 
 }  // namespace covey

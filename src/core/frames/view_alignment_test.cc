@@ -10,13 +10,15 @@ namespace covey {
 namespace {
 
 /// Points 3 to 6 m before a stored camera, whose ranges it knows to 2%, as a camera at `position` sees them.
-std::vector<RayMatch> ray_matches(testing::Random& random, const Pose& T_other_cam, const Matrix3d& rotation, const Vector3d& position) {
+std::vector<RayMatch> ray_matches(testing::Random& random, const Pose& T_other_cam, const Matrix3d& rotation,
+                                  const Vector3d& position) {
   std::vector<RayMatch> matches;
   for (int i = 0; i < 60; ++i) {
     const Vector3d p_cam(random.uniform(-2, 2), random.uniform(-1.5, 1.5), random.uniform(3, 6));
     const auto inverse_range = static_cast<float>((1 + 0.02 * random.normal()) / p_cam.norm());
     const Vector3d ray = (T_other_cam * p_cam - position).normalized() + 0.002 * random.vector3();
-    matches.push_back({rotation.transpose() * ray.normalized(), {p_cam.normalized().cast<float>(), inverse_range, 0.02F * inverse_range}});
+    matches.push_back({rotation.transpose() * ray.normalized(),
+                       {p_cam.normalized().cast<float>(), inverse_range, 0.02F * inverse_range}});
   }
   return matches;
 }
@@ -29,9 +31,11 @@ TEST(ViewAlignment, JacobianIsNumerical) {
   const Matrix3d rotation = exp_so3(random.vector3());
   const Vector3d position = random.vector3();
   const RayMatch match = ray_matches(random, T_other_cam, rotation, position)[0];
-  EXPECT_TRUE(testing::is_jacobian(RayResidual(match, T_other_cam, rotation, position).jacobian, [&](const Eigen::VectorXd& error) -> Eigen::VectorXd {
-    return RayResidual(match, T_other_cam, exp_so3(error.tail<3>()) * rotation, position + error.head<3>()).miss;
-  }));
+  EXPECT_TRUE(testing::is_jacobian(
+      RayResidual(match, T_other_cam, rotation, position).jacobian,
+      [&](const Eigen::VectorXd& error) -> Eigen::VectorXd {
+        return RayResidual(match, T_other_cam, exp_so3(error.tail<3>()) * rotation, position + error.head<3>()).miss;
+      }));
 }
 
 TEST(ViewAlignment, FindsACameraThatLooksAheadOrDownAmongHalfWrongMatchesAndNoneAmongAllWrong) {
@@ -62,7 +66,8 @@ TEST(Evidence, KeepsItsStatedErrorRates) {
       Evidence evidence;
       for (int view = 0; view < 20 && evidence.log_odds(places_repeat) / bound < 1; ++view) {
         double draw = random.uniform(0, 1);
-        const auto* outcome = std::ranges::find_if(Evidence::kOutcomes, [&](const auto& o) { return (draw -= o.*chance) <= 1e-9; });
+        const auto* outcome =
+            std::ranges::find_if(Evidence::kOutcomes, [&](const auto& o) { return (draw -= o.*chance) <= 1e-9; });
         evidence.add(std::min(outcome->most_unseen, 1.0), 1);
       }
       reached += evidence.log_odds(places_repeat) / bound >= 1 ? 1.0 / kTrials : 0;

@@ -20,7 +20,8 @@ WindowDrift window_drift_of(const Snapshot& snapshot) {
   WindowDrift drift{window.clones.back().T_world_imu.translation, snapshot.age_s};
   Eigen::MatrixXd jacobian = Eigen::MatrixXd::Zero(n, 5);
   for (int slot = 0; slot < std::ssize(window.clones); ++slot) {
-    jacobian.middleRows<3>(window.clone_col(slot)) = similarity_jacobian(window.clones[slot].T_world_imu.translation - drift.position);
+    jacobian.middleRows<3>(window.clone_col(slot)) =
+        similarity_jacobian(window.clones[slot].T_world_imu.translation - drift.position);
     jacobian(window.clone_col(slot) + Navigation::kYaw, 3) = 1;
   }
   for (int i = 0; i < std::ssize(snapshot.landmarks); ++i) {

@@ -16,7 +16,7 @@ struct WindowDrift {
   double age_s = 0;
   /// The largest such error that is independent of the rest of the window's.
   Matrix5d common = Matrix5d::Zero();
-  Eigen::MatrixXd factor = {};  ///< F, where `F F'` is what that adds to the window's covariance.
+  Eigen::MatrixXd factor = {};                      ///< F, where `F F'` is what that adds to the window's covariance.
   Eigen::Matrix4d whole = Eigen::Matrix4d::Zero();  ///< All shift and yaw of the newest pose.
   double distortion = 0;  ///< The variance that its tilt and scale give a point, over the square of the range.
 };

@@ -67,8 +67,9 @@ Odometry::Odometry(Filter& filter, const Calibration& calibration, const Odometr
       given_(validated(calibration)),
       filter_(filter),
       // The oldest pose stays for the update that it leaves after.
-      state_(filter.add_state(
-          with_room(make_state(given_, options.refined, options.window + 1, options.slam_features + options.map_landmarks), options.variable_cols))),
+      state_(filter.add_state(with_room(
+          make_state(given_, options.refined, options.window + 1, options.slam_features + options.map_landmarks),
+          options.variable_cols))),
       blank_state_(state_),
       inverse_intrinsics_{given_.imu_intrinsics.gyro.inverse(), given_.imu_intrinsics.accel.inverse()},
       imu_noise_(given_.imu, options.learn_imu_noise),

@@ -79,7 +79,9 @@ class Odometry {
   /// The stamp of the last frame, on the camera's clock.
   [[nodiscard]] int64_t frame_stamp_ns() const { return frame_.t_ns; }
   /// The same on the IMU's clock, for a frame that got no pose too.
-  [[nodiscard]] std::optional<int64_t> frame_ns() const { return frame_ns_ == INT64_MIN ? std::nullopt : std::optional(frame_ns_); }
+  [[nodiscard]] std::optional<int64_t> frame_ns() const {
+    return frame_ns_ == INT64_MIN ? std::nullopt : std::optional(frame_ns_);
+  }
   /// The first camera's view, with the tracks that were found in its image.
   [[nodiscard]] const View& view() const { return frame_.views[0]; }
   /// Of that view's image; null if it has none.

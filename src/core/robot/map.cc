@@ -66,7 +66,8 @@ std::vector<Anchor> Map::anchors() const {
   std::vector<Anchor> anchors;
   for (const AnchorRecord& anchor : impl_->saved().anchors) {
     if (anchor.is_removed) continue;
-    anchors.push_back({anchor.name, anchor.creator, impl_->saved().worlds.at(anchor.frame).name, anchor.T_frame_anchor, anchor.covariance});
+    anchors.push_back({anchor.name, anchor.creator, impl_->saved().worlds.at(anchor.frame).name, anchor.T_frame_anchor,
+                       anchor.covariance});
   }
   return anchors;
 }

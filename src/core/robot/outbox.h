@@ -18,7 +18,8 @@ class Outbox {
   void add(Message message) {
     bytes_ += message.size();
     waiting_.push_back(std::move(message));
-    for (; bytes_ > most_bytes_ && waiting_.size() > 1; waiting_.pop_front(), ++dropped_) bytes_ -= waiting_.front().size();
+    for (; bytes_ > most_bytes_ && waiting_.size() > 1; waiting_.pop_front(), ++dropped_)
+      bytes_ -= waiting_.front().size();
   }
 
   [[nodiscard]] std::vector<Message> take() {

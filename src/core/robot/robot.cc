@@ -25,7 +25,9 @@ OdometryOptions odometry_options_of(const Options& options) {
 class Robot::Impl {
  public:
   Impl(const std::string& name, const Calibration& calibration, const Options& options)
-      : odometry(filter, calibration, odometry_options_of(options)), membership(name, filter, odometry.state()), keeps_history(options.team.history) {
+      : odometry(filter, calibration, odometry_options_of(options)),
+        membership(name, filter, odometry.state()),
+        keeps_history(options.team.history) {
     if (name.empty() || name.size() > kMaxNameBytes) {
       throw InputError(
           fmt::format("the robot's name '{}' has {} bytes; give 1 to {}", name, name.size(), kMaxNameBytes));
@@ -93,7 +95,9 @@ class Robot::Impl {
   }
 
   /// Whether the robot has a team, and a pose in it.
-  [[nodiscard]] bool is_placed() const { return teammate && summary.poses > 0 && odometry.status() != Status::kStarting; }
+  [[nodiscard]] bool is_placed() const {
+    return teammate && summary.poses > 0 && odometry.status() != Status::kStarting;
+  }
 
   Filter filter;
   Odometry odometry;
@@ -167,7 +171,9 @@ void Robot::set_anchor(const std::string& name, const Pose& T_world_anchor) {
   impl_->teammate->anchors().set(name, impl_->membership.T_world_home().inverse() * T_world_anchor);
 }
 
-bool Robot::remove_anchor(const std::string& name) { return impl_->teammate && impl_->teammate->anchors().remove(name); }
+bool Robot::remove_anchor(const std::string& name) {
+  return impl_->teammate && impl_->teammate->anchors().remove(name);
+}
 
 std::vector<Anchor> Robot::anchors() const {
   return impl_->is_placed() ? impl_->teammate->anchors().anchors(impl_->odometry.estimate()) : std::vector<Anchor>();

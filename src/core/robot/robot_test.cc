@@ -205,7 +205,8 @@ TEST(Robot, CooperatesAlikeWhetherItsSamplesComeInTurnOrAllFirst) {
     for (int frame = 0; frame < 120; ++frame) team.scenes[1].feed(log);
     auto sample = log.samples.begin();
     for (const Frame& frame : log.frames) {
-      for (; sample != log.samples.end() && (samples_first || sample->t_ns < frame.t_ns + 50'000'000); ++sample) team.robots[1].add_imu(*sample);
+      for (; sample != log.samples.end() && (samples_first || sample->t_ns < frame.t_ns + 50'000'000); ++sample)
+        team.robots[1].add_imu(*sample);
       team.fly(0);
       team.robots[1].add_frame(frame);
     }

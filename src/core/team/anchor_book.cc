@@ -41,23 +41,33 @@ void AnchorBook::set(const std::string& name, const Pose& T_home_anchor) {
   if (name.empty() || name.size() > kMaxNameBytes) {
     throw InputError(fmt::format("an anchor's name has {} bytes; give 1 to {}", name.size(), kMaxNameBytes));
   }
-  if (!T_home_anchor.rotation.isUnitary(1e-3) || !(T_home_anchor.rotation.determinant() > 0) || !(T_home_anchor.translation.norm() < kFurthestAnchorM)) {
-    throw InputError(fmt::format("the pose of the anchor '{}' is not a rotation and a finite shift; check where it came from", name));
+  if (!T_home_anchor.rotation.isUnitary(1e-3) || !(T_home_anchor.rotation.determinant() > 0) ||
+      !(T_home_anchor.translation.norm() < kFurthestAnchorM)) {
+    throw InputError(fmt::format(
+        "the pose of the anchor '{}' is not a rotation and a finite shift; check where it came from", name));
   }
   if (records_.size() == kMostAnchors && !records_.contains(name)) {
-    throw InputError(fmt::format("the team has used {} names of anchors, which is the most; use one of them again", kMostAnchors));
+    throw InputError(
+        fmt::format("the team has used {} names of anchors, which is the most; use one of them again", kMostAnchors));
   }
-  AnchorRecord record{.name = name, .creator = {}, .frame = membership_.home(), .age_s = static_cast<float>(membership_.age_s())};
+  AnchorRecord record{
+      .name = name, .creator = {}, .frame = membership_.home(), .age_s = static_cast<float>(membership_.age_s())};
   record.T_frame_anchor = {renormalized(T_home_anchor.rotation), T_home_anchor.translation};
   constexpr int kTilt = Navigation::kRotation;
-  record.covariance.block<2, 2>(kTilt, kTilt) = filter_.covariance().block<2, 2>(state_.first_col + kTilt, state_.first_col + kTilt);
+  record.covariance.block<2, 2>(kTilt, kTilt) =
+      filter_.covariance().block<2, 2>(state_.first_col + kTilt, state_.first_col + kTilt);
   replace(record);
 
   if (std::ssize(held_) == kMostHeld) release(std::string(held_.front().name));
   held_.push_back({name, record.T_frame_anchor.rotation});
   const Vector3d& point = T_home_anchor.translation;
-  const int col = state_.add({anchor_key(name), {{BlockKind::kPoint, 3}, {BlockKind::kHeading}}, Eigen::Vector4d(point.x(), point.y(), point.z(), 0)}).col;
-  filter_.assign(col, drift_at_jacobian(point - state_.navigation.T_world_imu.translation), state_.first_col, 1e-12 * Eigen::Matrix4d::Identity());
+  const int col = state_
+                      .add({anchor_key(name),
+                            {{BlockKind::kPoint, 3}, {BlockKind::kHeading}},
+                            Eigen::Vector4d(point.x(), point.y(), point.z(), 0)})
+                      .col;
+  filter_.assign(col, drift_at_jacobian(point - state_.navigation.T_world_imu.translation), state_.first_col,
+                 1e-12 * Eigen::Matrix4d::Identity());
   follow_filter();
 }
 
@@ -82,7 +92,8 @@ void AnchorBook::follow_filter() {
     AnchorRecord& record = records_.at(held.name);
     ++record.refinement;
     record.T_frame_anchor = {exp_so3({0, 0, variable.value[3]}) * held.rotation, variable.value.head<3>()};
-    record.covariance = tilt_of(record.covariance) + pose_covariance_of(filter_.covariance().block<kSize, kSize>(variable.col, variable.col));
+    record.covariance = tilt_of(record.covariance) +
+                        pose_covariance_of(filter_.covariance().block<kSize, kSize>(variable.col, variable.col));
   }
 }
 
@@ -106,7 +117,8 @@ Eigen::Matrix4d AnchorBook::drift_against_robot(const Variable& variable) const 
   Rows rows;
   rows.add_group(kSize);
   rows.add_block(variable.col, kSize).setIdentity();
-  rows.add_block(state_.first_col, kPoseSize) = -drift_at_jacobian(variable.value.head<3>() - state_.navigation.T_world_imu.translation);
+  rows.add_block(state_.first_col, kPoseSize) =
+      -drift_at_jacobian(variable.value.head<3>() - state_.navigation.T_world_imu.translation);
   return Innovation().predict(filter_.covariance(), rows).topRows<kSize>();
 }
 
@@ -120,11 +132,13 @@ std::vector<Anchor> AnchorBook::anchors(const Estimate& own) const {
     if (const Variable* variable = state_.find(anchor_key(name))) {
       covariance += pose_covariance_of(drift_against_robot(*variable));
     } else if (ties.local(record.frame)) {
-      ties.present(record.frame, pose.translation, drift_covariance(record.covariance), record.age_s).carry(pose, covariance);
+      ties.present(record.frame, pose.translation, drift_covariance(record.covariance), record.age_s)
+          .carry(pose, covariance);
     } else {
       covariance = record.covariance;
       membership_.graph().between(record.frame, membership_.home()).carry(pose, covariance);
-      covariance += pose_covariance_of(drift_about(drift_covariance(own.covariance), pose.translation - own.T_world_imu.translation));
+      covariance += pose_covariance_of(
+          drift_about(drift_covariance(own.covariance), pose.translation - own.T_world_imu.translation));
     }
     WorldTransform{membership_.T_world_home()}.carry(pose, covariance);
     anchors.push_back({name, record.creator, membership_.world_name(), pose, covariance});

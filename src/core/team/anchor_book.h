@@ -8,8 +8,8 @@
 
 namespace covey {
 
-/// The team's anchors. Each stays in the frame of the robot that set it, so it follows ties and partings as that frame's
-/// windows do. A robot also keeps its newest ones in its filter, where its loops move them.
+/// The team's anchors. Each stays in the frame of the robot that set it, so it follows ties and partings as that
+/// frame's windows do. A robot also keeps its newest ones in its filter, where its loops move them.
 class AnchorBook {
  public:
   static constexpr int kMostHeld = 16;

@@ -12,7 +12,8 @@ namespace covey {
 class Anchors : public ::testing::Test {
  protected:
   struct Holder {
-    explicit Holder(const std::string& name) : membership(name, flight.filter, state), book(name, flight.filter, state, membership) {
+    explicit Holder(const std::string& name)
+        : membership(name, flight.filter, state), book(name, flight.filter, state, membership) {
       membership.follow(flight.odometry);
     }
     void hear(Holder& other) {
@@ -59,7 +60,8 @@ TEST_F(Anchors, ComeWithATieAndGoWithAParting) {
   b.hear(a);
   EXPECT_TRUE(b.anchors().empty());
   b.membership.atlas().grow_older(b.membership.home(), 100);
-  b.membership.atlas().claim(a.membership.home(), b.membership.home(), {testing::another_frame(), 1e-4 * Eigen::Matrix4d::Identity()}, 4);
+  b.membership.atlas().claim(a.membership.home(), b.membership.home(),
+                             {testing::another_frame(), 1e-4 * Eigen::Matrix4d::Identity()}, 4);
   b.membership.follow_atlas();
   const Anchor anchor = b.anchors().at(0);
   EXPECT_EQ(anchor.creator, "a");
@@ -99,7 +101,8 @@ TEST_F(Anchors, MoreThanTheFilterHoldsAllReachALaterPeerThroughAThird) {
 TEST_F(Anchors, RefuseWhatCannotBeToldAndStayUnchanged) {
   EXPECT_THROW(a.book.set("", pose), InputError);
   EXPECT_THROW(a.book.set(std::string(256, 'x'), pose), InputError);
-  for (const Pose& bad : {Pose{2 * pose.rotation, pose.translation}, Pose{-pose.rotation, pose.translation}, Pose{pose.rotation, {NAN, 0, 0}}, Pose{pose.rotation, {1e10, 0, 0}}}) {
+  for (const Pose& bad : {Pose{2 * pose.rotation, pose.translation}, Pose{-pose.rotation, pose.translation},
+                          Pose{pose.rotation, {NAN, 0, 0}}, Pose{pose.rotation, {1e10, 0, 0}}}) {
     EXPECT_THROW(a.book.set("door", bad), InputError);
   }
   EXPECT_TRUE(a.book.records().empty());

@@ -151,7 +151,8 @@ void CommonRows::append_own_rows(const RobotState& state, const CommonFeature& f
     rows_.own.add_block(state.window_col(), state.window.size()) = columns.leftCols<3>().lazyProduct(own_.window);
   }
   if (!peer.tie) return;
-  rows_.own.add_block(peer.tie->col, 5) = -columns.leftCols<3>().lazyProduct(similarity_jacobian(point_ + own_.offset - peer.tie->point));
+  rows_.own.add_block(peer.tie->col, 5) =
+      -columns.leftCols<3>().lazyProduct(similarity_jacobian(point_ + own_.offset - peer.tie->point));
 }
 
 void CommonRows::add_peer_covariance(int block) {
@@ -169,7 +170,9 @@ void CommonRows::add_peer_covariance(int block) {
     if (group.block != block) continue;
     const auto columns = std::as_const(peer_rows_[i].columns).matrix();
     if (group.is_constraint) {
-      jacobian.block<3, 3>(row, snapshot.landmark_col(group.match.sighting.shared().landmark)).diagonal().setConstant(-1 / options_.constraint_sigma_m);
+      jacobian.block<3, 3>(row, snapshot.landmark_col(group.match.sighting.shared().landmark))
+          .diagonal()
+          .setConstant(-1 / options_.constraint_sigma_m);
     } else {
       jacobian.block(row, 0, group.rows, snapshot.window.size()) = columns.rightCols(snapshot.window.size());
     }

@@ -18,7 +18,8 @@ class Common : public ::testing::Test {
  protected:
   explicit Common(bool is_tied = false) {
     for (const WorldId frame : {2, 3}) {
-      const Snapshot snapshot = testing::Flight({.seed = frame, .phase = frame == 2 ? 0.5 : -0.5, .noisy = false}).snapshot(frame == 2 ? "b" : "c");
+      const Snapshot snapshot = testing::Flight({.seed = frame, .phase = frame == 2 ? 0.5 : -0.5, .noisy = false})
+                                    .snapshot(frame == 2 ? "b" : "c");
       history.add(is_tied ? testing::in_frame(snapshot, frame) : snapshot);
     }
     for (const Track& track : own.odometry.tracks()) {
@@ -104,7 +105,8 @@ TEST_F(Common, PeersCovarianceIsThatOfItsNumericalJacobian) {
 class CommonThroughTies : public Common {
  protected:
   CommonThroughTies() : Common(true) {
-    for (const auto& [id, window] : history.windows()) ties.prepare(window.home(), {testing::another_frame()}, std::array{&window.drift});
+    for (const auto& [id, window] : history.windows())
+      ties.prepare(window.home(), {testing::another_frame()}, std::array{&window.drift});
   }
 
   [[nodiscard]] CommonRows build_tied() {
@@ -120,12 +122,15 @@ TEST_F(CommonThroughTies, JacobianIsNumericalAndBlindToTheDriftOfTheHome) {
   RobotState& state = own.odometry.state();
   const RobotState original = state;
   const MatrixXd jacobian = testing::dense_jacobian(build_tied().rows().own, state.end_col());
-  EXPECT_TRUE(testing::is_jacobian(jacobian, [&](const VectorXd& error) -> VectorXd {
+  EXPECT_TRUE(testing::is_jacobian(
+      jacobian,
+      [&](const VectorXd& error) -> VectorXd {
         state.correct(error);
         const VectorXd residual = build_tied().rows().own.residual();
         state = original;
         return -residual;
-      }, kRowsTolerance));
+      },
+      kRowsTolerance));
   MatrixXd drift = MatrixXd::Zero(state.end_col(), 4);
   state.drift_factor(Eigen::Matrix4d::Identity(), drift);
   EXPECT_LT(testing::times(jacobian, drift).norm(), 1e-3 * jacobian.norm());
@@ -153,7 +158,8 @@ TEST_F(Common, TwoStagesEqualTheStackedProjectionButForWhatThePeersNullRowsSay) 
   };
   EXPECT_LT(covariance_after(false).trace(), covariance_after(true).trace());
   EXPECT_LT(testing::relative_difference(covariance_after(false), covariance_after(true)), 0.2);
-  for (const CommonMatch& match : matches) std::ranges::fill(changeable(*match.sighting.window).covariance.packed, 0.0F);
+  for (const CommonMatch& match : matches)
+    std::ranges::fill(changeable(*match.sighting.window).covariance.packed, 0.0F);
   EXPECT_LT(testing::relative_difference(covariance_after(false), covariance_after(true)), 1e-7);
 }
 

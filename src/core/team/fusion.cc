@@ -46,13 +46,16 @@ double sum_of(const std::vector<double>& weights) { return std::accumulate(weigh
 
 }  // namespace
 
-std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, const History& history, const Association& association) {
+std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, const History& history,
+                                            const Association& association) {
   const int64_t now_ns = odometry.state().navigation.t_ns;
   const double elapsed_s = last_call_ns_ ? seconds(now_ns - *last_call_ns_) : kWeightPeriodS;
   last_call_ns_ = now_ns;
   find_matches(odometry, history, association);
   if (options_.verify_loops) set_far_windows_aside(odometry);
-  const auto is_tied = [home = membership_.home()](const CommonMatch& match) { return match.sighting.window->home() != home; };
+  const auto is_tied = [home = membership_.home()](const CommonMatch& match) {
+    return match.sighting.window->home() != home;
+  };
   tied_matches_.clear();
   std::ranges::copy_if(matches_, std::back_inserter(tied_matches_), is_tied);
   std::erase_if(matches_, is_tied);
@@ -85,7 +88,8 @@ bool Fusion::fuse_at_home(Filter& filter, Odometry& odometry, double elapsed_s) 
 
 bool Fusion::fuse_through_ties(Filter& filter, Odometry& odometry, double elapsed_s) {
   Ties& ties = membership_.ties();
-  std::erase_if(matches_, [&ties](const CommonMatch& match) { return !ties.has_room_for(match.sighting.window->home()); });
+  std::erase_if(matches_,
+                [&ties](const CommonMatch& match) { return !ties.has_room_for(match.sighting.window->home()); });
   select_matches(matches_, options_, true);
   if (matches_.size() < kMinMatches) return false;
   prepare_ties();
@@ -93,7 +97,8 @@ bool Fusion::fuse_through_ties(Filter& filter, Odometry& odometry, double elapse
 
   const Pose before = odometry.state().navigation.T_world_imu;
   weights_.assign(rows_.windows().size(), tune("W", 0.015) * std::min(elapsed_s / kWeightPeriodS, 1.0));
-  if (tune("WEAR", 0) > 0) for (size_t i = 0; i < weights_.size(); ++i) weights_[i] /= 1 + tune("WEAR", 0) * rows_.windows()[i]->uses;
+  if (tune("WEAR", 0) > 0)
+    for (size_t i = 0; i < weights_.size(); ++i) weights_[i] /= 1 + tune("WEAR", 0) * rows_.windows()[i]->uses;
   if (!update_.apply_through_ties(filter, odometry.state(), weights_)) {
     odometry.count_failed_update();
     return false;
@@ -107,7 +112,8 @@ bool Fusion::fuse_through_ties(Filter& filter, Odometry& odometry, double elapse
 
 void Fusion::prepare_ties() {
   std::map<WorldId, std::vector<const WindowDrift*>> by_frame;  // A window counts once for each match.
-  for (const CommonMatch& match : matches_) by_frame[match.sighting.window->home()].push_back(&match.sighting.window->drift);
+  for (const CommonMatch& match : matches_)
+    by_frame[match.sighting.window->home()].push_back(&match.sighting.window->drift);
   Ties& ties = membership_.ties();
   // Those that are in the state go first, so that none of them gives way to a new one.
   for (const bool is_new : {false, true}) {
@@ -159,7 +165,8 @@ void Fusion::set_far_windows_aside(const Odometry& odometry) {
   for (const CommonMatch& match : matches_) {
     const StoredWindow& window = *match.sighting.window;
     const auto [outlook, is_new] = outlooks.try_emplace(window.id);
-    if (is_new) outlook->second.T_cam_world = (membership_.T_home_near(window.home()) * window.snapshot->newest_view()).inverse();
+    if (is_new)
+      outlook->second.T_cam_world = (membership_.T_home_near(window.home()) * window.snapshot->newest_view()).inverse();
     const CommonFeature& feature = features_[match.feature];
     const Vector3d& point =
         feature.finished != nullptr ? feature.finished->point : odometry.state().position_of(feature.track->landmark);
@@ -180,7 +187,8 @@ bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry, cons
     if (matches_.size() < kMinMatches) return false;
     rows_.build(odometry.state(), odometry.sigma_px(), features_, matches_, ties);
     if (rows_.groups().size() < kMinMatches) return false;
-    update_.predict(filter, odometry.state(), rows_.rows(), {options_.spare_calibration && ties == nullptr, options_.drift_only});
+    update_.predict(filter, odometry.state(), rows_.rows(),
+                    {options_.spare_calibration && ties == nullptr, options_.drift_only});
     return true;
   };
   if (!build()) return false;

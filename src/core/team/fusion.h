@@ -12,10 +12,12 @@ namespace covey {
 /// own home make one CI update, if that pays. Those of the other frames of its world make another, through their ties.
 class Fusion {
  public:
-  Fusion(const TeamOptions& options, Membership& membership) : options_(options), membership_(membership), rows_(options) {}
+  Fusion(const TeamOptions& options, Membership& membership)
+      : options_(options), membership_(membership), rows_(options) {}
 
   /// Returns the windows that were fused; valid until the history changes.
-  std::span<StoredWindow* const> fuse(Filter& filter, Odometry& odometry, const History& history, const Association& association);
+  std::span<StoredWindow* const> fuse(Filter& filter, Odometry& odometry, const History& history,
+                                      const Association& association);
 
   /// The windows that were left out lately, as their matches lie far from where the robot expects them. They may be
   /// large loops, or look-alike places. The call forgets them.

@@ -116,7 +116,8 @@ void History::follow(const Atlas& atlas) {
   // Each costs a Cholesky factorization, and together they take about one frame's time.
   constexpr size_t kWidenedAtOnce = 8;
   const auto is_false_for = [&atlas](const StoredWindow& window) {
-    return [&atlas, root = atlas.root_of(window.home())](const Pull& pull) { return atlas.root_of(pull.frame) != root; };
+    return
+        [&atlas, root = atlas.root_of(window.home())](const Pull& pull) { return atlas.root_of(pull.frame) != root; };
   };
   if (std::exchange(revision_, atlas.revision()) != atlas.revision()) first_unchecked_ = 0;
   for (auto entry = windows_.lower_bound(first_unchecked_); entry != windows_.end(); ++entry) {

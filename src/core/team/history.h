@@ -4,29 +4,29 @@
 #include <set>
 #include <unordered_map>
 
-#include "team/redundancy.h"
-#include "vision/place_index.h"
-#include "wire/saved_map.h"
 #include "frames/atlas.h"
 #include "frames/depth_view.h"
 #include "frames/window_drift.h"
+#include "team/redundancy.h"
+#include "vision/place_index.h"
+#include "wire/saved_map.h"
 
 namespace covey {
 
 /// A peer's snapshot, as this robot keeps it.
 struct StoredWindow {
-  int id = 0;           ///< Rises in order of arrival.
-  bool is_own = false;  ///< From this robot's own past.
+  int id = 0;                                ///< Rises in order of arrival.
+  bool is_own = false;                       ///< From this robot's own past.
   std::shared_ptr<const Snapshot> snapshot;  ///< Shared with maps that are being made.
   Place place;
   DepthView view = {};
   WindowDrift drift = {};
   /// The variance that the window's drift gives a point at its usual range, in m^2.
   double drift_m2 = 0;
-  int uses = 0;               ///< The updates that it was part of.
-  int votes = 0;              ///< The times that it was tried as evidence for a tie or a loop.
-  int rejections = 0;         ///< The updates in a row whose gate it has failed.
-  bool is_mapped = false;     ///< From a saved map.
+  int uses = 0;                    ///< The updates that it was part of.
+  int votes = 0;                   ///< The times that it was tried as evidence for a tie or a loop.
+  int rejections = 0;              ///< The updates in a row whose gate it has failed.
+  bool is_mapped = false;          ///< From a saved map.
   mutable int contradictions = 0;  ///< The views from its viewpoint, in a row, that have seen much that differs.
   /// The home of this robot, if those have shown that the site has changed.
   mutable std::optional<WorldId> outdated_for = {};
@@ -76,8 +76,8 @@ class History {
   void add_mapped(Snapshot snapshot);
   [[nodiscard]] bool holds(uint64_t peer, int64_t last_frame) const;
 
-  /// Widens the windows that a tie has pulled by that much, once the tie has proved false: a few at each call, so that no
-  /// frame is held up.
+  /// Widens the windows that a tie has pulled by that much, once the tie has proved false: a few at each call, so that
+  /// no frame is held up.
   void follow(const Atlas& atlas);
 
   /// In order of arrival.

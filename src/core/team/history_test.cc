@@ -127,7 +127,8 @@ TEST_F(Heard, AQueryVerifiesAFewPeersAndAlwaysOneOfAnotherWorld) {
     history.add(snapshot);
   }
   Association association;
-  for (int query = 0; query < 2; ++query) association.query(place_of(snapshot), history, [](WorldId frame) { return frame == kKnownWorldId; });
+  for (int query = 0; query < 2; ++query)
+    association.query(place_of(snapshot), history, [](WorldId frame) { return frame == kKnownWorldId; });
   std::vector<Sighting> sightings;
   for (const Track& own : flight.odometry.tracks()) {
     Track unnamed;

@@ -44,7 +44,8 @@ void MapCover::offer(const SavedWindow::Id& id, const Vantage& vantage,
 
 void MapCover::offer(const AnchorRecord& anchor) {
   const auto known = anchors_.find(anchor.name);
-  if (known == anchors_.end() ? anchors_.size() < kMostAnchors : anchor.replaces(known->second)) anchors_[anchor.name] = anchor;
+  if (known == anchors_.end() ? anchors_.size() < kMostAnchors : anchor.replaces(known->second))
+    anchors_[anchor.name] = anchor;
 }
 
 SavedMap MapCover::choose(const std::map<WorldId, SavedMap::World>& worlds, const std::set<SavedWindow::Id>& outdated) {

@@ -11,7 +11,8 @@ MapDraft::MapDraft(const MapShelf& shelf, const History& history, const Membersh
   const FrameGraph& graph = membership.graph();
   for (const auto& [id, window] : history.windows()) {
     // What a tie that has since been undone made of a window says nothing of the site.
-    if (window.is_mapped && window.outdated_for && graph.root_of(*window.outdated_for) == graph.root_of(window.home())) {
+    if (window.is_mapped && window.outdated_for &&
+        graph.root_of(*window.outdated_for) == graph.root_of(window.home())) {
       outdated_.emplace(window.peer(), window.snapshot->last_frame);
     }
     if (window.is_mapped || !window.snapshot->historical) continue;
@@ -64,7 +65,9 @@ SavedMap MapDraft::make() const {
   }
   for (const auto& [held, range_m] : windows_) {
     const Snapshot& snapshot = *held;
-    offer({snapshot.key.session, snapshot.last_frame}, {snapshot.home, snapshot.newest_view(), range_m, drift_of(snapshot, range_m)}, [&snapshot] { return snapshot; });
+    offer({snapshot.key.session, snapshot.last_frame},
+          {snapshot.home, snapshot.newest_view(), range_m, drift_of(snapshot, range_m)},
+          [&snapshot] { return snapshot; });
   }
   for (AnchorRecord anchor : anchors_) {
     const Frame& frame = frames_.at(anchor.frame);

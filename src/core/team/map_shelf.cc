@@ -52,8 +52,8 @@ void MapShelf::recall(const Odometry& odometry, const Place* place, const Member
                           : index.that_name(odometry.tracks(), kRecalledByAppearance));
     for (const auto& [id, part] : map->saved().worlds) {
       if (!membership.is_in_world(id)) continue;
-      take(index.taken_near(id, membership.T_home_near(id).inverse() * odometry.T_world_cam(),
-                            kMostViewpointChange, kRecalledByPosition));
+      take(index.taken_near(id, membership.T_home_near(id).inverse() * odometry.T_world_cam(), kMostViewpointChange,
+                            kRecalledByPosition));
     }
   }
 }

@@ -27,7 +27,8 @@ void PeerBook::hear(const std::string& name, Beacon beacon) {
   const std::optional<Beacon>& newest = record.waiting ? record.waiting : record.beacon;
   if (newest && newest->session == beacon.session) {
     if (beacon.t_ns <= newest->t_ns) return;
-    if (record.waiting && record.waiting->home == beacon.home && beacon.ties.empty()) beacon.ties = std::move(record.waiting->ties);
+    if (record.waiting && record.waiting->home == beacon.home && beacon.ties.empty())
+      beacon.ties = std::move(record.waiting->ties);
   } else if (beacon.session == record.past_session) {
     return;
   } else if (newest) {
@@ -71,17 +72,22 @@ std::vector<TieEstimate> PeerBook::own_ties(const Vector3d& position) const {
       return frame != kKnownWorldId && record.second.beacon && record.second.beacon->home == frame;
     });
     if (owner == records_.end()) {
-      estimates.push_back({frame, lasting, WorldTransform::known_at(lasting.T, lasting.T.inverse() * position, drift_covariance(ties.pose_covariance_in(frame)))});
+      estimates.push_back({frame, lasting,
+                           WorldTransform::known_at(lasting.T, lasting.T.inverse() * position,
+                                                    drift_covariance(ties.pose_covariance_in(frame)))});
     } else {
       const Beacon& beacon = owner->second.beacon.value();
-      estimates.push_back({frame, lasting, ties.present(frame, beacon.T_home_imu.translation, drift_covariance(beacon.covariance), beacon.age_s)});
+      estimates.push_back(
+          {frame, lasting,
+           ties.present(frame, beacon.T_home_imu.translation, drift_covariance(beacon.covariance), beacon.age_s)});
     }
   }
   return estimates;
 }
 
 Beacon PeerBook::beacon(const Estimate& own, bool whole) {
-  Beacon beacon{membership_.session(), membership_.home(), own.t_ns, static_cast<float>(membership_.age_s()), own.T_world_imu, own.velocity, own.covariance};
+  Beacon beacon{membership_.session(), membership_.home(), own.t_ns,      static_cast<float>(membership_.age_s()),
+                own.T_world_imu,       own.velocity,       own.covariance};
   if (!whole) return beacon;
   beacon.ties = own_ties(own.T_world_imu.translation);
   for (size_t i = 0; i < std::min(kEchoesAtOnce, records_.size()); ++i) {
@@ -100,7 +106,8 @@ std::vector<Peer> PeerBook::peers(const Estimate& own) const {
   std::vector<FrameEdge> edges;
   const auto add_edges = [&](WorldId to, std::span<const TieEstimate> ties) {
     for (const TieEstimate& tie : ties) {
-      if (to != kKnownWorldId && membership_.is_in_world(tie.other) && membership_.is_in_world(to)) edges.push_back({tie.other, to, tie.present});
+      if (to != kKnownWorldId && membership_.is_in_world(tie.other) && membership_.is_in_world(to))
+        edges.push_back({tie.other, to, tie.present});
     }
   };
   add_edges(home, own_ties(own.T_world_imu.translation));
@@ -120,11 +127,14 @@ std::vector<Peer> PeerBook::peers(const Estimate& own) const {
     to_home.carry(pose, theirs);
     const PoseCovariance ours = is_tied && home != kKnownWorldId ? tilt_of(own.covariance) : own.covariance;
     const RelativeJacobians jacobians(own.T_world_imu, pose);
-    const PoseCovariance sum = PoseCovariance(jacobians.by_observer.lazyProduct(ours)).lazyProduct(jacobians.by_observer.transpose()) +
-                               PoseCovariance(jacobians.by_observed.lazyProduct(theirs)).lazyProduct(jacobians.by_observed.transpose());
+    const PoseCovariance sum =
+        PoseCovariance(jacobians.by_observer.lazyProduct(ours)).lazyProduct(jacobians.by_observer.transpose()) +
+        PoseCovariance(jacobians.by_observed.lazyProduct(theirs)).lazyProduct(jacobians.by_observed.transpose());
     if (!sum.allFinite()) continue;
-    peers.push_back({name, own.t_ns, beacon.t_ns, record.clock.age_s(beacon.t_ns, own.t_ns), own.T_world_imu.inverse() * pose,
-                     own.T_world_imu.rotation.transpose() * (to_home.T.rotation * beacon.velocity - own.velocity), (sum + sum.transpose()) / 2});
+    peers.push_back({name, own.t_ns, beacon.t_ns, record.clock.age_s(beacon.t_ns, own.t_ns),
+                     own.T_world_imu.inverse() * pose,
+                     own.T_world_imu.rotation.transpose() * (to_home.T.rotation * beacon.velocity - own.velocity),
+                     (sum + sum.transpose()) / 2});
   }
   return peers;
 }

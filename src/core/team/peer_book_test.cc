@@ -20,7 +20,8 @@ TEST(RelativePose, JacobiansAreNumerical) {
     correct_pose(true_a, error.head(6));
     correct_pose(true_b, error.tail(6));
     const Pose seen = true_a.inverse() * true_b;
-    return (Eigen::VectorXd(6) << seen.translation, log_so3(seen.rotation * (a.inverse() * b).rotation.transpose())).finished();
+    return (Eigen::VectorXd(6) << seen.translation, log_so3(seen.rotation * (a.inverse() * b).rotation.transpose()))
+        .finished();
   }));
 }
 
@@ -57,7 +58,13 @@ class Beacons : public ::testing::Test {
     return book.peers(own);
   }
   static Beacon beacon_of(uint64_t session, int64_t t_ns, WorldId home = 5) {
-    return {session, home, t_ns, 10, {Matrix3d::Identity(), {1, 0, 0}}, {0, 2, 0}, PoseCovariance(Eigen::Matrix<double, 6, 1>(1, 1, 1, 1e-8, 1e-8, 1e-8).asDiagonal())};
+    return {session,
+            home,
+            t_ns,
+            10,
+            {Matrix3d::Identity(), {1, 0, 0}},
+            {0, 2, 0},
+            PoseCovariance(Eigen::Matrix<double, 6, 1>(1, 1, 1, 1e-8, 1e-8, 1e-8).asDiagonal())};
   }
 
   testing::Flight flight{{}};
@@ -71,7 +78,8 @@ TEST_F(Beacons, APeerIsPlacedOnlyWhileItSharesTheWorldAndIsHeard) {
   tie(5);
   const Peer peer = book.peers(own).at(0);
   EXPECT_TRUE((own.T_world_imu * peer.T_imu_peer.translation).isApprox(testing::another_frame() * Vector3d(1, 0, 0)));
-  EXPECT_TRUE((own.T_world_imu.rotation * peer.velocity + own.velocity).isApprox(testing::another_frame().rotation * Vector3d(0, 2, 0)));
+  EXPECT_TRUE((own.T_world_imu.rotation * peer.velocity + own.velocity)
+                  .isApprox(testing::another_frame().rotation * Vector3d(0, 2, 0)));
   book.advance_to(11'000'000'000);
   EXPECT_TRUE(book.peers(own).empty());
 }
@@ -90,7 +98,9 @@ TEST_F(Beacons, CommonDriftCancelsThroughAThirdRobotsTies) {
   const Eigen::Matrix4d close = Eigen::Vector4d(1e-4, 1e-4, 1e-4, 1e-8).asDiagonal();
   Beacon third = beacon_of(2, 100, 6);
   third.ties = {{5, {{}, Eigen::Matrix4d::Identity()}, {{}, close}},
-                {membership.home(), {testing::another_frame().inverse(), Eigen::Matrix4d::Identity()}, {testing::another_frame().inverse(), close}}};
+                {membership.home(),
+                 {testing::another_frame().inverse(), Eigen::Matrix4d::Identity()},
+                 {testing::another_frame().inverse(), close}}};
   EXPECT_LT(hear(third, "c").at(0).covariance.trace(), 0.01);
 }
 

@@ -38,7 +38,9 @@ class PeerClock {
   }
 
  private:
-  static int64_t difference(int64_t a, int64_t b) { return static_cast<int64_t>(static_cast<uint64_t>(a) - static_cast<uint64_t>(b)); }
+  static int64_t difference(int64_t a, int64_t b) {
+    return static_cast<int64_t>(static_cast<uint64_t>(a) - static_cast<uint64_t>(b));
+  }
 
   std::optional<int64_t> since_ns_;
   int64_t earlier_ns_ = 0;

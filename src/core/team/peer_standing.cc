@@ -26,7 +26,8 @@ void PeerStanding::add(const StoredWindow& window, bool agrees) {
 bool PeerStanding::is_left_out(uint64_t peer) const {
   const auto record = peers_.find(peer);
   return record != peers_.end() && record->second.evidence.log_odds() < Evidence::kRefuted &&
-         std::ranges::any_of(peers_, [](const auto& other) { return other.second.evidence.log_odds() > Evidence::kProved; });
+         std::ranges::any_of(peers_,
+                             [](const auto& other) { return other.second.evidence.log_odds() > Evidence::kProved; });
 }
 
 std::vector<std::string> PeerStanding::left_out() const {

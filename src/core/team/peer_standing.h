@@ -19,7 +19,7 @@ class PeerStanding {
  private:
   struct Record {
     std::string name;
-    std::set<int> judged;     ///< The newest windows that have had a verdict.
+    std::set<int> judged;  ///< The newest windows that have had a verdict.
     Evidence evidence;
   };
 

@@ -24,7 +24,8 @@ constexpr size_t kMostOutdatedNamed = 100;
 
 }  // namespace
 
-Teammate::Teammate(std::string name, const TeamOptions& options, Filter& filter, RobotState& state, Membership& membership)
+Teammate::Teammate(std::string name, const TeamOptions& options, Filter& filter, RobotState& state,
+                   Membership& membership)
     : name_(std::move(name)),
       options_(options),
       membership_(membership),
@@ -167,7 +168,8 @@ bool Teammate::is_parked(const Odometry& odometry) const {
   return parked_at_ && viewpoint_change(*parked_at_, odometry.T_world_cam(), INFINITY) < kParkedTurnRad;
 }
 
-void Teammate::send_with_news(std::optional<Snapshot> snapshot, int64_t now_ns, std::vector<std::vector<uint8_t>>& messages) {
+void Teammate::send_with_news(std::optional<Snapshot> snapshot, int64_t now_ns,
+                              std::vector<std::vector<uint8_t>>& messages) {
   last_news_ns_ = now_ns;
   messages.push_back(encode({name_, membership_.atlas().tell(membership_.home()), std::move(snapshot)}));
   budget_.spend(messages.back().size());
@@ -187,7 +189,8 @@ void Teammate::send_window(const Odometry& odometry, std::vector<std::vector<uin
   snapshot->home = membership_.home();
   snapshot->age_s = static_cast<float>(membership_.age_s());
   snapshot->pulls = membership_.ties().pulls();
-  if (options_.own_history && snapshot->historical) own_past_.emplace_back(state.t_ns, std::make_shared<const Snapshot>(*snapshot));
+  if (options_.own_history && snapshot->historical)
+    own_past_.emplace_back(state.t_ns, std::make_shared<const Snapshot>(*snapshot));
   if (!budget_.allows_news()) return;
   snapshot->wants = retransmission_.ask();
   send_with_news(std::move(snapshot), state.t_ns, messages);
@@ -196,7 +199,8 @@ void Teammate::send_window(const Odometry& odometry, std::vector<std::vector<uin
 void Teammate::send_beacon(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages) {
   const int64_t now_ns = odometry.state().navigation.t_ns;
   beacon_budget_.advance_to(now_ns);
-  if ((last_beacon_ns_ && seconds(now_ns - *last_beacon_ns_) * options_.beacon_hz < 1) || !beacon_budget_.allows_news()) return;
+  if ((last_beacon_ns_ && seconds(now_ns - *last_beacon_ns_) * options_.beacon_hz < 1) || !beacon_budget_.allows_news())
+    return;
   last_beacon_ns_ = now_ns;
   const bool is_whole = beacons_++ % kBeaconsPerWholeOne == 0;
   Packet packet{name_, {}, {}, peers_.beacon(odometry.estimate(), is_whole)};
@@ -214,7 +218,8 @@ void Teammate::tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>&
     send_window(odometry, messages);
   } else if (const std::optional<uint32_t> wanted =
                  budget_.allows_repeat() ? retransmission_.next_wanted() : std::nullopt) {
-    if (auto again = history_.find({membership_.session(), *wanted})) send_with_news(std::move(again), now_ns, messages);
+    if (auto again = history_.find({membership_.session(), *wanted}))
+      send_with_news(std::move(again), now_ns, messages);
   }
   // News is small, and does not wait for the budget.
   if (membership_.atlas().has_urgent_news() && (!last_news_ns_ || seconds(now_ns - *last_news_ns_) > kNewsPeriodS)) {

@@ -17,7 +17,8 @@ constexpr double kDistinctPlacesRanges = 0.5;
 constexpr int kFewestVotes = 2;
 /// A candidate stays on trial for this long after its last vote. A false one gets none just where it would fail.
 constexpr double kTriedForS = 6;
-/// A map shows a whole site at once, so a look-alike would have come up as a rival. A live peer may not have seen it yet.
+/// A map shows a whole site at once, so a look-alike would have come up as a rival. A live peer may not have seen it
+/// yet.
 constexpr double kMapPriorLogOdds = 3;
 /// These bound the memory and the time of a frame.
 constexpr size_t kMostCandidates = 32;
@@ -33,7 +34,8 @@ double distance_m(const Pose& T_frame_home, const Vote& vote) {
 
 bool votes_agree(const Vote& earlier, const Vote& later) {
   const double way_m = (later.T_home_cam.translation - earlier.T_home_cam.translation).norm();
-  const double tolerance_m = std::min(kRangeTolerance * later.range_m + kWayTolerance * way_m, kDistinctPlacesRanges * later.range_m);
+  const double tolerance_m =
+      std::min(kRangeTolerance * later.range_m + kWayTolerance * way_m, kDistinctPlacesRanges * later.range_m);
   return earlier.frame == later.frame && distance_m(earlier.to_frame.T, later) < tolerance_m;
 }
 
@@ -46,12 +48,14 @@ bool TieFinder::are_rivals(const Candidate& a, const Candidate& b) {
 }
 
 bool TieFinder::is_drift(const Vote& vote) const {
-  const WorldTransform believed{membership_.T_home_near(vote.frame).inverse(), membership_.graph().between(home_, vote.frame).covariance};
+  const WorldTransform believed{membership_.T_home_near(vote.frame).inverse(),
+                                membership_.graph().between(home_, vote.frame).covariance};
   return transforms_agree(believed, vote.to_frame, vote.T_home_cam.translation);
 }
 
 void TieFinder::count(Vote vote, bool is_mapped, int64_t now_ns) {
-  const auto same = std::ranges::find_if(candidates_, [&vote](const Candidate& c) { return votes_agree(c.vote, vote); });
+  const auto same =
+      std::ranges::find_if(candidates_, [&vote](const Candidate& c) { return votes_agree(c.vote, vote); });
   if (same != candidates_.end()) {
     candidates_.splice(candidates_.begin(), candidates_, same);
   } else {
@@ -70,16 +74,19 @@ void TieFinder::count(Vote vote, bool is_mapped, int64_t now_ns) {
     points.insert(points.begin(), vote.points.begin(), vote.points.end());
     points.resize(std::min(points.size(), kMostCandidatePoints));
     candidate.deep_votes += spread_in_space(vote.points).is_deep ? 1 : 0;
-    candidate.shows_more_than_a_picture = vote.frame == home_ || spread_in_space(points).width_m >= options_.lookalike_m ||
-                                          (candidate.deep_votes >= kFewestVotes && 3 * candidate.deep_votes > candidate.votes);
+    candidate.shows_more_than_a_picture =
+        vote.frame == home_ || spread_in_space(points).width_m >= options_.lookalike_m ||
+        (candidate.deep_votes >= kFewestVotes && 3 * candidate.deep_votes > candidate.votes);
   }
   candidate.vote = std::move(vote);
 
   // So does a loop that lies further than any drift could explain.
   const Vote& newest = candidate.vote;
-  places_repeat_ = places_repeat_ || std::ranges::any_of(candidates_, [&](const Candidate& c) { return are_rivals(candidate, c); }) ||
-                   (candidate.votes >= kFewestVotes && membership_.is_in_world(newest.frame) && !is_drift(newest) &&
-                    distance_m(membership_.T_home_near(newest.frame).inverse(), newest) > kDistinctPlacesRanges * newest.range_m);
+  places_repeat_ =
+      places_repeat_ ||
+      std::ranges::any_of(candidates_, [&](const Candidate& c) { return are_rivals(candidate, c); }) ||
+      (candidate.votes >= kFewestVotes && membership_.is_in_world(newest.frame) && !is_drift(newest) &&
+       distance_m(membership_.T_home_near(newest.frame).inverse(), newest) > kDistinctPlacesRanges * newest.range_m);
 }
 
 void TieFinder::try_candidates(const PlacedView& view, const History& history, int64_t now_ns) {
@@ -91,10 +98,12 @@ void TieFinder::try_candidates(const PlacedView& view, const History& history, i
     ++tried;
     // The robot's own newest windows have drifted with it, and say nothing of a loop.
     std::vector<const StoredWindow*> windows;
-    if (vote.frame != home_) windows = windows_near(history, vote.frame, vote.to_frame.T * view.T_world_cam, vote.range_m);
+    if (vote.frame != home_)
+      windows = windows_near(history, vote.frame, vote.to_frame.T * view.T_world_cam, vote.range_m);
     if (candidate.voted_ns == now_ns) windows.push_back(&history.window(vote.window));
     const double stale_m = kRangeTolerance * (view.T_world_cam.translation - vote.T_home_cam.translation).norm();
-    candidate.trial.look({view.view, view.place, view.T_world_cam, stale_m}, vote.to_frame.T, windows, candidate.shows_more_than_a_picture);
+    candidate.trial.look({view.view, view.place, view.T_world_cam, stale_m}, vote.to_frame.T, windows,
+                         candidate.shows_more_than_a_picture);
   }
 }
 
@@ -103,7 +112,8 @@ bool TieFinder::is_proved(Candidate& candidate, const History& history) {
   const Vote& vote = candidate.vote;
   double needed = Evidence::kProved;
   for (const Candidate& other : candidates_) {
-    if (are_rivals(candidate, other)) needed = std::max(needed, Evidence::kProved + other.trial.evidence.log_odds(places_repeat_));
+    if (are_rivals(candidate, other))
+      needed = std::max(needed, Evidence::kProved + other.trial.evidence.log_odds(places_repeat_));
   }
   Evidence& evidence = candidate.trial.evidence;
   if (evidence.log_odds(places_repeat_) < needed) return false;
@@ -119,7 +129,8 @@ bool TieFinder::is_proved(Candidate& candidate, const History& history) {
 }
 
 std::vector<int> TieFinder::review(const Odometry& odometry, const Place* place, const History& history,
-                                   const Association& association, const std::set<int>& far_windows, PeerStanding& standing) {
+                                   const Association& association, const std::set<int>& far_windows,
+                                   PeerStanding& standing) {
   if (std::exchange(home_, membership_.home()) != membership_.home()) candidates_.clear();
   const auto is_stranger = [this](const auto& entry) { return entry.second.home() != home_; };
   if (far_windows.empty() && std::ranges::none_of(history.windows(), is_stranger)) return {};
@@ -139,9 +150,12 @@ std::vector<int> TieFinder::review(const Odometry& odometry, const Place* place,
   const bool loops_first = ++reviews_ % 2 == 0;
   for (const bool loops : {loops_first, !loops_first}) {
     if (!votes.empty() || (loops && far_windows.empty())) continue;
-    votes = cast_votes(odometry, history, association, [&](const StoredWindow& window) {
+    votes = cast_votes(
+        odometry, history, association,
+        [&](const StoredWindow& window) {
           return loops ? far_windows.contains(window.id) : !membership_.is_in_world(window.home());
-        }, options_.match_sigma_px);
+        },
+        options_.match_sigma_px);
   }
   for (Vote& vote : votes) {
     const bool is_mapped = history.window(vote.window).is_mapped;
@@ -149,8 +163,14 @@ std::vector<int> TieFinder::review(const Odometry& odometry, const Place* place,
   }
   try_candidates(view, history, estimate.t_ns);
 
-  for (auto candidate = candidates_.begin(); candidate != candidates_.end() && candidate->voted_ns == estimate.t_ns; ++candidate) {
-    if (tune("DBG", 0) == 1) std::fprintf(stderr, "C %lx age %.1f -> %lx votes %d odds %.1f rep %d pic %d at %.1f %.1f\n", home_>>40, membership_.age_s(), candidate->vote.frame>>40, candidate->votes, candidate->trial.evidence.log_odds(places_repeat_), places_repeat_, candidate->shows_more_than_a_picture, candidate->vote.to_frame.T.translation.x(), candidate->vote.to_frame.T.translation.y());
+  for (auto candidate = candidates_.begin(); candidate != candidates_.end() && candidate->voted_ns == estimate.t_ns;
+       ++candidate) {
+    if (tune("DBG", 0) == 1)
+      std::fprintf(stderr, "C %lx age %.1f -> %lx votes %d odds %.1f rep %d pic %d at %.1f %.1f\n", home_ >> 40,
+                   membership_.age_s(), candidate->vote.frame >> 40, candidate->votes,
+                   candidate->trial.evidence.log_odds(places_repeat_), places_repeat_,
+                   candidate->shows_more_than_a_picture, candidate->vote.to_frame.T.translation.x(),
+                   candidate->vote.to_frame.T.translation.y());
     if (!is_proved(*candidate, history)) continue;
     const Candidate proved = std::move(*candidate);
     candidates_.erase(candidate);

@@ -9,11 +9,12 @@
 
 namespace covey {
 
-/// Finds where this robot lies in other worlds, and where it lies in its own when it has drifted far. Each transform that
-/// matches suggest is a candidate on trial. It is taken once its evidence, against that of its rivals, proves it.
+/// Finds where this robot lies in other worlds, and where it lies in its own when it has drifted far. Each transform
+/// that matches suggest is a candidate on trial. It is taken once its evidence, against that of its rivals, proves it.
 class TieFinder {
  public:
-  TieFinder(const TeamOptions& options, Membership& membership) : options_(options), membership_(membership), watch_(membership) {}
+  TieFinder(const TeamOptions& options, Membership& membership)
+      : options_(options), membership_(membership), watch_(membership) {}
 
   /// Checks the claims that have come since the last call. Call it before anything moves by them.
   void audit_claims(const History& history) { watch_.audit_claims(history, places_repeat_); }

@@ -39,7 +39,8 @@ double Trial::freshness(const Pose& T_home_cam, double range_m) const {
   return change < kLeastFreshness * kFreshViewpoint ? 0 : change / kFreshViewpoint;
 }
 
-std::optional<Trial::Look> Trial::look(const PlacedView& view, const Pose& T_frame_home, std::span<const StoredWindow* const> windows, bool may_fit) {
+std::optional<Trial::Look> Trial::look(const PlacedView& view, const Pose& T_frame_home,
+                                       std::span<const StoredWindow* const> windows, bool may_fit) {
   for (const StoredWindow* window : windows) {
     // A robot that has not moved knows no ranges, and the window must say what it should see.
     const bool has_ranges = view.view.range_m > 0;
@@ -50,7 +51,8 @@ std::optional<Trial::Look> Trial::look(const PlacedView& view, const Pose& T_fra
     const auto [expected, unseen] = has_ranges ? compare_views(ours, theirs) : compare_views(theirs, ours);
     // A few distant points may be hidden behind what only one camera sees.
     if (expected == 0 || 4 * expected < std::ssize((has_ranges ? ours : theirs).view.features)) continue;
-    if (tune("DBG", 0) == 1) std::fprintf(stderr, "L %d %.3f %.2f %d %.1f\n", view.sigma_m > 0, unseen, fresh, expected, evidence.log_odds());
+    if (tune("DBG", 0) == 1)
+      std::fprintf(stderr, "L %d %.3f %.2f %d %.1f\n", view.sigma_m > 0, unseen, fresh, expected, evidence.log_odds());
     if (!may_fit && unseen <= Evidence::kSuspectUnseen) return std::nullopt;
     if (cameras_.size() == kCamerasRemembered) cameras_.pop_front();
     cameras_.push_back(view.T_world_cam);
@@ -60,7 +62,8 @@ std::optional<Trial::Look> Trial::look(const PlacedView& view, const Pose& T_fra
   return std::nullopt;
 }
 
-std::vector<const StoredWindow*> windows_near(const History& history, WorldId frame, const Pose& T_frame_cam, double range_m) {
+std::vector<const StoredWindow*> windows_near(const History& history, WorldId frame, const Pose& T_frame_cam,
+                                              double range_m) {
   auto near = history.viewpoints().near(frame, T_frame_cam, range_m, kMostViewpointChange);
   const auto last = near.begin() + static_cast<ptrdiff_t>(std::min(near.size(), kWindowsTried));
   std::ranges::partial_sort(near, last);
@@ -81,7 +84,8 @@ Evidence audit(WorldId from, WorldId to, const Pose& T_to_from, const History& h
   std::erase_if(ours, [&](const StoredWindow* window) { return nearest_to(window).empty(); });
   thin_out(ours, kMostAuditedPairs);
   Trial trial(Evidence(0, INFINITY));
-  for (const StoredWindow* window : ours) trial.look(placed_view_of(*window, std::sqrt(window->drift_m2)), T_to_from, nearest_to(window));
+  for (const StoredWindow* window : ours)
+    trial.look(placed_view_of(*window, std::sqrt(window->drift_m2)), T_to_from, nearest_to(window));
   return trial.evidence;
 }
 
@@ -96,7 +100,8 @@ void TieWatch::audit_claims(const History& history, bool places_repeat) {
 
 TieWatch::Record& TieWatch::record_of(WorldId frame) {
   if (std::exchange(home_, membership_.home()) != membership_.home()) records_.clear();
-  if (!records_.contains(frame)) records_.emplace(frame, Record{Trial(Evidence(prior_of(membership_.atlas(), home_, frame)))});
+  if (!records_.contains(frame))
+    records_.emplace(frame, Record{Trial(Evidence(prior_of(membership_.atlas(), home_, frame)))});
   return records_.at(frame);
 }
 
@@ -118,21 +123,26 @@ void TieWatch::watch(const PlacedView& view, const History& history, bool places
   group.erase(membership_.home());
   if (group.empty() || !(view.view.range_m > 0)) return;
   std::set<WorldId> frames{*std::next(group.begin(), static_cast<ptrdiff_t>(++turn_ % group.size()))};
-  if (const std::vector<WorldId> tied = membership_.ties().frames(); !tied.empty()) frames.insert(tied[turn_ / 2 % tied.size()]);
+  if (const std::vector<WorldId> tied = membership_.ties().frames(); !tied.empty())
+    frames.insert(tied[turn_ / 2 % tied.size()]);
 
   for (const WorldId frame : frames) {
     Record& record = record_of(frame);
     if (!(record.trial.freshness(view.T_world_cam, view.view.range_m) > 0)) continue;
     const Pose T_frame_home = membership_.T_home_near(frame).inverse();
-    const auto look = record.trial.look(view, T_frame_home, windows_near(history, frame, T_frame_home * view.T_world_cam, view.view.range_m));
+    const auto look = record.trial.look(
+        view, T_frame_home, windows_near(history, frame, T_frame_home * view.T_world_cam, view.view.range_m));
     if (!look) continue;
-    if (tune("DBG", 0) == 1) std::fprintf(stderr, "W 1 %.3f %.2f %.1f\n", look->unseen, look->weight, record.trial.evidence.log_odds(places_repeat));
+    if (tune("DBG", 0) == 1)
+      std::fprintf(stderr, "W 1 %.3f %.2f %.1f\n", look->unseen, look->weight,
+                   record.trial.evidence.log_odds(places_repeat));
     if (look->unseen > Evidence::kSuspectUnseen) {
       // One view may be blurred or blocked.
       if (++look->window->contradictions >= 2) look->window->outdated_for = home_;
     } else {
       look->window->contradictions = 0;
-      for (record.fitting += look->weight; record.fitting >= 1; --record.fitting) membership_.atlas().confirm(home_, frame);
+      for (record.fitting += look->weight; record.fitting >= 1; --record.fitting)
+        membership_.atlas().confirm(home_, frame);
     }
     judge(frame, places_repeat);
   }

@@ -26,7 +26,8 @@ class Trial {
 
   /// Holds a view of the home against the first of `windows` that it has enough in common with. A view that fits counts
   /// only if it `may_fit`.
-  std::optional<Look> look(const PlacedView& view, const Pose& T_frame_home, std::span<const StoredWindow* const> windows, bool may_fit = true);
+  std::optional<Look> look(const PlacedView& view, const Pose& T_frame_home,
+                           std::span<const StoredWindow* const> windows, bool may_fit = true);
 
   /// How much a view from this camera would count, with the scene at this range.
   [[nodiscard]] double freshness(const Pose& T_home_cam, double range_m) const;
@@ -38,7 +39,8 @@ class Trial {
 };
 
 /// The frame's few windows that are nearest to a camera, the nearest first.
-[[nodiscard]] std::vector<const StoredWindow*> windows_near(const History& history, WorldId frame, const Pose& T_frame_cam, double range_m);
+[[nodiscard]] std::vector<const StoredWindow*> windows_near(const History& history, WorldId frame,
+                                                            const Pose& T_frame_cam, double range_m);
 
 /// The evidence of all stored windows of two frames on a transform between them.
 [[nodiscard]] Evidence audit(WorldId from, WorldId to, const Pose& T_to_from, const History& history);

@@ -28,7 +28,8 @@ std::optional<Vote> vote_with(const Odometry& odometry, const Ballot& ballot, do
   std::vector<RayMatch> matches;
   matches.reserve(ballot.matches.size());
   for (const auto& [track, theirs] : ballot.matches) {
-    matches.push_back({track->ray(own, track->index_in(odometry.slots().back()).value()).direction, window.view.features[theirs]});
+    matches.push_back(
+        {track->ray(own, track->index_in(odometry.slots().back()).value()).direction, window.view.features[theirs]});
   }
   const Pose T_frame_window = window.snapshot->newest_view();
   const double sigma_rad = std::hypot(std::hypot(odometry.sigma_px(), match_sigma_px) / own.mounts[0].camera.focal_px(),
@@ -50,7 +51,8 @@ std::optional<Vote> vote_with(const Odometry& odometry, const Ballot& ballot, do
   if (!(found->covariance.diagonal().head<3>().sum() < std::pow(kMostVoteError * vote.range_m, 2))) return std::nullopt;
 
   const Vector3d& camera = vote.T_home_cam.translation;
-  const Eigen::Matrix4d covariance = found->covariance + drift_about(window.drift.whole, found->position - window.drift.position) +
+  const Eigen::Matrix4d covariance = found->covariance +
+                                     drift_about(window.drift.whole, found->position - window.drift.position) +
                                      turned_drift(drift_covariance(odometry.estimate().covariance), found->yaw);
   vote.to_frame = WorldTransform::known_at({found->yaw, found->position - found->yaw * camera}, camera, covariance);
   return vote;

@@ -18,8 +18,16 @@ void put_anchor(ByteWriter& out, const AnchorRecord& anchor) {
 }
 
 AnchorRecord get_anchor(ByteReader& in) {
-  return {in.get_text(kMaxNameBytes), in.get_text(kMaxNameBytes), in.get<uint32_t>(), in.get<uint64_t>(), in.get<uint32_t>(),
-          in.get_count(0, 1) == 1, in.get<uint64_t>(), get_age(in), get_pose(in), get_pose_covariance(in)};
+  return {in.get_text(kMaxNameBytes),
+          in.get_text(kMaxNameBytes),
+          in.get<uint32_t>(),
+          in.get<uint64_t>(),
+          in.get<uint32_t>(),
+          in.get_count(0, 1) == 1,
+          in.get<uint64_t>(),
+          get_age(in),
+          get_pose(in),
+          get_pose_covariance(in)};
 }
 
 }  // namespace covey

@@ -141,6 +141,10 @@ bool begins_as_map(std::span<const uint8_t> header) {
   return header.size() >= kMapMagic.size() && std::equal(kMapMagic.begin(), kMapMagic.end(), header.begin());
 }
 
+uint32_t map_version_of(std::span<const uint8_t> header) {
+  return ByteReader(header.subspan(kMapMagic.size())).get<uint32_t>();
+}
+
 void check_map_header(std::span<const uint8_t> header, uint64_t size) {
   if (!begins_as_map(header)) throw InputError("is not a Covey map. Give a file that --save-map has written.");
   if (header.size() < kMapHeaderBytes) throw InputError(fmt::format("is cut short in its header. {}", kCopyAgain));
@@ -173,7 +177,7 @@ SavedMap decode_map(std::vector<uint8_t> bytes) {
     throw InputError(fmt::format("has been altered: its checksum does not match. {}", kCopyAgain));
   }
   try {
-    get_contents(ByteReader(checked.subspan(kMapHeaderBytes)), ByteReader(checked.subspan(kMapMagic.size())).get<uint32_t>(), owner, map);
+    get_contents(ByteReader(checked.subspan(kMapHeaderBytes)), map_version_of(checked), owner, map);
   } catch (const MalformedMessage& fault) {
     throw InputError(fmt::format("is not a valid map ({}). Save it again with --save-map.", fault.what()));
   }

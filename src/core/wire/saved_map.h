@@ -52,7 +52,7 @@ struct SavedMap {
   std::map<WorldId, World> worlds;
   std::vector<SavedWindow> windows;
   std::vector<AnchorRecord> anchors = {};  ///< By name. Those that were removed stay, so that no peer brings them back.
-  uint32_t checksum = 0;  ///< Of the bytes that it was read from.
+  uint32_t checksum = 0;                   ///< Of the bytes that it was read from.
 };
 
 /// The window becomes part of the vantage's world for good: it no longer knows the merges that brought it there.
@@ -64,6 +64,8 @@ struct SavedMap {
 
 /// Whether these first bytes are those of a map, of any version.
 [[nodiscard]] bool begins_as_map(std::span<const uint8_t> header);
+/// Of a whole header.
+[[nodiscard]] uint32_t map_version_of(std::span<const uint8_t> header);
 /// Throws InputError unless the first kMapHeaderBytes are those of a map of this size that can be read.
 void check_map_header(std::span<const uint8_t> header, uint64_t size);
 /// Throws InputError, with the cause and the remedy.

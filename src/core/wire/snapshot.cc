@@ -120,8 +120,11 @@ std::optional<Snapshot> take_snapshot(const Odometry& odometry, const Place* pla
   snapshot.covariance = std::move(*factor);
 
   // A robot that has not accelerated since its start states more drift than its filter holds.
-  const Eigen::Matrix4d doubt = drift_covariance(odometry.estimate().covariance - P.block<kPoseSize, kPoseSize>(state.first_col, state.first_col));
-  if (doubt.trace() > 0 && !move_snapshot(snapshot, WorldTransform::known_at({}, state.navigation.T_world_imu.translation, doubt))) return std::nullopt;
+  const Eigen::Matrix4d doubt = drift_covariance(odometry.estimate().covariance -
+                                                 P.block<kPoseSize, kPoseSize>(state.first_col, state.first_col));
+  if (doubt.trace() > 0 &&
+      !move_snapshot(snapshot, WorldTransform::known_at({}, state.navigation.T_world_imu.translation, doubt)))
+    return std::nullopt;
   return snapshot;
 }
 

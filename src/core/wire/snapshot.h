@@ -38,9 +38,9 @@ struct Pull {
 /// global shutter: the sender has taken out what its rolling one did to them.
 struct Snapshot {
   std::string sender;
-  WindowKey key;  ///< If this window is not historical, that of the last one that was.
+  WindowKey key;                 ///< If this window is not historical, that of the last one that was.
   WorldId home = kKnownWorldId;  ///< The frame that it is in: the one that its robot last started in.
-  float age_s = 0;  ///< Since that start.
+  float age_s = 0;               ///< Since that start.
   std::vector<Pull> pulls;
   std::vector<WindowKey> wants;  ///< The windows of others that the sender has missed.
   int frames = 1;                ///< The keyframes that the window spans. It may hold fewer poses.

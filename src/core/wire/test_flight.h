@@ -11,7 +11,8 @@ namespace covey::testing {
 /// One robot of the synthetic scene, flown until it has SLAM features and a frame at which VIO features finish.
 struct Flight {
   explicit Flight(const Scene::Options& options)
-      : scene(options), odometry(filter, options.calibration, {.tracker = {}, .slam_features = 12, .variable_cols = 100}) {
+      : scene(options),
+        odometry(filter, options.calibration, {.tracker = {}, .slam_features = 12, .variable_cols = 100}) {
     odometry.start_from(scene.first_state());
     for (int frame = 0; frame < 20 || odometry.finished().size() < 8; ++frame) {
       if (frame == 1000) throw std::runtime_error("the flight has no frame at which eight VIO features finish");

@@ -14,7 +14,9 @@ inline SavedWindow saved_window_at(double x_m, int64_t last_frame, double drift_
 }
 
 inline std::vector<uint8_t> small_map_bytes() {
-  return encode_map({{{7, {"site@1", 30}}}, {saved_window_at(0, 12), saved_window_at(5, 24)}, {{.name = "door", .creator = "mapper", .frame = 7}}});
+  return encode_map({{{7, {"site@1", 30}}},
+                     {saved_window_at(0, 12), saved_window_at(5, 24)},
+                     {{.name = "door", .creator = "mapper", .frame = 7}}});
 }
 
 }  // namespace covey::testing

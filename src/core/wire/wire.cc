@@ -292,7 +292,9 @@ void put_snapshot(ByteWriter& out, const Snapshot& snapshot) {
 
 std::vector<uint8_t> encode(const Packet& packet) {
   std::vector<std::pair<Section, ByteWriter>> sections;
-  const auto add = [&sections](Section section) -> ByteWriter& { return sections.emplace_back(section, ByteWriter()).second; };
+  const auto add = [&sections](Section section) -> ByteWriter& {
+    return sections.emplace_back(section, ByteWriter()).second;
+  };
   if (!packet.news.worlds.empty() || !packet.news.claims.empty()) put_news(add(Section::kNews), packet.news);
   if (packet.snapshot) put_snapshot(add(Section::kWindow), *packet.snapshot);
   if (packet.beacon) put_beacon(add(Section::kBeacon), *packet.beacon);

@@ -27,7 +27,15 @@ class Wire : public ::testing::Test {
   Snapshot sent = testing::Flight({.calibration = testing::calibration(Distortion::kEquidistant)}).snapshot("ärger/1");
   WorldNews news{{{9, "world", 2, 30}},
                  {{4, 8, 9, {{exp_so3({0, 0, 3}), {1, 2, 3}}, Eigen::Matrix4d::Identity()}, 5, 6, true}}};
-  Beacon beacon{77, 8, -5, 2.5, {exp_so3({1, 0, 0}), {1, 2, 3}}, {0, 1, 0}, PoseCovariance::Identity(), {{9, news.claims[0].transform, {}}}, {{6, INT64_MIN}}};
+  Beacon beacon{77,
+                8,
+                -5,
+                2.5,
+                {exp_so3({1, 0, 0}), {1, 2, 3}},
+                {0, 1, 0},
+                PoseCovariance::Identity(),
+                {{9, news.claims[0].transform, {}}},
+                {{6, INT64_MIN}}};
   AnchorRecord anchor{"tür, \"1\"", "b", 2, 77, 5, false, 8, 1.5, beacon.T_home_imu, 4 * PoseCovariance::Identity()};
   std::vector<uint8_t> bytes;
 };
@@ -72,11 +80,13 @@ TEST_F(Wire, CarriesNewsWithAndWithoutAWindow) {
 TEST_F(Wire, CarriesABeaconAndAnchors) {
   const Packet packet = decode(bytes).value();
   const Beacon& got = packet.beacon.value();
-  EXPECT_EQ(std::tuple(got.session, got.home, got.t_ns, got.velocity, got.echoes.at(0).lag_ns), std::tuple(77, 8, -5, beacon.velocity, INT64_MIN));
+  EXPECT_EQ(std::tuple(got.session, got.home, got.t_ns, got.velocity, got.echoes.at(0).lag_ns),
+            std::tuple(77, 8, -5, beacon.velocity, INT64_MIN));
   EXPECT_TRUE(got.T_home_imu.rotation.isApprox(beacon.T_home_imu.rotation, 1e-6) && got.covariance.isIdentity(0.01));
   EXPECT_TRUE(got.ties.at(0).lasting.T.rotation.isApprox(beacon.ties[0].lasting.T.rotation));
   const AnchorRecord& record = packet.anchors.at(0);
-  EXPECT_EQ(std::tuple(record.name, record.creator, record.frame, record.T_frame_anchor.translation), std::tuple(anchor.name, "b", 8, anchor.T_frame_anchor.translation));
+  EXPECT_EQ(std::tuple(record.name, record.creator, record.frame, record.T_frame_anchor.translation),
+            std::tuple(anchor.name, "b", 8, anchor.T_frame_anchor.translation));
   EXPECT_FALSE(record.replaces(anchor) || anchor.replaces(record));
   EXPECT_GE(record.covariance(5, 5), 4);
 }

@@ -74,6 +74,13 @@ Map read_map(const fs::path& file) {
   }
 }
 
+uint32_t read_map_version(const fs::path& file) {
+  std::ifstream stream = open_input(file);
+  std::vector<uint8_t> header;
+  read_into(stream, header, kMapHeaderBytes);
+  return map_version_of(header);
+}
+
 void write_map(const fs::path& file, const Map& map) { replace_file(file, map.to_bytes()); }
 
 size_t write_ply(const fs::path& file, const Map& map) {

@@ -11,6 +11,8 @@ namespace covey {
 
 /// Throws InputError with the file's name, the cause and the remedy.
 [[nodiscard]] Map read_map(const std::filesystem::path& file);
+/// The version of the format of a map that read_map() has accepted.
+[[nodiscard]] uint32_t read_map_version(const std::filesystem::path& file);
 
 /// Replaces `file` at once, so a kill or a full disk leaves what was there whole. Throws std::runtime_error.
 void write_map(const std::filesystem::path& file, const Map& map);

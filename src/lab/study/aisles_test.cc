@@ -65,7 +65,8 @@ class ForcedMerge : public ::testing::TestWithParam<double> {
   /// Tells all robots that robot 2 is in the first aisle, this much further on than it is.
   void force(double ahead_m) {
     const Pose T_first_second{Matrix3d::Identity(), {ahead_m, -Aisles::kApartM, 0}};
-    const Pose T_home_truth = team.estimates[0].back().T_home_imu * team.estimates[0].back().T_world_imu.inverse() * team.T_world_truth(0);
+    const Pose T_home_truth =
+        team.estimates[0].back().T_home_imu * team.estimates[0].back().T_world_imu.inverse() * team.T_world_truth(0);
     const WorldTransform transform{T_home_truth * T_first_second * team.T_world_truth(2).inverse(),
                                    1e-4 * Eigen::Matrix4d::Identity()};
     const Message message = encode({"mock", {{}, {{1, homes[2], homes[0], transform, 9, 2}}}, {}});

@@ -33,7 +33,8 @@ Settings with_loss(const char* loss) {
 /// A robot whose clock is ahead, and whose truth is on that clock.
 class ShiftedSource : public Source {
  public:
-  ShiftedSource(std::unique_ptr<Source> source, int64_t ahead_ns) : source_(std::move(source)), info_(source_->info()), ahead_ns_(ahead_ns) {
+  ShiftedSource(std::unique_ptr<Source> source, int64_t ahead_ns)
+      : source_(std::move(source)), info_(source_->info()), ahead_ns_(ahead_ns) {
     for (int64_t& t_ns : info_.frame_stamps_ns) t_ns += ahead_ns;
     for (TruthSample& sample : info_.truth) sample.t_ns += ahead_ns;
   }
@@ -81,7 +82,8 @@ struct AnchorTrial {
   void expect_within(double most_m) {
     ASSERT_GT(errors_m.size(), 20);
     const double share = outside / static_cast<double>(errors_m.size());
-    std::cout << "anchors: median " << median_of(errors_m) << " m of " << errors_m.size() << " looks, outside " << share << "\n";
+    std::cout << "anchors: median " << median_of(errors_m) << " m of " << errors_m.size() << " looks, outside " << share
+              << "\n";
     EXPECT_LT(median_of(errors_m), most_m);
     EXPECT_LT(share, 0.05);
   }
@@ -130,18 +132,25 @@ TEST(Team, KnowsWhereItsPeersAreAndHowOldThatIsWithNoCommonClock) {
         const Pose T_imu_world = team.truth(index, peer.t_ns).value().inverse();
         const Pose truth = T_imu_world * team.truth(1 - index, peer.peer_t_ns).value();
         Eigen::Matrix<double, 6, 1> error;
-        error << truth.translation - peer.T_imu_peer.translation, log_so3(truth.rotation * peer.T_imu_peer.rotation.transpose());
-        const auto velocity_of = [&](size_t i, int64_t t_ns) { return interpolate(team.sources[i]->info().truth, t_ns).value().velocity.value(); };
+        error << truth.translation - peer.T_imu_peer.translation,
+            log_so3(truth.rotation * peer.T_imu_peer.rotation.transpose());
+        const auto velocity_of = [&](size_t i, int64_t t_ns) {
+          return interpolate(team.sources[i]->info().truth, t_ns).value().velocity.value();
+        };
         count += 1;
         nees += error.dot(peer.covariance.llt().solve(error));
         m2 += error.head<3>().squaredNorm();
         stated_m2 += peer.covariance.diagonal().head<3>().sum();
         apart_m2 += (estimate.covariance + team.estimates[1 - index].back().covariance).diagonal().head<3>().sum();
-        speed_error += (T_imu_world.rotation * (velocity_of(1 - index, peer.peer_t_ns) - velocity_of(index, peer.t_ns)) - peer.velocity).norm();
+        speed_error +=
+            (T_imu_world.rotation * (velocity_of(1 - index, peer.peer_t_ns) - velocity_of(index, peer.t_ns)) -
+             peer.velocity)
+                .norm();
         age_error_s += std::abs(seconds(peer.t_ns - peer.peer_t_ns + (index == 0 ? kAheadNs : -kAheadNs)) - peer.age_s);
       }
     });
-    std::cout << "RMSE " << std::sqrt(m2 / count) << " m, sigma " << std::sqrt(stated_m2 / count) << " m, NEES " << nees / count << "\n";
+    std::cout << "RMSE " << std::sqrt(m2 / count) << " m, sigma " << std::sqrt(stated_m2 / count) << " m, NEES "
+              << nees / count << "\n";
     EXPECT_GT(count, 400);
     EXPECT_LT(nees / count, 9);
     EXPECT_LT(std::sqrt(m2 / count), 0.08);
@@ -161,7 +170,8 @@ TEST(Team, TiesTwoWorldsFromImagesAndSharesAnchorsWithPeersAndMaps) {
     const char* folder = std::getenv("COVEY_TEAM");
     if (folder == nullptr) return sim::Simulation(options).sources();
     WatchedTeam::Sources sources;
-    for (const std::filesystem::path& path : std::set<std::filesystem::path>(std::filesystem::directory_iterator(folder), {})) {
+    for (const std::filesystem::path& path :
+         std::set<std::filesystem::path>(std::filesystem::directory_iterator(folder), {})) {
       RecordingSpec spec;
       spec.path = path;
       if (exists(path / "mav0")) sources.push_back(open_recording(spec));
@@ -202,7 +212,9 @@ TEST(Team, ARobotWithOneCameraFindsItselfInAMapWithoutMovingAndSaysSoUntilThen) 
     EXPECT_TRUE(parked.estimates[0].front().awaits_map);
     // The mapper's world begins at this very spot.
     const Estimate& last = parked.estimates[0].back();
-    EXPECT_LT(last.T_world_imu.translation.norm(), std::min(0.2, 3 * std::sqrt(last.covariance.diagonal().head<3>().sum()))) << seed;
+    EXPECT_LT(last.T_world_imu.translation.norm(),
+              std::min(0.2, 3 * std::sqrt(last.covariance.diagonal().head<3>().sum())))
+        << seed;
   }
 }
 
@@ -222,7 +234,8 @@ TEST(Team, LeavesEachRobotsOwnUncertaintyNearWhatItIsAlone) {
     team.run();
     EXPECT_EQ(team.is_in_one_world(), dead == 0);
     for (const auto& own : team.estimates) {
-      for (const Estimate& estimate : std::span(own).last(100)) sigmas_m[dead] += std::sqrt(estimate.home_covariance.diagonal().head<3>().sum()) / 200;
+      for (const Estimate& estimate : std::span(own).last(100))
+        sigmas_m[dead] += std::sqrt(estimate.home_covariance.diagonal().head<3>().sum()) / 200;
     }
   }
   std::cout << "own sigma " << sigmas_m[0] << " m, and alone " << sigmas_m[1] << " m\n";

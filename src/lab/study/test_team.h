@@ -14,7 +14,9 @@ class WatchedTeam : public LinkedRobots<Robot> {
   using Watch = std::function<void(size_t index, Robot&, const Estimate&)>;
 
   WatchedTeam(Sources all, const Settings& settings, const std::vector<Map>& maps = {})
-      : LinkedRobots(robots_of(all, settings, maps), link_options(settings, 0)), sources(std::move(all)), estimates(sources.size()) {}
+      : LinkedRobots(robots_of(all, settings, maps), link_options(settings, 0)),
+        sources(std::move(all)),
+        estimates(sources.size()) {}
 
   void run(Watch watch = {}, const PlaybackOptions& playback = {}) {
     watch_ = std::move(watch);
@@ -50,7 +52,8 @@ class WatchedTeam : public LinkedRobots<Robot> {
   }
   [[nodiscard]] double ate_m(size_t index) const { return eval::ate(pairs(index), eval::Alignment::kPositionYaw).m; }
   [[nodiscard]] bool is_in_one_world() const {
-    return std::ranges::all_of(estimates, [this](const auto& own) { return own.back().world == estimates[0].back().world; });
+    return std::ranges::all_of(estimates,
+                               [this](const auto& own) { return own.back().world == estimates[0].back().world; });
   }
 
   Sources sources;

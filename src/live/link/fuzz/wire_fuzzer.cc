@@ -42,7 +42,8 @@ std::vector<uint8_t> valid_message() {
   Beacon beacon;
   beacon.ties = {{5, tie, tie}};
   beacon.echoes = {{3, 4}};
-  std::vector<uint8_t> bytes = encode({"a", {{{5, "w", 1, 2}}, {{7, 6, 5, tie, 1, 2}}}, snapshot, beacon, {{"door", "a"}}});
+  std::vector<uint8_t> bytes =
+      encode({"a", {{{5, "w", 1, 2}}, {{7, 6, 5, tie, 1, 2}}}, snapshot, beacon, {{"door", "a"}}});
   require(decode(bytes).has_value());
   return bytes;
 }
@@ -69,7 +70,8 @@ void check(const Snapshot& snapshot) {
 
 void check(const Packet& packet) {
   for (const MergeClaim& claim : packet.news.claims) require(claim.transform.covariance.allFinite());
-  for (const AnchorRecord& anchor : packet.anchors) require(anchor.covariance.allFinite() && anchor.T_frame_anchor.rotation.allFinite());
+  for (const AnchorRecord& anchor : packet.anchors)
+    require(anchor.covariance.allFinite() && anchor.T_frame_anchor.rotation.allFinite());
   if (packet.beacon) require(packet.beacon->covariance.allFinite() && packet.beacon->T_home_imu.rotation.allFinite());
   if (packet.snapshot) check(*packet.snapshot);
 }
