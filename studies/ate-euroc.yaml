@@ -4,8 +4,11 @@ description: >-
   The paper's simulation on EuRoC trajectories, in all eight of its modes. It used V1_01, V1_02 and V1_03.
 runs: 20
 baseline: indp-slam
-simulator: {scenario: room, invented_duration_s: 100, features: 50, pixel_noise_px: 1, rate_hz: 10, imu_rate_hz: 400}
-settings: {filter.window: 11, filter.slam_features: 5}
+# The room has the size at which indp-slam has about the paper's error, on published trajectories.
+simulator:
+  {scenario: room, invented_duration_s: 100, features: 50, pixel_noise_px: 1, rate_hz: 10, imu_rate_hz: 400, room_scale: 4}
+# The paper takes a peer's pixel noise to be independent.
+settings: {filter.window: 11, filter.slam_features: 5, team.inflate_pixels: false}
 
 # Each bound on a cooperative mode's ratio is the paper's ratio plus 0.10.
 variants:
