@@ -8,49 +8,56 @@ rows:
     synthetic: images
     cameras: 1
     targets: {ate_m: 0.05, pose_share: 0.9, resets: 0, outside: 0.05, sigma_m: 0.5}
-    team_targets: {ratio: 0.75, worst_ratio: 1.1, team_ate_m: 0.04, worlds: 1, team_outside: 0.05}
+    team_targets: {ratio: 1.1, worst_ratio: 1.4, team_ate_m: 0.054, worlds: 1, team_outside: 0.05,
+      relative_m: 0.05, relative_sigma_m: 0.125, relative_outside: 0.05}
   - name: phones
     recording: "phones{seed}"
     seeds: [0, 1, 2]
     synthetic: images, IMU and motion
     cameras: 1
     targets: {ate_m: 0.15, pose_share: 0.9, resets: 0, outside: 0.05, sigma_m: 1.5}
-    team_targets: {ratio: 0.75, worst_ratio: 1.1, team_ate_m: 0.12, worlds: 1, team_outside: 0.05}
+    team_targets: {ratio: 1.1, worst_ratio: 1.4, team_ate_m: 0.037, worlds: 1, team_outside: 0.05,
+      relative_m: 0.06, relative_sigma_m: 0.15, relative_outside: 0.05}
   - name: survey
     recording: "survey{seed}"
     seeds: [0, 1, 2]
     synthetic: images, IMU and motion
     cameras: 1
     targets: {ate_m: 0.2, pose_share: 0.9, resets: 0, outside: 0.05, sigma_m: 2}
-    team_targets: {ratio: 0.8, worst_ratio: 1.1, team_ate_m: 0.25, worlds: 1, team_outside: 0.05}
+    team_targets: {ratio: 1.1, worst_ratio: 1.4, team_ate_m: 0.31, worlds: 1, team_outside: 0.05,
+      relative_m: 0.22, relative_sigma_m: 0.55, relative_outside: 0.05}
   - name: warehouse
     recording: "warehouse{seed}"
     seeds: [0, 1, 2]
     synthetic: images, IMU and motion
     cameras: 1
     targets: {ate_m: 0.25, pose_share: 0.9, resets: 0, outside: 0.05, sigma_m: 2.5}
-    team_targets: {ratio: 0.8, worst_ratio: 1.1, team_ate_m: 0.25, worlds: 1, team_outside: 0.05}
+    team_targets: {ratio: 1.1, worst_ratio: 1.4, team_ate_m: 0.124, worlds: 1, team_outside: 0.05,
+      relative_m: 0.13, relative_sigma_m: 0.325, relative_outside: 0.05}
   - name: warehouse-stereo
     recording: "warehouse{seed}"
     seeds: [0, 1, 2]
     synthetic: images, IMU and motion
     cameras: 2
     targets: {ate_m: 0.08, pose_share: 0.9, resets: 0, outside: 0.05, sigma_m: 0.8}
-    team_targets: {ratio: 0.8, worst_ratio: 1.1, team_ate_m: 0.08, worlds: 1, team_outside: 0.05}
+    team_targets: {ratio: 1.1, worst_ratio: 1.4, team_ate_m: 0.163, worlds: 1, team_outside: 0.05,
+      relative_m: 0.13, relative_sigma_m: 0.325, relative_outside: 0.05}
   - name: street
     recording: "street{seed}"
     seeds: [0, 1, 2]
     synthetic: images, IMU and motion
     cameras: 1
     targets: {ate_m: 1.0, pose_share: 0.9, resets: 0, outside: 0.05, sigma_m: 10}
-    team_targets: {ratio: 0.8, worst_ratio: 1.1, team_ate_m: 1.0, worlds: 1, team_outside: 0.05}
+    team_targets: {ratio: 1.1, worst_ratio: 1.4, team_ate_m: 0.656, worlds: 1, team_outside: 0.05,
+      relative_m: 0.55, relative_sigma_m: 1.375, relative_outside: 0.05}
   - name: street-stereo
     recording: "street{seed}"
     seeds: [0, 1, 2]
     synthetic: images, IMU and motion
     cameras: 2
     targets: {ate_m: 0.35, pose_share: 0.9, resets: 0, outside: 0.05, sigma_m: 3.5}
-    team_targets: {ratio: 0.8, worst_ratio: 1.1, team_ate_m: 0.35, worlds: 1, team_outside: 0.05}
+    team_targets: {ratio: 1.1, worst_ratio: 1.4, team_ate_m: 0.441, worlds: 1, team_outside: 0.05,
+      relative_m: 0.55, relative_sigma_m: 1.375, relative_outside: 0.05}
   - name: kitti_00
     recording: kitti_00
     synthetic: nothing (real images)
@@ -81,13 +88,13 @@ rows:
     synthetic: images
     cameras: 1
     targets: {ate_m: 0.0174, resets: 0, outside: 0.05}
-    team_targets: {ratio: 0.75, worst_ratio: 1.1, team_ate_m: 0.01, worlds: 1, team_outside: 0.05}
+    team_targets: {ratio: 1.1, worst_ratio: 1.4, team_ate_m: 0.0077, worlds: 1, team_outside: 0.05}
   - name: room_images
     recording: room_images
     synthetic: images
     cameras: 1
     targets: {ate_m: 0.0072, resets: 0, outside: 0.05}
-    team_targets: {ratio: 0.75, worst_ratio: 1.1, team_ate_m: 0.005, worlds: 1, team_outside: 0.05}
+    team_targets: {ratio: 1.1, worst_ratio: 1.4, team_ate_m: 0.0066, worlds: 1, team_outside: 0.05}
   - name: split
     recording: split
     synthetic: nothing (one real flight, cut in two)

@@ -82,6 +82,13 @@ class FieldTable(unittest.TestCase):
         )
         self.assertEqual(ratio, f"{together['ate_m'] / alone['ate_m']:.2f}")
 
+    def test_peers_are_scored_in_the_frame_of_the_robot_that_placed_them(self) -> None:
+        self.list.write_text(
+            "rows: [{name: pair, recording: team1, synthetic: all, targets: {resets: 0},"
+            " team_targets: {relative_m: 0.1, relative_outside: 0.05, relative_sigma_m: 0.001}}]"
+        )
+        self.assertEqual(self.table(1)[0]["pair"][-1], "missed: relative_sigma_m")
+
     def test_a_run_that_fails_is_a_miss(self) -> None:
         (self.folder / "team1/robot0/mav0/cam1/sensor.yaml").unlink()
         rows, said = self.table(1, "--rows", "one")

@@ -8,6 +8,7 @@ Exit status: 0 no target is missed; 1 one is missed, or a run has failed; 2 bad 
 """
 
 import argparse
+import csv
 import json
 import os
 import re
@@ -32,6 +33,7 @@ TRUTH_SIGMA_M = 0.01
 ROW_KEYS = ("name", "recording", "seeds", "synthetic", "cameras", "targets", "team_targets")
 TARGETS = ("ate_m", "ate_percent", "pose_share", "resets", "outside", "sigma_m")  # pose_share is a lower bound.
 TEAM_TARGETS = ("ratio", "worst_ratio", "team_ate_m", "worlds", "team_outside")
+PEER_TARGETS = ("relative_m", "relative_sigma_m", "relative_outside")  # They are given among the team's.
 MAP_TARGETS = {"map_ratio": 1.25, "map_worlds": 1, "map_outside": 0.05}
 
 
@@ -82,7 +84,7 @@ def read_row(entry: Any, where: str, other_seeds: list[str] | None) -> Row:  # n
     require(isinstance(targets, dict) and targets, f"{where}: has no targets. Give them like {{ate_m: 0.1}}.")
     team_targets = entry.get("team_targets", {})
     require(isinstance(team_targets, dict), f"{where}: team_targets is not a map. Give them like {{ratio: 0.8}}.")
-    for given, known in ((targets, TARGETS), (team_targets, TEAM_TARGETS)):
+    for given, known in ((targets, TARGETS), (team_targets, TEAM_TARGETS + PEER_TARGETS)):
         for key, bound in given.items():
             require(key in known, f"{where}: '{key}' is not a known target. Use: {', '.join(known)}.")
             require(isinstance(bound, int | float), f"{where}: the target {key} is not a number. Write one like 0.05.")
@@ -162,9 +164,40 @@ def stated_bounds(run: Path, robot: Path, root: Path) -> Figures:
     yaw = 2 * np.arctan2(z * tw - w * tz + y * tx - x * ty, w * tw + x * tx + y * ty + z * tz)
     turn = np.array([[np.cos(yaw), -np.sin(yaw), 0], [np.sin(yaw), np.cos(yaw), 0], [0, 0, 1]])
     errors = (true[:, 1:4] - root_true[0, 1:4]) @ turn.T - (poses[:, 1:4] - root_poses[0, 1:4])
+    return bounds_of(errors, covariances)
+
+
+def bounds_of(errors: np.ndarray, covariances: np.ndarray) -> Figures:
     information = np.linalg.inv(covariances + TRUTH_SIGMA_M**2 * np.eye(3))
     within = np.einsum("ni,nij,nj->n", errors, information, errors) <= CHI_SQUARE_3_AT_99_9
     return {"outside": float(np.mean(~within)), "sigma_m": float(np.sqrt(np.einsum("nii->n", covariances).mean()))}
+
+
+def peer_figures(run: Path, robots: list[Path]) -> Figures:
+    """Of the positions in `peers.csv`, as they were written. Not a number unless each robot has placed a peer."""
+    truths = {robot.name: read_truth(robot) for robot in robots}
+
+    def truth_at(name: str, t_s: np.ndarray) -> np.ndarray:
+        return np.column_stack([np.interp(t_s, truths[name][:, 0], column) for column in truths[name].T[1:]])
+
+    each = []
+    for robot in robots:
+        with (run / robot.name / "peers.csv").open() as lines:
+            rows = [row for row in csv.reader(lines) if row[1] in truths]
+        if not rows:
+            return dict.fromkeys(PEER_TARGETS, float("nan"))
+        names, table = np.array([row.pop(1) for row in rows]), np.array(rows, float)
+        own = truth_at(robot.name, 1e-9 * table[:, 0])
+        apart = -own[:, :3]
+        for name in truths:
+            apart[names == name] += truth_at(name, 1e-9 * table[names == name, 1])[:, :3]
+        w, back = own[:, 3:4], -own[:, 4:]  # The conjugate quaternion turns that into the IMU's frame.
+        errors = apart + 2 * np.cross(back, np.cross(back, apart) + w * apart) - table[:, 2:5]
+        covariances = table[:, 9:].reshape(-1, 6, 6)[:, :3, :3]
+        stated = bounds_of(errors, covariances)
+        each.append((np.sqrt((errors**2).sum(1).mean()), stated["sigma_m"], stated["outside"]))
+    errors_m, sigmas_m, outsides = zip(*each, strict=True)
+    return dict(zip(PEER_TARGETS, (fmean(errors_m), fmean(sigmas_m), max(outsides)), strict=True))
 
 
 def last_line(text: str) -> str:
@@ -257,6 +290,7 @@ def measure(row: Row, recording: str, arguments: argparse.Namespace) -> Outcome:
         "worlds": team.figures["worlds"],
         "team_outside": team.figures["outside"],
     }
+    figures |= peer_figures(run.with_name(f"{run.name}.together"), robots)
     if arguments.maps and recording == row.recordings[0]:
         try:
             figures |= run_with_map(row, robots, run.with_name(f"{run.name}.map"), arguments)
@@ -299,11 +333,13 @@ def table_cells(row: Row, outcomes: list[Outcome]) -> list[str]:
 
 
 def print_team_table(results: list[tuple[Row, list[Outcome]]]) -> None:
-    print("\n| Recording | Together over alone | Worst robot | Team ATE, m | Worlds | `outside` | Result |")
-    print("|---" * 7 + "|")
+    team = "Together over alone | Worst robot | Team ATE, m | Worlds | `outside`"
+    print(f"\n| Recording | {team} | Peers, m | Their sigma, m | Their `outside` | Result |")
+    print("|---" * 10 + "|")
+    forms = (".2f", ".2f", ".3f", ".0f", ".2f", ".3f", ".2f", ".2f")
     for row, outcomes in results:
         cells = [f"`{row.name}`"]
-        for key, form in zip(TEAM_TARGETS, (".2f", ".2f", ".3f", ".0f", ".2f"), strict=True):
+        for key, form in zip(TEAM_TARGETS + PEER_TARGETS, forms, strict=True):
             cells.append(", ".join(format(o.figures[key], form) if o.figures else "-" for o in outcomes))
         missed = misses(row.team_targets, outcomes)
         print(f"| {' | '.join(cells)} | {'missed: ' + ', '.join(missed) if missed else 'met'} |")

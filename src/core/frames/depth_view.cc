@@ -87,8 +87,9 @@ void mark_matches(const PlacedView& a, const PlacedView& b, std::span<Prediction
   for (size_t i = 0; i < predictions.size(); ++i) {
     const int64_t id = a.view.features[i].landmark_id;
     if (id == kNoLandmark) continue;
-    const auto same = std::ranges::find(b.view.features, id, &DepthView::Feature::landmark_id);
-    if (same != b.view.features.end()) offer(i, same - b.view.features.begin());
+    for (size_t j = 0; j < b.view.features.size(); ++j) {
+      if (b.view.features[j].landmark_id == id) offer(i, j);
+    }
   }
 }
 

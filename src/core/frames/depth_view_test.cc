@@ -40,6 +40,13 @@ TEST_F(TwoViewsOfAScene, ALookalikeLeavesItsSurroundingsUnseenButScatteredMisses
   EXPECT_LT(compare().unseen, 0.07);
 }
 
+TEST_F(TwoViewsOfAScene, ALandmarkIsFoundAmongOthersThatLookLikeIt) {
+  std::vector<DepthView::Feature> copies = other.features;
+  for (DepthView::Feature& feature : copies) feature.ray = -feature.ray;
+  other.features.insert(other.features.begin(), copies.begin(), copies.end());
+  EXPECT_EQ(compare().unseen, 0);
+}
+
 TEST_F(TwoViewsOfAScene, NothingIsExpectedOfACameraThatLooksAwayOrSeesNothing) {
   EXPECT_EQ(compare({exp_so3({0, 0, 3}), Vector3d::Zero()}).expected, 0);
   other.features.resize(1);

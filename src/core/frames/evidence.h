@@ -20,15 +20,17 @@ class Evidence {
   static constexpr double kSuspectUnseen = 0.22;
 
   /// How often a view leaves up to this share unseen: of the same place, and of another whose matches agree, on a site
-  /// where that is rare and on one where places repeat.
+  /// where that is rare and on one where places repeat. The first and the last are rounded counts from rendered and
+  /// simulated sites. Those sites gave too few rare look-alikes to count, so the middle one is assumed.
   struct Outcome {
     double most_unseen;
     double same;
     double alike;
     double repeating;
   };
-  static constexpr std::array kOutcomes{Outcome{0.08, 0.80, 0.01, 0.15}, Outcome{kSuspectUnseen, 0.13, 0.04, 0.20},
-                                        Outcome{0.55, 0.055, 0.20, 0.35}, Outcome{INFINITY, 0.015, 0.75, 0.30}};
+  static constexpr std::array kOutcomes{Outcome{0.02, 0.62, 0.0075, 0.19}, Outcome{0.08, 0.17, 0.0025, 0.11},
+                                        Outcome{kSuspectUnseen, 0.13, 0.04, 0.20}, Outcome{0.55, 0.07, 0.20, 0.35},
+                                        Outcome{INFINITY, 0.01, 0.75, 0.15}};
 
   explicit Evidence(double prior = 0, double most = kMost) : log_odds_{prior, prior}, most_(most) {}
 

@@ -140,14 +140,20 @@ bool Ties::prepare(WorldId frame, const WorldTransform& guess, std::span<const W
     std::fprintf(stderr, "D %.1f common %.3f yaw %.4f s %.4f whole %.3f yaw %.4f scale %.4f\n", tie.age_s,
                  std::sqrt(common.diagonal().head<3>().sum()), std::sqrt(common(3, 3)), std::sqrt(common(4, 4)),
                  std::sqrt(tie.drift.diagonal().head<3>().sum()), std::sqrt(tie.drift(3, 3)), before.scale);
+  if (tune("WHOLE", 0) > 0) {
+    const double s2 = common(4, 4);
+    common.setZero();
+    common.topLeftCorner<4, 4>() = tie.drift;
+    common(4, 4) = tune("WHOLE", 0) * s2;
+  }
   turn_covariance(common, 0, 3, before.rotation);
 
   const double kept = is_new ? 0 : std::exp(-tie.moved_s / correlation_time_s(tie.age_s));
   Variable& variable = *state_.find(key_of(frame));
   Matrix jacobian;
-  variable.value = moved_on(variable.value, pivot - tie.pivot, kept, jacobian);
+  variable.value = moved_on(variable.value, pivot - tie.pivot, is_new ? 0 : std::pow(kept, tune("REV", 1)), jacobian);
   Matrix noise = Matrix::Zero();
-  noise.topLeftCorner<5, 5>() = (1 - kept * kept) * common;
+  noise.topLeftCorner<5, 5>() = (is_new ? 1 : tune("QK", 1)) * (1 - kept * kept) * common;
   filter_.assign(variable.col, jacobian, variable.col, noise);
 
   tie.mean_offset = carried(tie.mean_offset, before.rotation * (pivot - tie.pivot));

@@ -152,7 +152,7 @@ void CommonRows::append_own_rows(const RobotState& state, const CommonFeature& f
   }
   if (!peer.tie) return;
   rows_.own.add_block(peer.tie->col, 5) =
-      -columns.leftCols<3>().lazyProduct(similarity_jacobian(point_ + own_.offset - peer.tie->point));
+      -columns.leftCols<3>().lazyProduct(similarity_jacobian(point_ - peer.tie->point));
 }
 
 void CommonRows::add_peer_covariance(int block) {

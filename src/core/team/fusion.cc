@@ -90,6 +90,12 @@ bool Fusion::fuse_through_ties(Filter& filter, Odometry& odometry, double elapse
   Ties& ties = membership_.ties();
   std::erase_if(matches_,
                 [&ties](const CommonMatch& match) { return !ties.has_room_for(match.sighting.window->home()); });
+  if (tune("ONLY", 0) > 0)
+    std::erase_if(matches_, [&](const CommonMatch& m) {
+      const int kind =
+          (features_[m.feature].finished != nullptr ? 2 : 0) + (m.sighting.shared().landmark != kNoSlot ? 0 : 1);
+      return ((static_cast<int>(tune("ONLY", 0)) >> kind) & 1) == 0;
+    });
   select_matches(matches_, options_, true);
   if (matches_.size() < kMinMatches) return false;
   prepare_ties();

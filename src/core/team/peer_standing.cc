@@ -27,7 +27,7 @@ bool PeerStanding::is_left_out(uint64_t peer) const {
   const auto record = peers_.find(peer);
   return record != peers_.end() && record->second.evidence.log_odds() < Evidence::kRefuted &&
          std::ranges::any_of(peers_,
-                             [](const auto& other) { return other.second.evidence.log_odds() > Evidence::kProved; });
+                             [](const auto& other) { return other.second.evidence.log_odds() > -Evidence::kRefuted; });
 }
 
 std::vector<std::string> PeerStanding::left_out() const {

@@ -19,8 +19,8 @@ class PeerStanding {
  private:
   struct Record {
     std::string name;
-    std::set<int> judged;  ///< The newest windows that have had a verdict.
-    Evidence evidence;
+    std::set<int> judged;                     ///< The newest windows that have had a verdict.
+    Evidence evidence{0, Evidence::kProved};  ///< A peer may go wrong at any time.
   };
 
   std::map<uint64_t, Record> peers_;

@@ -41,7 +41,7 @@ std::vector<Prospect> rank_windows(std::span<const CommonMatch> matches, bool ar
   for (Prospect& p : ranking) {
     const StoredWindow& window = *p.window;
     const double range_m2 = window.view.range_m * window.view.range_m;
-    const double error_m2 = are_tied && tune("SEL", 1) > 0 ? range_m2 * window.drift.distortion : window.drift_m2;
+    const double error_m2 = are_tied && tune("SEL", 0) > 0 ? range_m2 * window.drift.distortion : window.drift_m2;
     p.variance_m2 = (error_m2 + kMatchRangeShare * kMatchRangeShare * range_m2 / p.features) * window.wear() *
                     std::pow(kDoubtPerRejection, std::min(window.rejections, 20));
   }

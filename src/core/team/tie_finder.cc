@@ -13,6 +13,8 @@ namespace {
 constexpr double kRangeTolerance = 0.1;
 constexpr double kWayTolerance = 0.2;
 constexpr double kDistinctPlacesRanges = 0.5;
+/// A vote's transform errs by this share of the way that the robot has come since.
+constexpr double kStaleShare = 0.05;
 /// Wrong matches can make one vote, but not the same one twice.
 constexpr int kFewestVotes = 2;
 /// A candidate stays on trial for this long after its last vote. A false one gets none just where it would fail.
@@ -101,9 +103,10 @@ void TieFinder::try_candidates(const PlacedView& view, const History& history, i
     if (vote.frame != home_)
       windows = windows_near(history, vote.frame, vote.to_frame.T * view.T_world_cam, vote.range_m);
     if (candidate.voted_ns == now_ns) windows.push_back(&history.window(vote.window));
-    const double stale_m = kRangeTolerance * (view.T_world_cam.translation - vote.T_home_cam.translation).norm();
-    candidate.trial.look({view.view, view.place, view.T_world_cam, stale_m}, vote.to_frame.T, windows,
-                         candidate.shows_more_than_a_picture);
+    const double sigma_m =
+        vote.sigma_m + kStaleShare * (view.T_world_cam.translation - vote.T_home_cam.translation).norm();
+    candidate.trial.look({view.view, view.place, view.T_world_cam, sigma_m}, vote.to_frame.T, windows,
+                         candidate.shows_more_than_a_picture ? Trial::Stage::kCandidate : Trial::Stage::kPicture);
   }
 }
 

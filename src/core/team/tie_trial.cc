@@ -26,9 +26,11 @@ void thin_out(std::vector<Item>& items, size_t most) {
   items.resize(most);
 }
 
-/// What others have found for the claims between two frames.
+/// What has been found for the claims between two frames. A claim was the best of up to a hundred candidates, which
+/// counts against it.
 double prior_of(const Atlas& atlas, WorldId a, WorldId b) {
-  return std::min(Evidence::kProved * atlas.support_between(a, b) / kProvedSupport, Evidence::kMost);
+  return std::min(Evidence::kProved * atlas.support_between(a, b) / kProvedSupport + Evidence::kRefuted,
+                  Evidence::kMost);
 }
 
 }  // namespace
@@ -40,20 +42,20 @@ double Trial::freshness(const Pose& T_home_cam, double range_m) const {
 }
 
 std::optional<Trial::Look> Trial::look(const PlacedView& view, const Pose& T_frame_home,
-                                       std::span<const StoredWindow* const> windows, bool may_fit) {
+                                       std::span<const StoredWindow* const> windows, Stage stage) {
   for (const StoredWindow* window : windows) {
     // A robot that has not moved knows no ranges, and the window must say what it should see.
     const bool has_ranges = view.view.range_m > 0;
     const double fresh = freshness(view.T_world_cam, has_ranges ? view.view.range_m : window->view.range_m);
     if (!(fresh > 0)) return std::nullopt;
     const PlacedView ours{view.view, view.place, T_frame_home * view.T_world_cam, view.sigma_m};
-    const PlacedView theirs = placed_view_of(*window, view.sigma_m > 0 ? std::sqrt(window->drift_m2) : 0);
+    const PlacedView theirs = placed_view_of(*window, stage == Stage::kStanding ? std::sqrt(window->drift_m2) : 0);
     const auto [expected, unseen] = has_ranges ? compare_views(ours, theirs) : compare_views(theirs, ours);
     // A few distant points may be hidden behind what only one camera sees.
     if (expected == 0 || 4 * expected < std::ssize((has_ranges ? ours : theirs).view.features)) continue;
     if (tune("DBG", 0) == 1)
       std::fprintf(stderr, "L %d %.3f %.2f %d %.1f\n", view.sigma_m > 0, unseen, fresh, expected, evidence.log_odds());
-    if (!may_fit && unseen <= Evidence::kSuspectUnseen) return std::nullopt;
+    if (stage == Stage::kPicture && unseen <= Evidence::kSuspectUnseen) return std::nullopt;
     if (cameras_.size() == kCamerasRemembered) cameras_.pop_front();
     cameras_.push_back(view.T_world_cam);
     evidence.add(unseen, fresh);

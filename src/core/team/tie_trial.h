@@ -22,12 +22,17 @@ class Trial {
     double weight;
   };
 
+  enum class Stage : uint8_t {
+    kPicture,    ///< Its matches show no more than a picture could in two places, so only what contradicts it counts.
+    kCandidate,  ///< The transform was measured just here, and holds the window's drift.
+    kStanding,
+  };
+
   explicit Trial(const Evidence& prior = Evidence()) : evidence(prior) {}
 
-  /// Holds a view of the home against the first of `windows` that it has enough in common with. A view that fits counts
-  /// only if it `may_fit`.
+  /// Holds a view of the home against the first of `windows` that it has enough in common with.
   std::optional<Look> look(const PlacedView& view, const Pose& T_frame_home,
-                           std::span<const StoredWindow* const> windows, bool may_fit = true);
+                           std::span<const StoredWindow* const> windows, Stage stage = Stage::kStanding);
 
   /// How much a view from this camera would count, with the scene at this range.
   [[nodiscard]] double freshness(const Pose& T_home_cam, double range_m) const;

@@ -33,12 +33,12 @@ TEST_F(OnTrial, OneViewCountsOnceAndAPictureOnlyAgainstItself) {
   const PlacedView view{own.view, own.place, own.snapshot->newest_view()};
   const std::array windows{&history.window(1)};
   Trial trial;
-  EXPECT_FALSE(trial.look(view, right, windows, false));
+  EXPECT_FALSE(trial.look(view, right, windows, Trial::Stage::kPicture));
   EXPECT_TRUE(trial.look(view, right, windows));
   EXPECT_FALSE(trial.look(view, right, windows));
   EXPECT_GT(trial.evidence.log_odds(), 0);
   EXPECT_LT(trial.evidence.log_odds(), Evidence::kProved);
-  EXPECT_GT(Trial().look(view, wrong, windows, false).value().unseen, Evidence::kSuspectUnseen);
+  EXPECT_GT(Trial().look(view, wrong, windows, Trial::Stage::kPicture).value().unseen, Evidence::kSuspectUnseen);
 }
 
 }  // namespace covey

@@ -48,7 +48,8 @@ std::optional<Vote> vote_with(const Odometry& odometry, const Ballot& ballot, do
   }
   if (ranges.size() < kFewestVoteMatches) return std::nullopt;
   vote.range_m = median_of(ranges);
-  if (!(found->covariance.diagonal().head<3>().sum() < std::pow(kMostVoteError * vote.range_m, 2))) return std::nullopt;
+  vote.sigma_m = std::sqrt(found->covariance.diagonal().head<3>().sum());
+  if (!(vote.sigma_m < kMostVoteError * vote.range_m)) return std::nullopt;
 
   const Vector3d& camera = vote.T_home_cam.translation;
   const Eigen::Matrix4d covariance = found->covariance +

@@ -13,6 +13,7 @@ struct Vote {
   std::vector<SeenPoint> points;  ///< Those that agree, in the window's frame.
   Pose T_home_cam;                ///< This robot's camera.
   double range_m = 1;             ///< The median of the points'.
+  double sigma_m = 0;             ///< Of that camera against the window.
 };
 
 /// Tries the most promising few of the eligible windows. They take turns.

@@ -99,6 +99,7 @@ TEST(SavedMaps, AMapOfAnotherSiteIsNeverJoinedAndStaysApartWhenSaved) {
   for (uint64_t seed = 0; seed < seed_count(2); ++seed) {
     const Visit lost(site_of_seed(seed), 0, {Visit(site_of_seed(seed + 100), 0).map});
     EXPECT_FALSE(lost.summary.localized_s) << seed;
+    EXPECT_TRUE(std::ranges::all_of(lost.estimates, &Estimate::awaits_map)) << seed;
     EXPECT_EQ(lost.summary.partings, 0) << seed;
     EXPECT_EQ(lost.map.worlds().size(), 2U) << seed;
   }

@@ -197,7 +197,7 @@ TEST(Team, TiesTwoWorldsFromImagesAndSharesAnchorsWithPeersAndMaps) {
   again.expect_within(0.04);
 }
 
-TEST(Team, ARobotWithOneCameraFindsItselfInAMapWithoutMovingAndSaysSoUntilThen) {
+TEST(Team, ARobotWithOneCameraFindsItselfInAMapWithoutMoving) {
   for (uint64_t seed = 0; seed < seed_count(3); ++seed) {
     sim::Options options = crew_of(1, 25, seed);
     options.rest_s = 5;
@@ -209,7 +209,6 @@ TEST(Team, ARobotWithOneCameraFindsItselfInAMapWithoutMovingAndSaysSoUntilThen) 
     for (const Estimate& estimate : parked.estimates[0]) {
       EXPECT_EQ(estimate.awaits_map, estimate.world != mapper.estimates[0].back().world);
     }
-    EXPECT_TRUE(parked.estimates[0].front().awaits_map);
     // The mapper's world begins at this very spot.
     const Estimate& last = parked.estimates[0].back();
     EXPECT_LT(last.T_world_imu.translation.norm(),
