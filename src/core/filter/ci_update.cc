@@ -8,7 +8,6 @@
 
 #include "filter/drift.h"
 
-#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 
@@ -136,10 +135,10 @@ Eigen::Matrix4d CiUpdate::fall_of_drift(const RobotState& state) const {
 
 bool CiUpdate::apply_through_ties(Filter& filter, RobotState& state, std::span<const double> weights) {
   if (!update(filter, weights, 1, 0)) return false;
-  Eigen::Matrix4d fall = tune("BACK", 1) * fall_of_drift(state);
+  Eigen::Matrix4d fall = fall_of_drift(state);
   fall.diagonal() *= 1 + 1e-9;  // Rounding must not leave it indefinite.
   widen_drift(filter, state, fall);
-  if (tune("SHARED", 0) != 0) state.shared_drift += drift_about(fall, -state.navigation.T_world_imu.translation);
+  state.shared_drift += drift_about(fall, -state.navigation.T_world_imu.translation);
   return true;
 }
 

@@ -3,7 +3,6 @@
 #include <Eigen/LU>
 #include <algorithm>
 
-#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 
@@ -45,7 +44,7 @@ std::map<WorldId, WorldTransform> place_frames(std::span<const FrameEdge> edges,
     }
   }
 
-  for (int sweep = 0; sweep < tune("SWEEPS", kSweeps); ++sweep) {
+  for (int sweep = 0; sweep < kSweeps; ++sweep) {
     for (const WorldId frame : order) {
       Pose& T = placed.at(frame).T;
       Eigen::Matrix4d information = Eigen::Matrix4d::Zero();

@@ -5,22 +5,21 @@
 
 #include "filter/drift.h"
 
-#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 
 constexpr int kLocalYaw = 3, kLocalScale = 4, kLastingPoint = 5, kLastingYaw = 8;
 /// A tie gives up its columns to another once it has been idle for so long.
 constexpr double kIdleS = 2;
-/// A new tie has this many times the variance of its guess, which then counts for less than its first update.
-#define kVagueGain tune("VAGUE", 4)
+/// Whole paths agree best under the mean of the local part over about this long.
+constexpr double kMeanOffsetS = 20;
 
 /// How long the drift of a frame's windows lasts. A random walk doubles its variance in its own age, and so does a
 /// Gauss-Markov process with twice that time. Loops then bound it.
 double correlation_time_s(double age_s) {
-  constexpr double kShortestS = 4;
-  const double kLongestS = tune("TMAX", 100);
-  return std::clamp(tune("TAGE", 3) * age_s, kShortestS, kLongestS);
+  constexpr double kShortestS = 0.5;
+  constexpr double kLongestS = 100;
+  return std::clamp(2 * age_s, kShortestS, kLongestS);
 }
 
 Matrix3d yaw_by(double angle_rad) { return exp_so3({0, 0, angle_rad}); }
@@ -92,6 +91,7 @@ void Ties::drop(WorldId frame) {
 }
 
 // The tie errs as the robot does, and by the guess's error besides. The robot may have drifted since that was made.
+// It is no vaguer than that, or the gate would let a look-alike capture it.
 void Ties::begin(WorldId frame, const WorldTransform& guess) {
   if (std::ssize(ties_) == kMost) {
     drop(std::ranges::max_element(ties_, {}, [](const auto& tie) { return tie.second.idle_s; })->first);
@@ -109,7 +109,7 @@ void Ties::begin(WorldId frame, const WorldTransform& guess) {
 
   Eigen::Matrix<double, kSize, kPoseSize> jacobian = decltype(jacobian)::Zero();
   jacobian.topRows<4>() = jacobian.bottomRows<4>() = drift_at_jacobian(Vector3d::Zero());
-  const Eigen::Matrix4d vague = kVagueGain * (guess.covariance_at(pivot) + drift_covariance(own_pose_covariance()));
+  const Eigen::Matrix4d vague = guess.covariance_at(pivot) + drift_covariance(own_pose_covariance());
   Matrix noise = Matrix::Zero();
   for (const int row : {0, kLastingPoint}) {
     for (const int other : {0, kLastingPoint}) noise.block<4, 4>(row, other) = vague;
@@ -136,30 +136,20 @@ bool Ties::prepare(WorldId frame, const WorldTransform& guess, std::span<const W
     tie.drift += share * drift_about(window->whole, pivot - window->position);
     tie.age_s += share * window->age_s;
   }
-  if (tune("DBG", 0) == 2)
-    std::fprintf(stderr, "D %.1f common %.3f yaw %.4f s %.4f whole %.3f yaw %.4f scale %.4f\n", tie.age_s,
-                 std::sqrt(common.diagonal().head<3>().sum()), std::sqrt(common(3, 3)), std::sqrt(common(4, 4)),
-                 std::sqrt(tie.drift.diagonal().head<3>().sum()), std::sqrt(tie.drift(3, 3)), before.scale);
-  if (tune("WHOLE", 0) > 0) {
-    const double s2 = common(4, 4);
-    common.setZero();
-    common.topLeftCorner<4, 4>() = tie.drift;
-    common(4, 4) = tune("WHOLE", 0) * s2;
-  }
   turn_covariance(common, 0, 3, before.rotation);
 
   const double kept = is_new ? 0 : std::exp(-tie.moved_s / correlation_time_s(tie.age_s));
   Variable& variable = *state_.find(key_of(frame));
   Matrix jacobian;
-  variable.value = moved_on(variable.value, pivot - tie.pivot, is_new ? 0 : std::pow(kept, tune("REV", 1)), jacobian);
+  variable.value = moved_on(variable.value, pivot - tie.pivot, kept, jacobian);
   Matrix noise = Matrix::Zero();
-  noise.topLeftCorner<5, 5>() = (is_new ? 1 : tune("QK", 1)) * (1 - kept * kept) * common;
+  noise.topLeftCorner<5, 5>() = (1 - kept * kept) * common;
   filter_.assign(variable.col, jacobian, variable.col, noise);
 
   tie.mean_offset = carried(tie.mean_offset, before.rotation * (pivot - tie.pivot));
   tie.used_s += tie.moved_s;
-  if (tie.used_s > 0 && tune("TOUT", 20) > 0) {
-    const double weight = std::min(tie.moved_s / std::min(tie.used_s, tune("TOUT", 20)), 1.0);
+  if (tie.used_s > 0) {
+    const double weight = std::min(tie.moved_s / std::min(tie.used_s, kMeanOffsetS), 1.0);
     tie.mean_offset += weight * (variable.value.head<4>() - variable.value.tail<4>() - tie.mean_offset);
   }
   tie.pivot = pivot;
@@ -243,8 +233,7 @@ WorldTransform Ties::lasting(WorldId frame) const {
 WorldTransform Ties::present(WorldId frame, const Vector3d& position, const Eigen::Matrix4d& drift,
                              double age_s) const {
   const Tie& tie = ties_.at(frame);
-  const double kept =
-      std::exp(-std::abs(age_s - tie.age_s) / (tune("PRES", 1) * correlation_time_s(std::max(age_s, tie.age_s))));
+  const double kept = std::exp(-std::abs(age_s - tie.age_s) / (correlation_time_s(std::max(age_s, tie.age_s))));
   Matrix jacobian;
   const Vector value = moved_on(variable_of(frame).value, position - tie.pivot, kept, jacobian);
   const Pose T = frame_through(value.head<3>(), value[kLocalYaw], position);

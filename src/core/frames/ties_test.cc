@@ -92,7 +92,7 @@ class TiedWalk : public ::testing::Test {
     constexpr double kStepM = 0.01;
     double tied_m2 = 0;
     double alone_m2 = 0;
-    for (uint64_t seed = 0; seed < 60; ++seed) {
+    for (uint64_t seed = 0; seed < 300; ++seed) {
       testing::Random random(seed);
       Walker robot;
       double alone_m = 0;
@@ -122,7 +122,7 @@ TEST_F(TiedWalk, TheFirstMatchMovesTheTieAndNotTheRobot) {
   robot.drift(0.3, 0.25);
   robot.match(7, 0.01, 20, kFrame, -5);
   EXPECT_NEAR(robot.error_m(), 0.3, 1e-6);
-  EXPECT_NEAR(robot.ties.lasting(kFrame).T.translation.x(), 0.3 - 7, 0.01);
+  EXPECT_NEAR(robot.ties.lasting(kFrame).T.translation.x(), 0.3 - 7, 0.02);
   // The tie holds the robot's drift, which therefore cancels in the other frame.
   EXPECT_GT(robot.ties.lasting(kFrame).covariance(0, 0), 0.25);
   EXPECT_NEAR(robot.ties.pose_covariance_in(kFrame)(0, 0), 0.015, 0.005);

@@ -52,7 +52,6 @@ WindowDrift window_drift_of(const Snapshot& snapshot) {
   PoseCovariance pose = PoseCovariance::Zero();
   add_outer_product(pose, pose_rows);
   drift.whole = drift_covariance(pose);
-  drift.distortion = tilt_of(pose).trace() + drift.common(4, 4);
   return drift;
 }
 

@@ -18,7 +18,6 @@ struct WindowDrift {
   Matrix5d common = Matrix5d::Zero();
   Eigen::MatrixXd factor = {};                      ///< F, where `F F'` is what that adds to the window's covariance.
   Eigen::Matrix4d whole = Eigen::Matrix4d::Zero();  ///< All shift and yaw of the newest pose.
-  double distortion = 0;  ///< The variance that its tilt and scale give a point, over the square of the range.
 };
 
 [[nodiscard]] WindowDrift window_drift_of(const Snapshot& snapshot);

@@ -49,8 +49,6 @@ std::vector<Binding> bindings_of(Options& options) {
        "Inflate a peer's pixel noise with its window; false takes it as independent, as the paper does"},
       {"team.peer_weight", &team.peer_weight, 1e-6, 0.1, "CI weight of each peer's window, at 10 Hz"},
       {"team.constraint_weight", &team.constraint_weight, 1e-6, 0.1, "The same, for a window with an equated landmark"},
-      {"team.tied_weight", &team.tied_weight, 1e-6, 0.1,
-       "The same, for a window of another frame, whose drift its tie holds"},
       {"team.constraint_sigma_m", &team.constraint_sigma_m, 1e-4, 10, "Noise that relaxes equated landmarks (m)"},
       {"team.match_sigma_px", &team.match_sigma_px, 0, 50, "How far apart two trackers place one corner (px)"},
       {"team.windows_per_update", &team.windows_per_update, 1, 8, "Most peers' windows in one update"},

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 
@@ -18,6 +17,9 @@ bool is_near(const Vector3d& point, const Vector3d& reference, const Vector3d& o
   const Vector3d offset = point - reference;
   return offset.norm() < 0.5 * sight.norm() && offset.cross(sight).norm() < 0.05 * sight.squaredNorm();
 }
+
+/// All windows of a frame share one tie, but differ a little in their drift. Each keeps this share of its variance.
+constexpr double kUntiedDriftShare = 0.02;
 
 constexpr int kResidualCol = 3;
 constexpr int kWindowCol = 4;
@@ -189,7 +191,7 @@ void CommonRows::add_peer_covariance(int block) {
     auto drift = factor_.reset(5 + rows, std::max(cols, 5));
     transpose_into(drift.topLeftCorner(5, cols), windows_[block]->drift.factor.topRows(cols));
     add_product(drift.bottomLeftCorner(rows, 5), jacobian, drift.topLeftCorner(5, cols));
-    add_outer_product(spread.rightCols(rows), drift.bottomLeftCorner(rows, 5), -(1 - tune("NU", 0.02)));
+    add_outer_product(spread.rightCols(rows), drift.bottomLeftCorner(rows, 5), kUntiedDriftShare - 1);
   }
   auto out = rows_.others[block].reset(rows_.own.size(), rows_.own.size());
   int col = cols;

@@ -6,7 +6,6 @@
 #include "filter/seconds.h"
 #include "team/selection.h"
 
-#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 
@@ -23,6 +22,8 @@ constexpr double kClearGain = 0.85;
 constexpr double kMaxOthersWeight = 0.9;
 /// The set weights are for the paper's camera of 10 Hz.
 constexpr double kWeightPeriodS = 0.1;
+/// Through ties a window weighs the same in a second however often the robot fuses, but a pause earns it nothing.
+constexpr double kLongestWeightedS = 0.3;
 
 /// A window is near if most of its matches lie within this angle of where the robot expects them. A look-alike that
 /// near would have to overlap the true place.
@@ -90,21 +91,14 @@ bool Fusion::fuse_through_ties(Filter& filter, Odometry& odometry, double elapse
   Ties& ties = membership_.ties();
   std::erase_if(matches_,
                 [&ties](const CommonMatch& match) { return !ties.has_room_for(match.sighting.window->home()); });
-  if (tune("ONLY", 0) > 0)
-    std::erase_if(matches_, [&](const CommonMatch& m) {
-      const int kind =
-          (features_[m.feature].finished != nullptr ? 2 : 0) + (m.sighting.shared().landmark != kNoSlot ? 0 : 1);
-      return ((static_cast<int>(tune("ONLY", 0)) >> kind) & 1) == 0;
-    });
-  select_matches(matches_, options_, true);
+  select_matches(matches_, options_);
   if (matches_.size() < kMinMatches) return false;
   prepare_ties();
   if (!build_and_gate(filter, odometry, &ties)) return false;
 
   const Pose before = odometry.state().navigation.T_world_imu;
-  weights_.assign(rows_.windows().size(), tune("W", 0.015) * std::min(elapsed_s / kWeightPeriodS, 1.0));
-  if (tune("WEAR", 0) > 0)
-    for (size_t i = 0; i < weights_.size(); ++i) weights_[i] /= 1 + tune("WEAR", 0) * rows_.windows()[i]->uses;
+  weights_.assign(rows_.windows().size(),
+                  options_.peer_weight * std::min(elapsed_s, kLongestWeightedS) / kWeightPeriodS);
   if (!update_.apply_through_ties(filter, odometry.state(), weights_)) {
     odometry.count_failed_update();
     return false;

@@ -17,7 +17,6 @@ struct TeamOptions {
   bool inflate_pixels = true;
   double peer_weight = 0.005;
   double constraint_weight = 0.005;
-  double tied_weight = 0.015;
   double constraint_sigma_m = 0.02;
   double match_sigma_px = 1;
   int windows_per_update = 4;

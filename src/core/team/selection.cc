@@ -5,7 +5,6 @@
 #include <unordered_map>
 #include <utility>
 
-#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 
@@ -29,7 +28,7 @@ void keep_first_of_each(std::vector<CommonMatch>& matches, const Key& key) {
 }
 
 /// The windows that `matches` are in, the most promising first.
-std::vector<Prospect> rank_windows(std::span<const CommonMatch> matches, bool are_tied) {
+std::vector<Prospect> rank_windows(std::span<const CommonMatch> matches) {
   std::unordered_map<int, size_t> places;  // By window id.
   std::vector<Prospect> ranking;
   for (const CommonMatch& match : matches) {
@@ -40,10 +39,8 @@ std::vector<Prospect> rank_windows(std::span<const CommonMatch> matches, bool ar
   }
   for (Prospect& p : ranking) {
     const StoredWindow& window = *p.window;
-    const double range_m2 = window.view.range_m * window.view.range_m;
-    const double error_m2 = are_tied && tune("SEL", 0) > 0 ? range_m2 * window.drift.distortion : window.drift_m2;
-    p.variance_m2 = (error_m2 + kMatchRangeShare * kMatchRangeShare * range_m2 / p.features) * window.wear() *
-                    std::pow(kDoubtPerRejection, std::min(window.rejections, 20));
+    p.variance_m2 = (window.drift_m2 + std::pow(kMatchRangeShare * window.view.range_m, 2) / p.features) *
+                    window.wear() * std::pow(kDoubtPerRejection, std::min(window.rejections, 20));
   }
   std::ranges::sort(ranking, {}, [](const Prospect& p) { return std::pair(p.variance_m2, p.window->id); });
   return ranking;
@@ -51,12 +48,12 @@ std::vector<Prospect> rank_windows(std::span<const CommonMatch> matches, bool ar
 
 }  // namespace
 
-void select_matches(std::vector<CommonMatch>& matches, const TeamOptions& options, bool are_tied) {
+void select_matches(std::vector<CommonMatch>& matches, const TeamOptions& options) {
   std::vector<CommonMatch> selected;
   std::vector<CommonMatch> of_window;
   std::vector<const StoredWindow*> windows;
   const size_t most = options.matches_per_update;
-  for (const Prospect& prospect : rank_windows(matches, are_tied)) {
+  for (const Prospect& prospect : rank_windows(matches)) {
     if (std::ssize(windows) == options.windows_per_update || selected.size() == most) break;
     const StoredWindow* window = prospect.window;
     if (std::ranges::any_of(windows, [window](const StoredWindow* other) { return other->overlaps(*window); }))

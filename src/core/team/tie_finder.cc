@@ -4,7 +4,6 @@
 
 #include "filter/seconds.h"
 
-#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 
@@ -168,12 +167,6 @@ std::vector<int> TieFinder::review(const Odometry& odometry, const Place* place,
 
   for (auto candidate = candidates_.begin(); candidate != candidates_.end() && candidate->voted_ns == estimate.t_ns;
        ++candidate) {
-    if (tune("DBG", 0) == 1)
-      std::fprintf(stderr, "C %lx age %.1f -> %lx votes %d odds %.1f rep %d pic %d at %.1f %.1f\n", home_ >> 40,
-                   membership_.age_s(), candidate->vote.frame >> 40, candidate->votes,
-                   candidate->trial.evidence.log_odds(places_repeat_), places_repeat_,
-                   candidate->shows_more_than_a_picture, candidate->vote.to_frame.T.translation.x(),
-                   candidate->vote.to_frame.T.translation.y());
     if (!is_proved(*candidate, history)) continue;
     const Candidate proved = std::move(*candidate);
     candidates_.erase(candidate);

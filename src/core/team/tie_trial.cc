@@ -2,12 +2,11 @@
 
 #include <algorithm>
 
-#include "/tmp/w/tune.h"
 namespace covey {
 namespace {
 
 /// Two views this far apart have about half of their corners in common, and count as independent.
-#define kFreshViewpoint tune("FRESH", 0.5)
+constexpr double kFreshViewpoint = 0.5;
 /// These bound the memory and the time of a frame.
 constexpr double kLeastFreshness = 0.2;
 constexpr size_t kCamerasRemembered = 32;
@@ -53,8 +52,6 @@ std::optional<Trial::Look> Trial::look(const PlacedView& view, const Pose& T_fra
     const auto [expected, unseen] = has_ranges ? compare_views(ours, theirs) : compare_views(theirs, ours);
     // A few distant points may be hidden behind what only one camera sees.
     if (expected == 0 || 4 * expected < std::ssize((has_ranges ? ours : theirs).view.features)) continue;
-    if (tune("DBG", 0) == 1)
-      std::fprintf(stderr, "L %d %.3f %.2f %d %.1f\n", view.sigma_m > 0, unseen, fresh, expected, evidence.log_odds());
     if (stage == Stage::kPicture && unseen <= Evidence::kSuspectUnseen) return std::nullopt;
     if (cameras_.size() == kCamerasRemembered) cameras_.pop_front();
     cameras_.push_back(view.T_world_cam);
@@ -135,9 +132,6 @@ void TieWatch::watch(const PlacedView& view, const History& history, bool places
     const auto look = record.trial.look(
         view, T_frame_home, windows_near(history, frame, T_frame_home * view.T_world_cam, view.view.range_m));
     if (!look) continue;
-    if (tune("DBG", 0) == 1)
-      std::fprintf(stderr, "W 1 %.3f %.2f %.1f\n", look->unseen, look->weight,
-                   record.trial.evidence.log_odds(places_repeat));
     if (look->unseen > Evidence::kSuspectUnseen) {
       // One view may be blurred or blocked.
       if (++look->window->contradictions >= 2) look->window->outdated_for = home_;

@@ -1,8 +1,24 @@
 #include "wire/anchor_record.h"
 
+#include "filter/dense.h"
 #include "wire/pose_code.h"
 
 namespace covey {
+namespace {
+
+// An anchor is told and saved again and again, so its covariance goes as it is, and does not grow by rounding.
+PoseCovariance get_exact_covariance(ByteReader& in) {
+  PoseCovariance covariance;
+  for (int row = 0; row < 6; ++row) {
+    for (int col = 0; col <= row; ++col) covariance(row, col) = covariance(col, row) = in.get<double>();
+  }
+  Eigen::MatrixXd factor = covariance;
+  factor.diagonal().array() += 1e-9 * (1 + std::abs(covariance.trace()));
+  ByteReader::require(factor_and_whiten(factor), "no covariance");
+  return covariance;
+}
+
+}  // namespace
 
 void put_anchor(ByteWriter& out, const AnchorRecord& anchor) {
   out.put_text(anchor.name);
@@ -14,7 +30,9 @@ void put_anchor(ByteWriter& out, const AnchorRecord& anchor) {
   out.put<uint64_t>(anchor.frame);
   out.put<float>(anchor.age_s);
   put_pose(out, anchor.T_frame_anchor);
-  put_pose_covariance(out, anchor.covariance);
+  for (int row = 0; row < 6; ++row) {
+    for (int col = 0; col <= row; ++col) out.put<double>(anchor.covariance(row, col));
+  }
 }
 
 AnchorRecord get_anchor(ByteReader& in) {
@@ -27,7 +45,7 @@ AnchorRecord get_anchor(ByteReader& in) {
           in.get<uint64_t>(),
           get_age(in),
           get_pose(in),
-          get_pose_covariance(in)};
+          get_exact_covariance(in)};
 }
 
 }  // namespace covey

@@ -54,7 +54,7 @@ TEST(SavedMap, RefusesEveryCutAndEveryAlteredByteWithTheCause) {
     bytes[at] = value;
     return bytes;
   };
-  EXPECT_THAT(fault_of_map(with_byte(8, 2)), HasSubstr("version 2"));
+  EXPECT_THAT(fault_of_map(with_byte(8, 3)), HasSubstr("version 3"));
   EXPECT_THAT(fault_of_map(with_byte(18, 1)), HasSubstr("too large"));
   EXPECT_THAT(fault_of_map(with_byte(whole.size(), 0)), HasSubstr("altered"));
 }
