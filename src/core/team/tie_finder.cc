@@ -24,7 +24,8 @@ constexpr double kMapPriorLogOdds = 3;
 /// These bound the memory and the time of a frame.
 constexpr size_t kMostCandidates = 32;
 constexpr size_t kMostTriedAtOnce = 6;
-constexpr size_t kMostCandidatePoints = 200;
+constexpr size_t kMostCandidatePoints = 600;
+constexpr size_t kPointsKeptOfAVote = 10;
 constexpr size_t kMostCandidateWindows = 32;
 
 /// How far apart a transform and a vote put the robot and its scene.
@@ -72,12 +73,16 @@ void TieFinder::count(Vote vote, bool is_mapped, int64_t now_ns) {
   }
   if (!candidate.shows_more_than_a_picture) {
     std::vector<SeenPoint>& points = candidate.points;
-    points.insert(points.begin(), vote.points.begin(), vote.points.end());
-    points.resize(std::min(points.size(), kMostCandidatePoints));
+    const size_t step = points.empty() ? 1 : 1 + vote.points.size() / kPointsKeptOfAVote;
+    for (size_t i = candidate.votes % step; i < vote.points.size(); i += step) points.push_back(vote.points[i]);
+    if (points.size() > kMostCandidatePoints) {
+      for (size_t i = 1; 2 * i < points.size(); ++i) points[i] = points[2 * i];
+      points.resize(points.size() / 2);
+    }
     candidate.deep_votes += spread_in_space(vote.points).is_deep ? 1 : 0;
     candidate.shows_more_than_a_picture =
         vote.frame == home_ || spread_in_space(points).width_m >= options_.lookalike_m ||
-        (candidate.deep_votes >= kFewestVotes && 3 * candidate.deep_votes > candidate.votes);
+        (candidate.deep_votes >= kFewestVotes && 5 * candidate.deep_votes > candidate.votes);
   }
   candidate.vote = std::move(vote);
 

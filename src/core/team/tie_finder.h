@@ -32,7 +32,7 @@ class TieFinder {
     int votes = 0;
     int deep_votes = 0;
     std::vector<int> windows = {};
-    std::vector<SeenPoint> points = {};  ///< Of the last few votes.
+    std::vector<SeenPoint> points = {};  ///< A sample of those of all votes.
     bool shows_more_than_a_picture = false;
   };
 
