@@ -122,19 +122,22 @@ DepthView depth_view_of(const Snapshot& snapshot) {
   return view;
 }
 
+DepthView::Feature depth_of(const Odometry& odometry, const Track& track) {
+  const RobotState& state = odometry.state();
+  std::vector<Ray> rays(track.size());
+  for (int i = 0; i < track.size(); ++i) rays[i] = track.ray(state.window, i);
+  DepthView::Feature feature =
+      feature_of(rays, odometry.holds(track) ? &state.position_of(track.landmark) : nullptr, odometry.T_world_cam(),
+                 odometry.sigma_px() / state.window.mounts[0].camera.focal_px());
+  feature.landmark_id = track.landmark_id;
+  return feature;
+}
+
 DepthView depth_view_of(const Odometry& odometry, const Place* place) {
   const RobotState& state = odometry.state();
   DepthView view{state.window.mounts[0].camera, {}};
   const int newest = odometry.slots().back();
-  const Pose T_world_cam = odometry.T_world_cam();
-  std::vector<Ray> rays;
-  const auto add = [&](const Track& track) {
-    rays.clear();
-    for (int i = 0; i < track.size(); ++i) rays.push_back(track.ray(state.window, i));
-    view.features.push_back(feature_of(rays, odometry.holds(track) ? &state.position_of(track.landmark) : nullptr,
-                                       T_world_cam, odometry.sigma_px() / view.camera.focal_px()));
-    view.features.back().landmark_id = track.landmark_id;
-  };
+  const auto add = [&](const Track& track) { view.features.push_back(depth_of(odometry, track)); };
   const std::span<const Track> tracks = odometry.tracks();
   if (place != nullptr) {
     const Track unknown;

@@ -18,6 +18,9 @@ struct DepthView {
   double range_m = 0;             ///< The median of the ranges that are known. Zero if none is.
 };
 
+/// Of one of the robot's tracks, in its newest image.
+[[nodiscard]] DepthView::Feature depth_of(const Odometry& odometry, const Track& track);
+
 /// Of the snapshot's newest image. Its features are the snapshot's tracks, in their order.
 [[nodiscard]] DepthView depth_view_of(const Snapshot& snapshot);
 /// Of the robot's newest image: the tracks that `place` describes or, without one, those with a landmark id.

@@ -80,8 +80,9 @@ void TieFinder::count(Vote vote, bool is_mapped, int64_t now_ns) {
       points.resize(points.size() / 2);
     }
     candidate.deep_votes += spread_in_space(vote.points).is_deep ? 1 : 0;
+    const PointSpread spread = spread_in_space(points);
     candidate.shows_more_than_a_picture =
-        vote.frame == home_ || spread_in_space(points).width_m >= options_.lookalike_m ||
+        vote.frame == home_ || spread.is_deep || spread.width_m >= options_.lookalike_m ||
         (candidate.deep_votes >= kFewestVotes && 5 * candidate.deep_votes > candidate.votes);
   }
   candidate.vote = std::move(vote);

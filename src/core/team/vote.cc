@@ -38,12 +38,18 @@ std::optional<Vote> vote_with(const Odometry& odometry, const Ballot& ballot, do
   if (!found || 3 * found->inliers.size() < ballot.tracks) return std::nullopt;
 
   Vote vote{window.id, window.home(), {}, {}, odometry.T_world_cam()};
+  const Pose T_frame_cam{found->yaw * vote.T_home_cam.rotation, found->position};
   std::vector<double> ranges;
   for (const int inlier : found->inliers) {
-    const DepthView::Feature& feature = matches[inlier].feature;
+    // The robot has more poses and landmarks than a window, and often knows the range better.
+    const DepthView::Feature& theirs = matches[inlier].feature;
+    const DepthView::Feature ours = depth_of(odometry, *ballot.matches[inlier].first);
+    const bool takes_ours = ours.sigma * theirs.inverse_range < theirs.sigma * ours.inverse_range;
+    const DepthView::Feature& feature = takes_ours ? ours : theirs;
     if (!(feature.sigma < feature.inverse_range)) continue;
-    const Vector3d sight = T_frame_window.rotation * (feature.ray / feature.inverse_range).cast<double>();
-    vote.points.push_back({T_frame_window.translation + sight, sight, feature.sigma / feature.inverse_range});
+    const Pose& T_frame_seer = takes_ours ? T_frame_cam : T_frame_window;
+    const Vector3d sight = T_frame_seer.rotation * (feature.ray / feature.inverse_range).cast<double>();
+    vote.points.push_back({T_frame_seer.translation + sight, sight, feature.sigma / feature.inverse_range});
     ranges.push_back((vote.points.back().position - found->position).norm());
   }
   if (ranges.size() < kFewestVoteMatches) return std::nullopt;
