@@ -14,6 +14,11 @@ file(GLOB COVEY_CAMERA_SOURCES "${PROJECT_SOURCE_DIR}/src/core/geometry/lens_*.c
 list(FILTER COVEY_CAMERA_SOURCES EXCLUDE REGEX "_test\\.cc$")
 list(APPEND COVEY_CAMERA_SOURCES "${PROJECT_SOURCE_DIR}/src/core/geometry/camera.cc")
 
+# What a fuzzer needs to decode a message, beside the layers geometry and filter.
+set(COVEY_DECODER_SOURCES anchor_record.cc beacon.cc covariance_code.cc covariance_factor.cc move_snapshot.cc pose_code.cc
+  wire.cc)
+list(TRANSFORM COVEY_DECODER_SOURCES PREPEND "${PROJECT_SOURCE_DIR}/src/core/wire/")
+
 # covey_fuzzer(<name> SOURCES ... [LAYERS ...] [DEPENDS ...] [ARGUMENTS ...])
 # Makes the program <name>_fuzzer, and the target fuzz_<name>, which runs it with libFuzzer's ARGUMENTS on a corpus that
 # is kept in the build folder. SOURCES are the entry point and the few files that it needs, of any layer, as all are

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "robot/map_impl.h"
+#include "team/even_selection.h"
 #include "team/map_cover.h"
 
 namespace covey {
@@ -12,13 +13,6 @@ namespace {
 constexpr float kShownRangeShare = 0.05F;
 /// A window adds at least about so many landmarks, so a selection need not open all.
 constexpr size_t kLandmarksPerWindow = 20;
-
-template <class Item>
-void keep_even_selection(std::vector<Item>& items, size_t most) {
-  if (items.size() <= most) return;
-  for (size_t i = 0; i < most; ++i) items[i] = items[i * items.size() / most];
-  items.resize(most);
-}
 
 }  // namespace
 

@@ -38,7 +38,7 @@ TEST(Inbox, ASlowCameraDoesNotLowerTheRate) {
   EXPECT_NEAR(taken, 120, 2);
 }
 
-TEST(Inbox, HoldsNothingBackWithoutARateOrBeforeTheFirstSample) {
+TEST(Inbox, HoldsNothingBackWithoutARateOrBeforeTheFirstFrame) {
   Inbox unlimited(0);
   unlimited.advance_to(0);
   Inbox unstarted(10);

@@ -87,7 +87,7 @@ void TieFinder::count(Vote vote, bool is_mapped, int64_t now_ns) {
   }
   candidate.vote = std::move(vote);
 
-  // So does a loop that lies further than any drift could explain.
+  // Rivals show that places repeat, and so does a loop that lies further than any drift could explain.
   const Vote& newest = candidate.vote;
   places_repeat_ =
       places_repeat_ ||

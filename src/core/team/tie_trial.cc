@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "team/even_selection.h"
+
 namespace covey {
 namespace {
 
@@ -16,13 +18,6 @@ constexpr size_t kMostAuditedPairs = 16;
 
 PlacedView placed_view_of(const StoredWindow& window, double sigma_m) {
   return {window.view, window.place, window.snapshot->newest_view(), sigma_m};
-}
-
-template <class Item>
-void thin_out(std::vector<Item>& items, size_t most) {
-  if (items.size() <= most) return;
-  for (size_t i = 1; i < most; ++i) items[i] = items[i * items.size() / most];
-  items.resize(most);
 }
 
 /// What has been found for the claims between two frames. A claim was the best of up to a hundred candidates, which
@@ -76,12 +71,12 @@ Evidence audit(WorldId from, WorldId to, const Pose& T_to_from, const History& h
   for (const auto& [id, window] : history.windows()) {
     if (window.home() == from && window.view.range_m > 0) ours.push_back(&window);
   }
-  thin_out(ours, kMostAuditedWindows);
+  keep_even_selection(ours, kMostAuditedWindows);
   const auto nearest_to = [&](const StoredWindow* window) {
     return windows_near(history, to, T_to_from * window->snapshot->newest_view(), window->view.range_m);
   };
   std::erase_if(ours, [&](const StoredWindow* window) { return nearest_to(window).empty(); });
-  thin_out(ours, kMostAuditedPairs);
+  keep_even_selection(ours, kMostAuditedPairs);
   Trial trial(Evidence(0, INFINITY));
   for (const StoredWindow* window : ours)
     trial.look(placed_view_of(*window, std::sqrt(window->drift_m2)), T_to_from, nearest_to(window));

@@ -4,9 +4,7 @@ covey_layer(maps
   TESTS map_file_test.cc)
 
 covey_fuzzer(map
-  SOURCES fuzz/map_fuzzer.cc ../../core/wire/saved_map.cc ../../core/wire/wire.cc ../../core/wire/covariance_code.cc
-    ../../core/wire/covariance_factor.cc ../../core/filter/dense.cc ../../core/filter/dense_kernels.cc
-    ../../core/geometry/rotation.cc ${COVEY_CAMERA_SOURCES}
+  SOURCES fuzz/map_fuzzer.cc ../../core/wire/saved_map.cc ${COVEY_DECODER_SOURCES} LAYERS geometry filter
   DEPENDS hwy::hwy ARGUMENTS -max_len=4096)
 if(COVEY_FUZZ)
   target_compile_definitions(map_fuzzer PRIVATE HWY_COMPILE_ONLY_STATIC)

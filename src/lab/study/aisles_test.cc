@@ -26,13 +26,21 @@ TEST(RepeatingAisles, RobotsThatShareNoPlaceStayApart) {
   std::cout << parted << " teams merged for a while\n";
 }
 
-// With these seeds the two aisles are alike for so long that the votes hold.
-TEST(RepeatingAisles, ALongRunOfLookalikesFailsItsTrial) {
-  for (const uint64_t seed : {17, 70, 86}) {
+// In about one site of eight the two aisles are alike for so long that a tie is made.
+TEST(RepeatingAisles, ALongRunOfLookalikesIsTiedAndFailsItsTrial) {
+  int undone = 0;
+  for (uint64_t seed = 0; seed < 80 && undone < 2; ++seed) {
     AisleTeam team(seed, kLookalikeShare, {{0, 0}, {1, 0}});
     team.run_until(45);
     EXPECT_FALSE(team.share_a_world(0, 1)) << seed;
+    const auto has_left_home = [](const std::vector<Estimate>& own) {
+      return std::ranges::any_of(own, [&own](const Estimate& estimate) { return estimate.world != own[0].world; });
+    };
+    if (std::ranges::none_of(team.estimates, has_left_home)) continue;
+    EXPECT_GT(team.robots[0].summary().partings + team.robots[1].summary().partings, 0) << seed;
+    ++undone;
   }
+  EXPECT_EQ(undone, 2);
 }
 
 // The second robot passes 15 m of look-alikes before it reaches the first place that both see.

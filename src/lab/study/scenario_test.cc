@@ -10,11 +10,13 @@
 #include "replay/replay.h"
 #include "sim/simulation.h"
 #include "study/test_seeds.h"
+#include "study/test_team.h"
 
 namespace covey {
 namespace {
 
 using testing::seed_count;
+using testing::team_of;
 
 /// Spoils or, by returning false, drops an IMU sample, given the seconds since the start.
 using ImuFault = std::function<bool(double t_s, ImuSample&)>;
@@ -36,15 +38,6 @@ class FaultySource : public Source {
   std::unique_ptr<Source> source_;
   ImuFault fault_;
 };
-
-sim::Options team_of(int robots, double duration_s, uint64_t seed) {
-  sim::Options options;
-  options.robots = robots;
-  options.duration_s = duration_s;
-  options.seed = seed;
-  options.imu_rate_hz = 200;
-  return options;
-}
 
 /// A team in mode `team`. The fault is the last robot's. Estimates are as they were given, not carried over.
 struct Outing {

@@ -15,15 +15,6 @@
 namespace covey::testing {
 namespace {
 
-sim::Options crew_of(int robots, double duration_s, uint64_t seed) {
-  sim::Options options;
-  options.robots = robots;
-  options.duration_s = duration_s;
-  options.seed = seed;
-  options.imu_rate_hz = 200;
-  return options;
-}
-
 Settings with_loss(const char* loss) {
   Settings settings;
   settings.set("link.loss", loss);
@@ -99,7 +90,7 @@ TEST(Team, IsBetterThanTheSameRobotsOnADeadRadio) {
   const uint64_t seeds = seed_count(3);
   double log_ratio = 0;
   for (uint64_t seed = 0; seed < seeds; ++seed) {
-    sim::Options options = crew_of(3, 120, seed);
+    sim::Options options = team_of(3, 120, seed);
     options.scenario = sim::Scenario::kLongRoom;
     options.features = 15;
     WatchedTeam together(sim::Simulation(options).sources(), with_loss("0"));
@@ -121,7 +112,7 @@ TEST(Team, IsBetterThanTheSameRobotsOnADeadRadio) {
 TEST(Team, KnowsWhereItsPeersAreAndHowOldThatIsWithNoCommonClock) {
   constexpr int64_t kAheadNs = 1'000'000'000'000'000;
   for (const char* loss : {"0", "0.3"}) {
-    WatchedTeam::Sources sources = sim::Simulation(crew_of(2, 40, 0)).sources();
+    WatchedTeam::Sources sources = sim::Simulation(team_of(2, 40, 0)).sources();
     sources[1] = std::make_unique<ShiftedSource>(std::move(sources[1]), kAheadNs);
     Settings settings = with_loss(loss);
     settings.set("link.delay_s", "0.3");
@@ -163,7 +154,7 @@ TEST(Team, KnowsWhereItsPeersAreAndHowOldThatIsWithNoCommonClock) {
 // COVEY_TEAM=FOLDER takes the robots' recordings from that folder.
 TEST(Team, TiesTwoWorldsFromImagesAndSharesAnchorsWithPeersAndMaps) {
   const auto open = [] {
-    sim::Options options = crew_of(2, 12, 0);
+    sim::Options options = team_of(2, 12, 0);
     options.scenario = sim::Scenario::kTable;
     options.images = true;
     options.camera_rate_hz = 10;
@@ -199,7 +190,7 @@ TEST(Team, TiesTwoWorldsFromImagesAndSharesAnchorsWithPeersAndMaps) {
 
 TEST(Team, ARobotWithOneCameraFindsItselfInAMapWithoutMoving) {
   for (uint64_t seed = 0; seed < seed_count(3); ++seed) {
-    sim::Options options = crew_of(1, 25, seed);
+    sim::Options options = team_of(1, 25, seed);
     options.rest_s = 5;
     WatchedTeam mapper(sim::Simulation(options).sources(), Settings());
     mapper.run();
@@ -220,7 +211,7 @@ TEST(Team, ARobotWithOneCameraFindsItselfInAMapWithoutMoving) {
 // COVEY_MINUTES=60 runs it for an hour.
 TEST(Team, LeavesEachRobotsOwnUncertaintyNearWhatItIsAlone) {
   const char* minutes = std::getenv("COVEY_MINUTES");
-  sim::Options options = crew_of(2, 60 * std::stod(minutes != nullptr ? minutes : "4"), 0);
+  sim::Options options = team_of(2, 60 * std::stod(minutes != nullptr ? minutes : "4"), 0);
   options.features = 25;
   options.camera_rate_hz = 5;
   options.imu_rate_hz = 100;

@@ -7,6 +7,15 @@
 
 namespace covey::testing {
 
+inline sim::Options team_of(int robots, double duration_s, uint64_t seed) {
+  sim::Options options;
+  options.robots = robots;
+  options.duration_s = duration_s;
+  options.seed = seed;
+  options.imu_rate_hz = 200;
+  return options;
+}
+
 /// Robots that start by themselves on one link. A test may call any method of a robot after each of its frames.
 class WatchedTeam : public LinkedRobots<Robot> {
  public:

@@ -10,9 +10,7 @@ covey_layer(link
 covey_fuzzer(channel SOURCES fuzz/channel_fuzzer.cc ${channel_sources} DEPENDS covey::isal covey::sodium
   ARGUMENTS -max_len=4096)
 # What the channel carries.
-covey_fuzzer(wire SOURCES fuzz/wire_fuzzer.cc ../../core/wire/wire.cc ../../core/wire/covariance_code.cc
-  ../../core/wire/covariance_factor.cc ../../core/filter/dense.cc ../../core/filter/dense_kernels.cc
-  ../../core/geometry/rotation.cc ${COVEY_CAMERA_SOURCES}
+covey_fuzzer(wire SOURCES fuzz/wire_fuzzer.cc ${COVEY_DECODER_SOURCES} LAYERS geometry filter
   DEPENDS hwy::hwy ARGUMENTS -max_len=4096)
 if(COVEY_FUZZ)
   target_compile_definitions(wire_fuzzer PRIVATE HWY_COMPILE_ONLY_STATIC)

@@ -27,7 +27,7 @@ std::vector<uint8_t> valid_map() {
   snapshot.descriptors.resize(1);
   const SavedWindow window = save_window(snapshot, {5, {}, 3, 1}).value();
   if (!window.open()) std::abort();
-  return encode_map({{{5, {"w", 2}}}, {window}});
+  return encode_map({{{5, {"w", 2}}}, {window}, {{.name = "door", .creator = "a", .frame = 5}}});
 }
 
 void seal(std::span<uint8_t> bytes) {
@@ -39,6 +39,9 @@ void seal(std::span<uint8_t> bytes) {
 }
 
 void check(const SavedMap& map) {
+  for (const AnchorRecord& anchor : map.anchors) {
+    if (!map.worlds.contains(anchor.frame) || !anchor.covariance.allFinite()) std::abort();
+  }
   for (const SavedWindow& window : map.windows) {
     const std::optional<Snapshot> snapshot = window.open();
     const bool fits =
