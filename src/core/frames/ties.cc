@@ -11,7 +11,7 @@ namespace {
 constexpr int kLocalYaw = 3, kLocalScale = 4, kLastingPoint = 5, kLastingYaw = 8;
 /// A tie gives up its columns to another once it has been idle for so long.
 constexpr double kIdleS = 2;
-/// Whole paths agree best under the mean of the local part over about this long.
+/// Paths are placed by the mean of the local part over this long: enough to average some ten windows.
 constexpr double kMeanOffsetS = 20;
 
 /// How long the drift of a frame's windows lasts. A random walk doubles its variance in its own age, and so does a
