@@ -48,6 +48,17 @@ void sort_longest_first(std::vector<Track*>& tracks) {
   std::ranges::sort(tracks, {}, [](const Track* track) { return std::pair(-std::ssize(track->unused()), -track->id); });
 }
 
+/// Of a track's squared residual, the factor from units of the set noise to those of the usual track's. The set noise
+/// is kept well above the measured one, to cover errors that last.
+double misfit_gain(const FrameContext& frame) {
+  // Most sound tracks are within this many times the median track's noise.
+  constexpr double kUsualMedians = 1.5;
+  // So a track within a third of the set noise never counts as poor.
+  constexpr double kMostGain = 10;
+  const double usual_px = kUsualMedians * frame.noise.measured_px();
+  return usual_px > 0 ? std::clamp(std::pow(frame.sigma_px / usual_px, 2), 1.0, kMostGain) : 1;
+}
+
 }  // namespace
 
 void FeatureUpdate::clear() {
@@ -66,18 +77,19 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
   guesses_.clear();
   counts_ = {};
   ++frames_;
-  const int newest = keyframes_.newest();
-  movers_.advance_to(keyframes_.stamp_ns(newest));
-  const int oldest_leaving = keyframes_.has_new_keyframe() ? keyframes_.leaving() : kNoSlot;
+  const int newest = frame.keyframes.newest();
+  movers_.advance_to(frame.keyframes.stamp_ns(newest));
+  const int oldest_leaving = frame.keyframes.has_new_keyframe() ? frame.keyframes.leaving() : kNoSlot;
   for (Track& track : tracks) {
     const int first = track.unused().empty() ? newest : track.unused().front().slot;
     // With no landmark, it is the tracks that hold the camera's rotation, so they do not wait for the window. Only a
     // camera that moves lets them wait after their first use, to gather parallax.
-    const bool is_due = first == oldest_leaving ||
-                        ((frame.at_rest || (options_.keyframes && track.used == 0)) && usual_inverse_range_ == 0 &&
-                         keyframes_.has_new_keyframe() &&
-                         seconds(keyframes_.stamp_ns(newest) - keyframes_.stamp_ns(first)) > kLongestWaitWithoutRangeS);
-    if (frame.lacks_image && !is_due && track.observations.back().slot != keyframes_.leaving()) {
+    const bool is_due =
+        first == oldest_leaving ||
+        ((frame.at_rest || (options_.keyframes && track.used == 0)) && usual_inverse_range_ == 0 &&
+         frame.keyframes.has_new_keyframe() &&
+         seconds(frame.keyframes.stamp_ns(newest) - frame.keyframes.stamp_ns(first)) > kLongestWaitWithoutRangeS);
+    if (frame.lacks_image && !is_due && track.observations.back().slot != frame.keyframes.leaving()) {
       continue;  // It waits for the next image.
     }
     if (track.landmark == kNoSlot && track.seen_in(newest)) recall(track, frame);
@@ -90,10 +102,10 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
     }
   }
 
-  null_rows_.clear(state_.window.size());
+  null_rows_.clear(frame.state.window.size());
   // However many they are, VIO features make about one row for each column of the window. So it pays to gather them.
-  const bool gathers = is_pooling() && usual_inverse_range_ > 0 && !has_gathered_ &&
-                       !(options_.keyframes && keyframes_.has_new_keyframe());
+  const bool gathers = is_pooling(frame.keyframes) && usual_inverse_range_ > 0 && !has_gathered_ &&
+                       !(options_.keyframes && frame.keyframes.has_new_keyframe());
   has_gathered_ = gathers;
   if (gathers) due_.clear();
   sort_longest_first(due_);
@@ -102,7 +114,7 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
     if (finish(*track, frame, false) && track->landmark == kNoSlot && --budget == 0) break;
   }
   // A window of keyframes takes seconds to renew, which is too long to go without landmarks.
-  if (options_.keyframes && keyframes_.has_new_keyframe()) {
+  if (options_.keyframes && frame.keyframes.has_new_keyframe()) {
     sort_longest_first(candidates_);
     int wanted = options_.slam_features - map_.tracked();
     for (Track* track : candidates_) {
@@ -110,7 +122,7 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
       if (finish(*track, frame, true)) --wanted;
     }
   }
-  null_rows_.append_to(rows, state_.window_col());
+  null_rows_.append_to(rows, frame.state.window_col());
 
   // While the path is too vague to give any depth, the tracks need some range to make it less so.
   const double guess = guesses_.size() >= kFewestGuesses ? median_of(guesses_) : 0;
@@ -126,22 +138,23 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
   usual_inverse_range_ += share * (median_of(inverse_ranges_) - usual_inverse_range_);
 }
 
-void FeatureUpdate::settle_landmarks() {
-  for (int slot = 0; slot < std::ssize(state_.landmarks); ++slot) {
-    if (!state_.landmarks[slot] || !state_.landmark(slot).is_anchored()) continue;
-    const int col = state_.landmark_col(slot) + 2;
-    if (std::sqrt(filter_.covariance()(col, col)) < kMaxPositionRangeError * state_.landmark(slot).coordinates.z()) {
-      move_anchor(filter_, state_, slot, kNoSlot);
-    } else if (state_.landmark(slot).anchor == keyframes_.leaving()) {
-      move_anchor(filter_, state_, slot, keyframes_.newest_keyframe());
+void settle_landmarks(const FrameContext& frame) {
+  for (int slot = 0; slot < std::ssize(frame.state.landmarks); ++slot) {
+    if (!frame.state.landmarks[slot] || !frame.state.landmark(slot).is_anchored()) continue;
+    const int col = frame.state.landmark_col(slot) + 2;
+    if (std::sqrt(frame.filter.covariance()(col, col)) <
+        kMaxPositionRangeError * frame.state.landmark(slot).coordinates.z()) {
+      move_anchor(frame.filter, frame.state, slot, kNoSlot);
+    } else if (frame.state.landmark(slot).anchor == frame.keyframes.leaving()) {
+      move_anchor(frame.filter, frame.state, slot, frame.keyframes.newest_keyframe());
     }
   }
 }
 
-Eigen::Matrix2d FeatureUpdate::innovation_of(const PixelRows& pixel, int landmark) {
+Eigen::Matrix2d FeatureUpdate::innovation_of(const PixelRows& pixel, const FrameContext& frame, int landmark) {
   pixel_rows_.clear();
-  append_landmark_pixel(state_, landmark, pixel, pixel_rows_);
-  return Eigen::Matrix2d::Identity() + pixel_rows_.pair_covariance(filter_.covariance());
+  append_landmark_pixel(frame.state, landmark, pixel, pixel_rows_);
+  return Eigen::Matrix2d::Identity() + pixel_rows_.pair_covariance(frame.filter.covariance());
 }
 
 // The landmark's error is correlated with the state as it should be, so this closes a loop with no approximation. It
@@ -149,11 +162,11 @@ Eigen::Matrix2d FeatureUpdate::innovation_of(const PixelRows& pixel, int landmar
 void FeatureUpdate::recall(Track& track, const FrameContext& frame) {
   const int slot = map_.dormant_slot_of(track);
   if (slot == kNoSlot || track.unused().size() < 2 ||
-      !linearize(state_.window, track.unused(), state_.point_of(slot), frame.sigma_px, track_rows_)) {
+      !linearize(frame.state.window, track.unused(), frame.state.point_of(slot), frame.sigma_px, track_rows_)) {
     return;
   }
   for (const PixelRows* pixel : {&track_rows_.pixels.front(), &track_rows_.pixels.back()}) {
-    const Eigen::Matrix2d innovation = innovation_of(*pixel, slot);
+    const Eigen::Matrix2d innovation = innovation_of(*pixel, frame, slot);
     if (!(squared_distance(*pixel, innovation) < chi_square_gate(2)) ||
         innovation.determinant() > std::pow(kMaxRecallSigmas, 4)) {
       return;
@@ -161,59 +174,49 @@ void FeatureUpdate::recall(Track& track, const FrameContext& frame) {
   }
   // A corner that is found anew is not quite the same point. An id names the point itself.
   if (track.landmark_id == kNoLandmark) {
-    let_wander(filter_, state_, slot, kRefoundSigmaPx / state_.window.mounts[0].camera.focal_px());
+    let_wander(frame.filter, frame.state, slot, kRefoundSigmaPx / frame.state.window.mounts[0].camera.focal_px());
   }
   map_.wake(slot, track);
 }
 
-bool FeatureUpdate::judge(const Track& track, bool passed) {
+bool FeatureUpdate::judge(const Track& track, const FrameContext& frame, bool passed) {
   ++(passed ? counts_.passed : counts_.failed);
-  const Vector3d direction = track.ray(state_.window, track.size() - 1).direction;
+  const Vector3d direction = track.ray(frame.state.window, track.size() - 1).direction;
   movers_.add(track.id, direction, passed);
   return passed && !movers_.surround(track.id, direction);
 }
 
-// The set noise is kept well above the measured one, to cover errors that last. A track is judged by the measured one.
-double FeatureUpdate::misfit_gain(const FrameContext& frame) const {
-  // Most sound tracks are within this many times the median track's noise.
-  constexpr double kUsualMedians = 1.5;
-  // So a track within a third of the set noise never counts as poor.
-  constexpr double kMostGain = 10;
-  const double usual_px = kUsualMedians * noise_.measured_px();
-  return usual_px > 0 ? std::clamp(std::pow(frame.sigma_px / usual_px, 2), 1.0, kMostGain) : 1;
-}
-
-bool FeatureUpdate::is_pooling() const {
-  const int64_t period_ns = keyframes_.stamp_ns(keyframes_.newest()) - keyframes_.stamp_ns(keyframes_.previous());
+bool FeatureUpdate::is_pooling(const Keyframes& keyframes) const {
+  const int64_t period_ns = keyframes.stamp_ns(keyframes.newest()) - keyframes.stamp_ns(keyframes.previous());
   return seconds(period_ns) * options_.pool_above_hz < 1;
 }
 
 void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows) {
-  const bool is_seen = track.seen_in(keyframes_.newest());
-  if (is_seen && keyframes_.has_new_keyframe() && track.landmark_id == kNoLandmark) {
-    let_wander(filter_, state_, track.landmark,
-               kWanderShare * frame.sigma_px / state_.window.mounts[0].camera.focal_px());
+  const bool is_seen = track.seen_in(frame.keyframes.newest());
+  if (is_seen && frame.keyframes.has_new_keyframe() && track.landmark_id == kNoLandmark) {
+    let_wander(frame.filter, frame.state, track.landmark,
+               kWanderShare * frame.sigma_px / frame.state.window.mounts[0].camera.focal_px());
   }
   // The landmarks take turns in two halves.
-  const bool waits = is_pooling() && (frames_ + track.landmark) % 2 == 0;
-  if (is_seen && waits && track.unused().front().slot == keyframes_.newest()) return;
-  const HomogeneousPoint point = state_.point_of(track.landmark);
-  const bool has_waited = is_seen && track.unused().front().slot == keyframes_.previous();
-  const bool visible = is_seen && linearize(state_.window, track.unused(), point, frame.sigma_px, track_rows_);
+  const bool waits = is_pooling(frame.keyframes) && (frames_ + track.landmark) % 2 == 0;
+  if (is_seen && waits && track.unused().front().slot == frame.keyframes.newest()) return;
+  const HomogeneousPoint point = frame.state.point_of(track.landmark);
+  const bool has_waited = is_seen && track.unused().front().slot == frame.keyframes.previous();
+  const bool visible = is_seen && linearize(frame.state.window, track.unused(), point, frame.sigma_px, track_rows_);
   track.used = track.size();
-  if (!visible) return end_landmark(track, track.misses == 0);
+  if (!visible) return end_landmark(track, frame, track.misses == 0);
 
   std::vector<PixelRows>& pixels = track_rows_.pixels;
   for (const PixelRows& pixel : pixels) {
-    if (pixel.mount_col == 0) noise_.add_pair(std::exchange(track.residual, pixel.residual), pixel.residual);
+    if (pixel.mount_col == 0) frame.noise.add_pair(std::exchange(track.residual, pixel.residual), pixel.residual);
   }
 
   size_t passed = 0;
   for (PixelRows& pixel : pixels) {
     // The covariance can only lower the statistic, so most pixels pass without it.
     double distance = pixel.residual.squaredNorm();
-    if (distance > 2) distance = squared_distance(pixel, innovation_of(pixel, track.landmark));
-    noise_.add(distance * frame.sigma_px * frame.sigma_px, 2);
+    if (distance > 2) distance = squared_distance(pixel, innovation_of(pixel, frame, track.landmark));
+    frame.noise.add(distance * frame.sigma_px * frame.sigma_px, 2);
     if (!(distance < chi_square_gate(2))) continue;
     pixel.weigh(track.weigh_in(misfit_gain(frame) * distance, 2));
     pixels[passed++] = pixel;
@@ -226,51 +229,52 @@ void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame
     const auto later =
         has_waited ? std::ranges::find(pixel + 1, pixels.end(), pixel->mount_col, &PixelRows::mount_col) : pixels.end();
     if (later == pixels.end()) {
-      append_landmark_pixel(state_, track.landmark, *pixel, landmark_pixels_);
+      append_landmark_pixel(frame.state, track.landmark, *pixel, landmark_pixels_);
     } else {
-      append_pooled_pixels(state_, track.landmark, *pixel, *later, landmark_pixels_);
+      append_pooled_pixels(frame.state, track.landmark, *pixel, *later, landmark_pixels_);
       pixels.erase(later);
     }
   }
   if (has_waited) ++(track.misses == 0 ? counts_.passed : counts_.failed);  // The verdict is on two frames.
-  if (judge(track, track.misses == 0)) {
+  if (judge(track, frame, track.misses == 0)) {
     rows.append(landmark_pixels_);
     map_.count_sighting(track.landmark);
-    const Vector3d camera = state_.window.T_world_cam(keyframes_.newest(), 0).translation;
+    const Vector3d camera = frame.state.window.T_world_cam(frame.keyframes.newest(), 0).translation;
     if (point.weight > 0) inverse_ranges_.push_back(point.weight / point.sight_from(camera).norm());
   }
   if (track.misses >= kMaxMisses) {
     rejected_.push_back(track.id);
-    end_landmark(track, false);
+    end_landmark(track, frame, false);
   }
 }
 
-void FeatureUpdate::end_landmark(Track& track, bool is_sound) {
-  const int forgotten = map_.release(track, is_sound && !state_.landmark(track.landmark).is_anchored());
-  if (forgotten != kNoSlot) filter_.forget_landmark(state_, forgotten);
+void FeatureUpdate::end_landmark(Track& track, const FrameContext& frame, bool is_sound) {
+  const int forgotten =
+      map_.release(frame.state, track, is_sound && !frame.state.landmark(track.landmark).is_anchored());
+  if (forgotten != kNoSlot) frame.filter.forget_landmark(frame.state, forgotten);
 }
 
-FeatureUpdate::Located FeatureUpdate::locate(const Track& track, double sigma_px) {
-  const Window& window = state_.window;
+FeatureUpdate::Located FeatureUpdate::locate(const Track& track, const FrameContext& frame) {
+  const Window& window = frame.state.window;
   rays_.clear();
   for (int i = track.used; i < track.size(); ++i) rays_.push_back(track.ray(window, i));
   const auto [point, baseline_m] = fit_inverse_depth(rays_);
   const double focal_px = window.mounts[0].camera.focal_px();
-  const double pixel_variance = std::pow(sigma_px / focal_px, 2);
+  const double pixel_variance = std::pow(frame.sigma_px / focal_px, 2);
   if (std::ranges::any_of(track.unused(), [](const Observation& o) { return o.camera > 0; })) {
     return {point, std::sqrt(pixel_variance) / baseline_m, 0, 0};
   }
   // An error of the path looks like parallax too. At rest, one camera's baseline is nothing else.
-  const int first = state_.clone_col(track.unused().front().slot);
-  const int last = state_.clone_col(track.unused().back().slot);
+  const int first = frame.state.clone_col(track.unused().front().slot);
+  const int last = frame.state.clone_col(track.unused().back().slot);
   const Vector3d path = rays_.back().origin - rays_.front().origin;
-  const auto P = filter_.covariance();
+  const auto P = frame.filter.covariance();
   const Matrix3d turn = skew(path);
   const Matrix3d mixed = turn * (P.block<3, 3>(last + 3, last) - P.block<3, 3>(last + 3, first));
-  const Matrix3d shift = filter_.difference_covariance(first, last) + 2 * mixed +
+  const Matrix3d shift = frame.filter.difference_covariance(first, last) + 2 * mixed +
                          turn * P.block<3, 3>(last + 3, last + 3) * turn.transpose();
   const double across = std::max(shift.trace() - path.normalized().dot(shift * path.normalized()), 0.0) / 2;
-  const double turn_variance = filter_.difference_covariance(first + 3, last + 3).trace() / 3;
+  const double turn_variance = frame.filter.difference_covariance(first + 3, last + 3).trace() / 3;
   const double path_variance = turn_variance + across * std::pow(point.inverse_depth(), 2);
   const double parallax_rad = (rays_.back().direction - rays_.front().direction).norm();
   const bool has_parallax = parallax_rad > kClearParallaxSigmas * std::sqrt(pixel_variance + turn_variance);
@@ -283,7 +287,7 @@ FeatureUpdate::Located FeatureUpdate::locate(const Track& track, double sigma_px
 }
 
 bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as_landmark) {
-  auto [point, sigma, guess, curvature_px] = locate(track, frame.sigma_px);
+  auto [point, sigma, guess, curvature_px] = locate(track, frame);
   if (!frame.at_rest) guesses_.push_back(guess);
   const double measured = point.inverse_depth();
   const double usual = usual_inverse_range_;
@@ -293,7 +297,8 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as
   // A far point's depth need not be known, if only it is known to be far.
   const double bent_px = kSharedErrorGain * curvature_px;
   const bool is_linear = bent_px < frame.sigma_px;
-  const bool can_stay = is_linear && track.seen_in(keyframes_.newest()) && map_.tracked() < options_.slam_features &&
+  const bool can_stay = is_linear && track.seen_in(frame.keyframes.newest()) &&
+                        map_.tracked() < options_.slam_features &&
                         sigma < kMaxLandmarkRangeError * std::max(measured, usual) && measured > -2 * sigma;
   const bool is_provisional =
       only_as_landmark && !is_linear && (has_depth || (guess > 0 && usual > 0 && !frame.at_rest));
@@ -313,20 +318,20 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as
   if (!is_provisional) track.used = track.size();
   // The gate allows for this track's own errors. Its rows then count for less, as other rows share some of them.
   const double sigma_px = std::hypot(frame.sigma_px, curvature_px);
-  if (!linearize(state_.window, observations, linearized, sigma_px, track_rows_)) return true;
+  if (!linearize(frame.state.window, observations, linearized, sigma_px, track_rows_)) return true;
   split_by_landmark(track_rows_, landmark_rows_);
-  const int col = state_.window_col();
-  const int size = state_.window.size();
+  const int col = frame.state.window_col();
+  const int size = frame.state.window.size();
   const int freedoms = 2 * static_cast<int>(observations.size()) - 3;
   const double distance =
-      null_rows_.squared_distance(track_rows_, landmark_rows_, filter_.covariance().block(col, col, size, size));
-  if (is_linear) noise_.add(distance * sigma_px * sigma_px, freedoms);
+      null_rows_.squared_distance(track_rows_, landmark_rows_, frame.filter.covariance().block(col, col, size, size));
+  if (is_linear) frame.noise.add(distance * sigma_px * sigma_px, freedoms);
   const bool is_behind = measured < -4 * sigma;
   const bool passes = !is_behind && distance < chi_square_gate(freedoms);
   if (!is_provisional || !passes) track.misses = passes ? 0 : track.misses + 1;
   if (!passes) track.used = track.size();
   if (track.misses > 1) rejected_.push_back(track.id);
-  if (!judge(track, passes)) return true;
+  if (!judge(track, frame, passes)) return true;
   const double weight = is_provisional ? sigma_px / std::hypot(kProvisionalNoiseGain * frame.sigma_px, bent_px)
                                        : sigma_px / std::hypot(frame.sigma_px, bent_px) *
                                              track.weigh_in(misfit_gain(frame) * distance, freedoms);
@@ -339,7 +344,8 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as
   if (can_stay) {
     map_.assign_slot(track);
     solve_for_landmark(landmark_rows_, landmark_error_);
-    start_landmark(filter_, state_, track.landmark, point, landmark_error_, keyframes_.newest_keyframe());
+    start_landmark(frame.filter, frame.state, track.landmark, point, landmark_error_,
+                   frame.keyframes.newest_keyframe());
   } else if (has_depth) {
     finished_.push_back({&track, observations, point.position()});
   }

@@ -17,8 +17,12 @@ struct FinishedTrack {
   Vector3d point;
 };
 
-/// What the feature update needs to know of the frame.
+/// What the feature update works on at one frame.
 struct FrameContext {
+  Filter& filter;
+  RobotState& state;
+  const Keyframes& keyframes;
+  PixelNoise& noise;
   double sigma_px = 1;
   bool at_rest = false;
   bool lacks_image = false;
@@ -34,18 +38,12 @@ struct GateCounts {
 /// Turns a robot's own tracks into rows: the paper's independent VIO and SLAM features. Each pixel is used once.
 class FeatureUpdate {
  public:
-  FeatureUpdate(Filter& filter, RobotState& state, const Keyframes& keyframes, PixelNoise& noise,
-                const OdometryOptions& options)
-      : filter_(filter), state_(state), keyframes_(keyframes), noise_(noise), options_(options), map_(state, options) {}
+  explicit FeatureUpdate(const OdometryOptions& options) : options_(options), map_(options) {}
 
   void clear();
 
   /// Appends this frame's rows, and starts and ends landmarks.
   void append_rows(std::span<Track> tracks, const FrameContext& frame, Rows& rows);
-
-  /// Call after the update. Landmarks whose depth has become certain lose their anchor, and those whose anchor is about
-  /// to leave the window get a new one.
-  void settle_landmarks();
 
   /// Of the last call, and valid until the tracks change.
   [[nodiscard]] std::span<const FinishedTrack> finished() const { return finished_; }
@@ -69,23 +67,17 @@ class FeatureUpdate {
   };
 
   /// Whether frames come so fast that each feature takes part in only every second update, with the pixels of both.
-  [[nodiscard]] bool is_pooling() const;
+  [[nodiscard]] bool is_pooling(const Keyframes& keyframes) const;
   void append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows);
   /// Counts a gate's verdict. False if the track's rows are to be left out: it failed, or lies among many that did.
-  bool judge(const Track& track, bool passed);
-  /// Of a track's squared residual, the factor from units of the set noise to those of the usual track's.
-  [[nodiscard]] double misfit_gain(const FrameContext& frame) const;
-  void end_landmark(Track& track, bool is_sound);
-  [[nodiscard]] Eigen::Matrix2d innovation_of(const PixelRows& pixel, int landmark);
+  bool judge(const Track& track, const FrameContext& frame, bool passed);
+  void end_landmark(Track& track, const FrameContext& frame, bool is_sound);
+  [[nodiscard]] Eigen::Matrix2d innovation_of(const PixelRows& pixel, const FrameContext& frame, int landmark);
   void recall(Track& track, const FrameContext& frame);
-  [[nodiscard]] Located locate(const Track& track, double sigma_px);
+  [[nodiscard]] Located locate(const Track& track, const FrameContext& frame);
   /// Uses the track's pixels, as a new landmark if it can be one. False if it has to wait for more parallax.
   bool finish(Track& track, const FrameContext& frame, bool only_as_landmark);
 
-  Filter& filter_;
-  RobotState& state_;
-  const Keyframes& keyframes_;
-  PixelNoise& noise_;
   OdometryOptions options_;
   LandmarkMap map_;
   Movers movers_;
@@ -109,5 +101,9 @@ class FeatureUpdate {
   Rows pixel_rows_;
   Rows landmark_pixels_;
 };
+
+/// Call after the update. Landmarks whose depth has become certain lose their anchor, and those whose anchor is about
+/// to leave the window get a new one.
+void settle_landmarks(const FrameContext& frame);
 
 }  // namespace covey

@@ -11,12 +11,7 @@ constexpr size_t kMostTrackIds = 8;
 
 }  // namespace
 
-LandmarkMap::LandmarkMap(const RobotState& state, const OdometryOptions& options)
-    : state_(state), most_mapped_(options.map_landmarks) {
-  clear();
-}
-
-void LandmarkMap::clear() { entries_.assign(state_.landmarks.size(), {}); }
+void LandmarkMap::clear() { entries_.assign(entries_.size(), {}); }
 
 int LandmarkMap::tracked() const {
   return static_cast<int>(std::ranges::count_if(entries_, [](const Entry& e) { return e.is_tracked && !e.is_mapped; }));
@@ -48,18 +43,18 @@ void LandmarkMap::wake(int slot, Track& track) {
   track.landmark = slot;
 }
 
-int LandmarkMap::release(Track& track, bool is_sound) {
+int LandmarkMap::release(const RobotState& state, Track& track, bool is_sound) {
   const int slot = std::exchange(track.landmark, kNoSlot);
   entries_[slot].is_tracked = false;
   entries_[slot].is_mapped = is_sound && most_mapped_ > 0;
   if (!entries_[slot].is_mapped) return slot;
   if (std::ranges::count(entries_, true, &Entry::is_mapped) <= most_mapped_) return kNoSlot;
-  const int redundant = most_redundant();
+  const int redundant = most_redundant(state);
   entries_[redundant].is_mapped = false;
   return redundant;
 }
 
-int LandmarkMap::most_redundant() const {
+int LandmarkMap::most_redundant(const RobotState& state) const {
   int redundant = kNoSlot;
   double least_m2 = INFINITY;
   for (int a = 0; a < std::ssize(entries_); ++a) {
@@ -67,7 +62,7 @@ int LandmarkMap::most_redundant() const {
     if (redundant == kNoSlot) redundant = a;
     for (int b = 0; b < std::ssize(entries_); ++b) {
       if (a == b || !entries_[b].is_mapped || entries_[b].sightings < entries_[a].sightings) continue;
-      const double apart_m2 = (state_.position_of(a) - state_.position_of(b)).squaredNorm();
+      const double apart_m2 = (state.position_of(a) - state.position_of(b)).squaredNorm();
       if (!(apart_m2 < least_m2)) continue;
       least_m2 = apart_m2;
       redundant = a;

@@ -10,7 +10,8 @@ namespace covey {
 /// `map_landmarks` more keep some of them after that, spread over all that the robot has seen, to be tracked again.
 class LandmarkMap {
  public:
-  LandmarkMap(const RobotState& state, const OdometryOptions& options);
+  explicit LandmarkMap(const OdometryOptions& options)
+      : most_mapped_(options.map_landmarks), entries_(options.slam_features + options.map_landmarks) {}
 
   void clear();
 
@@ -27,7 +28,7 @@ class LandmarkMap {
   void count_sighting(int slot) { ++entries_[slot].sightings; }
 
   /// Parts a track from its landmark. Returns the slot that is to be emptied, which may be another one, or kNoSlot.
-  [[nodiscard]] int release(Track& track, bool is_sound);
+  [[nodiscard]] int release(const RobotState& state, Track& track, bool is_sound);
 
  private:
   struct Entry {
@@ -39,9 +40,8 @@ class LandmarkMap {
   };
 
   /// Of the two mapped landmarks that lie nearest to each other, the less seen.
-  [[nodiscard]] int most_redundant() const;
+  [[nodiscard]] int most_redundant(const RobotState& state) const;
 
-  const RobotState& state_;
   int most_mapped_;
   std::vector<Entry> entries_;  ///< By slot.
 };

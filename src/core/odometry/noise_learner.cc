@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "filter/seconds.h"
-
 namespace covey {
 namespace {
 
@@ -22,57 +20,8 @@ constexpr double kMaxScale = 30;
 constexpr double kStatedMargin = 1.5;
 /// A density that proves too low, by vibration or by mistake, raises the walk too: by this power of its growth.
 constexpr double kWalkPower = 0.75;
-/// A measured density counts once it has this many differences behind it.
-constexpr int64_t kFewestDifferences = 4;
 
 }  // namespace
-
-// A third difference has 20 times the variance of white noise.
-void WhiteNoiseMeter::add(const Vector3d& reading, double period_s) {
-  // Short, since vibration sets in within a second.
-  constexpr double kLeastMemoryS = 0.3;
-  // These give a density to about a tenth.
-  constexpr double kLeastMemoryDifferences = 30;
-  constexpr double kMostPowerGain = 25;  // One knock is no noise. Vibration that sets in gets there in a few samples.
-  Vector3d mean = reading;
-  for (Octave& octave : octaves_) {
-    auto& means = octave.means;
-    std::shift_right(means.begin(), means.end(), 1);
-    means[0] = mean;
-    if (++octave.count >= 4) {
-      const double memory = std::max(kLeastMemoryS / period_s, kLeastMemoryDifferences);
-      const double most = octave.count > 3 + kFewestDifferences ? kMostPowerGain * octave.power + 1e-10 : 1e3;
-      const double power =
-          std::fmin((means[0] - 3 * (means[1] - means[2]) - means[3]).squaredNorm() / 60 * period_s, most);
-      octave.power += (power - octave.power) / std::min(static_cast<double>(octave.count - 3), memory);
-    }
-    if (octave.count % 2 == 1) return;
-    mean = (means[0] + means[1]) / 2;
-    period_s *= 2;
-  }
-}
-
-std::optional<double> WhiteNoiseMeter::least_density() const {
-  std::optional<double> least;
-  for (const Octave& octave : std::span(octaves_).first(3)) {
-    if (octave.count >= 3 + kFewestDifferences) least = std::min(std::sqrt(octave.power), least.value_or(INFINITY));
-  }
-  return least;
-}
-
-std::optional<double> WhiteNoiseMeter::greatest_density() const {
-  if (octaves_.back().count < 3 + kFewestDifferences) return std::nullopt;
-  return std::sqrt(std::ranges::max(octaves_, {}, &Octave::power).power);
-}
-
-void NoiseLearner::add_imu(const ImuSample& sample) {
-  const double spacing_s = seconds(sample.t_ns - last_ns_.value_or(sample.t_ns));
-  last_ns_ = sample.t_ns;
-  period_s_ += period_s_ == 0 ? std::min(spacing_s, 0.02) : 0.02 * (std::min(spacing_s, 4 * period_s_) - period_s_);
-  if (period_s_ == 0) return;
-  gyro_.add(sample.gyro, period_s_);
-  accel_.add(sample.accel, period_s_);
-}
 
 void NoiseLearner::before_update(const Filter& filter, const RobotState& state) {
   dt_s_ = std::clamp(1e-9 * static_cast<double>(state.navigation.t_ns - before_.t_ns), 0.0, 0.2);
@@ -103,17 +52,17 @@ void NoiseLearner::after_update(const Filter& filter, const RobotState& state) {
 
 ImuNoise NoiseLearner::white() const {
   ImuNoise white = calibrated_;
-  white.gyro_density = gyro_.least_density().value_or(white.gyro_density);
-  white.accel_density = accel_.least_density().value_or(white.accel_density);
+  white.gyro_density = bounds_.gyro.least.value_or(white.gyro_density);
+  white.accel_density = bounds_.accel.least.value_or(white.accel_density);
   return white;
 }
 
 ImuNoise NoiseLearner::noise() const {
   if (!learns_) return calibrated_;
   ImuNoise noise = calibrated_;
-  const auto correct = [this](const WhiteNoiseMeter& meter, int channel, double& density, double& walk) {
-    const double least = meter.least_density().value_or(density);
-    const double greatest = meter.greatest_density().value_or(density);
+  const auto correct = [this](const NoiseBounds::Densities& bounds, int channel, double& density, double& walk) {
+    const double least = bounds.least.value_or(density);
+    const double greatest = bounds.greatest.value_or(density);
     // The further a stated density is above both bounds, the more it gives way to their geometric mean.
     const double share = std::min(kStatedMargin * greatest / density, 1.0);
     const double lowered = std::fmax(share * std::pow(least / greatest, (1 - share) / 2), 0.01);
@@ -122,8 +71,8 @@ ImuNoise NoiseLearner::noise() const {
     // The samples say nothing of a walk, so it is lowered only half as far.
     walk *= std::sqrt(lowered) * std::max(std::pow(raised, kWalkPower), std::exp(channels_[channel + 2].log_scale));
   };
-  correct(gyro_, 0, noise.gyro_density, noise.gyro_walk);
-  correct(accel_, 1, noise.accel_density, noise.accel_walk);
+  correct(bounds_.gyro, 0, noise.gyro_density, noise.gyro_walk);
+  correct(bounds_.accel, 1, noise.accel_density, noise.accel_walk);
   return noise;
 }
 

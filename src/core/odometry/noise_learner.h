@@ -3,31 +3,10 @@
 #include <array>
 
 #include "covey/calibration.h"
-#include "covey/measurements.h"
 #include "filter/filter.h"
+#include "odometry/noise_meter.h"
 
 namespace covey {
-
-/// Measures the white noise of one three-axis sensor from its samples alone.
-///
-/// It takes third differences, which remove smooth motion, of means over 1, 2, 4, 8 and 16 samples. White noise has the
-/// same density in all. Motion and vibration add to some, so the least is the best guess, and the greatest is a bound.
-class WhiteNoiseMeter {
- public:
-  void add(const Vector3d& reading, double period_s);
-
-  /// Nothing during the first samples.
-  [[nodiscard]] std::optional<double> least_density() const;
-  [[nodiscard]] std::optional<double> greatest_density() const;
-
- private:
-  struct Octave {
-    std::array<Vector3d, 4> means{Vector3d::Zero(), Vector3d::Zero(), Vector3d::Zero(), Vector3d::Zero()};
-    int64_t count = 0;
-    double power = 0;  ///< The squared density, as a fading mean.
-  };
-  std::array<Octave, 5> octaves_;
-};
 
 /// Finds the IMU's noise where the recording shows it to be other than calibrated.
 ///
@@ -39,8 +18,7 @@ class NoiseLearner {
  public:
   NoiseLearner(const ImuNoise& calibrated, bool learns) : calibrated_(calibrated), learns_(learns) {}
 
-  /// Call with every sample, in order.
-  void add_imu(const ImuSample& sample);
+  void set_bounds(const NoiseBounds& bounds) { bounds_ = bounds; }
 
   /// Call these around each update.
   void before_update(const Filter& filter, const RobotState& state);
@@ -63,10 +41,7 @@ class NoiseLearner {
 
   ImuNoise calibrated_;
   bool learns_;
-  WhiteNoiseMeter gyro_;
-  WhiteNoiseMeter accel_;
-  std::optional<int64_t> last_ns_;
-  double period_s_ = 0;
+  NoiseBounds bounds_;
   std::array<Channel, 4> channels_;  ///< Rotation, velocity, gyro bias, accelerometer bias.
   Navigation before_;
   Eigen::Matrix<double, Navigation::kSize, 1> variances_before_;

@@ -25,12 +25,14 @@ ImuNoise noise_learned(double stated_factor, bool learns) {
                        learns);
   const testing::Scene scene({});
   testing::Random random(2);
+  ImuNoiseMeter meter;
   for (int64_t i = 0; i < 1000; ++i) {
     ImuSample sample = scene.exact_imu(i * testing::Scene::kImuPeriodNs);
     sample.gyro += real.gyro_density * std::sqrt(200) * random.vector3();
     sample.accel += real.accel_density * std::sqrt(200) * random.vector3();
-    learner.add_imu(sample);
+    meter.add(sample);
   }
+  learner.set_bounds(meter.bounds());
   return learner.noise();
 }
 

@@ -3,17 +3,11 @@
 #include <optional>
 
 #include "covey/estimate.h"
-#include "filter/propagation.h"
+#include "odometry/clock_search.h"
 #include "odometry/diagnosis.h"
-#include "odometry/fill_detector.h"
-#include "odometry/frame_queue.h"
+#include "odometry/driver.h"
 #include "odometry/front_end.h"
-#include "odometry/health.h"
-#include "odometry/noise_learner.h"
 #include "odometry/predictor.h"
-#include "odometry/rest.h"
-#include "odometry/steady_start.h"
-#include "start/offset_search.h"
 #include "start/starter.h"
 
 namespace covey {
@@ -31,7 +25,7 @@ class Odometry {
 
   /// These throw InputError for values that are not finite and for views that do not fit the calibration.
   void add_imu(const ImuSample& sample);
-  void add_frame(Frame frame);
+  void add_frame(Frame frame) { queue_.add_frame(std::move(frame), state_.window.mounts); }
 
   /// Takes the frames that the IMU has passed through tracking, propagation and update, up to the first that gets a
   /// pose. False if none does.
@@ -47,11 +41,10 @@ class Odometry {
   [[nodiscard]] Estimate estimate() const;
   /// The estimate at the newest IMU sample, if there is one to trust.
   [[nodiscard]] std::optional<Estimate> latest();
-  [[nodiscard]] Status status() const { return has_pose() ? health_.status() : Status::kStarting; }
+  [[nodiscard]] Status status() const { return has_pose() ? driver_.health().status() : Status::kStarting; }
   /// The given calibration, with what has been learned since.
   [[nodiscard]] Calibration calibration() const;
-  [[nodiscard]] int64_t samples_dropped() const { return samples_dropped_; }
-  [[nodiscard]] int64_t imu_gaps() const { return imu_.gaps(); }
+  [[nodiscard]] int64_t samples_dropped() const { return queue_.dropped(); }
   [[nodiscard]] int64_t resets() const { return diagnosis_.resets(); }
   /// Fills in all of a summary that is about this robot alone, but for its counts of frames and poses.
   void summarize(RobotSummary& summary) const;
@@ -61,21 +54,21 @@ class Odometry {
   [[nodiscard]] const RobotState& state() const { return state_; }
   [[nodiscard]] RobotState& state() { return state_; }
   /// The pose as propagated, before the update.
-  [[nodiscard]] const Pose& propagated_pose() const { return propagated_pose_; }
+  [[nodiscard]] const Pose& propagated_pose() const { return driver_.propagated_pose(); }
   /// The first camera at the newest frame.
   [[nodiscard]] Pose T_world_cam() const { return state_.window.T_world_cam(slots().back(), 0); }
   /// The window's slots, oldest pose first.
-  [[nodiscard]] const std::vector<int>& slots() const { return keyframes_.slots(); }
+  [[nodiscard]] const std::vector<int>& slots() const { return driver_.keyframes().slots(); }
   /// Whether the window has moved on. It does not at a frame that adds nothing to the last keyframe.
-  [[nodiscard]] bool has_new_keyframe() const { return keyframes_.has_new_keyframe(); }
-  [[nodiscard]] std::span<const Track> tracks() const { return table_.tracks(); }
-  [[nodiscard]] std::span<Track> tracks() { return table_.tracks(); }
-  [[nodiscard]] Track* find_track(int64_t id) { return table_.find(id); }
+  [[nodiscard]] bool has_new_keyframe() const { return driver_.keyframes().has_new_keyframe(); }
+  [[nodiscard]] std::span<const Track> tracks() const { return driver_.table().tracks(); }
+  [[nodiscard]] std::span<Track> tracks() { return driver_.table().tracks(); }
+  [[nodiscard]] Track* find_track(int64_t id) { return driver_.table().find(id); }
   /// Whether the track is a SLAM feature whose position in the world is known.
   [[nodiscard]] bool holds(const Track& track) const {
     return track.landmark != kNoSlot && !state_.landmark(track.landmark).is_anchored();
   }
-  [[nodiscard]] std::span<const FinishedTrack> finished() const { return features_.finished(); }
+  [[nodiscard]] std::span<const FinishedTrack> finished() const { return driver_.features().finished(); }
   /// The stamp of the last frame, on the camera's clock.
   [[nodiscard]] int64_t frame_stamp_ns() const { return frame_.t_ns; }
   /// The same on the IMU's clock, for a frame that got no pose too.
@@ -87,23 +80,16 @@ class Odometry {
   /// Of that view's image; null if it has none.
   [[nodiscard]] const Pyramid* pyramid() const { return view().image.bytes().empty() ? nullptr : front_end_.pyramid(); }
   /// Whether the filter's scale is a guess, whose error only the estimates state.
-  [[nodiscard]] bool guesses_scale() const { return steady_start_ && steady_start_->guesses_scale; }
-  [[nodiscard]] double sigma_px() const;
+  [[nodiscard]] bool guesses_scale() const { return driver_.guesses_scale(); }
+  [[nodiscard]] double sigma_px() const { return driver_.sigma_px(); }
   /// The median range of what the robot has seen lately, if it has measured any.
-  [[nodiscard]] std::optional<double> usual_range_m() const;
+  [[nodiscard]] std::optional<double> usual_range_m() const { return driver_.usual_range_m(); }
 
  private:
   enum class Phase : uint8_t { kIdle, kStarting, kRunning };
 
-  /// A frame's tracks, and the state before them if the filter was running.
-  struct Checkpoint {
-    Frame frame;
-    std::optional<ImuState> state;
-  };
-
   [[nodiscard]] bool has_pose() const { return phase_ == Phase::kRunning && !slots().empty() && again_.empty(); }
   void require_idle() const;
-  void learn_from_imu(int64_t t_ns);
   /// Finds the tracks of frame_. False if that reveals an offset of the clocks, and the last frames are to be done
   /// again.
   bool track(int64_t t_ns);
@@ -112,12 +98,8 @@ class Odometry {
   /// Each returns whether the frame got a pose.
   bool try_to_start(int64_t t_ns, bool is_new);
   bool run(int64_t t_ns);
-  [[nodiscard]] double gap_s(int64_t from_ns, int64_t to_ns) const;
-  void propagate_to(int64_t t_ns);
   void update(const Frame& frame);
   [[nodiscard]] std::optional<Loss> find_loss() const;
-  /// `covariance` is the transform's, about the old world's origin.
-  void move_to_world(const Pose& T_new_old, const Eigen::Matrix4d& covariance);
   void give_up(Loss loss);
   void reset();
 
@@ -127,37 +109,22 @@ class Odometry {
   RobotState& state_;
   RobotState blank_state_;  ///< With the given calibration, and the offset of the clocks if that was found.
   Phase phase_ = Phase::kIdle;
-  int64_t samples_dropped_ = 0;
 
-  ImuIntrinsics inverse_intrinsics_;
-  ImuBuffer imu_;
-  FillDetector fills_;
-  NoiseLearner imu_noise_;
-  FrameQueue waiting_;
   Frame frame_;
-  int64_t frame_ns_ = INT64_MIN;  ///< Of the last frame that was tracked, on the IMU's clock.
-  int64_t pose_ns_ = INT64_MIN;   ///< Of the last pose that was given.
-  Pose propagated_pose_;
+  int64_t frame_ns_ = INT64_MIN;   ///< Of the last frame that was tracked, on the IMU's clock.
+  int64_t pose_ns_ = INT64_MIN;    ///< Of the last pose that was given.
   std::optional<Pose> last_pose_;  ///< Of the last frame that the robot was not lost at.
   Pose T_restart_present_;
-  std::optional<SteadyStart> steady_start_;
   std::optional<int64_t> first_fit_ns_;  ///< Of the present start.
 
+  MeasurementQueue queue_;
   FrontEnd front_end_;
-  OffsetSearch offset_search_;
-  std::deque<Checkpoint> checkpoints_;  ///< Of the last seconds, while that search goes on.
-  std::deque<Frame> again_;             ///< The frames to go over again, now that it has found an offset.
+  ClockSearch clock_search_;
+  std::deque<Frame> again_;  ///< The frames to go over again, now that the search has found an offset.
   Starter starter_;
-  Propagator propagator_;
-  Keyframes keyframes_;
-  TrackTable table_;
-  RestDetector rest_;
-  PixelNoise pixel_noise_;
-  FeatureUpdate features_;
-  Health health_;
+  Driver driver_;
   Diagnosis diagnosis_;
   Predictor predictor_;
-  Rows rows_;
 };
 
 }  // namespace covey

@@ -1,0 +1,119 @@
+#include "odometry/driver.h"
+
+#include "filter/drift.h"
+#include "filter/seconds.h"
+#include "odometry/stage.h"
+
+namespace covey {
+
+Driver::Driver(const ImuNoise& calibrated, const OdometryOptions& options)
+    : options_(options),
+      least_sigma_px_(options.track_sigma_px),
+      imu_noise_(calibrated, options.learn_imu_noise),
+      keyframes_(options.window + 1, options.keyframes),
+      features_(options) {}
+
+void Driver::clear() {
+  keyframes_.clear();
+  table_.clear();
+  features_.clear();
+  imu_noise_.forget_updates();
+  propagator_ = {};
+  rest_ = {};
+  pixel_noise_ = {};
+  health_ = {};
+  steady_start_.reset();
+}
+
+void Driver::set_conditions(const Conditions& conditions) {
+  imu_noise_.set_bounds(conditions.imu);
+  least_sigma_px_ = conditions.least_sigma_px;
+}
+
+void Driver::begin(Filter& filter, RobotState& state, const InertialFit& fit, double noise_gain, int64_t now_ns) {
+  // A filter knows its speed well this long after a start in motion.
+  constexpr double kSettlingS = 2;
+  if (noise_gain > 1) pixel_noise_ = PixelNoise(noise_gain * sigma_px());
+  start_state(filter, state, fit.first, options_.refined);
+  tie_velocity_to_camera(filter, state);
+  if (fit.rests) return;
+  const int64_t settled_ns = now_ns + nanoseconds(kSettlingS);
+  rest_.expect_motion_until(settled_ns);
+  steady_start_ = {state.navigation.T_world_imu.translation, fit.guesses_scale,
+                   fit.guesses_scale ? INT64_MIN : settled_ns};
+}
+
+void Driver::propagate_to(Filter& filter, RobotState& state, MeasurementQueue& queue, int64_t t_ns) {
+  begin_stage(Stage::kPropagate);
+  if (keyframes_.leaving() != kNoSlot) table_.forget(keyframes_.leaving());
+  const int64_t from_ns = state.navigation.t_ns;
+  const double gap_s = queue.gap_s(from_ns, t_ns);
+  propagator_.propagate_and_clone(filter, state, queue.imu().between(from_ns, t_ns),
+                                  noise_across_gap(imu_noise_.noise(), gap_s),
+                                  noise_across_gap(imu_noise_.white(), gap_s), keyframes_.add(t_ns));
+  propagated_pose_ = state.navigation.T_world_imu;
+  if (steady_start_ && t_ns > steady_start_->settled_ns && propagator_.acceleration().norm() > kSteadyAcceleration) {
+    steady_start_->hand_over(filter, state);
+    steady_start_.reset();
+  }
+}
+
+bool Driver::update(Filter& filter, RobotState& state, const Frame& frame, bool lacks_image) {
+  begin_stage(Stage::kFeatures);
+  const Window& window = state.window;
+  for (int camera = 0; camera < window.cameras(); ++camera) {
+    table_.observe(frame.views[camera].tracks, keyframes_.newest(), camera, window.mounts[camera].camera);
+  }
+  keyframes_.choose_leaving(window, table_.tracks(), sigma_px());
+  rows_.clear();
+  FrameContext context{filter, state, keyframes_, pixel_noise_, sigma_px(), false, lacks_image};
+  const RestDetector::View rest_view{keyframes_, table_.tracks(), sigma_px(), features_.usual_inverse_range(),
+                                     imu_noise_.noise().accel_density};
+  context.at_rest = options_.detect_rest && rest_.detect(filter, state, rest_view, rows_);
+  features_.append_rows(table_.tracks(), context, rows_);
+  begin_stage(Stage::kUpdate);
+  imu_noise_.before_update(filter, state);
+  const bool succeeded = filter.update(rows_);
+  imu_noise_.after_update(filter, state);
+  if (context.at_rest && !usual_range_m()) rest_.hold_in_place(filter, state, rest_view);
+  pixel_noise_.learn();
+  settle_landmarks(context);
+  health_.add({state.navigation.t_ns, frame.views[0].tracks.size(), features_.counts(), context.at_rest, !succeeded});
+  return succeeded;
+}
+
+void Driver::define_world(Filter& filter, RobotState& state, const std::optional<Pose>& last_pose) {
+  const Pose& pose = state.navigation.T_world_imu;
+  anchor_world(filter, state);
+  // The pose that defines a world has no error in it, but a covariance must have an inverse.
+  move_to_world(filter, state,
+                last_pose ? drift_between(pose, *last_pose) : Pose{Matrix3d::Identity(), -pose.translation},
+                Eigen::Vector4d(1e-6, 1e-6, 1e-6, 1e-8).asDiagonal());
+  if (steady_start_) steady_start_->origin = pose.translation;
+  rest_.forget_spot();
+  propagated_pose_ = pose;
+}
+
+Estimate Driver::estimate_of(const Navigation& state, const ConstMatrixRef& covariance, Status status) const {
+  Estimate estimate{
+      state.t_ns, state.T_world_imu, state.velocity, covariance.topLeftCorner<kPoseSize, kPoseSize>(), {}};
+  estimate.status = status;
+  const Eigen::Matrix<double, 3, 6> jacobian = own_velocity_jacobian(state);
+  const Eigen::Matrix<double, 3, 6> half =
+      jacobian.lazyProduct(covariance.block<6, 6>(Navigation::kRotation, Navigation::kRotation));
+  estimate.own_velocity_covariance = half.lazyProduct(jacobian.transpose());
+  if (steady_start_) steady_start_->widen(estimate);
+  return estimate;
+}
+
+double Driver::sigma_px() const {
+  return options_.learn_pixel_noise ? std::clamp(pixel_noise_.effective_px(), least_sigma_px_, 8 * least_sigma_px_)
+                                    : least_sigma_px_;
+}
+
+std::optional<double> Driver::usual_range_m() const {
+  const double inverse_range = features_.usual_inverse_range();
+  return inverse_range > 0 ? std::optional(1 / inverse_range) : std::nullopt;
+}
+
+}  // namespace covey

@@ -1,0 +1,79 @@
+#pragma once
+
+#include "filter/propagation.h"
+#include "odometry/health.h"
+#include "odometry/measurement_queue.h"
+#include "odometry/noise_learner.h"
+#include "odometry/rest.h"
+#include "odometry/steady_start.h"
+#include "start/inertial_fit.h"
+
+namespace covey {
+
+/// What the sensors show of their own noise at a frame.
+struct Conditions {
+  NoiseBounds imu;
+  double least_sigma_px = 1;
+};
+
+/// Takes a filter from frame to frame: propagation, the window, the tracks and their update. It refers to nothing, so a
+/// copy of it and of the filter's state can go over the same frames again.
+class Driver {
+ public:
+  Driver(const ImuNoise& calibrated, const OdometryOptions& options);
+
+  /// Forgets all that it has made of the frames, for a filter that starts again.
+  void clear();
+  void set_conditions(const Conditions& conditions);
+
+  /// Sets the first state from a fit to the frames up to `now_ns`, whose tracks proved `noise_gain` times as noisy.
+  void begin(Filter& filter, RobotState& state, const InertialFit& fit, double noise_gain, int64_t now_ns);
+
+  void propagate_to(Filter& filter, RobotState& state, MeasurementQueue& queue, int64_t t_ns);
+  /// Uses the tracks of the frame that the state was propagated to. False if the update broke down, and was left out.
+  bool update(Filter& filter, RobotState& state, const Frame& frame, bool lacks_image);
+
+  /// Puts the present pose at `last_pose`, or else at the origin, and lets it define the world.
+  void define_world(Filter& filter, RobotState& state, const std::optional<Pose>& last_pose);
+
+  /// The estimate that a state of this filter stands for.
+  [[nodiscard]] Estimate estimate_of(const Navigation& state, const ConstMatrixRef& covariance, Status status) const;
+
+  /// The pose as propagated, before the update.
+  [[nodiscard]] const Pose& propagated_pose() const { return propagated_pose_; }
+  [[nodiscard]] const Keyframes& keyframes() const { return keyframes_; }
+  [[nodiscard]] TrackTable& table() { return table_; }
+  [[nodiscard]] const TrackTable& table() const { return table_; }
+  [[nodiscard]] const FeatureUpdate& features() const { return features_; }
+  [[nodiscard]] const Health& health() const { return health_; }
+  [[nodiscard]] const NoiseLearner& imu_noise() const { return imu_noise_; }
+  /// Whether the filter's scale is a guess, whose error only the estimates state.
+  [[nodiscard]] bool guesses_scale() const { return steady_start_ && steady_start_->guesses_scale; }
+  [[nodiscard]] double sigma_px() const;
+  /// Of the tracks' measured noise to their stated one.
+  [[nodiscard]] double noise_ratio() const { return pixel_noise_.measured_px() / least_sigma_px_; }
+  /// The median range of what the robot has seen lately, if it has measured any.
+  [[nodiscard]] std::optional<double> usual_range_m() const;
+
+ private:
+  OdometryOptions options_;
+  double least_sigma_px_;
+  NoiseLearner imu_noise_;
+  PixelNoise pixel_noise_;
+  Propagator propagator_;
+  Pose propagated_pose_;
+  Keyframes keyframes_;
+  TrackTable table_;
+  RestDetector rest_;
+  FeatureUpdate features_;
+  Health health_;
+  std::optional<SteadyStart> steady_start_;
+  Rows rows_;
+};
+
+/// The covariance of a state's pose, velocity and biases.
+[[nodiscard]] inline ConstMatrixRef navigation_covariance(const Filter& filter, const RobotState& state) {
+  return filter.covariance().block(state.first_col, state.first_col, Navigation::kSize, Navigation::kSize);
+}
+
+}  // namespace covey
