@@ -121,6 +121,18 @@ nb::dict fields_of(const RobotSummary& summary) {
   fields["status"] = name_of(summary.status);
   if (summary.maps > 0) fields["localized_s"] = summary.localized_s;
   fields["trouble"] = summary.trouble.empty() ? nb::none() : text_of(summary.trouble);
+  fields["verdict"] = name_of(summary.verdict);
+  nb::list incidents;
+  for (const Incident& incident : summary.incidents) {
+    nb::dict entry;
+    entry["fault"] = name_of(incident.fault);
+    entry["count"] = incident.count;
+    entry["first_ns"] = incident.first_ns;
+    entry["last_ns"] = incident.last_ns;
+    entry["sentence"] = text_of(incident.sentence);
+    incidents.append(entry);
+  }
+  fields["incidents"] = incidents;
   return fields;
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "covey/pose.h"
+#include "covey/verdict.h"
 
 namespace covey {
 
@@ -115,6 +116,8 @@ struct RobotSummary {
   std::optional<double> localized_s = {};
   std::vector<Placement> placements = {};  ///< Of each stretch of its path, oldest first.
   int64_t messages_dropped = 0;            ///< Its own, which nobody took in time.
+  Verdict verdict = Verdict::kNotStarted;  ///< `trouble` says why, unless it is sound or has recovered.
+  std::vector<Incident> incidents = {};    ///< One for each kind of fault so far, which is never forgotten.
 };
 
 /// What a robot made of one image.

@@ -24,6 +24,9 @@ std::string trouble_lines(const RobotResult& robot) {
   if (robot.summary.maps > 0 && !robot.summary.localized_s) {
     lines += fmt::format("covey: warning: {}: {}\n", robot.name, kNotLocalized);
   }
+  for (const Incident& incident : robot.summary.incidents) {
+    lines += fmt::format("covey: warning: {}: {}\n", robot.name, incident.sentence);
+  }
   if (!robot.summary.trouble.empty())
     lines += fmt::format("covey: trouble: {}: {}\n", robot.name, robot.summary.trouble);
   return lines;

@@ -8,7 +8,7 @@
 
 namespace covey {
 
-/// Lines for standard error about the robot's filled IMU stretches and its trouble; empty if it has neither.
+/// Lines for standard error about the robot's warnings, incidents and trouble; empty if it has none.
 [[nodiscard]] std::string trouble_lines(const RobotResult& robot);
 
 /// Throws std::runtime_error, which names them all, if robots never started or ended without a pose. The message

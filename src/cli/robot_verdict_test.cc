@@ -10,6 +10,8 @@ TEST(RobotVerdict, TellsOfTroubleAndOfAFilledImu) {
   EXPECT_EQ(trouble_lines(robot), "");
   robot.summary.imu_filled_s = 1.5;
   robot.summary.trouble = "It ended lost. The camera was dark.";
+  robot.summary.incidents = {{Fault::kMount, 1, 0, 0, "It was bumped."}};
+  EXPECT_THAT(trouble_lines(robot), ::testing::HasSubstr("covey: warning: ada: It was bumped.\n"));
   EXPECT_THAT(trouble_lines(robot), ::testing::StartsWith("covey: warning: ada: 1.50 s of the IMU's samples"));
   EXPECT_THAT(trouble_lines(robot),
               ::testing::EndsWith("\ncovey: trouble: ada: It ended lost. The camera was dark.\n"));

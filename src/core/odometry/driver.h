@@ -5,7 +5,9 @@
 #include "odometry/measurement_queue.h"
 #include "odometry/noise_learner.h"
 #include "odometry/rest.h"
+#include "odometry/ride.h"
 #include "odometry/steady_start.h"
+#include "odometry/suspects.h"
 #include "start/inertial_fit.h"
 
 namespace covey {
@@ -29,7 +31,13 @@ class Driver {
   /// Sets the first state from a fit to the frames up to `now_ns`, whose tracks proved `noise_gain` times as noisy.
   void begin(Filter& filter, RobotState& state, const InertialFit& fit, double noise_gain, int64_t now_ns);
 
-  void propagate_to(Filter& filter, RobotState& state, MeasurementQueue& queue, int64_t t_ns);
+  /// Before a frame, allows for a sudden change of a quantity with this variance.
+  void open(Filter& filter, const RobotState& state, Fault fault, double variance);
+  /// Takes a change that has been found. A quantity that changes again soon is taken to wander at that pace.
+  void learn_change(Fault fault, double size, int64_t t_ns);
+
+  /// Where the gyro's readings are bad, the tracks of `frame` stand in for them.
+  void propagate_to(Filter& filter, RobotState& state, MeasurementQueue& queue, const Frame& frame, int64_t t_ns);
   /// Uses the tracks of the frame that the state was propagated to. False if the update broke down, and was left out.
   bool update(Filter& filter, RobotState& state, const Frame& frame, bool lacks_image);
 
@@ -46,6 +54,8 @@ class Driver {
   [[nodiscard]] const TrackTable& table() const { return table_; }
   [[nodiscard]] const FeatureUpdate& features() const { return features_; }
   [[nodiscard]] const Health& health() const { return health_; }
+  [[nodiscard]] const Misfit& misfit() const { return misfit_; }
+  [[nodiscard]] const Ride& ride() const { return ride_; }
   [[nodiscard]] const NoiseLearner& imu_noise() const { return imu_noise_; }
   /// Whether the filter's scale is a guess, whose error only the estimates state.
   [[nodiscard]] bool guesses_scale() const { return steady_start_ && steady_start_->guesses_scale; }
@@ -54,8 +64,18 @@ class Driver {
   [[nodiscard]] double noise_ratio() const { return pixel_noise_.measured_px() / least_sigma_px_; }
   /// The median range of what the robot has seen lately, if it has measured any.
   [[nodiscard]] std::optional<double> usual_range_m() const;
+  /// The range for is_viable. There is none just after bad readings, whose error the next frames' tracks take back.
+  [[nodiscard]] double viable_range_m(const RobotState& state) const;
 
  private:
+  struct Wander {
+    std::optional<int64_t> changed_ns;
+    double variance_per_s = 0;
+  };
+
+  /// Corrects the turn of `samples` by the tracks, if they know it better. Returns its sigma.
+  double mend_turn(const RobotState& state, const Frame& frame, double sigma_rad, std::vector<ImuSample>& samples);
+
   OdometryOptions options_;
   double least_sigma_px_;
   NoiseLearner imu_noise_;
@@ -68,6 +88,10 @@ class Driver {
   FeatureUpdate features_;
   Health health_;
   std::optional<SteadyStart> steady_start_;
+  std::optional<int64_t> bad_reading_ns_;  ///< Of the accelerometer's last.
+  Misfit misfit_;
+  Ride ride_;
+  std::array<Wander, kSuspects.size()> wanders_;
   Rows rows_;
 };
 

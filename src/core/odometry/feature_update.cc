@@ -97,7 +97,7 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
       append_landmark_rows(track, frame, rows);
     } else if (frame.at_rest && track.moves) {
       track.used = track.size();
-    } else if (track.unused().size() >= kMinPixels) {
+    } else if (track.unused().size() >= kMinPixels && !frame.is_groping) {
       (is_due || !track.seen_in(newest) ? due_ : candidates_).push_back(&track);
     }
   }

@@ -26,6 +26,7 @@ struct FrameContext {
   double sigma_px = 1;
   bool at_rest = false;
   bool lacks_image = false;
+  bool is_groping = false;  ///< The path may be all error, so the tracks' parallax would pass for a turn.
 };
 
 struct GateCounts {

@@ -9,6 +9,10 @@ namespace {
 
 /// Fewer do not fix a pose.
 constexpr size_t kFewestTracks = 3;
+/// With fewer, one wrong track is not outvoted, and a filter often has no landmark.
+constexpr size_t kFewTracks = 15;
+/// Of the tracks in view. A sound track fails once in a hundred times.
+constexpr double kManyFailingShare = 0.25;
 /// The verdicts of about one window count together.
 constexpr double kGateMemoryS = 0.5;
 /// Fewer can be one passer-by.
@@ -31,10 +35,16 @@ void Health::add(const Frame& frame) {
   failed_ = fade * failed_ + gates.failed;
   contradicted_s_ =
       frame.update_failed || (failed_ > kFewestFailures && failed_ > passed_) ? contradicted_s_ + dt_s : 0;
-  unaided_s_ = gates.passed > 0 || frame.at_rest ? 0 : unaided_s_ + dt_s;
+  // With no range, tracks wait for a whole window to gather parallax.
+  const bool waits = !frame.has_range && frame.tracks >= kFewTracks && failed_ < 1;
+  unaided_s_ = gates.passed > 0 || frame.at_rest || waits ? 0 : unaided_s_ + dt_s;
   if (frame.gates.has_parallax && !vague_since_ns_) vague_since_ns_ = frame.t_ns;
   if (frame.gates.depths > 0 || frame.at_rest) vague_since_ns_.reset();
   is_stuck_ = frame.gates.has_parallax && seconds(frame.t_ns - vague_since_ns_.value_or(frame.t_ns)) > kLongestVagueS;
+  has_little_ =
+      frame.is_groping ||
+      (!frame.at_rest && (frame.tracks < kFewTracks || static_cast<double>(frame.failing_tracks) >
+                                                           kManyFailingShare * static_cast<double>(frame.tracks)));
 
   if (frame.tracks < kFewestTracks || is_unaided() || is_contradicted()) {
     status_ = Status::kCoasting;

@@ -14,6 +14,9 @@ class Health {
     GateCounts gates;
     bool at_rest = false;
     bool update_failed = false;  ///< That counts as if all tracks had disagreed.
+    bool has_range = true;       ///< The filter has measured or guessed the range of its scene.
+    bool is_groping = false;     ///< It has left a rest too slowly to measure one.
+    size_t failing_tracks = 0;   ///< Those in view that have failed their last gate.
   };
 
   void add(const Frame& frame);
@@ -28,6 +31,8 @@ class Health {
   [[nodiscard]] bool is_stuck() const { return is_stuck_; }
   /// Whether no track has corrected the filter for longer than is usual.
   [[nodiscard]] bool is_unaided() const;
+  /// Whether its tracks are few, or many of them fail, or it gropes.
+  [[nodiscard]] bool has_little_to_go_on() const { return has_little_; }
 
  private:
   Status status_ = Status::kTracking;
@@ -36,6 +41,7 @@ class Health {
   double failed_ = 0;
   std::optional<int64_t> vague_since_ns_;
   bool is_stuck_ = false;
+  bool has_little_ = false;
   double unaided_s_ = 0;
   double contradicted_s_ = 0;
 };

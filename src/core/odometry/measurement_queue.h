@@ -3,9 +3,16 @@
 #include "filter/imu_buffer.h"
 #include "odometry/fill_detector.h"
 #include "odometry/frame_queue.h"
+#include "odometry/imu_screen.h"
 #include "odometry/noise_meter.h"
 
 namespace covey {
+
+/// The sigmas of what an interval's bad readings add to the turn and to the velocity.
+struct ImuErrors {
+  double turn_rad = 0;
+  double speed_m_s = 0;
+};
 
 /// A robot's measurements in the order of time, and what they show by themselves, before any filter has used them.
 class MeasurementQueue {
@@ -24,6 +31,13 @@ class MeasurementQueue {
   /// samples must not count, or the estimate would depend on how late the frame came.
   std::span<const ImuSample> pass_until(int64_t t_ns);
 
+  /// The bad readings among the samples that the last pass_until() returned.
+  [[nodiscard]] std::span<const BadReading> new_bad_readings() const { return new_bad_; }
+  /// Of the readings that have been passed.
+  [[nodiscard]] ImuErrors errors(int64_t from_ns, int64_t to_ns) const;
+  /// Forgets what no interval from `t_ns` on needs.
+  void forget_before(int64_t t_ns);
+
   /// The samples, corrected by the IMU's calibration.
   [[nodiscard]] ImuBuffer& imu() { return imu_; }
   [[nodiscard]] const ImuBuffer& imu() const { return imu_; }
@@ -36,6 +50,10 @@ class MeasurementQueue {
 
  private:
   ImuIntrinsics inverse_intrinsics_;
+  std::optional<int64_t> last_sample_ns_;
+  ImuScreen screen_;
+  std::deque<BadReading> bad_;
+  std::vector<BadReading> new_bad_;
   ImuBuffer imu_;
   FrameQueue frames_;
   FillDetector fills_;

@@ -27,6 +27,12 @@ class NoiseLearner {
   /// For a filter that starts again.
   void forget_updates() { channels_ = {}; }
 
+  /// How one-sided the last seconds' corrections of a bias have been, as a chi-square of three degrees of freedom.
+  [[nodiscard]] double bias_chi_square(bool of_gyro) const {
+    const Channel& channel = channels_[of_gyro ? 2 : 3];
+    return channel.variance > 0 ? 3 * channel.corrections.squaredNorm() / channel.variance : 0;
+  }
+
   /// All that the filter should allow for.
   [[nodiscard]] ImuNoise noise() const;
   /// The two densities that the samples show.

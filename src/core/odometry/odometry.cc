@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "covey/error.h"
+#include "filter/drift.h"
 #include "filter/seconds.h"
 #include "odometry/stage.h"
 
@@ -48,7 +49,8 @@ Odometry::Odometry(Filter& filter, const Calibration& calibration, const Odometr
       queue_(given_.imu_intrinsics),
       front_end_(given_.cameras, options),
       clock_search_(given_.time_offset_s, options.find_time_offset && options.refined.time_offset),
-      driver_(given_.imu, options) {}
+      driver_(given_.imu, options),
+      fault_search_(options.refined) {}
 
 void Odometry::require_idle() const {
   if (phase_ != Phase::kIdle) throw InputError("the robot has started already; make a new one to start again");
@@ -67,11 +69,12 @@ void Odometry::start_from(const InitialState& state) {
 
 void Odometry::add_imu(const ImuSample& sample) {
   queue_.add_imu(sample);
-  if (phase_ == Phase::kIdle) queue_.imu().forget_before(sample.t_ns - kMaxWaitNs);
+  if (phase_ == Phase::kIdle) queue_.forget_before(sample.t_ns - kMaxWaitNs);
 }
 
 bool Odometry::step() {
   if (phase_ == Phase::kIdle) return false;
+  if (pose_ns_ == state_.navigation.t_ns) T_given_revised_ = {};
   while (const std::optional<int64_t> stamp_ns = again_.empty() ? queue_.next_frame_ns() : again_.front().t_ns) {
     const int64_t t_ns = *stamp_ns + nanoseconds(state_.time_offset_s);
     const bool is_past = phase_ == Phase::kRunning && t_ns < state_.navigation.t_ns + (slots().empty() ? 0 : 1);
@@ -82,13 +85,14 @@ bool Odometry::step() {
     if (is_past) continue;
     predictor_.forget();
     clock_search_.add_imu(queue_.pass_until(t_ns));
+    for (const BadReading& reading : queue_.new_bad_readings()) diagnosis_.add_bad_reading(reading);
     if (!is_new) driver_.set_conditions({queue_.noise_bounds(), front_end_.sigma_px()});
     if (is_new && !track(t_ns)) continue;
     const bool has_new_pose = phase_ == Phase::kStarting ? try_to_start(t_ns, is_new) : run(t_ns);
 
-    int64_t needed_ns = clock_search_.needed_ns(t_ns);
+    int64_t needed_ns = std::min(clock_search_.needed_ns(t_ns), fault_search_.needed_ns(t_ns));
     if (!starter_.frames().empty()) needed_ns = std::min(needed_ns, starter_.frames().front().t_ns);
-    queue_.imu().forget_before(std::min(needed_ns, frame_ns_ = t_ns));
+    queue_.forget_before(std::min(needed_ns, frame_ns_ = t_ns));
     if (!has_new_pose || !again_.empty() || state_.navigation.t_ns <= pose_ns_) continue;
     pose_ns_ = state_.navigation.t_ns;
     return true;
@@ -119,6 +123,10 @@ bool Odometry::go_back_with(double offset_s) {
   const std::deque<ClockSearch::Checkpoint>& checkpoints = clock_search_.checkpoints();
   if (checkpoints.empty() || std::abs(offset_s - blank_state_.time_offset_s) < kRefinableOffsetS) return false;
   blank_state_.time_offset_s = offset_s;
+  if (phase_ == Phase::kRunning && !checkpoints.front().state) {
+    unfinished_ = estimate();
+    last_pose_ = state_.navigation.T_world_imu;
+  }
   reset();
   if (const std::optional<ImuState>& state = checkpoints.front().state) {
     start_state(filter_, state_, *state, options_.refined);
@@ -142,7 +150,7 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
   driver_.begin(filter_, state_, *fit, starter_.noise_gain(), t_ns);
   for (const Frame& frame : starter_.frames()) {
     const int64_t shift_ns = nanoseconds(state_.time_offset_s - blank_state_.time_offset_s);
-    driver_.propagate_to(filter_, state_, queue_,
+    driver_.propagate_to(filter_, state_, queue_, frame,
                          std::clamp(frame.t_ns + shift_ns, state_.navigation.t_ns, queue_.imu().told_ns()));
     update(frame);
   }
@@ -165,24 +173,62 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
     return false;
   }
   driver_.define_world(filter_, state_, last_pose_);
+  if (const std::optional<Estimate> last = std::exchange(unfinished_, std::nullopt)) {
+    Eigen::Matrix4d drift = drift_covariance(last->covariance);
+    drift.diagonal().head<3>().array() += (seconds(t_ns - last->t_ns) * last->velocity).squaredNorm();
+    widen_drift(filter_, state_, drift);
+  }
   clock_search_.forget_checkpoints();
+  diagnosis_.add_start(t_ns);
   phase_ = Phase::kRunning;
   return true;
 }
 
+// To a moving camera that knows no range, parallax looks like an error of the gyro.
+bool Odometry::can_find_faults() const {
+  return options_.find_faults && (usual_range_m() || driver_.health().status() == Status::kResting);
+}
+
+bool Odometry::mend(bool is_failing) {
+  const std::optional<Finding> finding = fault_search_.try_suspects(queue_, is_failing);
+  if (!finding) return false;
+  const Pose before = state_.navigation.T_world_imu;
+  finding->rival->replace(filter_, state_, driver_);
+  T_given_revised_ = T_given_revised_ * drift_between(state_.navigation.T_world_imu, before);
+  driver_.learn_change(finding->fault, finding->size, state_.navigation.t_ns);
+  diagnosis_.add_change(finding->fault, finding->size, state_.navigation.t_ns);
+  // A later start must not go back to what no longer holds.
+  if (finding->fault == Fault::kMount || finding->fault == Fault::kLens)
+    blank_state_.window.mounts = state_.window.mounts;
+  if (finding->fault == Fault::kClock) blank_state_.time_offset_s = state_.time_offset_s;
+  fault_search_.forget_frames();
+  clock_search_.forget_checkpoints();
+  return true;
+}
+
 bool Odometry::run(int64_t t_ns) {
+  if (!can_find_faults()) {
+    fault_search_.forget_frames();
+  } else {
+    if (mend(false)) {
+      again_.push_front(std::move(frame_));  // Its instant may have changed.
+      return false;
+    }
+    fault_search_.keep(filter_, state_, driver_,
+                       {tracks_of(frame_, frame_.t_ns),
+                        {queue_.noise_bounds(), front_end_.sigma_px()},
+                        front_end_.lacks_image(frame_)});
+  }
   last_pose_ = state_.navigation.T_world_imu;
   const double missing_s = queue_.imu().gap_s(state_.navigation.t_ns, t_ns);
-  driver_.propagate_to(filter_, state_, queue_, t_ns);
+  driver_.propagate_to(filter_, state_, queue_, frame_, t_ns);
   std::optional<Loss> loss = options_.recover && missing_s > kLongestImuGapS ? Loss::kImuGap : find_loss();
   if (!loss) {
     update(frame_);
-    diagnosis_.add_frame(
-        {t_ns, driver_.health().is_contradicted(), driver_.health().is_unaided(), driver_.noise_ratio(),
-         log_so3(state_.window.mounts[0].T_imu_cam.rotation * given_.cameras[0].T_imu_cam.rotation.transpose())
-             .norm()});
+    diagnose();
     loss = find_loss();
   }
+  if (loss && mend(true)) loss.reset();
   if (loss) give_up(*loss);
   return !loss && state_.navigation.T_world_imu.translation.allFinite() &&
          navigation_covariance(filter_, state_).allFinite();
@@ -190,9 +236,10 @@ bool Odometry::run(int64_t t_ns) {
 
 std::optional<Loss> Odometry::find_loss() const {
   if (!options_.recover) return std::nullopt;
+  if (driver_.ride().has_arrived()) return Loss::kCarried;
   if (driver_.health().has_diverged()) return Loss::kContradicted;
   if (driver_.health().is_stuck()) return Loss::kVague;
-  if (is_viable(state_.navigation, navigation_covariance(filter_, state_), usual_range_m().value_or(INFINITY)))
+  if (is_viable(state_.navigation, navigation_covariance(filter_, state_), driver_.viable_range_m(state_)))
     return std::nullopt;
   if (driver_.health().is_contradicted()) return Loss::kContradicted;
   return driver_.health().status() == Status::kCoasting ? Loss::kUnaided : Loss::kBrokeDown;
@@ -216,12 +263,39 @@ void Odometry::reset() {
   state_ = blank_state_;
   starter_.clear();
   driver_.clear();
+  fault_search_.forget_frames();
   phase_ = Phase::kStarting;
 }
 
 void Odometry::update(const Frame& frame) {
   if (!driver_.update(filter_, state_, frame, front_end_.lacks_image(frame))) diagnosis_.add_failed_update();
-  front_end_.drop(driver_.features().rejected());
+  fault_search_.note(driver_.misfit(), sigma_px());
+  // Tracks that disagree with a filter under suspicion may be right.
+  if (!fault_search_.is_alarmed()) front_end_.drop(driver_.features().rejected());
+}
+
+void Odometry::diagnose() {
+  // Errors that last count several times. Where the filter allows for nearly the most that it can, they may be larger.
+  constexpr double kSaturatedNoiseRatio = 7.5;
+  const double allowed_ratio = sigma_px() / front_end_.sigma_px();
+  const Health& health = driver_.health();
+  const Matrix3d mount_turn =
+      state_.window.mounts[0].T_imu_cam.rotation * given_.cameras[0].T_imu_cam.rotation.transpose();
+  diagnosis_.add_frame(
+      {.t_ns = state_.navigation.t_ns,
+       .is_contradicted = health.is_contradicted(),
+       .is_unaided = health.is_unaided(),
+       .noise_ratio = std::max(driver_.noise_ratio(), allowed_ratio > kSaturatedNoiseRatio ? allowed_ratio : 0),
+       .mount_turn_rad = log_so3(mount_turn).norm(),
+       .carried_m = driver_.ride().is_under_way() ? driver_.ride().travelled_m() : 0,
+       .time_offset_s = state_.time_offset_s,
+       .is_vague = health.has_little_to_go_on()});
+}
+
+bool Odometry::is_in_doubt() const {
+  const Doubt doubt = diagnosis_.doubt();
+  return fault_search_.is_alarmed() || doubt == Doubt::kNoisy || doubt == Doubt::kTurnedMount ||
+         doubt == Doubt::kCarried;
 }
 
 Calibration Odometry::calibration() const {
@@ -250,7 +324,10 @@ void Odometry::summarize(RobotSummary& summary) const {
   summary.failed_updates = diagnosis_.failed_updates();
   summary.contradicted_frames = diagnosis_.contradicted_frames();
   summary.pixel_sigma_px = sigma_px();
-  summary.trouble = diagnosis_.trouble(phase_ == Phase::kStarting ? std::optional(starter_.fault()) : std::nullopt);
+  const std::optional<StartFault> fault = phase_ == Phase::kStarting ? std::optional(starter_.fault()) : std::nullopt;
+  summary.verdict = phase_ == Phase::kIdle ? Verdict::kNotStarted : diagnosis_.verdict(fault);
+  summary.trouble = diagnosis_.trouble(fault);
+  summary.incidents = diagnosis_.incidents();
 }
 
 Estimate Odometry::estimate() const {
@@ -262,7 +339,7 @@ std::optional<Estimate> Odometry::latest() {
   constexpr int64_t kCoastingAfterNs = 1'000'000'000;
   if (!has_pose()) return std::nullopt;
   const ImuState& state = predictor_.predict(filter_, state_, queue_.imu(), driver_.imu_noise().noise());
-  if (!is_viable(state.navigation, state.covariance, usual_range_m().value_or(INFINITY))) return std::nullopt;
+  if (!is_viable(state.navigation, state.covariance, driver_.viable_range_m(state_))) return std::nullopt;
   const bool is_stale = state.navigation.t_ns - state_.navigation.t_ns > kCoastingAfterNs;
   return driver_.estimate_of(state.navigation, state.covariance, is_stale ? Status::kCoasting : status());
 }

@@ -6,6 +6,7 @@
 #include "odometry/clock_search.h"
 #include "odometry/diagnosis.h"
 #include "odometry/driver.h"
+#include "odometry/fault_search.h"
 #include "odometry/front_end.h"
 #include "odometry/predictor.h"
 #include "start/starter.h"
@@ -53,8 +54,8 @@ class Odometry {
   [[nodiscard]] const Filter& filter() const { return filter_; }
   [[nodiscard]] const RobotState& state() const { return state_; }
   [[nodiscard]] RobotState& state() { return state_; }
-  /// The pose as propagated, before the update.
-  [[nodiscard]] const Pose& propagated_pose() const { return driver_.propagated_pose(); }
+  /// The pose as propagated from the last one that was given, before the update.
+  [[nodiscard]] Pose propagated_pose() const { return T_given_revised_ * driver_.propagated_pose(); }
   /// The first camera at the newest frame.
   [[nodiscard]] Pose T_world_cam() const { return state_.window.T_world_cam(slots().back(), 0); }
   /// The window's slots, oldest pose first.
@@ -81,6 +82,8 @@ class Odometry {
   [[nodiscard]] const Pyramid* pyramid() const { return view().image.bytes().empty() ? nullptr : front_end_.pyramid(); }
   /// Whether the filter's scale is a guess, whose error only the estimates state.
   [[nodiscard]] bool guesses_scale() const { return driver_.guesses_scale(); }
+  /// Whether it has cause to think that it may be wrong. It must then lend nothing to peers or maps.
+  [[nodiscard]] bool is_in_doubt() const;
   [[nodiscard]] double sigma_px() const { return driver_.sigma_px(); }
   /// The median range of what the robot has seen lately, if it has measured any.
   [[nodiscard]] std::optional<double> usual_range_m() const { return driver_.usual_range_m(); }
@@ -98,7 +101,11 @@ class Odometry {
   /// Each returns whether the frame got a pose.
   bool try_to_start(int64_t t_ns, bool is_new);
   bool run(int64_t t_ns);
+  [[nodiscard]] bool can_find_faults() const;
+  /// Lets a rival take over if it has found a fault. False if none has.
+  bool mend(bool is_failing);
   void update(const Frame& frame);
+  void diagnose();
   [[nodiscard]] std::optional<Loss> find_loss() const;
   void give_up(Loss loss);
   void reset();
@@ -111,11 +118,13 @@ class Odometry {
   Phase phase_ = Phase::kIdle;
 
   Frame frame_;
-  int64_t frame_ns_ = INT64_MIN;   ///< Of the last frame that was tracked, on the IMU's clock.
-  int64_t pose_ns_ = INT64_MIN;    ///< Of the last pose that was given.
-  std::optional<Pose> last_pose_;  ///< Of the last frame that the robot was not lost at.
+  int64_t frame_ns_ = INT64_MIN;        ///< Of the last frame that was tracked, on the IMU's clock.
+  int64_t pose_ns_ = INT64_MIN;         ///< Of the last pose that was given.
+  std::optional<Pose> last_pose_;       ///< Of the last frame that the robot was not lost at.
+  std::optional<Estimate> unfinished_;  ///< The last estimate, while a new start is to go on in the same world.
   Pose T_restart_present_;
   std::optional<int64_t> first_fit_ns_;  ///< Of the present start.
+  Pose T_given_revised_;                 ///< How far a rival has moved the state since the last pose was given.
 
   MeasurementQueue queue_;
   FrontEnd front_end_;
@@ -123,6 +132,7 @@ class Odometry {
   std::deque<Frame> again_;  ///< The frames to go over again, now that the search has found an offset.
   Starter starter_;
   Driver driver_;
+  FaultSearch fault_search_;
   Diagnosis diagnosis_;
   Predictor predictor_;
 };

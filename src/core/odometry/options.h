@@ -22,6 +22,7 @@ struct OdometryOptions {
   bool find_time_offset = false;
   bool learn_pixel_noise = false;
   bool recover = true;
+  bool find_faults = false;
   int variable_cols = 0;  ///< No setting: the room that later layers need in the state.
 };
 

@@ -6,6 +6,12 @@
 
 namespace covey {
 
+/// How well the tracks of one frame fit the filter.
+struct Misfit {
+  double log_px2 = 0;  ///< The logarithm of their median variance.
+  int tracks = 0;
+};
+
 /// Learns the noise of the tracks from their residuals. Blur, darkness and large images raise it several times.
 class PixelNoise {
  public:
@@ -19,8 +25,8 @@ class PixelNoise {
   /// Takes a landmark's residuals in two successive frames.
   void add_pair(const Vector2d& before, const Vector2d& now);
 
-  /// Call after each frame.
-  void learn();
+  /// Call after each frame, whose misfit it returns.
+  Misfit learn();
 
   /// Of the median track; zero until some were seen.
   [[nodiscard]] double measured_px() const { return measured_px_; }
@@ -30,6 +36,7 @@ class PixelNoise {
 
  private:
   std::vector<double> variances_;
+  size_t earlier_ = 0;  ///< Those of them that are of earlier frames.
   double measured_px_ = 0;
   double mean_cosine_ = 0;  ///< Between successive residuals.
 };

@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 #include <algorithm>
+#include <utility>
 
 #include "filter/chi_square.h"
 #include "filter/drift.h"
@@ -33,6 +34,8 @@ constexpr double kUnfeltSpeedGain = 10;
 constexpr double kRestGateGain = 2;
 /// Tracks that end sooner than this have not ruled a creep out.
 constexpr double kSlowestCreepShowsS = 10;
+/// A robot that leaves a rest briskly has measured a range by then.
+constexpr double kLongestTakeOffS = 2.5;
 /// The test for a creep is made at every frame of a rest that may last for hours.
 constexpr double kCreepGateGain = 4;
 
@@ -180,6 +183,11 @@ bool RestDetector::detect(const Filter& filter, const RobotState& state, const V
   if (!is_still) {
     spot_.reset();
     if (creep_.variance_m2 == 0) creep_ = {};
+    const int older = newest_older_than(kShortestRestS);
+    const bool is_overdue =
+        missed_m_ > 0 || (tied_ns_ != INT64_MIN && seconds(keyframes.stamp_ns(newest) - tied_ns_) > kLongestTakeOffS);
+    if (view.usual_inverse_range == 0 && is_overdue && keyframes.stamp_ns(older) >= tied_ns_)
+      bound_shift(filter, state, view, older, rows);
     return false;
   }
 
@@ -194,6 +202,43 @@ bool RestDetector::detect(const Filter& filter, const RobotState& state, const V
     append_rest_rows(state, first, tied, sigma_m, rows);
   }
   return true;
+}
+
+// The shift is the parallax times the scene's range, which is unknown but not endless. Without this, a robot that is
+// picked up gently or creeps off has only its IMU, and flies away.
+void RestDetector::bound_shift(const Filter& filter, const RobotState& state, const View& view, int first, Rows& rows) {
+  // The usual range of a street. A farther scene is far from a camera that the IMU knows to move, and fails the gate.
+  constexpr double kFarM = 20;
+  // At this pace, a window's parallax gives the tracks a depth.
+  constexpr double kClearFlowRad = 0.01;
+  const int newest = view.keyframes.newest();
+  find_flows(state.window, view, view.keyframes.stamp_ns(first), false);
+  if (first == newest || flows_.size() < kMinRestTracks) return;
+  const int first_col = state.clone_col(first);
+  const int newest_col = state.clone_col(newest);
+  const Parallax parallax = fit_parallax(filter.difference_covariance(first_col + 3, newest_col + 3));
+  const double sigma_m = kFarM * std::hypot(parallax.flow_rad, parallax.scatter_rad / std::sqrt(flows_.size()));
+  const Vector3d shift = camera_shift(state.window, first, newest);
+  const Matrix3d covariance =
+      filter.difference_covariance(first_col, newest_col) + sigma_m * sigma_m * Matrix3d::Identity();
+  if (!(sigma_m > 0 && shift.dot(covariance.inverse() * shift) < kRestGateGain * chi_square_gate(3))) return;
+  tied_ns_ = view.keyframes.stamp_ns(newest);
+  append_rest_rows(state, first, newest, std::hypot(sigma_m, kUnfeltShiftGain * view.accel_density), rows);
+  const Matrix3d own = filter.difference_covariance(first_col, newest_col);
+  const bool may_be_error = shift.dot(own.inverse() * shift) < kRestGateGain * chi_square_gate(3);
+  groping_until_ns_ =
+      may_be_error && parallax.flow_rad < kClearFlowRad ? tied_ns_ + nanoseconds(2 * kShortestRestS) : INT64_MIN;
+  const double gain = 1 - 3 * sigma_m * sigma_m / covariance.trace();
+  // What this holds back may be true, and what only a scene beyond half that range would explain may be false.
+  const double missed_m = std::max(gain * sigma_m, shift.norm() - sigma_m / 2);
+  missed_variance_m2_ = 2 * missed_m_ * missed_m;
+  missed_m_ += missed_m;
+}
+
+void RestDetector::allow_for_missed_path(Filter& filter, const RobotState& state) {
+  if (missed_variance_m2_ == 0) return;
+  widen_drift(filter, state,
+              std::exchange(missed_variance_m2_, 0) * Eigen::Matrix4d(Eigen::Vector4d(1, 1, 1, 0).asDiagonal()));
 }
 
 void RestDetector::mark_spot(const RobotState& state, const View& view) {

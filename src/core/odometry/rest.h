@@ -34,6 +34,13 @@ class RestDetector {
   /// certain.
   void hold_in_place(Filter& filter, RobotState& state, const View& view);
 
+  /// Whether the robot moves with no range, at a velocity that may be nothing but error.
+  [[nodiscard]] bool is_groping(int64_t t_ns) const { return t_ns < groping_until_ns_; }
+
+  /// Call after each update. While a camera moves with no range, so little parallax holds its estimate back, always
+  /// to the same side. This adds the distance that may have been missed to its drift.
+  void allow_for_missed_path(Filter& filter, const RobotState& state);
+
   /// Call when the state has moved into another world.
   void forget_spot() { spot_.reset(); }
 
@@ -62,6 +69,8 @@ class RestDetector {
     double scatter_rad = 0;  ///< What neither a shift nor a turn explains.
   };
 
+  /// For a camera that neither rests nor knows any range, appends what so little parallax says of its shift.
+  void bound_shift(const Filter& filter, const RobotState& state, const View& view, int first, Rows& rows);
   void mark_spot(const RobotState& state, const View& view);
   /// Where the camera is known to stand, a track that leaps is marked as moving.
   void find_flows(const Window& window, const View& view, int64_t since_ns, bool stands);
@@ -72,8 +81,11 @@ class RestDetector {
   std::optional<int64_t> since_ns_;  ///< Of the present rest.
   std::optional<Spot> spot_;
   Creep creep_;
-  int64_t began_ns_ = 0;         ///< When it was first found.
-  int64_t tied_ns_ = INT64_MIN;  ///< Of the newest pose that has been tied.
+  int64_t groping_until_ns_ = INT64_MIN;
+  double missed_m_ = 0;
+  double missed_variance_m2_ = 0;  ///< What the drift has yet to take of its square.
+  int64_t began_ns_ = 0;           ///< When it was first found.
+  int64_t tied_ns_ = INT64_MIN;    ///< Of the newest pose that has been tied.
   int64_t moving_until_ns_ = INT64_MIN;
   Parallax parallax_;
   std::vector<Flow> flows_;

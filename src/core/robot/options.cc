@@ -26,6 +26,8 @@ std::vector<Binding> bindings_of(Options& options) {
       {"filter.guess_depths", &options.retired_guess_depths, 0, 1,
        "No longer has any effect: far landmarks are held in inverse depth"},
       {"filter.recover", &own.recover, 0, 1, "Start again after diverging, or coasting for too long"},
+      {"filter.find_faults", &own.find_faults, 0, 1,
+       "Find and follow a change of a bias, the mount, the lens or the clock"},
       {"calibrate.intrinsics", &own.refined.intrinsics, 0, 1, "Refine focal lengths, centre and distortion"},
       {"calibrate.extrinsics", &own.refined.extrinsics, 0, 1, "Refine the camera's pose on the IMU"},
       {"calibrate.time_offset", &own.refined.time_offset, 0, 1, "Refine the offset between the two clocks"},

@@ -45,6 +45,7 @@ Options options_of(const Preset& preset) {
     OdometryOptions& own = options.odometry;
     own.map_landmarks = 50;
     own.keyframes = own.learn_pixel_noise = own.find_time_offset = own.refined.readout = own.refined.imu = true;
+    own.find_faults = true;
     options.team.own_history = options.team.drift_only = options.team.catch_up = options.team.verify_loops = true;
     options.team.shared_poses = 4;
     options.team.shared_landmarks = 10;

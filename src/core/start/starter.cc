@@ -24,6 +24,8 @@ constexpr double kFewMoversShare = 0.03;
 constexpr size_t kFewestCommonTracks = 8;
 /// It starts sooner if it knows the scale to this share, or if a second camera goes on telling it.
 constexpr double kGoodScaleSigma = 0.04;
+/// A fit that leaves more of its tracks unexplained may have followed the wrong ones.
+constexpr double kManyOutliersShare = 0.2;
 /// The median ray may miss by this many times the noise. It misses by a little less than once where that is right.
 constexpr double kMostMedianMiss = 2;
 constexpr double kUsualMedianMiss = 0.9;
@@ -50,7 +52,7 @@ void append_sights(const Frame& frame, int key, const std::vector<Mount>& mounts
       if (!bearing) continue;
       tracks[point.track_id].push_back({key, T_imu_cam.rotation * *bearing,
                                         T_imu_cam.translation - mounts[0].T_imu_cam.translation,
-                                        mounts[camera].readout_share(point.v)});
+                                        mounts[camera].readout_share(point.v), point.track_id});
     }
   }
 }
@@ -140,13 +142,25 @@ std::optional<InertialFit> Starter::fit(const std::vector<Mount>& mounts, double
   const bool needs_parallax = !is_sharp && mounts.size() == 1 && !fit->rests && motion->median_parallax < kGoodParallax;
   // Far down a corridor, the few near tracks are all that shows motion, and at first they look like passers-by.
   const bool doubts_rest = fit->rests && motion->left_out_share > kFewMoversShare;
-  const bool waits = (needs_parallax || doubts_rest) && !is_broken_;
-  if (waits && length_s <= stretch_ * kLongestStartS) return fail(StartFault::kTooShort);
+  const bool doubts_tracks =
+      !is_sharp && !fit->rests &&
+      static_cast<double>(motion->outliers.size()) > kManyOutliersShare * static_cast<double>(tracks.size());
+  const bool waits = (needs_parallax || doubts_rest || doubts_tracks) && !is_broken_;
+  const StartFault why = doubts_tracks ? StartFault::kGyro : StartFault::kTooShort;
+  if (waits && length_s <= stretch_ * kLongestStartS) return fail(why);
   if (waits && stretch_ < kMostStretch) {
     stretch_ *= 2;
     size_t index = 0;
     std::erase_if(key_stamps_ns_, [&index](int64_t) { return index++ % 2 == 1; });
-    return fail(StartFault::kTooShort);
+    return fail(why);
+  }
+  // The young filter is too vague to find them out.
+  for (Frame& frame : frames_) {
+    for (View& view : frame.views) {
+      std::erase_if(view.tracks, [&](const TrackPoint& point) {
+        return std::ranges::binary_search(motion->outliers, point.track_id);
+      });
+    }
   }
   fault_ = StartFault::kFilter;
   fit->first.navigation.t_ns = key_stamps_ns_.front();

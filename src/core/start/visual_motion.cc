@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <iterator>
+#include <utility>
 
 #include "filter/chi_square.h"
 #include "filter/median.h"
@@ -70,6 +71,21 @@ class Adjustment {
     return system.row(size_).head(size_).squaredNorm();
   }
 
+  /// By the misses before the last step.
+  [[nodiscard]] std::vector<int64_t> outliers() const {
+    // In sigmas. Noise gives such a miss once in three thousand sights.
+    constexpr double kOutlierMiss = 4;
+    std::vector<int64_t> ids;
+    auto length = misses_.begin();
+    for (const KeyTrack& track : tracks_) {
+      const auto first = std::exchange(length, length + std::ssize(track));
+      if (std::any_of(first, length, [this](const SightMiss& m) { return weight_ * m.miss.norm() > kOutlierMiss; })) {
+        ids.push_back(track[0].track_id);
+      }
+    }
+    return ids;
+  }
+
  private:
   void add_tracks(MatrixRef normal) {
     misses_.clear();
@@ -81,13 +97,18 @@ class Adjustment {
     }
     const auto middle = lengths_.begin() + std::ssize(lengths_) / 2;
     std::nth_element(lengths_.begin(), middle, lengths_.end());
-    motion_.median_miss = *middle;
+    // Noise alone puts the median at 1.55 times the lower quartile. Beyond this, half of the tracks are wrong.
+    constexpr double kMostQuartiles = 1.8;
+    const auto quartile = lengths_.begin() + std::ssize(lengths_) / 4;
+    std::nth_element(lengths_.begin(), quartile, middle);
+    motion_.median_miss = std::min(*middle, kMostQuartiles * *quartile);
     motion_.cost = motion_.gyro_bias.squaredNorm() / (kGyroBiasSigma * kGyroBiasSigma);
     motion_.cost += (motion_.delays_s - given_delays_s_).squaredNorm() / (kDelaySigmaS * kDelaySigmaS);
     for (const double length : lengths_) motion_.cost += 9 * std::log1p(length * length / 9);
     for (const InversePoint& point : points_) motion_.cost += std::pow(point.inverse_range - 1, 2);
-    // Cauchy's loss, whose scale comes down as the fit improves.
-    const double loss_scale = 3 * std::max(*middle, 1.0) / weight_;
+    // Cauchy's loss, whose scale comes down as the fit improves. A track that slides is wrong in all its sights, so
+    // each counts as missing by at least the track's mean.
+    const double loss_scale = 3 * std::max(motion_.median_miss, 1.0) / weight_;
 
     auto eliminated = eliminated_.reset(size_ + 1, 3 * std::ssize(tracks_));
     inverse_roots_.clear();
@@ -96,8 +117,12 @@ class Adjustment {
       auto cross = eliminated.middleCols<3>(3 * i);
       Matrix3d information = Vector3d::UnitZ().asDiagonal();
       cross(size_, 2) = 1 - points_[i].inverse_range;
+      double mean_miss2 = 0;
+      for (const SightMiss& one : std::span(m, tracks_[i].size())) mean_miss2 += one.miss.squaredNorm();
+      mean_miss2 /= static_cast<double>(tracks_[i].size());
       for (const KeySight& sight : tracks_[i]) {
-        const double weight = weight_ * weight_ / (1 + m->miss.squaredNorm() / (loss_scale * loss_scale));
+        const double weight =
+            weight_ * weight_ / (1 + std::max(m->miss.squaredNorm(), mean_miss2) / (loss_scale * loss_scale));
         const int col = VisualMotion::key_col(sight.key);
         const Eigen::Matrix<double, kPoseSize, 3> key = weight * m->d_key.transpose();
         Matrix3d d_shared;  // By the scale and the delays, whose columns follow each other.
@@ -187,6 +212,7 @@ std::optional<VisualMotion> adjust(const KeyData& data, const Vector3d& gyro_bia
       break;
     }
   }
+  motion.outliers = adjustment.outliers();
   return motion;
 }
 

@@ -10,6 +10,7 @@ struct KeySight {
   Vector3d bearing;
   Vector3d baseline;         ///< From the first camera to the one that saw it, in metres.
   double readout_share = 0;  ///< Of its row, as in Mount.
+  int64_t track_id = 0;
 };
 using KeyTrack = std::vector<KeySight>;
 
@@ -35,11 +36,12 @@ struct VisualMotion {
   Vector2d delays_s = Vector2d::Zero();
   std::vector<Pose> keys;  ///< The IMU's rotation, and the camera's position.
   Eigen::MatrixXd covariance;
-  double median_parallax = 0;  ///< What no turn explains of the tracks' flow, in sigmas.
-  double left_out_share = 0;   ///< Of the tracks, which were taken to lie on something that moves.
-  bool has_parallax = true;    ///< Whether the camera has clearly moved.
-  Pose largest_turn;           ///< From the first keyframe to another, if the camera only turned.
-  double median_miss = 0;      ///< Of the rays, in sigmas.
+  double median_parallax = 0;     ///< What no turn explains of the tracks' flow, in sigmas.
+  double left_out_share = 0;      ///< Of the tracks, which were taken to lie on something that moves.
+  bool has_parallax = true;       ///< Whether the camera has clearly moved.
+  Pose largest_turn;              ///< From the first keyframe to another, if the camera only turned.
+  double median_miss = 0;         ///< Of the rays, in sigmas.
+  std::vector<int64_t> outliers;  ///< The tracks that no fixed point explains, by rising id.
   double cost = 0;
   Preintegration imu;  ///< At nearly this gyro bias.
 

@@ -102,7 +102,7 @@ bool Teammate::is_time_to_send(const Odometry& odometry) const {
   const int64_t length = std::ssize(odometry.state().window.clones);
   const auto messages_due = [&](int64_t keyframes) { return keyframes * options_.messages_per_window / length; };
   return odometry.has_new_keyframe() && std::ssize(odometry.slots()) == length &&
-         odometry.status() != Status::kCoasting && !odometry.guesses_scale() &&
+         odometry.status() != Status::kCoasting && !odometry.guesses_scale() && !odometry.is_in_doubt() &&
          messages_due(keyframes_) > messages_due(keyframes_ - 1);
 }
 

@@ -3,6 +3,6 @@ covey_layer(check
     clock_step.cc gyro_log.cc image_turn.cc imu_excerpt.cc imu_findings.cc lens_fit.cc mount_fit.cc reprojection.cc
     stereo_order.cc structure.cc
   DEPENDS covey_recording
-  PRIVATE_DEPENDS covey_vision
+  PRIVATE_DEPENDS covey_odometry covey_vision
   TESTS calibrate_test.cc check_test.cc reprojection_test.cc
   TEST_DEPENDS covey_sim)

@@ -46,6 +46,7 @@ Verdict examine(Recording& recording) {
   }
   findings.judge_gyro_unit(imu.samples, agreement);
   findings.judge_rate();
+  if (force_is_usable) findings.judge_readings(imu.bad_readings);
   findings.judge_agreement(agreement);
   if (step) {
     findings.judge_clock_step(*step);

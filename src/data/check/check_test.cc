@@ -119,6 +119,11 @@ void expect_each_fault_named(const std::filesystem::path& folder) {
        [](Streams& s) { s.calibration.imu.gyro_density = 0.2; }},
       {{}, scaled(1, 1), [](Streams& /*streams*/) {}, 2},
       {{"the cameras are swapped"}, scaled(1, 1), [](Streams& s) { std::swap(s.cameras[0], s.cameras[1]); }, 2},
+      {{"of the readings of the gyro was garbled"},
+       [](ImuSample& sample, size_t index) {
+         sample.gyro.x() += index == 500 ? 4.4 : 0;
+         return true;
+       }},
       {{"Set timeshift_cam_imu to -0.03"}, delayed(-35)},
       {{"Set timeshift_cam_imu to 0.25"}, delayed(255)},
       {{"Set timeshift_cam_imu to -3.55"}, delayed(-3555)},

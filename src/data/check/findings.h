@@ -19,6 +19,7 @@ class Findings {
   bool judge_force(std::span<const ImuSample> samples);
   void judge_gyro_unit(std::span<const ImuSample> samples, const Agreement& agreement);
   void judge_rate();
+  void judge_readings(std::span<const std::string> bad_readings);
   /// Puts the default in the place of noise figures that cannot be right.
   void judge_noise(std::span<const ImuSample> samples);
   void judge_agreement(const Agreement& agreement);

@@ -3,10 +3,12 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "check/clips.h"
 #include "check/quantile.h"
 #include "geometry/rotation.h"
+#include "odometry/diagnosis.h"
 
 namespace covey::check {
 
@@ -19,14 +21,24 @@ ImuExcerpt read_imu(Recording& recording) {
   const Matrix3d accel_inverse = intrinsics.accel.inverse();
   ImuExcerpt excerpt;
   recording.rewind();
-  while (std::optional<ImuSample> sample = recording.next_imu()) {
-    if (sample->t_ns < start_ns - kMostShiftNs) continue;
-    sample->accel = accel_inverse * sample->accel;
-    sample->gyro = gyro_inverse * (sample->gyro - intrinsics.gyro_by_accel * sample->accel);
-    excerpt.gyro.add(*sample);
-    excerpt.samples.push_back(*sample);
-    if (sample->t_ns > start_ns + kExaminedNs + kMostShiftNs) break;
+  ImuScreen screen;
+  std::map<covey::Fault, std::array<int64_t, 2>> bad;  // All readings, and those of the gyro.
+  while (const std::optional<ImuSample> raw = recording.next_imu()) {
+    if (raw->t_ns < start_ns - kMostShiftNs) continue;
+    for (ImuSample sample : screen.add(*raw)) {
+      sample.accel = accel_inverse * sample.accel;
+      sample.gyro = gyro_inverse * (sample.gyro - intrinsics.gyro_by_accel * sample.accel);
+      excerpt.gyro.add(sample);
+      excerpt.samples.push_back(sample);
+    }
+    for (const BadReading& reading : screen.bad()) {
+      ++bad[reading.fault][0];
+      if (reading.is_gyro) ++bad[reading.fault][1];
+    }
+    if (raw->t_ns > start_ns + kExaminedNs + kMostShiftNs) break;
   }
+  for (const auto& [fault, counts] : bad)
+    excerpt.bad_readings.push_back(describe_bad_readings(fault, counts[0], counts[1]));
   recording.rewind();
   return excerpt;
 }

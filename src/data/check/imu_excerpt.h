@@ -9,9 +9,11 @@ namespace covey::check {
 struct ImuExcerpt {
   std::vector<ImuSample> samples;
   GyroLog gyro;
+  std::vector<std::string> bad_readings;  ///< A sentence for each kind.
 };
 
-/// The samples have the calibration's errors of scale and alignment taken out. Leaves the recording rewound.
+/// The samples have the calibration's errors of scale and alignment taken out, and garbled values too. Leaves the
+/// recording rewound.
 [[nodiscard]] ImuExcerpt read_imu(Recording& recording);
 
 /// The white noise that the samples show where they are calm. Motion and vibration make it an upper bound.

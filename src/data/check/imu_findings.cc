@@ -109,6 +109,11 @@ void Findings::judge_rate() {
                                is_fault ? "" : " for full accuracy", rate_hz));
 }
 
+void Findings::judge_readings(std::span<const std::string> bad_readings) {
+  for (const std::string& sentence : bad_readings)
+    report(false, fmt::format("{}: in the part that was examined, {}", imu(), sentence));
+}
+
 void Findings::judge_noise(std::span<const ImuSample> samples) {
   constexpr double kBeyondLearning = 150;  // A robot learns noise that is stated 100 times off.
   const MeasuredNoise measured = measure_noise(samples);

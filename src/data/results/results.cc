@@ -74,6 +74,15 @@ void write_summary(const OutputFolder& out, std::string_view mode, std::span<con
     entry["contradicted_frames"] = robot.summary.contradicted_frames;
     entry["trouble"] = nullptr;
     if (!robot.summary.trouble.empty()) entry["trouble"] = robot.summary.trouble;
+    entry["verdict"] = name_of(robot.summary.verdict);
+    entry["incidents"] = nlohmann::ordered_json::array();
+    for (const Incident& incident : robot.summary.incidents) {
+      entry["incidents"].push_back({{"fault", name_of(incident.fault)},
+                                    {"count", incident.count},
+                                    {"first_ns", incident.first_ns},
+                                    {"last_ns", incident.last_ns},
+                                    {"sentence", incident.sentence}});
+    }
     entry["learned"] = learned_json(robot);
   }
   write_file(out.stage("summary.json"), json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');

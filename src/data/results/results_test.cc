@@ -19,6 +19,7 @@ TEST(Results, TheSummaryKeepsNamesAsText) {
       R"("samples_dropped":6,"messages_rejected":5,"messages_dropped":0,"status":"starting","coasting_frames":0,)"
       R"("imu_gaps":0,"partings":0,"left_out":[],"outdated_peers":[],)"
       R"("imu_filled_s":0.0,"failed_updates":0,"contradicted_frames":0,"trouble":null,)"
+      R"("verdict":"not_started","incidents":[],)"
       R"("learned":{"time_offset_s":0.0,"readout_s":[],"gyro_matrix":[[1.0,0.0,0.0],[0.0,1.0,0.0],[0.0,0.0,1.0]],)"
       R"("accel_matrix":[[1.0,0.0,0.0],[0.0,1.0,0.0],[0.0,0.0,1.0]],"gyro_noise_density":0.00016968,)"
       R"("gyro_random_walk":1.9393e-05,"accel_noise_density":0.002,"accel_random_walk":0.003,)"
@@ -32,6 +33,8 @@ TEST(Results, TheSummaryHoldsTroubleAndWhatWasLearned) {
   robot.summary.contradicted_frames = 3;
   robot.summary.pixel_sigma_px = 0.75;
   robot.summary.trouble = "Lost.";
+  robot.summary.verdict = Verdict::kLost;
+  robot.summary.incidents = {{Fault::kMount, 2, 3, 4, "Bumped."}};
   robot.calibration.time_offset_s = -0.068;
   robot.calibration.cameras.resize(2);
   robot.calibration.cameras[1].readout_s = 0.03;
@@ -42,9 +45,11 @@ TEST(Results, TheSummaryHoldsTroubleAndWhatWasLearned) {
   write_summary(out, "team", std::span(&robot, 1));
   out.commit();
   const std::string json = testing::replaced(testing::replaced(folder.read("out/summary.json"), " ", ""), "\n", "");
-  for (const char* part : {R"("imu_filled_s":1.5,"failed_updates":2,"contradicted_frames":3,"trouble":"Lost.")",
-                           R"("time_offset_s":-0.068,"readout_s":[0.0,0.03],"gyro_matrix":[[1.0,0.01,0.0],[0.0,)",
-                           R"("accel_matrix":[[1.02,)", R"("pixel_sigma_px":0.75)"}) {
+  for (const char* part :
+       {R"("imu_filled_s":1.5,"failed_updates":2,"contradicted_frames":3,"trouble":"Lost.")",
+        R"("verdict":"lost","incidents":[{"fault":"mount","count":2,"first_ns":3,"last_ns":4,"sentence":"Bumped."}])",
+        R"("time_offset_s":-0.068,"readout_s":[0.0,0.03],"gyro_matrix":[[1.0,0.01,0.0],[0.0,)",
+        R"("accel_matrix":[[1.02,)", R"("pixel_sigma_px":0.75)"}) {
     EXPECT_THAT(json, ::testing::HasSubstr(part));
   }
 }

@@ -9,7 +9,9 @@
 namespace covey {
 
 void CentralTeam::add_robot(const std::string& name, const Calibration& calibration) {
-  members_.emplace_back(name, filter_, calibration, options_.odometry);
+  OdometryOptions own = options_.odometry;
+  own.find_faults = false;  // One robot of a joint filter cannot go over its frames again.
+  members_.emplace_back(name, filter_, calibration, own);
 }
 
 std::vector<Estimate> CentralTeam::advance(size_t robot) {

@@ -97,9 +97,10 @@ TEST(RunPage, ShowsTroubleApartFromWarningsAndTheLearnedCalibration) {
   result.calibration.cameras.resize(2);
   result.calibration.cameras[0].readout_s = 0.03;
   result.calibration.imu_intrinsics.gyro(1, 1) = 0.985;
+  team.run.robots[0].result.summary.incidents = {{Fault::kMount, 1, 0, 0, "It was bumped."}};
   const Page page = make_page(team.run);
-  EXPECT_THAT(page.troubles, ElementsAre("b: It is <b>lost."));
-  EXPECT_THAT(to_html(page), HasSubstr(R"("troubles":["b: It is \u003cb>lost."])"));
+  EXPECT_THAT(page.troubles, ElementsAre("a: It was bumped.", "b: It is <b>lost."));
+  EXPECT_THAT(to_html(page), HasSubstr(R"("troubles":["a: It was bumped.","b: It is \u003cb>lost."])"));
   EXPECT_THAT(page.warnings, ElementsAre(HasSubstr("disagreed with the estimate: 3"), HasSubstr("left out: 2"),
                                          HasSubstr("b: 1.25 s of the IMU's samples")));
   EXPECT_THAT(page.tables.at(1).rows.at(2), ElementsAre("b", "68.0", "30.0, 0.0", "+0.00, -1.50, +0.00",

@@ -95,6 +95,8 @@ std::vector<std::string> list_troubles(const Run& run) {
   for (const RunRobot& robot : run.robots) {
     const RobotSummary& summary = robot.result.summary;
     if (!summary.trouble.empty()) troubles.push_back(fmt::format("{}: {}", robot.result.name, summary.trouble));
+    for (const Incident& incident : summary.incidents)
+      troubles.push_back(fmt::format("{}: {}", robot.result.name, incident.sentence));
   }
   return troubles;
 }

@@ -7,7 +7,7 @@ namespace covey::report {
 /// What a user should know before trusting the run, each as a sentence or two.
 [[nodiscard]] std::vector<std::string> list_warnings(const Run& run, std::span<const RobotDigest> robots);
 
-/// What the robots say of their own trouble, each after its name.
+/// What the robots say of their own trouble and incidents, each after its name.
 [[nodiscard]] std::vector<std::string> list_troubles(const Run& run);
 
 /// The warning for `RobotSummary::imu_filled_s`.

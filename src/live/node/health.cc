@@ -112,6 +112,11 @@ std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlie
   if (!now.robot.trouble.empty() && (now.robot.poses > 0 || now.duration_s > kPatienceS)) {
     problems.push_back({"trouble", now.robot.poses > 0 ? Level::kError : Level::kWarning, now.robot.trouble});
   }
+  for (const Incident& incident : now.robot.incidents) {
+    const auto before = std::ranges::find(earlier.robot.incidents, incident.fault, &Incident::fault);
+    if (before != earlier.robot.incidents.end() && before->count == incident.count) continue;
+    problems.push_back({name_of(incident.fault), Level::kWarning, incident.sentence});
+  }
   if (now.awaits_map) {
     problems.push_back({"awaits_map", Level::kWarning,
                         "it is not localized in its map, so it publishes nothing in the map's frame. Bring it to a "

@@ -33,6 +33,10 @@ TEST(Health, NamesEachFaultAndNothingElse) {
       {"awaits_map", [](NodeStatus& s) { s.awaits_map = true; }},
       {"coasting", [](NodeStatus& s) { s.robot.status = Status::kCoasting; }},
       {"imu_filled", [](NodeStatus& s) { s.robot.imu_filled_s = 0.5; }},
+      {"mount",
+       [](NodeStatus& s) {
+         s.robot.incidents = {{Fault::kMount, 1, 0, 0, "It was bumped."}};
+       }},
       {"results", [](NodeStatus& s) { s.results_error = "full"; }},
       {"refused", [](NodeStatus& s) { ++s.samples_refused; }},
       {"behind", [](NodeStatus& s) { ++s.frames_skipped; }},

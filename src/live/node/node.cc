@@ -49,6 +49,8 @@ void excuse_restarts(RobotSummary& robot, int64_t clock_jumps) {
   const size_t about_the_start = robot.trouble.find("It has not started again");
   if (about_the_start != std::string::npos) robot.trouble.erase(0, about_the_start);
   if (robot.trouble.starts_with("It was lost")) robot.trouble.clear();
+  std::erase_if(robot.incidents, [](const Incident& incident) { return incident.fault == Fault::kReset; });
+  if (robot.trouble.empty()) robot.verdict = robot.incidents.empty() ? Verdict::kSound : Verdict::kRecovered;
 }
 
 }  // namespace

@@ -131,6 +131,9 @@ void Outputs::publish_diagnostics(const NodeStatus& status, std::span<const Prob
   std::vector<std::pair<std::string, std::string>> texts{
       {"status", name_of(status.robot.status)}, {"world", status.robot.world}, {"peers", listed(status.link.peers)}};
   for (const Problem& problem : problems) texts.emplace_back("problem_" + problem.id, problem.text);
+  texts.emplace_back("verdict", name_of(status.robot.verdict));
+  for (const Incident& incident : status.robot.incidents)
+    texts.emplace_back(fmt::format("incident_{}", name_of(incident.fault)), incident.sentence);
   for (const auto& [name, value] : figures_of(status)) texts.emplace_back(name, fmt::format("{:.15g}", value));
   std::vector<msg::KeyValue> values;
   values.reserve(texts.size());
