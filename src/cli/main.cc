@@ -130,6 +130,8 @@ void add_sim(CLI::App& app) {
       "Every second robot is next door; both rooms have a poster this wide");
   add("--blind-at", options.blind_at_s, "S", "When the last robot's cameras are covered; 20 unless given");
   add("--blind-for", options.blind_for_s, "S", "For how long; 0 unless given");
+  add("--hardship", arguments->hardship, "NAME", "What the last robot suffers, like bump, gyro-clips or lift");
+  add("--hardship-at", options.hardship_at_s, "S", "When that begins; 20 unless given");
   add("--readout", options.readout_s, "S", "Of a rolling shutter, from the top row to the bottom; 0 unless given");
   add("--time-offset", options.time_offset_s, "S", "t_imu = t_camera + S, from -0.2 to 0.2");
   add("--imu-scale", options.imu_scale_sigma, "SIGMA", "Of each IMU axis's error of scale, like 0.01");

@@ -13,6 +13,7 @@ void sim_command(const SimArguments& arguments) {
   options.trajectories.assign(arguments.trajectories.begin(), arguments.trajectories.end());
   options.scenario = sim::parse_scenario(arguments.scenario);
   options.lens = sim::parse_lens(arguments.lens);
+  options.hardship = sim::parse_hardship(arguments.hardship);
   const sim::Simulation simulation(options);
   {
     ProgressBar progress("frames");

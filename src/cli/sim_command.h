@@ -8,10 +8,11 @@
 namespace covey {
 
 struct SimArguments {
-  sim::Options options;  ///< But for the three that follow.
+  sim::Options options;  ///< But for the four that follow.
   std::vector<std::string> trajectories;
   std::string scenario = "room";
   std::string lens = "pinhole";
+  std::string hardship = "none";
   std::string out;
   bool overwrite = false;
   size_t threads = 0;  ///< 0 for one a core.

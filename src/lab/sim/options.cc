@@ -1,8 +1,9 @@
 #include "sim/options.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "covey/error.h"
@@ -33,6 +34,17 @@ Distortion parse_lens(std::string_view name) {
   if (name == "eucm") return Distortion::kExtendedUnified;
   if (name == "fov") return Distortion::kFieldOfView;
   throw InputError(fmt::format("there is no lens '{}'; choose pinhole, fisheye, omni, ds, eucm or fov", name));
+}
+
+Hardship parse_hardship(std::string_view name) {
+  constexpr std::array kNames = {"none",         "gentle",      "gyro-bias", "accel-bias", "gyro-clips", "accel-clips",
+                                 "garbled",      "frozen",      "bump",      "zoom",       "clock-step", "clock-drift",
+                                 "fifth-slides", "half-slides", "creep",     "lift"};
+  static_assert(kNames.size() == static_cast<size_t>(Hardship::kLift) + 1);
+  for (size_t i = 0; i < kNames.size(); ++i) {
+    if (name == kNames[i]) return static_cast<Hardship>(i);
+  }
+  throw InputError(fmt::format("there is no hardship '{}'; choose one of {}", name, fmt::join(kNames, ", ")));
 }
 
 Options Options::for_robot(int robot) const {
@@ -72,6 +84,7 @@ void Options::validate() const {
   if (poster_width_m) require_within("the poster's width in metres", *poster_width_m, 0.1, 4);
   require_within("the start of the blindness in seconds", blind_at_s, 0, kMaxDurationS);
   require_within("the length of the blindness in seconds", blind_for_s, 0, kMaxDurationS);
+  require_within("the start of the hardship in seconds", hardship_at_s, 0, kMaxDurationS);
   // In a smaller world the rig, which keeps its size, would reach into the furniture.
   require_within("the scale of the world", world_scale, 0.25, 100);
   require_within("the scale of the room", room_scale, 1, 100);
@@ -83,6 +96,14 @@ void Options::validate() const {
   const double longest_readout_s = std::min(0.1, 1 / for_robot(robot_count() > 1 ? 1 : 0).frame_rate_hz());
   require_within("the readout time in seconds", readout_s, -longest_readout_s, longest_readout_s);
   if (images && outlier_share > 0) throw InputError("only tracks can be outliers; ask for outliers or for images");
+  const auto is_among = [this](std::initializer_list<Hardship> some) { return std::ranges::count(some, hardship) > 0; };
+  if (images && is_among({Hardship::kBump, Hardship::kZoom, Hardship::kFifthSlides, Hardship::kHalfSlides})) {
+    throw InputError("that hardship changes tracks; ask for it or for images");
+  }
+  if (!trajectories.empty() &&
+      is_among({Hardship::kGentle, Hardship::kGyroClips, Hardship::kAccelClips, Hardship::kCreep})) {
+    throw InputError("that hardship has a motion of its own; ask for it or give trajectories");
+  }
   if (images && wrong_id_share > 0) throw InputError("images carry no landmark ids; ask for wrong ids or for images");
 }
 

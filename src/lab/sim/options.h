@@ -23,6 +23,29 @@ enum class Scenario : uint8_t {
 /// From "pinhole", "fisheye", "omni", "ds", "eucm" or "fov"; throws InputError otherwise.
 [[nodiscard]] Distortion parse_lens(std::string_view name);
 
+/// What sensors suffer in service. The manual says what each is.
+enum class Hardship : uint8_t {
+  kNone,
+  kGentle,
+  kGyroBias,
+  kAccelBias,
+  kGyroClips,
+  kAccelClips,
+  kGarbled,
+  kFrozen,
+  kBump,
+  kZoom,
+  kClockStep,
+  kClockDrift,
+  kFifthSlides,
+  kHalfSlides,
+  kCreep,
+  kLift
+};
+
+/// From names such as "none" and "gyro-bias"; throws InputError otherwise.
+[[nodiscard]] Hardship parse_hardship(std::string_view name);
+
 /// What to simulate. The defaults are the paper's.
 struct Options {
   std::vector<std::filesystem::path> trajectories;  ///< TUM or EuRoC files of IMU poses in one z-up world, one a robot.
@@ -55,6 +78,8 @@ struct Options {
   std::optional<double> poster_width_m;
   double blind_at_s = 20;  ///< From then on the last robot's cameras are covered, for `blind_for_s`.
   double blind_for_s = 0;
+  Hardship hardship = Hardship::kNone;  ///< Of the last robot, from `hardship_at_s` on.
+  double hardship_at_s = 20;
   double readout_s = 0;      ///< Of a rolling shutter, as in CameraCalibration.
   double time_offset_s = 0;  ///< t_imu = t_camera + time_offset_s
   /// The calibration states the readout time, the time offset and the IMU's scale. Otherwise it says nothing of them.

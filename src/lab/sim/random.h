@@ -20,7 +20,8 @@ enum class Purpose : uint8_t {
   kImageNoise,
   kPoster,
   kImuScale,
-  kOutliers
+  kOutliers,
+  kHardship
 };
 
 /// SplitMix64 with distributions of its own: those of the standard library differ between implementations.

@@ -8,6 +8,7 @@
 #include "covey/error.h"
 #include "recording/trajectory_file.h"
 #include "results/output_folder.h"
+#include "sim/hardship.h"
 #include "sim/imu.h"
 #include "sim/renderer.h"
 #include "sim/rig.h"
@@ -54,7 +55,11 @@ Spline read_motion(const std::filesystem::path& file, const Options& options) {
 }
 
 Spline invent_motion(int robot, const Options& options) {
-  const Path path = invent_path(options.scenario, robot, options.robot_count(), options.seed);
+  Path path = invent_path(options.scenario, robot, options.robot_count(), options.seed);
+  if (robot + 1 == options.robot_count()) {
+    path = path_under(options.hardship, std::move(path), options.hardship_at_s + options.start_s - options.rest_s,
+                      options.seed);
+  }
   const auto scaled = [&](double t_s) {
     Pose pose = path(t_s + options.start_s);
     pose.translation *= options.world_scale;
@@ -170,8 +175,10 @@ class Simulation::RobotSource : public Source {
         info_{member_->name, stated_calibration(member_->rig, world_->options), member_->frame_stamps_ns, {}},
         imu_(world_->options, robot, member_->rig.imu_intrinsics),
         imu_samples_(static_cast<int64_t>(member_->motion.duration_s() * world_->options.imu_rate_hz + 1e-6) + 1),
-        tracks_(world_->options, robot, member_->rig, world_->room, world_->landmarks) {
-    for (int64_t& t_ns : info_.frame_stamps_ns) t_ns -= std::llround(member_->rig.time_offset_s * 1e9);
+        tracks_(world_->options, robot, member_->rig, world_->room, world_->landmarks),
+        sufferer_(world_->options, robot) {
+    for (int64_t& t_ns : info_.frame_stamps_ns)
+      t_ns -= std::llround((member_->rig.time_offset_s - sufferer_.stamp_error_s(to_time_s(t_ns))) * 1e9);
     // The true biases come from a rehearsal of the IMU.
     Imu imu = imu_;
     const int64_t stride = std::max<int64_t>(1, std::llround(world_->options.imu_rate_hz / kTruthRateHz));
@@ -191,7 +198,10 @@ class Simulation::RobotSource : public Source {
     if (next_imu_ == imu_samples_) return std::nullopt;
     const int64_t t_ns = imu_stamp(next_imu_++);
     imu_.drift();
-    return imu_.measure(t_ns, member_->motion.at(to_time_s(t_ns)));
+    const Kinematics truth = member_->motion.at(to_time_s(t_ns));
+    ImuSample sample = imu_.measure(t_ns, truth);
+    sufferer_.spoil(to_time_s(t_ns), truth.T_world_imu.rotation, sample);
+    return sample;
   }
 
   [[nodiscard]] std::optional<Frame> next_frame() override {
@@ -206,6 +216,7 @@ class Simulation::RobotSource : public Source {
       frame.views.resize(member_->rig.cameras.size());
     } else {
       frame.views = tracks_.observe(member_->motion, member_->time_s(next_frame_));
+      sufferer_.spoil(member_->time_s(next_frame_), member_->rig, frame.views);
     }
     ++next_frame_;
     return frame;
@@ -232,6 +243,7 @@ class Simulation::RobotSource : public Source {
   int64_t imu_samples_;
   int64_t next_imu_ = 0;
   Tracks tracks_;
+  Sufferer sufferer_;
   size_t next_frame_ = 0;
 };
 

@@ -1,0 +1,124 @@
+// One robot whose sensors suffer in service must stay within its covariance, and say what happened.
+
+#include "study/test_solo.h"
+
+namespace covey::testing {
+namespace {
+
+using sim::Hardship;
+using ::testing::Contains;
+using ::testing::ElementsAre;
+
+constexpr uint64_t kSeeds = 3;
+
+sim::Options suffering(Hardship hardship, uint64_t seed, double at_s = 15, double duration_s = 40) {
+  sim::Options options = alone(seed, duration_s);
+  options.hardship = hardship;
+  options.hardship_at_s = at_s;
+  return options;
+}
+
+std::vector<std::string> faults_of(const Solo& solo) {
+  std::vector<std::string> names;
+  names.reserve(solo.summary.incidents.size());
+  for (const Incident& incident : solo.summary.incidents) names.emplace_back(name_of(incident.fault));
+  return names;
+}
+
+double outside_share(const Solo& solo) {
+  return static_cast<double>(std::ranges::count_if(solo.errors, &PoseError::is_outside)) /
+         static_cast<double>(solo.errors.size());
+}
+
+void expect_overcome(Hardship hardship, const std::string& fault) {
+  Tally tally;
+  for (uint64_t seed = 0; seed < kSeeds; ++seed) {
+    const Solo solo(suffering(hardship, seed));
+    tally.add(solo);
+    EXPECT_THAT(faults_of(solo), ElementsAre(fault)) << seed;
+    EXPECT_EQ(solo.summary.verdict, Verdict::kRecovered) << seed;
+  }
+  tally.expect_honest_positions(0.9);
+  EXPECT_LT(tally.rmse_m(), 0.1) << tally;
+}
+
+TEST(SoloHardship, AStepOfTheGyrosBiasIsFollowed) { expect_overcome(Hardship::kGyroBias, "gyro_bias"); }
+TEST(SoloHardship, AStepOfTheAccelerometersBiasIsFollowed) { expect_overcome(Hardship::kAccelBias, "accel_bias"); }
+TEST(SoloHardship, ABumpedCameraIsFollowed) { expect_overcome(Hardship::kBump, "mount"); }
+TEST(SoloHardship, AZoomIsFollowed) { expect_overcome(Hardship::kZoom, "lens"); }
+TEST(SoloHardship, AStepOfTheClockIsFollowed) { expect_overcome(Hardship::kClockStep, "clock"); }
+TEST(SoloHardship, AClippedGyroIsBridged) { expect_overcome(Hardship::kGyroClips, "clipped"); }
+TEST(SoloHardship, AClippedAccelerometerIsBridged) { expect_overcome(Hardship::kAccelClips, "clipped"); }
+TEST(SoloHardship, AFrozenImuIsBridged) { expect_overcome(Hardship::kFrozen, "frozen"); }
+TEST(SoloHardship, GarbledValuesAreLeftOut) { expect_overcome(Hardship::kGarbled, "garbled"); }
+
+TEST(SoloHardship, ADriftingClockIsFollowed) {
+  const Solo solo(suffering(Hardship::kClockDrift, 0, 0, 100));
+  EXPECT_NEAR(solo.learned.time_offset_s, -0.03, 0.003);
+  EXPECT_LE(outside_share(solo), 0.05);
+  EXPECT_THAT(faults_of(solo), ElementsAre("clock"));
+}
+
+TEST(SoloHardship, ASoundRobotDrawsNoAlarm) {
+  for (uint64_t seed = 0; seed < kSeeds; ++seed) EXPECT_EQ(Solo(alone(seed)).summary.verdict, Verdict::kSound) << seed;
+}
+
+TEST(SoloHardship, FindingTheClocksOffsetAfterTheStartDoesNotForgetTheDrift) {
+  for (uint64_t seed = 0; seed < 8; ++seed) {
+    sim::Options options = alone(seed, 8);
+    options.time_offset_s = seed % 2 == 0 ? 0.03 : -0.08;
+    const Solo solo(options);
+    ASSERT_EQ(solo.summary.resets, 0) << seed;
+    // Only the pose that defines the world has no error.
+    for (const PoseError& e : std::span(solo.errors).subspan(1))
+      EXPECT_GT(e.covariance.diagonal().head<3>().sum(), 3.01e-6) << seed;
+  }
+}
+
+TEST(SoloHardship, AFifthOfTheTracksMaySlide) {
+  Tally tally;
+  for (uint64_t seed = 0; seed < kSeeds; ++seed) tally.add(Solo(suffering(Hardship::kFifthSlides, seed, 0)));
+  tally.expect_honest_positions(0.8);
+  EXPECT_LT(tally.rmse_m(), 0.1) << tally;
+}
+
+TEST(SoloHardship, WithHalfOfTheTracksSlidingItDoesNotFlyAway) {
+  Tally tally;
+  for (uint64_t seed = 0; seed < kSeeds; ++seed) tally.add(Solo(suffering(Hardship::kHalfSlides, seed, 0)));
+  EXPECT_LT(tally.rmse_m(), 0.5) << tally;
+}
+
+TEST(SoloHardship, WithTenTracksItSaysSoAndStaysWithinItsBound) {
+  for (uint64_t seed = 0; seed < kSeeds; ++seed) {
+    sim::Options options = alone(seed);
+    options.features = 10;
+    const Solo solo(options);
+    EXPECT_NE(solo.summary.trouble, "") << seed;
+    EXPECT_LE(outside_share(solo), 0.05) << seed;
+  }
+}
+
+// In a nearer scene it measures a range, whose scale can be wrong: see the manual's limits.
+TEST(SoloHardship, ACreepBeforeAFarSceneDoesNotFlyAway) {
+  for (uint64_t seed = 0; seed < kSeeds; ++seed) {
+    sim::Options options = suffering(Hardship::kCreep, seed, 5, 60);
+    options.room_scale = 2;
+    const Solo solo(options);
+    EXPECT_NE(solo.summary.verdict, Verdict::kSound) << seed;
+    EXPECT_LT(solo.errors.back().error.head<3>().norm(), 3) << seed;
+  }
+}
+
+TEST(SoloHardship, InALiftItClaimsNoFloor) {
+  for (uint64_t seed = 0; seed < kSeeds; ++seed) {
+    const Solo solo(suffering(Hardship::kLift, seed));
+    EXPECT_THAT(faults_of(solo), Contains("moving_surroundings")) << seed;
+    // The truth is in the cabin's frame, which has risen by 14 m at this time.
+    EXPECT_LT(solo.at(25).error.head<3>().norm(), 0.3) << seed;
+    EXPECT_NEAR(std::sqrt(solo.at(25).covariance(2, 2)), 14, 4) << seed;
+    EXPECT_EQ(solo.summary.resets, 1) << seed;
+  }
+}
+
+}  // namespace
+}  // namespace covey::testing
