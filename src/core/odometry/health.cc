@@ -41,10 +41,10 @@ void Health::add(const Frame& frame) {
   if (frame.gates.has_parallax && !vague_since_ns_) vague_since_ns_ = frame.t_ns;
   if (frame.gates.depths > 0 || frame.at_rest) vague_since_ns_.reset();
   is_stuck_ = frame.gates.has_parallax && seconds(frame.t_ns - vague_since_ns_.value_or(frame.t_ns)) > kLongestVagueS;
+  const bool has_few = frame.tracks >= kFewestTracks && frame.tracks < kFewTracks;  // With still fewer it coasts.
   has_little_ =
-      frame.is_groping ||
-      (!frame.at_rest && (frame.tracks < kFewTracks || static_cast<double>(frame.failing_tracks) >
-                                                           kManyFailingShare * static_cast<double>(frame.tracks)));
+      frame.is_groping || (!frame.at_rest && (has_few || static_cast<double>(frame.failing_tracks) >
+                                                             kManyFailingShare * static_cast<double>(frame.tracks)));
 
   if (frame.tracks < kFewestTracks || is_unaided() || is_contradicted()) {
     status_ = Status::kCoasting;
