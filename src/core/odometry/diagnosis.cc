@@ -134,7 +134,9 @@ Doubt Diagnosis::doubt() const {
   if (last_->mount_turn_rad > kSuspectMountTurnRad) return Doubt::kTurnedMount;
   if (last_->is_unaided) return Doubt::kUnaided;
   if (last_->carried_m > 0) return Doubt::kCarried;
-  return recent_vague_ > recent_frames_ / 2 ? Doubt::kVague : Doubt::kNone;
+  // A window of frames passes before tracks can show what they are worth, or that the robot rests.
+  constexpr double kFewestVagueFrames = 25;
+  return recent_vague_ > std::max(recent_frames_ / 2, kFewestVagueFrames) ? Doubt::kVague : Doubt::kNone;
 }
 
 Verdict Diagnosis::verdict(std::optional<StartFault> fault) const {
