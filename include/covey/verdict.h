@@ -41,6 +41,7 @@ enum class Fault : uint8_t {
   kClipped,  ///< the IMU has given samples that cannot be true,
   kGarbled,
   kFrozen,
+  kFrozenCamera,        ///< the camera has repeated a frame while it moved,
   kMovingSurroundings,  ///< all that the camera sees has moved, as in a lift,
   kBlind,               ///< no track has been of use for seconds,
   kReset,               ///< or the robot was lost.
@@ -65,6 +66,8 @@ enum class Fault : uint8_t {
       return "garbled";
     case Fault::kFrozen:
       return "frozen";
+    case Fault::kFrozenCamera:
+      return "frozen_camera";
     case Fault::kMovingSurroundings:
       return "moving_surroundings";
     case Fault::kBlind:

@@ -111,7 +111,8 @@ void add_sim(CLI::App& app) {
   CLI::Option* files = add("trajectories", arguments->trajectories, "FILE", "TUM or EuRoC poses; invented if none");
   add("--out", arguments->out, "DIR", "A new or empty folder for DIR/<robot>/mav0")->required();
   command.add_flag("--overwrite", arguments->overwrite, "Replace the recordings that are in --out");
-  add("--scenario", arguments->scenario, "NAME", "What to invent: room (default), table or long-room")->excludes(files);
+  add("--scenario", arguments->scenario, "NAME", "What to invent: room (default), table, long-room, pillars")
+      ->excludes(files);
   add("--robots", options.robots, "N", "3 unless given, or one for each file");
   add("--duration", options.duration_s, "S", "Seconds; 60 unless given (long-room: 600; a file: all of it)");
   add("--start", options.start_s, "S", "Seconds to skip of each trajectory");

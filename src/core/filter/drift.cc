@@ -53,10 +53,10 @@ Eigen::Matrix<double, 4, kPoseSize> drift_at_jacobian(const Vector3d& lever) {
   return jacobian;
 }
 
-void widen_drift(Filter& filter, const RobotState& state, const Eigen::Matrix4d& covariance) {
+void widen_drift(Filter& filter, const RobotState& state, const Eigen::Matrix4d& covariance, double times) {
   Scratch factor;
   state.drift_factor(covariance, factor.reset(filter.size(), 4));
-  add_outer_product(filter.covariance(), factor.matrix());
+  add_outer_product(filter.covariance(), factor.matrix(), times);
 }
 
 void move_to_world(Filter& filter, RobotState& state, const Pose& T_new_old, const Eigen::Matrix4d& covariance) {

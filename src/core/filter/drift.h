@@ -25,8 +25,8 @@ void turn_covariance(MatrixRef covariance, int first_col, int end_col, const Mat
 
 [[nodiscard]] Eigen::Matrix4d turned_drift(Eigen::Matrix4d covariance, const Matrix3d& yaw);
 
-/// Adds a drift about the robot's position to the whole state.
-void widen_drift(Filter& filter, const RobotState& state, const Eigen::Matrix4d& covariance);
+/// Adds a drift about the robot's position to the whole state, so many times. Minus once takes it out again.
+void widen_drift(Filter& filter, const RobotState& state, const Eigen::Matrix4d& covariance, double times = 1);
 
 /// Moves a state into another world. `covariance` is the transform's, about the old world's origin.
 void move_to_world(Filter& filter, RobotState& state, const Pose& T_new_old, const Eigen::Matrix4d& covariance);

@@ -83,6 +83,11 @@ WorldTransform Membership::home_to_world() const {
   return to_world;
 }
 
+TieGuess Membership::guess_of(WorldId frame) const {
+  const auto is_own = [&](const MergeClaim* claim) { return claim->from == home() && claim->to == frame; };
+  return {graph_.between(frame, home()), std::ranges::any_of(atlas_.tree(), is_own)};
+}
+
 Pose Membership::T_home_near(WorldId frame) const {
   const std::optional<LocalTie> tie = ties_.local(frame);
   return tie ? tie->T_home_other() : graph_.between(frame, home()).T;

@@ -45,6 +45,8 @@ class Membership {
   [[nodiscard]] Pose T_world_home() const { return stretches_.empty() ? Pose() : stretches_.back().to_world.T; }
   /// How a frame of the robot's world lies in its home, near the robot.
   [[nodiscard]] Pose T_home_near(WorldId frame) const;
+  /// Where a tie to this frame would begin.
+  [[nodiscard]] TieGuess guess_of(WorldId frame) const;
   /// Since the robot started in its home.
   [[nodiscard]] double age_s() const { return age_s_; }
   /// Empty before the first start.

@@ -90,15 +90,17 @@ void Ties::drop(WorldId frame) {
   if (ties_.erase(frame) > 0) filter_.forget_variable(state_, key_of(frame));
 }
 
-// The tie errs as the robot does, and by the guess's error besides. The robot may have drifted since that was made.
-// It is no vaguer than that, or the gate would let a look-alike capture it.
-void Ties::begin(WorldId frame, const WorldTransform& guess) {
+// A tie is no vaguer than its guess allows, or the gate would let a look-alike capture it.
+void Ties::begin(WorldId frame, const TieGuess& guess) {
   if (std::ssize(ties_) == kMost) {
     drop(std::ranges::max_element(ties_, {}, [](const auto& tie) { return tie.second.idle_s; })->first);
   }
   const Vector3d position = state_.navigation.T_world_imu.translation;
-  const Vector3d pivot = guess.T.inverse() * position;
-  const double yaw_rad = yaw_of(guess.T.rotation);
+  const Vector3d pivot = guess.to_home.T.inverse() * position;
+  const double yaw_rad = yaw_of(guess.to_home.T.rotation);
+  // The shared drift is common to all variables, so that it stays unobserved.
+  const Eigen::Matrix4d shared = drift_about(state_.shared_drift, position);
+  widen_drift(filter_, state_, shared, -1);
   using enum BlockKind;
   const int col = state_
                       .add({key_of(frame),
@@ -108,16 +110,21 @@ void Ties::begin(WorldId frame, const WorldTransform& guess) {
   ties_.emplace(frame, Tie{pivot});
 
   Eigen::Matrix<double, kSize, kPoseSize> jacobian = decltype(jacobian)::Zero();
-  jacobian.topRows<4>() = jacobian.bottomRows<4>() = drift_at_jacobian(Vector3d::Zero());
-  const Eigen::Matrix4d vague = guess.covariance_at(pivot) + drift_covariance(own_pose_covariance());
+  Eigen::Matrix4d vague = guess.to_home.covariance_at(pivot);
+  if (guess.is_own) {
+    // It errs as the robot does, which may have drifted since it made the guess.
+    jacobian.topRows<4>() = jacobian.bottomRows<4>() = drift_at_jacobian(Vector3d::Zero());
+    vague += drift_covariance(own_pose_covariance()) + shared;
+  }
   Matrix noise = Matrix::Zero();
   for (const int row : {0, kLastingPoint}) {
     for (const int other : {0, kLastingPoint}) noise.block<4, 4>(row, other) = vague;
   }
   filter_.assign(col, jacobian, state_.first_col, noise);
+  widen_drift(filter_, state_, shared);
 }
 
-bool Ties::prepare(WorldId frame, const WorldTransform& guess, std::span<const WindowDrift* const> windows) {
+bool Ties::prepare(WorldId frame, const TieGuess& guess, std::span<const WindowDrift* const> windows) {
   if (!has_room_for(frame)) return false;
   const bool is_new = !ties_.contains(frame);
   if (is_new) begin(frame, guess);

@@ -21,6 +21,14 @@ struct LocalTie {
   [[nodiscard]] Pose T_home_other() const { return {rotation, point - rotation * pivot}; }
 };
 
+/// Where a tie begins.
+struct TieGuess {
+  WorldTransform to_home;
+  /// The robot has found it from its present pose, so the first matches move the tie and not the robot. One that peers
+  /// have found leads through this robot's earlier windows. The first matches then close a loop through the team.
+  bool is_own = true;
+};
+
 /// The ties of a robot's home to other frames, as variables of its filter.
 ///
 /// A tie has a lasting part, which is the shift and yaw between the two frames, and a local part, which also holds the
@@ -51,8 +59,8 @@ class Ties {
   [[nodiscard]] bool has_room_for(WorldId frame) const;
 
   /// Brings a tie to where the robot is, for an update with these windows. One that is not in the state yet begins
-  /// vaguely at `guess`, so that its first matches move it and not the robot. False if there is no room for it.
-  bool prepare(WorldId frame, const WorldTransform& guess, std::span<const WindowDrift* const> windows);
+  /// at `guess`. False if there is no room for it.
+  bool prepare(WorldId frame, const TieGuess& guess, std::span<const WindowDrift* const> windows);
 
   /// Notes that an update with this frame's windows has moved the robot from that pose.
   void count_pull(WorldId frame, const Pose& before);
@@ -87,7 +95,7 @@ class Ties {
   };
 
   [[nodiscard]] const Variable& variable_of(WorldId frame) const;
-  void begin(WorldId frame, const WorldTransform& guess);
+  void begin(WorldId frame, const TieGuess& guess);
   void drop(WorldId frame);
   /// Of the robot's pose against a drift about `point` that is this function of the tie's errors.
   [[nodiscard]] PoseCovariance offset_from(WorldId frame, const Eigen::Matrix<double, 4, kSize>& jacobian,

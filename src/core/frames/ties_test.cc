@@ -68,7 +68,7 @@ class TiedWalk : public ::testing::Test {
       window.common(0, 0) = window.whole(0, 0) = variance_m2;
       const WorldTransform guess{{Matrix3d::Identity(), {guess_m, 0, 0}},
                                  Eigen::Vector4d(1, 1e-8, 1e-8, 1e-10).asDiagonal()};
-      if (!ties.prepare(frame, guess, std::array<const WindowDrift*, 1>{&window})) return;
+      if (!ties.prepare(frame, {guess, is_own_guess}, std::array<const WindowDrift*, 1>{&window})) return;
       const LocalTie tie = ties.local(frame).value();
       CiRows rows;
       rows.own.add_group(1)[0] = tie.to_home(window.position).x() - error_m();
@@ -82,6 +82,7 @@ class TiedWalk : public ::testing::Test {
       ties.count_pull(frame, before);
     }
 
+    bool is_own_guess = true;
     Filter filter;
     RobotState& state = filter.add_state(blank());
     Ties ties{filter, state};
@@ -129,6 +130,32 @@ TEST_F(TiedWalk, TheFirstMatchMovesTheTieAndNotTheRobot) {
   EXPECT_LT(robot.ties.present(kFrame, {7, 0, 0}, Eigen::Vector4d(0.01, 0, 0, 0).asDiagonal(), 20)
                 .covariance_at({7, 0, 0})(0, 0),
             1e-3);
+}
+
+TEST_F(TiedWalk, AGuessFromPeersClosesALoopAndLeavesTheRobotAsVagueAsItWas) {
+  Walker robot;
+  robot.is_own_guess = false;
+  robot.drift(3, 3);
+  robot.match(7, 1e-4, 20, kFrame, -7);
+  EXPECT_NEAR(robot.error_m(), 3.0 / 4, 1e-3);  // The guess has a variance of 1.
+  EXPECT_NEAR(robot.variance_m2(), 3, 1e-3);
+}
+
+// An update at home takes the shared drift out, and needs the rest to be a covariance.
+TEST_F(TiedWalk, TheSharedDriftStaysCommonToAllTiesOfEitherKind) {
+  for (const bool is_own : {false, true}) {
+    Walker robot;
+    robot.is_own_guess = is_own;
+    for (int step = 0; step < 60; ++step) {
+      robot.drift(0.01, 0.1);
+      robot.match(0, 1e-3, 20, 1 + step / 20);
+    }
+    ASSERT_GT(robot.state.shared_drift(0, 0), 1);
+    widen_drift(robot.filter, robot.state,
+                drift_about(robot.state.shared_drift, robot.state.navigation.T_world_imu.translation), -1);
+    robot.filter.covariance().diagonal().array() += 1e-7;
+    EXPECT_TRUE(testing::is_positive_definite(robot.filter.covariance())) << is_own;
+  }
 }
 
 TEST_F(TiedWalk, OverAnHourItsOwnVarianceStaysThatOfWalkingAloneAndItsPlaceInTheFrameStaysKnown) {

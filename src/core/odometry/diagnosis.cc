@@ -204,6 +204,11 @@ std::string Diagnosis::sentence_of(Fault fault, const Tally& tally) const {
           "The offset between its camera's clock and the IMU's stepped or drifted by {:.0f} ms, and it followed. Stamp "
           "both from one steady clock.",
           1000 * tally.size);
+    case Fault::kFrozenCamera:
+      return fmt::format(
+          "Its camera was frozen, and repeated a frame {} while it moved. It left those out. Check the camera's "
+          "driver and its cable.",
+          times(tally.count));
     case Fault::kMovingSurroundings:
       return fmt::format(
           "Its surroundings moved by about {:.0f} m, as in a lift or a train. Its poses leave that travel out, and it "

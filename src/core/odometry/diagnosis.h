@@ -36,6 +36,7 @@ class Diagnosis {
   void add_failed_update() { ++failed_updates_; }
   void add_loss(Loss loss);
   void add_bad_reading(const BadReading& reading);
+  void add_frozen_frame(int64_t t_ns) { count(Fault::kFrozenCamera, t_ns); }
   /// Takes the change of a quantity that the filter has followed.
   void add_change(Fault fault, double size, int64_t t_ns);
 

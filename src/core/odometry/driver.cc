@@ -11,6 +11,15 @@ namespace {
 /// Two changes this far apart have nothing to do with each other, and a wander that is not found again dies down.
 constexpr double kWanderMemoryS = 60;
 
+/// Linearizing at noisy estimates errs to one side, so that error grows with the distance, where those that the filter
+/// knows of grow with its root. Over a short way, the first uncertainty of the calibration covers it.
+double bias_variance_m2(double distance_m) {
+  // Simulated walks of 3.6 km end up to 0.3% of that too high or low, and up to 0.6% too far.
+  constexpr double kBiasShare = 0.002;
+  constexpr double kShortWayM = 300;
+  return std::pow(kBiasShare * distance_m * distance_m / std::hypot(distance_m, kShortWayM), 2);
+}
+
 }  // namespace
 
 Driver::Driver(const ImuNoise& calibrated, const OdometryOptions& options)
@@ -26,10 +35,12 @@ void Driver::clear() {
   features_.clear();
   imu_noise_.forget_updates();
   propagator_ = {};
+  origin_.reset();
   rest_ = {};
   pixel_noise_ = {};
   health_ = {};
   steady_start_.reset();
+  bad_reading_ns_.reset();
   ride_ = {};
   wanders_ = {};
 }
@@ -90,6 +101,7 @@ void Driver::propagate_to(Filter& filter, RobotState& state, MeasurementQueue& q
                           int64_t t_ns) {
   begin_stage(Stage::kPropagate);
   if (keyframes_.leaving() != kNoSlot) table_.forget(keyframes_.leaving());
+  if (!origin_) origin_ = state.navigation.T_world_imu.translation;
   const int64_t from_ns = state.navigation.t_ns;
   const double dt_s = seconds(t_ns - from_ns);
   const double gap_s = queue.gap_s(from_ns, t_ns);
@@ -160,6 +172,7 @@ void Driver::define_world(Filter& filter, RobotState& state, const std::optional
                 last_pose ? drift_between(pose, *last_pose) : Pose{Matrix3d::Identity(), -pose.translation},
                 Eigen::Vector4d(1e-6, 1e-6, 1e-6, 1e-8).asDiagonal());
   if (steady_start_) steady_start_->origin = pose.translation;
+  origin_ = pose.translation;
   rest_.forget_spot();
   propagated_pose_ = pose;
 }
@@ -174,6 +187,9 @@ Estimate Driver::estimate_of(const Navigation& state, const ConstMatrixRef& cova
   estimate.own_velocity_covariance = half.lazyProduct(jacobian.transpose());
   if (steady_start_) steady_start_->widen(estimate);
   ride_.widen(estimate);
+  if (origin_)
+    estimate.covariance.diagonal().head<3>().array() +=
+        bias_variance_m2((state.T_world_imu.translation - *origin_).norm());
   return estimate;
 }
 

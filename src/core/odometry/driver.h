@@ -60,6 +60,7 @@ class Driver {
   /// Whether the filter's scale is a guess, whose error only the estimates state.
   [[nodiscard]] bool guesses_scale() const { return steady_start_ && steady_start_->guesses_scale; }
   [[nodiscard]] double sigma_px() const;
+  [[nodiscard]] double least_sigma_px() const { return least_sigma_px_; }
   /// Of the tracks' measured noise to their stated one.
   [[nodiscard]] double noise_ratio() const { return pixel_noise_.measured_px() / least_sigma_px_; }
   /// The median range of what the robot has seen lately, if it has measured any.
@@ -82,6 +83,7 @@ class Driver {
   PixelNoise pixel_noise_;
   Propagator propagator_;
   Pose propagated_pose_;
+  std::optional<Vector3d> origin_;  ///< Where the robot began in its world.
   Keyframes keyframes_;
   TrackTable table_;
   RestDetector rest_;

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "odometry/options.h"
+#include "odometry/repeat_detector.h"
 #include "odometry/stage.h"
 #include "vision/stereo.h"
 
@@ -13,6 +15,13 @@ class FrontEnd {
  public:
   FrontEnd(std::vector<CameraCalibration> cameras, const OdometryOptions& options)
       : cameras_(std::move(cameras)), options_(options) {}
+
+  /// Call before track(). If the camera has frozen, it empties the frame and returns true.
+  bool drop_if_frozen(Frame& frame, bool has_moved) {
+    if (!repeats_.is_frozen(frame.views[0], has_moved)) return false;
+    std::ranges::fill(frame.views, View());
+    return has_frozen_ = true;
+  }
 
   /// `R_now_before` turns rays of the first camera's last frame into rays of this one.
   void track(Frame& frame, const Matrix3d& R_now_before) {
@@ -39,7 +48,7 @@ class FrontEnd {
 
   /// Whether an image is missing among others, as when it is corrupt. The next may still show the same tracks.
   [[nodiscard]] bool lacks_image(const Frame& frame) const {
-    return tracker_ && frame.views[0].image.bytes().empty() && frame.views[0].tracks.empty();
+    return (tracker_ || has_frozen_) && frame.views[0].image.bytes().empty() && frame.views[0].tracks.empty();
   }
 
   /// Of the first camera's last image; null before the first.
@@ -52,6 +61,8 @@ class FrontEnd {
   OdometryOptions options_;
   std::optional<Tracker> tracker_;  ///< Made at the first image.
   std::optional<StereoMatcher> stereo_;
+  RepeatDetector repeats_;
+  bool has_frozen_ = false;
   Matrix3d R_before_image_ = Matrix3d::Identity();  ///< From the last image to the last frame.
 };
 

@@ -18,9 +18,6 @@ constexpr double kLongestImuGapS = 0.5;
 
 /// The filter refines so small an error of that offset by itself.
 constexpr double kRefinableOffsetS = 0.015;
-/// A first speed whose sigma exceeds this share of it is tried again, for at most this long.
-constexpr double kVagueSpeedShare = 0.7;
-constexpr double kLongestRetryS = 0.5;
 
 Calibration validated(const Calibration& calibration) {
   validate(calibration);
@@ -91,7 +88,8 @@ bool Odometry::step() {
     const bool has_new_pose = phase_ == Phase::kStarting ? try_to_start(t_ns, is_new) : run(t_ns);
 
     int64_t needed_ns = std::min(clock_search_.needed_ns(t_ns), fault_search_.needed_ns(t_ns));
-    if (!starter_.frames().empty()) needed_ns = std::min(needed_ns, starter_.frames().front().t_ns);
+    const std::deque<Frame>& first_frames = initializer_.starter().frames();
+    if (!first_frames.empty()) needed_ns = std::min(needed_ns, first_frames.front().t_ns);
     queue_.forget_before(std::min(needed_ns, frame_ns_ = t_ns));
     if (!has_new_pose || !again_.empty() || state_.navigation.t_ns <= pose_ns_) continue;
     pose_ns_ = state_.navigation.t_ns;
@@ -100,18 +98,26 @@ bool Odometry::step() {
   return false;
 }
 
+bool Odometry::has_moved(const Matrix3d& R_before_now, int64_t t_ns) const {
+  if (!has_pose()) return false;
+  const double shift_m = state_.navigation.velocity.norm() * seconds(t_ns - state_.navigation.t_ns);
+  const double flow_rad = log_so3(R_before_now).norm() + shift_m / usual_range_m().value_or(INFINITY);
+  return flow_rad * state_.window.mounts[0].camera.focal_px() > sigma_px();
+}
+
 bool Odometry::track(int64_t t_ns) {
   const Matrix3d R_before_now =
       frame_ns_ == INT64_MIN ? Matrix3d::Identity()
                              : integrate_rotation(queue_.imu().between(frame_ns_, t_ns), state_.navigation.gyro_bias);
   const Mount& mount = state_.window.mounts[0];
   const Matrix3d& R_imu_cam = mount.T_imu_cam.rotation;
+  if (front_end_.drop_if_frozen(frame_, has_moved(R_before_now, t_ns))) diagnosis_.add_frozen_frame(t_ns);
   front_end_.track(frame_, R_imu_cam.transpose() * R_before_now.transpose() * R_imu_cam);
 
   driver_.set_conditions({queue_.noise_bounds(), front_end_.sigma_px()});
 
   std::optional<ImuState> before;
-  if (clock_search_.is_open() && phase_ == Phase::kRunning && !guesses_scale()) {
+  if (clock_search_.is_open() && phase_ == Phase::kRunning && !driver_.guesses_scale()) {
     before = {state_.navigation, navigation_covariance(filter_, state_)};
   }
   const std::optional<double> offset_s = clock_search_.add_frame(frame_, t_ns, before, mount, driver_, queue_);
@@ -140,44 +146,19 @@ bool Odometry::go_back_with(double offset_s) {
 bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
   if (front_end_.lacks_image(frame_)) return false;
   begin_stage(Stage::kStart);
-  starter_.add(t_ns, frame_, !starter_.frames().empty() && queue_.gap_s(starter_.frames().back().t_ns, t_ns) > 0.1);
+  initializer_.add(frame_, parts());
   if (!again_.empty()) return false;
-  const auto fit = starter_.fit(state_.window.mounts, sigma_px(), queue_.imu(), driver_.imu_noise().noise());
-  const double offset_s = blank_state_.time_offset_s + starter_.delay_s();
-  if ((is_new && clock_search_.reaches(offset_s) && go_back_with(offset_s)) || !fit) return false;
-
-  // The filter goes over the same frames, and so has a window and landmarks at its first pose.
-  driver_.begin(filter_, state_, *fit, starter_.noise_gain(), t_ns);
-  for (const Frame& frame : starter_.frames()) {
-    const int64_t shift_ns = nanoseconds(state_.time_offset_s - blank_state_.time_offset_s);
-    driver_.propagate_to(filter_, state_, queue_, frame,
-                         std::clamp(frame.t_ns + shift_ns, state_.navigation.t_ns, queue_.imu().told_ns()));
-    update(frame);
+  Origin origin{last_pose_};
+  if (unfinished_) {
+    origin.drift = drift_covariance(unfinished_->covariance);
+    origin.drift.diagonal().head<3>().array() +=
+        (seconds(t_ns - unfinished_->t_ns) * unfinished_->velocity).squaredNorm();
   }
-  // From a speed that is still mostly error, the filter can settle on a wrong scale. A few more frames often help.
-  const double speed_variance = estimate().own_velocity_covariance.trace();
-  if (!first_fit_ns_) first_fit_ns_ = t_ns;
-  if (!fit->rests && !guesses_scale() && usual_range_m() &&
-      speed_variance > std::pow(kVagueSpeedShare * state_.navigation.velocity.norm(), 2) &&
-      seconds(t_ns - *first_fit_ns_) < kLongestRetryS) {
-    Starter kept = std::move(starter_);
-    starter_ = {};
-    reset();
-    starter_ = std::move(kept);
-    return false;
-  }
-  first_fit_ns_.reset();
-  starter_.clear();
-  if (!is_viable(state_.navigation, navigation_covariance(filter_, state_)) || driver_.health().is_contradicted()) {
-    reset();
-    return false;
-  }
-  driver_.define_world(filter_, state_, last_pose_);
-  if (const std::optional<Estimate> last = std::exchange(unfinished_, std::nullopt)) {
-    Eigen::Matrix4d drift = drift_covariance(last->covariance);
-    drift.diagonal().head<3>().array() += (seconds(t_ns - last->t_ns) * last->velocity).squaredNorm();
-    widen_drift(filter_, state_, drift);
-  }
+  const std::unique_ptr<Rival> first = initializer_.start(parts(), origin);
+  const double offset_s = blank_state_.time_offset_s + initializer_.starter().delay_s();
+  if ((is_new && clock_search_.reaches(offset_s) && go_back_with(offset_s)) || !first) return false;
+  first->replace(filter_, state_, driver_);
+  unfinished_.reset();
   clock_search_.forget_checkpoints();
   diagnosis_.add_start(t_ns);
   phase_ = Phase::kRunning;
@@ -186,27 +167,37 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
 
 // To a moving camera that knows no range, parallax looks like an error of the gyro.
 bool Odometry::can_find_faults() const {
-  return options_.find_faults && (usual_range_m() || driver_.health().status() == Status::kResting);
+  return options_.find_faults && !initializer_.is_provisional() &&
+         (usual_range_m() || driver_.health().status() == Status::kResting);
+}
+
+void Odometry::give_way_to(const Rival& rival) {
+  const Pose before = state_.navigation.T_world_imu;
+  rival.replace(filter_, state_, driver_);
+  T_given_revised_ = T_given_revised_ * drift_between(state_.navigation.T_world_imu, before);
+  fault_search_.forget_frames();
+  clock_search_.forget_checkpoints();
 }
 
 bool Odometry::mend(bool is_failing) {
   const std::optional<Finding> finding = fault_search_.try_suspects(queue_, is_failing);
   if (!finding) return false;
-  const Pose before = state_.navigation.T_world_imu;
-  finding->rival->replace(filter_, state_, driver_);
-  T_given_revised_ = T_given_revised_ * drift_between(state_.navigation.T_world_imu, before);
+  give_way_to(*finding->rival);
   driver_.learn_change(finding->fault, finding->size, state_.navigation.t_ns);
   diagnosis_.add_change(finding->fault, finding->size, state_.navigation.t_ns);
   // A later start must not go back to what no longer holds.
   if (finding->fault == Fault::kMount || finding->fault == Fault::kLens)
     blank_state_.window.mounts = state_.window.mounts;
   if (finding->fault == Fault::kClock) blank_state_.time_offset_s = state_.time_offset_s;
-  fault_search_.forget_frames();
-  clock_search_.forget_checkpoints();
   return true;
 }
 
 bool Odometry::run(int64_t t_ns) {
+  if (const std::unique_ptr<Rival> revised = initializer_.revise(parts())) {
+    give_way_to(*revised);
+    again_.push_front(std::move(frame_));  // Its instant may have changed.
+    return false;
+  }
   if (!can_find_faults()) {
     fault_search_.forget_frames();
   } else {
@@ -219,12 +210,13 @@ bool Odometry::run(int64_t t_ns) {
                         {queue_.noise_bounds(), front_end_.sigma_px()},
                         front_end_.lacks_image(frame_)});
   }
+  if (initializer_.is_provisional() && !front_end_.lacks_image(frame_)) initializer_.add(frame_, parts());
   last_pose_ = state_.navigation.T_world_imu;
   const double missing_s = queue_.imu().gap_s(state_.navigation.t_ns, t_ns);
   driver_.propagate_to(filter_, state_, queue_, frame_, t_ns);
   std::optional<Loss> loss = options_.recover && missing_s > kLongestImuGapS ? Loss::kImuGap : find_loss();
   if (!loss) {
-    update(frame_);
+    update();
     diagnose();
     loss = find_loss();
   }
@@ -261,14 +253,14 @@ void Odometry::give_up(Loss loss) {
 void Odometry::reset() {
   filter_.marginalize(state_.first_col, state_.end_col() - state_.first_col);
   state_ = blank_state_;
-  starter_.clear();
+  initializer_.clear();
   driver_.clear();
   fault_search_.forget_frames();
   phase_ = Phase::kStarting;
 }
 
-void Odometry::update(const Frame& frame) {
-  if (!driver_.update(filter_, state_, frame, front_end_.lacks_image(frame))) diagnosis_.add_failed_update();
+void Odometry::update() {
+  if (!driver_.update(filter_, state_, frame_, front_end_.lacks_image(frame_))) diagnosis_.add_failed_update();
   fault_search_.note(driver_.misfit(), sigma_px());
   // Tracks that disagree with a filter under suspicion may be right.
   if (!fault_search_.is_alarmed()) front_end_.drop(driver_.features().rejected());
@@ -324,7 +316,8 @@ void Odometry::summarize(RobotSummary& summary) const {
   summary.failed_updates = diagnosis_.failed_updates();
   summary.contradicted_frames = diagnosis_.contradicted_frames();
   summary.pixel_sigma_px = sigma_px();
-  const std::optional<StartFault> fault = phase_ == Phase::kStarting ? std::optional(starter_.fault()) : std::nullopt;
+  const std::optional<StartFault> fault =
+      phase_ == Phase::kStarting ? std::optional(initializer_.starter().fault()) : std::nullopt;
   summary.verdict = phase_ == Phase::kIdle ? Verdict::kNotStarted : diagnosis_.verdict(fault);
   summary.trouble = diagnosis_.trouble(fault);
   summary.incidents = diagnosis_.incidents();

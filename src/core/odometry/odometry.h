@@ -8,8 +8,8 @@
 #include "odometry/driver.h"
 #include "odometry/fault_search.h"
 #include "odometry/front_end.h"
+#include "odometry/initializer.h"
 #include "odometry/predictor.h"
-#include "start/starter.h"
 
 namespace covey {
 
@@ -80,8 +80,9 @@ class Odometry {
   [[nodiscard]] const View& view() const { return frame_.views[0]; }
   /// Of that view's image; null if it has none.
   [[nodiscard]] const Pyramid* pyramid() const { return view().image.bytes().empty() ? nullptr : front_end_.pyramid(); }
-  /// Whether the filter's scale is a guess, whose error only the estimates state.
-  [[nodiscard]] bool guesses_scale() const { return driver_.guesses_scale(); }
+  /// Whether the filter's scale is a guess, whose error only the estimates state, or its start is yet to be revised.
+  /// Nothing else may then be fused with it.
+  [[nodiscard]] bool is_provisional() const { return driver_.guesses_scale() || initializer_.is_provisional(); }
   /// Whether it has cause to think that it may be wrong. It must then lend nothing to peers or maps.
   [[nodiscard]] bool is_in_doubt() const;
   [[nodiscard]] double sigma_px() const { return driver_.sigma_px(); }
@@ -93,6 +94,8 @@ class Odometry {
 
   [[nodiscard]] bool has_pose() const { return phase_ == Phase::kRunning && !slots().empty() && again_.empty(); }
   void require_idle() const;
+  /// Whether the view must have changed since the last frame, by more than the tracks' noise.
+  [[nodiscard]] bool has_moved(const Matrix3d& R_before_now, int64_t t_ns) const;
   /// Finds the tracks of frame_. False if that reveals an offset of the clocks, and the last frames are to be done
   /// again.
   bool track(int64_t t_ns);
@@ -102,9 +105,11 @@ class Odometry {
   bool try_to_start(int64_t t_ns, bool is_new);
   bool run(int64_t t_ns);
   [[nodiscard]] bool can_find_faults() const;
+  [[nodiscard]] Initializer::Parts parts() { return {blank_state_, driver_, queue_}; }
+  void give_way_to(const Rival& rival);
   /// Lets a rival take over if it has found a fault. False if none has.
   bool mend(bool is_failing);
-  void update(const Frame& frame);
+  void update();
   void diagnose();
   [[nodiscard]] std::optional<Loss> find_loss() const;
   void give_up(Loss loss);
@@ -123,14 +128,13 @@ class Odometry {
   std::optional<Pose> last_pose_;       ///< Of the last frame that the robot was not lost at.
   std::optional<Estimate> unfinished_;  ///< The last estimate, while a new start is to go on in the same world.
   Pose T_restart_present_;
-  std::optional<int64_t> first_fit_ns_;  ///< Of the present start.
-  Pose T_given_revised_;                 ///< How far a rival has moved the state since the last pose was given.
+  Pose T_given_revised_;  ///< How far a rival has moved the state since the last pose was given.
 
   MeasurementQueue queue_;
   FrontEnd front_end_;
   ClockSearch clock_search_;
   std::deque<Frame> again_;  ///< The frames to go over again, now that the search has found an offset.
-  Starter starter_;
+  Initializer initializer_;
   Driver driver_;
   FaultSearch fault_search_;
   Diagnosis diagnosis_;

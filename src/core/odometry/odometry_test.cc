@@ -175,6 +175,17 @@ TEST(Odometry, ItsLatestEstimateIsAtTheNewestSampleUntilThatIsTooFarOn) {
   EXPECT_FALSE(after(100));
 }
 
+TEST(Odometry, FarFromItsStartItAllowsForItsOwnBias) {
+  Flight flight({});
+  flight.fly(3);
+  const auto height_sigma_m = [&flight](double further_m) {
+    flight.odometry.state().navigation.T_world_imu.translation.x() += further_m;
+    return std::sqrt(flight.odometry.estimate().covariance(2, 2));
+  };
+  EXPECT_LT(height_sigma_m(20), 0.02);
+  EXPECT_NEAR(height_sigma_m(3000), 6, 0.5);
+}
+
 TEST(Odometry, GivesNoPoseThatIsNotFiniteEvenIfItMayNotRecover) {
   for (const bool recover : {false, true}) {
     Flight flight({}, {.tracker = {}, .recover = recover});

@@ -17,35 +17,49 @@ Rival::Rival(const Checkpoint& checkpoint) : state(filter.add_state(checkpoint.s
   filter.covariance() = checkpoint.covariance;
 }
 
+Rival::Rival(const RobotState& blank, Driver robot_driver)
+    : state(filter.add_state(blank)), driver(std::move(robot_driver)) {
+  driver.clear();
+}
+
 void Rival::step(const KeptFrame& kept, MeasurementQueue& queue) {
-  const int64_t t_ns = std::min(kept.frame.t_ns + nanoseconds(state.time_offset_s), queue.imu().told_ns());
   driver.set_conditions(kept.conditions);
-  driver.propagate_to(filter, state, queue, kept.frame, std::max(t_ns, state.navigation.t_ns));
-  driver.update(filter, state, kept.frame, kept.lacks_image);
+  step_to(kept.frame.t_ns + nanoseconds(state.time_offset_s), kept.frame, queue, kept.lacks_image);
+}
+
+void Rival::step_to(int64_t t_ns, const Frame& frame, MeasurementQueue& queue, bool lacks_image) {
+  driver.propagate_to(filter, state, queue, frame,
+                      std::max(std::min(t_ns, queue.imu().told_ns()), state.navigation.t_ns));
+  driver.update(filter, state, frame, lacks_image);
 }
 
 // Each variable's error is its regression on the robot's drift, and a rest that is independent of that.
 void Rival::replace(Filter& own_filter, RobotState& own_state, Driver& own_driver) const {
   const int col = own_state.first_variable_col();
-  const int size = std::max(own_filter.size() - col, 0);
+  const int first = own_state.first_col;
+  const int size = std::max(own_state.end_col() - col, 0);
   Scratch scratch;
   auto columns = scratch.reset(size, kPoseSize + size);
   auto by_pose = columns.leftCols(kPoseSize);
   auto rest = columns.rightCols(size);
   if (size > 0) {
     const auto P = own_filter.covariance();
-    const Eigen::Matrix4d drift = drift_covariance(P.topLeftCorner<kPoseSize, kPoseSize>());
-    add_product(by_pose, P.block(col, 0, size, kPoseSize), pose_covariance_of(drift.inverse()));
+    const Eigen::Matrix4d drift = drift_covariance(P.block<kPoseSize, kPoseSize>(first, first));
+    add_product(by_pose, P.block(col, first, size, kPoseSize), pose_covariance_of(drift.inverse()));
     rest = P.block(col, col, size, size);
-    add_product(rest, by_pose, P.block(col, 0, size, kPoseSize), -1);
+    add_product(rest, by_pose, P.block(col, first, size, kPoseSize), -1);
   }
 
-  own_filter.marginalize(0, own_filter.size());
+  own_filter.marginalize(first, own_state.end_col() - first);
   std::vector<Variable> variables = std::move(own_state.variables);
   own_state = state;
-  own_filter.covariance() = filter.covariance();
+  own_state.first_col = first;
+  own_filter.covariance().block(first, first, filter.size(), filter.size()) = filter.covariance();
   own_state.variables = std::move(variables);
-  if (size > 0) own_filter.assign(col, by_pose, 0, rest);
+  if (size > 0) {
+    own_filter.assign(col, by_pose, first, rest);
+    own_state.shared_drift.setZero();  // It would have to be common to the variables too.
+  }
   own_driver = driver;
 }
 

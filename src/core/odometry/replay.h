@@ -25,6 +25,8 @@ struct Checkpoint {
 class Rival {
  public:
   explicit Rival(const Checkpoint& checkpoint);
+  /// One that has yet to begin, and keeps only what the driver has learned of the sensors.
+  Rival(const RobotState& blank, Driver robot_driver);
   Rival(const Rival&) = delete;
   Rival& operator=(const Rival&) = delete;
   Rival(Rival&&) = delete;
@@ -32,6 +34,8 @@ class Rival {
   ~Rival() = default;
 
   void step(const KeptFrame& kept, MeasurementQueue& queue);
+  /// Takes a frame at the instant nearest to `t_ns` that the state and the IMU's samples allow.
+  void step_to(int64_t t_ns, const Frame& frame, MeasurementQueue& queue, bool lacks_image = false);
 
   /// Becomes the robot's filter. The variables of later layers stay, and err with the new drift as with the old.
   void replace(Filter& own_filter, RobotState& own_state, Driver& own_driver) const;

@@ -38,6 +38,8 @@ constexpr double kSlowestCreepShowsS = 10;
 constexpr double kLongestTakeOffS = 2.5;
 /// The test for a creep is made at every frame of a rest that may last for hours.
 constexpr double kCreepGateGain = 4;
+/// The usual range of a street, which stands in for one that is unknown.
+constexpr double kFarM = 20;
 
 Vector3d camera_shift(const Window& window, int old_slot, int new_slot) {
   return window.T_world_cam(new_slot, 0).translation - window.T_world_cam(old_slot, 0).translation;
@@ -207,8 +209,6 @@ bool RestDetector::detect(const Filter& filter, const RobotState& state, const V
 // The shift is the parallax times the scene's range, which is unknown but not endless. Without this, a robot that is
 // picked up gently or creeps off has only its IMU, and flies away.
 void RestDetector::bound_shift(const Filter& filter, const RobotState& state, const View& view, int first, Rows& rows) {
-  // The usual range of a street. A farther scene is far from a camera that the IMU knows to move, and fails the gate.
-  constexpr double kFarM = 20;
   // At this pace, a window's parallax gives the tracks a depth.
   constexpr double kClearFlowRad = 0.01;
   const int newest = view.keyframes.newest();
@@ -266,21 +266,25 @@ void RestDetector::hold_in_place(Filter& filter, RobotState& state, const View& 
   const int64_t age_ns = now_ns - spot_->t_ns;
   const Vector3d shift = spot_->position - state.window.T_world_cam(newest, 0).translation;
   const bool is_lost = flows_.size() < kMinRestTracks;
+  const double speed = kUnfeltSpeedGain * view.accel_density;
+  int64_t crept_ns = age_ns;
   bool may_creep = seconds(age_ns) < kSlowestCreepShowsS;
   if (!is_lost) {
     const Parallax parallax = fit_parallax(Matrix3d::Identity());
     may_creep = parallax.flow_rad > tolerance_rad_of(state.window, view) &&
                 parallax.chi_square > kCreepGateGain * chi_square_gate(3);
+    // However long the rest has been, it cannot have crept further than the parallax shows.
+    crept_ns = std::min(age_ns, nanoseconds(kFarM * parallax.flow_rad / speed));
   }
   if (may_creep) {
-    if (now_ns > creep_.until_ns) creep_ = {.since_ns = spot_->t_ns, .found_ns = now_ns};
+    if (now_ns > creep_.until_ns) creep_ = {.since_ns = now_ns - crept_ns, .found_ns = now_ns};
     creep_.until_ns = now_ns + 2 * age_ns;
   }
   if (may_creep || is_lost) mark_spot(state, view);
   Eigen::Matrix4d widening = Eigen::Matrix4d::Zero();
   // The first parallax of a take-off looks like a creep since the spot. Only a creep lets the rest go on.
   if (now_ns <= creep_.until_ns && seconds(now_ns - creep_.found_ns) >= kShortestRestS) {
-    const double variance_m2 = std::pow(kUnfeltSpeedGain * view.accel_density * seconds(now_ns - creep_.since_ns), 2);
+    const double variance_m2 = std::pow(speed * seconds(now_ns - creep_.since_ns), 2);
     widening.diagonal().head<3>().setConstant(std::max(variance_m2 - creep_.variance_m2, 0.0));
     creep_.variance_m2 += widening(0, 0);
   }

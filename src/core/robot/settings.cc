@@ -42,16 +42,17 @@ Options options_of(const Preset& preset) {
   // Without history only a peer's newest window is of use, so it must be fresh.
   if (!preset.history) options.team.messages_per_window = 2;
   if (preset.mode == "team") {
-    OdometryOptions& own = options.odometry;
-    own.map_landmarks = 50;
-    own.keyframes = own.learn_pixel_noise = own.find_time_offset = own.refined.readout = own.refined.imu = true;
-    own.find_faults = true;
     options.team.own_history = options.team.drift_only = options.team.catch_up = options.team.verify_loops = true;
     options.team.shared_poses = 4;
     options.team.shared_landmarks = 10;
     options.team.budget_kb_s = 19;
     options.team.fusion_period_s = 0.12;
     options.team.intake_hz = 12;
+  } else {
+    OdometryOptions& own = options.odometry;
+    own.map_landmarks = 0;
+    own.keyframes = own.learn_pixel_noise = own.find_time_offset = own.refined.readout = own.refined.imu = false;
+    own.find_faults = false;
   }
   options.centralized = preset.mode.starts_with("ce-");
   return options;

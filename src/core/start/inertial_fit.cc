@@ -25,7 +25,8 @@ constexpr double kNoiseMisfit = 1.5;
 constexpr double kLeastAccelDensity = 0.008;
 /// A resting camera is held to within what the accelerometer drifts in this time, however long the start has taken.
 constexpr double kLongestRestDriftS = 1.4;
-/// The filter uses the same frames again, so the fit may claim only a part of what they tell.
+/// The filter uses the same frames again, so the fit may claim only a part of what they tell. A scale from the
+/// accelerometer alone is vague enough as it is, and from a vaguer one the filter would linearize ever further away.
 constexpr double kWidening = 4;
 
 /// The fit at one scale.
@@ -66,6 +67,7 @@ class ScaleFitter {
     for (int key = 1; key < std::ssize(motion.keys); ++key) {
       for (int axis = 0; axis < 3; ++axis) cols_.push_back(VisualMotion::key_col(key) + axis);
     }
+    if (!motion.knows_scale()) least_chi_square_ = kNoiseMisfit * degrees_of_freedom();
   }
 
   [[nodiscard]] int degrees_of_freedom() const { return std::max(static_cast<int>(cols_.size()) - 9, 1); }
@@ -79,6 +81,10 @@ class ScaleFitter {
                     (density_ * density_ * std::pow(std::min(imu_.instants.back().t_s, kLongestRestDriftS), 3))) /
            2;
   }
+
+  /// At a steady speed, all scales that fit as well as noise lets them are equally good, and which fits best is chance.
+  /// Call this once a steady speed has been ruled out.
+  void trust_best_fit() { least_chi_square_ = 0; }
 
   ScaleFit fit(double log_scale) {
     ScaleFit fit{log_scale, FitVector::Zero(), FitMatrix::Zero()};
@@ -104,9 +110,8 @@ class ScaleFitter {
     for (Eigen::Index i = 0; i < m; ++i) {
       fit.chi_square += std::pow(stacked(m + kFitSize, i) - stacked.block<kFitSize, 1>(m, i).dot(fit.x), 2);
     }
-    // With one camera, all scales that fit as well as noise lets them are equally good. Which fits best is chance.
-    const double cost = std::max(fit.chi_square, motion_.knows_scale() ? 0 : kNoiseMisfit * degrees_of_freedom()) +
-                        std::pow((log_scale - kUsualLogScale) / kLogScaleSigma, 2);
+    const double cost =
+        std::max(fit.chi_square, least_chi_square_) + std::pow((log_scale - kUsualLogScale) / kLogScaleSigma, 2);
     if (std::isfinite(cost)) fit.cost = cost;
     return fit;
   }
@@ -146,6 +151,7 @@ class ScaleFitter {
   const Preintegration& imu_;
   const Vector3d& p_imu_cam_;
   double density_;
+  double least_chi_square_ = 0;
   std::vector<int> cols_;  ///< Of the visual motion's covariance.
   Scratch stacked_;
 };
@@ -242,20 +248,27 @@ std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Vector
   }
   if (!std::isfinite(fit.cost)) return std::nullopt;
 
+  const Vector3d acceleration =
+      fit.x.head<3>() + 2 * (last.position + last.position_accel * fit.x.tail<3>()) / (last.t_s * last.t_s);
+  const bool guesses_scale =
+      !motion.knows_scale() && 2 * scale.sigma > kUnknownScaleSigma && acceleration.norm() < kSteadyAcceleration;
+  const bool feels_scale = !motion.knows_scale() && !guesses_scale && scale.sigma > 0;
+  if (feels_scale) {
+    fitter.trust_best_fit();
+    scale = estimate_scale(fitter);
+    fit = fitter.fit(scale.log_scale);
+  }
+
   constexpr double kLogStep = 0.01;
   const FitVector by_scale = (fitter.fit(scale.log_scale + kLogStep).x - fit.x) / kLogStep;
   const auto with_scale = [&by_scale](const FitMatrix& covariance, double sigma) -> FitMatrix {
     return covariance + std::pow(std::min(sigma, kUnknownScaleSigma), 2) * by_scale.lazyProduct(by_scale.transpose());
   };
-  const Vector3d acceleration =
-      fit.x.head<3>() + 2 * (last.position + last.position_accel * fit.x.tail<3>()) / (last.t_s * last.t_s);
-  const bool guesses_scale =
-      !motion.knows_scale() && 2 * scale.sigma > kUnknownScaleSigma && acceleration.norm() < kSteadyAcceleration;
+  const double widening = feels_scale ? 1 : kWidening;
   // What the data brought is divided; what was known before them is not.
-  const FitMatrix widened =
-      with_scale(inverse_of(inverse_of(fit.covariance) / kWidening +
-                            (1 - 1 / kWidening) * prior_information(fit.x.head<3>().normalized())),
-                 guesses_scale ? 0 : std::sqrt(kWidening) * scale.sigma);
+  const FitMatrix widened = with_scale(inverse_of(inverse_of(fit.covariance) / widening +
+                                                  (1 - 1 / widening) * prior_information(fit.x.head<3>().normalized())),
+                                       guesses_scale ? 0 : std::sqrt(widening) * scale.sigma);
   if (!widened.allFinite()) return std::nullopt;
   return InertialFit{to_world(fit.x, widened, motion.imu.gyro_bias), scale.sigma, fit.chi_square / gate,
                      scale.sigma == 0, guesses_scale};

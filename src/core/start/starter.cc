@@ -69,6 +69,25 @@ void Starter::clear() {
   frames_.clear();
   key_stamps_ns_.clear();
   stretch_ = 1;
+  is_prolonged_ = false;
+}
+
+bool Starter::stretch() {
+  if (stretch_ == kMostStretch) return false;
+  stretch_ *= 2;
+  size_t index = 0;
+  std::erase_if(key_stamps_ns_, [&index](int64_t) { return index++ % 2 == 1; });
+  return true;
+}
+
+bool Starter::prolong() { return is_prolonged_ = !is_broken_ && stretch(); }
+
+bool Starter::is_due() const {
+  if (key_stamps_ns_.size() < kFewestKeys) return false;
+  if (is_broken_) return true;
+  const int64_t t_ns = frames_.back().t_ns;
+  return key_stamps_ns_.back() == t_ns &&
+         (!is_prolonged_ || seconds(t_ns - key_stamps_ns_.front()) > stretch_ * kLongestStartS);
 }
 
 void Starter::forget_before(int64_t t_ns) {
@@ -106,7 +125,7 @@ std::optional<InertialFit> Starter::fit(const std::vector<Mount>& mounts, double
                                         const ImuNoise& noise) {
   const int64_t t_ns = frames_.back().t_ns;
   delay_s_ = 0;
-  if (key_stamps_ns_.size() < kFewestKeys || (key_stamps_ns_.back() != t_ns && !is_broken_)) return std::nullopt;
+  if (!is_due()) return std::nullopt;
   std::map<int64_t, KeyTrack> by_id;
   for (int key = 0; key < std::ssize(key_stamps_ns_); ++key) {
     append_sights(key_frame(key_stamps_ns_[key]), key, mounts, by_id);
@@ -147,13 +166,7 @@ std::optional<InertialFit> Starter::fit(const std::vector<Mount>& mounts, double
       static_cast<double>(motion->outliers.size()) > kManyOutliersShare * static_cast<double>(tracks.size());
   const bool waits = (needs_parallax || doubts_rest || doubts_tracks) && !is_broken_;
   const StartFault why = doubts_tracks ? StartFault::kGyro : StartFault::kTooShort;
-  if (waits && length_s <= stretch_ * kLongestStartS) return fail(why);
-  if (waits && stretch_ < kMostStretch) {
-    stretch_ *= 2;
-    size_t index = 0;
-    std::erase_if(key_stamps_ns_, [&index](int64_t) { return index++ % 2 == 1; });
-    return fail(why);
-  }
+  if (waits && (length_s <= stretch_ * kLongestStartS || stretch())) return fail(why);
   // The young filter is too vague to find them out.
   for (Frame& frame : frames_) {
     for (View& view : frame.views) {

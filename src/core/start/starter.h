@@ -27,6 +27,11 @@ class Starter {
   [[nodiscard]] std::optional<InertialFit> fit(const std::vector<Mount>& mounts, double sigma_px, ImuBuffer& imu,
                                                const ImuNoise& noise);
 
+  /// After a fit, asks for another over twice as long a time. False if the start is as long as it can be.
+  bool prolong();
+  /// Whether fit() will make an attempt on the newest frame.
+  [[nodiscard]] bool is_due() const;
+
   /// Of the last attempt. A state that fit() has returned can fail only in the filter.
   [[nodiscard]] StartFault fault() const { return fault_; }
   /// What the last attempt found to be left of the clocks' offset; zero unless it showed clearly.
@@ -35,6 +40,7 @@ class Starter {
   [[nodiscard]] double noise_gain() const { return noise_gain_; }
 
  private:
+  bool stretch();
   void forget_before(int64_t t_ns);
   [[nodiscard]] const Frame& key_frame(int64_t t_ns) const;
 
@@ -42,6 +48,7 @@ class Starter {
   std::vector<int64_t> key_stamps_ns_;
   StartFault fault_ = StartFault::kTooShort;
   int stretch_ = 1;  ///< Of the time between keyframes, and so of the whole start.
+  bool is_prolonged_ = false;
   double delay_s_ = 0;
   double noise_gain_ = 1;
   bool is_broken_ = false;                 ///< The newest frame has nothing in common with the keyframes.

@@ -106,7 +106,7 @@ class CommonThroughTies : public Common {
  protected:
   CommonThroughTies() : Common(true) {
     for (const auto& [id, window] : history.windows())
-      ties.prepare(window.home(), {testing::another_frame()}, std::array{&window.drift});
+      ties.prepare(window.home(), {{testing::another_frame()}}, std::array{&window.drift});
   }
 
   [[nodiscard]] CommonRows build_tied() {

@@ -119,7 +119,7 @@ void Fusion::prepare_ties() {
   for (const bool is_new : {false, true}) {
     for (const auto& [frame, windows] : by_frame) {
       if (ties.local(frame).has_value() == is_new) continue;
-      ties.prepare(frame, membership_.graph().between(frame, membership_.home()), windows);
+      ties.prepare(frame, membership_.guess_of(frame), windows);
     }
   }
   std::erase_if(matches_, [&ties](const CommonMatch& match) { return !ties.local(match.sighting.window->home()); });

@@ -102,7 +102,7 @@ bool Teammate::is_time_to_send(const Odometry& odometry) const {
   const int64_t length = std::ssize(odometry.state().window.clones);
   const auto messages_due = [&](int64_t keyframes) { return keyframes * options_.messages_per_window / length; };
   return odometry.has_new_keyframe() && std::ssize(odometry.slots()) == length &&
-         odometry.status() != Status::kCoasting && !odometry.guesses_scale() && !odometry.is_in_doubt() &&
+         odometry.status() != Status::kCoasting && !odometry.is_provisional() && !odometry.is_in_doubt() &&
          messages_due(keyframes_) > messages_due(keyframes_ - 1);
 }
 
@@ -130,8 +130,7 @@ std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
   check_claims();
   history_.follow(membership_.atlas());
   if (odometry.status() != Status::kResting) parked_at_.reset();
-  // The covariance of a filter that guesses its scale leaves the error of that guess out.
-  if (odometry.guesses_scale()) return {};
+  if (odometry.is_provisional()) return {};
 
   const bool sends = is_time_to_send(odometry);
   const bool queries = (history_.size() > 0 || has_maps()) &&

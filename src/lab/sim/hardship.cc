@@ -38,6 +38,16 @@ Path gentle_path(const Pose& first, uint64_t seed) {
   };
 }
 
+/// Four bounces a second, and a roll from side to side at every second one.
+Pose trotting(Pose pose, double since_s) {
+  const double phase = 2 * std::numbers::pi * 4 * since_s;
+  const double share = smooth_step(since_s);
+  pose.translation.z() += share * 0.012 * std::sin(phase);
+  const Vector3d turn(0.01 * std::sin(phase / 2 + 1), 0.02 * std::sin(phase + 0.5), 0.025 * std::sin(phase / 2));
+  pose.rotation *= exp_so3(share * turn);
+  return pose;
+}
+
 void move_pixels(const Camera& camera, const Matrix3d& change, std::vector<TrackPoint>& tracks) {
   std::vector<TrackPoint> moved;
   for (TrackPoint point : tracks) {
@@ -58,6 +68,7 @@ Path path_under(Hardship hardship, Path path, double at_s, uint64_t seed) {
   return [hardship, path = std::move(path), at_s](double t_s) {
     const double since_s = t_s - at_s;
     Pose pose = path(hardship == Hardship::kCreep ? 0 : t_s);
+    if (hardship == Hardship::kTrot) return trotting(pose, since_s);
     if (hardship == Hardship::kCreep) pose.translation.x() += 0.015 * std::clamp(since_s, 0.0, 100.0);
     if (hardship == Hardship::kGyroClips)
       pose.rotation = exp_so3({0, 0, 2 * smooth_step(since_s / 0.6)}) * pose.rotation;
@@ -74,7 +85,8 @@ Sufferer::Sufferer(const Options& options, int robot)
     : hardship_(robot + 1 == options.robot_count() ? options.hardship : Hardship::kNone),
       at_s_(options.hardship_at_s),
       random_(options.seed, Purpose::kHardship, 1),
-      direction_(random_.normal3().normalized()) {}
+      direction_(random_.normal3().normalized()),
+      shocks_(options.seed, Purpose::kHardship, 2) {}
 
 void Sufferer::spoil(double t_s, const Matrix3d& R_world_imu, ImuSample& sample) {
   const double since_s = t_s - at_s_;
@@ -86,6 +98,10 @@ void Sufferer::spoil(double t_s, const Matrix3d& R_world_imu, ImuSample& sample)
   }
   if (hardship_ == Hardship::kGyroBias) sample.gyro += 0.03 * direction_;
   if (hardship_ == Hardship::kAccelBias) sample.accel += 0.3 * direction_;
+  if (hardship_ == Hardship::kTrot) {
+    sample.gyro += 0.03 * shocks_.normal3();
+    sample.accel += 0.35 * shocks_.normal3();
+  }
   if (hardship_ == Hardship::kLift) sample.accel += lift_acceleration(since_s) * R_world_imu.row(2).transpose();
   if (hardship_ == Hardship::kFrozen && since_s < 0.5) sample = {sample.t_ns, last_sample_.gyro, last_sample_.accel};
   if (hardship_ == Hardship::kGarbled && since_s > garbled_) {
@@ -111,6 +127,10 @@ void Sufferer::slide(std::vector<View>& views, double share) {
 
 void Sufferer::spoil(double t_s, const Calibration& rig, std::vector<View>& views) {
   const CameraCalibration& lens = rig.cameras[0];
+  if (hardship_ == Hardship::kFrozenCamera) {
+    if (!is_frozen(t_s) || last_views_.empty()) last_views_ = views;
+    views = last_views_;
+  }
   if (hardship_ == Hardship::kNone || t_s <= at_s_) return;
   if (hardship_ == Hardship::kBump)
     move_pixels(Camera(lens), exp_so3(std::numbers::pi / 90 * direction_), views[0].tracks);
@@ -121,6 +141,17 @@ void Sufferer::spoil(double t_s, const Calibration& rig, std::vector<View>& view
     return !(point.u >= 0 && point.v >= 0 && point.u <= static_cast<float>(lens.width - 1) &&
              point.v <= static_cast<float>(lens.height - 1));
   });
+}
+
+// In dim light an image keeps a third of its contrast, and has more noise.
+void Sufferer::spoil(double t_s, uint64_t noise_key, Image& image) const {
+  if (hardship_ != Hardship::kTrot || t_s <= at_s_) return;
+  Random random(noise_key, Purpose::kHardship, 3);
+  for (uint8_t& grey : image.pixels) grey = static_cast<uint8_t>(grey / 3 + random.bits() % 11);
+}
+
+bool Sufferer::is_frozen(double t_s) const {
+  return hardship_ == Hardship::kFrozenCamera && t_s > at_s_ && t_s < at_s_ + 1;
 }
 
 double Sufferer::stamp_error_s(double t_s) const {

@@ -22,6 +22,10 @@ class Sufferer {
   void spoil(double t_s, const Matrix3d& R_world_imu, ImuSample& sample);
   /// Call with every frame of tracks, in order. It shares nothing with the IMU's stream.
   void spoil(double t_s, const Calibration& rig, std::vector<View>& views);
+  /// Takes images in any order. The key selects the noise.
+  void spoil(double t_s, uint64_t noise_key, Image& image) const;
+  /// Whether the frame of that instant repeats the one before.
+  [[nodiscard]] bool is_frozen(double t_s) const;
   /// How much too late the frame of that instant is stamped.
   [[nodiscard]] double stamp_error_s(double t_s) const;
 
@@ -37,6 +41,8 @@ class Sufferer {
   double at_s_;
   Random random_;
   Vector3d direction_;
+  Random shocks_;  ///< For the IMU.
+  std::vector<View> last_views_;
   ImuSample last_sample_;
   int garbled_ = 0;
   std::map<int64_t, Slide> slides_;  ///< By track.

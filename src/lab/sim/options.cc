@@ -23,7 +23,8 @@ Scenario parse_scenario(std::string_view name) {
   if (name == "room") return Scenario::kRoom;
   if (name == "table") return Scenario::kTable;
   if (name == "long-room") return Scenario::kLongRoom;
-  throw InputError(fmt::format("there is no scenario '{}'; choose room, table or long-room", name));
+  if (name == "pillars") return Scenario::kPillars;
+  throw InputError(fmt::format("there is no scenario '{}'; choose room, table, long-room or pillars", name));
 }
 
 Distortion parse_lens(std::string_view name) {
@@ -37,9 +38,10 @@ Distortion parse_lens(std::string_view name) {
 }
 
 Hardship parse_hardship(std::string_view name) {
-  constexpr std::array kNames = {"none",         "gentle",      "gyro-bias", "accel-bias", "gyro-clips", "accel-clips",
-                                 "garbled",      "frozen",      "bump",      "zoom",       "clock-step", "clock-drift",
-                                 "fifth-slides", "half-slides", "creep",     "lift"};
+  constexpr std::array kNames = {"none",        "gentle",     "gyro-bias",   "accel-bias",    "gyro-clips",
+                                 "accel-clips", "garbled",    "frozen",      "frozen-camera", "bump",
+                                 "zoom",        "clock-step", "clock-drift", "fifth-slides",  "half-slides",
+                                 "creep",       "trot",       "lift"};
   static_assert(kNames.size() == static_cast<size_t>(Hardship::kLift) + 1);
   for (size_t i = 0; i < kNames.size(); ++i) {
     if (name == kNames[i]) return static_cast<Hardship>(i);
@@ -101,7 +103,7 @@ void Options::validate() const {
     throw InputError("that hardship changes tracks; ask for it or for images");
   }
   if (!trajectories.empty() &&
-      is_among({Hardship::kGentle, Hardship::kGyroClips, Hardship::kAccelClips, Hardship::kCreep})) {
+      is_among({Hardship::kGentle, Hardship::kGyroClips, Hardship::kAccelClips, Hardship::kCreep, Hardship::kTrot})) {
     throw InputError("that hardship has a motion of its own; ask for it or give trajectories");
   }
   if (images && wrong_id_share > 0) throw InputError("images carry no landmark ids; ask for wrong ids or for images");

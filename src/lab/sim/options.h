@@ -15,9 +15,10 @@ enum class Scenario : uint8_t {
   kRoom,      ///< Drones wander through one room.
   kTable,     ///< Hand-held cameras circle a table and look at it.
   kLongRoom,  ///< Robots follow one another round a long room, far apart and facing its walls.
+  kPillars,   ///< They go round a low floor near the ground, and look ahead among pillars that are all alike.
 };
 
-/// From "room", "table" or "long-room"; throws InputError otherwise.
+/// From "room", "table", "long-room" or "pillars"; throws InputError otherwise.
 [[nodiscard]] Scenario parse_scenario(std::string_view name);
 
 /// From "pinhole", "fisheye", "omni", "ds", "eucm" or "fov"; throws InputError otherwise.
@@ -33,6 +34,7 @@ enum class Hardship : uint8_t {
   kAccelClips,
   kGarbled,
   kFrozen,
+  kFrozenCamera,
   kBump,
   kZoom,
   kClockStep,
@@ -40,6 +42,7 @@ enum class Hardship : uint8_t {
   kFifthSlides,
   kHalfSlides,
   kCreep,
+  kTrot,
   kLift
 };
 

@@ -60,7 +60,8 @@ Renderer::Renderer(Room room, const CameraCalibration& calibration, uint64_t see
     const double texel_m = std::max({room_.scale * (surfaces_.empty() ? kTexelM : 0.6 * kTexelM),
                                      std::sqrt(area / kMostTexels), size.maxCoeff() / 30000});
     for (int face = 0; face < kFacesPerBox; ++face) {
-      Random random(seed, Purpose::kTexture, surfaces_.size());
+      const size_t index = surfaces_.size();
+      Random random(seed, Purpose::kTexture, room_.repeats && index >= kFacesPerBox ? kFacesPerBox + face : index);
       const auto texels = [&](int offset) { return static_cast<int>(size[(face / 2 + offset) % 3] / texel_m) + 2; };
       surfaces_.push_back({paint_texture(texels(1), texels(2), random), texel_m});
     }

@@ -110,6 +110,15 @@ Room furnish_room(std::span<const Pose> poses, uint64_t seed) {
   return room;
 }
 
+Room pillared_floor() {
+  Room room{.boxes = {Box(Vector3d(-18, -8, 0), Vector3d(18, 8, 3))}, .repeats = true};
+  for (const double x : {-8, -4, 0, 4, 8}) {
+    for (const double y : {-4, 0, 4})
+      room.boxes.emplace_back(Vector3d(x - 0.3, y - 0.3, 0), Vector3d(x + 0.3, y + 0.3, 3));
+  }
+  return room;
+}
+
 void hang_poster(Room& room, double width_m) {
   const Box walls = room.boxes.front();
   const auto is_in_the_way = [&walls](const Box& box) { return box.max().x() == walls.max().x(); };

@@ -23,6 +23,7 @@ struct Room {
   std::vector<Box> boxes;          ///< The walls, floor and ceiling, seen from inside; then solid furniture.
   std::optional<Box> poster = {};  ///< Flat on the wall of the highest x.
   double scale = 1;                ///< How many times as large as it was furnished. Its textures grow with it.
+  bool repeats = false;            ///< All furniture has the same textures.
 
   /// The first surface along a ray from a free point.
   [[nodiscard]] Hit cast(const Vector3d& origin, const Vector3d& direction) const;
@@ -31,6 +32,9 @@ struct Room {
 /// A room round all `poses` (T_world_imu, looking along z), with cupboards along its walls. Where the gazes meet, if
 /// they do, stands a table.
 [[nodiscard]] Room furnish_room(std::span<const Pose> poses, uint64_t seed);
+
+/// A low floor of 36 by 16 m, with rows of pillars beside the lap of Scenario::kPillars.
+[[nodiscard]] Room pillared_floor();
 
 /// Clears the wall of the highest x, and hangs a poster in its middle, three quarters as high as wide if that fits.
 void hang_poster(Room& room, double width_m);

@@ -94,11 +94,25 @@ Path patrol(int robot, int robots, Random& random) {
   };
 }
 
+Path walk_floor(double share_of_lap, Random& random) {
+  const Sway along(0.5, 0.4, random), yaw(0.06, 0.7, random), pitch(0.03, 0.9, random), roll(0.03, 1.1, random);
+  return [=](double t) -> Pose {
+    constexpr double kLapM = 50;
+    const double s_m = kLapM * share_of_lap + t + along(t);
+    const Vector2d behind = on_lap(s_m - 1, kLapM);
+    const Vector2d ahead = on_lap(s_m + 1, kLapM);
+    const Vector2d p = (behind + on_lap(s_m, kLapM) + ahead) / 3;
+    return {facing(std::atan2(ahead.y() - behind.y(), ahead.x() - behind.x()) + yaw(t), pitch(t), roll(t)),
+            {p.x(), p.y(), 0.45}};
+  };
+}
+
 }  // namespace
 
 Path invent_path(Scenario scenario, int robot, int robots, uint64_t seed) {
   Random random(seed, Purpose::kPath, robot);
   if (scenario == Scenario::kTable) return circle_table(static_cast<double>(robot) / robots, random);
+  if (scenario == Scenario::kPillars) return walk_floor(static_cast<double>(robot) / robots, random);
   return scenario == Scenario::kLongRoom ? patrol(robot, robots, random) : wander(random);
 }
 

@@ -94,7 +94,7 @@ std::vector<int64_t> frame_stamps(double duration_s, double rate_hz) {
 /// Furnishes a room of the usual size round `poses` as they would be in it, and then scales it.
 Room build_room(std::vector<Pose> poses, const Options& options) {
   for (Pose& pose : poses) pose.translation /= options.world_scale;
-  Room room = furnish_room(poses, options.seed);
+  Room room = options.scenario == Scenario::kPillars ? pillared_floor() : furnish_room(poses, options.seed);
   if (options.poster_width_m) hang_poster(room, *options.poster_width_m);
   scale_room(room, Vector3d::Zero(), options.world_scale);
   scale_room(room, room.boxes.front().center(), options.room_scale);
@@ -154,9 +154,12 @@ struct Simulation::World {
     if (is_blind(robot, frame)) {
       return {lens.width, lens.height, std::vector<uint8_t>(static_cast<size_t>(lens.width) * lens.height)};
     }
-    return renderers[robot % renderers.size()].render(
-        Shutter(member.motion, member.time_s(frame), lens),
-        (frame * team.size() + robot) * member.rig.cameras.size() + camera);
+    const Sufferer sufferer(options, robot);
+    while (frame > 0 && sufferer.is_frozen(member.time_s(frame))) --frame;
+    const uint64_t key = (frame * team.size() + robot) * member.rig.cameras.size() + camera;
+    Image image = renderers[robot % renderers.size()].render(Shutter(member.motion, member.time_s(frame), lens), key);
+    sufferer.spoil(member.time_s(frame), key, image);
+    return image;
   }
 
   Options options;

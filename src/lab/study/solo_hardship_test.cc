@@ -1,5 +1,6 @@
 // One robot whose sensors suffer in service must stay within its covariance, and say what happened.
 
+#include "study/test_seeds.h"
 #include "study/test_solo.h"
 
 namespace covey::testing {
@@ -50,6 +51,7 @@ TEST(SoloHardship, AStepOfTheClockIsFollowed) { expect_overcome(Hardship::kClock
 TEST(SoloHardship, AClippedGyroIsBridged) { expect_overcome(Hardship::kGyroClips, "clipped"); }
 TEST(SoloHardship, AClippedAccelerometerIsBridged) { expect_overcome(Hardship::kAccelClips, "clipped"); }
 TEST(SoloHardship, AFrozenImuIsBridged) { expect_overcome(Hardship::kFrozen, "frozen"); }
+TEST(SoloHardship, AFrozenCameraIsBridged) { expect_overcome(Hardship::kFrozenCamera, "frozen_camera"); }
 TEST(SoloHardship, GarbledValuesAreLeftOut) { expect_overcome(Hardship::kGarbled, "garbled"); }
 
 TEST(SoloHardship, ADriftingClockIsFollowed) {
@@ -61,6 +63,50 @@ TEST(SoloHardship, ADriftingClockIsFollowed) {
 
 TEST(SoloHardship, ASoundRobotDrawsNoAlarm) {
   for (uint64_t seed = 0; seed < kSeeds; ++seed) EXPECT_EQ(Solo(alone(seed)).summary.verdict, Verdict::kSound) << seed;
+}
+
+TEST(SoloHardship, AStartInGentleMotionIsRevised) {
+  for (uint64_t seed = 0; seed < 10; ++seed) {
+    const Solo solo(suffering(Hardship::kGentle, seed, 0, 20));
+    EXPECT_LT(solo.errors.front().t_s, 3) << seed;
+    EXPECT_LE(outside_share(solo), 0.05) << seed;
+    EXPECT_LT(solo.errors.back().error.head<3>().norm(), 0.15) << seed;
+    EXPECT_EQ(solo.summary.verdict, Verdict::kSound) << seed;
+  }
+}
+
+TEST(SoloHardship, ATrottingRobotAmongPillarsStaysWithinItsBound) {
+  const uint64_t seeds = seed_count(1);
+  for (uint64_t seed = 0; seed < seeds; ++seed) {
+    sim::Options options = suffering(Hardship::kTrot, seed, 2, 20);
+    options.scenario = sim::Scenario::kPillars;
+    options.rest_s = 2;
+    options.images = true;
+    options.lens = Distortion::kEquidistant;
+    options.readout_s = 0.025;
+    Tally tally;
+    tally.add(Solo(options));
+    std::cout << tally << "\n";
+    tally.expect_honest_positions(0.9);
+    EXPECT_LT(tally.rmse_m(), 0.5) << tally;
+  }
+}
+
+TEST(SoloHardship, AParkedRobotsUncertaintyDoesNotLeapWhenItsViewBeginsToCreep) {
+  const auto widen = [](double t_s, Frame& frame) {
+    const auto zoom = static_cast<float>(2e-4 * std::max(t_s - 60, 0.0));
+    for (TrackPoint& point : frame.views[0].tracks) {
+      point.u += zoom * (point.u - 367);
+      point.v += zoom * (point.v - 248);
+    }
+  };
+  const Solo solo(suffering(Hardship::kCreep, 0, 200, 130), {.frame = widen});
+  const auto sigma_m = [](const PoseError& e) { return std::sqrt(e.covariance.diagonal().head<3>().sum()); };
+  double largest_step_m = 0;
+  for (size_t i = 1; i < solo.errors.size(); ++i)
+    largest_step_m = std::max(largest_step_m, sigma_m(solo.errors[i]) - sigma_m(solo.errors[i - 1]));
+  EXPECT_LT(largest_step_m, 0.3);
+  EXPECT_GT(sigma_m(solo.errors.back()), 0.3);
 }
 
 TEST(SoloHardship, FindingTheClocksOffsetAfterTheStartDoesNotForgetTheDrift) {
@@ -82,9 +128,13 @@ TEST(SoloHardship, AFifthOfTheTracksMaySlide) {
   EXPECT_LT(tally.rmse_m(), 0.1) << tally;
 }
 
-TEST(SoloHardship, WithHalfOfTheTracksSlidingItDoesNotFlyAway) {
+TEST(SoloHardship, WithHalfOfTheTracksSlidingItStaysNearAndWithinItsBound) {
   Tally tally;
-  for (uint64_t seed = 0; seed < kSeeds; ++seed) tally.add(Solo(suffering(Hardship::kHalfSlides, seed, 0)));
+  for (uint64_t seed = 0; seed < kSeeds; ++seed) {
+    const Solo solo(suffering(Hardship::kHalfSlides, seed, 0));
+    tally.add(solo);
+    EXPECT_LE(outside_share(solo), 0.05) << seed;
+  }
   EXPECT_LT(tally.rmse_m(), 0.5) << tally;
 }
 
@@ -106,6 +156,7 @@ TEST(SoloHardship, ACreepBeforeAFarSceneDoesNotFlyAway) {
     const Solo solo(options);
     EXPECT_NE(solo.summary.verdict, Verdict::kSound) << seed;
     EXPECT_LT(solo.errors.back().error.head<3>().norm(), 3) << seed;
+    EXPECT_LE(outside_share(solo), 0.05) << seed;
   }
 }
 

@@ -109,6 +109,24 @@ TEST(Team, IsBetterThanTheSameRobotsOnADeadRadio) {
   EXPECT_LT(std::exp(log_ratio), 0.9);
 }
 
+TEST(Team, ARobotInDoubtAddsNothingToItsMap) {
+  // The lift is under way from well before 18 s until 29 s.
+  const auto windows_added = [](sim::Hardship hardship) {
+    sim::Options options = team_of(1, 28, 0);
+    options.hardship = hardship;
+    options.hardship_at_s = 12;
+    WatchedTeam team(sim::Simulation(options).sources(), Settings());
+    const int64_t from_ns = team.sources[0]->info().frame_stamps_ns.front() + 18'000'000'000;
+    std::optional<int64_t> before;
+    team.run([&](size_t, Robot& robot, const Estimate& estimate) {
+      if (!before && estimate.t_ns > from_ns) before = robot.map().worlds().at(0).windows;
+    });
+    return team.robot(0).map().worlds().at(0).windows - before.value();
+  };
+  EXPECT_GT(windows_added(sim::Hardship::kNone), 1);
+  EXPECT_EQ(windows_added(sim::Hardship::kLift), 0);
+}
+
 TEST(Team, KnowsWhereItsPeersAreAndHowOldThatIsWithNoCommonClock) {
   constexpr int64_t kAheadNs = 1'000'000'000'000'000;
   for (const char* loss : {"0", "0.3"}) {
