@@ -1,5 +1,5 @@
 covey_layer(filter
-  SOURCES robot_state.cc ci_update.cc dense.cc dense_kernels.cc drift.cc filter.cc imu_buffer.cc landmarks.cc null_rows.cc
+  SOURCES robot_state.cc ci_update.cc denoiser.cc dense.cc dense_kernels.cc drift.cc filter.cc imu_buffer.cc landmarks.cc null_rows.cc
     propagation.cc retraction.cc rows.cc scale.cc track_rows.cc
   DEPENDS covey_geometry
   PRIVATE_DEPENDS hwy::hwy

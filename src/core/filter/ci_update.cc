@@ -136,6 +136,14 @@ Eigen::Matrix4d CiUpdate::fall_of_drift(const RobotState& state) const {
 bool CiUpdate::apply_through_ties(Filter& filter, RobotState& state, std::span<const double> weights) {
   if (!update(filter, weights, 1, 0)) return false;
   Eigen::Matrix4d fall = fall_of_drift(state);
+  // What the pose has gained on the robot's own landmarks is no drift: seeing them again would tell it as well.
+  const double own_m2 = fall.diagonal().head<3>().sum();
+  double common_m2 = own_m2;
+  state.for_each_block([&](const Block& block) {
+    if (block.kind != BlockKind::kLandmark) return;
+    common_m2 = std::min(common_m2, work_.matrix().middleRows<3>(rows_->own.size() + block.col).squaredNorm());
+  });
+  if (own_m2 > 0) fall *= common_m2 / own_m2;
   fall.diagonal() *= 1 + 1e-9;  // Rounding must not leave it indefinite.
   widen_drift(filter, state, fall);
   state.shared_drift += drift_about(fall, -state.navigation.T_world_imu.translation);

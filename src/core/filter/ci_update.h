@@ -46,8 +46,8 @@ class CiUpdate {
   bool apply(Filter& filter, RobotState& state, std::span<const double> weights);
 
   /// The same for rows that see the others only through ties, whose random walk stands for the inflation of the offset.
-  /// The robot's own drift is left as wide as it was, as intersection leaves it between estimates of like quality. So
-  /// no robot becomes sure by hearing its own errors again. What is put back joins the shared drift.
+  /// The drift of the robot's map is left as wide as it was, as intersection leaves it between estimates of like
+  /// quality. So no robot becomes sure by hearing its own errors again. What is put back joins the shared drift.
   bool apply_through_ties(Filter& filter, RobotState& state, std::span<const double> weights);
 
  private:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 
 #include "geometry/rotation.h"
@@ -17,21 +18,15 @@ namespace covey {
 class Denoiser {
  public:
   /// Takes the signal's mean over the next interval, and returns it without the noise.
-  const Vector3d& add(const Vector3d& mean, double density, double dt_s) {
-    // A vehicle's acceleration lasts about this long, so averaging over it loses little.
-    constexpr double kMemoryS = 0.3;
-    const double variance = density * density / dt_s;
-    const double share = 1 - std::exp(-dt_s / kMemoryS);
-    slow_ += share * (mean - slow_);
-    slow_variance_ = (1 - share) * (1 - share) * slow_variance_ + share * share * variance;
-    last_ = shrunk(slow_, std::sqrt(slow_variance_));
-    return last_ += shrunk(mean - last_, std::sqrt(variance));
-  }
+  const Vector3d& add(const Vector3d& mean, double density, double dt_s);
 
   [[nodiscard]] const Vector3d& last() const { return last_; }
 
  private:
-  Vector3d slow_ = Vector3d::Zero();
+  /// The signal after one to four low-pass filters.
+  std::array<Vector3d, 4> slow_ = {Vector3d::Zero(), Vector3d::Zero(), Vector3d::Zero(), Vector3d::Zero()};
+  Vector3d slow_peak_ = Vector3d::Zero();  ///< Of the last of those, lately.
+  Vector3d fast_power_ = Vector3d::Zero();
   double slow_variance_ = 0;
   Vector3d last_ = Vector3d::Zero();
 };

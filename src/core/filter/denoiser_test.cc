@@ -38,4 +38,26 @@ TEST_F(NoisySignal, AWeakOnePassesOnceItHasLasted) {
   EXPECT_LT((mean - signal).norm(), 0.25);
 }
 
+TEST_F(NoisySignal, ABounceDoesNotCarryTheSlowNoiseThrough) {
+  double speed2 = 0;
+  double noise_speed2 = 0;
+  double gain = 0;
+  constexpr int kStretches = 40;
+  constexpr int kSteps = 300;
+  for (int stretch = -3; stretch < kStretches; ++stretch) {
+    Vector2d speeds = Vector2d::Zero();
+    for (int i = 0; i < kSteps; ++i) {
+      const double bounce = 40 * std::sin(2 * M_PI * 4 * 0.01 * i);
+      const double passed = add({bounce, 0, 0}).x();
+      speeds += 0.01 * Vector2d(passed, random.normal());
+      if (stretch >= 0) gain += passed * bounce / (800.0 * kSteps * kStretches);
+    }
+    if (stretch < 0) continue;
+    speed2 += speeds[0] * speeds[0];
+    noise_speed2 += speeds[1] * speeds[1];
+  }
+  EXPECT_LT(speed2, 0.4 * noise_speed2);
+  EXPECT_NEAR(gain, 1, 0.1);
+}
+
 }  // namespace covey

@@ -157,7 +157,7 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
   const std::unique_ptr<Rival> first = initializer_.start(parts(), origin);
   const double offset_s = blank_state_.time_offset_s + initializer_.starter().delay_s();
   if ((is_new && clock_search_.reaches(offset_s) && go_back_with(offset_s)) || !first) return false;
-  first->replace(filter_, state_, driver_);
+  std::move(*first).replace(filter_, state_, driver_);
   unfinished_.reset();
   clock_search_.forget_checkpoints();
   diagnosis_.add_start(t_ns);
@@ -171,9 +171,9 @@ bool Odometry::can_find_faults() const {
          (usual_range_m() || driver_.health().status() == Status::kResting);
 }
 
-void Odometry::give_way_to(const Rival& rival) {
+void Odometry::give_way_to(Rival& rival) {
   const Pose before = state_.navigation.T_world_imu;
-  rival.replace(filter_, state_, driver_);
+  std::move(rival).replace(filter_, state_, driver_);
   T_given_revised_ = T_given_revised_ * drift_between(state_.navigation.T_world_imu, before);
   fault_search_.forget_frames();
   clock_search_.forget_checkpoints();

@@ -106,7 +106,7 @@ class Odometry {
   bool run(int64_t t_ns);
   [[nodiscard]] bool can_find_faults() const;
   [[nodiscard]] Initializer::Parts parts() { return {blank_state_, driver_, queue_}; }
-  void give_way_to(const Rival& rival);
+  void give_way_to(Rival& rival);
   /// Lets a rival take over if it has found a fault. False if none has.
   bool mend(bool is_failing);
   void update();

@@ -34,7 +34,7 @@ void Rival::step_to(int64_t t_ns, const Frame& frame, MeasurementQueue& queue, b
 }
 
 // Each variable's error is its regression on the robot's drift, and a rest that is independent of that.
-void Rival::replace(Filter& own_filter, RobotState& own_state, Driver& own_driver) const {
+void Rival::replace(Filter& own_filter, RobotState& own_state, Driver& own_driver) && {
   const int col = own_state.first_variable_col();
   const int first = own_state.first_col;
   const int size = std::max(own_state.end_col() - col, 0);
@@ -60,7 +60,7 @@ void Rival::replace(Filter& own_filter, RobotState& own_state, Driver& own_drive
     own_filter.assign(col, by_pose, first, rest);
     own_state.shared_drift.setZero();  // It would have to be common to the variables too.
   }
-  own_driver = driver;
+  own_driver = std::move(driver);  // A copy would point into the tracks of this one.
 }
 
 }  // namespace covey

@@ -38,7 +38,7 @@ class Rival {
   void step_to(int64_t t_ns, const Frame& frame, MeasurementQueue& queue, bool lacks_image = false);
 
   /// Becomes the robot's filter. The variables of later layers stay, and err with the new drift as with the old.
-  void replace(Filter& own_filter, RobotState& own_state, Driver& own_driver) const;
+  void replace(Filter& own_filter, RobotState& own_state, Driver& own_driver) &&;
 
   Filter filter;
   RobotState& state;

@@ -22,7 +22,7 @@ TEST(Rival, LeavesALaterLayersVariableAsSureOfTheRobotsDriftAsItWas) {
   filter.assign(col, Matrix3d::Identity().eval(), 0, (1e-4 * Matrix3d::Identity()).eval());
   rival.state.navigation.gyro_bias.x() = 0.1;
   rival.filter.covariance().diagonal().head<3>().setConstant(9);
-  rival.replace(filter, state, driver);
+  std::move(rival).replace(filter, state, driver);
 
   EXPECT_EQ(state.navigation.gyro_bias.x(), 0.1);
   ASSERT_NE(state.find(7), nullptr);

@@ -33,6 +33,9 @@ TEST(Starter, StartsAtRestAndInMotionWithAnHonestCovariance) {
     // At half pace the start may wait for parallax, for up to twice as long.
     ASSERT_LE(frames, options.pace == 0.5 ? 30 : 21) << trial;
 
+    for (const FinishedTrack& finished : odometry.finished())
+      EXPECT_TRUE(std::ranges::any_of(odometry.tracks(), [&](const Track& track) { return &track == finished.track; }));
+
     const Navigation& state = odometry.state().navigation;
     const double t_s = 1e-9 * static_cast<double>(state.t_ns);
     const Pose T = drift_between(scene.pose(t_s), state.T_world_imu);

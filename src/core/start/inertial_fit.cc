@@ -252,10 +252,12 @@ std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Vector
       fit.x.head<3>() + 2 * (last.position + last.position_accel * fit.x.tail<3>()) / (last.t_s * last.t_s);
   const bool guesses_scale =
       !motion.knows_scale() && 2 * scale.sigma > kUnknownScaleSigma && acceleration.norm() < kSteadyAcceleration;
-  const bool feels_scale = !motion.knows_scale() && !guesses_scale && scale.sigma > 0;
-  if (feels_scale) {
+  bool feels_scale = false;
+  if (!motion.knows_scale() && !guesses_scale && scale.sigma > 0) {
     fitter.trust_best_fit();
-    scale = estimate_scale(fitter);
+    const ScaleEstimate best = estimate_scale(fitter);
+    feels_scale = best.sigma < kUnknownScaleSigma;
+    if (feels_scale) scale = best;
     fit = fitter.fit(scale.log_scale);
   }
 

@@ -161,9 +161,10 @@ std::optional<InertialFit> Starter::fit(const std::vector<Mount>& mounts, double
   const bool needs_parallax = !is_sharp && mounts.size() == 1 && !fit->rests && motion->median_parallax < kGoodParallax;
   // Far down a corridor, the few near tracks are all that shows motion, and at first they look like passers-by.
   const bool doubts_rest = fit->rests && motion->left_out_share > kFewMoversShare;
-  const bool doubts_tracks =
-      !is_sharp && !fit->rests &&
+  const bool has_many_outliers =
       static_cast<double>(motion->outliers.size()) > kManyOutliersShare * static_cast<double>(tracks.size());
+  // Tracks that fit only as noisy ones, and then disagree with the accelerometer, may come from a wrong calibration.
+  const bool doubts_tracks = !is_sharp && !fit->rests && (has_many_outliers || (noise_gain_ > 1 && fit->misfit > 1));
   const bool waits = (needs_parallax || doubts_rest || doubts_tracks) && !is_broken_;
   const StartFault why = doubts_tracks ? StartFault::kGyro : StartFault::kTooShort;
   if (waits && (length_s <= stretch_ * kLongestStartS || stretch())) return fail(why);
