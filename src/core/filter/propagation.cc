@@ -163,6 +163,26 @@ Eigen::Matrix<double, 6, ImuAxes::kSize> bias_by_axes(const Vector3d& gyro, cons
   return jacobian;
 }
 
+// The slope of a straight line through the last readings.
+Vector3d turn_acceleration_of(std::span<const ImuSample> samples, double gyro_density) {
+  // About the time that a shutter takes.
+  constexpr double kSpanS = 0.03;
+  const auto age_s = [&samples](const ImuSample& sample) { return seconds(samples.back().t_ns - sample.t_ns); };
+  const std::span last(std::ranges::find_if(samples, [&](const ImuSample& s) { return age_s(s) < kSpanS; }),
+                       samples.end());
+  if (last.size() < 3 || age_s(last.front()) <= 0) return Vector3d::Zero();
+  const auto count = static_cast<double>(last.size());
+  double mean_age_s = 0;
+  for (const ImuSample& sample : last) mean_age_s += age_s(sample) / count;
+  Vector3d moment = Vector3d::Zero();
+  double spread = 0;
+  for (const ImuSample& sample : last) {
+    moment += (mean_age_s - age_s(sample)) * sample.gyro;
+    spread += std::pow(mean_age_s - age_s(sample), 2);
+  }
+  return shrunk(moment / spread, gyro_density * std::sqrt((count - 1) / (age_s(last.front()) * spread)));
+}
+
 void Propagator::propagate(Filter& filter, RobotState& robot_state, std::span<const ImuSample> samples,
                            const ImuNoise& noise, const ImuNoise& white) {
   const double dt_s = seconds(samples.back().t_ns - samples.front().t_ns);
@@ -209,8 +229,11 @@ void Propagator::propagate_and_clone(Filter& filter, RobotState& robot_state, st
   const Navigation& state = robot_state.navigation;
   // The last reading, about those axes whose turn stands out from the noise.
   const Vector3d turn_rate = (turn_rate_.last().array() != 0).select(corrected_.back().gyro - state.gyro_bias, 0);
-  robot_state.window.clones[slot] = {state.T_world_imu, state.T_world_imu.rotation.transpose() * state.velocity,
-                                     turn_rate};
+  const Matrix3d R_imu_world = state.T_world_imu.rotation.transpose();
+  const Vector3d acceleration = corrected_.back().accel - state.accel_bias - kGravity * R_imu_world.col(2);
+  robot_state.window.clones[slot] = {state.T_world_imu, R_imu_world * state.velocity, turn_rate,
+                                     (acceleration_.last().array() != 0).select(acceleration, 0),
+                                     turn_acceleration_of(corrected_, white.gyro_density)};
   const Eigen::Matrix<double, kPoseSize, kPoseSize> no_noise = Eigen::Matrix<double, kPoseSize, kPoseSize>::Zero();
   filter.assign(robot_state.clone_col(slot), clone_jacobian(state, turn_rate), robot_state.first_col, no_noise);
 }

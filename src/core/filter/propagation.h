@@ -29,6 +29,9 @@ struct Transition {
 /// The errors of both biases that act as the errors of the IMU's axes do, while it gives these readings.
 [[nodiscard]] Eigen::Matrix<double, 6, ImuAxes::kSize> bias_by_axes(const Vector3d& gyro, const Vector3d& accel);
 
+/// How fast the turn rate changes at the last of these samples, as far as that stands out from the gyro's noise.
+[[nodiscard]] Vector3d turn_acceleration_of(std::span<const ImuSample> samples, double gyro_density);
+
 /// Propagates one state of a filter.
 ///
 /// The Jacobians by the scale of the map, by the IMU's axes and by the time offset are the IMU's own readings. Where

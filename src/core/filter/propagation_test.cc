@@ -161,4 +161,18 @@ TEST_F(Propagation, AnUncertainGlobalYawStaysThatAndNothingElse) {
   EXPECT_LT(testing::relative_difference(added, testing::times(after, after.transpose())), 1e-9);
 }
 
+TEST(TurnAcceleration, CountsWhereItStandsOutFromTheNoise) {
+  testing::Random random(1);
+  constexpr double kDensity = 2e-4;
+  std::vector<ImuSample> samples;
+  for (int64_t i = 0; i <= 10; ++i) {
+    const Vector3d rate(12 * 0.005 * static_cast<double>(i), 1, 0);
+    samples.push_back({i * 5'000'000, rate + kDensity * std::sqrt(200) * random.vector3(), Vector3d::Zero()});
+  }
+  const Vector3d found = turn_acceleration_of(samples, kDensity);
+  EXPECT_NEAR(found.x(), 12, 0.5);
+  EXPECT_TRUE(found.tail<2>().isZero(0));
+  EXPECT_TRUE(turn_acceleration_of(std::span(samples).first(2), kDensity).isZero(0));
+}
+
 }  // namespace covey

@@ -24,6 +24,8 @@ class RollingShutter : public ::testing::TestWithParam<Distortion> {
     for (Clone& clone : window.clones) {
       clone.velocity = 3 * random.vector3();
       clone.turn_rate = 1.5 * random.vector3();
+      clone.acceleration = 3 * clone.velocity.cross(Vector3d::Ones());
+      clone.turn_acceleration = 10 * clone.turn_rate.cross(Vector3d::Ones());
     }
     n = window.size();
     observe();
@@ -38,8 +40,9 @@ class RollingShutter : public ::testing::TestWithParam<Distortion> {
       Vector2d pixel = Vector2d::Zero();
       for (int step = 0; step < 20; ++step) {
         const double delay_s = mount.readout_s * (pixel.y() - (mount.camera.height - 1) / 2.0) / mount.camera.height;
-        const Pose T_world_cam =
-            clone.T_world_imu * Pose{exp_so3(delay_s * clone.turn_rate), delay_s * clone.velocity} * mount.T_imu_cam;
+        const Vector3d turn = delay_s * clone.turn_rate + delay_s * delay_s / 2 * clone.turn_acceleration;
+        const Vector3d shift = delay_s * clone.velocity + delay_s * delay_s / 2 * clone.acceleration;
+        const Pose T_world_cam = clone.T_world_imu * Pose{exp_so3(turn), shift} * mount.T_imu_cam;
         const Vector3d sight = point.homogeneous().sight_from(T_world_cam.translation);
         pixel = mount.camera.project(T_world_cam.rotation.transpose() * sight).value();
       }

@@ -29,7 +29,8 @@ bool linearize(const Window& window, std::span<const Observation> observations, 
     const Clone& clone = window.clones[observation.slot];
     const Mount& mount = window.mounts[observation.camera];
     const double share = mount.readout_share(observation.v);
-    const Pose T_world_row = clone.pose_after(share * mount.readout_s);
+    const double delay_s = share * mount.readout_s;
+    const Pose T_world_row = clone.pose_after(delay_s);
     const Vector3d sight = point.sight_from(clone.T_world_imu.translation);
     const Vector3d sight_world = point.sight_from(T_world_row.translation);
     const Vector3d sight_imu = T_world_row.rotation.transpose() * sight_world;
@@ -43,8 +44,12 @@ bool linearize(const Window& window, std::span<const Observation> observations, 
     const Camera::PointJacobian d_imu = weight * d_cam * mount.T_imu_cam.rotation.transpose();
     out.residual = weight * (Vector2d(observation.u, observation.v) - *pixel);
     Camera::PointJacobian d_sight = d_imu * T_world_row.rotation.transpose();
-    out.readout = share * (d_imu * sight_imu.cross(clone.turn_rate) -
-                           point.weight * d_sight * (clone.T_world_imu.rotation * clone.velocity));
+    // Along the row's own axes, by the first terms of the right Jacobian.
+    const Vector3d turn = delay_s * clone.turn_rate_after(delay_s / 2);
+    Vector3d turn_rate = clone.turn_rate_after(delay_s);
+    turn_rate += turn.cross(turn.cross(turn_rate) / 6 - turn_rate / 2);
+    out.readout = share * (d_imu * sight_imu.cross(turn_rate) -
+                           point.weight * d_sight * (clone.T_world_imu.rotation * clone.velocity_after(delay_s)));
     out.clone.rightCols<3>() = d_sight * skew(sight);
     d_sight += (d_sight * (sight_world - sight)).eval() * (sight.transpose() / sight.squaredNorm());
     out.clone.leftCols<3>() = -point.weight * d_sight;

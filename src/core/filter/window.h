@@ -30,9 +30,15 @@ struct Clone {
   Pose T_world_imu;
   Vector3d velocity = Vector3d::Zero();
   Vector3d turn_rate = Vector3d::Zero();
+  /// A gait bends a frame's rows by these, in step with the bounce that tells the scale.
+  Vector3d acceleration = Vector3d::Zero();
+  Vector3d turn_acceleration = Vector3d::Zero();
 
+  [[nodiscard]] Vector3d velocity_after(double delay_s) const { return velocity + delay_s * acceleration; }
+  [[nodiscard]] Vector3d turn_rate_after(double delay_s) const { return turn_rate + delay_s * turn_acceleration; }
   [[nodiscard]] Pose pose_after(double delay_s) const {
-    return delay_s == 0 ? T_world_imu : T_world_imu * Pose{exp_so3(delay_s * turn_rate), delay_s * velocity};
+    if (delay_s == 0) return T_world_imu;
+    return T_world_imu * Pose{exp_so3(delay_s * turn_rate_after(delay_s / 2)), delay_s * velocity_after(delay_s / 2)};
   }
 };
 
@@ -69,8 +75,9 @@ struct Window {
     const double delay_s = mount.readout_s * mount.readout_share(observation.v);
     const Vector3d origin = mount.T_imu_cam.translation;
     const Vector3d direction = mount.T_imu_cam.rotation * bearing;
-    return {clone.T_world_imu * (origin + delay_s * (clone.velocity + clone.turn_rate.cross(origin))),
-            clone.T_world_imu.rotation * (direction + delay_s * clone.turn_rate.cross(direction)).normalized()};
+    const Vector3d turn = delay_s * clone.turn_rate_after(delay_s / 2);
+    return {clone.T_world_imu * (origin + delay_s * clone.velocity_after(delay_s / 2) + turn.cross(origin)),
+            clone.T_world_imu.rotation * (direction + turn.cross(direction)).normalized()};
   }
 };
 
