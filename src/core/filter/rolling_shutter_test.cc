@@ -73,8 +73,10 @@ class RollingShutter : public ::testing::TestWithParam<Distortion> {
     correct_window(moved, error);
     const InverseDepthPoint moved_point{point.T_world_anchor, point.coordinates + error.tail<3>()};
     for (size_t i = 0; i < moved.clones.size(); ++i) {
-      moved.clones[i].velocity *= (moved_point.position() - moved.clones[i].T_world_imu.translation).norm() /
-                                  (point.position() - window.clones[i].T_world_imu.translation).norm();
+      const double stretch = (moved_point.position() - moved.clones[i].T_world_imu.translation).norm() /
+                             (point.position() - window.clones[i].T_world_imu.translation).norm();
+      moved.clones[i].velocity *= stretch;
+      moved.clones[i].acceleration *= stretch;
     }
     return rows_of(track_at(moved, moved_point)).residual();
   }
@@ -113,7 +115,7 @@ TEST_P(RollingShutter, JacobianIsNumericalNearAndFar) {
 }
 
 TEST_P(RollingShutter, APointAtTheHorizonTellsOfRotationsAndNotOfPositions) {
-  for (Clone& clone : window.clones) clone.velocity.setZero();
+  for (Clone& clone : window.clones) clone.velocity = clone.acceleration = Vector3d::Zero();
   point.coordinates.z() = 0;
   observe();
   const MatrixXd H = testing::dense_jacobian(rows_of(track_at(window, point)), n + 3);
