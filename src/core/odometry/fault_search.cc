@@ -145,6 +145,8 @@ std::optional<Finding> FaultSearch::try_sudden_change(MeasurementQueue& queue, b
 std::optional<Finding> FaultSearch::try_slow_change(MeasurementQueue& queue) {
   const auto& [now_ns, now] = checkpoints_.back();
   if (now_ns != frames_.back().frame.t_ns || now_ns < tried_ns_ + nanoseconds(kKeptS)) return std::nullopt;
+  // A rival that is free to move a quantity explains any few frames, such as those after another has taken over.
+  if (seconds(now_ns - checkpoints_.front().first) < kKeptS - 2 * kCheckpointPeriodS) return std::nullopt;
   const auto age_s = [&state = now.state](const Checkpoint& c) {
     return seconds(state.navigation.t_ns - c.state.navigation.t_ns);
   };
