@@ -141,6 +141,18 @@ std::optional<Finding> FaultSearch::try_sudden_change(MeasurementQueue& queue, b
   return Finding{best.fault, best.change.size, std::move(best.rival)};
 }
 
+int64_t FaultSearch::likeliest_step_ns() const {
+  double excess = 0;
+  double tracks = 1;
+  std::pair<double, int64_t> best(-INFINITY, 0);
+  for (auto kept = frames_.rbegin(); kept != frames_.rend(); ++kept) {
+    excess += kept->misfit.tracks * (kept->misfit.log_px2 - usual_log_misfit_);
+    tracks += kept->misfit.tracks;
+    best = std::max(best, {excess / std::sqrt(tracks), kept->frame.t_ns});
+  }
+  return best.second;
+}
+
 // What the updates have added to a steady quantity has the variance that they took off it.
 std::optional<Finding> FaultSearch::try_slow_change(MeasurementQueue& queue) {
   const auto& [now_ns, now] = checkpoints_.back();
@@ -173,6 +185,14 @@ std::optional<Finding> FaultSearch::try_slow_change(MeasurementQueue& queue) {
     if (has_moved && trial.gain > (best ? best->gain : 0)) best = std::move(trial);
   }
   if (!best) return std::nullopt;
+  // A bias takes up some of any fault that has raised no alarm, so the other suspects must explain less.
+  const bool is_bias_suspected = is_bias(best->fault);
+  const int64_t step_ns = likeliest_step_ns();
+  for (const Suspect& suspect : kSuspects) {
+    if (!is_bias_suspected || is_bias(suspect.fault) || !is_refined(suspect.fault)) continue;
+    Trial trial = try_out(suspect.fault, step_ns, step_ns, queue);
+    if (trial.change.chi_square > kMovedChiSquare && trial.gain > best->gain) best = std::move(trial);
+  }
   return Finding{best->fault, best->change.size, std::move(best->rival)};
 }
 

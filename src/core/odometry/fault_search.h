@@ -50,6 +50,8 @@ class FaultSearch {
   /// Opens a quantity over the frames between two of the camera's stamps.
   [[nodiscard]] Trial try_out(Fault fault, int64_t from_ns, int64_t to_ns, MeasurementQueue& queue) const;
   [[nodiscard]] double score_of(const Misfit& misfit) const;
+  /// The stamp from which on the misfit is most clearly above the usual one.
+  [[nodiscard]] int64_t likeliest_step_ns() const;
   /// Nothing, with the alarm still on, if it `may_wait` and two suspects explain the tracks alike.
   [[nodiscard]] std::optional<Finding> try_sudden_change(MeasurementQueue& queue, bool may_wait);
   [[nodiscard]] std::optional<Finding> try_slow_change(MeasurementQueue& queue);
