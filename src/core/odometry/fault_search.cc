@@ -145,10 +145,11 @@ int64_t FaultSearch::likeliest_step_ns() const {
   double excess = 0;
   double tracks = 1;
   std::pair<double, int64_t> best(-INFINITY, 0);
-  for (auto kept = frames_.rbegin(); kept != frames_.rend(); ++kept) {
-    excess += kept->misfit.tracks * (kept->misfit.log_px2 - usual_log_misfit_);
-    tracks += kept->misfit.tracks;
-    best = std::max(best, {excess / std::sqrt(tracks), kept->frame.t_ns});
+  for (size_t i = frames_.size(); i-- > 0;) {
+    const KeptFrame& kept = frames_[i];
+    excess += kept.misfit.tracks * (kept.misfit.log_px2 - usual_log_misfit_);
+    tracks += kept.misfit.tracks;
+    best = std::max(best, {excess / std::sqrt(tracks), kept.frame.t_ns});
   }
   return best.second;
 }
