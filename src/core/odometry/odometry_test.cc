@@ -72,7 +72,8 @@ TEST(Odometry, LandmarksOutlastMissingImagesButNotTheirLastPixel) {
     void add_frame(const Frame& frame) const { odometry.add_frame({frame.t_ns, views}); }
   };
   for (const int missing : {1, 3, 12}) {
-    Flight flight({}, {.tracker = {}, .slam_features = 10, .map_landmarks = 0, .image_sigma_px = 1});
+    Flight flight({},
+                  {.tracker = {}, .slam_features = 10, .map_landmarks = 0, .image_sigma_px = 1, .keyframes = false});
     const auto show = [&flight](const View& view) {
       Camera camera{flight.odometry, {view}};
       flight.scene.feed(camera);
