@@ -83,8 +83,10 @@ class FieldTable(unittest.TestCase):
         self.assertEqual(ratio, f"{together['ate_m'] / alone['ate_m']:.2f}")
 
     def test_peers_are_scored_in_the_frame_of_the_robot_that_placed_them(self) -> None:
+        # Robots that start in motion tie only once they have revised their starts.
+        self.covey("sim", "--out", self.folder / "tied", "--robots", 2, "--duration", 14, "--seed", 1)
         self.list.write_text(
-            "rows: [{name: pair, recording: team1, synthetic: all, targets: {resets: 0},"
+            "rows: [{name: pair, recording: tied, synthetic: all, targets: {resets: 0},"
             " team_targets: {relative_m: 0.1, relative_outside: 0.05, relative_sigma_m: 0.001}}]"
         )
         self.assertEqual(self.table(1)[0]["pair"][-1], "missed: relative_sigma_m")
