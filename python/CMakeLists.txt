@@ -10,7 +10,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(covey_python STABLE_ABI NB_SUPPRESS_WARNINGS file_bindings.cc module.cc robot_bindings.cc)
 covey_export_headers(covey_python PRIVATE)
-target_link_libraries(covey_python PRIVATE covey_check covey_maps covey_replay covey_robot Threads::Threads)
+target_link_libraries(covey_python PRIVATE covey_check covey_logs covey_maps covey_replay covey_robot Threads::Threads)
 target_compile_definitions(covey_python PRIVATE COVEY_VERSION="${PROJECT_VERSION}")
 # Other extensions in the process may be compiled for other vector instructions, so they must not share our Eigen.
 target_link_options(covey_python PRIVATE LINKER:--exclude-libs,ALL)

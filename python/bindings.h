@@ -20,6 +20,7 @@
 #include <utility>
 #include <vector>
 
+#include "covey/keyframe.h"
 #include "covey/pose.h"
 #include "covey/team.h"
 
@@ -29,6 +30,7 @@ namespace nb = nanobind;
 
 void bind_files(nb::module_& module);
 void bind_robot(nb::module_& module);
+[[nodiscard]] nb::list keyframe_list(std::vector<Keyframe> keyframes);
 
 using Transform = Eigen::Matrix<double, 4, 4, Eigen::RowMajor | Eigen::DontAlign>;
 

@@ -1,5 +1,6 @@
 #include "calibration/calibration_file.h"
 #include "calibration/calibration_output.h"
+#include "logs/log_file.h"
 #include "maps/map_file.h"
 #include "python/bindings.h"
 #include "python/step_reader.h"
@@ -123,12 +124,53 @@ nb::dict landmarks_of(const Map& map) {
   return worlds;
 }
 
+nb::dict fields_of(const KeyframeGuess& guess) {
+  nb::dict fields;
+  fields["home"] = text_of(guess.home);
+  fields["T_home_imu"] = matrix_of(guess.T_home_imu);
+  fields["velocity"] = Eigen::Vector3d(guess.velocity);
+  fields["gyro_bias"] = Eigen::Vector3d(guess.gyro_bias);
+  fields["accel_bias"] = Eigen::Vector3d(guess.accel_bias);
+  fields["rests"] = guess.rests;
+  fields["world"] = text_of(guess.world);
+  fields["T_world_home"] = matrix_of(guess.T_world_home);
+  return fields;
+}
+
 void save_map(const Map& map, const std::filesystem::path& file, bool overwrite) {
   check_writable(file, overwrite);
   write_map(file, map);
 }
 
 }  // namespace
+
+nb::list keyframe_list(std::vector<Keyframe> keyframes) {
+  nb::list list;
+  for (Keyframe& keyframe : keyframes) {
+    nb::list tracks;
+    for (std::vector<TrackPoint>& points : keyframe.tracks) tracks.append(arrays_of(View{{}, std::move(points)}));
+    std::vector<uint64_t> words;
+    for (const auto& descriptor : keyframe.descriptors) words.insert(words.end(), descriptor.begin(), descriptor.end());
+    nb::list changes;
+    for (const SensorChange& change : keyframe.changes)
+      changes.append(nb::make_tuple(name_of(change.fault), change.since_ns));
+    nb::dict fields;
+    fields["id"] = keyframe.id;
+    fields["frame_stamps_ns"] = array_of(keyframe.frame_stamps_ns, {keyframe.frame_stamps_ns.size()});
+    fields["imu"] = arrays_of(keyframe.imu);
+    fields["turn_error_rad"] = keyframe.turn_error_rad;
+    fields["speed_error_m_s"] = keyframe.speed_error_m_s;
+    fields["tracks"] = tracks;
+    fields["greys"] = array_of(keyframe.greys, {keyframe.greys.size()});
+    fields["descriptors"] = array_of(std::move(words), {keyframe.descriptors.size(), 4});
+    fields["calibration"] = std::move(keyframe.calibration);
+    fields["pixel_sigma_px"] = keyframe.pixel_sigma_px;
+    fields["changes"] = changes;
+    fields["guess"] = keyframe.guess ? nb::object(fields_of(*keyframe.guess)) : nb::none();
+    list.append(fields);
+  }
+  return list;
+}
 
 void bind_files(nb::module_& module) {
   nb::class_<Calibration>(module, "Calibration")
@@ -146,6 +188,9 @@ void bind_files(nb::module_& module) {
       .def("anchors", [](const Map& map) { return anchor_list(map.anchors()); })
       .def("save", save_map, without_gil);
   module.def("read_map", read_map, without_gil);
+  module.def("read_log", [](const std::filesystem::path& file) { return keyframe_list(read_log(file).keyframes); });
+  module.def(
+      "merge_maps", [](const std::vector<Map>& maps) { return merge_maps(maps); }, without_gil);
   module.def("read_calibration", read_calibration);
   module.def("read_trajectory", [](const std::filesystem::path& file) { return arrays_of(read_trajectory(file)); });
   module.def("read_covariances", covariances_in);

@@ -104,6 +104,7 @@ nb::dict fields_of(const Estimate& estimate) {
   fields["home_covariance"] = PoseCovariance(estimate.home_covariance);
   fields["placements"] = placement_list(estimate.placements);
   fields["awaits_map"] = estimate.awaits_map;
+  fields["frame_stamp_ns"] = estimate.frame_stamp_ns;
   return fields;
 }
 
@@ -175,6 +176,10 @@ nb::list take_estimates(GuardedRobot& self) {
   return estimates;
 }
 
+nb::list take_keyframes(GuardedRobot& self, bool flush) {
+  return keyframe_list(self.use([flush](Robot& robot) { return robot.take_keyframes(flush); }));
+}
+
 nb::object latest(GuardedRobot& self) {
   const std::optional<Estimate> estimate = self.use(&Robot::latest);
   return estimate ? nb::object(fields_of(*estimate)) : nb::none();
@@ -208,6 +213,8 @@ void bind_robot(nb::module_& module) {
       .def("add_frame", add_frame)
       .def("receive", receive)
       .def("take_estimates", take_estimates)
+      .def("keep_keyframes", [](GuardedRobot& self) { self.use(&Robot::keep_keyframes); })
+      .def("take_keyframes", take_keyframes)
       .def("latest", latest)
       .def("take_messages", take_messages)
       .def("peers", [](GuardedRobot& self) { return peer_list(self.use(&Robot::peers)); })

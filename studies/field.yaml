@@ -3,6 +3,7 @@
 format: 1
 rows:
   - name: hall
+    refined_m: 0.02
     recording: "hall{seed}"
     seeds: [0, 1, 2]
     synthetic: images
@@ -11,6 +12,7 @@ rows:
     team_targets: {ratio: 1.1, worst_ratio: 1.4, team_ate_m: 0.054, worlds: 1, team_outside: 0.05,
       relative_m: 0.05, relative_sigma_m: 0.125, relative_outside: 0.05}
   - name: phones
+    refined_m: 0.018
     recording: "phones{seed}"
     seeds: [0, 1, 2]
     synthetic: images, IMU and motion
@@ -19,6 +21,7 @@ rows:
     team_targets: {ratio: 1.1, worst_ratio: 1.4, team_ate_m: 0.037, worlds: 1, team_outside: 0.05,
       relative_m: 0.06, relative_sigma_m: 0.15, relative_outside: 0.05}
   - name: survey
+    refined_m: 0.08
     recording: "survey{seed}"
     seeds: [0, 1, 2]
     synthetic: images, IMU and motion
@@ -27,6 +30,7 @@ rows:
     team_targets: {ratio: 1.1, worst_ratio: 1.4, team_ate_m: 0.31, worlds: 1, team_outside: 0.05,
       relative_m: 0.22, relative_sigma_m: 0.55, relative_outside: 0.05}
   - name: warehouse
+    refined_m: 0.035
     recording: "warehouse{seed}"
     seeds: [0, 1, 2]
     synthetic: images, IMU and motion
@@ -43,6 +47,7 @@ rows:
     team_targets: {ratio: 1.1, worst_ratio: 1.4, team_ate_m: 0.163, worlds: 1, team_outside: 0.05,
       relative_m: 0.13, relative_sigma_m: 0.325, relative_outside: 0.05}
   - name: street
+    refined_m: 0.15
     recording: "street{seed}"
     seeds: [0, 1, 2]
     synthetic: images, IMU and motion
@@ -84,6 +89,7 @@ rows:
     cameras: 2
     targets: {ate_percent: 0.3, pose_share: 0.85, resets: 0, outside: 0.2}
   - name: v1_images
+    refined_m: 0.005
     recording: v1_images
     synthetic: images
     cameras: 1

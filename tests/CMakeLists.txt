@@ -16,6 +16,7 @@ endfunction()
 covey_script_test(cli.OneRecordingInEveryForm bags_test.py)
 covey_script_test(docs.LinksAndEquations docs_test.py)
 covey_script_test(cli.FewLibraries libraries_test.py)
+covey_script_test(source.EachTypeHasOneDefinition names_test.py)
 covey_script_test(eval.AgainstEvo evo_test.py)
 if(COVEY_PYTHON)
   covey_script_test(python.Package python_test.py PYTHON env "PYTHONPATH=${PROJECT_BINARY_DIR}/python"

@@ -55,6 +55,13 @@ class FieldTable(unittest.TestCase):
         self.assertIn("--reuse or --overwrite", self.table(2)[1])
         self.assertEqual(self.table(0, "--reuse", "--rows", "team"), ({"team": rows["team"]}, ""))
 
+    def test_the_refined_table_compares_with_the_live_paths_or_with_a_target(self) -> None:
+        row = "{name: %s, recording: team1, synthetic: all, targets: {resets: 0}%s}"
+        self.list.write_text(f"rows: [{row % ('live', '')}, {row % ('strict', ', refined_m: 0.00001')}]")
+        rows, _ = self.table(1, "--refine")
+        self.assertEqual([cells[-1] for cells in rows.values()], ["met", "missed"])
+        self.assertLess(float(rows["live"][2]), float(rows["live"][1]))
+
     def test_ties_the_world_to_the_first_pose_and_counts_what_is_outside_the_bound(self) -> None:
         self.table(1, "--rows", "one")
         truth = (self.folder / "team1/robot0/mav0/state_groundtruth_estimate0/data.csv").read_text().splitlines()

@@ -1,6 +1,7 @@
 """python_test.py COVEY: the package `covey`, wherever this Python finds it, against the program COVEY."""
 
 import gc
+import importlib.util
 import inspect
 import re
 import shlex
@@ -103,6 +104,46 @@ class SameAsTheProgram(unittest.TestCase):
         version = subprocess.run([sys.executable, "-m", "covey", "--version"], capture_output=True, text=True)
         self.assertEqual(version.stdout.split(), ["covey", covey.__version__])
         self.assertEqual(subprocess.run([sys.executable, "-m", "covey", "run"], capture_output=True).returncode, 2)
+
+
+class Refining(unittest.TestCase):
+    def test_a_robot_gives_the_keyframes_of_the_log(self) -> None:
+        program("run", IMAGES, "--cameras", 2, "--log", "--out", "logged")
+        logged = covey.read_log(WORK / "logged/robot0/keyframes.log")
+        recording = covey.Recording(IMAGES, cameras=2)
+        robot = robot_of(recording, keep_keyframes=True)
+        feed(robot, recording)
+        kept = robot.take_keyframes(flush=True)
+        self.assertEqual([keyframe.id for keyframe in kept], list(range(len(logged))))
+        self.assertTrue(any(len(keyframe.descriptors) > 50 for keyframe in kept))
+        for ours, theirs in zip(kept, logged, strict=True):
+            np.testing.assert_array_equal(ours.frame_stamps_ns, theirs.frame_stamps_ns)
+            np.testing.assert_array_equal(ours.tracks[1][1], theirs.tracks[1][1])
+            np.testing.assert_array_equal(ours.descriptors, theirs.descriptors)
+            np.testing.assert_allclose(ours.imu[2], theirs.imu[2], rtol=1e-6)
+        np.testing.assert_allclose(kept[-1].guess.T_home_imu, logged[-1].guess.T_home_imu, atol=1e-6)
+
+    def test_refine_gives_what_run_does_and_maps_merge(self) -> None:
+        results = covey.run(TRACKS, out=WORK / "smooth", refine=True, duration_s=8, save_map=WORK / "smooth.map")
+        for name, path in covey.refine(WORK / "smooth").items():
+            self.assertEqual(len(path.t_ns), 80)
+            np.testing.assert_array_equal(path.T_world_imu, results[name].refined.T_world_imu)
+        saved = covey.read_map(WORK / "smooth.map")
+        self.assertEqual(covey.merge_maps(saved, WORK / "smooth.map").landmarks().keys(), saved.landmarks().keys())
+
+    @unittest.skipUnless(importlib.util.find_spec("pycolmap"), "needs pycolmap")
+    def test_colmap_opens_an_export_and_finds_its_points_where_they_were_seen(self) -> None:
+        pycolmap = importlib.import_module("pycolmap")
+        for lens, model in [("pinhole", "OPENCV"), ("fisheye", "OPENCV_FISHEYE"), ("fov", "FOV"), ("ds", "PINHOLE")]:
+            with self.subTest(lens=lens), warnings.catch_warnings(record=True):
+                program("sim", "--robots", 1, "--duration", 8, "--lens", lens, "--pixel-noise", 0.2, "--out", lens)
+                covey.run(WORK / lens / "robot0", out=WORK / f"{lens}-run", log=True)
+                covey.export_colmap(WORK / f"{lens}-run", out=WORK / f"{lens}-model")
+                opened = pycolmap.Reconstruction(WORK / f"{lens}-model/sparse/0")
+                opened.update_point_3d_errors()
+                self.assertEqual([camera.model.name for camera in opened.cameras.values()], [model])
+                self.assertGreater(opened.num_points3D(), 20)
+                self.assertLess(opened.compute_mean_reprojection_error(), 0.5)
 
 
 class Robots(unittest.TestCase):

@@ -30,7 +30,7 @@ except ImportError as missing:
 
 CHI_SQUARE_3_AT_99_9 = 16.27
 TRUTH_SIGMA_M = 0.01
-ROW_KEYS = ("name", "recording", "seeds", "synthetic", "cameras", "targets", "team_targets")
+ROW_KEYS = ("name", "recording", "seeds", "synthetic", "cameras", "targets", "team_targets", "refined_m")
 TARGETS = ("ate_m", "ate_percent", "pose_share", "resets", "outside", "sigma_m")  # pose_share is a lower bound.
 TEAM_TARGETS = ("ratio", "worst_ratio", "team_ate_m", "worlds", "team_outside")
 PEER_TARGETS = ("relative_m", "relative_sigma_m", "relative_outside")  # They are given among the team's.
@@ -56,6 +56,7 @@ class Row:
     cameras: int
     targets: Figures
     team_targets: Figures  # Without any, the robots are only run alone.
+    refined_m: float | None = None  # Without it, refining must be no worse than live.
 
 
 @dataclass
@@ -96,7 +97,10 @@ def read_row(entry: Any, where: str, other_seeds: list[str] | None) -> Row:  # n
             f"{where}: give both a list of seeds and a recording with {{seed}} in it, or neither.",
         )
         recordings = [entry["recording"].replace("{seed}", str(seed)) for seed in dict.fromkeys(other_seeds or seeds)]
-    return Row(entry["name"], recordings, entry["synthetic"], int(entry.get("cameras", 1)), targets, team_targets)
+    refined_m = entry.get("refined_m")
+    require(isinstance(refined_m, int | float | None), f"{where}: refined_m is not a number. Write one like 0.05.")
+    cameras = int(entry.get("cameras", 1))
+    return Row(entry["name"], recordings, entry["synthetic"], cameras, targets, team_targets, refined_m)
 
 
 def read_list(file: Path, chosen: list[str] | None, other_seeds: list[str] | None) -> list[Row]:
@@ -272,11 +276,45 @@ def run_with_map(row: Row, robots: list[Path], folder: Path, arguments: argparse
     }
 
 
+def call(*command: object) -> str:
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        raise RunFailure(last_line(done.stderr))
+    return done.stdout
+
+
+def measure_refined(row: Row, robots: list[Path], run: Path, arguments: argparse.Namespace) -> Figures:
+    """Of the team refined together, and of each robot's log refined by itself."""
+
+    def mean_ate_m(files: list[Path]) -> float:
+        calls = [(file, robot, "--json", "--no-covariance") for file, robot in zip(files, robots, strict=True)]
+        return fmean(json.loads(call(arguments.covey, "eval", *words))["ate_m"] for words in calls)
+
+    run_covey(row, robots, run, ["--refine"], arguments)
+    summary = json.loads((run / "summary.json").read_text())
+    if summary["refine_error"]:
+        raise RunFailure(f"refining failed, as {summary['refine_error']}.")
+    for robot in robots:
+        call(arguments.covey, "refine", run / robot.name, "--out", run / "alone", "--overwrite", "--threads", 1)
+    robots_s = sum(entry["frames"] * entry["ms_per_frame"] / 1e3 for entry in summary["robots"].values())
+    return {
+        "live_m": mean_ate_m([run / robot.name / "trajectory.txt" for robot in robots]),
+        "refined_m": mean_ate_m([run / robot.name / "refined.txt" for robot in robots]),
+        "alone_m": mean_ate_m([run / "alone" / robot.name / "refined.txt" for robot in robots]),
+        "cpu_ratio": summary["refine_cpu_s"] / robots_s,
+    }
+
+
 def measure(row: Row, recording: str, arguments: argparse.Namespace) -> Outcome:
     robots = find_robots(recording, arguments.root)
     if not robots:
         return Outcome()
     run = arguments.out / row.name / re.sub(r"[^\w-]", "_", recording)
+    if arguments.refine:
+        try:
+            return Outcome(measure_refined(row, robots, run.with_name(f"{run.name}.refined"), arguments))
+        except (RunFailure, OSError, ValueError) as failure:
+            return Outcome(fault=str(failure))
     alone = run_and_score(row, robots, run, 1, arguments)
     if not (row.team_targets and alone.figures and alone.ate_each_m):
         return alone
@@ -355,6 +393,35 @@ def print_map_table(results: list[tuple[Row, Outcome]]) -> None:
         print(f"| `{row.name}` | {' | '.join(cells)} | {'missed: ' + ', '.join(missed) if missed else 'met'} |")
 
 
+def print_refined_table(results: list[tuple[Row, list[Outcome]]]) -> bool:
+    """Returns whether a target is missed. It bounds the mean over the seeds."""
+    print("| Recording | Live, m | Refined, m | Each refined alone, m | CPU over the robots' | Target, m | Result |")
+    print("|---" * 7 + "|")
+    has_missed = False
+    for row, outcomes in results:
+        if scored := [outcome.figures for outcome in outcomes if outcome.figures]:
+            means = {key: fmean(figures[key] for figures in scored) for key in scored[0]}
+            cells = [f"{means[key]:.4f}" for key in ("live_m", "refined_m", "alone_m")] + [f"{means['cpu_ratio']:.1f}"]
+            is_met = means["refined_m"] <= (row.refined_m or means["live_m"])
+            has_missed |= not is_met
+            print(f"| `{row.name}` | {' | '.join(cells)} | {row.refined_m or 'live'} | {'met' if is_met else 'missed'} |")
+    return has_missed or any(outcome.fault for _, outcomes in results for outcome in outcomes)
+
+
+def print_live_tables(results: list[tuple[Row, list[Outcome]]]) -> bool:
+    """Returns whether a target is missed."""
+    print("| Recording | Synthetic | Cameras | Target | ATE | Poses | Resets | `outside` | `sigma_m` | Result |")
+    print("|---" * 10 + "|")
+    for row, outcomes in results:
+        print(f"| {' | '.join(table_cells(row, outcomes))} |", flush=True)
+    if teams := [(row, outcomes) for row, outcomes in results if row.team_targets and any(o.figures for o in outcomes)]:
+        print_team_table(teams)
+    if mapped := [(row, outcomes[0]) for row, outcomes in results if "map_ratio" in (outcomes[0].figures or {})]:
+        print_map_table(mapped)
+    missed = [misses(row.targets | row.team_targets, outcomes) for row, outcomes in results]
+    return any(missed) or any(misses(MAP_TARGETS, [outcome]) for _, outcome in mapped)
+
+
 def parse_arguments() -> argparse.Namespace:
     def words(text: str) -> list[str]:
         return [word.strip() for word in text.split(",")]
@@ -369,6 +436,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--rows", type=words, metavar="A,B", help="only these rows")
     add("--seeds", type=words, metavar="N,N", help="in place of the list's seeds")
     add("--maps", action="store_true", help="also run each team's last robot with the map of the others; first seed")
+    add("--refine", action="store_true", help="in place of those tables, that of the refined paths")
     add("--jobs", type=int, default=1, metavar="N", help="runs at a time; 1 unless given")
     add("--covey", type=Path, metavar="FILE", help="the program; this project's build/covey unless given")
     arguments = parser.parse_args()
@@ -397,14 +465,7 @@ def main() -> int:
     finally:
         pool.shutdown(cancel_futures=True)  # After Ctrl-C no further run begins.
 
-    print("| Recording | Synthetic | Cameras | Target | ATE | Poses | Resets | `outside` | `sigma_m` | Result |")
-    print("|---" * 10 + "|")
-    for row, outcomes in results:
-        print(f"| {' | '.join(table_cells(row, outcomes))} |", flush=True)
-    if teams := [(row, outcomes) for row, outcomes in results if row.team_targets and any(o.figures for o in outcomes)]:
-        print_team_table(teams)
-    if mapped := [(row, outcomes[0]) for row, outcomes in results if "map_ratio" in (outcomes[0].figures or {})]:
-        print_map_table(mapped)
+    has_missed = print_refined_table(results) if arguments.refine else print_live_tables(results)
     for row, outcomes in results:
         for recording, outcome in zip(row.recordings, outcomes, strict=True):
             if outcome.fault:
@@ -413,8 +474,7 @@ def main() -> int:
         any(outcome != Outcome() for _, outcomes in results for outcome in outcomes),
         f"none of the recordings is in {', '.join(map(str, arguments.root))}. Give their folder with --root.",
     )
-    missed = [misses(row.targets | row.team_targets, outcomes) for row, outcomes in results]
-    return 1 if any(missed) or any(misses(MAP_TARGETS, [outcome]) for _, outcome in mapped) else 0
+    return 1 if has_missed else 0
 
 
 if __name__ == "__main__":

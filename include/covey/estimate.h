@@ -86,6 +86,7 @@ struct Estimate {
   std::vector<Placement> placements = {};  ///< Of all stretches so far. Empty unless there are `world_changes`.
   /// The robot was given a map, and has not found itself in one. `world` is then no map's frame.
   bool awaits_map = false;
+  int64_t frame_stamp_ns = 0;  ///< Of the last frame that it has used, on the camera's clock.
 };
 
 /// What a robot has done so far.

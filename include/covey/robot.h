@@ -11,6 +11,7 @@
 #include "covey/calibration.h"
 #include "covey/error.h"
 #include "covey/estimate.h"
+#include "covey/keyframe.h"
 #include "covey/map.h"
 #include "covey/measurements.h"
 #include "covey/settings.h"
@@ -39,6 +40,9 @@ class Robot {
   /// history.
   void add_map(const Map& map);
 
+  /// Makes the robot keep keyframes for take_keyframes(). Throws InputError after its start.
+  void keep_keyframes();
+
   /// Makes the robot find its own first state, at rest or in motion, which takes from 0.5 to 2 s of frames. It starts
   /// in a world of its own, and moves to its team's once they have seen one place. Call this or start_from, once.
   void start();
@@ -65,6 +69,10 @@ class Robot {
 
   /// The messages written since the last call. Of those that wait, only the newest 32 MB are kept.
   [[nodiscard]] std::vector<Message> take_messages();
+
+  /// The keyframes made since the last call; they wait without a limit. With `flush`, the last frame becomes one too,
+  /// which is what the end of a run needs.
+  [[nodiscard]] std::vector<Keyframe> take_keyframes(bool flush = false);
 
   /// The robots that share this one's world and were heard in the last 10 s, by name. Empty while it has no pose.
   [[nodiscard]] std::vector<Peer> peers() const;

@@ -8,11 +8,12 @@ a `Recording`. Stamps are integer nanoseconds, and a pose is a 4 x 4 matrix name
 from . import _core
 from ._calibration import Calibration, Camera, read_calibration
 from ._core import InputError
-from ._map import Map, read_map
+from ._keyframe import Keyframe, KeyframeGuess, read_log
+from ._map import Map, merge_maps, read_map
 from ._recording import Frame, Recording
-from ._results import PeerPoses, Result, Trajectory, read_results
+from ._results import PeerPoses, Result, Trajectory, read_refined, read_results
 from ._robot import Estimate, InitialState, Placement, Robot, Tracks, WorldChange
-from ._run import run
+from ._run import export_colmap, refine, run
 from ._team import Anchor, Peer
 
 __version__ = _core.VERSION
@@ -24,6 +25,8 @@ __all__ = [
     "Frame",
     "InitialState",
     "InputError",
+    "Keyframe",
+    "KeyframeGuess",
     "Map",
     "Peer",
     "PeerPoses",
@@ -34,8 +37,13 @@ __all__ = [
     "Tracks",
     "Trajectory",
     "WorldChange",
+    "export_colmap",
+    "merge_maps",
     "read_calibration",
+    "read_log",
     "read_map",
+    "read_refined",
     "read_results",
+    "refine",
     "run",
 ]

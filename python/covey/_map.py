@@ -29,3 +29,8 @@ class Map:
 def read_map(file: PathLike) -> Map:
     """Reads a file that `save_map`, `Map.save` or `--save-map` has written."""
     return Map(_core.read_map(os.fspath(file)))
+
+
+def merge_maps(*maps: Map | PathLike) -> Map:
+    """One map of all that these cover, as `covey map merge` makes it."""
+    return Map(_core.merge_maps([(each if isinstance(each, Map) else read_map(each))._windows for each in maps]))

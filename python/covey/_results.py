@@ -40,10 +40,25 @@ class Result(Trajectory):
     covariance: Floats  #: (N, 6, 6), of position and then orientation, both in the world.
     summary: dict[str, Any]  #: The robot's entry in `summary.json`.
     peers: dict[str, PeerPoses] = field(default_factory=dict)  #: By the peers' names.
+    refined: Trajectory | None = None  #: The smoothed path, after `refine=True`.
 
 
 def read_results(folder: PathLike) -> dict[str, Result]:
     """Reads the `--out` of `covey run` or `covey node`, by the robots' names."""
+    return {name: _read_robot(Path(folder, name), entry) for name, entry in _read_summary(folder).items()}
+
+
+def read_refined(folder: PathLike) -> dict[str, Trajectory]:
+    """Reads the smoothed paths in the `--out` of `covey refine` or `covey run --refine`, by the robots' names."""
+    paths = {name: _read_refined(Path(folder, name), entry) for name, entry in _read_summary(folder).items()}
+    return {name: path for name, path in paths.items() if path is not None}
+
+
+def _read_refined(folder: Path, summary: dict[str, Any]) -> Trajectory | None:
+    return Trajectory(*_core.read_trajectory(str(folder / "refined.txt"))) if summary.get("refined_poses") else None
+
+
+def _read_summary(folder: PathLike) -> dict[str, dict[str, Any]]:
     file = Path(folder, "summary.json")
     try:
         summary = json.loads(file.read_bytes())
@@ -52,12 +67,13 @@ def read_results(folder: PathLike) -> dict[str, Result]:
     robots = summary.get("robots") if isinstance(summary, dict) and summary.get("format") == SUMMARY_FORMAT else None
     if not isinstance(robots, dict) or not all(isinstance(entry, dict) for entry in robots.values()):
         raise InputError(f"{file}: is not a summary of format {SUMMARY_FORMAT}. Use the Covey that wrote it.")
-    return {name: _read_robot(Path(folder, name), entry) for name, entry in robots.items()}
+    return robots
 
 
 def _read_robot(folder: Path, summary: dict[str, Any]) -> Result:
+    refined = _read_refined(folder, summary)
     if summary.get("poses") == 0:
-        return Result(np.empty(0, np.int64), np.empty((0, 4, 4)), np.empty((0, 6, 6)), summary)
+        return Result(np.empty(0, np.int64), np.empty((0, 4, 4)), np.empty((0, 6, 6)), summary, refined=refined)
     t_ns, T_world_imu = _core.read_trajectory(str(folder / "trajectory.txt"))
     covariance = _core.read_covariances(str(folder / "covariance.csv"))
     if len(covariance) != len(t_ns):
@@ -65,7 +81,7 @@ def _read_robot(folder: Path, summary: dict[str, Any]) -> Result:
             f"{folder}: has {len(t_ns)} poses but {len(covariance)} covariances. Read it once the run has ended, or "
             "run again."
         )
-    return Result(t_ns, T_world_imu, covariance, summary, _read_peers(folder / "peers.csv"))
+    return Result(t_ns, T_world_imu, covariance, summary, _read_peers(folder / "peers.csv"), refined)
 
 
 def _read_peers(file: Path) -> dict[str, PeerPoses]:

@@ -12,6 +12,7 @@ from . import _core
 from ._arguments import Floats, PathLike, Settings, array, assignments, stamp
 from ._calibration import Calibration
 from ._core import InputError
+from ._keyframe import Keyframe, keyframe_from
 from ._map import Map, read_map
 from ._team import Anchor, Peer
 
@@ -89,6 +90,7 @@ class Estimate:
     home_covariance: Floats = field(default_factory=lambda: np.zeros((6, 6)))
     placements: list[Placement] = field(default_factory=list)  #: Of all stretches, if there are `world_changes`.
     awaits_map: bool = False  #: The robot was given a map and has not found itself in one, so `world` is no map's.
+    frame_stamp_ns: int = 0  #: Of the last frame that it has used, on the camera's clock.
 
 
 class Robot:
@@ -107,12 +109,15 @@ class Robot:
         settings: Settings | None = None,
         maps: Map | PathLike | Iterable[Map | PathLike] = (),
         start_from: InitialState | None = None,
+        keep_keyframes: bool = False,
     ) -> None:
         if not isinstance(calibration, Calibration):
             raise TypeError("calibration must be a Calibration. Use read_calibration(FILE) or a recording's own.")
         self._robot = _core.Robot(name, calibration._sensors, mode, assignments(settings))
         for given in [maps] if isinstance(maps, Map | str | os.PathLike) else maps:
             self._robot.add_map((given if isinstance(given, Map) else read_map(given))._windows)
+        if keep_keyframes:
+            self._robot.keep_keyframes()
         if start_from is None:
             self._robot.start()
         else:
@@ -148,6 +153,10 @@ class Robot:
     def take_estimates(self) -> list[Estimate]:
         """The estimates made since the last call, one a frame."""
         return [_estimate(fields) for fields in self._robot.take_estimates()]
+
+    def take_keyframes(self, *, flush: bool = False) -> list[Keyframe]:
+        """With `keep_keyframes`, those made since the last call. With `flush`, the last frame becomes one too."""
+        return [keyframe_from(fields) for fields in self._robot.take_keyframes(bool(flush))]
 
     def latest(self) -> Estimate | None:
         """The last estimate, carried on to the newest IMU sample; None while there is no pose to trust."""

@@ -1,4 +1,4 @@
-"""`covey run` as a function. It starts the program, so the two cannot differ."""
+"""The commands `run`, `refine` and `export` as functions. They start the program, so the two cannot differ."""
 
 import os
 import re
@@ -11,7 +11,7 @@ from typing import Literal
 
 from ._arguments import PathLike, Paths, Settings, assignments, strings
 from ._core import InputError
-from ._results import Result, read_results
+from ._results import Result, Trajectory, read_refined, read_results
 
 PROGRAM = Path(__file__).with_name("covey")
 EXIT_BAD_INPUT = 2
@@ -37,6 +37,8 @@ def run(
     start_s: float = 0,
     duration_s: float | None = None,
     threads: int | None = None,
+    log: bool = False,
+    refine: bool = False,
 ) -> dict[str, Result]:
     """Localizes a team, with one robot for each recording, or those of a team file. Returns results by robots' names.
 
@@ -53,15 +55,42 @@ def run(
         "map": strings(maps),
     }
     repeated["set"] = [f"{key}={value}" for key, value in assignments(settings)]
-    arguments = [f"--{name}={value}" for name, value in once.items() if value not in (None, "")]
-    arguments += [f"--{name}={value}" for name, values in repeated.items() for value in values]
-    arguments += [flag for flag, given in [("--overwrite", overwrite), ("--skip-checks", skip_checks)] if given]
-    paths = [path for given in recordings for path in strings(given)]
-    arguments += [f"./{path}" if path.startswith("-") else path for path in paths]
+    arguments = [f"--{name}={value}" for name, values in repeated.items() for value in values]
+    flags = {"overwrite": overwrite, "skip-checks": skip_checks, "log": log, "refine": refine}
+    arguments = _options(once, flags) + arguments + _paths(recordings)
     with tempfile.TemporaryDirectory(prefix="covey-") as scratch:
         folder = scratch if out is None else os.fspath(out)
         _call(["run", "--out", folder, *arguments])
         return read_results(folder)
+
+
+def refine(
+    *results: Paths,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    save_map: PathLike | None = None,
+    threads: int | None = None,
+) -> dict[str, Trajectory]:
+    """Smooths the logs that runs or nodes have left, all together. Returns the paths by the robots' names."""
+    options = _options({"save-map": save_map, "threads": threads}, {"overwrite": overwrite})
+    with tempfile.TemporaryDirectory(prefix="covey-") as scratch:
+        folder = scratch if out is None else os.fspath(out)
+        _call(["refine", f"--out={folder}", *options, *_paths(results)])
+        return read_refined(folder)
+
+
+def export_colmap(*results: Paths, out: PathLike, overwrite: bool = False, undistort: bool = False) -> None:
+    """Refines logs, and writes their cameras, points and images as a COLMAP text model."""
+    _call(["export", *_options({"colmap": out}, {"overwrite": overwrite, "undistort": undistort}), *_paths(results)])
+
+
+def _options(values: dict[str, object], flags: dict[str, bool]) -> list[str]:
+    options = [f"--{name}={value}" for name, value in values.items() if value not in (None, "")]
+    return options + [f"--{name}" for name, given in flags.items() if given]
+
+
+def _paths(arguments: Iterable[Paths]) -> list[str]:
+    return [f"./{path}" if path.startswith("-") else path for given in arguments for path in strings(given)]
 
 
 def _call(arguments: list[str]) -> None:

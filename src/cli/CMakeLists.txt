@@ -1,10 +1,10 @@
 covey_layer(cli
   SOURCES calibrate_command.cc check_command.cc config_command.cc eval_command.cc map_command.cc map_saver.cc
     progress_bar.cc
-    recording_arguments.cc robot_verdict.cc run_command.cc run_report.cc settings_arguments.cc sim_command.cc study_command.cc team_file.cc
+    recording_arguments.cc refine_command.cc refining.cc robot_verdict.cc run_command.cc run_report.cc settings_arguments.cc sim_command.cc study_command.cc team_file.cc
     threads.cc
-  DEPENDS covey_check covey_eval covey_maps covey_replay covey_report covey_sim covey_study
-  TESTS accuracy_test.cc check_command_test.cc map_command_test.cc released_test.cc robot_verdict_test.cc run_command_test.cc
+  DEPENDS covey_check covey_eval covey_logs covey_maps covey_models covey_replay covey_report covey_sim covey_study
+  TESTS accuracy_test.cc check_command_test.cc map_command_test.cc refine_command_test.cc released_test.cc robot_verdict_test.cc run_command_test.cc
     settings_arguments_test.cc study_command_test.cc team_file_test.cc threads_test.cc
   TEST_DEPENDS nlohmann_json::nlohmann_json)
 

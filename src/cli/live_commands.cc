@@ -42,6 +42,7 @@ void add_node(CLI::App& app) {
             "A Kalibr file or a sensor.yaml; repeatable. What is left out comes from CameraInfo and /tf_static");
   add_value(command, "--out", arguments->out, "DIR", "A new or empty folder for the results")->required();
   command.add_flag("--overwrite", arguments->overwrite, "Replace the results that are in --out, and the --save-map");
+  command.add_flag("--log", arguments->log, "Write the robot's keyframes as it goes, for 'covey refine'");
   add_cameras_option(command, arguments->cameras);
   add_value(command, "--mask", arguments->mask_files, "IMAGE",
             "Black where nothing is to be tracked; once for each camera");

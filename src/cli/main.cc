@@ -14,6 +14,7 @@
 #include "cli/live_commands.h"
 #include "cli/map_command.h"
 #include "cli/map_options.h"
+#include "cli/refine_command.h"
 #include "cli/run_command.h"
 #include "cli/settings_options.h"
 #include "cli/sim_command.h"
@@ -55,6 +56,8 @@ void add_run(CLI::App& app) {
       ->check(CLI::IsMember({"auto", "groundtruth"}));
   add_recording_options(command, arguments->recordings);
   add_map_options(command, arguments->maps, "Where to write the team's map, which extends those given");
+  command.add_flag("--refine", arguments->refine, "Also log, and smooth the whole team and its map afterwards");
+  command.add_flag("--log", arguments->log, "Write each robot's keyframes, for 'covey refine'");
   command.add_flag("--skip-checks", arguments->skip_checks, "Do not test the data against the calibration");
   command.add_option("--start", arguments->start_s, "Seconds to skip from each recording's first frame")
       ->type_name("S");
@@ -66,10 +69,45 @@ void add_run(CLI::App& app) {
   covey run V1_01 V1_02 V1_03 --out together
   covey run V1_01 V1_02 V1_03 --out alone --mode indp-slam --init groundtruth
   covey run red.bag blue.mcap --calib camchain-imucam.yaml --calib imu.yaml --out results
+  covey run V1_01 V1_02 V1_03 --out refined --refine --save-map room.map
   covey run team.yaml --set link.loss=0.3 --out lossy
   covey run monday.bag --out monday --save-map site.map
   covey run tuesday.bag --out tuesday --map site.map)");
   command.callback([arguments] { run_command(*arguments); });
+}
+
+std::shared_ptr<RefineArguments> add_log_options(CLI::App& command, const char* out, const char* meaning) {
+  auto arguments = std::make_shared<RefineArguments>();
+  command.add_option("results", arguments->results, "Of runs or nodes with --log, of one robot of them, or its log")
+      ->type_name("PATH")
+      ->required();
+  command.add_option(out, arguments->out, meaning)->type_name("DIR")->required();
+  command.add_flag("--overwrite", arguments->overwrite, "Replace the files that it writes");
+  command.add_option("--threads", arguments->threads, "One a core unless given; results do not depend on it")
+      ->option_text("N")
+      ->check(CLI::Range(1, 4096));
+  return arguments;
+}
+
+void add_refine(CLI::App& app) {
+  CLI::App& command = *app.add_subcommand("refine", "Smooth the paths and the map of logged robots, all together");
+  const auto arguments = add_log_options(command, "--out", "A new or empty folder for the refined results");
+  command.add_option("--save-map", arguments->map_to_save, "Where to write the refined map")->type_name("FILE");
+  command.footer(R"(Examples:
+  covey refine red blue --out refined
+  covey refine monday tuesday --out week --save-map site.map)");
+  command.callback([arguments] { refine_command(*arguments); });
+}
+
+void add_export(CLI::App& app) {
+  CLI::App& command = *app.add_subcommand("export", "Write refined cameras, points and images for other tools");
+  const auto arguments = add_log_options(command, "--colmap", "A new or empty folder for a COLMAP text model");
+  command.add_flag("--undistort", arguments->must_be_pinhole,
+                   "Give all images a pinhole lens, as Gaussian splatting needs");
+  command.footer(R"(Examples:
+  covey export results --colmap model
+  covey export results --colmap splat --undistort)");
+  command.callback([arguments] { export_command(*arguments); });
 }
 
 void add_check(CLI::App& app) {
@@ -204,7 +242,7 @@ void add_eval(CLI::App& app) {
 
 void add_map(CLI::App& app) {
   const auto arguments = std::make_shared<MapArguments>();
-  CLI::App& command = *app.add_subcommand("map", "Look at a saved map")->require_subcommand(1);
+  CLI::App& command = *app.add_subcommand("map", "Look at saved maps, or join them")->require_subcommand(1);
   CLI::App& info = *command.add_subcommand("info", "Check a map, and say what it holds");
   CLI::App& ply = *command.add_subcommand("export", "Write its landmarks as a PLY point cloud");
   for (CLI::App* each : {&info, &ply}) {
@@ -212,7 +250,13 @@ void add_map(CLI::App& app) {
   }
   ply.add_option("out", arguments->out, "A new file")->type_name("OUT.ply")->required();
   ply.add_flag("--overwrite", arguments->overwrite, "Replace that file");
+  CLI::App& merge = *command.add_subcommand("merge", "Join maps, such as those that the nodes of one team saved");
+  merge.add_option("maps", arguments->files, "Files that --save-map has written")->type_name("FILE")->required();
+  merge.add_option("--out", arguments->out, "A new file")->type_name("FILE")->required();
+  merge.add_flag("--overwrite", arguments->overwrite, "Replace that file");
+  merge.callback([arguments] { map_merge_command(*arguments); });
   command.footer(R"(Examples:
+  covey map merge red.map blue.map --out site.map
   covey map info site.map
   covey map export site.map site.ply)");
   info.callback([arguments] { map_info_command(*arguments); });
@@ -240,6 +284,8 @@ int run_program(int argc, char** argv) {
 'covey COMMAND --help' shows a command's options and examples.
 Exit status: 0 done; 2 bad usage or input; 1 any other failure.)");
   add_run(app);
+  add_refine(app);
+  add_export(app);
   add_check(app);
   add_calibrate(app);
   add_sim(app);

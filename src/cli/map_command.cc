@@ -2,10 +2,16 @@
 
 #include <fmt/core.h>
 
+#include "cli/map_saver.h"
 #include "maps/map_file.h"
 #include "text/text_file.h"
 
 namespace covey {
+namespace {
+
+constexpr const char* kSeveralWorlds = "Each world has a frame of its own. A run that passes through two joins them.\n";
+
+}  // namespace
 
 void map_info_command(const MapArguments& arguments) {
   const Map map = read_map(arguments.file);
@@ -25,7 +31,7 @@ void map_info_command(const MapArguments& arguments) {
                  at.z(), excerpt(anchor.creator));
     }
   }
-  if (worlds.size() > 1) fmt::print("Each world has a frame of its own. A run that passes through two joins them.\n");
+  if (worlds.size() > 1) fmt::print("{}", kSeveralWorlds);
 }
 
 void map_export_command(const MapArguments& arguments) {
@@ -35,6 +41,16 @@ void map_export_command(const MapArguments& arguments) {
   }
   check_writable(arguments.out, arguments.overwrite);
   fmt::print("{}: {}\n", arguments.out, counted(write_ply(arguments.out, map), "landmark"));
+}
+
+void map_merge_command(const MapArguments& arguments) {
+  check_writable(arguments.out, arguments.overwrite);
+  std::vector<Map> maps;
+  maps.reserve(arguments.files.size());
+  for (const std::string& file : arguments.files) maps.push_back(read_map(file));
+  const Map map = merge_maps(maps);
+  fmt::print("{}\n", save_map(arguments.out, map));
+  if (map.worlds().size() > 1) fmt::print("{}", kSeveralWorlds);
 }
 
 }  // namespace covey

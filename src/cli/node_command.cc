@@ -53,6 +53,7 @@ live::NodeOptions node_options(const NodeArguments& arguments) {
     throw InputError(
         "--imu-pose: give X,Y,Z in metres, and then ROLL,PITCH,YAW in radians or a unit quaternion as QX,QY,QZ,QW.");
   }
+  options.keeps_keyframes = arguments.log;
   options.checks_sensors = !arguments.skip_checks;
   options.ros = {arguments.ros.domain, arguments.ros.interface, arguments.ros.peers};
   options.team.domain = {arguments.team_domain < 0 ? live::kDefaultTeamDomain : arguments.team_domain,
@@ -107,12 +108,17 @@ void node_command(const NodeArguments& arguments) {
     recent.push_back(std::move(status));
     if (recent.size() > kReportsRemembered) recent.pop_front();
   };
+  const auto log_keyframes = [&](bool flush) {
+    std::vector<Keyframe> keyframes = node.take_keyframes(flush);
+    if (!keyframes.empty()) results.write_keyframes(std::move(keyframes), node.given_calibration(), options.settings);
+  };
   const auto step = [&] {
     const bool busy = node.step();
     for (live::FrameResult& frame : node.take_results()) {
       results.write(std::move(frame.estimate));
       if (frame.peers) results.write_peers(std::move(*frame.peers));
     }
+    log_keyframes(false);
     return busy;
   };
   std::vector<PeriodicAction> actions{{kFlushPeriodS, [&] { results.flush(); }}, {kReportPeriodS, report}};
@@ -126,6 +132,7 @@ void node_command(const NodeArguments& arguments) {
     }
   }
   for (const double until_s = node.uptime_s() + kWindDownS; step() && node.uptime_s() < until_s;) continue;
+  log_keyframes(true);
   node.finish_checks();
   report();
 

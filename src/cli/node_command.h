@@ -22,6 +22,7 @@ struct NodeArguments {
   std::vector<std::string> frames;  ///< KEY=NAME
   std::vector<double> imu_pose;     ///< On the vehicle; empty if it is not given.
   bool skip_checks = false;
+  bool log = false;
   std::string interface;
   std::vector<std::string> peers;
   int team_domain = -1;  ///< The link's default if negative.

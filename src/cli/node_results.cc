@@ -8,6 +8,7 @@
 
 #include "calibration/calibration_output.h"
 #include "eval/pairs.h"
+#include "models/refined_files.h"
 #include "report/run_page.h"
 
 namespace covey {
@@ -17,6 +18,7 @@ std::filesystem::path begin_results(const OutputFolder& out, const std::string& 
                                     std::span<const std::string> inputs) {
   // An earlier run's must not vouch for this one's files.
   for (const char* file : {"summary.json", "report.html"}) std::filesystem::remove(out.path() / file);
+  for (const char* file : {kLogFile, kRefinedFile}) std::filesystem::remove(out.path() / robot / file);
   const std::filesystem::path calibration = out.path() / robot / kCalibrationFile;
   const auto is_calibration = [&calibration](const std::string& input) {
     std::error_code ignored;
@@ -69,6 +71,14 @@ void NodeResults::write_peers(std::vector<Peer> peers) {
   attempt([this, peers = std::move(peers)] { writer_.write_peers(peers); });
 }
 
+void NodeResults::write_keyframes(std::vector<Keyframe> keyframes, const Calibration& given, const Settings& settings) {
+  if (!std::exchange(has_begun_log_, true)) {
+    attempt(
+        [this, given, settings] { log_.emplace(folder_ / kLogFile, folder_.filename().string(), given, settings); });
+  }
+  attempt([this, keyframes = std::move(keyframes)] { log_.value().write(keyframes); });
+}
+
 void NodeResults::flush() {
   attempt([this] { writer_.flush(); });
 }
@@ -98,6 +108,7 @@ void NodeResults::finish(const RobotResult& result, const TopicChoice& topics, c
   queue_.drain();
   if (const std::string cause = error(); !cause.empty()) throw std::runtime_error(cause);
   writer_.close(result.summary.placements);
+  if (log_) log_->close();
 
   if (!result.calibration.cameras.empty())
     write_file(out_.stage(folder_.filename() / kCalibrationFile), calibration_yaml(result.calibration, topics));

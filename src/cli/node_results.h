@@ -10,6 +10,7 @@
 #include "cli/job_queue.h"
 #include "covey/map.h"
 #include "covey/settings.h"
+#include "logs/log_file.h"
 #include "node/health.h"
 #include "recording/recording_spec.h"
 #include "report/run.h"
@@ -32,6 +33,8 @@ class NodeResults {
 
   void write(Estimate estimate);
   void write_peers(std::vector<Peer> peers);
+  /// The first call begins the log, with the calibration and the settings that the robot was made with.
+  void write_keyframes(std::vector<Keyframe> keyframes, const Calibration& given, const Settings& settings);
   void flush();
   /// Replaces `diagnostics.json` at once.
   void write_diagnostics(const live::NodeStatus& status, std::span<const live::Problem> problems);
@@ -50,9 +53,11 @@ class NodeResults {
 
   OutputFolder& out_;
   std::filesystem::path folder_;
+  bool has_begun_log_ = false;
 
   // These belong to the queue's thread, until finish() has drained it.
   EstimateWriter writer_;
+  std::optional<LogWriter> log_;
   std::vector<int64_t> stamps_ns_;
   report::HelpLog help_;
   std::vector<report::WorldEvent> events_;

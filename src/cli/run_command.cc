@@ -13,13 +13,17 @@
 #include "cli/eval_command.h"
 #include "cli/map_saver.h"
 #include "cli/progress_bar.h"
+#include "cli/refining.h"
 #include "cli/robot_verdict.h"
 #include "cli/run_report.h"
+#include "cli/team_file.h"
 #include "cli/threads.h"
 #include "covey/error.h"
+#include "models/refined_files.h"
 #include "recording/recording.h"
 #include "replay/replay.h"
 #include "results/estimate_writer.h"
+#include "text/robot_name.h"
 
 namespace covey {
 namespace {
@@ -31,7 +35,7 @@ void refuse_faults(Recording& recording) {
   if (!faults.empty()) throw InputError(fmt::format("{} (--skip-checks runs it as it is.)", fmt::join(faults, " ")));
 }
 
-Recordings open_recordings(const RunArguments& arguments, const Settings& settings) {
+Recordings open_recordings(const RunArguments& arguments, const Settings& settings, const OutputFolder& out) {
   const bool need_truth = arguments.init == "groundtruth";
   const bool link_needs_truth = settings.get("link.range_m") > 0;
   Recordings sources;
@@ -48,31 +52,93 @@ Recordings open_recordings(const RunArguments& arguments, const Settings& settin
           "mav0/state_groundtruth_estimate0/data.csv or mav0/mocap0/data.csv, or name a bag's --truth-topic.",
           spec.path.string()));
     }
+    check_robot_name(info.name);
+    if (arguments.logs()) write_file(out.stage(std::filesystem::path(info.name) / kRecordingFile), team_file_of(spec));
     if (!arguments.skip_checks) refuse_faults(*sources.back());
   }
   return sources;
 }
 
-std::vector<RobotResult> replay_into(const OutputFolder& out, const Recordings& sources, const Settings& settings,
-                                     const RunArguments& arguments, std::vector<Map> maps, Map& team_map) {
+struct RunOutcome {
+  std::vector<RobotResult> results;
+  Map map;
+  std::optional<RefineSummary> refined;
+};
+
+void write_estimate(const Recording& source, const Estimate& estimate, EstimateWriter& writer) {
+  const std::vector<int64_t>& stamps_ns = source.info().frame_stamps_ns;
+  const auto frame = std::ranges::lower_bound(stamps_ns.begin(), stamps_ns.end() - 1, estimate.frame_stamp_ns);
+  const StoredFrame stored = source.camera(0).stored(frame - stamps_ns.begin());
+  writer.write(estimate, stored.name, stored.stamp_ns);
+}
+
+/// Unless that fails, the refined map replaces the live one.
+void refine_into(const OutputFolder& out, size_t threads, std::span<const Map> given, RunReport& report,
+                 RunOutcome& outcome) {
+  std::vector<std::string> logs;
+  logs.reserve(outcome.results.size());
+  for (const RobotResult& robot : outcome.results)
+    logs.push_back(out.stage(std::filesystem::path(robot.name) / kLogFile));
+  RefineSummary& summary = outcome.refined.emplace();
+  std::optional<FoundLogs> found;
+  try {
+    found.emplace(logs);
+  } catch (const InputError& error) {
+    summary.error = fmt::format("a log cannot be used ({})", error.what());
+    return;
+  }
+  const std::optional<refine::Refinement> refinement = try_to_refine(*found, threads, summary, outcome.map, given);
+  if (!refinement) return;
+  write_refinement(out, found->robots, *refinement);
+  for (size_t i = 0; i < logs.size(); ++i)
+    report.add_refined(i, refinement->robots[i], outcome.results[i].summary.world);
+  if (!refinement->map.windows.empty()) outcome.map = refined_map(*refinement);
+}
+
+/// What an earlier run has left must not pass for this one's.
+void remove_stale_results(const std::filesystem::path& folder, const RunArguments& arguments,
+                          const RunOutcome& outcome) {
+  const bool is_refined = outcome.refined && outcome.refined->error.empty();
+  if (!is_refined) std::filesystem::remove(folder / kRefinedCloudFile);
+  for (size_t i = 0; i < outcome.results.size(); ++i) {
+    const std::filesystem::path robot = folder / outcome.results[i].name;
+    if (!is_refined || outcome.refined->robots[i].poses == 0) std::filesystem::remove(robot / kRefinedFile);
+    if (!arguments.logs()) std::filesystem::remove(robot / kLogFile);
+  }
+}
+
+RunOutcome replay_into(const OutputFolder& out, const Recordings& sources, const Settings& settings,
+                       const RunArguments& arguments, std::vector<Map> maps) {
   std::vector<Source*> team;
   std::vector<EstimateWriter> writers;
+  std::vector<LogWriter> logs;
   for (const std::unique_ptr<Recording>& source : sources) {
     team.push_back(source.get());
-    writers.emplace_back(out, source->info().name);
+    const SourceInfo& info = source->info();
+    writers.emplace_back(out, info.name);
+    if (arguments.logs()) {
+      logs.emplace_back(out.stage(std::filesystem::path(info.name) / kLogFile), info.name, info.calibration, settings);
+    }
   }
-  ProgressBar progress("frames");
+  std::optional<ProgressBar> progress(std::in_place, "frames");
   ReplayOptions options;
   options.playback = {arguments.start_s, arguments.duration_s, arguments.init == "groundtruth"};
   options.threads = thread_count(arguments.threads);
   options.maps = std::move(maps);
-  options.on_estimate = [&](size_t robot, const Estimate& estimate) { writers[robot].write(estimate); };
+  options.on_estimate = [&](size_t robot, const Estimate& estimate) {
+    write_estimate(*sources[robot], estimate, writers[robot]);
+  };
   options.on_peers = [&](size_t robot, std::span<const Peer> peers) { writers[robot].write_peers(peers); };
+  if (!logs.empty()) {
+    options.on_keyframes = [&logs](size_t robot, std::span<const Keyframe> keyframes) { logs[robot].write(keyframes); };
+  }
   std::vector<Map> robots_maps;
   options.at_end = [&robots_maps](size_t, const Robot& robot) { robots_maps.push_back(robot.map()); };
   RunReport report(team, options);
-  options.on_progress = [&progress](size_t done, size_t total) { progress.update(done, total); };
+  options.on_progress = [&progress](size_t done, size_t total) { progress->update(done, total); };
   std::vector<RobotResult> results = replay(team, settings, options);
+  progress.reset();
+  for (LogWriter& log : logs) log.close();
   for (size_t i = 0; i < results.size(); ++i) {
     writers[i].close(results[i].summary.placements);
     write_file(out.stage(std::filesystem::path(results[i].name) / kCalibrationFile),
@@ -84,10 +150,11 @@ std::vector<RobotResult> replay_into(const OutputFolder& out, const Recordings& 
     totals[i].summary.samples_dropped += static_cast<int64_t>(sources[i]->imu().survey().dropped);
     results[i].frames_skipped -= std::min<int64_t>(results[i].frames_skipped, sources[i]->frames_after_imu());
   }
-  write_summary(out, settings.mode(), totals);
-  team_map = Map::join(robots_maps);
-  report.write(out, settings, results, team_map);
-  return results;
+  RunOutcome outcome{std::move(results), Map::join(robots_maps), {}};
+  if (arguments.refine) refine_into(out, arguments.threads, options.maps, report, outcome);
+  write_summary(out, settings.mode(), totals, outcome.refined ? &*outcome.refined : nullptr);
+  report.write(out, settings, outcome.results, outcome.map);
+  return outcome;
 }
 
 void print_results(const std::vector<RobotResult>& results) {
@@ -142,15 +209,20 @@ void run_command(const RunArguments& arguments) {
   if (!(arguments.start_s >= 0)) throw InputError("--start: give 0 or more seconds.");
   if (!(arguments.duration_s > 0)) throw InputError("--duration: give more than 0 seconds.");
   const Settings settings = make_settings(arguments.settings);
+  if (arguments.logs() && settings.get("team.centralized") != 0) {
+    throw InputError(
+        "--log and --refine: need robots with filters of their own. Choose a mode that is not centralized.");
+  }
   OutputFolder out(arguments.out, arguments.overwrite);
   std::vector<Map> maps = arguments.maps.load(settings, arguments.overwrite);
-  const Recordings sources = open_recordings(arguments, settings);
+  const Recordings sources = open_recordings(arguments, settings, out);
   std::set<std::string> printed;
   print_warnings(sources, printed);
 
-  Map map;
-  const std::vector<RobotResult> results = replay_into(out, sources, settings, arguments, std::move(maps), map);
+  const RunOutcome outcome = replay_into(out, sources, settings, arguments, std::move(maps));
+  const auto& [results, map, refined] = outcome;
   out.commit();
+  remove_stale_results(out.path(), arguments, outcome);
   print_warnings(sources, printed);
   for (const RobotResult& robot : results) warn_of_unused_data(robot);
   warn_of_worlds(results);
@@ -159,6 +231,7 @@ void run_command(const RunArguments& arguments) {
   for (const RobotResult& robot : results) {
     if (const auto t_s = robot.summary.localized_s) fmt::print("{} joined the map after {:.1f} s.\n", robot.name, *t_s);
   }
+  if (refined) print_refinement(*refined);
   fmt::print("Results are in {}; open report.html there.\n", out.path().string());
 
   // Trouble comes last, where a table of fine figures cannot push it out of sight.

@@ -17,9 +17,13 @@ struct RunArguments {
   MapFiles maps;
   std::string init = "auto";
   bool skip_checks = false;
+  bool log = false;
+  bool refine = false;
   double start_s = 0;
   double duration_s = std::numeric_limits<double>::infinity();
   size_t threads = 0;  ///< 0 for one a core.
+
+  [[nodiscard]] bool logs() const { return log || refine; }
 };
 
 /// `covey run`: one robot for each recording. Throws InputError for bad input, and std::runtime_error for any other

@@ -40,6 +40,17 @@ RunReport::RunReport(std::span<Source* const> sources, ReplayOptions& options) :
   };
 }
 
+void RunReport::add_refined(size_t robot, std::span<const refine::RefinedPiece> pieces, const std::string& world) {
+  for (const refine::RefinedPiece& piece : pieces) {
+    if (piece.world != world) continue;
+    for (const refine::RefinedFrame& frame : piece.frames) {
+      Estimate& estimate = run_.robots[robot].refined.emplace_back();
+      estimate.t_ns = frame.t_ns;
+      estimate.T_world_imu = frame.T_world_imu;
+    }
+  }
+}
+
 void RunReport::write(const OutputFolder& out, const Settings& settings, std::span<const RobotResult> results,
                       const Map& map) {
   run_.mode = settings.mode();

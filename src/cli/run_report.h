@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "refine/refine.h"
 #include "replay/replay.h"
 #include "report/frame_sampler.h"
 
@@ -16,6 +17,9 @@ class RunReport {
 
   /// Call once each robot's `trajectory.txt` and `covariance.csv` are complete in `out`.
   void write(const OutputFolder& out, const Settings& settings, std::span<const RobotResult> results, const Map& map);
+
+  /// Call before write(). Only the pieces in `world` are shown.
+  void add_refined(size_t robot, std::span<const refine::RefinedPiece> pieces, const std::string& world);
 
  private:
   std::span<Source* const> sources_;

@@ -1,5 +1,7 @@
 #include "cli/team_file.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <bit>
 #include <cctype>
@@ -55,7 +57,32 @@ RecordingSpec read_robot(const YamlNode& robot, RecordingSpec spec) {
   return spec;
 }
 
+std::string yaml_text(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char letter : text) {
+    const bool is_plain = static_cast<unsigned char>(letter) >= ' ' && letter != '"' && letter != '\\';
+    quoted += is_plain ? std::string(1, letter) : fmt::format("\\x{:02x}", static_cast<int>(letter));
+  }
+  return quoted + '"';
+}
+
 }  // namespace
+
+std::string team_file_of(const RecordingSpec& spec) {
+  const auto path_text = [](const std::filesystem::path& path) {
+    return yaml_text(std::filesystem::absolute(path).string());
+  };
+  std::string text =
+      fmt::format("format: 1\nrobots:\n  - recording: {}\n    cameras: {}\n", path_text(spec.path), spec.cameras);
+  const auto add_list = [&text](const char* key, const auto& values, const auto& text_of) {
+    if (!values.empty()) text += fmt::format("    {}:\n", key);
+    for (const auto& value : values) text += fmt::format("      - {}\n", text_of(value));
+  };
+  add_list("calib", spec.calibration_files, path_text);
+  add_list("image_topic", spec.topics.images, yaml_text);
+  if (!spec.topics.imu.empty()) text += fmt::format("    imu_topic: {}\n", yaml_text(spec.topics.imu));
+  return text;
+}
 
 bool is_team_file(const std::filesystem::path& argument) {
   std::string extension = argument.extension().string();

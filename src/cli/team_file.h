@@ -14,4 +14,7 @@ namespace covey {
 [[nodiscard]] std::vector<RecordingSpec> read_team_file(const std::filesystem::path& file,
                                                         const RecordingSpec& defaults);
 
+/// A team file of one robot, which holds wherever it is put.
+[[nodiscard]] std::string team_file_of(const RecordingSpec& spec);
+
 }  // namespace covey

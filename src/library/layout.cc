@@ -9,7 +9,7 @@ template <typename... Structs>
 constexpr bool kSameLayoutEverywhere = ((alignof(Structs) <= alignof(double)) && ...);
 
 static_assert(
-    kSameLayoutEverywhere<Anchor, Calibration, CameraCalibration, Estimate, Frame, ImuSample, InitialState, MapWorld,
-                          Peer, Placement, RobotSummary, TrackedView, TrackPoint, View, WorldChange>);
+    kSameLayoutEverywhere<Anchor, Calibration, CameraCalibration, Estimate, Frame, ImuSample, InitialState, Keyframe,
+                          MapWorld, Peer, Placement, RobotSummary, TrackedView, TrackPoint, View, WorldChange>);
 
 }  // namespace covey

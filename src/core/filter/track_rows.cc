@@ -20,45 +20,53 @@ void PixelRows::weigh(double weight) {
   point *= weight;
 }
 
+bool linearize_pixel(const Clone& clone, const Mount& mount, const Vector2d& seen, const HomogeneousPoint& point,
+                     double weight, PixelRows& out) {
+  const double share = mount.readout_share(seen.y());
+  const double delay_s = share * mount.readout_s;
+  const Pose T_world_row = clone.pose_after(delay_s);
+  const Vector3d sight = point.sight_from(clone.T_world_imu.translation);
+  const Vector3d sight_world = point.sight_from(T_world_row.translation);
+  const Vector3d sight_imu = T_world_row.rotation.transpose() * sight_world;
+  const Vector3d lever_imu = sight_imu - point.weight * mount.T_imu_cam.translation;
+  Camera::PointJacobian d_cam;
+  Camera::ParameterJacobian d_parameters;
+  const auto pixel = mount.camera.project(mount.T_imu_cam.rotation.transpose() * lever_imu, &d_cam, &d_parameters);
+  if (!pixel) return false;
+
+  const Camera::PointJacobian d_imu = weight * d_cam * mount.T_imu_cam.rotation.transpose();
+  out.residual = weight * (seen - *pixel);
+  Camera::PointJacobian d_sight = d_imu * T_world_row.rotation.transpose();
+  // Along the row's own axes, by the first terms of the right Jacobian.
+  const Vector3d turn = delay_s * clone.turn_rate_after(delay_s / 2);
+  Vector3d turn_rate = clone.turn_rate_after(delay_s);
+  turn_rate += turn.cross(turn.cross(turn_rate) / 6 - turn_rate / 2);
+  out.readout = share * (d_imu * sight_imu.cross(turn_rate) -
+                         point.weight * d_sight * (clone.T_world_imu.rotation * clone.velocity_after(delay_s)));
+  out.clone.rightCols<3>() = d_sight * skew(sight);
+  d_sight += (d_sight * (sight_world - sight)).eval() * (sight.transpose() / sight.squaredNorm());
+  out.clone.leftCols<3>() = -point.weight * d_sight;
+  out.point =
+      d_sight * point.d_offset +
+      (d_sight * (point.origin - clone.T_world_imu.translation) - d_imu * mount.T_imu_cam.translation) * point.d_weight;
+  out.mount.leftCols<3>() = -point.weight * d_imu;
+  out.mount.middleCols<3>(3) = d_imu * skew(lever_imu);
+  out.mount.rightCols<8>() = weight * d_parameters;
+  return true;
+}
+
 bool linearize(const Window& window, std::span<const Observation> observations, const HomogeneousPoint& point,
                double sigma_px, TrackRows& rows) {
   rows.pixels.clear();
   rows.window_size = window.size();
   const double weight = 1 / sigma_px;
   for (const Observation& observation : observations) {
-    const Clone& clone = window.clones[observation.slot];
-    const Mount& mount = window.mounts[observation.camera];
-    const double share = mount.readout_share(observation.v);
-    const double delay_s = share * mount.readout_s;
-    const Pose T_world_row = clone.pose_after(delay_s);
-    const Vector3d sight = point.sight_from(clone.T_world_imu.translation);
-    const Vector3d sight_world = point.sight_from(T_world_row.translation);
-    const Vector3d sight_imu = T_world_row.rotation.transpose() * sight_world;
-    const Vector3d lever_imu = sight_imu - point.weight * mount.T_imu_cam.translation;
-    Camera::PointJacobian d_cam;
-    Camera::ParameterJacobian d_parameters;
-    const auto pixel = mount.camera.project(mount.T_imu_cam.rotation.transpose() * lever_imu, &d_cam, &d_parameters);
-    if (!pixel) return false;
-
     PixelRows& out = rows.pixels.emplace_back();
-    const Camera::PointJacobian d_imu = weight * d_cam * mount.T_imu_cam.rotation.transpose();
-    out.residual = weight * (Vector2d(observation.u, observation.v) - *pixel);
-    Camera::PointJacobian d_sight = d_imu * T_world_row.rotation.transpose();
-    // Along the row's own axes, by the first terms of the right Jacobian.
-    const Vector3d turn = delay_s * clone.turn_rate_after(delay_s / 2);
-    Vector3d turn_rate = clone.turn_rate_after(delay_s);
-    turn_rate += turn.cross(turn.cross(turn_rate) / 6 - turn_rate / 2);
-    out.readout = share * (d_imu * sight_imu.cross(turn_rate) -
-                           point.weight * d_sight * (clone.T_world_imu.rotation * clone.velocity_after(delay_s)));
-    out.clone.rightCols<3>() = d_sight * skew(sight);
-    d_sight += (d_sight * (sight_world - sight)).eval() * (sight.transpose() / sight.squaredNorm());
-    out.clone.leftCols<3>() = -point.weight * d_sight;
-    out.point = d_sight * point.d_offset +
-                (d_sight * (point.origin - clone.T_world_imu.translation) - d_imu * mount.T_imu_cam.translation) *
-                    point.d_weight;
-    out.mount.leftCols<3>() = -point.weight * d_imu;
-    out.mount.middleCols<3>(3) = d_imu * skew(lever_imu);
-    out.mount.rightCols<8>() = weight * d_parameters;
+    if (!linearize_pixel(window.clones[observation.slot], window.mounts[observation.camera],
+                         {observation.u, observation.v}, point, weight, out)) {
+      rows.pixels.pop_back();
+      return false;
+    }
     out.clone_col = window.clone_col(observation.slot);
     out.mount_col = Window::mount_col(observation.camera);
     if (window.refines_readout) out.readout_col = window.readout_col(observation.camera);

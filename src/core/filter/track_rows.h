@@ -33,6 +33,11 @@ struct TrackRows {
   int window_size = 0;
 };
 
+/// Linearizes one pixel, with rows that are `weight` times those in pixels, and leaves its columns unset. False if the
+/// camera cannot see the point.
+[[nodiscard]] bool linearize_pixel(const Clone& clone, const Mount& mount, const Vector2d& seen,
+                                   const HomogeneousPoint& point, double weight, PixelRows& out);
+
 /// Linearizes `observations` of `point` into `rows`; false if a camera cannot see it. These are equations (14) and
 /// (15) of the paper.
 ///

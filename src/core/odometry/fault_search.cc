@@ -40,6 +40,7 @@ constexpr double kReferencePeriodS = 5;
 struct FaultSearch::Trial {
   Fault fault;
   std::unique_ptr<Rival> rival;
+  int64_t from_ns;
   Change change = {};
   double gain = 0;  ///< Of its score over that of the robot's own filter.
   double loss = 0;  ///< What the latter lacks of a filter with the usual misfit.
@@ -106,7 +107,7 @@ FaultSearch::Trial FaultSearch::try_out(Fault fault, int64_t from_ns, int64_t to
   };
   const double variance = std::pow(kSuspects[index_of(fault)].sigma, 2) /
                           static_cast<double>(std::max<ptrdiff_t>(std::ranges::count_if(frames_, is_open), 1));
-  Trial trial{fault, std::make_unique<Rival>(checkpoint)};
+  Trial trial{fault, std::make_unique<Rival>(checkpoint), from_ns};
   Rival& rival = *trial.rival;
   for (const KeptFrame& kept : frames_) {
     if (kept.frame.t_ns < first_ns) continue;
@@ -138,7 +139,7 @@ std::optional<Finding> FaultSearch::try_sudden_change(MeasurementQueue& queue, b
   cumulative_sum_ = 0;
   onset_ns_ = tried_ns_;
   if (!explains || !has_moved) return std::nullopt;
-  return Finding{best.fault, best.change.size, std::move(best.rival)};
+  return Finding{best.fault, best.change.size, std::move(best.rival), best.from_ns};
 }
 
 int64_t FaultSearch::likeliest_step_ns() const {
@@ -194,7 +195,8 @@ std::optional<Finding> FaultSearch::try_slow_change(MeasurementQueue& queue) {
     Trial trial = try_out(suspect.fault, step_ns, step_ns, queue);
     if (trial.change.chi_square > kMovedChiSquare && trial.gain > best->gain) best = std::move(trial);
   }
-  return Finding{best->fault, best->change.size, std::move(best->rival)};
+  return Finding{best->fault, best->change.size, std::move(best->rival),
+                 is_bias(best->fault) ? best->from_ns : step_ns};
 }
 
 std::optional<Finding> FaultSearch::try_suspects(MeasurementQueue& queue, bool is_failing) {

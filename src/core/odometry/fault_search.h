@@ -12,6 +12,7 @@ struct Finding {
   Fault fault;
   double size;
   std::unique_ptr<Rival> rival;
+  int64_t since_ns;  ///< The stamp of the first frame that it may have touched.
 };
 
 /// Asks which quantity has changed when the innovations shift, before the learned noise can hide it.

@@ -51,6 +51,8 @@ class FrontEnd {
     return (tracker_ || has_frozen_) && frame.views[0].image.bytes().empty() && frame.views[0].tracks.empty();
   }
 
+  [[nodiscard]] const std::vector<CameraCalibration>& cameras() const { return cameras_; }
+
   /// Of the first camera's last image; null before the first.
   [[nodiscard]] const Pyramid* pyramid() const { return tracker_ ? &tracker_->pyramid() : nullptr; }
 

@@ -27,6 +27,11 @@ Calibration validated(const Calibration& calibration) {
   return calibration;
 }
 
+Calibration without_masks(Calibration calibration) {
+  for (CameraCalibration& camera : calibration.cameras) camera.mask = {};
+  return calibration;
+}
+
 RobotState with_room(RobotState state, int variable_cols) {
   state.variable_cols = variable_cols;
   return state;
@@ -36,7 +41,7 @@ RobotState with_room(RobotState state, int variable_cols) {
 
 Odometry::Odometry(Filter& filter, const Calibration& calibration, const OdometryOptions& options)
     : options_(options),
-      given_(validated(calibration)),
+      given_(without_masks(validated(calibration))),
       filter_(filter),
       // The oldest pose stays for the update that it leaves after.
       state_(filter.add_state(with_room(
@@ -44,7 +49,7 @@ Odometry::Odometry(Filter& filter, const Calibration& calibration, const Odometr
           options.variable_cols))),
       blank_state_(state_),
       queue_(given_.imu_intrinsics),
-      front_end_(given_.cameras, options),
+      front_end_(calibration.cameras, options),
       clock_search_(given_.time_offset_s, options.find_time_offset && options.refined.time_offset),
       driver_(given_.imu, options),
       fault_search_(options.refined) {}
@@ -81,11 +86,14 @@ bool Odometry::step() {
     if (!is_new) again_.pop_front();
     if (is_past) continue;
     predictor_.forget();
-    clock_search_.add_imu(queue_.pass_until(t_ns));
+    const std::span<const ImuSample> passed = queue_.pass_until(t_ns);
+    clock_search_.add_imu(passed);
+    if (recorder_) recorder_->add_imu(passed);
     for (const BadReading& reading : queue_.new_bad_readings()) diagnosis_.add_bad_reading(reading);
     if (!is_new) driver_.set_conditions({queue_.noise_bounds(), front_end_.sigma_px()});
     if (is_new && !track(t_ns)) continue;
     const bool has_new_pose = phase_ == Phase::kStarting ? try_to_start(t_ns, is_new) : run(t_ns);
+    if (recorder_ && again_.empty()) record_frame(t_ns, has_new_pose);
 
     int64_t needed_ns = std::min(clock_search_.needed_ns(t_ns), fault_search_.needed_ns(t_ns));
     const std::deque<Frame>& first_frames = initializer_.starter().frames();
@@ -96,6 +104,24 @@ bool Odometry::step() {
     return true;
   }
   return false;
+}
+
+void Odometry::record() {
+  if (phase_ != Phase::kIdle) throw InputError("the robot has started already; ask for its keyframes before it starts");
+  recorder_.emplace();
+}
+
+void Odometry::record_frame(int64_t t_ns, bool has_new_pose) {
+  if (frame_.t_ns <= recorded_stamp_ns_) return;
+  recorded_stamp_ns_ = frame_.t_ns;
+  Keyframe belief;
+  belief.calibration = calibration_without_masks();
+  belief.pixel_sigma_px = sigma_px();
+  if (const Navigation& state = state_.navigation; has_new_pose) {
+    belief.guess = {
+        "", state.T_world_imu, state.velocity, state.gyro_bias, state.accel_bias, status() == Status::kResting, "", {}};
+  }
+  recorder_->add_frame(frame_, t_ns, queue_, pyramid(), std::move(belief));
 }
 
 bool Odometry::has_moved(const Matrix3d& R_before_now, int64_t t_ns) const {
@@ -183,6 +209,7 @@ bool Odometry::mend(bool is_failing) {
   const std::optional<Finding> finding = fault_search_.try_suspects(queue_, is_failing);
   if (!finding) return false;
   give_way_to(*finding->rival);
+  if (recorder_) recorder_->add_change({finding->fault, finding->since_ns});
   driver_.learn_change(finding->fault, finding->size, state_.navigation.t_ns);
   diagnosis_.add_change(finding->fault, finding->size, state_.navigation.t_ns);
   // A later start must not go back to what no longer holds.
@@ -291,19 +318,16 @@ bool Odometry::is_in_doubt() const {
 }
 
 Calibration Odometry::calibration() const {
+  Calibration learned = calibration_without_masks();
+  for (size_t i = 0; i < learned.cameras.size(); ++i) learned.cameras[i].mask = front_end_.cameras()[i].mask;
+  return learned;
+}
+
+Calibration Odometry::calibration_without_masks() const {
   Calibration learned = given_;
   learned.imu = driver_.imu_noise().noise();
-  learned.imu_intrinsics.gyro *= state_.imu_axes.gyro.inverse();
-  learned.imu_intrinsics.accel *= state_.imu_axes.accel.inverse();
   learned.time_offset_s = state_.time_offset_s;
-  for (size_t i = 0; i < learned.cameras.size(); ++i) {
-    const Mount& mount = state_.window.mounts[i];
-    CameraCalibration& camera = learned.cameras[i];
-    camera.T_imu_cam = mount.T_imu_cam;
-    camera.readout_s = mount.readout_s;
-    std::copy_n(mount.camera.parameters.data(), 4, camera.intrinsics.begin());
-    std::copy_n(mount.camera.parameters.data() + 4, 4, camera.distortion.begin());
-  }
+  take_calibration(state_.window.mounts, state_.imu_axes, learned);
   return learned;
 }
 
@@ -324,7 +348,9 @@ void Odometry::summarize(RobotSummary& summary) const {
 }
 
 Estimate Odometry::estimate() const {
-  return driver_.estimate_of(state_.navigation, navigation_covariance(filter_, state_), status());
+  Estimate estimate = driver_.estimate_of(state_.navigation, navigation_covariance(filter_, state_), status());
+  estimate.frame_stamp_ns = frame_.t_ns;
+  return estimate;
 }
 
 std::optional<Estimate> Odometry::latest() {
@@ -334,7 +360,9 @@ std::optional<Estimate> Odometry::latest() {
   const ImuState& state = predictor_.predict(filter_, state_, queue_.imu(), driver_.imu_noise().noise());
   if (!is_viable(state.navigation, state.covariance, driver_.viable_range_m(state_))) return std::nullopt;
   const bool is_stale = state.navigation.t_ns - state_.navigation.t_ns > kCoastingAfterNs;
-  return driver_.estimate_of(state.navigation, state.covariance, is_stale ? Status::kCoasting : status());
+  Estimate estimate = driver_.estimate_of(state.navigation, state.covariance, is_stale ? Status::kCoasting : status());
+  estimate.frame_stamp_ns = frame_.t_ns;
+  return estimate;
 }
 
 }  // namespace covey

@@ -10,6 +10,7 @@
 #include "odometry/front_end.h"
 #include "odometry/initializer.h"
 #include "odometry/predictor.h"
+#include "odometry/recorder.h"
 
 namespace covey {
 
@@ -38,6 +39,11 @@ class Odometry {
   void count_failed_update() { diagnosis_.add_failed_update(); }
   /// If the robot is lost, it starts again where it last was in this world, and not in its present frame.
   void restart_in(const Pose& T_world_present) { T_restart_present_ = T_world_present; }
+
+  /// Call before the start. The keyframes lack the names of their frames, and their place in a world.
+  void record();
+  /// Null unless it records.
+  [[nodiscard]] Recorder* recorder() { return recorder_ ? &*recorder_ : nullptr; }
 
   [[nodiscard]] Estimate estimate() const;
   /// The estimate at the newest IMU sample, if there is one to trust.
@@ -92,6 +98,7 @@ class Odometry {
  private:
   enum class Phase : uint8_t { kIdle, kStarting, kRunning };
 
+  [[nodiscard]] Calibration calibration_without_masks() const;
   [[nodiscard]] bool has_pose() const { return phase_ == Phase::kRunning && !slots().empty() && again_.empty(); }
   void require_idle() const;
   /// Whether the view must have changed since the last frame, by more than the tracks' noise.
@@ -111,12 +118,13 @@ class Odometry {
   bool mend(bool is_failing);
   void update();
   void diagnose();
+  void record_frame(int64_t t_ns, bool has_new_pose);
   [[nodiscard]] std::optional<Loss> find_loss() const;
   void give_up(Loss loss);
   void reset();
 
   OdometryOptions options_;
-  Calibration given_;
+  Calibration given_;  ///< Its masks are the front end's.
   Filter& filter_;
   RobotState& state_;
   RobotState blank_state_;  ///< With the given calibration, and the offset of the clocks if that was found.
@@ -139,6 +147,8 @@ class Odometry {
   FaultSearch fault_search_;
   Diagnosis diagnosis_;
   Predictor predictor_;
+  std::optional<Recorder> recorder_;
+  int64_t recorded_stamp_ns_ = INT64_MIN;
 };
 
 }  // namespace covey

@@ -49,12 +49,16 @@ class Robot::Impl {
         if (restarted) teammate->forget_recent_past();
         helpers = teammate->listen(filter, odometry);
       }
-      if (!odometry.confirm()) continue;
+      if (!odometry.confirm()) {
+        collect_keyframes();
+        continue;
+      }
       std::vector<WorldChange> world_changes;
       std::vector<std::string> parted_from;
       membership.settle(world_changes, parted_from);
       odometry.restart_in(membership.T_world_home());
       if (teammate) tell();
+      collect_keyframes();
 
       Estimate estimate = odometry.estimate();
       odom.add(estimate.t_ns, odometry.propagated_pose(), updated, estimate.T_world_imu, restarted);
@@ -69,6 +73,19 @@ class Robot::Impl {
       estimates.push_back(placed(std::move(estimate)));
     }
     if (const std::optional<int64_t> t_ns = odometry.frame_ns(); teammate && t_ns) teammate->advance_to(*t_ns);
+  }
+
+  /// A keyframe with a pose is made at a step, so the present home is its own.
+  void collect_keyframes() {
+    if (odometry.recorder() == nullptr) return;
+    for (Keyframe& keyframe : odometry.recorder()->take()) {
+      if (keyframe.guess) {
+        keyframe.guess->home = membership.atlas().name_of(membership.home());
+        keyframe.guess->world = membership.world_name();
+        keyframe.guess->T_world_home = membership.T_world_home();
+      }
+      keyframes.push_back(std::move(keyframe));
+    }
   }
 
   void note_localization(const Estimate& estimate) {
@@ -106,6 +123,7 @@ class Robot::Impl {
   std::optional<Teammate> teammate;
   OdomFrame odom;
   std::vector<Estimate> estimates;
+  std::vector<Keyframe> keyframes;
   Outbox outbox;
   RobotSummary summary;
   int64_t first_pose_ns = 0;
@@ -125,6 +143,8 @@ void Robot::add_map(const Map& map) {
   impl_->teammate->add_map(map.impl_);
   impl_->membership.vary_ids(map.impl_->saved().checksum + map.impl_->saved().windows.size());
 }
+
+void Robot::keep_keyframes() { impl_->odometry.record(); }
 
 void Robot::start() {
   impl_->odometry.start();
@@ -160,6 +180,12 @@ std::optional<Estimate> Robot::latest() {
 }
 
 std::vector<Message> Robot::take_messages() { return impl_->outbox.take(); }
+
+std::vector<Keyframe> Robot::take_keyframes(bool flush) {
+  if (Recorder* recorder = impl_->odometry.recorder(); recorder != nullptr && flush) recorder->flush();
+  impl_->collect_keyframes();
+  return std::exchange(impl_->keyframes, {});
+}
 
 std::vector<Peer> Robot::peers() const {
   return impl_->is_placed() ? impl_->teammate->peers().peers(impl_->odometry.estimate()) : std::vector<Peer>();

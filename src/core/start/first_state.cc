@@ -1,5 +1,7 @@
 #include "start/first_state.h"
 
+#include <Eigen/LU>
+
 #include "covey/error.h"
 #include "filter/propagation.h"
 #include "filter/scale.h"
@@ -27,6 +29,19 @@ RobotState make_state(const Calibration& calibration, const Refined& refined, in
   robot_state.window.clones.resize(clones);
   robot_state.landmarks.resize(landmarks);
   return robot_state;
+}
+
+void take_calibration(std::span<const Mount> mounts, const ImuAxes& axes, Calibration& calibration) {
+  calibration.imu_intrinsics.gyro *= axes.gyro.inverse();
+  calibration.imu_intrinsics.accel *= axes.accel.inverse();
+  for (size_t i = 0; i < calibration.cameras.size(); ++i) {
+    const Mount& mount = mounts[i];
+    CameraCalibration& camera = calibration.cameras[i];
+    camera.T_imu_cam = mount.T_imu_cam;
+    camera.readout_s = mount.readout_s;
+    std::copy_n(mount.camera.parameters.data(), 4, camera.intrinsics.begin());
+    std::copy_n(mount.camera.parameters.data() + 4, 4, camera.distortion.begin());
+  }
 }
 
 ImuState known_state(const InitialState& state, const Refined& refined) {

@@ -20,6 +20,9 @@ struct Refined {
 /// A state with this calibration and room for so many clones and landmarks.
 [[nodiscard]] RobotState make_state(const Calibration& calibration, const Refined& refined, int clones, int landmarks);
 
+/// The other way round: puts what was refined into the calibration that it began as.
+void take_calibration(std::span<const Mount> mounts, const ImuAxes& axes, Calibration& calibration);
+
 /// The IMU's state, with the covariance of its errors.
 struct ImuState {
   Navigation navigation;

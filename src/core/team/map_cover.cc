@@ -2,26 +2,31 @@
 
 #include <algorithm>
 
-#include "frames/depth_view.h"
+#include "team/tie_trial.h"
 
 namespace covey {
 namespace {
 
 /// A view within this change of viewpoint of a kept one adds little to it: nearly all their corners match.
 constexpr double kCoveredViewpoint = 0.2;
+/// So does one that can be compared with this many, which is twice what an update fuses. Without this limit, the five
+/// dimensions of a viewpoint would take hours to fill in one room.
+constexpr int kMostInReach = 8;
 
 /// The viewpoints that are kept, in order of their x, so that a search need not go through all.
 class Covered {
  public:
   void add(const Vantage& vantage) { by_x_.emplace(std::pair(vantage.world, x_of(vantage)), &vantage); }
 
-  [[nodiscard]] bool holds_one_like(const Vantage& vantage) const {
-    const double reach_m = kCoveredViewpoint * vantage.range_m;
-    return std::any_of(by_x_.lower_bound({vantage.world, x_of(vantage) - reach_m}),
-                       by_x_.upper_bound({vantage.world, x_of(vantage) + reach_m}), [&](const auto& kept) {
-                         return viewpoint_change(kept.second->T_world_cam, vantage.T_world_cam, vantage.range_m) <
-                                kCoveredViewpoint;
-                       });
+  [[nodiscard]] bool covers(const Vantage& vantage) const {
+    const double reach_m = kMostViewpointChange * vantage.range_m;
+    const auto end = by_x_.upper_bound({vantage.world, x_of(vantage) + reach_m});
+    int in_reach = 0;
+    for (auto kept = by_x_.lower_bound({vantage.world, x_of(vantage) - reach_m}); kept != end; ++kept) {
+      const double change = viewpoint_change(kept->second->T_world_cam, vantage.T_world_cam, vantage.range_m);
+      if (change < kCoveredViewpoint || (change < kMostViewpointChange && ++in_reach == kMostInReach)) return true;
+    }
+    return false;
   }
 
  private:
@@ -59,7 +64,7 @@ SavedMap MapCover::choose(const std::map<WorldId, SavedMap::World>& worlds, cons
   }
   std::ranges::stable_sort(offers_, {}, [](const Offer& offer) { return offer.vantage.drift_m2; });
   for (const Offer& offer : offers_) {
-    if (!settled.insert(offer.id).second || covered.holds_one_like(offer.vantage)) continue;
+    if (!settled.insert(offer.id).second || covered.covers(offer.vantage)) continue;
     std::optional<SavedWindow> window = offer.save();
     if (!window) continue;
     covered.add(offer.vantage);

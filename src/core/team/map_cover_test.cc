@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "team/map_index.h"
+#include "testing/random.h"
 #include "wire/test_maps.h"
 
 namespace covey {
@@ -26,6 +27,22 @@ TEST(MapCover, KeepsTheSurestWindowOfEachViewpointOfEachWorld) {
   EXPECT_THAT(cover_of({saved_window_at(0, 1, 3), saved_window_at(0.5, 2, 1), saved_window_at(2, 3, 4),
                         saved_window_at(0.5, 4, 5, 8), saved_window_at(2, 3, 4)}),
               ElementsAre(2, 3, 4));
+}
+
+TEST(MapCover, StopsGrowingInOneRoom) {
+  testing::Random random(1);
+  std::vector<SavedWindow> windows;
+  const auto kept_of = [&](size_t count) {
+    while (windows.size() < count) {
+      Pose& camera = windows.emplace_back(saved_window_at(0, 1 + std::ssize(windows))).vantage.T_world_cam;
+      camera = {exp_so3({random.uniform(-M_PI, M_PI), 0, 0}) * exp_so3({0, 0.2 * random.normal(), 0}),
+                {random.uniform(0, 1), random.uniform(0, 3), random.uniform(0, 3)}};
+    }
+    return cover_of(windows).size();
+  };
+  const size_t early = kept_of(300);
+  EXPECT_GT(early, 50U);
+  EXPECT_LT(kept_of(3000), 2 * early);
 }
 
 TEST(MapCover, ALoadedWindowGivesWayOnlyIfItIsOutdated) {

@@ -10,6 +10,7 @@
 #include <cstdio>
 #include <system_error>
 
+#include "team/map_cover.h"
 #include "text/text_file.h"
 #include "wire/bytes.h"
 #include "wire/saved_map.h"
@@ -82,6 +83,23 @@ uint32_t read_map_version(const fs::path& file) {
 }
 
 void write_map(const fs::path& file, const Map& map) { replace_file(file, map.to_bytes()); }
+
+Map merge_maps(std::span<const Map> maps) {
+  std::vector<SavedMap> saved;
+  saved.reserve(maps.size());
+  MapCover cover;
+  std::map<WorldId, SavedMap::World> worlds;
+  for (const Map& map : maps) {
+    SavedMap& opened = saved.emplace_back(decode_map(map.to_bytes()));
+    worlds.insert(opened.worlds.begin(), opened.worlds.end());
+    for (SavedWindow& window : opened.windows) {
+      window.is_loaded = false;
+      cover.offer(window);
+    }
+    for (const AnchorRecord& anchor : opened.anchors) cover.offer(anchor);
+  }
+  return Map::from_bytes(encode_map(cover.choose(worlds, {})));
+}
 
 size_t write_ply(const fs::path& file, const Map& map) {
   std::string comments;

@@ -17,6 +17,9 @@ namespace covey {
 /// Replaces `file` at once, so a kill or a full disk leaves what was there whole. Throws std::runtime_error.
 void write_map(const std::filesystem::path& file, const Map& map);
 
+/// One map of all that saved maps cover. Of windows with the same viewpoint, it keeps the one with the least drift.
+[[nodiscard]] Map merge_maps(std::span<const Map> maps);
+
 /// Writes the landmarks as a PLY point cloud in the same way, and returns their number.
 size_t write_ply(const std::filesystem::path& file, const Map& map);
 

@@ -43,8 +43,9 @@ std::unique_ptr<CameraStream> open_image_folder(const std::filesystem::path& fol
         fmt::format("{}: {} passed over as missing. The first: {}", index, counted(missing, "image"), first_missing));
   }
   const auto name = [images, names](size_t i) { return (images / (*names)[i]).string(); };
-  return open_images({index, std::move(stamps_ns), [name](size_t i) { return read_image(name(i)); }, name}, size,
-                     camera);
+  return open_images({index, std::move(stamps_ns), [name](size_t i) { return read_image(name(i)); }, name,
+                      [names](size_t i) { return (*names)[i]; }},
+                     size, camera);
 }
 
 class TrackFolder : public CameraStream {

@@ -19,7 +19,11 @@ constexpr int64_t kFarthestStampNs = int64_t{7} * 86'400 * 1'000'000'000;
 class ImageStream : public CameraStream {
  public:
   ImageStream(ImageList images, ExpectedSize size, size_t camera)
-      : CameraStream(images.origin), images_(std::move(images)), size_(std::move(size)), camera_(camera) {
+      : CameraStream(images.origin),
+        images_(std::move(images)),
+        given_stamps_ns_(images_.stamps_ns),
+        size_(std::move(size)),
+        camera_(camera) {
     mend_stamps();
     put_in_order();
     look_at_some();
@@ -28,6 +32,11 @@ class ImageStream : public CameraStream {
   [[nodiscard]] const std::vector<int64_t>& stamps_ns() const override { return stamps_ns_; }
   [[nodiscard]] bool has_images() const override { return true; }
   [[nodiscard]] bool holds_two_pictures() const override { return holds_two_; }
+
+  [[nodiscard]] StoredFrame stored(size_t index) const override {
+    const size_t entry = entries_[index];
+    return {given_stamps_ns_[entry], images_.file_name ? images_.file_name(entry) : std::to_string(entry)};
+  }
 
   View read(size_t index) override {
     DeepImage deep = load(index);
@@ -137,11 +146,12 @@ class ImageStream : public CameraStream {
   }
 
   ImageList images_;
+  std::vector<int64_t> given_stamps_ns_;
   ExpectedSize size_;
   size_t camera_;
   bool holds_two_ = false;
   bool needs_stretching_ = false;
-  RepeatDetector detector_;
+  RepeatedPictures detector_;
   size_t repeated_pictures_ = 0;
   std::vector<int64_t> stamps_ns_;
   std::vector<size_t> entries_;  ///< Of `images_`, for each of `stamps_ns_`.

@@ -27,7 +27,7 @@ bool cut_out_picture(DeepImage& image, const ExpectedSize& size, size_t camera) 
   return true;
 }
 
-bool RepeatDetector::repeats(size_t index, const Image& image) {
+bool RepeatedPictures::repeats(size_t index, const Image& image) {
   constexpr size_t kStride = 61;
   std::vector<uint8_t> sample;
   for (size_t i = 0; i < image.pixels.size(); i += kStride) sample.push_back(image.pixels[i]);

@@ -22,7 +22,7 @@ bool cut_out_picture(DeepImage& image, const ExpectedSize& size, size_t camera);
 
 /// Tells when a driver sends its last picture again. A renderer at rest also repeats itself, but it comes to rest by
 /// degrees, whereas motion or a sensor's noise changes most pixels from one picture to the next.
-class RepeatDetector {
+class RepeatedPictures {
  public:
   /// `index` numbers the camera's frames.
   [[nodiscard]] bool repeats(size_t index, const Image& image);

@@ -45,6 +45,12 @@ class ImuStream : public SensorStream {
   [[nodiscard]] virtual std::optional<ImuSample> next() = 0;
 };
 
+/// A frame as its recording has it.
+struct StoredFrame {
+  int64_t stamp_ns = 0;  ///< Before any repair.
+  std::string name;      ///< That of its file, or else its number from 0.
+};
+
 class CameraStream : public SensorStream {
  public:
   using SensorStream::SensorStream;
@@ -54,6 +60,9 @@ class CameraStream : public SensorStream {
 
   /// The view of stamp number `index`, which increases from call to call. Empty if its image is damaged.
   [[nodiscard]] virtual View read(size_t index) = 0;
+
+  /// It may be called while another thread reads.
+  [[nodiscard]] virtual StoredFrame stored(size_t index) const { return {stamps_ns()[index], std::to_string(index)}; }
 
   /// False for tracks.
   [[nodiscard]] virtual bool has_images() const = 0;

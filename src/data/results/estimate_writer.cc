@@ -23,14 +23,21 @@ EstimateWriter::EstimateWriter(const OutputFolder& out, const std::string& robot
     : EstimateWriter(stage_robot_folder(out, robot)) {}
 
 EstimateWriter::EstimateWriter(const std::filesystem::path& folder)
-    : trajectory_(folder), odometry_(folder / "odometry.txt"), status_(folder / kStatusFile), peers_(folder) {
+    : trajectory_(folder),
+      odometry_(folder / "odometry.txt"),
+      status_(folder / kStatusFile),
+      frames_(folder / "frames.csv"),
+      peers_(folder) {
+  frames_.write("#timestamp [ns],image_timestamp [ns],image\n");
   status_.write("#timestamp [ns],status,world\n");
 }
 
-void EstimateWriter::write(const Estimate& estimate) {
+void EstimateWriter::write(const Estimate& estimate, std::string_view image, std::optional<int64_t> image_stamp_ns) {
   trajectory_.place(estimate.placements);
   trajectory_.write(estimate);
   odometry_.write(pose_line(estimate.t_ns, estimate.T_odom_imu));
+  frames_.write(
+      fmt::format("{},{},{}\n", estimate.t_ns, image_stamp_ns.value_or(estimate.frame_stamp_ns), text_cell(image)));
   for (const std::string& world : estimate.parted_from) {
     status_.write(fmt::format("{},parted,{}\n", estimate.t_ns, quoted_cell(world)));
     last_status_.clear();
@@ -44,12 +51,14 @@ void EstimateWriter::flush() {
   trajectory_.flush();
   odometry_.flush();
   status_.flush();
+  frames_.flush();
   peers_.flush();
 }
 
 void EstimateWriter::close(std::span<const Placement> placements) {
   odometry_.close();
   status_.close();
+  frames_.close();
   peers_.close();
   trajectory_.place(placements);
   trajectory_.close();

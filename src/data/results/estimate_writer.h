@@ -12,8 +12,9 @@
 
 namespace covey {
 
-/// Writes a robot's `trajectory.txt`, `covariance.csv`, `odometry.txt`, `status.csv` and `peers.csv` as the estimates
-/// come. The first two are written anew when worlds merge or part, and at the end, which takes as long as they are.
+/// Writes a robot's `trajectory.txt`, `covariance.csv`, `odometry.txt`, `status.csv`, `frames.csv` and `peers.csv` as
+/// the estimates come. The first two are written anew when worlds merge or part, and at the end, which takes as long as
+/// they are.
 class EstimateWriter {
  public:
   /// Into `<robot>/` of what `out` is to commit.
@@ -21,7 +22,8 @@ class EstimateWriter {
   /// Straight into `folder`, which exists, for results that must outlast a kill.
   explicit EstimateWriter(const std::filesystem::path& folder);
 
-  void write(const Estimate& estimate);
+  /// `image` names the estimate's image, and `image_stamp_ns` is the stamp that it came with, if that was mended.
+  void write(const Estimate& estimate, std::string_view image = "", std::optional<int64_t> image_stamp_ns = {});
   /// Takes what Robot::peers() gives after each new estimate.
   void write_peers(std::span<const Peer> peers) { peers_.write(peers); }
   void flush();
@@ -32,6 +34,7 @@ class EstimateWriter {
   TrajectoryWriter trajectory_;
   OutputFile odometry_;
   OutputFile status_;
+  OutputFile frames_;
   PeerWriter peers_;
   std::string last_status_;
 };

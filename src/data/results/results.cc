@@ -29,6 +29,26 @@ nlohmann::ordered_json learned_json(const RobotResult& robot) {
   return json;
 }
 
+void add_refinement(const RefineSummary& refined, nlohmann::ordered_json& json) {
+  json["refine_cpu_s"] = refined.cpu_s;
+  json["refine_error"] = nullptr;
+  if (!refined.error.empty()) {
+    json["refine_error"] = refined.error;
+    return;
+  }
+  json["refine_live_error_px"] = refined.live_error_px;
+  json["refine_error_px"] = refined.error_px;
+  json["refine_remarks"] = refined.remarks;
+  for (const RefineSummary::Robot& robot : refined.robots) {
+    json["robots"][robot.name]["refined_poses"] = robot.poses;
+    json["robots"][robot.name]["refined_world"] = robot.world;
+  }
+}
+
+void write_json(const OutputFolder& out, const nlohmann::ordered_json& json) {
+  write_file(out.stage("summary.json"), json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
+}
+
 }  // namespace
 
 std::string describe_left_out(const RobotSummary& summary) {
@@ -43,7 +63,8 @@ std::string describe_outdated_peers(const RobotSummary& summary) {
       fmt::join(summary.outdated_peers, ", "));
 }
 
-void write_summary(const OutputFolder& out, std::string_view mode, std::span<const RobotResult> robots) {
+void write_summary(const OutputFolder& out, std::string_view mode, std::span<const RobotResult> robots,
+                   const RefineSummary* refined) {
   nlohmann::ordered_json json;
   json["format"] = 1;
   json["mode"] = mode;
@@ -85,7 +106,17 @@ void write_summary(const OutputFolder& out, std::string_view mode, std::span<con
     }
     entry["learned"] = learned_json(robot);
   }
-  write_file(out.stage("summary.json"), json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
+  if (refined != nullptr) add_refinement(*refined, json);
+  write_json(out, json);
+}
+
+void write_summary(const OutputFolder& out, const RefineSummary& refined) {
+  nlohmann::ordered_json json;
+  json["format"] = 1;
+  for (const RefineSummary::Robot& robot : refined.robots)
+    json["robots"][robot.name] = {{"poses", 0}, {"world", robot.world}};
+  add_refinement(refined, json);
+  write_json(out, json);
 }
 
 }  // namespace covey

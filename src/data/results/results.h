@@ -28,7 +28,25 @@ inline constexpr std::string_view kNotLocalized =
     "It never joined a map's frame, as it recognized no place of one. Check that the map is of this site, and that the "
     "robot passes where it was made.";
 
-/// Writes `summary.json`.
-void write_summary(const OutputFolder& out, std::string_view mode, std::span<const RobotResult> robots);
+/// What became of refining a team.
+struct RefineSummary {
+  struct Robot {
+    std::string name;
+    std::string world;  ///< The last of its refined path.
+    int64_t poses = 0;
+  };
+
+  std::string error;  ///< Why it failed, as a clause; empty if it did not.
+  double cpu_s = 0;
+  double live_error_px = 0;
+  double error_px = 0;
+  std::vector<std::string> remarks;
+  std::vector<Robot> robots;
+};
+
+/// Writes `summary.json`, of a run and of `covey refine`.
+void write_summary(const OutputFolder& out, std::string_view mode, std::span<const RobotResult> robots,
+                   const RefineSummary* refined = nullptr);
+void write_summary(const OutputFolder& out, const RefineSummary& refined);
 
 }  // namespace covey

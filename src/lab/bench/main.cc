@@ -16,6 +16,7 @@ constexpr const char* kUsage =
   threads           a team's replay on one thread and on two (default)
   duration          3 simulated robots for eight hours
   maps              a robot in saved maps of 1,000 and of 100,000 windows; needs 8 GB
+  refine            the smoother on 3 simulated robots, for six minutes and for an hour; run it alone
 
 Recordings that are not given are simulated.
 --short only shows that it runs.

@@ -6,6 +6,7 @@
 
 #include "bench/kernel_table.h"
 #include "bench/map_table.h"
+#include "bench/refine_table.h"
 #include "bench/stopwatch.h"
 #include "covey/error.h"
 #include "recording/recording.h"
@@ -102,6 +103,7 @@ std::string measure(const std::string& name, const Inputs& inputs) {
   if (name == "team-size-images") return compare("Robots", {{"3", {}, 3, 40, true}, {"10", {}, 10, 40, true}}, inputs);
   if (name == "duration") return time_a_shift(inputs);
   if (name == "maps") return map_table(inputs.is_short);
+  if (name == "refine") return refine_table(inputs.is_short);
   if (name == "threads") return compare_threads(inputs);
   throw InputError(fmt::format("there is no benchmark '{}'. --help lists them.", name));
 }

@@ -22,6 +22,7 @@ class WatchedRobots : public LinkedRobots<Robot> {
     if (options_.before_frame) options_.before_frame(index, step.frame);
     std::vector<Estimate> estimates = LinkedRobots::process(index, std::move(step));
     if (options_.after_frame) options_.after_frame(index, robot(index));
+    if (options_.on_keyframes) options_.on_keyframes(index, robot(index).take_keyframes());
     return estimates;
   }
 
@@ -51,9 +52,13 @@ std::vector<RobotResult> replay(std::span<Source* const> sources, const Settings
   for (const Source* source : sources) {
     Robot& robot = robots.emplace_back(source->info().name, source->info().calibration, settings);
     for (const Map& map : options.maps) robot.add_map(map);
+    if (options.on_keyframes) robot.keep_keyframes();
   }
   WatchedRobots team(std::move(robots), settings, sources, options);
   std::vector<RobotResult> results = replay(sources, team, options);
+  for (size_t i = 0; options.on_keyframes && i < sources.size(); ++i) {
+    options.on_keyframes(i, team.robot(i).take_keyframes(true));
+  }
   for (size_t i = 0; options.at_end && i < sources.size(); ++i) options.at_end(i, team.robot(i));
   return results;
 }

@@ -29,6 +29,8 @@ struct ReplayOptions {
   /// at once.
   std::function<void(size_t robot, const Frame&)> before_frame;
   std::function<void(size_t robot, const Robot&)> after_frame;
+  /// With this, the robots keep keyframes. The last call for each is when all have finished.
+  std::function<void(size_t robot, std::span<const Keyframe>)> on_keyframes;
   /// Likewise, but one at a time, when all robots have finished.
   std::function<void(size_t robot, const Robot&)> at_end;
 };

@@ -52,8 +52,8 @@ class PageJson {
   }
   void add(const Link& link) { object("helper", link.helper, "from", link.from, "to", link.to); }
   void add(const Path& path) {
-    object("frame", path.frame, "estimate", path.estimate, "truth", path.truth, "links", path.links, "marks",
-           path.marks, "landmarks", path.landmarks);
+    object("frame", path.frame, "estimate", path.estimate, "truth", path.truth, "refined", path.refined, "links",
+           path.links, "marks", path.marks, "landmarks", path.landmarks);
   }
   void add(const Mark& mark) { object("position", mark.position, "isParting", mark.is_parting); }
   void add(const Dot& dot) { text_ += fmt::format("[{:.4f},{:.4f},{}]", dot.x, dot.y, dot.kind); }

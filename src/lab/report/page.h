@@ -63,6 +63,7 @@ struct Path {
   std::vector<Eigen::Vector3d> truth;
   std::vector<Link> links;
   std::vector<Mark> marks = {};
+  std::vector<Eigen::Vector3d> refined = {};
   std::vector<Eigen::Vector3d> landmarks = {};  ///< Of its world, unless an earlier member has them.
 };
 

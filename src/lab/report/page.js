@@ -2,7 +2,7 @@
 
 const page = JSON.parse(document.getElementById("data").textContent);
 const paths = page.paths.map((path, member) => ({ ...path, member })).filter((path) => path.estimate.length);
-const choices = { chosen: null, frame: paths[0]?.frame, truth: true, links: true, landmarks: true };
+const choices = { chosen: null, frame: paths[0]?.frame, truth: true, refined: true, links: true, landmarks: true };
 const painters = [];
 
 function choose(changes) {
@@ -46,6 +46,7 @@ function legend() {
 function trajectories() {
   const frames = [...new Set(paths.map((path) => path.frame))];
   const controls = [
+    paths.some((path) => path.refined.length) && toggle("refined", "refined (thin)"),
     paths.some((path) => path.truth.length) && toggle("truth", "ground truth (dashed)"),
     paths.some((path) => path.links.length) && toggle("links", "links"),
     paths.some((path) => path.landmarks.length) && toggle("landmarks", "landmarks"),

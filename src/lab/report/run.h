@@ -50,6 +50,7 @@ struct RunRobot {
   HelpLog help;
   std::vector<WorldEvent> events = {};
   std::vector<CameraFrame> frames = {};
+  std::vector<Estimate> refined = {};  ///< Those of its refined poses that are in its last live world.
 };
 
 /// A finished `covey run`.

@@ -139,6 +139,15 @@ void digest_truth(const std::vector<eval::PosePair>& pairs, size_t points, Robot
   robot.ate = eval::ate(pairs, eval::Alignment::kPositionYaw);
 }
 
+void digest_refined(const RunRobot& given, const Pose& T_shown_world, size_t points, RobotDigest& robot) {
+  std::vector<Eigen::Vector3d> positions;
+  positions.reserve(given.refined.size());
+  for (const Estimate& estimate : given.refined) positions.push_back(T_shown_world * estimate.T_world_imu.translation);
+  robot.path.refined = simplify(positions, points);
+  const std::vector<eval::PosePair> pairs = eval::pair_with_truth(given.refined, given.truth);
+  if (!pairs.empty()) robot.refined_ate = eval::ate(pairs, eval::Alignment::kPositionYaw);
+}
+
 /// Each frame and helper, as (index of the estimate, index of the helper), in order of time.
 std::vector<std::pair<size_t, size_t>> list_help(const Run& run, const HelpLog& log,
                                                  const std::vector<Estimate>& estimates) {
@@ -235,6 +244,7 @@ std::vector<RobotDigest> digest(const Run& run) {
     trails[i] = digest_motion(estimates, list_help(run, given.help, estimates), alignment.T_truth_estimate,
                               origins_ns[i], budget, robot);
     robot.origin_ns = origins_ns[i];
+    if (!given.refined.empty()) digest_refined(given, alignment.T_truth_estimate, budget.points, robot);
     robot.path.marks = marks_of(given.events, estimates, alignment.T_truth_estimate);
     if (run.read_landmarks && !estimates.empty() && bare_worlds.erase(given.result.summary.world) > 0) {
       robot.path.landmarks = run.read_landmarks(given.result.summary.world, landmarks_per_world);

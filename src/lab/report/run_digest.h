@@ -16,6 +16,7 @@ struct RobotDigest {
   double distance_m = 0;  ///< Along the estimate.
 
   std::optional<eval::Error> ate;  ///< After its own position-and-yaw alignment. Nothing without ground truth.
+  std::optional<eval::Error> refined_ate;
   std::optional<eval::Nees> nees;  ///< Only for a start from ground truth, as is the next.
   std::optional<double> share_in_band;
   size_t bad_covariances = 0;

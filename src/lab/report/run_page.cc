@@ -17,7 +17,7 @@ using RobotValues = std::vector<double>;
 
 struct RunFigures {
   RobotValues poses, duration_s, distance_m, ate_m, ate_deg, nees_position, nees_orientation, percent_in_band,
-      percent_helped, ms_per_frame, kb_per_s, localized_s;
+      percent_helped, ms_per_frame, kb_per_s, localized_s, refined_ate_m;
 };
 
 RunFigures figures_of(const Run& run, const std::vector<RobotDigest>& robots) {
@@ -31,6 +31,7 @@ RunFigures figures_of(const Run& run, const std::vector<RobotDigest>& robots) {
     figures.duration_s.push_back(result.duration_s);
     figures.distance_m.push_back(robots[i].distance_m);
     figures.ate_m.push_back(ate.m);
+    figures.refined_ate_m.push_back(robots[i].refined_ate ? robots[i].refined_ate->m : NAN);
     figures.ate_deg.push_back(ate.deg);
     figures.nees_position.push_back(nees.position);
     figures.nees_orientation.push_back(nees.orientation);
@@ -62,6 +63,7 @@ std::vector<Headline> headlines_of(const RunFigures& figures, bool cooperative) 
     if (std::isfinite(mean)) headlines.push_back({label, fmt::format("{:.{}f}{}", mean, decimals, unit)});
   };
   add("position error (ATE)", figures.ate_m, 3, " m");
+  add("refined position error", figures.refined_ate_m, 3, " m");
   add("orientation error (ATE)", figures.ate_deg, 2, "°");
   add("travelled", figures.distance_m, 1, " m");
   if (cooperative) add("of frames helped", figures.percent_helped, 0, "%");
@@ -84,6 +86,7 @@ Table table_of(const Run& run, const RunFigures& figures) {
   add("seconds", figures.duration_s, 1);
   add("metres", figures.distance_m, 1);
   add("ATE m", figures.ate_m, 3);
+  add("refined ATE m", figures.refined_ate_m, 3);
   add("ATE deg", figures.ate_deg, 2);
   add("NEES position", figures.nees_position, 2);
   add("NEES orientation", figures.nees_orientation, 2);

@@ -104,8 +104,9 @@ function drawPaths(pen, paths, choices, theme, floor) {
       pen.stroke([from, to], colourOf(helper), 0.8, 0.5 * strength(member, helper));
     }
   }
-  for (const { member, estimate, truth } of paths) {
+  for (const { member, estimate, truth, refined } of paths) {
     pen.stroke(estimate, colourOf(member), width, strength(member));
+    if (choices.refined) pen.stroke(refined, theme("--ink"), width / 2, strength(member));
     if (choices.truth) pen.stroke(truth, theme("--ink"), width / 2, 0.7 * strength(member), [3, 4]);
   }
   for (const { member, estimate, marks } of paths) {

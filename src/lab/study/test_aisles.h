@@ -9,6 +9,7 @@
 #include "sim/simulation.h"
 #include "testing/random.h"
 #include "text/test_files.h"
+#include "wire/log.h"
 
 namespace covey::testing {
 
@@ -90,7 +91,8 @@ class AisleTeam {
     Settings settings;
     settings.set("filter.slam_features", "15");
     for (const auto& source : sources_) {
-      robots.emplace_back(fmt::format("cart{}", robots.size()), source->info().calibration, settings).start();
+      robots.emplace_back(fmt::format("cart{}", robots.size()), source->info().calibration, settings).keep_keyframes();
+      robots.back().start();
     }
   }
 
@@ -117,6 +119,17 @@ class AisleTeam {
   }
   void run_until(double t_s) {
     while (time_s() < t_s) step();
+  }
+
+  /// Call once.
+  [[nodiscard]] std::vector<Log> logs() {
+    std::vector<Log> all;
+    all.reserve(robots.size());
+    for (Robot& robot : robots) {
+      all.push_back({{fmt::format("cart{}", all.size()), sources_[all.size()]->info().calibration, {}},
+                     robot.take_keyframes(true)});
+    }
+    return all;
   }
 
   [[nodiscard]] double time_s() const { return 0.1 * frames_; }

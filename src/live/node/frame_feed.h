@@ -37,7 +37,7 @@ class FrameFeed {
   struct Camera {
     ExpectedSize size;
     MendedQueue<Shot> queue = {};
-    RepeatDetector detector = {};
+    RepeatedPictures detector = {};
     int64_t received = 0;
     size_t decoded = 0;
     bool holds_two = false;

@@ -79,6 +79,8 @@ void Node::begin(const LiveCalibration& given) {
   const Calibration& calibration = given.calibration;
   robot_.emplace(options_.name, calibration, options_.settings);
   for (const Map& map : options_.maps) robot_->add_map(map);
+  if (options_.keeps_keyframes) robot_->keep_keyframes();
+  given_calibration_ = calibration;
   robot_->start();
   frame_feed_.emplace(calibration.cameras, std::llround(1e9 * options_.max_lag_s));
   if (options_.checks_sensors) examiner_.emplace(calibration, given.file);

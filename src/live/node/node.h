@@ -31,6 +31,7 @@ struct NodeOptions {
   std::optional<Pose> T_base_imu = {};  ///< From /tf_static unless given.
   bool checks_sensors = true;
   std::vector<Map> maps = {};
+  bool keeps_keyframes = false;
 };
 
 /// What a robot knew at one frame.
@@ -55,6 +56,13 @@ class Node {
 
   /// One for each frame since the last call. Their clock is the IMU's, but carries on where that jumps back.
   [[nodiscard]] std::vector<FrameResult> take_results();
+
+  /// As Robot::take_keyframes. There are none while there is no robot.
+  [[nodiscard]] std::vector<Keyframe> take_keyframes(bool flush) {
+    return robot_ ? robot_->take_keyframes(flush) : std::vector<Keyframe>();
+  }
+  /// That which the robot was made with.
+  [[nodiscard]] const Calibration& given_calibration() const { return given_calibration_; }
 
   /// Waits for the result of a check that is under way.
   void finish_checks() {
@@ -100,6 +108,7 @@ class Node {
   ImuFeed imu_feed_;
 
   // These need the calibration.
+  Calibration given_calibration_;
   std::optional<Robot> robot_;
   std::optional<FrameFeed> frame_feed_;
   std::optional<Examiner> examiner_;

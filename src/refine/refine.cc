@@ -1,0 +1,82 @@
+#include "refine/refine.h"
+
+#include <fmt/core.h>
+
+#include <stdexcept>
+
+#include "refine/adjuster.h"
+#include "refine/closing.h"
+#include "refine/outcome.h"
+#include "refine/refined_map.h"
+#include "refine/setup.h"
+#include "refine/worlds.h"
+
+namespace covey::refine {
+namespace {
+
+constexpr int kStepsPerRound = 3;
+constexpr size_t kRounds = 6;
+/// Loops and matches add constraints, which raise the error of a sound fit by up to this factor.
+constexpr double kMostErrorGrowth = 1.5;
+
+/// Returns the stretches whose live ties are refuted.
+std::vector<int> find_and_close_loops(Problem& problem) {
+  std::vector<NodeView> views = views_of(problem);
+  const std::vector<Loop> loops = find_loops(problem, views);
+  Joining joining;
+  if (problem.stretches.size() > 1) joining = join_stretches(problem, drift_of(problem), Survey(problem, views), loops);
+  views = {};
+  if (!loops.empty()) merge_tracks(problem, close_loops(problem, loops, joining.ties));
+  return joining.refuted;
+}
+
+}  // namespace
+
+Refinement refine(std::span<const Log> logs, const Options& options) {
+  Problem problem = problem_of(logs, options.threads);
+  if (problem.tracks.empty()) throw std::runtime_error("no robot has a pose and tracks");
+  size_t rounds = 0;
+  const auto round = [&] {
+    weigh_tracks(problem);
+    adjust(problem, kStepsPerRound);
+    if (options.on_progress) options.on_progress(++rounds, kRounds);
+  };
+  Refinement refinement;
+
+  // Each stretch by itself. Tracks that the robot's own poses did not fit get a second chance.
+  triangulate(problem);
+  refinement.live_error_px = median_error_px(problem);
+  round();
+  triangulate(problem);
+  round();
+
+  const std::vector<int> refuted = find_and_close_loops(problem);
+  triangulate(problem);
+  round();
+  round();
+
+  // The paths are now near enough to find what appearance alone could not.
+  part_misfits(problem);
+  merge_tracks(problem, match_by_projection(problem, views_of(problem)));
+  triangulate(problem);
+  round();
+  part_misfits(problem);
+  triangulate(problem);
+  round();
+
+  refinement.error_px = median_error_px(problem);
+  if (!std::isfinite(refinement.error_px)) throw std::runtime_error("most tracks fit no point that stands still");
+  if (!(refinement.error_px < kMostErrorGrowth * refinement.live_error_px)) {
+    throw std::runtime_error(fmt::format("the tracks fit it to {:.2f} px, and the live poses to {:.2f} px",
+                                         refinement.error_px, refinement.live_error_px));
+  }
+  const std::vector<World> worlds = place_in_worlds(problem, refuted, refinement.remarks);
+  add_paths(problem, worlds, refinement);
+  NormalEquations equations(problem);
+  const DriftModel drift = drift_of(problem, equations);
+  add_points(problem, equations, refinement);
+  refinement.map = map_of(problem, drift, worlds, options);
+  return refinement;
+}
+
+}  // namespace covey::refine
