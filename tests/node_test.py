@@ -104,7 +104,7 @@ class Operation(NodeTest):
             self.assertEqual(calibration.exists(), is_kept)
 
     def test_a_kill_loses_at_most_a_second(self) -> None:
-        node = self.node()
+        node = self.node("--log")
         self.covey.play(self.host, self.recording, "--duration", 4, "--best-effort").wait()
         rows = (self.recording / "mav0/cam0/tracks.csv").read_text().splitlines()
         first_s = int(rows[1].split(",")[0]) / 1e9
@@ -113,6 +113,9 @@ class Operation(NodeTest):
         self.assertGreater(node.stamps_s()[-1] - first_s, 3.75)
         self.assertFalse((node.out / "summary.json").exists())
         self.covey.run("eval", node.out / node.name, self.recording)
+        self.covey.run("refine", node.out, "--out", self.covey.folder / "refined")
+        refined = (self.covey.folder / "refined" / node.name / "refined.txt").read_text().splitlines()
+        self.assertGreater(float(refined[-1].split()[0]) - first_s, 3.5)
 
     def test_flies_on_with_a_full_disk(self) -> None:
         out = self.covey.folder / "full"

@@ -121,13 +121,15 @@ class Refining(unittest.TestCase):
             np.testing.assert_array_equal(ours.tracks[1][1], theirs.tracks[1][1])
             np.testing.assert_array_equal(ours.descriptors, theirs.descriptors)
             np.testing.assert_allclose(ours.imu[2], theirs.imu[2], rtol=1e-6)
-        np.testing.assert_allclose(kept[-1].guess.T_home_imu, logged[-1].guess.T_home_imu, atol=1e-6)
+        poses = [[keyframe.guess.T_home_imu for keyframe in each if keyframe.guess] for each in (kept, logged)]
+        np.testing.assert_allclose(poses[0][-1], poses[1][-1], atol=1e-6)
 
     def test_refine_gives_what_run_does_and_maps_merge(self) -> None:
         results = covey.run(TRACKS, out=WORK / "smooth", refine=True, duration_s=8, save_map=WORK / "smooth.map")
         for name, path in covey.refine(WORK / "smooth").items():
             self.assertEqual(len(path.t_ns), 80)
-            np.testing.assert_array_equal(path.T_world_imu, results[name].refined.T_world_imu)
+            refined = results[name].refined
+            np.testing.assert_array_equal(path.T_world_imu, refined.T_world_imu if refined else None)
         saved = covey.read_map(WORK / "smooth.map")
         self.assertEqual(covey.merge_maps(saved, WORK / "smooth.map").landmarks().keys(), saved.landmarks().keys())
 

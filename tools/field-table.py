@@ -404,7 +404,8 @@ def print_refined_table(results: list[tuple[Row, list[Outcome]]]) -> bool:
             cells = [f"{means[key]:.4f}" for key in ("live_m", "refined_m", "alone_m")] + [f"{means['cpu_ratio']:.1f}"]
             is_met = means["refined_m"] <= (row.refined_m or means["live_m"])
             has_missed |= not is_met
-            print(f"| `{row.name}` | {' | '.join(cells)} | {row.refined_m or 'live'} | {'met' if is_met else 'missed'} |")
+            cells += [str(row.refined_m or "live"), "met" if is_met else "missed"]
+            print(f"| `{row.name}` | {' | '.join(cells)} |")
     return has_missed or any(outcome.fault for _, outcomes in results for outcome in outcomes)
 
 
