@@ -1,5 +1,6 @@
 #include "refine/chain_system.h"
 
+// NOLINTBEGIN(performance-unnecessary-value-param): a MatrixRef is a view that is written through.
 namespace covey::refine {
 namespace {
 
@@ -66,3 +67,4 @@ void ChainSystem::step_forward(size_t node, const ConstMatrixRef& previous, Matr
 void ChainSystem::finish_forward(MatrixRef border) const { multiply(border, rig); }
 
 }  // namespace covey::refine
+// NOLINTEND(performance-unnecessary-value-param)

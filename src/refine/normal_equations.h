@@ -68,7 +68,7 @@ class NormalEquations {
   [[nodiscard]] BatchSums sum_batch(const Batch& batch, std::span<const Clone> clones);
   void add_batch(const Batch& batch, const BatchSums& sums);
   [[nodiscard]] double add_imu(int node);
-  [[nodiscard]] double add_priors(int chain);
+  [[nodiscard]] double add_priors(int index);
   void add_offsets();
   /// Calls `visit(blocks, landmark, row in l)` for each offset whose track is in use.
   template <class Self, class Visit>
