@@ -31,6 +31,13 @@ struct Values {
   std::vector<Navigation> states;
 };
 
+/// The share by which a step lengthens a path, as far as its speed tells.
+double growth_of(const Vector3d& velocity, const Vector3d& change) {
+  // In m/s: a slower path's velocity changes for other reasons than its scale.
+  constexpr double kSlowSpeed = 0.5;
+  return std::max(change.dot(velocity) / (velocity.squaredNorm() + kSlowSpeed * kSlowSpeed), -0.5);
+}
+
 void take(const Step& step, double length, const NormalEquations& equations, Problem& problem) {
   for (size_t i = 0; i < problem.offsets.size(); ++i) {
     problem.offsets[i].value_px += length * step.landmarks.segment<2>(equations.offset_row(static_cast<int>(i)));
@@ -40,8 +47,12 @@ void take(const Step& step, double length, const NormalEquations& equations, Pro
     const Vector3d& pivot = problem.nodes[point.node].state.T_world_imu.translation;
     const Eigen::Matrix<double, kPoseSize, 1> pose_error =
         length * step.chains.segment<kPoseSize>(equations.node_row(point.node));
-    carry_landmark(point, pivot, pose_error,
-                   length * step.landmarks.segment<3>(3 * i) - point.place.by_anchor(pivot) * pose_error);
+    Vector3d change = length * step.landmarks.segment<3>(3 * i) - point.place.by_anchor(pivot) * pose_error;
+    // A path grows by 1 + s where inverse ranges shrink by 1 / (1 + s). To first order this changes nothing.
+    change.z() /=
+        1 + growth_of(problem.nodes[point.node].state.velocity,
+                      length * step.chains.segment<3>(equations.node_row(point.node) + Navigation::kVelocity));
+    carry_landmark(point, pivot, pose_error, change);
   }
   for (int i = 0; i < std::ssize(problem.nodes); ++i) {
     problem.nodes[i].state.correct(length * step.chains.segment<Navigation::kSize>(equations.node_row(i)));
