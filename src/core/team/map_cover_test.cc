@@ -40,9 +40,9 @@ TEST(MapCover, StopsGrowingInOneRoom) {
     }
     return cover_of(windows).size();
   };
-  const size_t early = kept_of(300);
-  EXPECT_GT(early, 50U);
-  EXPECT_LT(kept_of(3000), 2 * early);
+  const size_t half_way = kept_of(1500);
+  EXPECT_GT(half_way, 100U);
+  EXPECT_LT(kept_of(3000), half_way + half_way / 4);
 }
 
 TEST(MapCover, ALoadedWindowGivesWayOnlyIfItIsOutdated) {

@@ -124,7 +124,8 @@ TEST_F(WrittenEstimates, HaveTheirPartingsInTheStatusOnOneLineEach) {
 }
 
 TEST_F(WrittenEstimates, LeaveNoOtherFileAndStayWholeIfTheDiskFillsAtAMerge) {
-  const std::set<std::string> results{"covariance.csv", "odometry.txt", "peers.csv", "status.csv", "trajectory.txt"};
+  const std::set<std::string> results{"covariance.csv", "frames.csv", "odometry.txt",
+                                      "peers.csv",      "status.csv", "trajectory.txt"};
   const Placement merged = placement("team");
   write(placement("own"));
   write(merged, {merged});
