@@ -42,6 +42,7 @@ class Bend {
     [[nodiscard]] bool is_explained() const {
       return miss.dot((predicted + noise).llt().solve(miss)) < chi_square_gate(4);
     }
+    [[nodiscard]] bool leaps(const Loop& loop) const { return !(miss.head<3>().norm() < kLeapShare * loop.range_m); }
     [[nodiscard]] bool tells_more() const {
       return (predicted.diagonal().array() > noise.diagonal().array() / 4).any();
     }
@@ -154,14 +155,13 @@ std::vector<TrackMatch> close_loops(Problem& problem, std::span<const Loop> loop
   for (const auto& [first_miss, loop] : order) {
     const Bend::Innovation innovation = bend.innovation_of(*loop);
     if (!innovation.is_explained() || !innovation.tells_more()) continue;
-    if (innovation.miss.head<3>().norm() < kLeapShare * loop->range_m || is_borne_out(problem, survey, *loop))
-      bend.update(innovation);
+    if (!innovation.leaps(*loop) || is_borne_out(problem, survey, *loop)) bend.update(innovation);
   }
 
   std::vector<TrackMatch> matches;
   for (const auto& [first_miss, loop] : order) {
     const Bend::Innovation innovation = bend.innovation_of(*loop);
-    if (!innovation.is_explained() || !(innovation.miss.head<3>().norm() < kLeapShare * loop->range_m)) continue;
+    if (!innovation.is_explained() || innovation.leaps(*loop)) continue;
     matches.insert(matches.end(), loop->matches.begin(), loop->matches.end());
   }
   apply(bend, problem);

@@ -6,12 +6,12 @@
 #include "filter/chi_square.h"
 #include "refine/closing.h"
 #include "refine/parallel.h"
+#include "team/tie_trial.h"
 
 namespace covey::refine {
 namespace {
 
-/// Views that differ by more cannot be compared, and those that differ by less than the second say the same in part.
-constexpr double kComparableViewpoint = 0.6;
+/// Views that differ by less say the same in part.
 constexpr double kFreshViewpoint = 0.5;
 constexpr size_t kMostViewsWeighed = 200;
 constexpr size_t kMostPlacings = 24;
@@ -152,7 +152,7 @@ Evidence Survey::weigh(std::span<const NodeView> later, std::span<const NodeView
     const PlacedView ours{view.depths, view.place, loop.correction(problem_) * view.T_world_cam,
                           kDriftShare * (way_m + range_m)};
     std::pair<double, const NodeView*> nearest(INFINITY, nullptr);
-    for_each_view_near(earlier, ours.T_world_cam, range_m, kComparableViewpoint, [&](const NodeView& other, double by) {
+    for_each_view_near(earlier, ours.T_world_cam, range_m, kMostViewpointChange, [&](const NodeView& other, double by) {
       nearest = std::min(nearest, {by, &other});
     });
     if (nearest.second == nullptr) continue;

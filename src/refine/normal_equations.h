@@ -7,8 +7,7 @@ namespace covey::refine {
 
 /// Gauss and Newton's equations of a problem, `[A W; W' V] [x; l] = [a; b]`, with x the errors of all chains and l
 /// those of the landmarks and then of the offsets. A is a ChainSystem for each chain, and V joins only a landmark and
-/// the offsets from it. The rigs' errors are
-/// in units of their priors' sigmas.
+/// the offsets from it. The rigs' errors are in units of their priors' sigmas.
 class NormalEquations {
  public:
   explicit NormalEquations(const Problem& problem);
