@@ -29,7 +29,8 @@ BUILD_PACKAGES := g++ cmake ninja-build libcli11-dev libeigen3-dev libfmt-dev li
   libbz2-dev libjpeg-dev liblz4-dev libpng-dev libsqlite3-dev libzstd-dev zlib1g-dev \
   cyclonedds-dev cyclonedds-tools libisal-dev libsodium-dev
 FIELD_PACKAGES := python3 python3-numpy python3-yaml
-TEST_PACKAGES := $(BUILD_PACKAGES) $(FIELD_PACKAGES) libopencv-imgproc-dev libgtest-dev libgmock-dev iproute2 libfastrtps-dev
+TEST_PACKAGES := $(BUILD_PACKAGES) $(FIELD_PACKAGES) libopencv-imgproc-dev libgtest-dev libgmock-dev iproute2 libfastrtps-dev \
+  libceres-dev
 PACKAGE_PACKAGES := $(BUILD_PACKAGES) dpkg-dev file
 PYTHON_PACKAGES := $(BUILD_PACKAGES) git python3-dev python3-venv
 FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev

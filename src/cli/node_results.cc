@@ -17,14 +17,10 @@ namespace {
 std::filesystem::path begin_results(const OutputFolder& out, const std::string& robot,
                                     std::span<const std::string> inputs) {
   // An earlier run's must not vouch for this one's files.
-  for (const char* file : {"summary.json", "report.html"}) std::filesystem::remove(out.path() / file);
-  for (const char* file : {kLogFile, kRefinedFile}) std::filesystem::remove(out.path() / robot / file);
-  const std::filesystem::path calibration = out.path() / robot / kCalibrationFile;
-  const auto is_calibration = [&calibration](const std::string& input) {
-    std::error_code ignored;
-    return std::filesystem::equivalent(input, calibration, ignored);
-  };
-  if (std::ranges::none_of(inputs, is_calibration)) std::filesystem::remove(calibration);
+  const std::vector<std::filesystem::path> read(inputs.begin(), inputs.end());
+  for (const char* file : {"summary.json", "report.html", kRefinedCloudFile}) remove_stale(out.path() / file, read);
+  for (const char* file : {kLogFile, kCalibrationFile, kRefinedFile, kRefinedCalibrationFile})
+    remove_stale(out.path() / robot / file, read);
   std::filesystem::create_directories(out.path() / robot);
   return out.path() / robot;
 }

@@ -49,8 +49,14 @@ TEST_F(RefineCommand, RefinesARunAndItsLogsAlikeAndLeavesTheLiveResultsAsTheyWer
   EXPECT_GT(read_map(folder_ / "run.map").worlds().at(0).windows, 5);
   covey("check t/robot0 --calib run/robot0/refined_calibration.yaml");
 
-  covey("run t/robot0 t/robot1 --out run --overwrite");
-  EXPECT_FALSE(std::filesystem::exists(folder_ / "run/robot1/refined.txt"));
+  // A later run leaves nothing of it, but for what that run reads.
+  covey("run t/robot0 t/robot1 --out run --overwrite --calib run/robot0/refined_calibration.yaml");
+  covey("run t/robot0 t/robot1 --out plain");
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder_ / "run")) {
+    const std::filesystem::path file = entry.path().lexically_relative(folder_ / "run");
+    EXPECT_NE(std::filesystem::exists(folder_ / "plain" / file), file == "robot0/refined_calibration.yaml") << file;
+  }
+  EXPECT_TRUE(std::filesystem::exists(folder_ / "run/robot0/refined_calibration.yaml"));
   expect_refusal("refine run --out refused", "--log");
   expect_refusal("refine again --out run --overwrite", "results of a run");
 }

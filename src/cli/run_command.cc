@@ -99,11 +99,18 @@ void refine_into(const OutputFolder& out, size_t threads, std::span<const Map> g
 void remove_stale_results(const std::filesystem::path& folder, const RunArguments& arguments,
                           const RunOutcome& outcome) {
   const bool is_refined = outcome.refined && outcome.refined->error.empty();
-  if (!is_refined) std::filesystem::remove(folder / kRefinedCloudFile);
+  std::vector<std::filesystem::path> inputs(arguments.recordings.paths.begin(), arguments.recordings.paths.end());
+  for (const RecordingSpec& spec : list_recordings(arguments.recordings, false))
+    inputs.insert(inputs.end(), spec.calibration_files.begin(), spec.calibration_files.end());
+  if (!is_refined) remove_stale(folder / kRefinedCloudFile, inputs);
   for (size_t i = 0; i < outcome.results.size(); ++i) {
     const std::filesystem::path robot = folder / outcome.results[i].name;
-    if (!is_refined || outcome.refined->robots[i].poses == 0) std::filesystem::remove(robot / kRefinedFile);
-    if (!arguments.logs()) std::filesystem::remove(robot / kLogFile);
+    if (!is_refined || outcome.refined->robots[i].poses == 0) {
+      for (const char* file : {kRefinedFile, kRefinedCalibrationFile}) remove_stale(robot / file, inputs);
+    }
+    if (!arguments.logs()) {
+      for (const char* file : {kLogFile, kRecordingFile}) remove_stale(robot / file, inputs);
+    }
   }
 }
 

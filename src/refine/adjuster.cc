@@ -1,7 +1,5 @@
 #include "refine/adjuster.h"
 
-#include <stdexcept>
-
 namespace covey::refine {
 namespace {
 
@@ -64,15 +62,14 @@ void take(const Step& step, double length, const NormalEquations& equations, Pro
 }
 
 void require_factor(NormalEquations& equations) {
-  if (!equations.factor()) throw std::runtime_error("the equations of a path are singular");
+  if (!equations.factor()) throw Breakdown("the equations of a path are singular");
 }
 
-}  // namespace
-
-Step solve(const NormalEquations& equations, const DriftModel& drift, double tolerance) {
+Step solve_for(const NormalEquations& equations, const DriftModel& drift, const Eigen::VectorXd& a,
+               const Eigen::VectorXd& b, double tolerance) {
   using Eigen::VectorXd;
-  Step step{{}, VectorXd::Zero(equations.b().size())};
-  VectorXd residual = equations.b() - equations.times_w_transposed(equations.solve_a(equations.a()));
+  Step step{{}, VectorXd::Zero(b.size())};
+  VectorXd residual = b - equations.times_w_transposed(equations.solve_a(a));
   VectorXd direction = step.landmarks;
   double energy = INFINITY;
   double enough = 0;
@@ -89,8 +86,14 @@ Step solve(const NormalEquations& equations, const DriftModel& drift, double tol
     step.landmarks += energy / curvature * direction;
     residual -= energy / curvature * image;
   }
-  step.chains = equations.solve_a(equations.a() - equations.times_w(step.landmarks));
+  step.chains = equations.solve_a(a - equations.times_w(step.landmarks));
   return step;
+}
+
+}  // namespace
+
+Step solve(const NormalEquations& equations, const DriftModel& drift, double tolerance) {
+  return solve_for(equations, drift, equations.a(), equations.b(), tolerance);
 }
 
 // Relative to its node, a landmark's step is small even where the node's is not.
@@ -116,7 +119,21 @@ DriftModel drift_of(const Problem& problem, NormalEquations& equations) {
   return {problem, equations};
 }
 
-void adjust(Problem& problem, int most_steps) {
+Eigen::MatrixXd optics_covariance(const Problem& problem, int chain) {
+  NormalEquations equations(problem);
+  const DriftModel drift = drift_of(problem, equations);
+  const Eigen::Index row = equations.rig_row(chain);
+  const Eigen::VectorXd sigmas = problem.chains[chain].prior_sigmas.head<Rig::kOpticsSize>();
+  Eigen::MatrixXd covariance(Rig::kOpticsSize, Rig::kOpticsSize);
+  for (int i = 0; i < Rig::kOpticsSize; ++i) {
+    const Step step = solve_for(equations, drift, sigmas[i] * Eigen::VectorXd::Unit(equations.a().size(), row + i),
+                                Eigen::VectorXd::Zero(equations.b().size()), kStepTolerance * kStepTolerance);
+    covariance.col(i) = sigmas.cwiseProduct(step.chains.segment<Rig::kOpticsSize>(row));
+  }
+  return (covariance + covariance.transpose()) / 2;
+}
+
+void adjust(Problem& problem, int most_steps, const std::function<void(Problem&)>& settle) {
   NormalEquations equations(problem);
   equations.linearize();
   std::optional<DriftModel> drift;
@@ -128,6 +145,7 @@ void adjust(Problem& problem, int most_steps) {
     const Values before(problem);
     for (int halvings = 0;; ++halvings) {
       take(step, std::ldexp(1, -halvings), equations, problem);
+      if (settle) settle(problem);
       equations.linearize();
       if (equations.cost() < cost) break;
       before.restore(problem);

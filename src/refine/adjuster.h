@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "refine/drift_model.h"
 
 namespace covey::refine {
@@ -24,8 +26,11 @@ void carry_landmark(Point& point, const Vector3d& pivot, const Eigen::Matrix<dou
 [[nodiscard]] DriftModel drift_of(const Problem& problem);
 [[nodiscard]] DriftModel drift_of(const Problem& problem, NormalEquations& equations);
 
-/// Takes up to so many steps of Gauss and Newton, each shortened until it lowers the cost. Throws std::runtime_error if
-/// the arithmetic breaks down.
-void adjust(Problem& problem, int most_steps);
+/// Of a chain's first camera and its clocks' offset, with all else unknown.
+[[nodiscard]] Eigen::MatrixXd optics_covariance(const Problem& problem, int chain);
+
+/// Takes up to so many steps of Gauss and Newton, each shortened until it lowers the cost. Throws Breakdown.
+/// `settle` may better the values after each step, before they are judged.
+void adjust(Problem& problem, int most_steps, const std::function<void(Problem&)>& settle = {});
 
 }  // namespace covey::refine

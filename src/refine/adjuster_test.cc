@@ -164,6 +164,32 @@ TEST_F(SmallProblem, TheGradientIsThatOfTheCost) {
                                    cost_with(move_node), 2e-2));
   EXPECT_TRUE(testing::is_jacobian(equations.b().segment(equations.offset_row(1), 2).transpose(),
                                    cost_with(move_offset), 1e-3));
+
+  const auto move_point = [](Problem& p, const VectorXd& error) { p.landmarks[4].place.coordinates += error; };
+  const auto make_visual = [&](Problem& p, const VectorXd& error) { p.is_visual = true, move_point(p, error); };
+  const VectorXd without_prior = equations.b();
+  Problem visual = problem_;
+  visual.is_visual = true;
+  NormalEquations with_prior(visual);
+  with_prior.linearize();
+  EXPECT_TRUE(testing::is_jacobian(
+      (with_prior.b() - without_prior).segment(12, 3).transpose(),
+      [&](const VectorXd& error) -> VectorXd { return cost_with(make_visual)(error) - cost_with(move_point)(error); },
+      1e-3));
+}
+
+TEST_F(SmallProblem, TheOpticsCovarianceIsHowFarAMovedPriorDrawsThem) {
+  const MatrixXd covariance = optics_covariance(problem_, 1);
+  const auto optics_step = [this] {
+    NormalEquations equations(problem_);
+    const DriftModel drift = drift_of(problem_, equations);
+    return VectorXd(problem_.chains[1].prior_sigmas.head<Rig::kOpticsSize>().cwiseProduct(
+        solve(equations, drift, 1e-14).chains.segment<Rig::kOpticsSize>(equations.rig_row(1))));
+  };
+  const VectorXd before = optics_step();
+  const double sigma = problem_.chains[1].prior_sigmas[0];
+  problem_.chains[1].prior.correct(sigma * Rig::Vector::Unit(0));
+  EXPECT_LT((optics_step() - before - covariance.col(0) / sigma).norm(), 0.02 * covariance.col(0).norm() / sigma);
 }
 
 TEST(ChainSystem, SolvesWhatADenseMatrixOfItsBlocksDoes) {

@@ -1,7 +1,6 @@
 #include "refine/drift_model.h"
 
 #include <map>
-#include <stdexcept>
 
 #include "refine/parallel.h"
 
@@ -28,7 +27,7 @@ Eigen::MatrixXd inverse_of(const Eigen::MatrixXd& information, const Eigen::Vect
     add_outer_product(inverse, stacked.bottomRows(size));
     return inverse;
   }
-  throw std::runtime_error("the equations of the drift are singular");
+  throw Breakdown("the equations of the drift are singular");
 }
 
 }  // namespace

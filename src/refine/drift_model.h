@@ -1,8 +1,15 @@
 #pragma once
 
+#include <stdexcept>
+
 #include "refine/normal_equations.h"
 
 namespace covey::refine {
+
+/// The arithmetic of an adjustment has broken down.
+struct Breakdown : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
 
 /// The slow ways in which paths and their landmarks can bend together: a shift, a turn and a scale at each of some
 /// knots, blended linearly in between. They are what an iterative solver is slow to find, what closing a loop must
@@ -16,7 +23,7 @@ class DriftModel {
     Eigen::Matrix<double, kKnotSize, 2 * kKnotSize> matrix;
   };
 
-  /// `equations` are factored. Throws std::runtime_error if the arithmetic breaks down.
+  /// `equations` are factored. Throws Breakdown.
   DriftModel(const Problem& problem, const NormalEquations& equations);
 
   /// Of all knots, with each root's origin held still. Stiffer than the whole problem, the model understates it.

@@ -54,6 +54,18 @@ ImuSample mean_of(std::span<const ImuSample> samples) {
   return mean;
 }
 
+ImuRows linearize_bias_walk(const Navigation& before, const Navigation& after, const ImuNoise& noise) {
+  ImuRows rows;
+  const double root_s = std::sqrt(seconds(after.t_ns - before.t_ns));
+  Eigen::Matrix<double, 6, 1> weights;
+  weights << Vector3d::Constant(1 / (noise.gyro_walk * root_s)), Vector3d::Constant(1 / (noise.accel_walk * root_s));
+  rows.residual.tail<6>() << before.gyro_bias - after.gyro_bias, before.accel_bias - after.accel_bias;
+  rows.residual.tail<6>().array() *= weights.array();
+  rows.before.diagonal().tail<6>() = -weights;
+  rows.after.diagonal().tail<6>() = weights;
+  return rows;
+}
+
 ImuRows linearize_imu(const Navigation& before, const Navigation& after, std::vector<ImuSample> samples,
                       const ImuAxes& axes, const ImuNoise& noise) {
   for (ImuSample& sample : samples) sample = axes.corrected(sample);
@@ -82,22 +94,11 @@ ImuRows linearize_imu(const Navigation& before, const Navigation& after, std::ve
   const Matrix9d own_noise = to_own.lazyProduct(propagated.noise).eval().lazyProduct(to_own.transpose());
   const Matrix9d whiten = own_noise.llt().matrixL().solve(to_raw);
 
-  ImuRows rows;
-  rows.before.setZero();
-  rows.after.setZero();
-  rows.axes.setZero();
+  ImuRows rows = linearize_bias_walk(before, after, noise);
   rows.residual.head<kMotionSize>() = whiten.lazyProduct(miss);
   rows.before.topRows<kMotionSize>() = -whiten.lazyProduct(propagated.jacobian.leftCols<N::kSize>());
   rows.after.topLeftCorner<kMotionSize, kMotionSize>() = whiten;
   rows.axes.topRows<kMotionSize>() = -whiten.lazyProduct(propagated.jacobian.rightCols<ImuAxes::kSize>());
-
-  const double root_s = std::sqrt(seconds(after.t_ns - before.t_ns));
-  Eigen::Matrix<double, 6, 1> weights;
-  weights << Vector3d::Constant(1 / (noise.gyro_walk * root_s)), Vector3d::Constant(1 / (noise.accel_walk * root_s));
-  rows.residual.tail<6>() << before.gyro_bias - after.gyro_bias, before.accel_bias - after.accel_bias;
-  rows.residual.tail<6>().array() *= weights.array();
-  rows.before.diagonal().tail<6>() = -weights;
-  rows.after.diagonal().tail<6>() = weights;
   return rows;
 }
 

@@ -9,14 +9,17 @@ namespace covey::refine {
 /// `residual = before * e_before + after * e_after + axes * e_axes + n`. The last six rows are the biases' walk.
 struct ImuRows {
   static constexpr int kSize = Navigation::kSize;
-  Eigen::Matrix<double, kSize, 1> residual;
-  Eigen::Matrix<double, kSize, kSize> before;
-  Eigen::Matrix<double, kSize, kSize> after;
-  Eigen::Matrix<double, kSize, ImuAxes::kSize> axes;
+  Eigen::Matrix<double, kSize, 1> residual = decltype(residual)::Zero();
+  Eigen::Matrix<double, kSize, kSize> before = decltype(before)::Zero();
+  Eigen::Matrix<double, kSize, kSize> after = decltype(after)::Zero();
+  Eigen::Matrix<double, kSize, ImuAxes::kSize> axes = decltype(axes)::Zero();
 };
 
 /// Over the time that they span, which is not zero.
 [[nodiscard]] ImuSample mean_of(std::span<const ImuSample> samples);
+
+/// The last six rows alone.
+[[nodiscard]] ImuRows linearize_bias_walk(const Navigation& before, const Navigation& after, const ImuNoise& noise);
 
 /// `samples` span the time between the states, and have not been corrected by `axes`.
 ///

@@ -169,7 +169,7 @@ Evidence Survey::weigh(std::span<const NodeView> later, std::span<const NodeView
 Joining join_stretches(Problem& problem, const DriftModel& drift, const Survey& survey, std::span<const Loop> loops) {
   std::map<std::pair<int, int>, std::vector<const Loop*>> by_stretches;
   for (const Loop& loop : loops) {
-    const std::pair pair(problem.chain_of(loop.earlier).stretch, problem.chain_of(loop.later).stretch);
+    const std::pair pair(problem.nodes[loop.earlier].stretch, problem.nodes[loop.later].stretch);
     if (pair.first != pair.second) by_stretches[pair].push_back(&loop);
   }
   std::vector<Placing> placings;

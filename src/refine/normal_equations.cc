@@ -15,12 +15,6 @@ using OpticsRows = Eigen::Matrix<double, Rig::kOpticsSize, 2>;
 constexpr int kAllOptics = Rig::kImuAxes;
 
 constexpr int kTracksPerBatch = 1024;
-/// In sigmas. Beyond them a residual counts ever less. The IMU's stands for a fault that the robot did not mark.
-constexpr double kPixelLossScale = 2.5;
-constexpr double kPriorLossScale = 2.5;
-constexpr double kImuLossScale = 10;
-/// A pixel that the camera cannot see costs as much as one that is so many sigmas off.
-constexpr double kUnseenSigmas = 1000;
 /// Of a step that nothing else bounds, in m and 1/m. They only damp, and pull towards no value.
 constexpr double kMostShiftM = 1000;
 constexpr double kMostInverseStep = 3;
@@ -28,16 +22,12 @@ constexpr double kMostInverseStep = 3;
 constexpr double kNearShiftM = 30;
 /// The origin of a frame moves by no more than this, in m and rad.
 constexpr double kOriginSigma = 1e-3;
-/// In rad/s and m/s^2: what the poorest IMUs have.
-constexpr double kGyroBiasSigma = 0.1;
-constexpr double kAccelBiasSigma = 0.5;
-/// In m/s. A resting camera sees no depth, so its tracks cannot say that it stays. It may creep, or be turned.
-constexpr double kRestSpeedSigma = 0.05;
 
 /// Bounds the step of a landmark that its pixels leave open. Damping also holds a landmark back when its surroundings
 /// move, and over all landmarks that would outweigh what is known of the drift. So others get none, and near ones less.
 void damp(double inverse_range, Matrix3d& information) {
-  if (!(information.trace() > 0)) information.setIdentity() /= kMostShiftM * kMostShiftM;
+  if (!(information.topLeftCorner<2, 2>().trace() > 0))
+    information.diagonal().array() += 1 / (kMostShiftM * kMostShiftM);
   const double of_range = information.determinant() / information.topLeftCorner<2, 2>().determinant();
   const double least = 1 / std::pow(kMostInverseStep + kNearShiftM * inverse_range * inverse_range, 2);
   if (!(of_range > least)) information(2, 2) += least;
@@ -182,10 +172,12 @@ double NormalEquations::add_imu(int node) {
   const Node& before = problem_.nodes[node - 1];
   const Node& after = problem_.nodes[node];
   const Chain& chain = problem_.chains[after.chain];
+  const std::span<const ImuSample> imu = problem_.imu[problem_.stretch_of(node).log];
   ImuRows rows =
-      linearize_imu(before.state, after.state,
-                    samples_between(problem_.imu[problem_.stretch_of(node).log], before.state.t_ns, after.state.t_ns),
-                    chain.rig.imu_axes, after.noise);
+      before.stretch != after.stretch
+          ? linearize_bias_walk(before.state, after.state, after.noise)
+          : linearize_imu(before.state, after.state, samples_between(imu, before.state.t_ns, after.state.t_ns),
+                          chain.rig.imu_axes, after.noise);
 
   // A bias may jump, so its walk has a loss of its own.
   double cost = 0;
@@ -225,7 +217,6 @@ double NormalEquations::add_priors(int index) {
   a_.segment<Rig::kSize>(rig_row(index)) -= rig_error;
   double cost = rig_error.squaredNorm() / 2;
 
-  const Stretch& stretch = problem_.stretches[chain.stretch];
   for (int node = chain.first_node; node < chain.end_node; ++node) {
     const Navigation& state = problem_.nodes[node].state;
     auto information = system.nodes[node - chain.first_node].own.diagonal();
@@ -236,15 +227,16 @@ double NormalEquations::add_priors(int index) {
       cost += loss.cost;
     };
     information.head<N::kGyroBias>().array() += 1 / (kMostShiftM * kMostShiftM);
-    if (node == stretch.origin_node && stretch.root == chain.stretch) {
-      for (const int col : {0, 1, 2, N::kYaw}) information[col] += 1 / (kOriginSigma * kOriginSigma);
+    if (node == problem_.stretches[problem_.stretch_of(node).root].origin_node) {
+      const double more = problem_.is_visual ? 1 : 0;
+      information.head<kPoseSize>() += Vector6d(1, 1, 1, more, more, 1) / (kOriginSigma * kOriginSigma);
+      information.tail<6>().array() += more / (kOriginSigma * kOriginSigma);
     }
     if (node == chain.first_node) {
       pull_to_zero(N::kGyroBias, state.gyro_bias, kGyroBiasSigma);
       pull_to_zero(N::kAccelBias, state.accel_bias, kAccelBiasSigma);
     }
-    const std::optional<KeyframeGuess>& guess = problem_.nodes[node].keyframe->guess;
-    if (guess && guess->rests) pull_to_zero(N::kVelocity, state.velocity, kRestSpeedSigma);
+    if (problem_.nodes[node].rests) pull_to_zero(N::kVelocity, state.velocity, kRestSpeedSigma);
   }
   return cost;
 }
@@ -258,6 +250,15 @@ void NormalEquations::add_offsets() {
     cost_ += loss.cost;
     offsets_[i].own += information;
     b_.segment<2>(offset_row(i)) -= information * offset.value_px;
+  }
+}
+
+void NormalEquations::add_unit_range() {
+  for (int i = 0; i < std::ssize(v_); ++i) {
+    const double residual = 1 - problem_.landmarks[i].place.inverse_depth();
+    cost_ += residual * residual / 2;
+    v_[i](2, 2) += 1;
+    b_[3 * i + 2] += residual;
   }
 }
 
@@ -286,6 +287,7 @@ void NormalEquations::linearize() {
     for (size_t i = 0; i < count; ++i) add_batch(batches_[first + i], sums[i]);
   }
   add_offsets();
+  if (problem_.is_visual) add_unit_range();
 }
 
 bool NormalEquations::factor() {

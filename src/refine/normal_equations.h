@@ -69,6 +69,7 @@ class NormalEquations {
   [[nodiscard]] double add_imu(int node);
   [[nodiscard]] double add_priors(int index);
   void add_offsets();
+  void add_unit_range();
   /// Calls `visit(blocks, landmark, row in l)` for each offset whose track is in use.
   template <class Self, class Visit>
   static void for_each_offset(Self& self, Visit visit);

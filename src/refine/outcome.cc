@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 
 #include "filter/seconds.h"
+#include "refine/setup.h"
 
 namespace covey::refine {
 namespace {
@@ -24,7 +25,9 @@ void add_frames(const Problem& problem, int index, std::vector<RefinedFrame>& fr
       log_so3(node.state.T_world_imu.rotation * reached.rotation.transpose());
   for (const int64_t stamp_ns : node.keyframe->frame_stamps_ns) {
     state = carried_to(state, stamp_ns + nanoseconds(chain.rig.time_offset_s), imu, chain.rig.imu_axes);
-    RefinedFrame& frame = frames.emplace_back(RefinedFrame{stamp_ns, state.t_ns, state.T_world_imu});
+    const Vector3d turn_rate = chain.rig.imu_axes.gyro * reading_about(imu, state.t_ns).gyro - state.gyro_bias;
+    RefinedFrame& frame = frames.emplace_back(RefinedFrame{stamp_ns, state.t_ns, state.T_world_imu, turn_rate,
+                                                           state.T_world_imu.rotation.transpose() * state.velocity});
     if (!is_first)
       correct_pose(frame.T_world_imu, seconds(state.t_ns - from_ns) / seconds(node.state.t_ns - from_ns) * miss);
   }
@@ -35,11 +38,11 @@ void add_frames(const Problem& problem, int index, std::vector<RefinedFrame>& fr
 void add_paths(const Problem& problem, std::span<const World> worlds, Refinement& refinement) {
   refinement.robots.resize(problem.logs.size());
   for (const Chain& chain : problem.chains) {
-    const int log = problem.stretches[chain.stretch].log;
+    const int log = problem.stretch_of(chain.first_node).log;
     Calibration given = problem.logs[log].header.calibration;
     given.imu = problem.nodes[chain.end_node - 1].keyframe->calibration.imu;
-    RefinedPiece& piece =
-        refinement.robots[log].emplace_back(RefinedPiece{worlds[chain.stretch].name, chain.rig.calibration(given), {}});
+    RefinedPiece& piece = refinement.robots[log].emplace_back(
+        RefinedPiece{worlds[problem.nodes[chain.first_node].stretch].name, chain.rig.calibration(given), {}});
     for (int node = chain.first_node; node < chain.end_node; ++node) add_frames(problem, node, piece.frames);
   }
 }
@@ -48,7 +51,7 @@ void add_points(const Problem& problem, const NormalEquations& equations, Refine
   std::vector<RefinedPoint::Sighting> of_nodes;
   std::vector<int> pieces(problem.logs.size());
   for (const Chain& chain : problem.chains) {
-    const int log = problem.stretches[chain.stretch].log;
+    const int log = problem.stretch_of(chain.first_node).log;
     int frames = 0;
     for (int node = chain.first_node; node < chain.end_node; ++node) {
       frames += static_cast<int>(problem.nodes[node].keyframe->frame_stamps_ns.size());

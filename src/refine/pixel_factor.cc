@@ -1,13 +1,6 @@
 #include "refine/pixel_factor.h"
 
 namespace covey::refine {
-namespace {
-
-/// A point that projects further from its pixel is not seen. Towards the rim of a lens's domain its Jacobians grow
-/// faster than any loss can shrink them.
-constexpr double kLostPx = 100;
-
-}  // namespace
 
 void linearize_track(const Problem& problem, std::span<const Clone> clones, const FeatureTrack& track,
                      std::vector<SightRows>& rows) {

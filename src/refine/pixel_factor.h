@@ -1,9 +1,14 @@
 #pragma once
 
 #include "filter/track_rows.h"
+#include "refine/noise_model.h"
 #include "refine/problem.h"
 
 namespace covey::refine {
+
+/// A point that projects further from its pixel is not seen. Towards the rim of a lens's domain its Jacobians grow
+/// faster than any loss can shrink them.
+inline constexpr double kLostPx = 100;
 
 /// One pixel of a track, in pixels: `residual = pose * e_node + point * e_landmark + optics * e_rig + e_offset + n`.
 struct SightRows {
@@ -17,14 +22,5 @@ struct SightRows {
 /// One for each pixel of a track that has a landmark.
 void linearize_track(const Problem& problem, std::span<const Clone> clones, const FeatureTrack& track,
                      std::vector<SightRows>& rows);
-
-/// Cauchy's loss of a squared residual in sigmas: its cost, and the weight of its rows' squares.
-struct RobustLoss {
-  RobustLoss(double squared, double scale)
-      : cost(scale * scale / 2 * std::log1p(squared / (scale * scale))), weight(1 / (1 + squared / (scale * scale))) {}
-
-  double cost;
-  double weight;
-};
 
 }  // namespace covey::refine

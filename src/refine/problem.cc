@@ -51,7 +51,7 @@ std::optional<Ray> Problem::ray_of(std::span<const Clone> clones, const Pixel& p
 
 void Problem::move(int root, const Pose& T_new_old) {
   for (Node& node : nodes) {
-    if (stretches[chains[node.chain].stretch].root != root) continue;
+    if (stretches[node.stretch].root != root) continue;
     node.state.T_world_imu = T_new_old * node.state.T_world_imu;
     node.state.velocity = T_new_old.rotation * node.state.velocity;
   }

@@ -9,8 +9,10 @@ inline constexpr int kNone = -1;
 
 /// A keyframe, with its unknowns.
 struct Node {
-  const Keyframe* keyframe = nullptr;
+  const Keyframe* keyframe = nullptr;  ///< If it comes from a log.
   int chain = 0;
+  int stretch = 0;
+  bool rests = false;
   Navigation state = {};   ///< At the keyframe's stamp plus Chain::node_offset_s.
   ImuSample reading = {};  ///< The IMU's mean while the image was read out.
   Vector3d turn_acceleration = Vector3d::Zero();
@@ -18,9 +20,8 @@ struct Node {
   std::vector<int> tracks = {};  ///< For each of the first camera's pixels, or kNone.
 };
 
-/// Successive nodes that the IMU links, and that have one calibration.
+/// Successive nodes that have one calibration. The IMU links those of one stretch, and the biases' walk links all.
 struct Chain {
-  int stretch = 0;
   int first_node = 0;
   int end_node = 0;
   Rig rig;
@@ -96,10 +97,13 @@ struct Problem {
   std::vector<Pixel> pixels;
   std::vector<Point> landmarks;
   std::vector<Offset> offsets;
+  /// For paths that no accelerometer has measured. Each origin's tilt and biases are then held too, and each inverse
+  /// range is drawn to 1. All landmarks must hang on origins.
+  bool is_visual = false;
   size_t threads = 1;  ///< No result depends on it.
 
   [[nodiscard]] const Chain& chain_of(int node) const { return chains[nodes[node].chain]; }
-  [[nodiscard]] const Stretch& stretch_of(int node) const { return stretches[chain_of(node).stretch]; }
+  [[nodiscard]] const Stretch& stretch_of(int node) const { return stretches[nodes[node].stretch]; }
   [[nodiscard]] std::span<const Pixel> pixels_of(const FeatureTrack& track) const {
     return std::span(pixels).subspan(track.first_pixel, track.end_pixel - track.first_pixel);
   }

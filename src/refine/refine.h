@@ -21,6 +21,9 @@ struct RefinedFrame {
   int64_t stamp_ns = 0;  ///< On the camera's clock.
   int64_t t_ns = 0;      ///< On the IMU's.
   Pose T_world_imu;
+  /// Both along the IMU's axes, while the image was read out.
+  Vector3d turn_rate;
+  Vector3d velocity;
 };
 
 /// Frames of one robot that have one calibration and one world.

@@ -38,7 +38,7 @@ class WindowMaker {
     constexpr int kPair = 2 * DriftModel::kKnotSize;
     const double own_rad = problem_.nodes[view.node].keyframe->pixel_sigma_px / view.place.focal_px /
                            std::sqrt(static_cast<double>(view.tracks.size()));
-    const double placing_m = worlds_[problem_.chain_of(view.node).stretch].sigma_m;
+    const double placing_m = worlds_[problem_.nodes[view.node].stretch].sigma_m;
     Eigen::MatrixXd covariance(kPoseSize * nodes.size(), kPoseSize * nodes.size());
     for (int i = 0; i < std::ssize(nodes); ++i) {
       const DriftModel::NodeJacobian a = drift_.jacobian_of(nodes[i]);
@@ -175,14 +175,14 @@ SavedMap map_of(const Problem& problem, const DriftModel& drift, std::span<const
     if (node && !given_worlds.contains(anchor.frame)) {
       WorldTransform{drift_between(live_pose_of(problem, *node), problem.nodes[*node].state.T_world_imu)}.carry(
           anchor.T_frame_anchor, anchor.covariance);
-      anchor.frame = ids[problem.chain_of(*node).stretch];
+      anchor.frame = ids[problem.nodes[*node].stretch];
     }
     cover.offer(anchor);
   }
   const WindowMaker maker(problem, drift, worlds);
   const std::vector<NodeView> views = views_of(problem);
   for (const NodeView& view : views) {
-    const Vantage vantage = maker.vantage_of(view, ids[problem.chain_of(view.node).stretch]);
+    const Vantage vantage = maker.vantage_of(view, ids[problem.nodes[view.node].stretch]);
     cover.offer(maker.id_of(view.node), vantage, [&maker, &view, vantage] {
       std::optional<Snapshot> snapshot = maker.snapshot_of(view);
       return snapshot ? save_window(std::move(*snapshot), vantage) : std::nullopt;

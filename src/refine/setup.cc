@@ -15,14 +15,6 @@ constexpr double kLongestLeadS = 10;
 /// About half the time that a shutter takes.
 constexpr int64_t kHalfReadoutNs = 12'000'000;
 
-void read_motion(std::span<const ImuSample> imu, Node& node) {
-  const int64_t t_ns = node.state.t_ns;
-  const ImuSample before = mean_of(samples_between(imu, t_ns - kHalfReadoutNs, t_ns));
-  const ImuSample after = mean_of(samples_between(imu, t_ns, t_ns + kHalfReadoutNs));
-  node.reading = {t_ns, (before.gyro + after.gyro) / 2, (before.accel + after.accel) / 2};
-  node.turn_acceleration = (after.gyro - before.gyro) / seconds(kHalfReadoutNs);
-}
-
 int64_t stamp_of(const Keyframe& keyframe) { return keyframe.frame_stamps_ns.back(); }
 
 /// For each keyframe, how often the calibration had changed by then. The robot finds each change only later.
@@ -81,8 +73,8 @@ void add_chain(Problem& problem, int log, std::span<const Keyframe> keyframes, b
   const Rig learned(last.calibration, header.calibration);
   Rig prior = has_changed ? learned : Rig(header.calibration, header.calibration);
   prior.time_offset_s = learned.time_offset_s;
-  problem.chains.push_back({static_cast<int>(problem.stretches.size()) - 1, first, end, learned, prior,
-                            prior.sigmas(header.refined), learned.time_offset_s, last.pixel_sigma_px});
+  problem.chains.push_back(
+      {first, end, learned, prior, prior.sigmas(header.refined), learned.time_offset_s, last.pixel_sigma_px});
 
   problem.nodes.resize(end);
   Navigation state;
@@ -94,7 +86,8 @@ void add_chain(Problem& problem, int log, std::span<const Keyframe> keyframes, b
     }
     state =
         carried_to(state, stamp_of(keyframe) + nanoseconds(learned.time_offset_s), problem.imu[log], learned.imu_axes);
-    problem.nodes[i] = {&keyframe, static_cast<int>(problem.chains.size()) - 1, state};
+    problem.nodes[i] = {&keyframe, static_cast<int>(problem.chains.size()) - 1,
+                        static_cast<int>(problem.stretches.size()) - 1, keyframe.guess && keyframe.guess->rests, state};
     if (i > first)
       problem.nodes[i].noise = noise_of(keyframe, seconds(stamp_of(keyframe) - stamp_of(keyframes[i - first - 1])));
     read_motion(problem.imu[log], problem.nodes[i]);
@@ -179,6 +172,18 @@ void add_tracks(Problem& problem, const Stretch& stretch) {
 }
 
 }  // namespace
+
+ImuSample reading_about(std::span<const ImuSample> imu, int64_t t_ns) {
+  return mean_of(samples_between(imu, t_ns - kHalfReadoutNs, t_ns + kHalfReadoutNs));
+}
+
+void read_motion(std::span<const ImuSample> imu, Node& node) {
+  const int64_t t_ns = node.state.t_ns;
+  const ImuSample before = mean_of(samples_between(imu, t_ns - kHalfReadoutNs, t_ns));
+  const ImuSample after = mean_of(samples_between(imu, t_ns, t_ns + kHalfReadoutNs));
+  node.reading = reading_about(imu, t_ns);
+  node.turn_acceleration = (after.gyro - before.gyro) / seconds(kHalfReadoutNs);
+}
 
 Problem problem_of(std::span<const Log> logs, size_t threads) {
   Problem problem;

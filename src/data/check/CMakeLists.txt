@@ -1,8 +1,8 @@
 covey_layer(check
-  SOURCES accel_fit.cc agreement.cc bundle.cc calibrate.cc camera_findings.cc check.cc clips.cc clock_shift.cc
-    clock_step.cc gyro_log.cc image_turn.cc imu_excerpt.cc imu_findings.cc lens_fit.cc mount_fit.cc reprojection.cc
+  SOURCES accel_fit.cc agreement.cc calibrate.cc camera_findings.cc check.cc clip_path.cc clips.cc clock_shift.cc
+    clock_step.cc gyro_log.cc image_turn.cc imu_excerpt.cc imu_findings.cc lens_fit.cc mount_fit.cc
     stereo_order.cc structure.cc
-  DEPENDS covey_recording
+  DEPENDS covey_recording covey_refine
   PRIVATE_DEPENDS covey_odometry covey_vision
-  TESTS calibrate_test.cc check_test.cc reprojection_test.cc
+  TESTS calibrate_test.cc check_test.cc
   TEST_DEPENDS covey_sim)

@@ -22,11 +22,11 @@ struct ClipPaths {
   }
 };
 
-ClipPaths paths_of(const BundleClip& clip, const Bundle& structure, std::span<const ImuSample> samples,
-                   const GyroReading& gyro, const Pose& T_imu_cam) {
-  const std::vector<CameraState> cameras = clip.motion(clip.own.values, structure.shared.values);
+ClipPaths paths_of(const ClipPath& clip, std::span<const ImuSample> samples, const GyroReading& gyro,
+                   const Pose& T_imu_cam) {
+  const Pose T_first_clip = clip.states[0].T_world_imu.inverse();
   const Matrix3d R_cam_imu = T_imu_cam.rotation.transpose();
-  Path powers(3, std::ssize(cameras));
+  Path powers(3, std::ssize(clip.states));
   ClipPaths paths{powers, {}, powers};
   for (int i = 0; i < 9; ++i) {
     const std::vector<InertialState> states =
@@ -34,7 +34,7 @@ ClipPaths paths_of(const BundleClip& clip, const Bundle& structure, std::span<co
     paths.inertial[i].resize(3, powers.cols());
     for (int k = 0; k < powers.cols(); ++k) {
       paths.inertial[i].col(k) = states[k].position;
-      paths.camera.col(k) = cameras[k].T_clip_cam.translation;
+      paths.camera.col(k) = T_first_clip * clip.states[k].T_world_imu.translation;
       paths.lever.col(k) = states[k].rotation * R_cam_imu * T_imu_cam.translation;
       powers.col(k) << 1, states[k].t_s, states[k].t_s * states[k].t_s;
     }
@@ -68,13 +68,12 @@ bool AccelFit::is_mended_by(double remedy) const {
   return clips >= kFewestClips && remedy > 0.8 && 1 - stated > std::max(4 * (1 - remedy), 0.1);
 }
 
-AccelFit fit_accelerometer(const Bundle& structure, std::span<const ImuSample> samples, const GyroReading& gyro,
-                           const Pose& T_imu_cam) {
+AccelFit fit_accelerometer(const Structure& structure, std::span<const ImuSample> samples, const Pose& T_imu_cam) {
   std::vector<ClipPaths> clips;
-  for (const BundleClip& clip : structure.clips) {
-    ClipPaths paths = paths_of(clip, structure, samples, gyro, T_imu_cam);
+  for (const ClipPath& clip : structure.clips) {
+    ClipPaths paths = paths_of(clip, samples, structure.gyro, T_imu_cam);
     // What is left of the path must move the scene by more than a track's error.
-    const double moved_px = paths.camera.norm() / std::sqrt(paths.camera.cols()) * structure.model.camera.focal_px();
+    const double moved_px = paths.camera.norm() / std::sqrt(paths.camera.cols()) * Camera(structure.camera).focal_px();
     if (moved_px > 2 * clip.error_px) clips.push_back(std::move(paths));
   }
   if (clips.empty()) return {};

@@ -18,8 +18,8 @@ struct AccelFit {
   [[nodiscard]] bool is_mended_by(double remedy) const;
 };
 
-[[nodiscard]] AccelFit fit_accelerometer(const Bundle& structure, std::span<const ImuSample> samples,
-                                         const GyroReading& gyro, const Pose& T_imu_cam);
+[[nodiscard]] AccelFit fit_accelerometer(const Structure& structure, std::span<const ImuSample> samples,
+                                         const Pose& T_imu_cam);
 
 /// The 48 matrices that exchange and negate axes.
 [[nodiscard]] std::vector<Matrix3d> signed_permutations();

@@ -162,18 +162,18 @@ MountCalibration calibrate_mount(Recording& recording) {
   };
   const std::vector<Clip> clips = read_clips(
       recording, imu.gyro, {.length_ns = 2'400'000'000, .most_images = 1500, .corners = 150, .predict = predict});
-  const Bundle structure = find_structure(clips, camera, imu.samples, gyro, kStepNs);
+  const Structure structure = find_structure(clips, camera, imu.samples, gyro, kStepNs);
   if (const std::optional<LensFit> lens = fit_lens(structure)) findings.judge_lens(*lens);
   // The camera's position is not known yet, and is most often near.
   findings.judge_accelerometer(
-      fit_accelerometer(structure, imu.samples, gyro, {turn.rotation.transpose(), Vector3d::Zero()}));
+      fit_accelerometer(structure, imu.samples, {turn.rotation.transpose(), Vector3d::Zero()}));
   refuse_any(findings);
 
   const MeasuredNoise measured = measure_noise(imu.samples);
   ImuNoise noise;
   noise.gyro_density = std::max(noise.gyro_density, measured.gyro_density);
   noise.accel_density = std::max(noise.accel_density, measured.accel_density);
-  const std::optional<MountFit> fit = fit_mount(structure, imu.samples, gyro, noise);
+  const std::optional<MountFit> fit = fit_mount(structure, imu.samples, noise);
   if (!fit || fit->error_px > 3 * fit->visual_error_px) {
     result.shortfall = fmt::format("The IMU and the images agree on the path in too few stretches. {}", kGoodMotion);
     return result;

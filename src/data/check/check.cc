@@ -37,11 +37,11 @@ Verdict examine(Recording& recording) {
   const bool force_is_usable = findings.judge_force(imu.samples);
   AccelFit accel;
   if (const std::optional<GyroReading> gyro = shift && !step ? read_gyro(agreement, *shift) : std::nullopt) {
-    const Bundle structure = find_structure(clips, cameras[0], imu.samples, *gyro, kKeyframeStepNs);
+    const Structure structure = find_structure(clips, cameras[0], imu.samples, *gyro, kKeyframeStepNs);
     if (const std::optional<LensFit> lens = fit_lens(structure); lens && findings.judge_lens(*lens)) {
       agreement.scale.reset();
     } else if (force_is_usable && gyro->sigma_rad == kSteadiedRad) {
-      accel = fit_accelerometer(structure, imu.samples, *gyro, cameras[0].T_imu_cam);
+      accel = fit_accelerometer(structure, imu.samples, cameras[0].T_imu_cam);
     }
   }
   findings.judge_gyro_unit(imu.samples, agreement);

@@ -70,21 +70,17 @@ std::vector<InertialState> integrate(std::span<const ImuSample> samples, std::sp
     const ImuSample& b = after == samples.end() ? a : *after;
     const double share = &a == &b ? 0 : (t_s - time_of_sample(a)) / (time_of_sample(b) - time_of_sample(a));
     return ImuSample{0, correction.gyro * (a.gyro + share * (b.gyro - a.gyro)) - correction.gyro_bias,
-                     correction.accel * (a.accel + share * (b.accel - a.accel)) - correction.accel_bias};
+                     correction.accel * (a.accel + share * (b.accel - a.accel))};
   };
 
   InertialState state;
   std::vector<InertialState> states;
-  for (size_t i = 0; i < stamps_ns.size(); ++i) {
-    for (const double end_s = time_of(stamps_ns[i]); state.t_s < end_s;) {
+  for (const int64_t stamp_ns : stamps_ns) {
+    for (const double end_s = time_of(stamp_ns); state.t_s < end_s;) {
       const bool passes_sample = after != samples.end() && time_of_sample(*after) <= end_s;
       const double next_s = passes_sample ? time_of_sample(*after) : end_s;
       const double dt = next_s - state.t_s;
-      ImuSample middle = reading_at(state.t_s + dt / 2);
-      if (correction.noise.cols() > 0) {
-        middle.gyro -= correction.noise.col(i - 1).head<3>();
-        middle.accel -= correction.noise.col(i - 1).tail<3>();
-      }
+      const ImuSample middle = reading_at(state.t_s + dt / 2);
       const Matrix3d half_turn = exp_so3(middle.gyro * dt / 2);
       const Matrix3d midway = state.rotation * half_turn;
       const Vector3d gain = midway * middle.accel * dt;
@@ -94,7 +90,6 @@ std::vector<InertialState> integrate(std::span<const ImuSample> samples, std::sp
       state.t_s = next_s;
       if (passes_sample) ++after;
     }
-    state.rate = reading_at(state.t_s).gyro;
     states.push_back(state);
   }
   return states;

@@ -31,17 +31,13 @@ struct InertialState {
   Eigen::Matrix3d rotation = Eigen::Matrix3d::Identity();
   Eigen::Vector3d position = Eigen::Vector3d::Zero();
   Eigen::Vector3d velocity = Eigen::Vector3d::Zero();
-  Eigen::Vector3d rate = Eigen::Vector3d::Zero();  ///< In the IMU's own frame.
 };
 
-/// True values are `gyro * reading - gyro_bias`, and likewise for the accelerometer.
+/// True values are `gyro * reading - gyro_bias`, and `accel * reading`.
 struct ImuCorrection {
   Eigen::Matrix3d gyro = Eigen::Matrix3d::Identity();
   Eigen::Matrix3d accel = Eigen::Matrix3d::Identity();
   Eigen::Vector3d gyro_bias = Eigen::Vector3d::Zero();
-  Eigen::Vector3d accel_bias = Eigen::Vector3d::Zero();
-  /// Empty, or for each interval the mean noise of the gyro and then of the accelerometer.
-  Eigen::Matrix<double, 6, Eigen::Dynamic> noise = {};
 };
 
 /// The state at each of the increasing `stamps_ns` plus `shift_s`. Beyond the samples, the nearest one holds.

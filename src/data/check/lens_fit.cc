@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "refine/adjuster.h"
+
 namespace covey::check {
 namespace {
 
@@ -27,31 +29,38 @@ double bending_of(const Camera& camera) {
 
 }  // namespace
 
-std::optional<LensFit> fit_lens(Bundle structure) {
+std::optional<LensFit> fit_lens(Structure structure) try {
   constexpr size_t kFewestClips = 3;
   constexpr size_t kMostClips = 6;
   constexpr double kReadoutSigmaS = 0.02;
-  std::vector<BundleClip>& clips = structure.clips;
+  constexpr float kLooseness = 2;
+  std::vector<ClipPath>& clips = structure.clips;
   if (clips.size() < kFewestClips) return std::nullopt;
   // A wrong lens shows where the view moves most.
-  const auto sweep = [](const BundleClip& clip) {
+  const auto sweep = [](const ClipPath& clip) {
     double sum = 0;
     for (const auto& track : clip.keyframes.tracks) sum += (track.back().pixel - track.front().pixel).norm();
     return sum;
   };
   std::ranges::sort(clips, std::greater(), sweep);
   clips.resize(std::min(clips.size(), kMostClips));
+  std::ranges::sort(clips, {}, [](const ClipPath& clip) { return clip.states[0].t_ns; });
 
-  const Camera stated = structure.model.camera;
-  structure.shared.sigmas[0] = kReadoutSigmaS;
-  structure.adjust(4);
-  LensFit fit{structure.error_px()};
+  refine::Problem problem = structure.problem(clips);
+  const auto error_after = [&](int steps) {
+    refine::adjust(problem, steps);
+    read_paths(problem, clips);
+    return error_px_of(clips);
+  };
+  const auto lens_sigmas = [&problem] { return problem.chains[0].prior_sigmas.segment<8>(kPoseSize); };
+  const Camera stated(structure.camera);
+  problem.chains[0].prior_sigmas[kMountSize] = kReadoutSigmaS;
+  LensFit fit{error_after(4)};
   const double focal = stated.parameters[0];
-  structure.shared.sigmas.tail<8>() << 0.2 * focal, 0.2 * focal, 0.05 * stated.width, 0.05 * stated.width, 0.2, 0.05, 0,
-      0;
-  structure.adjust(15);
-  const Camera fitted = structure.adjusted_model().camera;
-  fit.fitted_error_px = structure.error_px();
+  lens_sigmas() << 0.2 * focal, 0.2 * focal, 0.05 * stated.width, 0.05 * stated.width, 0.2, 0.05, 0, 0;
+  adjust_loosely(problem, kLooseness, 10);
+  fit.fitted_error_px = error_after(6);
+  const Camera fitted = problem.chains[0].rig.mounts[0].camera;
   fit.focal_ratio = fitted.focal_px() / stated.focal_px();
   fit.disagreement = worst_distance(stated, fitted);
   fit.stated_bending = bending_of(stated);
@@ -60,12 +69,14 @@ std::optional<LensFit> fit_lens(Bundle structure) {
   // What the further steps have gained for the poses must not count against the stated lens.
   constexpr double kWorthRetrying = 1.3;
   if (fit.stated_error_px > kWorthRetrying * fit.fitted_error_px) {
-    structure.shared.sigmas.tail<8>().setZero();
-    structure.shared.values.tail<8>().setZero();
-    structure.adjust(6);
-    fit.stated_error_px = std::min(fit.stated_error_px, structure.error_px());
+    lens_sigmas().setZero();
+    problem.chains[0].rig.mounts[0].camera = stated;
+    adjust_loosely(problem, kLooseness, 6);
+    fit.stated_error_px = std::min(fit.stated_error_px, error_after(6));
   }
   return fit;
+} catch (const refine::Breakdown&) {
+  return std::nullopt;
 }
 
 }  // namespace covey::check

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "check/bundle.h"
+#include "check/structure.h"
 
 namespace covey::check {
 
@@ -16,7 +16,7 @@ struct LensFit {
   double fitted_bending = 0;
 };
 
-/// Nothing if `structure` has too few clips.
-[[nodiscard]] std::optional<LensFit> fit_lens(Bundle structure);
+/// Nothing if `structure` has too few clips, or no lens fits them.
+[[nodiscard]] std::optional<LensFit> fit_lens(Structure structure);
 
 }  // namespace covey::check

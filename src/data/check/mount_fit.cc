@@ -2,55 +2,47 @@
 
 #include <Eigen/Cholesky>
 
-#include "check/quantile.h"
+#include "filter/seconds.h"
+#include "refine/adjuster.h"
+#include "refine/landmarks.h"
 
 namespace covey::check {
 namespace {
 
+using refine::Rig;
+using OpticsMatrix = Eigen::Matrix<double, Rig::kOpticsSize, Rig::kOpticsSize>;
+
 constexpr size_t kFewestFittedClips = 3;
+constexpr int kStepsPerRound = 6;
 
-/// Where each shared unknown starts, after the optics.
-enum SharedColumn {
-  kTurn = kOpticsSize,
-  kLever = kTurn + 3,
-  kShift = kLever + 3,
-  kBiases = kShift + 1,
-  kGyroMatrix = kBiases + 6,
-  kAccelMatrix = kGyroMatrix + 9,
-  kSharedSize = kAccelMatrix + 9
-};
-
-/// The same for a clip's own. Its noise is six values for each interval between keyframes.
-enum OwnColumn { kVelocity = 0, kTilt = 3, kBiasDrift = 6, kNoise = 12 };
-
-Eigen::VectorXd shared_sigmas(const Camera& camera) {
+Rig::Vector blind_sigmas(const CameraCalibration& camera) {
   // What the data sheets of consumer IMUs give for the error of scale, and for that of alignment.
   const Matrix3d axes = Matrix3d::Constant(0.003) + 0.007 * Matrix3d::Identity();
-  Eigen::VectorXd sigmas(static_cast<int>(kSharedSize));
-  sigmas << 0.03, Eigen::Vector4d::Constant(0.002 * camera.parameters[0]), Eigen::Vector4d::Zero(),
-      Vector3d::Constant(0.2), Vector3d::Constant(0.5), 0.05, Vector3d::Constant(0.02), Vector3d::Constant(0.2),
-      axes.reshaped(), axes.reshaped();
+  Rig::Vector sigmas = Rig::Vector::Zero();
+  sigmas.head<Rig::kOpticsSize>() << Vector3d::Constant(0.5), Vector3d::Constant(0.2),
+      Eigen::Vector4d::Constant(0.002 * camera.intrinsics[0]), Eigen::Vector4d::Zero(), 0.03, 0.05;
+  sigmas.tail<ImuAxes::kSize>() << axes.reshaped(), axes.reshaped();
   return sigmas;
 }
 
-/// The IMU's velocity and gravity at a clip's first keyframe, in that camera's frame.
+/// The IMU's velocity and gravity at a clip's first keyframe, in the frame of its structure.
 struct ClipStart {
   Vector3d velocity;
   Vector3d gravity;
-  double scale = 0;  ///< Metres for the unit of the clip's structure.
+  double scale = 0;  ///< Metres for the unit of that structure.
 };
 
 /// Solves `scale * camera = velocity t + gravity t^2 / 2 + inertial` for a camera that is at the IMU.
-ClipStart align(const std::vector<CameraState>& cameras, const std::vector<InertialState>& inertial) {
+ClipStart align(std::span<const Navigation> cameras, const std::vector<InertialState>& inertial) {
   constexpr double kGravityWeight = 10;
   Eigen::MatrixXd normal = 1e-9 * Eigen::MatrixXd::Identity(7, 7);
   Eigen::VectorXd right = Eigen::VectorXd::Zero(7);
   for (size_t i = 0; i < cameras.size(); ++i) {
     const double t = inertial[i].t_s;
     Eigen::Matrix<double, 3, 7> row;
-    row << -t * Matrix3d::Identity(), -t * t / 2 * Matrix3d::Identity(), cameras[i].T_clip_cam.translation;
+    row << -t * Matrix3d::Identity(), -t * t / 2 * Matrix3d::Identity(), cameras[i].T_world_imu.translation;
     normal += row.transpose() * row;
-    right += row.transpose() * inertial[i].position;
+    right += row.transpose() * (cameras[0].T_world_imu.rotation * inertial[i].position);
   }
   const auto solve = [&]() -> Eigen::VectorXd { return normal.ldlt().solve(Eigen::MatrixXd(right)); };
   const Vector3d down = solve().segment<3>(3).normalized();
@@ -60,86 +52,116 @@ ClipStart align(const std::vector<CameraState>& cameras, const std::vector<Inert
   return {solution.head<3>(), kGravity * solution.segment<3>(3).normalized(), solution[6]};
 }
 
-Pose mount_of(const GyroReading& gyro, const Eigen::VectorXd& shared) {
-  return {exp_so3(shared.segment<3>(kTurn)) * gyro.to_camera.transpose(), shared.segment<3>(kLever)};
+/// A camera that stands still tells no range, and nothing of its mount.
+bool has_parallax(const ClipPath& clip, const Camera& camera) {
+  constexpr double kLeastErrors = 30;
+  return std::ranges::any_of(clip.states, [&](const Navigation& state) {
+    return state.T_world_imu.translation.norm() * camera.focal_px() > kLeastErrors * clip.error_px;
+  });
 }
 
-BundleClip inertial_clip(const Keyframes& keyframes, const ClipStart& start, std::span<const ImuSample> samples,
-                         const GyroReading& gyro, const ImuNoise& noise) {
-  const std::vector<int64_t>& stamps_ns = keyframes.stamps_ns;
-  const Eigen::Index intervals = std::ssize(stamps_ns) - 1;
-  Eigen::VectorXd sigmas(kNoise + 6 * intervals);
-  sigmas.head<kNoise>() << Vector3d::Constant(10), Vector3d::Constant(1), Vector3d::Constant(3e-4),
-      Vector3d::Constant(0.02);
-  for (Eigen::Index i = 0; i < intervals; ++i) {
-    const double root_s = std::sqrt(static_cast<double>(stamps_ns[i + 1] - stamps_ns[i]) / 1e9);
-    sigmas.segment<6>(kNoise + 6 * i) << Vector3d::Constant(noise.gyro_density / root_s),
-        Vector3d::Constant(noise.accel_density / root_s);
+/// Makes the camera's path that of an IMU at its place, upright and in metres. False if the two disagree on the sign.
+bool make_inertial(ClipPath& clip, std::span<const ImuSample> samples, const GyroReading& gyro) {
+  const std::vector<InertialState> inertial = integrate_in_camera(clip.keyframes, samples, gyro, gyro.to_camera);
+  const ClipStart start = align(clip.states, inertial);
+  if (!(start.scale > 0)) return false;
+  const Matrix3d R_clip_first = clip.states[0].T_world_imu.rotation;
+  const Matrix3d R_world_clip =
+      InverseDepthPoint::of(homogeneous(-start.gravity), Vector3d::Zero()).T_world_anchor.rotation.transpose();
+  for (size_t i = 0; i < clip.states.size(); ++i) {
+    Navigation& state = clip.states[i];
+    state = {state.t_ns,
+             {R_world_clip * state.T_world_imu.rotation * gyro.to_camera,
+              R_world_clip * state.T_world_imu.translation * start.scale},
+             R_world_clip * (start.velocity + start.gravity * inertial[i].t_s + R_clip_first * inertial[i].velocity),
+             gyro.to_camera.transpose() * gyro.bias};
   }
-  const auto motion = [=](const Eigen::VectorXd& own, const Eigen::VectorXd& shared) {
-    const Matrix3d R_imu_cam = gyro.to_camera.transpose();
-    const Eigen::Matrix<double, 6, 1> biases = shared.segment<6>(kBiases) + own.segment<6>(kBiasDrift);
-    const ImuCorrection correction{Matrix3d::Identity() + Matrix3d::Map(&shared[kGyroMatrix]),
-                                   Matrix3d::Identity() + Matrix3d::Map(&shared[kAccelMatrix]),
-                                   R_imu_cam * gyro.bias + biases.head<3>(), biases.tail<3>(),
-                                   own.tail(6 * intervals).reshaped(6, intervals)};
-    const Vector3d velocity = R_imu_cam * start.velocity + own.segment<3>(kVelocity);
-    const Vector3d gravity = exp_so3(own.segment<3>(kTilt)) * R_imu_cam * start.gravity;
-    const Pose T_imu_cam = mount_of(gyro, shared);
-    std::vector<CameraState> states;
-    for (const InertialState& imu : integrate(samples, stamps_ns, gyro.shift_s + shared[kShift], correction)) {
-      const Pose T_clip_imu{imu.rotation,
-                            imu.position + (velocity + gravity * imu.t_s / 2) * imu.t_s - T_imu_cam.translation};
-      states.push_back(
-          {T_clip_imu * T_imu_cam, imu.rotation * imu.rate,
-           velocity + gravity * imu.t_s + imu.velocity + imu.rotation * imu.rate.cross(T_imu_cam.translation)});
+  constexpr int64_t kMarginNs = 50'000'000;
+  clip.imu =
+      refine::samples_between(samples, clip.states.front().t_ns - kMarginNs, clip.states.back().t_ns + kMarginNs);
+  return true;
+}
+
+void leave_out(refine::Problem& problem, const std::function<bool(int)>& is_clip_out) {
+  for (refine::FeatureTrack& track : problem.tracks) {
+    if (is_clip_out(problem.nodes[problem.pixels[track.first_pixel].node].stretch)) track.landmark = refine::kNone;
+  }
+}
+
+/// The spread of the rig when some clips are left out in turn. It holds the errors which the model does not know of,
+/// such as tracks that slide.
+OpticsMatrix jackknife_covariance(const refine::Problem& problem) {
+  constexpr int kMostFolds = 8;
+  const int folds = std::min(kMostFolds, static_cast<int>(problem.stretches.size()));
+  Eigen::MatrixXd changes(Rig::kOpticsSize, folds);
+  for (int fold = 0; fold < folds; ++fold) {
+    refine::Problem rest = problem;
+    leave_out(rest, [=](int clip) { return clip % folds == fold; });
+    refine::adjust(rest, 1);
+    changes.col(fold) = rest.chains[0].rig.difference_from(problem.chains[0].rig).head<Rig::kOpticsSize>();
+  }
+  changes.colwise() -= changes.rowwise().mean().eval();
+  OpticsMatrix covariance = OpticsMatrix::Zero();
+  add_outer_product(covariance, changes, 1 - 1.0 / folds);
+  return covariance;
+}
+
+/// Returns the clips that fit.
+std::vector<ClipPath> adjust_clips(refine::Problem& problem, std::vector<ClipPath> clips, const ImuNoise& noise) {
+  // The camera is first thought to be at the IMU's place, which fits neither well.
+  for (const float looseness : {30.F, 5.F, 1.F}) {
+    for (refine::Node& node : problem.nodes) {
+      node.noise.gyro_density = looseness * noise.gyro_density;
+      node.noise.accel_density = looseness * noise.accel_density;
     }
-    return states;
-  };
-  return {keyframes, Unknowns(sigmas), motion};
+    refine::triangulate(problem);
+    refine::weigh_tracks(problem);
+    adjust_loosely(problem, looseness, kStepsPerRound);
+  }
+  refine::triangulate(problem);
+  read_paths(problem, clips);
+  const double most_px = 4 * std::max(error_px_of(clips), 0.01);
+  const auto is_misfit = [most_px](const ClipPath& clip) { return !(clip.error_px < most_px); };
+  leave_out(problem, [&](int clip) { return is_misfit(clips[clip]); });
+  refine::weigh_tracks(problem);
+  refine::adjust(problem, kStepsPerRound);
+  read_paths(problem, clips);
+  std::erase_if(clips, is_misfit);
+  return clips;
 }
 
 }  // namespace
 
-std::optional<MountFit> fit_mount(const Bundle& structure, std::span<const ImuSample> samples, const GyroReading& gyro,
-                                  const ImuNoise& noise) {
-  Bundle bundle;
-  bundle.shared = Unknowns(shared_sigmas(structure.model.camera));
-  bundle.model = {structure.model.camera, structure.model.readout_s};
-  for (const BundleClip& clip : structure.clips) {
-    const ClipStart start = align(clip.motion(clip.own.values, structure.shared.values),
-                                  integrate_in_camera(clip.keyframes, samples, gyro, gyro.to_camera));
-    if (start.scale > 0) bundle.clips.push_back(inertial_clip(clip.keyframes, start, samples, gyro, noise));
+std::optional<MountFit> fit_mount(const Structure& structure, std::span<const ImuSample> samples,
+                                  const ImuNoise& noise) try {
+  std::vector<ClipPath> clips;
+  for (ClipPath clip : structure.clips) {
+    if (has_parallax(clip, Camera(structure.camera)) && make_inertial(clip, samples, structure.gyro))
+      clips.push_back(std::move(clip));
   }
-  if (bundle.clips.size() < kFewestFittedClips) return std::nullopt;
-  bundle.model.outlier_px = bundle.sigma_px = 5;
-  bundle.adjust(8);
-  for (int round = 0; round < 2; ++round) {
-    const double error_px = std::max(bundle.error_px(), 0.01);
-    std::erase_if(bundle.clips, [&](const BundleClip& clip) { return !(clip.error_px < 4 * error_px); });
-    if (bundle.clips.size() < kFewestFittedClips) return std::nullopt;
-    // A track's errors are alike from one keyframe to the next, so each counts for less than its size suggests.
-    bundle.sigma_px = 2 * error_px;
-    bundle.model.outlier_px = 3 * error_px;
-    bundle.model.range_pull_px = bundle.sigma_px / 5;
-    bundle.adjust(8);
-  }
+  if (clips.size() < kFewestFittedClips) return std::nullopt;
+  CameraCalibration camera = structure.camera;
+  camera.T_imu_cam.rotation = structure.gyro.to_camera.transpose();
+  refine::Problem problem = problem_of(clips, camera, structure.gyro.shift_s, noise);
+  problem.chains[0].prior_sigmas = blind_sigmas(camera);
+  clips = adjust_clips(problem, std::move(clips), noise);
+  if (clips.size() < kFewestFittedClips) return std::nullopt;
 
-  const Eigen::VectorXd& shared = bundle.shared.values;
-  const Eigen::MatrixXd covariance = bundle.covariance();
-  MountFit fit{mount_of(gyro, shared),
-               gyro.shift_s + shared[kShift],
-               bundle.adjusted_model().readout_s,
-               covariance.block<3, 3>(kTurn, kTurn),
-               covariance.block<3, 3>(kLever, kLever),
-               std::sqrt(covariance(kShift, kShift)),
-               std::sqrt(covariance(0, 0)),
-               bundle.error_px(),
-               structure.error_px()};
-  for (const BundleClip& clip : bundle.clips) {
-    fit.used_s += static_cast<double>(clip.keyframes.stamps_ns.back() - clip.keyframes.stamps_ns.front()) / 1e9;
-  }
+  const Rig& rig = problem.chains[0].rig;
+  const OpticsMatrix covariance = refine::optics_covariance(problem, 0) + jackknife_covariance(problem);
+  MountFit fit{rig.mounts[0].T_imu_cam,
+               rig.time_offset_s,
+               rig.mounts[0].readout_s,
+               covariance.block<3, 3>(3, 3),
+               covariance.block<3, 3>(0, 0),
+               std::sqrt(covariance(Rig::kTimeOffset, Rig::kTimeOffset)),
+               std::sqrt(covariance(kMountSize, kMountSize)),
+               error_px_of(clips),
+               error_px_of(structure.clips)};
+  for (const ClipPath& clip : clips) fit.used_s += seconds(clip.states.back().t_ns - clip.states.front().t_ns);
   return fit;
+} catch (const refine::Breakdown&) {
+  return std::nullopt;
 }
 
 }  // namespace covey::check

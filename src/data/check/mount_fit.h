@@ -18,10 +18,9 @@ struct MountFit {
   double used_s = 0;           ///< The length of the clips that took part.
 };
 
-/// A visual-inertial bundle adjustment of the clips of `structure`, from the rotation and the shift of `gyro`. Each
-/// clip has its own velocity, gravity and IMU noise; the mounting, the timing, the biases and the IMU's errors of scale
-/// and alignment are common. Nothing if too few clips fit.
-[[nodiscard]] std::optional<MountFit> fit_mount(const Bundle& structure, std::span<const ImuSample> samples,
-                                                const GyroReading& gyro, const ImuNoise& noise);
+/// A visual-inertial bundle adjustment of the clips of `structure`, from the rotation and the shift of its gyro. The
+/// mounting, the timing and the IMU's errors of scale and alignment are common to all. Nothing if too few clips fit.
+[[nodiscard]] std::optional<MountFit> fit_mount(const Structure& structure, std::span<const ImuSample> samples,
+                                                const ImuNoise& noise);
 
 }  // namespace covey::check

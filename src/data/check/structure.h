@@ -1,6 +1,6 @@
 #pragma once
 
-#include "check/bundle.h"
+#include "check/clip_path.h"
 #include "check/imu_excerpt.h"
 
 namespace covey::check {
@@ -13,11 +13,21 @@ struct GyroReading {
   double sigma_rad = 0.01;  ///< How far its rotations may be off within a clip.
 };
 
-/// The camera's motion through each clip that has enough tracks, from the images, starting at the gyro's rotations.
-/// A clip's frame is that of its first keyframe, and its unit of length is about the distance of its scene.
-[[nodiscard]] Bundle find_structure(std::span<const Clip> clips, const CameraCalibration& camera,
-                                    std::span<const ImuSample> samples, const GyroReading& gyro,
-                                    int64_t keyframe_step_ns);
+/// The camera's motion through some clips, from the images and the gyro. A clip's frame is about that of its first
+/// keyframe, and its unit of length is about the distance of its scene.
+struct Structure {
+  std::vector<ClipPath> clips;  ///< Their states are the camera's.
+  CameraCalibration camera;
+  GyroReading gyro;
+
+  /// Of some of the clips.
+  [[nodiscard]] refine::Problem problem(std::span<const ClipPath> some) const;
+};
+
+/// Of each clip that has enough tracks.
+[[nodiscard]] Structure find_structure(std::span<const Clip> clips, CameraCalibration camera,
+                                       std::span<const ImuSample> samples, const GyroReading& gyro,
+                                       int64_t keyframe_step_ns);
 
 /// The IMU's motion through a clip, in the frame of its first camera. `R_cam_accel` turns the accelerometer's readings.
 [[nodiscard]] std::vector<InertialState> integrate_in_camera(const Keyframes& keyframes,

@@ -26,7 +26,16 @@ struct ModelImage {
 class ModelWriter {
  public:
   ModelWriter(const refine::Refinement& refinement, const ColmapOptions& options, ColmapCounts& counts)
-      : refinement_(refinement), options_(options), counts_(counts) {}
+      : refinement_(refinement), options_(options), counts_(counts) {
+    for (const refine::RefinedPoint& point : refinement.points) {
+      for (const refine::RefinedPoint::Sighting& sighting : point.sightings) {
+        const ImageKey key{sighting.robot, sighting.piece, sighting.frame, sighting.camera};
+        auto& [sum, count] = inverse_ranges_[key];
+        sum += 1 / (T_cam_world(key) * point.position).norm();
+        ++count;
+      }
+    }
+  }
 
   /// The line of `points3D.txt`, or none for a point that fewer than two images show.
   std::string add_point(const refine::RefinedPoint& point) {
@@ -35,7 +44,7 @@ class ModelWriter {
     for (const auto& [robot, piece, frame, camera, u, v] : point.sightings) {
       const ImageKey key{robot, piece, frame, camera};
       const ColmapLens& lens = lens_of(key).second;
-      const std::optional<Vector2d> seen = lens.convert(Vector2d(u, v));
+      const std::optional<Vector2d> seen = lens.convert(Vector2d(u, v), turn_rate(key));
       const std::optional<Vector2d> expected = lens.project(T_cam_world(key) * point.position);
       if (!seen || !expected) continue;
       const double error_px = (*seen - *expected).norm();
@@ -90,7 +99,7 @@ class ModelWriter {
         continue;
       }
       write_file(out.stage(std::filesystem::path("images") / name),
-                 encode_png(lens_of(key).second.convert(std::move(raw))));
+                 encode_png(lens_of(key).second.convert(std::move(raw), turn_rate(key))));
     }
     file.close();
   }
@@ -99,6 +108,16 @@ class ModelWriter {
   [[nodiscard]] Pose T_cam_world(const ImageKey& key) const {
     const refine::RefinedPiece& piece = refinement_.robots[key[0]][key[1]];
     return (piece.frames[key[2]].T_world_imu * piece.calibration.cameras[key[3]].T_imu_cam).inverse();
+  }
+
+  /// At the scene's usual range, a move across the line of sight looks like a turn.
+  [[nodiscard]] Vector3d turn_rate(const ImageKey& key) const {
+    const refine::RefinedPiece& piece = refinement_.robots[key[0]][key[1]];
+    const refine::RefinedFrame& frame = piece.frames[key[2]];
+    const Pose& T_imu_cam = piece.calibration.cameras[key[3]].T_imu_cam;
+    const Vector3d velocity = frame.velocity + frame.turn_rate.cross(T_imu_cam.translation);
+    const auto [sum, count] = inverse_ranges_.at(key);
+    return T_imu_cam.rotation.transpose() * (frame.turn_rate + sum / count * T_imu_cam.rotation.col(2).cross(velocity));
   }
 
   const std::pair<size_t, ColmapLens>& lens_of(ImageKey key) {
@@ -113,6 +132,7 @@ class ModelWriter {
   ColmapCounts& counts_;
   std::map<ImageKey, std::pair<size_t, ColmapLens>> lenses_;
   std::map<ImageKey, ModelImage> images_;
+  std::map<ImageKey, std::pair<double, int>> inverse_ranges_;  ///< Their sum and their number.
 };
 
 }  // namespace

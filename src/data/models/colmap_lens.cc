@@ -4,11 +4,15 @@
 
 #include <algorithm>
 
+#include "geometry/rotation.h"
+
 namespace covey {
 namespace {
 
 /// Of OpenCV's longer models, COLMAP has k3 to k6.
 constexpr int kRationalTerms = 4;
+/// A shorter readout time is the error of a global shutter's, and not worth the blur of resampling.
+constexpr double kLeastReadoutS = 1e-3;
 
 bool colmap_has(const Camera& camera) {
   if (camera.model == Distortion::kRadialTangential) {
@@ -21,18 +25,28 @@ bool colmap_has(const Camera& camera) {
 }  // namespace
 
 // The pinhole camera is as sharp as the raw one at the centre, and so cuts off the rim of a wide lens.
-ColmapLens::ColmapLens(const CameraCalibration& calibration, bool must_be_pinhole) : raw_(calibration), stated_(raw_) {
-  if (colmap_has(raw_) && !must_be_pinhole) return;
-  stated_.model = Distortion::kRadialTangential;
-  stated_.fixed_distortion = {};
-  stated_.parameters << raw_.focal_px(), raw_.focal_px(), (raw_.width - 1) / 2.0, (raw_.height - 1) / 2.0, 0, 0, 0, 0;
+ColmapLens::ColmapLens(const CameraCalibration& calibration, bool must_be_pinhole)
+    : raw_(calibration),
+      stated_(raw_),
+      is_pinhole_(must_be_pinhole || !colmap_has(raw_)),
+      readout_s_(std::abs(calibration.readout_s) < kLeastReadoutS ? 0 : calibration.readout_s) {
+  if (is_pinhole_) {
+    stated_.model = Distortion::kRadialTangential;
+    stated_.fixed_distortion = {};
+    stated_.parameters << raw_.focal_px(), raw_.focal_px(), (raw_.width - 1) / 2.0, (raw_.height - 1) / 2.0, 0, 0, 0, 0;
+  }
+  if (!is_pinhole_ && readout_s_ == 0) return;
   for (int v = 0; v < raw_.height; ++v) {
     for (int u = 0; u < raw_.width; ++u) {
-      const Vector2d offset = Vector2d(u, v) - stated_.parameters.segment<2>(2);
-      const std::optional<Vector2d> source = raw_.project({offset.x(), offset.y(), raw_.focal_px()});
-      sources_.emplace_back(source && raw_.contains(*source) ? source->cast<float>().eval() : Eigen::Vector2f(-1, -1));
+      const std::optional<Vector3d> ray = stated_.bearing(Vector2d(u, v));
+      const bool is_seen = ray && (!is_pinhole_ || raw_.contains(raw_.project(*ray).value_or(Vector2d(-1, -1))));
+      rays_.emplace_back(is_seen ? ray->cast<float>().eval() : Eigen::Vector3f::Zero());
     }
   }
+}
+
+Vector3d ColmapLens::turn_at(double row, const Vector3d& turn_rate) const {
+  return readout_s_ * ((row + 0.5) / raw_.height - 0.5) * turn_rate;
 }
 
 // In COLMAP the centre of the first pixel is (0.5, 0.5).
@@ -42,7 +56,7 @@ std::string ColmapLens::cells() const {
   values[3] += 0.5;
   const std::span rational = std::span(stated_.fixed_distortion).first(kRationalTerms);
   const char* model = stated_.model == Distortion::kEquidistant ? "OPENCV_FISHEYE" : "OPENCV";
-  if (!sources_.empty()) {
+  if (is_pinhole_) {
     model = "PINHOLE";
     values.resize(4);
   } else if (stated_.model == Distortion::kFieldOfView) {
@@ -59,20 +73,30 @@ std::optional<Vector2d> ColmapLens::project(const Vector3d& p_cam) const {
   return p_cam.z() > 0 ? stated_.project(p_cam) : std::nullopt;
 }
 
-std::optional<Vector2d> ColmapLens::convert(const Vector2d& raw_pixel) const {
-  if (sources_.empty()) return raw_pixel;
+std::optional<Vector2d> ColmapLens::convert(const Vector2d& raw_pixel, const Vector3d& turn_rate) const {
+  if (rays_.empty()) return raw_pixel;
   const std::optional<Vector3d> bearing = raw_.bearing(raw_pixel);
-  const std::optional<Vector2d> pixel = bearing ? project(*bearing) : std::nullopt;
+  const std::optional<Vector2d> pixel =
+      bearing ? project(exp_so3(turn_at(raw_pixel.y(), turn_rate)) * *bearing) : std::nullopt;
   return pixel && stated_.contains(*pixel) ? pixel : std::nullopt;
 }
 
-Image ColmapLens::convert(Image raw) const {
-  if (sources_.empty()) return raw;
+// A pixel's raw row is nearly that of its neighbour. Where the turn uncovers the rim, the nearest raw pixel fills it.
+Image ColmapLens::convert(Image raw, const Vector3d& turn_rate) const {
+  if (rays_.empty()) return raw;
   const std::span<const uint8_t> bytes = raw.bytes();
-  Image image{raw.width, raw.height, std::vector<uint8_t>(sources_.size())};
-  for (size_t i = 0; i < sources_.size(); ++i) {
-    const Eigen::Vector2f& source = sources_[i];
-    if (source.x() < 0) continue;
+  Image image{raw.width, raw.height, std::vector<uint8_t>(rays_.size())};
+  std::optional<Vector2d> found;
+  for (size_t i = 0; i < rays_.size(); ++i) {
+    if (rays_[i].isZero()) continue;
+    const Vector3d ray = rays_[i].cast<double>();
+    constexpr int kStepsAtRim = 4;
+    for (int steps = i % raw.width == 0 || rays_[i - 1].isZero() ? kStepsAtRim : 1; steps > 0; --steps) {
+      const Vector3d turn = turn_at(found ? found->y() : 0, turn_rate);
+      found = raw_.project(ray - turn.cross(ray - turn.cross(ray) / 2));
+    }
+    if (!found || !found->allFinite()) continue;
+    const Eigen::Vector2f source = found->cwiseMax(0).cwiseMin(Vector2d(raw.width - 1, raw.height - 1)).cast<float>();
     const int u = std::min(static_cast<int>(source.x()), raw.width - 2);
     const int v = std::min(static_cast<int>(source.y()), raw.height - 2);
     const auto along_row = [&](int row) {

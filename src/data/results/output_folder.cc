@@ -99,6 +99,12 @@ void OutputFile::close() {
   if (stream_ && std::fclose(stream_.release()) != 0) fail_to_write(file_, last_error());
 }
 
+void remove_stale(const fs::path& file, std::span<const fs::path> inputs) {
+  std::error_code ignored;
+  if (std::ranges::none_of(inputs, [&](const fs::path& input) { return fs::equivalent(input, file, ignored); }))
+    fs::remove(file);
+}
+
 void write_file(const fs::path& file, std::string_view bytes) {
   OutputFile output(file);
   output.write(bytes);

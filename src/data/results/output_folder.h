@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <filesystem>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -57,6 +58,9 @@ class OutputFile {
   std::filesystem::path file_;
   std::unique_ptr<std::FILE, Closer> stream_;
 };
+
+/// Removes what an earlier command has left, unless this one reads it.
+void remove_stale(const std::filesystem::path& file, std::span<const std::filesystem::path> inputs);
 
 /// Writes a whole file through OutputFile.
 void write_file(const std::filesystem::path& file, std::string_view bytes);
