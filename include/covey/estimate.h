@@ -119,6 +119,8 @@ struct RobotSummary {
   int64_t messages_dropped = 0;            ///< Its own, which nobody took in time.
   Verdict verdict = Verdict::kNotStarted;  ///< `trouble` says why, unless it is sound or has recovered.
   std::vector<Incident> incidents = {};    ///< One for each kind of fault so far, which is never forgotten.
+  /// What `trouble` would say if the robot's resets were no fault, as when the caller's clock has jumped.
+  std::string trouble_besides_resets = {};
 };
 
 /// What a robot made of one image.

@@ -126,8 +126,8 @@ void Diagnosis::add_change(Fault fault, double size, int64_t t_ns) {
   tally.size = std::max(tally.size, size);
 }
 
-Doubt Diagnosis::doubt() const {
-  if (recent_resets_ > kManyResets) return Doubt::kOftenLost;
+Doubt Diagnosis::doubt(bool counts_resets) const {
+  if (counts_resets && recent_resets_ > kManyResets) return Doubt::kOftenLost;
   if (!last_) return Doubt::kNone;
   if (recent_contradicted_ > kManyContradictedShare * recent_frames_) return Doubt::kContradicted;
   if (last_->noise_ratio > kSuspectNoiseRatio) return Doubt::kNoisy;
@@ -145,14 +145,14 @@ Verdict Diagnosis::verdict(std::optional<StartFault> fault) const {
   return tallies_.empty() ? Verdict::kSound : Verdict::kRecovered;
 }
 
-std::string Diagnosis::trouble(std::optional<StartFault> fault) const {
+std::string Diagnosis::trouble(std::optional<StartFault> fault, bool counts_resets) const {
   if (fault && resets_ == 0) return fmt::format("It has not started, because {}", why_not_started(*fault));
   if (fault) {
-    return fmt::format("It is lost, because {} It has not started again, because {}", why_lost(last_loss_),
-                       why_not_started(*fault));
+    const std::string lost = counts_resets ? fmt::format("It is lost, because {} ", why_lost(last_loss_)) : "";
+    return fmt::format("{}It has not started again, because {}", lost, why_not_started(*fault));
   }
   const Frame last = last_.value_or(Frame{});
-  switch (doubt()) {
+  switch (doubt(counts_resets)) {
     case Doubt::kOftenLost:
       return fmt::format("It was lost {} times, the last time because {}", resets_, why_lost(last_loss_));
     case Doubt::kContradicted:

@@ -43,11 +43,11 @@ class Diagnosis {
   [[nodiscard]] int64_t resets() const { return resets_; }
   [[nodiscard]] int64_t failed_updates() const { return failed_updates_; }
   [[nodiscard]] int64_t contradicted_frames() const { return contradicted_frames_; }
-  [[nodiscard]] Doubt doubt() const;
+  [[nodiscard]] Doubt doubt(bool counts_resets = true) const;
 
   // For RobotSummary. `fault` is given while the robot has no pose.
   [[nodiscard]] Verdict verdict(std::optional<StartFault> fault) const;
-  [[nodiscard]] std::string trouble(std::optional<StartFault> fault) const;
+  [[nodiscard]] std::string trouble(std::optional<StartFault> fault, bool counts_resets = true) const;
   [[nodiscard]] std::vector<Incident> incidents() const;
 
  private:

@@ -44,6 +44,8 @@ struct FaultSearch::Trial {
   Change change = {};
   double gain = 0;  ///< Of its score over that of the robot's own filter.
   double loss = 0;  ///< What the latter lacks of a filter with the usual misfit.
+
+  [[nodiscard]] bool explains() const { return gain > std::max(kLeastExplainedShare * loss, 0.0); }
 };
 
 void FaultSearch::forget_frames() { *this = FaultSearch(refined_); }
@@ -132,7 +134,7 @@ std::optional<Finding> FaultSearch::try_sudden_change(MeasurementQueue& queue, b
   }
   std::ranges::sort(trials, std::greater(), &Trial::gain);
   Trial& best = trials.front();
-  const bool explains = best.gain > std::max(kLeastExplainedShare * best.loss, 0.0);
+  const bool explains = best.explains();
   const bool has_moved = best.change.chi_square > kMovedChiSquare;
   if (explains && may_wait && (!has_moved || trials[1].gain > kAlikeShare * best.gain)) return std::nullopt;
   alarm_ns_.reset();
@@ -167,7 +169,9 @@ std::optional<Finding> FaultSearch::try_slow_change(MeasurementQueue& queue) {
   std::optional<Checkpoint> reference;
   if (!reference_ || age_s(*reference_) > kReferencePeriodS) reference = std::exchange(reference_, now);
 
+  const int64_t first_ns = checkpoints_.front().first;
   std::optional<Trial> best;
+  bool is_bias_suspected = false;
   for (const Suspect& suspect : kSuspects) {
     const Fault fault = suspect.fault;
     double chi_square = 0;
@@ -178,7 +182,7 @@ std::optional<Finding> FaultSearch::try_slow_change(MeasurementQueue& queue) {
     }
     if (!(chi_square > kSlowChiSquare)) continue;
     tried_ns_ = frames_.back().frame.t_ns;
-    const int64_t first_ns = checkpoints_.front().first;
+    is_bias_suspected = is_bias_suspected || is_bias(fault);
     Trial trial = try_out(fault, first_ns, is_bias(fault) ? tried_ns_ - nanoseconds(kEvidenceS) : first_ns, queue);
     // A bias that changes by less is left to its walk.
     const bool has_moved = is_bias(fault)
@@ -186,17 +190,19 @@ std::optional<Finding> FaultSearch::try_slow_change(MeasurementQueue& queue) {
                                : trial.change.chi_square > kSlowChiSquare;
     if (has_moved && trial.gain > (best ? best->gain : 0)) best = std::move(trial);
   }
-  if (!best) return std::nullopt;
-  // A bias takes up some of any fault that has raised no alarm, so the other suspects must explain less.
-  const bool is_bias_suspected = is_bias(best->fault);
+  // A bias takes up some of any fault that has raised no alarm, so the others are tried too. Such a step shows too
+  // faintly to be dated to the frame.
   const int64_t step_ns = likeliest_step_ns();
   for (const Suspect& suspect : kSuspects) {
     if (!is_bias_suspected || is_bias(suspect.fault) || !is_refined(suspect.fault)) continue;
-    Trial trial = try_out(suspect.fault, step_ns, step_ns, queue);
-    if (trial.change.chi_square > kMovedChiSquare && trial.gain > best->gain) best = std::move(trial);
+    Trial trial = try_out(suspect.fault, step_ns, step_ns + nanoseconds(kEvidenceS / 2), queue);
+    const bool wins =
+        best ? trial.change.chi_square > kMovedChiSquare && trial.gain > best->gain
+             : trial.change.chi_square > kSlowChiSquare && trial.change.size > suspect.least && trial.explains();
+    if (wins) best = std::move(trial);
   }
-  return Finding{best->fault, best->change.size, std::move(best->rival),
-                 is_bias(best->fault) ? best->from_ns : step_ns};
+  if (!best) return std::nullopt;
+  return Finding{best->fault, best->change.size, std::move(best->rival), best->from_ns};
 }
 
 std::optional<Finding> FaultSearch::try_suspects(MeasurementQueue& queue, bool is_failing) {

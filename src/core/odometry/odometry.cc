@@ -344,6 +344,7 @@ void Odometry::summarize(RobotSummary& summary) const {
       phase_ == Phase::kStarting ? std::optional(initializer_.starter().fault()) : std::nullopt;
   summary.verdict = phase_ == Phase::kIdle ? Verdict::kNotStarted : diagnosis_.verdict(fault);
   summary.trouble = diagnosis_.trouble(fault);
+  summary.trouble_besides_resets = diagnosis_.trouble(fault, false);
   summary.incidents = diagnosis_.incidents();
 }
 

@@ -140,6 +140,21 @@ bool RestDetector::shows_parallax(const Filter& filter, const RobotState& state,
   return true;
 }
 
+double RestDetector::far_shift_m(const Parallax& parallax) const {
+  return kFarM * std::hypot(parallax.flow_rad, parallax.scatter_rad / std::sqrt(flows_.size()));
+}
+
+// Parallax below the tolerance still loosens the tie: by the scene's range, or else by how clearly it shows. But rotors
+// that shake the accelerometer do not move the camera, so the tie is never looser than the parallax allows.
+double RestDetector::rest_sigma_m(const View& view) const {
+  // All ties of a rest share its first pixels, so their errors do not average out below this.
+  constexpr double kLeastSeenM = 0.01;
+  const double unfelt_m = kUnfeltShiftGain * view.accel_density;
+  if (view.usual_inverse_range > 0) return std::hypot(unfelt_m, parallax_.flow_rad / view.usual_inverse_range);
+  const double felt_m = unfelt_m * std::sqrt(std::max(parallax_.chi_square / 3, 1.0));
+  return flows_.size() < kMinRestTracks ? felt_m : std::min(felt_m, std::max(far_shift_m(parallax_), kLeastSeenM));
+}
+
 bool RestDetector::detect(const Filter& filter, const RobotState& state, const View& view, Rows& rows) {
   const Keyframes& keyframes = view.keyframes;
   const std::vector<int>& slots = keyframes.slots();
@@ -197,11 +212,7 @@ bool RestDetector::detect(const Filter& filter, const RobotState& state, const V
   const int tied = is_parked ? newest : newest_older_than(std::min(kShortestRestS, age_s(first) / 2));
   if (tied != first && keyframes.stamp_ns(tied) > tied_ns_) {
     tied_ns_ = keyframes.stamp_ns(tied);
-    // Parallax below the tolerance still loosens the tie: by the scene's range, or else by how clearly it shows.
-    const double sigma_m = view.usual_inverse_range > 0
-                               ? std::hypot(unfelt_m, parallax_.flow_rad / view.usual_inverse_range)
-                               : unfelt_m * std::sqrt(std::max(parallax_.chi_square / 3, 1.0));
-    append_rest_rows(state, first, tied, sigma_m, rows);
+    append_rest_rows(state, first, tied, rest_sigma_m(view), rows);
   }
   return true;
 }
@@ -217,7 +228,7 @@ void RestDetector::bound_shift(const Filter& filter, const RobotState& state, co
   const int first_col = state.clone_col(first);
   const int newest_col = state.clone_col(newest);
   const Parallax parallax = fit_parallax(filter.difference_covariance(first_col + 3, newest_col + 3));
-  const double sigma_m = kFarM * std::hypot(parallax.flow_rad, parallax.scatter_rad / std::sqrt(flows_.size()));
+  const double sigma_m = far_shift_m(parallax);
   const Vector3d shift = camera_shift(state.window, first, newest);
   const Matrix3d covariance =
       filter.difference_covariance(first_col, newest_col) + sigma_m * sigma_m * Matrix3d::Identity();

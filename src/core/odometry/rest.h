@@ -71,6 +71,10 @@ class RestDetector {
 
   /// For a camera that neither rests nor knows any range, appends what so little parallax says of its shift.
   void bound_shift(const Filter& filter, const RobotState& state, const View& view, int first, Rows& rows);
+  /// The shift that would show this parallax of the present flows, if the scene were far.
+  [[nodiscard]] double far_shift_m(const Parallax& parallax) const;
+  /// Of the rows that tie a resting camera to where it was.
+  [[nodiscard]] double rest_sigma_m(const View& view) const;
   void mark_spot(const RobotState& state, const View& view);
   /// Where the camera is known to stand, a track that leaps is marked as moving.
   void find_flows(const Window& window, const View& view, int64_t since_ns, bool stands);

@@ -2,6 +2,7 @@
 
 #include "study/test_seeds.h"
 #include "study/test_solo.h"
+#include "testing/random.h"
 
 namespace covey::testing {
 namespace {
@@ -59,6 +60,38 @@ TEST(SoloHardship, ADriftingClockIsFollowed) {
   EXPECT_NEAR(solo.learned.time_offset_s, -0.03, 0.003);
   EXPECT_LE(outside_share(solo), 0.05);
   EXPECT_THAT(faults_of(solo), ElementsAre("clock"));
+}
+
+// Some of these are too faint for the alarm, and show first as a bias that strays.
+TEST(SoloHardship, AStepOfTheClockIsNotTakenForABias) {
+  for (uint64_t seed = 1; seed <= 4; ++seed) {
+    sim::Options options = suffering(Hardship::kClockStep, seed, 14, 25);
+    options.imu_rate_hz = 200;
+    EXPECT_THAT(faults_of(Solo(options)), ElementsAre("clock")) << seed;
+  }
+}
+
+TEST(SoloHardship, ARobotWhoseRotorsShakeItBeforeTakeOffStaysNearItsSpot) {
+  double mean_farthest_m = 0;
+  for (uint64_t seed = 0; seed < kSeeds; ++seed) {
+    sim::Options options = alone(seed, 6);
+    options.rest_s = 5.5;
+    options.sigma_px = 0.1;
+    Random random(seed);
+    const auto shake = [&random](std::vector<ImuSample>& samples) {
+      for (ImuSample& sample : samples) sample.accel += 0.6 * random.vector3();
+    };
+    const auto sway = [](double t_s, Frame& frame) {
+      for (TrackPoint& point : frame.views[0].tracks)
+        point.u += static_cast<float>(1e-3 * std::sin(5 * t_s) * (point.u - 367));
+    };
+    const Solo solo(options, {.imu = shake, .frame = sway});
+    double farthest_m = 0;
+    for (const PoseError& error : solo.errors) farthest_m = std::max(farthest_m, error.error.head<3>().norm());
+    mean_farthest_m += farthest_m / kSeeds;
+  }
+  // With ties as loose as its accelerometer, it strays by 0.16 m.
+  EXPECT_LT(mean_farthest_m, 0.11);
 }
 
 TEST(SoloHardship, ASoundRobotDrawsNoAlarm) {

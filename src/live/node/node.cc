@@ -46,9 +46,7 @@ std::optional<TeamLink> open_link(const NodeOptions& options) {
 /// A robot takes a jump of the clock for a gap in its IMU, and would send the user to look for that.
 void excuse_restarts(RobotSummary& robot, int64_t clock_jumps) {
   if (robot.resets == 0 || robot.resets > clock_jumps) return;
-  const size_t about_the_start = robot.trouble.find("It has not started again");
-  if (about_the_start != std::string::npos) robot.trouble.erase(0, about_the_start);
-  if (robot.trouble.starts_with("It was lost")) robot.trouble.clear();
+  robot.trouble = robot.trouble_besides_resets;
   std::erase_if(robot.incidents, [](const Incident& incident) { return incident.fault == Fault::kReset; });
   if (robot.trouble.empty()) robot.verdict = robot.incidents.empty() ? Verdict::kSound : Verdict::kRecovered;
 }
