@@ -21,7 +21,7 @@ include(cmake/layer.cmake)
 include(cmake/fuzz.cmake)
 
 # A layer may depend only on those before it.
-set(layers core/geometry testing core/filter core/vision core/start core/odometry core/wire core/frames core/team core/robot library)
+set(layers core/geometry testing core/filter core/vision core/start core/aiding core/odometry core/wire core/frames core/team core/robot library)
 if(NOT COVEY_LIBRARY_ONLY)
   list(APPEND layers refine)
   list(APPEND layers data/text data/images data/bags data/calibration data/recording data/results data/maps data/logs data/models data/check)

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "covey/pose.h"
@@ -51,12 +52,21 @@ struct ImuIntrinsics {
   Eigen::Matrix3d gyro_by_accel = Eigen::Matrix3d::Zero();  ///< (rad/s) / (m/s^2). It is used, but not refined.
 };
 
+/// Wheels that do not slide sideways, such as those of a cart or a car.
+struct WheelCalibration {
+  /// Of the axle's middle, with x forward and z up. If there is none, the robot finds it once it drives.
+  std::optional<Pose> T_imu_axle = {};
+  double speed_scale = 1;  ///< The speed that they read, over the true one.
+  double delay_s = 0;      ///< Of their stamps after the motion.
+};
+
 /// One robot's sensors. The filter starts from these values and refines them.
 struct Calibration {
   std::vector<CameraCalibration> cameras;
   ImuNoise imu;
   double time_offset_s = 0;  ///< t_imu = t_camera + time_offset_s
   ImuIntrinsics imu_intrinsics = {};
+  std::optional<WheelCalibration> wheels = {};
 };
 
 }  // namespace covey

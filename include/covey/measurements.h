@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -13,6 +14,13 @@ struct ImuSample {
   int64_t t_ns = 0;
   Eigen::Vector3d gyro = Eigen::Vector3d::Zero();   ///< rad/s
   Eigen::Vector3d accel = Eigen::Vector3d::Zero();  ///< Specific force in m/s^2: 9.81 upwards at rest.
+};
+
+/// One reading of a vehicle's wheels, for the middle of an axle that does not steer.
+struct WheelSample {
+  int64_t t_ns = 0;                     ///< On the IMU's clock, but for a delay that the robot learns.
+  double speed = 0;                     ///< m/s, forwards.
+  std::optional<double> yaw_rate = {};  ///< rad/s, to the left.
 };
 
 /// An 8-bit grey image, row after row with no padding.

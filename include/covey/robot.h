@@ -53,6 +53,10 @@ class Robot {
   /// Samples come in order of time; one that does not is dropped and counted. Throws InputError if not finite.
   void add_imu(const ImuSample& sample);
 
+  /// The same for the wheels, whose samples may come up to a second late. Throws InputError too if the calibration has
+  /// no wheels.
+  void add_wheel(const WheelSample& sample);
+
   /// Frames come in order of time, and wait until the IMU has passed them. Throws InputError for views that do not
   /// fit the calibration.
   void add_frame(Frame frame);

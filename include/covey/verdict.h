@@ -44,7 +44,8 @@ enum class Fault : uint8_t {
   kFrozenCamera,        ///< the camera has repeated a frame while it moved,
   kMovingSurroundings,  ///< all that the camera sees has moved, as in a lift,
   kBlind,               ///< no track has been of use for seconds,
-  kReset,               ///< or the robot was lost.
+  kReset,               ///< the robot was lost,
+  kSlip,                ///< or the speed of its wheels has not fitted its motion.
 };
 
 /// The name in lower case, such as `gyro_bias`.
@@ -72,6 +73,8 @@ enum class Fault : uint8_t {
       return "moving_surroundings";
     case Fault::kBlind:
       return "blind";
+    case Fault::kSlip:
+      return "slip";
     case Fault::kReset:
       break;
   }

@@ -37,6 +37,10 @@ void add_recording_options(CLI::App& command, RecordingArguments& arguments) {
   add("--cameras", arguments.cameras, "N", "Cameras of each robot; 1 unless given")
       ->option_text("N")
       ->check(CLI::Range(1, 2));
+  add("--without", arguments.without, "SENSORS", "Further sensors to leave out, of wheel, gnss, range and position")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->check(CLI::IsMember({"wheel", "gnss", "range", "position"}).description(""));
   add("--mask", arguments.mask_files, "IMAGE", "Black where nothing is to be tracked; once for each camera")
       ->allow_extra_args(false);
   add("--image-topic", arguments.topics.images, "TOPIC", "Of a bag with several; once for each camera")

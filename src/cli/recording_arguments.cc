@@ -10,6 +10,7 @@ std::vector<RecordingSpec> list_recordings(const RecordingArguments& arguments, 
   defaults.mask_files.assign(arguments.mask_files.begin(), arguments.mask_files.end());
   defaults.cameras = arguments.cameras;
   defaults.topics = arguments.topics;
+  defaults.without = arguments.without;
   defaults.read_truth = read_truth;
   std::vector<RecordingSpec> specs;
   for (const std::string& path : arguments.paths) {

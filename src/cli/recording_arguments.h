@@ -14,6 +14,7 @@ struct RecordingArguments {
   std::vector<std::string> mask_files;
   size_t cameras = 1;
   TopicChoice topics;
+  std::vector<std::string> without;
 };
 
 /// One for each robot. Throws InputError for a bad team file.

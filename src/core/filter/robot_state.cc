@@ -51,6 +51,14 @@ void ImuAxes::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
   accel += Matrix3d(Matrix3d::Map(error.data() + kAccel)) * accel;
 }
 
+void WheelModel::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
+  correct_pose(T_imu_axle, error.head(kPoseSize));
+  speed_scale *= std::exp(error[kSpeedScale]);
+  yaw_scale += error[kYawScale];
+  yaw_per_m += error[kYawPerM];
+  delay_s += error[kDelay];
+}
+
 InverseDepthPoint RobotState::inverse_depth_of(int slot) const {
   const Landmark& held = landmark(slot);
   return {window.clones[held.anchor].T_world_imu * held.T_imu_anchor, held.coordinates};
@@ -87,6 +95,7 @@ int RobotState::end_col() const {
 void RobotState::correct(const Eigen::Ref<const Eigen::VectorXd>& error) {
   navigation.correct(error.segment(first_col, Navigation::kSize));
   time_offset_s += error[time_offset_col()];
+  if (wheels) wheels->correct(error.segment<WheelModel::kSize>(wheels_col()));
   if (refines_imu_axes) imu_axes.correct(error.segment<ImuAxes::kSize>(imu_axes_col()));
   correct_window(window, error.segment(window_col(), window.size()));
   int col = landmark_col(0);

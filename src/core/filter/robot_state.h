@@ -45,6 +45,20 @@ struct ImuAxes {
   void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
 };
 
+/// How a vehicle's wheels read its motion. The errors are those of the axle's pose, and then of the other four.
+struct WheelModel {
+  static constexpr int kSpeedScale = kPoseSize, kYawScale = 7, kYawPerM = 8, kDelay = 9, kSize = 10;
+
+  Pose T_imu_axle;
+  double speed_scale = 1;
+  double yaw_scale = 1;
+  double yaw_per_m = 0;  ///< The turn that wheels of unequal size read on a straight way.
+  double delay_s = 0;
+  bool is_placed = true;  ///< Whether the axle's pose is known at all.
+
+  void correct(const Eigen::Ref<const Eigen::VectorXd>& error);
+};
+
 /// A SLAM feature. It starts in inverse depth from a clone, and becomes a position in the world once its depth is
 /// known so well that both are equally Gaussian.
 struct Landmark {
@@ -61,7 +75,8 @@ struct RobotState {
   int first_col = 0;
   Navigation navigation;
   double time_offset_s = 0;  ///< t_imu = t_camera + time_offset_s
-  ImuAxes imu_axes;          ///< They have columns only if they are refined.
+  std::optional<WheelModel> wheels;
+  ImuAxes imu_axes;  ///< They have columns only if they are refined.
   bool refines_imu_axes = false;
   Window window;
   std::vector<std::optional<Landmark>> landmarks;  ///< By slot.
@@ -72,7 +87,8 @@ struct RobotState {
   Eigen::Matrix4d shared_drift = Eigen::Matrix4d::Zero();
 
   [[nodiscard]] int time_offset_col() const { return first_col + Navigation::kSize; }
-  [[nodiscard]] int imu_axes_col() const { return time_offset_col() + 1; }
+  [[nodiscard]] int wheels_col() const { return time_offset_col() + 1; }
+  [[nodiscard]] int imu_axes_col() const { return wheels_col() + (wheels ? WheelModel::kSize : 0); }
   [[nodiscard]] int window_col() const { return imu_axes_col() + (refines_imu_axes ? ImuAxes::kSize : 0); }
   [[nodiscard]] int clone_col(int slot) const { return window_col() + window.clone_col(slot); }
   [[nodiscard]] int landmark_col(int slot) const { return window_col() + window.size() + 3 * slot; }

@@ -17,6 +17,12 @@ double variance_across_velocity(const Navigation& state, const ConstMatrixRef& c
 void find_scale_row(const RobotState& robot_state, const ConstMatrixRef& covariance, Eigen::VectorXd& row) {
   constexpr double kLeastWeight = 4;  // That of a length of two sigmas. A shorter one may be nothing but error.
   row.setZero(covariance.rows());
+  // Wheels tie all lengths to their own scale. A slow robot's other errors of speed are far larger, and are no scale.
+  if (const int col = robot_state.wheels_col() + WheelModel::kSpeedScale;
+      robot_state.wheels && covariance(col, col) > 0) {
+    row[col] = -1;
+    return;
+  }
   double total = 0;
   const int own = robot_state.first_col;
   const Vector3d& velocity = robot_state.navigation.velocity;

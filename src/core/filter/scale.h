@@ -11,7 +11,8 @@ namespace covey {
 [[nodiscard]] double variance_across_velocity(const Navigation& state, const ConstMatrixRef& covariance);
 
 /// Makes `row` such that `row' e` is the error of the scale: a weighted mean of the relative errors of the speed and of
-/// the landmarks' ranges. It fades to zero where the state has no length to go by, as at rest with no landmark.
+/// the landmarks' ranges. It fades to zero where the state has no length to go by, as at rest with no landmark. With
+/// wheels, it is the error of their scale.
 void find_scale_row(const RobotState& robot_state, const ConstMatrixRef& covariance, Eigen::VectorXd& row);
 
 /// Adds an error of the scale with this sigma, by which all lengths grow from `centre`.

@@ -96,6 +96,14 @@ void validate(const Calibration& calibration) {
       !(std::min(std::abs(axes.gyro.determinant()), std::abs(axes.accel.determinant())) > 1e-6)) {
     throw InputError("the IMU's intrinsics cannot be inverted; give the identity where they are not known");
   }
+  if (const std::optional<WheelCalibration>& wheels = calibration.wheels) {
+    const Pose mount = wheels->T_imu_axle.value_or(Pose());
+    if (!mount.rotation.isUnitary(1e-2) || !(mount.rotation.determinant() > 0) || !mount.translation.allFinite() ||
+        !std::isnormal(wheels->speed_scale) || wheels->speed_scale < 0 || !(std::abs(wheels->delay_s) < 1)) {
+      throw InputError(
+          "the wheels need a rigid pose, a positive scale and a delay under 1 s; leave out what is not known");
+    }
+  }
   if (!(std::abs(calibration.time_offset_s) < 1e9)) {
     throw InputError(fmt::format("the time offset is {}; give it in seconds", calibration.time_offset_s));
   }

@@ -81,6 +81,17 @@ void Diagnosis::add_frame(const Frame& frame) {
     ride.last_ns = frame.t_ns;
     ride.size = frame.carried_m;
   }
+  // A bump fails a sample or two.
+  constexpr double kLeastSlipS = 0.3;
+  const double untold_s = recent_slip_s_ > kLeastSlipS ? 0 : recent_slip_s_;
+  if (last_) recent_slip_s_ *= std::exp(-std::abs(seconds(frame.t_ns - last_->t_ns)));
+  recent_slip_s_ += frame.slipped_s;
+  if (recent_slip_s_ > kLeastSlipS && frame.slipped_s > 0) {
+    if (untold_s > 0 || !tallies_.contains(Fault::kSlip)) count(Fault::kSlip, frame.t_ns);
+    Tally& slip = tallies_[Fault::kSlip];
+    slip.last_ns = frame.t_ns;
+    slip.size += untold_s + frame.slipped_s;
+  }
   if (steady_offset_s_) {
     const double change_s = std::abs(frame.time_offset_s - *steady_offset_s_);
     const auto told = tallies_.find(Fault::kClock);
@@ -213,6 +224,11 @@ std::string Diagnosis::sentence_of(Fault fault, const Tally& tally) const {
       return fmt::format(
           "Its surroundings moved by about {:.0f} m, as in a lift or a train. Its poses leave that travel out, and it "
           "begins a new world where the ride ends.",
+          tally.size);
+    case Fault::kSlip:
+      return fmt::format(
+          "The speed of its wheels did not fit its motion for {:.1f} s, and was left out then. They may have "
+          "slipped. If that is most of the way, check their unit (m/s) and their clock.",
           tally.size);
     case Fault::kBlind:
       return fmt::format("It went without usable tracks for seconds, {}. The view may have been dark, bare or blurred.",

@@ -28,6 +28,7 @@ class Diagnosis {
     double carried_m = 0;       ///< How far the surroundings have moved, while they do.
     double time_offset_s = 0;
     bool is_vague = false;  ///< The tracks are too few or too poor, or have too little parallax.
+    double slipped_s = 0;   ///< Since the last frame.
   };
 
   /// Call when the robot has started by itself.
@@ -55,7 +56,7 @@ class Diagnosis {
     int64_t count = 0;
     int64_t first_ns = 0;
     int64_t last_ns = 0;
-    double size = 0;  ///< The largest change or distance, the seconds of blindness, or the gyro's readings.
+    double size = 0;  ///< The largest change or distance, the seconds of blindness or slip, or the gyro's readings.
   };
 
   Tally& count(Fault fault, int64_t t_ns);
@@ -74,6 +75,7 @@ class Diagnosis {
   double recent_frames_ = 0;
   double recent_contradicted_ = 0;
   double recent_vague_ = 0;
+  double recent_slip_s_ = 0;  ///< This one fades within seconds.
 };
 
 /// A sentence on so many bad readings, of which `gyro_readings` are the gyro's.

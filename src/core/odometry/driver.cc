@@ -42,6 +42,7 @@ void Driver::clear() {
   steady_start_.reset();
   bad_reading_ns_.reset();
   ride_ = {};
+  wheels_ = {};
   wanders_ = {};
 }
 
@@ -124,6 +125,7 @@ void Driver::propagate_to(Filter& filter, RobotState& state, MeasurementQueue& q
     if (variance_per_s > 0) loosen(filter, state, suspect.fault, variance_per_s * dt_s);
     variance_per_s *= std::exp(-dt_s / kWanderMemoryS);
   }
+  const Navigation before = state.navigation;
   propagator_.propagate_and_clone(filter, state, samples, widened(imu_noise_.noise()), widened(imu_noise_.white()),
                                   keyframes_.add(t_ns));
   propagated_pose_ = state.navigation.T_world_imu;
@@ -131,6 +133,7 @@ void Driver::propagate_to(Filter& filter, RobotState& state, MeasurementQueue& q
     steady_start_->hand_over(filter, state);
     steady_start_.reset();
   }
+  if (state.wheels) wheels_.update(filter, state, before, keyframes_.newest(), queue.wheel());
 }
 
 bool Driver::update(Filter& filter, RobotState& state, const Frame& frame, bool lacks_image) {
@@ -142,8 +145,12 @@ bool Driver::update(Filter& filter, RobotState& state, const Frame& frame, bool 
   keyframes_.choose_leaving(window, table_.tracks(), sigma_px());
   rows_.clear();
   FrameContext context{filter, state, keyframes_, pixel_noise_, sigma_px(), false, lacks_image};
-  const RestDetector::View rest_view{keyframes_, table_.tracks(), sigma_px(), features_.usual_inverse_range(),
-                                     imu_noise_.noise().accel_density};
+  const RestDetector::View rest_view{keyframes_,
+                                     table_.tracks(),
+                                     sigma_px(),
+                                     features_.usual_inverse_range(),
+                                     imu_noise_.noise().accel_density,
+                                     wheels_.drive(state.navigation.t_ns)};
   context.at_rest = options_.detect_rest && rest_.detect(filter, state, rest_view, rows_);
   context.is_groping = rest_.is_groping(state.navigation.t_ns);
   features_.append_rows(table_.tracks(), context, rows_);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "aiding/wheels.h"
 #include "filter/propagation.h"
 #include "odometry/health.h"
 #include "odometry/measurement_queue.h"
@@ -36,7 +37,7 @@ class Driver {
   /// Takes a change that has been found. A quantity that changes again soon is taken to wander at that pace.
   void learn_change(Fault fault, double size, int64_t t_ns);
 
-  /// Where the gyro's readings are bad, the tracks of `frame` stand in for them.
+  /// Where the gyro's readings are bad, the tracks of `frame` stand in for them. It fuses the wheels too.
   void propagate_to(Filter& filter, RobotState& state, MeasurementQueue& queue, const Frame& frame, int64_t t_ns);
   /// Uses the tracks of the frame that the state was propagated to. False if the update broke down, and was left out.
   bool update(Filter& filter, RobotState& state, const Frame& frame, bool lacks_image);
@@ -56,6 +57,7 @@ class Driver {
   [[nodiscard]] const Health& health() const { return health_; }
   [[nodiscard]] const Misfit& misfit() const { return misfit_; }
   [[nodiscard]] const Ride& ride() const { return ride_; }
+  [[nodiscard]] const Wheels& wheels() const { return wheels_; }
   [[nodiscard]] const NoiseLearner& imu_noise() const { return imu_noise_; }
   /// Whether the filter's scale is a guess, whose error only the estimates state.
   [[nodiscard]] bool guesses_scale() const { return steady_start_ && steady_start_->guesses_scale; }
@@ -93,6 +95,7 @@ class Driver {
   std::optional<int64_t> bad_reading_ns_;  ///< Of the accelerometer's last.
   Misfit misfit_;
   Ride ride_;
+  Wheels wheels_;
   std::array<Wander, kSuspects.size()> wanders_;
   Rows rows_;
 };

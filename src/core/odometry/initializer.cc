@@ -26,8 +26,10 @@ void Initializer::add(const Frame& frame, const Parts& parts) {
 }
 
 std::optional<InertialFit> Initializer::fit(const Parts& parts) {
-  return starter_.fit(parts.blank.window.mounts, parts.driver.least_sigma_px(), parts.queue.imu(),
-                      parts.driver.imu_noise().noise());
+  std::optional<InertialFit> found = starter_.fit(parts.blank.window.mounts, parts.driver.least_sigma_px(),
+                                                  parts.queue.imu(), parts.driver.imu_noise().noise());
+  if (found && parts.blank.wheels) scale_by_wheels(*found, *parts.blank.wheels, parts.queue.wheel());
+  return found;
 }
 
 std::unique_ptr<Rival> Initializer::start(const Parts& parts, const Origin& origin) {

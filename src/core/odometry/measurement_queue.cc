@@ -4,7 +4,9 @@
 
 #include <Eigen/LU>
 
+#include "aiding/wheels.h"
 #include "covey/error.h"
+#include "filter/seconds.h"
 
 namespace covey {
 
@@ -55,6 +57,7 @@ ImuErrors MeasurementQueue::errors(int64_t from_ns, int64_t to_ns) const {
 
 void MeasurementQueue::forget_before(int64_t t_ns) {
   imu_.forget_before(t_ns);
+  wheel_.forget_before(t_ns - nanoseconds(2 * Wheels::kLongestWaitS));
   while (!bad_.empty() && bad_.front().t_ns < t_ns) bad_.pop_front();
 }
 

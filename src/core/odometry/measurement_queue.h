@@ -1,5 +1,6 @@
 #pragma once
 
+#include "aiding/wheel_buffer.h"
 #include "filter/imu_buffer.h"
 #include "odometry/fill_detector.h"
 #include "odometry/frame_queue.h"
@@ -21,6 +22,7 @@ class MeasurementQueue {
 
   /// These throw InputError for values that are not finite and for views that do not fit `mounts`.
   void add_imu(const ImuSample& sample);
+  void add_wheel(const WheelSample& sample) { dropped_ += wheel_.add(sample) ? 0 : 1; }
   void add_frame(Frame frame, const std::vector<Mount>& mounts) { dropped_ += frames_.add(std::move(frame), mounts); }
 
   /// The stamp of the oldest frame that waits, on the camera's clock.
@@ -41,6 +43,7 @@ class MeasurementQueue {
   /// The samples, corrected by the IMU's calibration.
   [[nodiscard]] ImuBuffer& imu() { return imu_; }
   [[nodiscard]] const ImuBuffer& imu() const { return imu_; }
+  [[nodiscard]] const WheelBuffer& wheel() const { return wheel_; }
   [[nodiscard]] NoiseBounds noise_bounds() const { return meter_.bounds(); }
   [[nodiscard]] const FillDetector& fills() const { return fills_; }
   /// The length of a gap that leaves the readings of an interval as poor as they are; zero for sound ones.
@@ -55,6 +58,7 @@ class MeasurementQueue {
   std::deque<BadReading> bad_;
   std::vector<BadReading> new_bad_;
   ImuBuffer imu_;
+  WheelBuffer wheel_;
   FrameQueue frames_;
   FillDetector fills_;
   ImuNoiseMeter meter_;

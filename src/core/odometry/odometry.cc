@@ -74,6 +74,11 @@ void Odometry::add_imu(const ImuSample& sample) {
   if (phase_ == Phase::kIdle) queue_.forget_before(sample.t_ns - kMaxWaitNs);
 }
 
+void Odometry::add_wheel(const WheelSample& sample) {
+  if (!given_.wheels) throw InputError("the calibration has no wheels; set its `wheels` before making the robot");
+  queue_.add_wheel(sample);
+}
+
 bool Odometry::step() {
   if (phase_ == Phase::kIdle) return false;
   if (pose_ns_ == state_.navigation.t_ns) T_given_revised_ = {};
@@ -308,7 +313,8 @@ void Odometry::diagnose() {
        .mount_turn_rad = log_so3(mount_turn).norm(),
        .carried_m = driver_.ride().is_under_way() ? driver_.ride().travelled_m() : 0,
        .time_offset_s = state_.time_offset_s,
-       .is_vague = health.has_little_to_go_on()});
+       .is_vague = health.has_little_to_go_on(),
+       .slipped_s = driver_.wheels().slipped_s()});
 }
 
 bool Odometry::is_in_doubt() const {
@@ -328,6 +334,8 @@ Calibration Odometry::calibration_without_masks() const {
   learned.imu = driver_.imu_noise().noise();
   learned.time_offset_s = state_.time_offset_s;
   take_calibration(state_.window.mounts, state_.imu_axes, learned);
+  if (const std::optional<WheelModel>& wheels = state_.wheels; wheels && wheels->is_placed)
+    learned.wheels = {wheels->T_imu_axle, wheels->speed_scale, wheels->delay_s};
   return learned;
 }
 

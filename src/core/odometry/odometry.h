@@ -27,6 +27,7 @@ class Odometry {
 
   /// These throw InputError for values that are not finite and for views that do not fit the calibration.
   void add_imu(const ImuSample& sample);
+  void add_wheel(const WheelSample& sample);
   void add_frame(Frame frame) { queue_.add_frame(std::move(frame), state_.window.mounts); }
 
   /// Takes the frames that the IMU has passed through tracking, propagation and update, up to the first that gets a

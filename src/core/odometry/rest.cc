@@ -176,7 +176,7 @@ bool RestDetector::detect(const Filter& filter, const RobotState& state, const V
                         : newest_older_than(kShortestRestS);
   if (first == kNoSlot) return false;
 
-  bool is_still = may_have_stayed_since(first);
+  bool is_still = !view.is_driven && may_have_stayed_since(first);
   const double unknown_rad =
       view.usual_inverse_range * std::sqrt(filter.difference_covariance(state.clone_col(first), newest_col).trace());
   const bool knows_speed = view.usual_inverse_range > 0 && unknown_rad < tolerance_rad_of(state.window, view);
@@ -203,7 +203,7 @@ bool RestDetector::detect(const Filter& filter, const RobotState& state, const V
     const int older = newest_older_than(kShortestRestS);
     const bool is_overdue =
         missed_m_ > 0 || (tied_ns_ != INT64_MIN && seconds(keyframes.stamp_ns(newest) - tied_ns_) > kLongestTakeOffS);
-    if (view.usual_inverse_range == 0 && is_overdue && keyframes.stamp_ns(older) >= tied_ns_)
+    if (view.usual_inverse_range == 0 && is_overdue && !view.is_driven && keyframes.stamp_ns(older) >= tied_ns_)
       bound_shift(filter, state, view, older, rows);
     return false;
   }

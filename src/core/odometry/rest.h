@@ -21,6 +21,7 @@ class RestDetector {
     double sigma_px;
     double usual_inverse_range;  ///< Zero if it is not known.
     double accel_density;
+    bool is_driven = false;  ///< Wheels measure how far it moves, however little the camera shows of that.
   };
 
   /// Whether the camera is at rest at the newest frame. If so, it may append rows that say it.

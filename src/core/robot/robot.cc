@@ -162,6 +162,8 @@ void Robot::add_imu(const ImuSample& sample) {
   impl_->advance();
 }
 
+void Robot::add_wheel(const WheelSample& sample) { impl_->odometry.add_wheel(sample); }
+
 void Robot::add_frame(Frame frame) {
   impl_->odometry.add_frame(std::move(frame));
   ++impl_->summary.frames;

@@ -24,6 +24,13 @@ RobotState make_state(const Calibration& calibration, const Refined& refined, in
     robot_state.window.mounts.push_back(
         {Camera(camera), {renormalized(camera.T_imu_cam.rotation), camera.T_imu_cam.translation}, camera.readout_s});
   }
+  if (const std::optional<WheelCalibration>& wheels = calibration.wheels) {
+    const Pose mount = wheels->T_imu_axle.value_or(Pose());
+    robot_state.wheels = {.T_imu_axle = {renormalized(mount.rotation), mount.translation},
+                          .speed_scale = wheels->speed_scale,
+                          .delay_s = wheels->delay_s,
+                          .is_placed = wheels->T_imu_axle.has_value()};
+  }
   robot_state.refines_imu_axes = refined.imu;
   robot_state.window.refines_readout = refined.readout;
   robot_state.window.clones.resize(clones);

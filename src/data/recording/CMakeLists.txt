@@ -2,6 +2,7 @@ set(tables imu_table.cc ordered_imu.cc stamp_repair.cc trajectory_file.cc truth.
 covey_layer(recording
   SOURCES ${tables} bag_calibration.cc bag_index.cc bag_streams.cc bag_topics.cc camera_folder.cc euroc_folder.cc
     frame_tree.cc image_stream.cc joined_imu.cc marker_offset.cc pictures.cc recording.cc ros_calibration.cc vector_fit.cc
+    wheel_table.cc
   DEPENDS covey_bags covey_calibration
   TESTS bag_streams_test.cc image_stream_test.cc imu_table_test.cc marker_offset_test.cc ordered_imu_test.cc
     recording_test.cc stamp_repair_test.cc trajectory_file_test.cc truth_test.cc)

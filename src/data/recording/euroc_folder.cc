@@ -8,6 +8,7 @@
 #include "recording/camera_folder.h"
 #include "recording/imu_table.h"
 #include "recording/trajectory_file.h"
+#include "recording/wheel_table.h"
 
 namespace covey {
 namespace {
@@ -98,6 +99,8 @@ Streams open_euroc_folder(const RecordingSpec& spec) {
       streams.truth_origin = (mav0 / folder / "data.csv").string();
     }
   }
+  if (is_there(mav0 / "wheel0" / "data.csv") && std::ranges::count(spec.without, "wheel") == 0)
+    read_wheel_folder(mav0 / "wheel0", files.T_body_imu(), streams);
   return streams;
 }
 

@@ -59,6 +59,10 @@ void describe(const Recording& recording, const std::string& truth_origin, Inven
                                        camera.height, lens_name(camera), camera.intrinsics[0],
                                        camera.T_imu_cam.translation.norm(), camera.mask.empty() ? "" : ", masked"));
   }
+  if (!info.wheel.empty()) {
+    found.emplace_back("wheels",
+                       describe_span(info.wheel.size(), "sample", info.wheel.front().t_ns, info.wheel.back().t_ns));
+  }
   found.emplace_back("calibration", fmt::format("{}, time shift {:g} s", recording.camera_calibration_file().string(),
                                                 info.calibration.time_offset_s));
   found.emplace_back("ground truth", info.truth.empty() ? "none" : truth_origin);
@@ -87,7 +91,7 @@ int64_t stereo_tolerance_ns(int64_t period_ns) {
 
 Recording::Recording(Streams streams)
     : info_{std::move(streams.name), std::move(streams.calibration), streams.cameras.at(0)->stamps_ns(),
-            std::move(streams.truth)},
+            std::move(streams.truth), std::move(streams.wheel)},
       imu_(std::move(streams.imu)),
       cameras_(std::move(streams.cameras)),
       camera_calibration_file_(std::move(streams.camera_calibration_file)),

@@ -18,7 +18,8 @@ struct RecordingSpec {
   bool read_truth = true;                              ///< If there is any.
   std::vector<std::filesystem::path> mask_files = {};  ///< For the cameras in turn.
   TopicChoice topics = {};
-  bool mount_is_unknown = false;  ///< The calibration need not state the first camera's pose on the IMU.
+  bool mount_is_unknown = false;          ///< The calibration need not state the first camera's pose on the IMU.
+  std::vector<std::string> without = {};  ///< Further sensors that are not to be read, such as `wheel`.
 };
 
 /// What was found in a recording, as lines of a heading and a text.

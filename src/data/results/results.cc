@@ -26,6 +26,13 @@ nlohmann::ordered_json learned_json(const RobotResult& robot) {
   json["accel_noise_density"] = calibration.imu.accel_density;
   json["accel_random_walk"] = calibration.imu.accel_walk;
   json["pixel_sigma_px"] = robot.summary.pixel_sigma_px;
+  if (calibration.wheels && calibration.wheels->T_imu_axle) {
+    const Pose& axle = *calibration.wheels->T_imu_axle;
+    json["wheels"] = {{"speed_scale", calibration.wheels->speed_scale},
+                      {"delay_s", calibration.wheels->delay_s},
+                      {"rotation", rows_json(axle.rotation)},
+                      {"position", {axle.translation.x(), axle.translation.y(), axle.translation.z()}}};
+  }
   return json;
 }
 

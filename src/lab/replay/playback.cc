@@ -89,6 +89,11 @@ std::optional<Step> Playback::next_step(Frame frame) {
     (next_imu_->t_ns <= t_imu_ns ? step.imu_before : step.imu_after).push_back(*next_imu_);
     imu_reached_ns_ = std::max(imu_reached_ns_, next_imu_->t_ns);
   }
+  const std::vector<WheelSample>& wheel = source_->info().wheel;
+  for (; next_wheel_ < wheel.size() && wheel[next_wheel_].t_ns <= imu_reached_ns_; ++next_wheel_) {
+    if (index == 0 && wheel[next_wheel_].t_ns <= t_imu_ns - kImuRunUpNs) step.wheel.clear();
+    step.wheel.push_back(wheel[next_wheel_]);
+  }
   // Frames that the IMU will never pass would only pile up in the estimator.
   if (imu_reached_ns_ < t_imu_ns) return std::nullopt;
   return step;

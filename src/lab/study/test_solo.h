@@ -30,6 +30,7 @@ struct Tampering {
   std::function<void(std::vector<ImuSample>&)> imu = {};
   std::function<void(double t_s, Frame&)> frame = {};
   bool from_truth = false;  ///< The robot is given its first state.
+  std::function<std::vector<WheelSample>(std::span<const TruthSample>)> wheel = {};
 };
 
 /// The error of one estimate, with the truth laid onto the first pose of the estimate's world.
@@ -65,6 +66,9 @@ struct Solo {
       robot.start_from({first.t_ns, first.T_world_imu, first.velocity, first.gyro_bias, first.accel_bias});
     } else {
       robot.start();
+    }
+    if (tampering.wheel) {
+      for (const WheelSample& sample : tampering.wheel(truth)) robot.add_wheel(sample);
     }
     std::optional<Frame> frame = source->next_frame();
     for (const ImuSample& sample : samples) {
