@@ -36,7 +36,7 @@ sim::Options cart(ScratchFolder& folder, uint64_t seed, double duration_s,
 }
 
 /// The wheels spin for a second and a half from `spin_s` on.
-Tampering with_wheels(std::optional<Pose> T_imu_axle, double spin_s = INFINITY) {
+Tampering with_wheels(const std::optional<Pose>& T_imu_axle, double spin_s = INFINITY) {
   Tampering tampering;
   tampering.calibration = [T_imu_axle](Calibration& calibration) { calibration.wheels = {T_imu_axle}; };
   tampering.wheel = [spin_s](std::span<const TruthSample> truth) {
