@@ -51,7 +51,6 @@ TEST_F(RefineCommand, RefinesARunAndItsLogsAlikeAndLeavesTheLiveResultsAsTheyWer
 
   // A later run leaves nothing of it, but for what that run reads.
   covey("run t/robot0 t/robot1 --out run --overwrite --calib run/robot0/refined_calibration.yaml");
-  covey("run t/robot0 t/robot1 --out plain");
   for (const auto& entry : std::filesystem::recursive_directory_iterator(folder_ / "run")) {
     const std::filesystem::path file = entry.path().lexically_relative(folder_ / "run");
     EXPECT_NE(std::filesystem::exists(folder_ / "plain" / file), file == "robot0/refined_calibration.yaml") << file;
