@@ -21,10 +21,10 @@ include(cmake/layer.cmake)
 include(cmake/fuzz.cmake)
 
 # A layer may depend only on those before it.
-set(layers core/geometry testing core/filter core/vision core/start core/aiding core/odometry core/wire core/frames core/team core/robot library)
+set(layers core/geometry testing core/filter core/vision core/start core/aiding core/odometry core/wire core/frames core/placing core/team core/robot library)
 if(NOT COVEY_LIBRARY_ONLY)
   list(APPEND layers refine)
-  list(APPEND layers data/text data/images data/bags data/calibration data/recording data/results data/maps data/logs data/models data/check)
+  list(APPEND layers data/text data/geodesy data/images data/bags data/calibration data/recording data/results data/maps data/logs data/models data/check)
   list(APPEND layers live/dds live/link live/ros live/node)
   list(APPEND layers lab/central lab/replay lab/sim lab/eval lab/report lab/study lab/bench lab/oracle)
   list(APPEND layers cli)

@@ -24,10 +24,12 @@ PACKAGE_BUILD ?= build/package
 PYTHON ?= python3
 RUNS ?= 1000000
 
+# Ubuntu 22.04 has it under its earlier name.
+GEOGRAPHICLIB := $(if $(shell grep -sx VERSION_CODENAME=jammy /etc/os-release),libgeographic-dev,libgeographiclib-dev)
 BUILD_PACKAGES := g++ cmake ninja-build libcli11-dev libeigen3-dev libfmt-dev libhwy-dev libyaml-cpp-dev \
   nlohmann-json3-dev libopencv-core-dev libopencv-imgcodecs-dev \
   libbz2-dev libjpeg-dev liblz4-dev libpng-dev libsqlite3-dev libzstd-dev zlib1g-dev \
-  cyclonedds-dev cyclonedds-tools libisal-dev libsodium-dev
+  cyclonedds-dev cyclonedds-tools libisal-dev libsodium-dev $(GEOGRAPHICLIB)
 FIELD_PACKAGES := python3 python3-numpy python3-yaml
 TEST_PACKAGES := $(BUILD_PACKAGES) $(FIELD_PACKAGES) libopencv-imgproc-dev libgtest-dev libgmock-dev iproute2 libfastrtps-dev \
   libceres-dev

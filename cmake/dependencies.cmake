@@ -51,6 +51,11 @@ foreach(library IN ITEMS sodium isal lz4 zstd)
   set_target_properties(covey::${library} PROPERTIES IMPORTED_LOCATION "${COVEY_LIBRARY_${library}}")
 endforeach()
 
+# Ubuntu 22.04 has GeographicLib under its earlier name.
+find_library(COVEY_LIBRARY_geographic NAMES GeographicLib Geographic REQUIRED)
+add_library(covey::geographic UNKNOWN IMPORTED)
+set_target_properties(covey::geographic PROPERTIES IMPORTED_LOCATION "${COVEY_LIBRARY_geographic}")
+
 if(COVEY_TESTS)
   enable_testing()
   find_package(GTest REQUIRED)

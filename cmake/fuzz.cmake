@@ -15,8 +15,8 @@ list(FILTER COVEY_CAMERA_SOURCES EXCLUDE REGEX "_test\\.cc$")
 list(APPEND COVEY_CAMERA_SOURCES "${PROJECT_SOURCE_DIR}/src/core/geometry/camera.cc")
 
 # What a fuzzer needs to decode a message, beside the layers geometry and filter.
-set(COVEY_DECODER_SOURCES anchor_record.cc beacon.cc covariance_code.cc covariance_factor.cc move_snapshot.cc pose_code.cc
-  wire.cc)
+set(COVEY_DECODER_SOURCES anchor_record.cc beacon.cc covariance_code.cc covariance_factor.cc earth_tie.cc
+  move_snapshot.cc pose_code.cc range_news.cc wire.cc)
 list(TRANSFORM COVEY_DECODER_SOURCES PREPEND "${PROJECT_SOURCE_DIR}/src/core/wire/")
 
 # covey_fuzzer(<name> SOURCES ... [LAYERS ...] [DEPENDS ...] [ARGUMENTS ...])

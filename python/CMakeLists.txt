@@ -8,7 +8,7 @@ if(NOT nanobind_ROOT)
 endif()
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(covey_python STABLE_ABI NB_SUPPRESS_WARNINGS file_bindings.cc module.cc robot_bindings.cc)
+nanobind_add_module(covey_python STABLE_ABI NB_SUPPRESS_WARNINGS aiding_bindings.cc file_bindings.cc module.cc robot_bindings.cc)
 covey_export_headers(covey_python PRIVATE)
 target_link_libraries(covey_python PRIVATE covey_check covey_logs covey_maps covey_replay covey_robot Threads::Threads)
 target_compile_definitions(covey_python PRIVATE COVEY_VERSION="${PROJECT_VERSION}")

@@ -20,6 +20,7 @@
 #include <utility>
 #include <vector>
 
+#include "covey/estimate.h"
 #include "covey/keyframe.h"
 #include "covey/pose.h"
 #include "covey/team.h"
@@ -28,9 +29,11 @@ namespace covey::python {
 
 namespace nb = nanobind;
 
+void bind_aiding(nb::module_& module);
 void bind_files(nb::module_& module);
 void bind_robot(nb::module_& module);
 [[nodiscard]] nb::list keyframe_list(std::vector<Keyframe> keyframes);
+[[nodiscard]] nb::object earth_fields(const std::optional<EarthPose>& earth);
 
 using Transform = Eigen::Matrix<double, 4, 4, Eigen::RowMajor | Eigen::DontAlign>;
 

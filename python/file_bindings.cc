@@ -83,10 +83,11 @@ nb::object arrays_of(View view) {
 
 void make_reader(GuardedReader* place, const std::filesystem::path& path, const Paths& calibration_files,
                  size_t cameras, const Paths& masks, const std::string& imu_topic,
-                 const std::vector<std::string>& image_topics, const std::string& truth_topic, bool read_truth,
-                 bool skip_checks) {
+                 const std::vector<std::string>& image_topics, const std::string& truth_topic,
+                 const std::vector<std::string>& without, const Paths& radio_files, bool read_truth, bool skip_checks) {
   const RecordingSpec spec{
-      path, "", calibration_files, cameras, read_truth, masks, {imu_topic, image_topics, truth_topic}};
+      path,  "",      calibration_files, cameras, read_truth, masks, {imu_topic, image_topics, truth_topic},
+      false, without, radio_files};
   const nb::gil_scoped_release release;
   new (place) GuardedReader(std::in_place, spec, skip_checks);
 }
@@ -107,7 +108,7 @@ nb::object next_step(GuardedReader& self) {
   for (View& view : step->frame.views) views.append(arrays_of(std::move(view)));
   std::vector<ImuSample>& samples = step->imu_before;
   samples.insert(samples.end(), step->imu_after.begin(), step->imu_after.end());
-  return nb::make_tuple(step->frame.t_ns, views, arrays_of(samples));
+  return nb::make_tuple(step->frame.t_ns, views, arrays_of(samples), std::move(step->aiding));
 }
 
 nb::dict landmarks_of(const Map& map) {

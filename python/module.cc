@@ -19,5 +19,6 @@ NB_MODULE(_core, module) {
   nb::register_exception_translator(translate, input_error.ptr());
 
   covey::python::bind_files(module);
+  covey::python::bind_aiding(module);
   covey::python::bind_robot(module);
 }

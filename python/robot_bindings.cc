@@ -1,5 +1,6 @@
 #include "covey/robot.h"
 #include "python/bindings.h"
+#include "replay/playback.h"
 
 namespace covey::python {
 namespace {
@@ -105,6 +106,7 @@ nb::dict fields_of(const Estimate& estimate) {
   fields["placements"] = placement_list(estimate.placements);
   fields["awaits_map"] = estimate.awaits_map;
   fields["frame_stamp_ns"] = estimate.frame_stamp_ns;
+  fields["earth"] = earth_fields(estimate.earth);
   return fields;
 }
 
@@ -134,6 +136,13 @@ nb::dict fields_of(const RobotSummary& summary) {
     incidents.append(entry);
   }
   fields["incidents"] = incidents;
+  for (const auto& [name, use] :
+       {std::pair{"gnss", summary.gnss}, {"ranges", summary.ranges}, {"positions", summary.positions}}) {
+    nb::dict counts;
+    counts["samples"] = use.samples;
+    counts["used"] = use.used;
+    if (use.samples > 0) fields[name] = counts;
+  }
   return fields;
 }
 
@@ -210,6 +219,10 @@ void bind_robot(nb::module_& module) {
       .def("start", [](GuardedRobot& self) { self.use(&Robot::start); })
       .def("start_from", start_from, nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none())
       .def("add_imu", add_imu)
+      .def("add_aiding",
+           [](GuardedRobot& self, const AidingSamples& samples) {
+             self.use([&](Robot& robot) { feed_aiding(robot, samples); });
+           })
       .def("add_frame", add_frame)
       .def("receive", receive)
       .def("take_estimates", take_estimates)

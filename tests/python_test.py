@@ -46,6 +46,7 @@ def tearDownModule() -> None:
 
 def feed(robot: covey.Robot, frames: Iterable[covey.Frame]) -> list[covey.Estimate]:
     for frame in frames:
+        robot.add_aiding(frame.aiding)
         robot.add_imu(frame.imu_t_ns, frame.gyro, frame.accel)
         robot.add_frame(frame.t_ns, *frame.views)
     return robot.take_estimates()
@@ -60,6 +61,33 @@ def poses_of(estimates: list[covey.Estimate]) -> np.ndarray:
 
 
 class SameAsTheProgram(unittest.TestCase):
+    def test_further_sensors_count_from_a_recording_and_one_by_one(self) -> None:
+        sensors = ["--with", "wheel,gnss,anchors,position"]
+        program("sim", "--scenario", "carts", "--robots", 1, "--duration", 25, *sensors, "--out", "cart")
+        path = WORK / "cart/robot0"
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            expected = covey.run(path)["robot0"]
+        recording = covey.Recording(path)
+        last = feed(robot_of(recording), recording)[-1]
+        self.assertEqual(last.world, "site")
+        self.assertAlmostEqual(last.earth.latitude_deg, expected.geodetic.position[-1, 0], places=9)
+
+        bare = covey.Recording(path, without=["wheel", "gnss", "range", "position"])
+        calibration = bare.calibration.with_sensors(wheels=True, antenna=[0.3, 0.1, -0.2], radios={"": [0, 0, 0]})
+        robot = covey.Robot("cart", calibration)
+        for sensor, add in [("wheel0", robot.add_wheel), ("gnss0", robot.add_gnss)]:
+            for line in (path / "mav0" / sensor / "data.csv").read_text().splitlines()[1:]:
+                add(int(line.split(",")[0]), *map(float, line.split(",")[1:]))
+        robot.add_range(0, "nobody", 3)
+        robot.add_position(None, [100, 0, 0], R_site_imu=bare.truth.T_world_imu[0, :3, :3])
+        own = feed(robot, bare)
+        self.assertAlmostEqual(own[0].T_world_imu[0, 3], 100, places=2)
+        self.assertAlmostEqual(own[-1].earth.longitude_deg, last.earth.longitude_deg, delta=2e-5)
+        self.assertEqual(robot.summary()["ranges"], {"samples": 1, "used": 0})
+        with self.assertRaisesRegex(covey.InputError, "not on the earth"):
+            robot.add_gnss(0, 120, 7, 0)
+
     def test_a_robot_gives_the_poses_of_covey_run(self) -> None:
         for i, (path, cameras) in enumerate([(IMAGES, 1), (IMAGES, 2), (TRACKS[0], 1)]):
             with self.subTest(path=path, cameras=cameras):

@@ -21,12 +21,13 @@ import PIL.Image
 import rclpy
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
-from sensor_msgs.msg import CameraInfo, Image, Imu, PointCloud2, PointField
+from sensor_msgs.msg import CameraInfo, Image, Imu, NavSatFix, PointCloud2, PointField, Range
 
 Message = Any
 Event = tuple[int, str, Callable[[], Message]]  # When it is sent, its topic, and what makes it.
@@ -53,6 +54,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--camera-shift", type=float, default=0, help="seconds added to its stamps")
     parser.add_argument("--bursts", action="store_true", help="stamp the IMU's samples on arrival, ten at a time")
     parser.add_argument("--thermal-pair", action="store_true", help="both cameras in one frame, in few of 16 bits")
+    parser.add_argument("--aided", action="store_true", help="also the wheels, the fixes and the ranges")
+    parser.add_argument("--initial-pose", type=float, help="an x to send on /initialpose, halfway through")
     return parser.parse_args()
 
 
@@ -150,6 +153,32 @@ def describe_graph(node: Node, space: str) -> dict[str, Any]:
     return graph
 
 
+def aiding_events(options: argparse.Namespace) -> Iterator[Event]:
+    def event(t_ns: str, topic: str, message: Message, frame: str) -> Event:
+        return int(t_ns), f"/{options.name}/{topic}", lambda: stamped(message, int(t_ns), frame)
+
+    mav = options.recording / "mav0"
+    for t_ns, speed, yaw_rate in rows_of(mav / "wheel0/data.csv"):
+        odometry = Odometry(child_frame_id="base_link")
+        odometry.twist.twist.linear.x, odometry.twist.twist.angular.z = float(speed), float(yaw_rate)
+        yield event(t_ns, "wheel_odom", odometry, "odom")
+    for t_ns, *cells in rows_of(mav / "gnss0/data.csv"):
+        latitude, longitude, height, horizontal, vertical = map(float, cells)
+        fix = NavSatFix(latitude=latitude, longitude=longitude, altitude=height, position_covariance_type=2)
+        fix.status.status = 0
+        fix.position_covariance = np.diag([horizontal, horizontal, vertical]).ravel() ** 2
+        yield event(t_ns, "gnss0", fix, "antenna")
+    for t_ns, peer, range_m in rows_of(mav / "range0/data.csv"):
+        yield event(t_ns, "range0", Range(max_range=100.0, range=float(range_m)), peer)
+
+
+def initial_pose(x: float) -> Message:
+    message = stamped(PoseWithCovarianceStamped(), 0, "map")
+    message.pose.pose.position.x = x
+    message.pose.covariance = np.diag([0.25, 0.25, 0, 0, 0, 0.0685]).ravel()  # As RViz states it.
+    return message
+
+
 class Driver:
     def __init__(self, options: argparse.Namespace) -> None:
         self.options = options
@@ -159,6 +188,8 @@ class Driver:
         self.diagnostics: list[Message] = []
         space = "/" + options.name
         self.node.create_subscription(Odometry, space + "/odom", self.odometry.append, 2000, raw=True)
+        self.fixes: list[Message] = []
+        self.node.create_subscription(NavSatFix, space + "/geodetic", self.fixes.append, 100)
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self.hear_diagnostics, 10)
 
     def hear_diagnostics(self, message: Message) -> None:
@@ -172,7 +203,11 @@ class Driver:
     def play(self) -> float:
         """Returns the most seconds by which it was late."""
         options = self.options
-        events = sorted([*imu_events(options), *camera_events(options)], key=lambda event: event[0])
+        events = [*imu_events(options), *camera_events(options), *(aiding_events(options) if options.aided else [])]
+        if options.initial_pose is not None:
+            halfway_ns = events[0][0] + round(options.duration * 5e8)
+            events.append((halfway_ns, "/initialpose", lambda: initial_pose(options.initial_pose)))
+        events.sort(key=lambda event: event[0])
         events = [event for event in events if event[0] - events[0][0] <= options.duration * 1e9]
         reliability = ReliabilityPolicy.BEST_EFFORT if options.best_effort else ReliabilityPolicy.RELIABLE
         if options.lazy:
@@ -219,6 +254,7 @@ class Driver:
             "most_late_s": most_late_s,
             "odometry": list(map(odometry_row, odometry)),
             "frames": sorted({(message.header.frame_id, message.child_frame_id) for message in odometry}),
+            "fixes": [[fix.latitude, fix.longitude, fix.altitude, fix.position_covariance[0]] for fix in self.fixes],
             "diagnostics": self.diagnostics,
             "graph": describe_graph(self.node, "/" + self.options.name),
         }

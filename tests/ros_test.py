@@ -333,6 +333,32 @@ class Frames(RosTest):
 
 
 class Sensors(RosTest):
+    CART_IMU = ("--imu-pose", "0,0,0,0.70710678,0,0.70710678,0")
+
+    def test_takes_wheels_fixes_and_ranges(self) -> None:
+        self.simulate("--scenario", "carts", "--duration", 36, "--imu-rate", 100, "--with", "wheel,gnss,anchors")
+        sensors = ["--topic", "wheel=wheel_odom", "--antenna", "0.3,0.1,-0.2"]
+        node = self.node(*sensors, *self.CART_IMU, "--radio", self.recording / "mav0/range0/sensor.yaml")
+        heard = self.driver("--aided", "--rate", 3).heard()
+        self.assert_flies(node, heard)
+        summary = node.summary()
+        self.assertEqual(summary["world"], "site")
+        self.assertGreater(min(summary[key]["used"] for key in ("gnss", "ranges")), 100)
+        self.assertNotEqual(summary["learned"]["wheels"]["speed_scale"], 1)
+        fixes = np.loadtxt(self.recording / "mav0/gnss0/data.csv", delimiter=",")
+        np.testing.assert_allclose(heard["fixes"][-1][:2], fixes[-1, 1:3], rtol=0, atol=3e-5)
+        self.assertTrue(0.01 < heard["fixes"][-1][3] < 1)
+        kind = "sensor_msgs/msg/Range"
+        self.assertEqual(heard["graph"]["subscribes"]["/robot0/range0"], [[kind, Graph.installed_hash(kind)]])
+
+    def test_takes_rvizs_initial_pose(self) -> None:
+        self.simulate("--scenario", "carts", "--duration", 8)
+        node = self.node(*self.CART_IMU)
+        self.assert_flies(node, self.driver("--initial-pose", 50, "--duration", 8, "--rate", 2).heard())
+        self.assertEqual(node.summary()["world"], "site")
+        x_m = np.loadtxt(node.out / NAME / "trajectory.txt")[:, 1]
+        self.assertTrue(43 < x_m[0] < 49 and 51 < x_m[-1] < 57, x_m)
+
     def test_joins_a_gyro_and_an_accelerometer(self) -> None:
         topics = ["--imu", "/camera/gyro/sample", "--accel", "/camera/accel/sample"]
         for names in (["imu=/camera/accel/sample"], ["imu=/camera/gyro/sample", "accel=/camera/accel/sample"]):

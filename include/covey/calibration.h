@@ -2,7 +2,9 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "covey/pose.h"
@@ -60,6 +62,17 @@ struct WheelCalibration {
   double delay_s = 0;      ///< Of their stamps after the motion.
 };
 
+struct GnssCalibration {
+  Eigen::Vector3d antenna = Eigen::Vector3d::Zero();  ///< In the IMU's frame.
+  double delay_s = 0.05;  ///< Of its stamps after the motion. A fix that is stamped on arrival is about this late.
+};
+
+/// A UWB radio on the robot.
+struct Radio {
+  std::string name = {};                               ///< As other radios call it. If empty, the robot's name.
+  Eigen::Vector3d position = Eigen::Vector3d::Zero();  ///< In the IMU's frame.
+};
+
 /// One robot's sensors. The filter starts from these values and refines them.
 struct Calibration {
   std::vector<CameraCalibration> cameras;
@@ -67,6 +80,10 @@ struct Calibration {
   double time_offset_s = 0;  ///< t_imu = t_camera + time_offset_s
   ImuIntrinsics imu_intrinsics = {};
   std::optional<WheelCalibration> wheels = {};
+  std::optional<GnssCalibration> gnss = {};
+  std::vector<Radio> radios = {};
+  /// UWB anchors by name, with their positions in the frame `site`.
+  std::map<std::string, Eigen::Vector3d> surveyed_radios = {};
 };
 
 }  // namespace covey

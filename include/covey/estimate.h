@@ -64,6 +64,16 @@ struct Placement {
   void place(Estimate& estimate) const;
 };
 
+/// The name of the user's own frame, which surveyed positions and radios are given in.
+inline constexpr const char* kSiteWorld = "site";
+
+/// Where a robot is on the earth.
+struct EarthPose {
+  Pose T_ecef_imu;                                       ///< In the earth-centred frame of WGS 84.
+  Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();  ///< Of the position, in east, north and up.
+  double heading_sigma_rad = 0;
+};
+
 /// The state at one frame, as estimated at that frame.
 struct Estimate {
   int64_t t_ns = 0;  ///< On the IMU's clock.
@@ -86,7 +96,14 @@ struct Estimate {
   std::vector<Placement> placements = {};  ///< Of all stretches so far. Empty unless there are `world_changes`.
   /// The robot was given a map, and has not found itself in one. `world` is then no map's frame.
   bool awaits_map = false;
-  int64_t frame_stamp_ns = 0;  ///< Of the last frame that it has used, on the camera's clock.
+  int64_t frame_stamp_ns = 0;           ///< Of the last frame that it has used, on the camera's clock.
+  std::optional<EarthPose> earth = {};  ///< Once the GNSS of this robot, a peer or a map has placed it.
+};
+
+/// How many samples of one sensor a robot was given, and how many have counted.
+struct SensorUse {
+  int64_t samples = 0;
+  int64_t used = 0;
 };
 
 /// What a robot has done so far.
@@ -121,6 +138,9 @@ struct RobotSummary {
   std::vector<Incident> incidents = {};    ///< One for each kind of fault so far, which is never forgotten.
   /// What `trouble` would say if the robot's resets were no fault, as when the caller's clock has jumped.
   std::string trouble_besides_resets = {};
+  SensorUse gnss = {};
+  SensorUse ranges = {};
+  SensorUse positions = {};
 };
 
 /// What a robot made of one image.

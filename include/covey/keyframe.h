@@ -50,6 +50,7 @@ struct Keyframe {
   double pixel_sigma_px = 1;
   std::vector<SensorChange> changes;   ///< Those that the robot has found since the last keyframe.
   std::optional<KeyframeGuess> guess;  ///< Nothing while the robot has no pose.
+  AidingSamples aiding = {};           ///< Those that the robot was given since the last keyframe.
 };
 
 }  // namespace covey

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 namespace covey {
@@ -21,6 +22,48 @@ struct WheelSample {
   int64_t t_ns = 0;                     ///< On the IMU's clock, but for a delay that the robot learns.
   double speed = 0;                     ///< m/s, forwards.
   std::optional<double> yaw_rate = {};  ///< rad/s, to the left.
+};
+
+/// One fix of a GNSS receiver. GeographicLib's `Geocentric` makes the position from latitude, longitude and height.
+struct GnssSample {
+  int64_t t_ns = 0;  ///< On the IMU's clock, but for a delay that the robot learns.
+  Eigen::Vector3d position_ecef = Eigen::Vector3d::Zero();  ///< Of the antenna, in the earth-centred frame of WGS 84.
+  double sigma_horizontal_m = 2;                            ///< As the receiver states them, each for one axis.
+  double sigma_vertical_m = 4;
+};
+
+/// One distance that a UWB radio has measured.
+struct RangeSample {
+  int64_t t_ns = 0;
+  std::string peer;  ///< The radio at the other end: a surveyed one, or another robot's.
+  double range_m = 0;
+  int radio = 0;  ///< Which of the calibration's radios.
+};
+
+/// Where an axis of the robot points in the frame `site`.
+struct Heading {
+  Eigen::Vector3d axis = Eigen::Vector3d::UnitX();  ///< In the IMU's frame. It must not be near the vertical.
+  double yaw_rad = 0;                               ///< From the site's x towards its y.
+  double sigma_rad = 0.05;
+};
+
+/// As a position's stamp: the user's own word on where the robot is at its next estimate.
+inline constexpr int64_t kAtNextEstimate = INT64_MIN;
+
+/// A position of the IMU in the user's own z-up frame, `site`, as from a dock, a marker or a total station.
+struct PositionSample {
+  int64_t t_ns = 0;
+  Eigen::Vector3d position = Eigen::Vector3d::Zero();
+  double sigma_m = 0.05;  ///< For each axis.
+  std::optional<Heading> heading = {};
+};
+
+/// Samples of the sensors beside the camera and the IMU, each kind in order of time.
+struct AidingSamples {
+  std::vector<WheelSample> wheel = {};
+  std::vector<GnssSample> gnss = {};
+  std::vector<RangeSample> range = {};
+  std::vector<PositionSample> position = {};
 };
 
 /// An 8-bit grey image, row after row with no padding.

@@ -57,6 +57,13 @@ class Robot {
   /// no wheels.
   void add_wheel(const WheelSample& sample);
 
+  /// These may come in any order, up to two seconds late. They throw InputError for values that cannot be true, and if
+  /// the calibration lacks the receiver or the radio. Positions, and ranges to surveyed radios, bring the robot and its
+  /// team into the world `site`. Fixes give them `Estimate::earth`.
+  void add_gnss(const GnssSample& sample);
+  void add_range(const RangeSample& sample);
+  void add_position(const PositionSample& sample);
+
   /// Frames come in order of time, and wait until the IMU has passed them. Throws InputError for views that do not
   /// fit the calibration.
   void add_frame(Frame frame);

@@ -45,7 +45,10 @@ enum class Fault : uint8_t {
   kMovingSurroundings,  ///< all that the camera sees has moved, as in a lift,
   kBlind,               ///< no track has been of use for seconds,
   kReset,               ///< the robot was lost,
-  kSlip,                ///< or the speed of its wheels has not fitted its motion.
+  kSlip,                ///< the speed of its wheels has not fitted its motion,
+  kGnssAccuracy,        ///< its GNSS receiver errs by far more than it states,
+  kWrongPosition,       ///< a surveyed position has not fitted,
+  kWrongRanges,         ///< or most of its ranges have not.
 };
 
 /// The name in lower case, such as `gyro_bias`.
@@ -75,6 +78,12 @@ enum class Fault : uint8_t {
       return "blind";
     case Fault::kSlip:
       return "slip";
+    case Fault::kGnssAccuracy:
+      return "gnss_accuracy";
+    case Fault::kWrongPosition:
+      return "wrong_position";
+    case Fault::kWrongRanges:
+      return "wrong_ranges";
     case Fault::kReset:
       break;
   }

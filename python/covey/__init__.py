@@ -11,8 +11,8 @@ from ._core import InputError
 from ._keyframe import Keyframe, KeyframeGuess, read_log
 from ._map import Map, merge_maps, read_map
 from ._recording import Frame, Recording
-from ._results import PeerPoses, Result, Trajectory, read_refined, read_results
-from ._robot import Estimate, InitialState, Placement, Robot, Tracks, WorldChange
+from ._results import GeodeticPath, PeerPoses, Result, Trajectory, read_refined, read_results
+from ._robot import EarthPose, Estimate, InitialState, Placement, Robot, Tracks, WorldChange
 from ._run import export_colmap, refine, run
 from ._team import Anchor, Peer
 
@@ -21,8 +21,10 @@ __all__ = [
     "Anchor",
     "Calibration",
     "Camera",
+    "EarthPose",
     "Estimate",
     "Frame",
+    "GeodeticPath",
     "InitialState",
     "InputError",
     "Keyframe",

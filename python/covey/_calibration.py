@@ -1,12 +1,14 @@
 """A robot's sensors, from calibration files."""
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import Floats, Paths, camera_count, strings
+from ._arguments import Floats, Paths, array, camera_count, strings
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +29,30 @@ class Calibration:
     def cameras(self) -> list[Camera]:
         return [Camera(width, height, np.array(lens), T) for width, height, lens, T in self._sensors.cameras()]
 
+    def with_sensors(
+        self,
+        *,
+        wheels: bool = False,
+        T_imu_axle: ArrayLike | None = None,
+        antenna: ArrayLike | None = None,
+        radios: Mapping[str, ArrayLike] | None = None,
+        anchors: Mapping[str, ArrayLike] | None = None,
+    ) -> "Calibration":
+        """A copy that also has wheels, a GNSS antenna, or UWB radios by name, all in the IMU's frame.
+
+        `anchors` are surveyed radios in the frame `site`. A radio named "" goes by the robot's name.
+        """
+
+        def points(named: Mapping[str, ArrayLike] | None) -> list[tuple[str, Floats]]:
+            return [(name, array(name, point, (3,))) for name, point in (named or {}).items()]
+
+        axle = None if T_imu_axle is None else array("T_imu_axle", T_imu_axle, (4, 4))
+        lever = None if antenna is None else array("antenna", antenna, (3,))
+        has_wheels = bool(wheels) or axle is not None
+        return Calibration(_core.with_sensors(self._sensors, has_wheels, axle, lever, points(radios), points(anchors)))
+
     def to_yaml(self) -> str:
-        """All of it but the masks, as a file in Kalibr's form that `read_calibration` and `--calib` read."""
+        """The cameras and the IMU, without masks, as a file in Kalibr's form that `read_calibration` and `--calib` read."""
         return self._sensors.yaml()
 
 

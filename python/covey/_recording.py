@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 from . import _core
@@ -22,6 +22,7 @@ class Frame:
     imu_t_ns: Integers  #: (N,), from the end of the last frame's samples until just after this frame.
     gyro: Floats  #: (N, 3), rad/s.
     accel: Floats  #: (N, 3), m/s^2.
+    aiding: _core.Aiding = field(default_factory=_core.Aiding)  #: The further sensors', for `Robot.add_aiding`.
 
 
 class Recording:
@@ -44,9 +45,11 @@ class Recording:
         image_topic: str | Iterable[str] = (),
         truth_topic: str = "",
         skip_checks: bool = False,
+        without: str | Iterable[str] = (),
+        radio: Paths = (),
     ) -> None:
         sensors = (strings(calib), camera_count(cameras), strings(mask), imu_topic, strings(image_topic), truth_topic)
-        self._open = partial(_core.Reader, os.fspath(path), *sensors)
+        self._open = partial(_core.Reader, os.fspath(path), *sensors, strings(without), strings(radio))
         self._reader = self._open(False, bool(skip_checks))
         self.name, calibration, _ = self._reader.info()
         self.calibration = Calibration(calibration)
@@ -67,8 +70,8 @@ class Recording:
         loop = self._loops
         self._reader.rewind()
         while step := self._reader.next():
-            t_ns, views, imu = step
-            yield Frame(t_ns, [Tracks(*view) if isinstance(view, tuple) else view for view in views], *imu)
+            t_ns, views, imu, aiding = step
+            yield Frame(t_ns, [Tracks(*view) if isinstance(view, tuple) else view for view in views], *imu, aiding)
             if loop != self._loops:
                 raise RuntimeError("another loop has started this recording anew. Open a Recording for each loop.")
         self._warn(self._reader)

@@ -34,6 +34,15 @@ class PeerPoses:
 
 
 @dataclass(frozen=True, eq=False)
+class GeodeticPath:
+    """Where a robot put itself on the earth during a run."""
+
+    t_ns: Integers  #: (N,)
+    position: Floats  #: (N, 3), the latitude and the longitude in degrees, and the height above the ellipsoid.
+    covariance: Floats  #: (N, 3, 3), in east, north and up.
+
+
+@dataclass(frozen=True, eq=False)
 class Result(Trajectory):
     """What one robot did in a run."""
 
@@ -41,6 +50,7 @@ class Result(Trajectory):
     summary: dict[str, Any]  #: The robot's entry in `summary.json`.
     peers: dict[str, PeerPoses] = field(default_factory=dict)  #: By the peers' names.
     refined: Trajectory | None = None  #: The smoothed path, after `refine=True`.
+    geodetic: GeodeticPath | None = None  #: If the robot was ever placed on the earth.
 
 
 def read_results(folder: PathLike) -> dict[str, Result]:
@@ -81,7 +91,18 @@ def _read_robot(folder: Path, summary: dict[str, Any]) -> Result:
             f"{folder}: has {len(t_ns)} poses but {len(covariance)} covariances. Read it once the run has ended, or "
             "run again."
         )
-    return Result(t_ns, T_world_imu, covariance, summary, _read_peers(folder / "peers.csv"), refined)
+    peers = _read_peers(folder / "peers.csv")
+    return Result(t_ns, T_world_imu, covariance, summary, peers, refined, _read_geodetic(folder / "geodetic.csv"))
+
+
+def _read_geodetic(file: Path) -> GeodeticPath | None:
+    if not file.exists():
+        return None
+    try:
+        rows = np.loadtxt(file, [("t", np.int64), ("p", float, 3), ("c", float, (3, 3))], delimiter=",", ndmin=1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{file}: cannot be read ({error}). Read it once the run has ended, or run again.") from None
+    return GeodeticPath(rows["t"], rows["p"], rows["c"])
 
 
 def _read_peers(file: Path) -> dict[str, PeerPoses]:

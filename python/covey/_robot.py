@@ -73,6 +73,18 @@ class Placement:
 
 
 @dataclass(frozen=True, eq=False)
+class EarthPose:
+    """Where the IMU is in WGS 84."""
+
+    latitude_deg: float
+    longitude_deg: float
+    height_m: float  #: Above the ellipsoid.
+    R_enu_imu: Floats
+    covariance: Floats  #: (3, 3), of the position in east, north and up.
+    heading_sigma_rad: float
+
+
+@dataclass(frozen=True, eq=False)
 class Estimate:
     """The state at one frame, as estimated at that frame."""
 
@@ -91,6 +103,7 @@ class Estimate:
     placements: list[Placement] = field(default_factory=list)  #: Of all stretches, if there are `world_changes`.
     awaits_map: bool = False  #: The robot was given a map and has not found itself in one, so `world` is no map's.
     frame_stamp_ns: int = 0  #: Of the last frame that it has used, on the camera's clock.
+    earth: EarthPose | None = None  #: Once the GNSS of this robot, a peer or a map has placed it.
 
 
 class Robot:
@@ -138,6 +151,46 @@ class Robot:
         if not (np.isfinite(rates).all() and np.isfinite(forces).all()):
             raise InputError("an IMU sample is not finite. Leave it out; none of this call's samples was taken.")
         self._robot.add_imu(stamps, rates, forces)
+
+    def add_wheel(self, t_ns: int, speed: float, yaw_rate: float | None = None) -> None:
+        """Takes the speed in m/s and the yaw rate in rad/s. The calibration must have wheels."""
+        self.add_aiding(_core.wheel_samples(stamp(t_ns), speed, yaw_rate))
+
+    def add_gnss(
+        self,
+        t_ns: int,
+        latitude_deg: float,
+        longitude_deg: float,
+        height_m: float,
+        sigma_horizontal_m: float = 2,
+        sigma_vertical_m: float = 4,
+    ) -> None:
+        """Takes a fix in WGS 84. The calibration must have an antenna."""
+        fix = (latitude_deg, longitude_deg, height_m, sigma_horizontal_m, sigma_vertical_m)
+        self.add_aiding(_core.gnss_samples(stamp(t_ns), *fix))
+
+    def add_range(self, t_ns: int, peer: str, range_m: float, radio: int = 0) -> None:
+        """Takes a range from one of the calibration's radios to an anchor or to another robot's radio."""
+        self.add_aiding(_core.range_samples(stamp(t_ns), peer, range_m, radio))
+
+    def add_position(
+        self,
+        t_ns: int | None,
+        position: ArrayLike,
+        sigma_m: float = 0.05,
+        *,
+        R_site_imu: ArrayLike | None = None,
+        yaw_sigma_rad: float = 0.05,
+    ) -> None:
+        """Takes the IMU's position in the frame `site`. Without a stamp, it is that at the next estimate."""
+        rotation = None if R_site_imu is None else array("R_site_imu", R_site_imu, (3, 3))
+        place = array("position", position, (3,))
+        when = None if t_ns is None else stamp(t_ns)
+        self.add_aiding(_core.position_samples(when, place, sigma_m, rotation, yaw_sigma_rad))
+
+    def add_aiding(self, samples: _core.Aiding) -> None:
+        """Takes the `aiding` of a recording's frame. Give it before that frame's IMU samples."""
+        self._robot.add_aiding(samples)
 
     def add_frame(self, t_ns: int, *views: View) -> None:
         """Takes for each camera a grey image of uint8 or `Tracks`. It is processed once the IMU has passed it.
@@ -227,4 +280,5 @@ def _checked_view(view: View) -> "_core._View":
 def _estimate(fields: dict[str, Any]) -> Estimate:
     fields["world_changes"] = [WorldChange(**change) for change in fields["world_changes"]]
     fields["placements"] = [Placement(**placement) for placement in fields["placements"]]
+    fields["earth"] = fields["earth"] and EarthPose(**fields["earth"])
     return Estimate(**fields)

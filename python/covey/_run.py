@@ -39,6 +39,9 @@ def run(
     threads: int | None = None,
     log: bool = False,
     refine: bool = False,
+    without: str | Iterable[str] = (),
+    radio: Paths = (),
+    start_pose: Iterable[float] = (),
 ) -> dict[str, Result]:
     """Localizes a team, with one robot for each recording, or those of a team file. Returns results by robots' names.
 
@@ -48,7 +51,10 @@ def run(
     once: dict[str, object] = {"mode": mode, "config": config, "init": init, "cameras": cameras}
     once |= {"imu-topic": imu_topic, "truth-topic": truth_topic, "save-map": save_map}
     once |= {"start": start_s, "duration": duration_s, "threads": threads}
+    once |= {"start-pose": ",".join(str(float(value)) for value in start_pose)}
     repeated = {
+        "without": strings(without),
+        "radio": strings(radio),
         "calib": strings(calib),
         "mask": strings(mask),
         "image-topic": strings(image_topic),

@@ -5,7 +5,7 @@ covey_layer(cli
     threads.cc
   DEPENDS covey_check covey_eval covey_logs covey_maps covey_models covey_replay covey_report covey_sim covey_study
   TESTS accuracy_test.cc check_command_test.cc map_command_test.cc refine_command_test.cc released_test.cc robot_verdict_test.cc run_command_test.cc
-    settings_arguments_test.cc study_command_test.cc team_file_test.cc threads_test.cc wheels_test.cc
+    settings_arguments_test.cc study_command_test.cc team_file_test.cc threads_test.cc aiding_test.cc
   TEST_DEPENDS nlohmann_json::nlohmann_json)
 
 add_executable(covey_program main.cc)

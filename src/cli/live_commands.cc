@@ -48,14 +48,20 @@ void add_node(CLI::App& app) {
             "Black where nothing is to be tracked; once for each camera");
   add_settings_options(command, arguments->settings);
   add_map_options(command, arguments->maps, "Where to write all that the robot knows, every minute and at the end");
+  add_start_pose_option(command, arguments->start_pose, "The robot's");
+  add_value(command, "--antenna", arguments->antenna, "X,Y,Z", "Of the GNSS receiver, in the IMU's frame")
+      ->delimiter(',');
+  add_value(command, "--radio", arguments->radio_files, "FILE",
+            "A UWB radio's name, T_BS and surveyed anchors; once for each radio");
   add_value(command, "--max-lag", arguments->max_lag_s, "S",
             "Frames are skipped beyond this backlog; 0.5 unless given");
   command.add_flag("--skip-checks", arguments->skip_checks, "Do not test the sensors against their calibration");
 
   add_ros_options(command, arguments->ros,
                   "Renames a topic; repeatable. In /NAME/: imu=imu0, cam0=cam0/image_raw, cam1=cam1/image_raw,\n"
-                  "odom=odom, pose=pose, peers=peers, path=path, landmarks=landmarks.\n"
-                  "Also tf=/tf, tf_static=/tf_static, diagnostics=/diagnostics.\n"
+                  "gnss=gnss0, range0=range0, position=position0, odom=odom, pose=pose, geodetic=geodetic,\n"
+                  "peers=peers, path=path, landmarks=landmarks. Also tf=/tf, tf_static=/tf_static,\n"
+                  "initialpose=/initialpose, diagnostics=/diagnostics. wheel and range1 are read only if named.\n"
                   "An input is also read from the calibration's rostopic. accel names an accelerometer apart from\n"
                   "the gyro, and info0 and info1 a CameraInfo that is not beside its images");
   add_value(

@@ -48,6 +48,13 @@ void add_recording_options(CLI::App& command, RecordingArguments& arguments) {
   add("--imu-topic", arguments.topics.imu, "TOPIC", "Of a bag with several");
   add("--truth-topic", arguments.topics.truth, "TOPIC",
       "Of a bag with several: the true poses of the IMU or of its markers");
+  add("--wheel-topic", arguments.topics.wheel, "TOPIC", "Of a bag: an Odometry or a twist of the wheels");
+  add("--gnss-topic", arguments.topics.gnss, "TOPIC", "Of a bag with several NavSatFix topics");
+  add("--range-topic", arguments.topics.ranges, "TOPIC", "Of a bag: UWB ranges; once for each radio")
+      ->allow_extra_args(false);
+  add("--position-topic", arguments.topics.position, "TOPIC", "Of a bag: the IMU's surveyed positions in the site");
+  add("--radio", arguments.radio_files, "FILE", "A UWB radio's name, T_BS and surveyed anchors; once for each radio")
+      ->allow_extra_args(false);
 }
 
 void add_run(CLI::App& app) {
@@ -59,6 +66,7 @@ void add_run(CLI::App& app) {
   command.add_option("--init", arguments->init, "Where the first state comes from; auto unless given")
       ->check(CLI::IsMember({"auto", "groundtruth"}));
   add_recording_options(command, arguments->recordings);
+  add_start_pose_option(command, arguments->recordings.start_pose, "The first robot's");
   add_map_options(command, arguments->maps, "Where to write the team's map, which extends those given");
   command.add_flag("--refine", arguments->refine, "Also log, and smooth the whole team and its map afterwards");
   command.add_flag("--log", arguments->log, "Write each robot's keyframes, for 'covey refine'");
@@ -153,7 +161,7 @@ void add_sim(CLI::App& app) {
   CLI::Option* files = add("trajectories", arguments->trajectories, "FILE", "TUM or EuRoC poses; invented if none");
   add("--out", arguments->out, "DIR", "A new or empty folder for DIR/<robot>/mav0")->required();
   command.add_flag("--overwrite", arguments->overwrite, "Replace the recordings that are in --out");
-  add("--scenario", arguments->scenario, "NAME", "What to invent: room (default), table, long-room, pillars")
+  add("--scenario", arguments->scenario, "NAME", "What to invent: room (default), table, long-room, pillars, carts")
       ->excludes(files);
   add("--robots", options.robots, "N", "3 unless given, or one for each file");
   add("--duration", options.duration_s, "S", "Seconds; 60 unless given (long-room: 600; a file: all of it)");
@@ -183,6 +191,11 @@ void add_sim(CLI::App& app) {
   add("--outliers", options.outlier_share, "SHARE", "Of tracks with 5 times the noise, 0 to 1")->excludes(images);
   add("--world-scale", options.world_scale, "FACTOR", "On the size of the room and of invented trajectories");
   add("--room-scale", options.room_scale, "FACTOR", "On the size of the room alone; 1 or more");
+  add("--with", arguments->sensors, "SENSORS", "Further sensors, of wheel, gnss, range, anchors and position")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->check(CLI::IsMember({"wheel", "gnss", "range", "anchors", "position"}).description(""));
+  command.add_flag("--first-only", options.aiding.first_only, "Only the first robot has GNSS, anchors or positions");
   add("--threads", arguments->threads, "N", "One a core unless given")->option_text("N")->check(CLI::Range(1, 4096));
   command.footer(R"(Examples:
   covey sim --out team --images --duration 30

@@ -13,6 +13,7 @@
 #include "cli/node_results.h"
 #include "cli/robot_verdict.h"
 #include "node/node.h"
+#include "recording/radio_file.h"
 #include "text/robot_name.h"
 
 namespace covey {
@@ -53,6 +54,13 @@ live::NodeOptions node_options(const NodeArguments& arguments) {
     throw InputError(
         "--imu-pose: give X,Y,Z in metres, and then ROLL,PITCH,YAW in radians or a unit quaternion as QX,QY,QZ,QW.");
   }
+  if (!arguments.antenna.empty()) {
+    if (arguments.antenna.size() != 3) throw InputError("--antenna: give X,Y,Z in metres, in the IMU's frame.");
+    options.aiding.gnss = {Eigen::Vector3d(arguments.antenna.data())};
+  }
+  read_radio_files(std::vector<std::filesystem::path>(arguments.radio_files.begin(), arguments.radio_files.end()),
+                   options.aiding);
+  options.start_pose = arguments.start_pose;
   options.keeps_keyframes = arguments.log;
   options.checks_sensors = !arguments.skip_checks;
   options.ros = {arguments.ros.domain, arguments.ros.interface, arguments.ros.peers};

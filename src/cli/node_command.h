@@ -21,6 +21,9 @@ struct NodeArguments {
   RosArguments ros;
   std::vector<std::string> frames;  ///< KEY=NAME
   std::vector<double> imu_pose;     ///< On the vehicle; empty if it is not given.
+  std::vector<double> antenna;
+  std::vector<std::string> radio_files;
+  std::vector<double> start_pose;
   bool skip_checks = false;
   bool log = false;
   std::string interface;

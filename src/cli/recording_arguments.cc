@@ -11,6 +11,7 @@ std::vector<RecordingSpec> list_recordings(const RecordingArguments& arguments, 
   defaults.cameras = arguments.cameras;
   defaults.topics = arguments.topics;
   defaults.without = arguments.without;
+  defaults.radio_files.assign(arguments.radio_files.begin(), arguments.radio_files.end());
   defaults.read_truth = read_truth;
   std::vector<RecordingSpec> specs;
   for (const std::string& path : arguments.paths) {
@@ -21,6 +22,7 @@ std::vector<RecordingSpec> list_recordings(const RecordingArguments& arguments, 
       specs.emplace_back(defaults).path = path;
     }
   }
+  if (!specs.empty() && !arguments.start_pose.empty()) specs.front().start_pose = arguments.start_pose;
   return specs;
 }
 

@@ -15,6 +15,8 @@ struct RecordingArguments {
   size_t cameras = 1;
   TopicChoice topics;
   std::vector<std::string> without;
+  std::vector<std::string> radio_files;
+  std::vector<double> start_pose;  ///< Of the first robot.
 };
 
 /// One for each robot. Throws InputError for a bad team file.

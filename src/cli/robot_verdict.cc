@@ -24,6 +24,8 @@ std::string trouble_lines(const RobotResult& robot) {
   if (robot.summary.maps > 0 && !robot.summary.localized_s) {
     lines += fmt::format("covey: warning: {}: {}\n", robot.name, kNotLocalized);
   }
+  for (const std::string& sentence : describe_unused_sensors(robot.summary))
+    lines += fmt::format("covey: warning: {}: {}\n", robot.name, sentence);
   for (const Incident& incident : robot.summary.incidents) {
     lines += fmt::format("covey: warning: {}: {}\n", robot.name, incident.sentence);
   }

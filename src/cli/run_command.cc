@@ -63,6 +63,7 @@ struct RunOutcome {
   std::vector<RobotResult> results;
   Map map;
   std::optional<RefineSummary> refined;
+  std::vector<bool> is_on_earth = {};  ///< Whether each robot ever was.
 };
 
 void write_estimate(const Recording& source, const Estimate& estimate, EstimateWriter& writer) {
@@ -108,6 +109,9 @@ void remove_stale_results(const std::filesystem::path& folder, const RunArgument
     if (!is_refined || outcome.refined->robots[i].poses == 0) {
       for (const char* file : {kRefinedFile, kRefinedCalibrationFile}) remove_stale(robot / file, inputs);
     }
+    if (!outcome.is_on_earth[i]) {
+      for (const char* file : {kGeodeticFile, kTrackFile}) remove_stale(robot / file, inputs);
+    }
     if (!arguments.logs()) {
       for (const char* file : {kLogFile, kRecordingFile}) remove_stale(robot / file, inputs);
     }
@@ -132,7 +136,9 @@ RunOutcome replay_into(const OutputFolder& out, const Recordings& sources, const
   options.playback = {arguments.start_s, arguments.duration_s, arguments.init == "groundtruth"};
   options.threads = thread_count(arguments.threads);
   options.maps = std::move(maps);
+  std::vector<bool> is_on_earth(sources.size());
   options.on_estimate = [&](size_t robot, const Estimate& estimate) {
+    if (estimate.earth) is_on_earth[robot] = true;
     write_estimate(*sources[robot], estimate, writers[robot]);
   };
   options.on_peers = [&](size_t robot, std::span<const Peer> peers) { writers[robot].write_peers(peers); };
@@ -157,7 +163,7 @@ RunOutcome replay_into(const OutputFolder& out, const Recordings& sources, const
     totals[i].summary.samples_dropped += static_cast<int64_t>(sources[i]->imu().survey().dropped);
     results[i].frames_skipped -= std::min<int64_t>(results[i].frames_skipped, sources[i]->frames_after_imu());
   }
-  RunOutcome outcome{std::move(results), Map::join(robots_maps), {}};
+  RunOutcome outcome{std::move(results), Map::join(robots_maps), {}, std::move(is_on_earth)};
   if (arguments.refine) refine_into(out, arguments.threads, options.maps, report, outcome);
   write_summary(out, settings.mode(), totals, outcome.refined ? &*outcome.refined : nullptr);
   report.write(out, settings, outcome.results, outcome.map);
@@ -227,7 +233,7 @@ void run_command(const RunArguments& arguments) {
   print_warnings(sources, printed);
 
   const RunOutcome outcome = replay_into(out, sources, settings, arguments, std::move(maps));
-  const auto& [results, map, refined] = outcome;
+  const auto& [results, map, refined, is_on_earth] = outcome;
   out.commit();
   remove_stale_results(out.path(), arguments, outcome);
   print_warnings(sources, printed);

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "cli/progress_bar.h"
 #include "cli/threads.h"
 #include "sim/recording.h"
@@ -14,6 +16,9 @@ void sim_command(const SimArguments& arguments) {
   options.scenario = sim::parse_scenario(arguments.scenario);
   options.lens = sim::parse_lens(arguments.lens);
   options.hardship = sim::parse_hardship(arguments.hardship);
+  const auto has = [&arguments](const char* sensor) { return std::ranges::count(arguments.sensors, sensor) > 0; };
+  options.aiding = {has("wheel"),   has("gnss"),     has("range"),
+                    has("anchors"), has("position"), options.aiding.first_only};
   const sim::Simulation simulation(options);
   {
     ProgressBar progress("frames");

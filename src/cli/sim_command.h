@@ -8,11 +8,12 @@
 namespace covey {
 
 struct SimArguments {
-  sim::Options options;  ///< But for the four that follow.
+  sim::Options options;  ///< But for the five that follow.
   std::vector<std::string> trajectories;
   std::string scenario = "room";
   std::string lens = "pinhole";
   std::string hardship = "none";
+  std::vector<std::string> sensors;
   std::string out;
   bool overwrite = false;
   size_t threads = 0;  ///< 0 for one a core.

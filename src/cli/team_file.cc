@@ -34,7 +34,8 @@ void read_list(const YamlNode* node, Read read, std::vector<Value>& values) {
 }
 
 RecordingSpec read_robot(const YamlNode& robot, RecordingSpec spec) {
-  robot.allow_only({"recording", "name", "calib", "cameras", "mask", "image_topic", "imu_topic", "truth_topic"});
+  robot.allow_only({"recording", "name", "calib", "cameras", "mask", "image_topic", "imu_topic", "truth_topic",
+                    "wheel_topic", "gnss_topic", "range_topic", "position_topic", "radio", "start_pose", "without"});
   spec.path = robot.at("recording").path();
   if (const YamlNode* name = robot.find("name")) {
     spec.name = name->text();
@@ -50,6 +51,19 @@ RecordingSpec read_robot(const YamlNode& robot, RecordingSpec spec) {
   read_list(robot.find("image_topic"), &YamlNode::text, spec.topics.images);
   if (const YamlNode* topic = robot.find("imu_topic")) spec.topics.imu = topic->text();
   if (const YamlNode* topic = robot.find("truth_topic")) spec.topics.truth = topic->text();
+  if (const YamlNode* topic = robot.find("wheel_topic")) spec.topics.wheel = topic->text();
+  if (const YamlNode* topic = robot.find("gnss_topic")) spec.topics.gnss = topic->text();
+  if (const YamlNode* topic = robot.find("position_topic")) spec.topics.position = topic->text();
+  read_list(robot.find("range_topic"), &YamlNode::text, spec.topics.ranges);
+  read_list(robot.find("radio"), &YamlNode::path, spec.radio_files);
+  read_list(robot.find("start_pose"), &YamlNode::number, spec.start_pose);
+  std::vector<std::string> without;
+  read_list(robot.find("without"), &YamlNode::text, without);
+  for (std::string& sensor : without) {
+    if (sensor != "wheel" && sensor != "gnss" && sensor != "range" && sensor != "position")
+      robot.at("without").fail("names an unknown sensor. Give wheel, gnss, range or position.");
+    spec.without.push_back(std::move(sensor));
+  }
   if (const YamlNode* cameras = robot.find("cameras")) {
     if (cameras->integer() != 1 && cameras->integer() != 2) cameras->fail("is out of range. Give 1 or 2.");
     spec.cameras = static_cast<size_t>(cameras->integer());

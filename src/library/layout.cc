@@ -8,8 +8,8 @@ namespace covey {
 template <typename... Structs>
 constexpr bool kSameLayoutEverywhere = ((alignof(Structs) <= alignof(double)) && ...);
 
-static_assert(
-    kSameLayoutEverywhere<Anchor, Calibration, CameraCalibration, Estimate, Frame, ImuSample, InitialState, Keyframe,
-                          MapWorld, Peer, Placement, RobotSummary, TrackedView, TrackPoint, View, WorldChange>);
+static_assert(kSameLayoutEverywhere<AidingSamples, Anchor, Calibration, CameraCalibration, Estimate, Frame, GnssSample,
+                                    ImuSample, InitialState, Keyframe, MapWorld, Peer, Placement, PositionSample,
+                                    RangeSample, RobotSummary, TrackedView, TrackPoint, View, WorldChange>);
 
 }  // namespace covey

@@ -22,6 +22,7 @@ constexpr double kMostInverseStep = 3;
 constexpr double kNearShiftM = 30;
 /// The origin of a frame moves by no more than this, in m and rad.
 constexpr double kOriginSigma = 1e-3;
+constexpr double kSurveyedOriginSigma = 1;
 
 /// Bounds the step of a landmark that its pixels leave open. Damping also holds a landmark back when its surroundings
 /// move, and over all landmarks that would outweigh what is known of the drift. So others get none, and near ones less.
@@ -229,7 +230,8 @@ double NormalEquations::add_priors(int index) {
     information.head<N::kGyroBias>().array() += 1 / (kMostShiftM * kMostShiftM);
     if (node == problem_.stretches[problem_.stretch_of(node).root].origin_node) {
       const double more = problem_.is_visual ? 1 : 0;
-      information.head<kPoseSize>() += Vector6d(1, 1, 1, more, more, 1) / (kOriginSigma * kOriginSigma);
+      const double sigma = problem_.stretch_of(node).is_surveyed ? kSurveyedOriginSigma : kOriginSigma;
+      information.head<kPoseSize>() += Vector6d(1, 1, 1, more, more, 1) / (sigma * sigma);
       information.tail<6>().array() += more / (kOriginSigma * kOriginSigma);
     }
     if (node == chain.first_node) {
@@ -237,6 +239,23 @@ double NormalEquations::add_priors(int index) {
       pull_to_zero(N::kAccelBias, state.accel_bias, kAccelBiasSigma);
     }
     if (problem_.nodes[node].rests) pull_to_zero(N::kVelocity, state.velocity, kRestSpeedSigma);
+    cost += add_aiding(node);
+  }
+  return cost;
+}
+
+double NormalEquations::add_aiding(int node) {
+  constexpr int kCols = Navigation::kGyroBias;
+  const Node& aided = problem_.nodes[node];
+  ChainSystem::Blocks& blocks = chains_[aided.chain].nodes[node - problem_.chains[aided.chain].first_node];
+  double cost = 0;
+  for (const AidingFactor& factor : aided.aiding) {
+    const AidingRows rows(factor, aided.state);
+    const RobustLoss loss(rows.residual.squaredNorm(), kPriorLossScale);
+    const Eigen::Matrix<double, kCols, 3> weighted = factor.worth * loss.weight * rows.jacobian.transpose();
+    blocks.own.topLeftCorner<kCols, kCols>() += weighted.lazyProduct(rows.jacobian);
+    a_.segment<kCols>(node_row(node)) += weighted.lazyProduct(rows.residual);
+    cost += factor.worth * loss.cost;
   }
   return cost;
 }

@@ -68,6 +68,7 @@ class NormalEquations {
   void add_batch(const Batch& batch, const BatchSums& sums);
   [[nodiscard]] double add_imu(int node);
   [[nodiscard]] double add_priors(int index);
+  [[nodiscard]] double add_aiding(int node);
   void add_offsets();
   void add_unit_range();
   /// Calls `visit(blocks, landmark, row in l)` for each offset whose track is in use.

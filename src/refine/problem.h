@@ -1,5 +1,6 @@
 #pragma once
 
+#include "refine/aiding_factor.h"
 #include "refine/rig.h"
 #include "wire/log.h"
 
@@ -18,6 +19,7 @@ struct Node {
   Vector3d turn_acceleration = Vector3d::Zero();
   ImuNoise noise = {};           ///< Since the last node.
   std::vector<int> tracks = {};  ///< For each of the first camera's pixels, or kNone.
+  std::vector<AidingFactor> aiding = {};
 };
 
 /// Successive nodes that have one calibration. The IMU links those of one stretch, and the biases' walk links all.
@@ -44,6 +46,7 @@ struct Stretch {
   /// The stretch in whose frame it lies. The origin of that one is held still.
   int root = 0;
   const KeyframeGuess* last_guess = nullptr;
+  bool is_surveyed = false;  ///< Measurements hold its frame in the site, so that origin is free.
 };
 
 struct Pixel {

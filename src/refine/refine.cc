@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "refine/adjuster.h"
+#include "refine/aiding.h"
 #include "refine/closing.h"
 #include "refine/outcome.h"
 #include "refine/refined_map.h"
@@ -16,6 +17,7 @@ namespace {
 
 constexpr int kStepsPerRound = 3;
 constexpr size_t kRounds = 6;
+constexpr int kSiteRounds = 2;
 /// Loops and matches add constraints, which raise the error of a sound fit by up to this factor.
 constexpr double kMostErrorGrowth = 1.5;
 
@@ -35,10 +37,13 @@ std::vector<int> find_and_close_loops(Problem& problem) {
 Refinement refine(std::span<const Log> logs, const Options& options) {
   Problem problem = problem_of(logs, options.threads);
   if (problem.tracks.empty()) throw std::runtime_error("no robot has a pose and tracks");
+  Aiding aiding(problem);
+  const auto settle = [&aiding](Problem& stepped) { aiding.settle(stepped); };
   size_t rounds = 0;
   const auto round = [&] {
     weigh_tracks(problem);
-    adjust(problem, kStepsPerRound);
+    settle(problem);
+    adjust(problem, kStepsPerRound, settle);
     if (options.on_progress) options.on_progress(++rounds, kRounds);
   };
   Refinement refinement;
@@ -71,6 +76,9 @@ Refinement refine(std::span<const Log> logs, const Options& options) {
                                          refinement.error_px, refinement.live_error_px));
   }
   const std::vector<World> worlds = place_in_worlds(problem, refuted, refinement.remarks);
+  if (aiding.add_site(problem, worlds)) {
+    for (int i = 0; i < kSiteRounds; ++i) adjust(problem, kStepsPerRound, settle);
+  }
   add_paths(problem, worlds, refinement);
   NormalEquations equations(problem);
   const DriftModel drift = drift_of(problem, equations);

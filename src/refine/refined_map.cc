@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "covey/estimate.h"
 #include "refine/views.h"
 #include "team/map_cover.h"
 
@@ -155,11 +156,13 @@ SavedMap map_of(const Problem& problem, const DriftModel& drift, std::span<const
   for (size_t i = 0; i < worlds.size(); ++i) {
     const std::string& name = worlds[i].name;
     const auto known = std::ranges::find_if(named, [&](const auto& entry) { return entry.second.name == name; });
-    ids.push_back(known != named.end() ? known->first : name == kKnownWorld ? kKnownWorldId : hash_of(name));
+    const WorldId own = name == kKnownWorld ? kKnownWorldId : name == kSiteWorld ? kSiteWorldId : hash_of(name);
+    ids.push_back(known != named.end() ? known->first : own);
     const Stretch& stretch = problem.stretches[i];
     SavedMap::World& world = named[ids.back()];
-    world = {name, std::max(world.age_s,
-                            static_cast<float>(problem.seconds_between(stretch.first_node, stretch.end_node - 1)))};
+    world.name = name;
+    world.age_s =
+        std::max(world.age_s, static_cast<float>(problem.seconds_between(stretch.first_node, stretch.end_node - 1)));
   }
 
   MapCover cover;

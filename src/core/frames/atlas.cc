@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "covey/estimate.h"
 #include "start/first_state.h"
 #include "wire/bytes.h"
 
@@ -22,7 +23,10 @@ constexpr uint64_t kClearSupportRatio = 2;
 
 }  // namespace
 
-Atlas::Atlas() { begin(kKnownWorldId, kKnownWorld); }
+Atlas::Atlas() {
+  begin(kKnownWorldId, kKnownWorld);
+  begin(kSiteWorldId, kSiteWorld);
+}
 
 Atlas::World& Atlas::world(WorldId id) { return worlds_.try_emplace(id, World{.name = {}, .root = id}).first->second; }
 
@@ -31,7 +35,9 @@ void Atlas::begin(WorldId id, std::string name) { world(id).name = std::move(nam
 void Atlas::grow_older(WorldId id, double by_s) { world(id).age_s += by_s; }
 
 bool Atlas::outranks(WorldId a, WorldId b) const {
-  if (a == kKnownWorldId || b == kKnownWorldId) return b != kKnownWorldId;
+  for (const WorldId fixed : {kSiteWorldId, kKnownWorldId}) {
+    if (a == fixed || b == fixed) return b != fixed;
+  }
   const uint32_t rank_a = worlds_.at(a).rank;
   const uint32_t rank_b = worlds_.at(b).rank;
   return rank_a != rank_b ? rank_a > rank_b : a < b;

@@ -9,6 +9,9 @@
 
 namespace covey {
 
+/// The support that a claim begins with. Each fresh view that bears it out adds one.
+inline constexpr uint32_t kProvedSupport = 4;
+
 /// The worlds that a robot has heard of, and the claims that join them into groups.
 ///
 /// Claims are only ever added, and denied for good. The groups follow from the claims alone, so robots that hear the

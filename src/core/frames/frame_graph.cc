@@ -77,7 +77,7 @@ void FrameGraph::hear(WorldId home, WorldId other, const WorldTransform& to_home
   told.push_back({other, home, to_home});
 }
 
-void FrameGraph::solve(const Atlas& atlas) {
+void FrameGraph::solve(const Atlas& atlas, WorldId home_of_robot) {
   std::vector<FrameEdge> edges;
   std::set<std::pair<WorldId, WorldId>> estimated;
   for (auto& [home, told] : told_) {
@@ -97,6 +97,17 @@ void FrameGraph::solve(const Atlas& atlas) {
     roots.insert(roots_[claim->from] = roots_[claim->to] = atlas.root_of(claim->from));
   }
   to_root_ = place_frames(edges, roots);
+  home_ = home_of_robot;
+  to_home_.clear();
+  if (root_of(home_) == kSiteWorldId) to_home_ = place_frames(edges, {home_});
+}
+
+WorldTransform FrameGraph::between(WorldId from, WorldId to) const {
+  if (from == to) return {};
+  WorldTransform transform = to_root(to).inverse() * to_root(from);
+  if (to == home_ && to_home_.contains(from)) transform.covariance = to_home_.at(from).covariance;
+  if (from == home_ && to_home_.contains(to)) transform.covariance = to_home_.at(to).inverse().covariance;
+  return transform;
 }
 
 }  // namespace covey

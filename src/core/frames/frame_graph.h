@@ -26,21 +26,22 @@ class FrameGraph {
   void hear(WorldId home, WorldId other, const WorldTransform& to_home);
 
   /// All else answers as of the last call. It forgets the estimates that no standing claim bears out.
-  void solve(const Atlas& atlas);
+  void solve(const Atlas& atlas, WorldId home_of_robot = kKnownWorldId);
 
   [[nodiscard]] WorldId root_of(WorldId id) const { return roots_.contains(id) ? roots_.at(id) : id; }
   [[nodiscard]] WorldTransform to_root(WorldId id) const {
     return to_root_.contains(id) ? to_root_.at(id) : WorldTransform();
   }
   /// Of two frames of one group.
-  [[nodiscard]] WorldTransform between(WorldId from, WorldId to) const {
-    return from == to ? WorldTransform() : to_root(to).inverse() * to_root(from);
-  }
+  [[nodiscard]] WorldTransform between(WorldId from, WorldId to) const;
 
  private:
   std::map<WorldId, std::vector<FrameEdge>> told_;  ///< By home, oldest first.
   std::map<WorldId, WorldId> roots_;
   std::map<WorldId, WorldTransform> to_root_;
+  /// In the site, by the surest paths to this robot's home. Robots may know each other far better than the site.
+  std::map<WorldId, WorldTransform> to_home_;
+  WorldId home_ = kKnownWorldId;
 };
 
 }  // namespace covey

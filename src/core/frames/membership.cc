@@ -62,7 +62,7 @@ void Membership::solve() {
   unsolved_s_ = 0;
   const std::vector<WorldId> frames = ties_.frames();
   for (const WorldId frame : frames) graph_.hear(home(), frame, ties_.lasting(frame));
-  graph_.solve(atlas_);
+  graph_.solve(atlas_, home());
 
   bridge_.reset();
   double least_m2 = INFINITY;

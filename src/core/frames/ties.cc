@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 #include <algorithm>
+#include <utility>
 
 #include "filter/drift.h"
 
@@ -81,9 +82,16 @@ std::optional<LocalTie> Ties::local(WorldId frame) const {
                   std::exp(value[kLocalScale])};
 }
 
+std::optional<WorldId> Ties::idlest_if_full() const {
+  if (std::ranges::count(ties_, false, [](const auto& tie) { return tie.second.is_surveyed; }) < kMost)
+    return std::nullopt;
+  const auto idle_s = [](const auto& tie) { return tie.second.is_surveyed ? -1 : tie.second.idle_s; };
+  return std::ranges::max_element(ties_, {}, idle_s)->first;
+}
+
 bool Ties::has_room_for(WorldId frame) const {
-  return std::ssize(ties_) < kMost || ties_.contains(frame) ||
-         std::ranges::any_of(ties_, [](const auto& tie) { return tie.second.idle_s > kIdleS; });
+  const std::optional<WorldId> idlest = idlest_if_full();
+  return !idlest || ties_.contains(frame) || ties_.at(*idlest).idle_s > kIdleS;
 }
 
 void Ties::drop(WorldId frame) {
@@ -92,9 +100,6 @@ void Ties::drop(WorldId frame) {
 
 // A tie is no vaguer than its guess allows, or the gate would let a look-alike capture it.
 void Ties::begin(WorldId frame, const TieGuess& guess) {
-  if (std::ssize(ties_) == kMost) {
-    drop(std::ranges::max_element(ties_, {}, [](const auto& tie) { return tie.second.idle_s; })->first);
-  }
   const Vector3d position = state_.navigation.T_world_imu.translation;
   const Vector3d pivot = guess.to_home.T.inverse() * position;
   const double yaw_rad = yaw_of(guess.to_home.T.rotation);
@@ -126,9 +131,12 @@ void Ties::begin(WorldId frame, const TieGuess& guess) {
 
 bool Ties::prepare(WorldId frame, const TieGuess& guess, std::span<const WindowDrift* const> windows) {
   if (!has_room_for(frame)) return false;
-  const bool is_new = !ties_.contains(frame);
-  if (is_new) begin(frame, guess);
+  if (!ties_.contains(frame)) {
+    if (const std::optional<WorldId> idlest = idlest_if_full()) drop(*idlest);
+    begin(frame, guess);
+  }
   Tie& tie = ties_.at(frame);
+  const bool is_new = !std::exchange(tie.has_windows, true);
   const LocalTie before = local(frame).value();
   const Vector3d pivot = before.to_other(state_.navigation.T_world_imu.translation);
 
@@ -162,6 +170,26 @@ bool Ties::prepare(WorldId frame, const TieGuess& guess, std::span<const WindowD
   tie.pivot = pivot;
   tie.idle_s = tie.moved_s = 0;
   return true;
+}
+
+// With its pivot at the robot, a large step of the yaw stays linear.
+LocalTie Ties::survey(WorldId frame, const TieGuess& guess, const Vector3d& least_m) {
+  if (!local(frame)) {
+    ties_.erase(frame);
+    begin(frame, guess);
+  }
+  Tie& tie = ties_.at(frame);
+  tie.is_surveyed = true;
+  Variable& variable = *state_.find(key_of(frame));
+  const Matrix3d rotation = yaw_by(variable.value[kLastingYaw]);
+  const Vector3d lever = state_.navigation.T_world_imu.translation - variable.value.segment<3>(kLastingPoint);
+  Matrix jacobian;
+  variable.value = moved_on(variable.value, rotation.transpose() * lever, 1, jacobian);
+  filter_.assign(variable.col, jacobian, variable.col, Matrix::Zero());
+  tie.pivot += rotation.transpose() * lever;
+  tie.drift = drift_about(tie.drift, rotation.transpose() * lever);
+  if (!tie.has_windows) tie.drift.diagonal().head<3>() = least_m.cwiseAbs2();
+  return {variable.col + kLastingPoint, tie.pivot, variable.value.segment<3>(kLastingPoint), rotation};
 }
 
 void Ties::count_pull(WorldId frame, const Pose& before) {
@@ -228,7 +256,7 @@ PoseCovariance Ties::pose_covariance_in(WorldId frame) const {
 WorldTransform Ties::lasting(WorldId frame) const {
   const Variable& variable = variable_of(frame);
   const Tie& tie = ties_.at(frame);
-  const Eigen::Vector4d value = variable.value.tail<4>() + tie.mean_offset;
+  const Eigen::Vector4d value = variable.value.tail<4>() + (tie.is_surveyed ? 0 : 1) * tie.mean_offset;
   const int col = variable.col + kLastingPoint;
   const Vector3d lever = value.head<3>() - state_.navigation.T_world_imu.translation;
   return WorldTransform::known_at(

@@ -38,9 +38,10 @@ struct TieGuess {
 /// robot and the other frame by their uncertainties.
 class Ties {
  public:
-  /// The state holds so many. Others rest in the graph of frames.
+  /// The state holds so many, beside one that is surveyed. Others rest in the graph of frames.
   static constexpr int kMost = 4;
   static constexpr int kSize = 9;
+  static constexpr int kVariableCols = (kMost + 1) * kSize;
   using Vector = Eigen::Matrix<double, kSize, 1>;
   using Matrix = Eigen::Matrix<double, kSize, kSize>;
 
@@ -61,6 +62,10 @@ class Ties {
   /// Brings a tie to where the robot is, for an update with these windows. One that is not in the state yet begins
   /// at `guess`. False if there is no room for it.
   bool prepare(WorldId frame, const TieGuess& guess, std::span<const WindowDrift* const> windows);
+
+  /// The same for measurements of the frame itself, which has no drift. Returns the lasting part, which they see.
+  /// However many there are, they leave an error with the sigmas `least_m`.
+  LocalTie survey(WorldId frame, const TieGuess& guess, const Vector3d& least_m);
 
   /// Notes that an update with this frame's windows has moved the robot from that pose.
   void count_pull(WorldId frame, const Pose& before);
@@ -91,10 +96,14 @@ class Ties {
     double idle_s = 0;
     double moved_s = 0;  ///< The part of that in which the robot did not rest.
     double used_s = 0;
+    bool has_windows = false;
+    bool is_surveyed = false;
     Eigen::Vector4d mean_offset = Eigen::Vector4d::Zero();  ///< Of the local part from the lasting one.
   };
 
   [[nodiscard]] const Variable& variable_of(WorldId frame) const;
+  /// The tie that must give way to a new one, if any must.
+  [[nodiscard]] std::optional<WorldId> idlest_if_full() const;
   void begin(WorldId frame, const TieGuess& guess);
   void drop(WorldId frame);
   /// Of the robot's pose against a drift about `point` that is this function of the tie's errors.

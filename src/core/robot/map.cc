@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "filter/even_selection.h"
 #include "robot/map_impl.h"
-#include "team/even_selection.h"
 #include "team/map_cover.h"
 
 namespace covey {
@@ -31,7 +31,10 @@ Map Map::join(std::span<const Map> maps) {
   std::set<SavedWindow::Id> outdated;
   for (const Map& map : maps) {
     const SavedMap& saved = map.impl_->saved();
-    worlds.insert(saved.worlds.begin(), saved.worlds.end());
+    for (const auto& [id, world] : saved.worlds) {
+      std::optional<EarthTie>& earth = worlds.try_emplace(id, world).first->second.earth;
+      if (world.earth && (!earth || world.earth->is_surer_than(*earth))) earth = world.earth;
+    }
     outdated.insert(map.impl_->outdated().begin(), map.impl_->outdated().end());
     for (const SavedWindow& window : saved.windows) cover.offer(window);
     for (const AnchorRecord& anchor : saved.anchors) cover.offer(anchor);

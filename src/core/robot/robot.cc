@@ -14,9 +14,10 @@
 namespace covey {
 namespace {
 
-OdometryOptions odometry_options_of(const Options& options) {
+OdometryOptions odometry_options_of(const Options& options, const Calibration& calibration) {
   OdometryOptions own = options.odometry;
-  own.variable_cols = options.team.cooperates() ? Teammate::kVariableCols : 0;
+  own.variable_cols = Ties::kVariableCols + Aids::variable_cols(calibration) +
+                      (options.team.cooperates() ? Teammate::kVariableCols : 0);
   return own;
 }
 
@@ -25,8 +26,9 @@ OdometryOptions odometry_options_of(const Options& options) {
 class Robot::Impl {
  public:
   Impl(const std::string& name, const Calibration& calibration, const Options& options)
-      : odometry(filter, calibration, odometry_options_of(options)),
+      : odometry(filter, calibration, odometry_options_of(options, calibration)),
         membership(name, filter, odometry.state()),
+        aids(name, calibration, filter, odometry.state(), membership),
         keeps_history(options.team.history) {
     if (name.empty() || name.size() > kMaxNameBytes) {
       throw InputError(
@@ -35,7 +37,7 @@ class Robot::Impl {
     if (options.centralized) {
       throw InputError("a centralized mode needs all robots in one filter; give a single robot `team` or a `dc-` mode");
     }
-    if (options.team.cooperates()) teammate.emplace(name, options.team, filter, odometry.state(), membership);
+    if (options.team.cooperates()) teammate.emplace(name, options.team, filter, odometry.state(), membership, aids);
   }
 
   /// Takes every frame that is ready along the one path: tracks, own update, matches, CI update, outgoing message.
@@ -49,6 +51,8 @@ class Robot::Impl {
         if (restarted) teammate->forget_recent_past();
         helpers = teammate->listen(filter, odometry);
       }
+      aids.update(odometry, restarted);
+      if (teammate) teammate->use_ranges(odometry);
       if (!odometry.confirm()) {
         collect_keyframes();
         continue;
@@ -84,6 +88,8 @@ class Robot::Impl {
         keyframe.guess->world = membership.world_name();
         keyframe.guess->T_world_home = membership.T_world_home();
       }
+      keyframe.calibration.gnss = aids.gnss_calibration();
+      keyframe.aiding = std::exchange(unlogged, {});
       keyframes.push_back(std::move(keyframe));
     }
   }
@@ -107,8 +113,14 @@ class Robot::Impl {
   [[nodiscard]] Estimate placed(Estimate estimate) const {
     estimate.T_odom_imu = odom.T_odom_world() * estimate.T_world_imu;
     estimate.awaits_map = teammate && teammate->has_maps() && !teammate->is_localized();
+    estimate.earth = aids.place_on_earth(estimate);
     membership.place(estimate);
     return estimate;
+  }
+
+  template <class Sample>
+  void log(std::vector<Sample> AidingSamples::*kind, const Sample& sample) {
+    if (odometry.recorder() != nullptr) (unlogged.*kind).push_back(sample);
   }
 
   /// Whether the robot has a team, and a pose in it.
@@ -119,11 +131,13 @@ class Robot::Impl {
   Filter filter;
   Odometry odometry;
   Membership membership;
+  Aids aids;
   bool keeps_history;
   std::optional<Teammate> teammate;
   OdomFrame odom;
   std::vector<Estimate> estimates;
   std::vector<Keyframe> keyframes;
+  AidingSamples unlogged;  ///< Since the last keyframe.
   Outbox outbox;
   RobotSummary summary;
   int64_t first_pose_ns = 0;
@@ -162,7 +176,25 @@ void Robot::add_imu(const ImuSample& sample) {
   impl_->advance();
 }
 
-void Robot::add_wheel(const WheelSample& sample) { impl_->odometry.add_wheel(sample); }
+void Robot::add_wheel(const WheelSample& sample) {
+  impl_->odometry.add_wheel(sample);
+  impl_->log(&AidingSamples::wheel, sample);
+}
+
+void Robot::add_gnss(const GnssSample& sample) {
+  impl_->aids.add(sample);
+  impl_->log(&AidingSamples::gnss, sample);
+}
+
+void Robot::add_range(const RangeSample& sample) {
+  if (!impl_->aids.add(sample) && impl_->teammate) impl_->teammate->add_range(sample);
+  impl_->log(&AidingSamples::range, sample);
+}
+
+void Robot::add_position(const PositionSample& sample) {
+  impl_->aids.add(sample);
+  impl_->log(&AidingSamples::position, sample);
+}
 
 void Robot::add_frame(Frame frame) {
   impl_->odometry.add_frame(std::move(frame));
@@ -190,7 +222,7 @@ std::vector<Keyframe> Robot::take_keyframes(bool flush) {
 }
 
 std::vector<Peer> Robot::peers() const {
-  return impl_->is_placed() ? impl_->teammate->peers().peers(impl_->odometry.estimate()) : std::vector<Peer>();
+  return impl_->is_placed() ? impl_->teammate->peers(impl_->odometry.estimate()) : std::vector<Peer>();
 }
 
 void Robot::set_anchor(const std::string& name, const Pose& T_world_anchor) {
@@ -214,11 +246,17 @@ RobotSummary Robot::summary() const {
   summary.partings = impl_->membership.partings();
   summary.placements = impl_->membership.placements();
   summary.messages_dropped = impl_->outbox.dropped();
+  impl_->aids.summarize(summary);
   if (impl_->teammate) impl_->teammate->summarize(summary);
+  if (summary.verdict == Verdict::kSound && !summary.incidents.empty()) summary.verdict = Verdict::kRecovered;
   return summary;
 }
 
-Calibration Robot::calibration() const { return impl_->odometry.calibration(); }
+Calibration Robot::calibration() const {
+  Calibration learned = impl_->odometry.calibration();
+  learned.gnss = impl_->aids.gnss_calibration();
+  return learned;
+}
 
 Map Robot::map() const { return map_later()(); }
 

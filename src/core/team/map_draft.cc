@@ -25,7 +25,8 @@ void MapDraft::note(WorldId frame, const Membership& membership) {
   if (frames_.contains(frame)) return;
   const WorldId world = membership.graph().root_of(frame);
   frames_.emplace(frame, Frame{world, membership.graph().to_root(frame)});
-  worlds_[world] = {membership.atlas().name_of(world), static_cast<float>(membership.atlas().age_s(world))};
+  worlds_.try_emplace(
+      world, SavedMap::World{membership.atlas().name_of(world), static_cast<float>(membership.atlas().age_s(world))});
 }
 
 void MapDraft::add(std::shared_ptr<const Snapshot> snapshot, const Membership& membership) {
@@ -37,6 +38,15 @@ void MapDraft::add(std::shared_ptr<const Snapshot> snapshot, const Membership& m
 void MapDraft::add(const AnchorRecord& anchor, const Membership& membership) {
   note(anchor.frame, membership);
   anchors_.push_back(anchor);
+}
+
+void MapDraft::add(EarthTie tie, const Membership& membership) {
+  note(tie.frame, membership);
+  const Frame& frame = frames_.at(tie.frame);
+  tie.to_level = tie.to_level * frame.to_world.inverse();
+  tie.frame = frame.world;
+  std::optional<EarthTie>& earth = worlds_.at(frame.world).earth;
+  if (!earth || tie.is_surer_than(*earth)) earth = tie;
 }
 
 SavedMap MapDraft::make() const {

@@ -14,6 +14,8 @@ class MapDraft {
   /// Adds a window that is not in the history.
   void add(std::shared_ptr<const Snapshot> snapshot, const Membership& membership);
   void add(const AnchorRecord& anchor, const Membership& membership);
+  /// Each world keeps the surest.
+  void add(EarthTie tie, const Membership& membership);
 
   /// The robot's maps, extended by its windows. Each frame becomes part of its world by the ties as they were.
   [[nodiscard]] SavedMap make() const;

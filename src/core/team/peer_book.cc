@@ -82,7 +82,29 @@ std::vector<TieEstimate> PeerBook::own_ties(const Vector3d& position) const {
            ties.present(frame, beacon.T_home_imu.translation, drift_covariance(beacon.covariance), beacon.age_s)});
     }
   }
+  for (const auto& [name, record] : records_) {
+    const std::optional<FrameEdge>& edge = record.ranged;
+    if (edge && edge->to == membership_.home() && !ties.local(edge->from) && std::ssize(estimates) < kMostTiesTold)
+      estimates.push_back({edge->from, edge->transform, edge->transform});
+  }
   return estimates;
+}
+
+const Beacon* PeerBook::last_beacon(const std::string& name) const {
+  const auto record = records_.find(name);
+  if (record == records_.end()) return nullptr;
+  const std::optional<Beacon>& beacon = record->second.beacon;
+  return beacon ? &*beacon : nullptr;
+}
+
+int64_t PeerBook::on_clock_of(const std::string& name, int64_t t_ns) const {
+  return records_.at(name).clock.peer_ns(t_ns);
+}
+
+void PeerBook::set_ranged_tie(const std::string& name, const WorldTransform& to_home) {
+  Record& record = records_.at(name);
+  const FrameEdge& edge = record.ranged.emplace(FrameEdge{record.beacon.value().home, membership_.home(), to_home});
+  membership_.graph().hear(edge.to, edge.from, to_home);
 }
 
 Beacon PeerBook::beacon(const Estimate& own, bool whole) {

@@ -30,6 +30,13 @@ class PeerBook {
 
   [[nodiscard]] std::vector<Peer> peers(const Estimate& own) const;
 
+  /// Null for a robot that has not been heard lately.
+  [[nodiscard]] const Beacon* last_beacon(const std::string& name) const;
+  /// An instant of this robot's clock on that of a robot that has been heard.
+  [[nodiscard]] int64_t on_clock_of(const std::string& name, int64_t t_ns) const;
+  /// Takes a tie to the present home of such a robot that ranges have given. It is told while there is no other.
+  void set_ranged_tie(const std::string& name, const WorldTransform& to_home);
+
  private:
   struct Record {
     std::optional<Beacon> waiting;
@@ -39,6 +46,7 @@ class PeerBook {
     int64_t ties_ns = 0;
     uint64_t past_session = 0;  ///< Its late messages must not pass for another restart.
     PeerClock clock;
+    std::optional<FrameEdge> ranged;
   };
 
   void take(Record& record, Beacon beacon);

@@ -33,13 +33,21 @@ class PeerClock {
 
   /// Until the peer has answered, the quickest message counts as having taken no time.
   [[nodiscard]] double age_s(int64_t peer_ns, int64_t own_ns) const {
-    const double round_trip_s = echo_ns_ ? std::max(seconds(difference(lag_ns(), difference(0, *echo_ns_))), 0.0) : 0;
-    return seconds(difference(difference(own_ns, peer_ns), lag_ns())) + round_trip_s / 2;
+    return seconds(difference(difference(own_ns, peer_ns), lag_ns())) + seconds(round_trip_ns()) / 2;
+  }
+
+  /// What the peer's clock showed at an instant of this robot's.
+  [[nodiscard]] int64_t peer_ns(int64_t own_ns) const {
+    return difference(own_ns, difference(lag_ns(), round_trip_ns() / 2));
+  }
+
+  static int64_t difference(int64_t a, int64_t b) {
+    return static_cast<int64_t>(static_cast<uint64_t>(a) - static_cast<uint64_t>(b));
   }
 
  private:
-  static int64_t difference(int64_t a, int64_t b) {
-    return static_cast<int64_t>(static_cast<uint64_t>(a) - static_cast<uint64_t>(b));
+  [[nodiscard]] int64_t round_trip_ns() const {
+    return echo_ns_ ? std::max<int64_t>(difference(lag_ns(), difference(0, *echo_ns_)), 0) : 0;
   }
 
   std::optional<int64_t> since_ns_;

@@ -25,21 +25,26 @@ constexpr size_t kMostOutdatedNamed = 100;
 }  // namespace
 
 Teammate::Teammate(std::string name, const TeamOptions& options, Filter& filter, RobotState& state,
-                   Membership& membership)
+                   Membership& membership, Aids& aids)
     : name_(std::move(name)),
       options_(options),
       membership_(membership),
+      aids_(aids),
       inbox_(options.intake_hz),
       history_(name_, options.history, static_cast<size_t>(1e6 * options.history_mb)),
       fusion_(options, membership),
       finder_(options, membership),
       peers_(membership),
+      ranges_(aids.radios(), membership),
       anchors_(name_, filter, state, membership),
       budget_(options.budget_kb_s),
       beacon_budget_(kBeaconShare * options.budget_kb_s) {}
 
 void Teammate::add_map(std::shared_ptr<const SharedMap> map) {
   for (const AnchorRecord& anchor : map->saved().anchors) anchors_.hear(anchor);
+  for (const auto& [id, world] : map->saved().worlds) {
+    if (world.earth) aids_.earth().hear(*world.earth);
+  }
   maps_.add(std::move(map), membership_.atlas());
 }
 
@@ -47,7 +52,14 @@ MapDraft Teammate::draft_map() const {
   MapDraft draft(maps_, history_, membership_);
   for (const auto& [t_ns, snapshot] : own_past_) draft.add(snapshot, membership_);
   for (const auto& [name, anchor] : anchors_.records()) draft.add(anchor, membership_);
+  for (const EarthTie& tie : aids_.earth().ties()) draft.add(tie, membership_);
   return draft;
+}
+
+std::vector<Peer> Teammate::peers(const Estimate& own) const {
+  std::vector<Peer> peers = peers_.peers(own);
+  for (Peer& peer : peers) ranges_.correct(own, peer);
+  return peers;
 }
 
 bool Teammate::is_common(const Track& track) const {
@@ -69,7 +81,11 @@ bool Teammate::receive(std::span<const uint8_t> bytes) {
     outdated_peers_.insert(packet->sender);
   }
   membership_.atlas().hear(packet->news);
-  if (packet->beacon) peers_.hear(packet->sender, std::move(*packet->beacon));
+  if (packet->beacon) {
+    ranges_.hear(packet->sender, *packet->beacon, packet->ranges);
+    peers_.hear(packet->sender, std::move(*packet->beacon));
+  }
+  for (const EarthTie& tie : packet->earth) aids_.earth().hear(tie);
   for (const AnchorRecord& anchor : packet->anchors) anchors_.hear(anchor);
   if (!packet->snapshot) return true;
   if (options_.catch_up) retransmission_.hear_wants(*packet->snapshot, membership_.session());
@@ -203,7 +219,11 @@ void Teammate::send_beacon(const Odometry& odometry, std::vector<std::vector<uin
   last_beacon_ns_ = now_ns;
   const bool is_whole = beacons_++ % kBeaconsPerWholeOne == 0;
   Packet packet{name_, {}, {}, peers_.beacon(odometry.estimate(), is_whole)};
-  if (is_whole) packet.anchors = anchors_.tell();
+  packet.ranges = ranges_.tell();
+  if (is_whole) {
+    packet.anchors = anchors_.tell();
+    packet.earth = aids_.earth().tell();
+  }
   messages.push_back(encode(packet));
   for (SendBudget* budget : {&budget_, &beacon_budget_}) budget->spend(messages.back().size());
 }
@@ -229,6 +249,7 @@ void Teammate::tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>&
 
 void Teammate::summarize(RobotSummary& summary) const {
   summary.maps = static_cast<int64_t>(maps_.maps().size());
+  ranges_.summarize(summary);
   summary.left_out = fusion_.standing().left_out();
   summary.outdated_peers.assign(outdated_peers_.begin(), outdated_peers_.end());
 }

@@ -1,10 +1,12 @@
 #pragma once
 
+#include "placing/aids.h"
 #include "team/anchor_book.h"
 #include "team/fusion.h"
 #include "team/inbox.h"
 #include "team/map_draft.h"
 #include "team/peer_book.h"
+#include "team/peer_ranges.h"
 #include "team/retransmission.h"
 #include "team/send_budget.h"
 #include "team/tie_finder.h"
@@ -17,10 +19,11 @@ namespace covey {
 /// what it sees and where it is.
 class Teammate {
  public:
-  /// The columns that it may need in the state.
-  static constexpr int kVariableCols = Ties::kMost * Ties::kSize + AnchorBook::kMostHeld * AnchorBook::kSize;
+  /// The columns that it may need in the state, beside those of the ties.
+  static constexpr int kVariableCols = AnchorBook::kMostHeld * AnchorBook::kSize;
 
-  Teammate(std::string name, const TeamOptions& options, Filter& filter, RobotState& state, Membership& membership);
+  Teammate(std::string name, const TeamOptions& options, Filter& filter, RobotState& state, Membership& membership,
+           Aids& aids);
 
   void add_map(std::shared_ptr<const SharedMap> map);
   [[nodiscard]] bool has_maps() const { return !maps_.maps().empty(); }
@@ -28,7 +31,10 @@ class Teammate {
   [[nodiscard]] bool is_localized() const { return maps_.has_world_in(membership_); }
   [[nodiscard]] MapDraft draft_map() const;
 
-  [[nodiscard]] const PeerBook& peers() const { return peers_; }
+  /// `own` is the robot's estimate in its home.
+  [[nodiscard]] std::vector<Peer> peers(const Estimate& own) const;
+  /// Takes a range to a radio that is not surveyed.
+  void add_range(const RangeSample& sample) { ranges_.add(sample); }
   [[nodiscard]] AnchorBook& anchors() { return anchors_; }
 
   /// Whether a window of another robot in this robot's world shows the track's landmark.
@@ -50,6 +56,9 @@ class Teammate {
   /// Call after each step of the odometry. Returns the names of the peers whose landmarks were fused.
   std::vector<std::string> listen(Filter& filter, Odometry& odometry);
 
+  /// Call once all else has been fused, and the aids have followed the step.
+  void use_ranges(const Odometry& odometry) { ranges_.update(odometry, aids_.path(), peers_); }
+
   /// Call after that, once the robot has settled in its world. Appends to `messages` when it is time to send.
   void tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages);
 
@@ -70,6 +79,7 @@ class Teammate {
   std::string name_;
   TeamOptions options_;
   Membership& membership_;
+  Aids& aids_;
   Inbox inbox_;
   History history_;
   MapShelf maps_;
@@ -78,6 +88,7 @@ class Teammate {
   Fusion fusion_;
   TieFinder finder_;
   PeerBook peers_;
+  PeerRanges ranges_;
   AnchorBook anchors_;
   Retransmission retransmission_;
   SendBudget budget_;

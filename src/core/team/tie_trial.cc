@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "team/even_selection.h"
+#include "filter/even_selection.h"
 
 namespace covey {
 namespace {

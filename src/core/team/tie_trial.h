@@ -79,7 +79,4 @@ class TieWatch {
   size_t turn_ = 0;
 };
 
-/// The support that a claim begins with. Each fresh view that bears it out adds one.
-inline constexpr uint32_t kProvedSupport = 4;
-
 }  // namespace covey

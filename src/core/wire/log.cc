@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "covey/error.h"
+#include "wire/aiding_code.h"
 #include "wire/crc32.h"
 #include "wire/pose_code.h"
 #include "wire/wire.h"
@@ -158,6 +159,7 @@ Keyframe get_keyframe(ByteReader& in, const Log& log, Clocks& clocks) {
         {static_cast<Fault>(in.get_count(0, static_cast<int>(Fault::kClock))), in.get<int64_t>()});
   }
   if (in.get_count(0, 1) == 1) keyframe.guess = get_guess(in);
+  if (!in.at_end()) get_aiding(in, log.header.calibration.radios.size(), keyframe);
   return keyframe;
 }
 
@@ -168,6 +170,7 @@ auto flags_of(Refined& refined) {
 LogHeader get_header(ByteReader& in) {
   LogHeader header{in.get_text(kMaxNameBytes), get_calibration(in), {}};
   for (bool* flag : flags_of(header.refined)) *flag = in.get_count(0, 1) == 1;
+  if (!in.at_end()) get_aiding_sensors(in, header.calibration);
   try {
     validate(header.calibration);
   } catch (const InputError&) {
@@ -235,6 +238,7 @@ std::vector<uint8_t> encode_log_header(const LogHeader& header) {
   put_calibration(content, header.calibration);
   Refined refined = header.refined;
   for (const bool* flag : flags_of(refined)) content.put<uint8_t>(*flag ? 1 : 0);
+  put_aiding_sensors(content, header.calibration);
   ByteWriter out;
   out.put_all<char>(kLogMagic);
   out.put<uint32_t>(kLogVersion);
@@ -270,6 +274,7 @@ std::vector<uint8_t> encode_keyframe(const Keyframe& keyframe) {
   }
   out.put<uint8_t>(keyframe.guess ? 1 : 0);
   if (keyframe.guess) put_guess(out, *keyframe.guess);
+  put_aiding(out, keyframe);
   return sealed(out);
 }
 

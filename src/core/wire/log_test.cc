@@ -33,6 +33,8 @@ TEST(LogBytes, ReadBackAsTheyWereWritten) {
   EXPECT_EQ(keyframe.tracks[0].at(0).track_id, -3);
   EXPECT_EQ(keyframe.tracks[0].at(0).landmark_id, kNoLandmark);
   EXPECT_EQ(keyframe.tracks[0].at(1).landmark_id, 7);
+  EXPECT_EQ(keyframe.aiding.range.at(0).range_m, 3.5);
+  EXPECT_EQ(log.header.calibration.surveyed_radios.at("a").z(), 3);
   EXPECT_EQ(keyframe.changes.at(0).since_ns, -120);
   EXPECT_EQ(keyframe.descriptors.at(1)[3], 8U);
   EXPECT_EQ(keyframe.guess.value().accel_bias.z(), 2);

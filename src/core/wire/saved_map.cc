@@ -51,6 +51,11 @@ void get_contents(ByteReader in, uint32_t version, const SharedBytes& owner, Sav
     anchor = get_anchor(in);
     ByteReader::require(map.worlds.contains(anchor.frame), "an anchor of no world");
   }
+  for (const EarthTie& tie :
+       version > 1 && !in.at_end() ? get_earth_ties(in, kMostMapWorlds) : std::vector<EarthTie>()) {
+    ByteReader::require(map.worlds.contains(tie.frame), "a place on the earth of no world");
+    map.worlds.at(tie.frame).earth = tie;
+  }
   ByteReader::require(in.at_end(), "bytes after the end");
 }
 
@@ -116,10 +121,15 @@ std::vector<uint8_t> encode_map(const SavedMap& map) {
   }
   lists.put_varint(map.windows.size());
   const std::vector<uint8_t> worlds = lists.take();
-  ByteWriter anchors;
-  anchors.put_varint(map.anchors.size());
-  for (const AnchorRecord& anchor : map.anchors) put_anchor(anchors, anchor);
-  uint64_t size = kMapHeaderBytes + worlds.size() + anchors.bytes().size() + sizeof(uint32_t);
+  ByteWriter tail;
+  tail.put_varint(map.anchors.size());
+  for (const AnchorRecord& anchor : map.anchors) put_anchor(tail, anchor);
+  std::vector<EarthTie> earth;
+  for (const auto& [id, world] : map.worlds) {
+    if (world.earth) earth.push_back(*world.earth);
+  }
+  if (!earth.empty()) put_earth_ties(tail, earth);
+  uint64_t size = kMapHeaderBytes + worlds.size() + tail.bytes().size() + sizeof(uint32_t);
   for (const SavedWindow& window : map.windows) size += window.record.size();
   if (size > kMostMapBytes || map.windows.size() > kMostMapWindows || map.worlds.size() > kMostMapWorlds) {
     throw InputError("the map has grown too large for one file. Map the parts of the site separately.");
@@ -132,7 +142,7 @@ std::vector<uint8_t> encode_map(const SavedMap& map) {
   out.put<uint64_t>(size);
   out.put_all<uint8_t>(worlds);
   for (const SavedWindow& window : map.windows) out.put_all<uint8_t>(window.record);
-  out.put_all<uint8_t>(anchors.bytes());
+  out.put_all<uint8_t>(tail.bytes());
   out.put<uint32_t>(crc32_of(out.bytes()));
   return out.take();
 }

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "wire/anchor_record.h"
+#include "wire/earth_tie.h"
 #include "wire/snapshot.h"
 
 namespace covey {
@@ -47,6 +48,7 @@ struct SavedMap {
   struct World {
     std::string name;
     float age_s = 0;
+    std::optional<EarthTie> earth = {};  ///< Its frame is this world.
   };
 
   std::map<WorldId, World> worlds;

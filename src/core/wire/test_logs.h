@@ -10,6 +10,9 @@ namespace covey::testing {
 /// Three keyframes, of which the last two have every part.
 inline Log small_log() {
   Log log{{"robot", calibration(), {.extrinsics = false, .imu = true}}, {}};
+  log.header.calibration.gnss = {{0.5, 0, 1}};
+  log.header.calibration.radios = {{"", {0, 0.25, 0}}};
+  log.header.calibration.surveyed_radios = {{"a", {1, 2, 3}}};
   for (int64_t id = 0; id < 3; ++id) {
     Keyframe& keyframe = log.keyframes.emplace_back();
     keyframe.id = id;
@@ -22,6 +25,7 @@ inline Log small_log() {
     keyframe.greys = {1, 200};
     keyframe.descriptors = {{1, 2, 3, 4}, {5, 6, 7, 8}};
     keyframe.turn_error_rad = 0.125;
+    keyframe.aiding = {{{5, 1.5, 0.25}, {6, -1}}, {{7, {6.4e6, 0, 0}, 2, 4}}, {{8, "a", 3.5}}, {{9, {1, 2, 3}, 0.5}}};
     keyframe.changes = {{Fault::kLens, -120}};
     keyframe.guess = {"home", {exp_so3({0, 1, 0}), {1, 2, 3}}, {1, 0, 0}, {0, 0.5, 0}, {0, 0, 2}, true, "world", {}};
   }

@@ -21,7 +21,7 @@ constexpr int kMostMembersOfVersion2 = 6;
 constexpr float kUsualKeyframeS = 0.15F;
 
 /// A reader skips the sections that it does not know, and what follows the fields that it knows in any other.
-enum class Section : uint8_t { kNews = 1, kWindow, kBeacon, kAnchors, kRanges /* reserved */ };
+enum class Section : uint8_t { kNews = 1, kWindow, kBeacon, kAnchors, kRanges, kEarth };
 constexpr int kMostSections = 64;
 
 constexpr int kLastLensModel = std::ssize(lens::kModels) - 1;
@@ -237,6 +237,8 @@ void get_section(uint64_t tag, ByteReader in, Packet& packet) {
     packet.anchors.resize(in.get_count(0, kMostAnchorsTold));
     for (AnchorRecord& anchor : packet.anchors) anchor = get_anchor(in);
   }
+  if (is(Section::kRanges)) packet.ranges = get_range_news(in);
+  if (is(Section::kEarth)) packet.earth = get_earth_ties(in, kMostEarthTiesTold);
 }
 
 void get_earlier_packet(ByteReader& in, Packet& packet) {
@@ -303,6 +305,8 @@ std::vector<uint8_t> encode(const Packet& packet) {
     out.put_varint(packet.anchors.size());
     for (const AnchorRecord& anchor : packet.anchors) put_anchor(out, anchor);
   }
+  if (!packet.ranges.radios.empty()) put_range_news(add(Section::kRanges), packet.ranges);
+  if (!packet.earth.empty()) put_earth_ties(add(Section::kEarth), packet.earth);
 
   ByteWriter out;
   out.put<Magic>(kMagic);

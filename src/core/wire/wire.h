@@ -7,6 +7,8 @@
 
 #include "wire/anchor_record.h"
 #include "wire/beacon.h"
+#include "wire/earth_tie.h"
+#include "wire/range_news.h"
 #include "wire/snapshot.h"
 
 namespace covey {
@@ -27,6 +29,8 @@ struct Packet {
   std::optional<Snapshot> snapshot;
   std::optional<Beacon> beacon = {};
   std::vector<AnchorRecord> anchors = {};
+  RangeNews ranges = {};
+  std::vector<EarthTie> earth = {};
   int version = kProtocolVersion;  ///< As it was read.
 };
 

@@ -11,8 +11,10 @@ namespace covey {
 inline constexpr int kMaxNameBytes = 255;
 
 using WorldId = uint64_t;
-/// The world of known first states. It never gives way to another.
+/// The world of known first states, and the user's own. Only the first gives way, and only to the second. The ids of
+/// homes are odd.
 inline constexpr WorldId kKnownWorldId = 0;
+inline constexpr WorldId kSiteWorldId = 2;
 
 /// One robot's finding that two home worlds show the same place.
 struct MergeClaim {

@@ -1,5 +1,6 @@
 #include "bags/messages.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace covey::bag {
@@ -67,6 +68,8 @@ bool names_its_child_frame(const Topic& topic) {
   return topic.type == "geometry_msgs/TransformStamped" || topic.type == "nav_msgs/Odometry";
 }
 
+bool is_numbered_range(const Topic& topic) { return topic.type == "uwb_msgs/RangeStamped"; }
+
 bool is_px4_imu(const Topic& topic) { return topic.type == "px4_msgs/SensorCombined"; }
 
 std::optional<ImuMessage> decode_px4_imu(Fields& fields) {
@@ -89,6 +92,11 @@ Role role_of(const Topic& topic) {
   if (topic.type == "sensor_msgs/CameraInfo") return Role::kCameraInfo;
   if (topic.type == "tf2_msgs/TFMessage" && topic.name.ends_with("tf_static")) return Role::kStaticTransforms;
   if (topic.type == "sensor_msgs/Image" || topic.type == "sensor_msgs/CompressedImage") return Role::kImage;
+  if (topic.type == "sensor_msgs/NavSatFix") return Role::kFix;
+  if (topic.type == "sensor_msgs/Range" || is_numbered_range(topic)) return Role::kRange;
+  if (topic.type == "geometry_msgs/PointStamped") return Role::kPoint;
+  if (topic.type == "geometry_msgs/TwistStamped" || topic.type == "geometry_msgs/TwistWithCovarianceStamped")
+    return Role::kTwist;
   const bool is_pose = topic.type == "geometry_msgs/PoseStamped" ||
                        topic.type == "geometry_msgs/PoseWithCovarianceStamped" || names_its_child_frame(topic);
   return is_pose ? Role::kPose : Role::kNone;
@@ -138,7 +146,59 @@ std::optional<PoseMessage> decode_pose_message(const Topic& topic, Bytes bytes) 
   message.t_ns = fields.stamp_ns();
   if (names_its_child_frame(topic)) fields.text();
   message.position = fields.doubles<3>();
-  message.quaternion_xyzw = fields.doubles<4>();
+  if (role_of(topic) != Role::kPoint) message.quaternion_xyzw = fields.doubles<4>();
+  if (!fields.ok()) return std::nullopt;
+  if (topic.type == "geometry_msgs/PoseWithCovarianceStamped") {
+    const std::array<double, 36> covariance = fields.doubles<36>();
+    message.position_variance = std::max({covariance[0], covariance[7], covariance[14]});
+    message.yaw_variance = covariance[35];
+  }
+  return message;
+}
+
+std::optional<MotionMessage> decode_motion_message(const Topic& topic, Bytes bytes, std::string* child_frame) {
+  Fields fields(topic.serialization, bytes);
+  MotionMessage message{fields.stamp_ns()};
+  if (topic.type == "nav_msgs/Odometry") {
+    const std::string_view child = fields.text();
+    if (child_frame != nullptr) *child_frame = frame_name(child);
+    message.pose = {message.t_ns, fields.doubles<3>(), fields.doubles<4>()};
+    fields.doubles<36>();
+  } else if (role_of(topic) != Role::kTwist) {
+    return std::nullopt;
+  }
+  message.linear = fields.doubles<3>();
+  message.angular = fields.doubles<3>();
+  return fields.ok() ? std::optional(message) : std::nullopt;
+}
+
+std::optional<FixMessage> decode_fix_message(const Topic& topic, Bytes bytes) {
+  Fields fields(topic.serialization, bytes);
+  FixMessage message{fields.stamp_ns(), fields.number<int8_t>()};
+  fields.number<uint16_t>();  // service
+  for (double* value : {&message.latitude_deg, &message.longitude_deg, &message.height_m})
+    *value = fields.number<double>();
+  const std::array<double, 9> covariance = fields.doubles<9>();
+  message.variances = {covariance[0], covariance[4], covariance[8]};
+  message.has_covariance = fields.number<uint8_t>() != 0;
+  return fields.ok() ? std::optional(message) : std::nullopt;
+}
+
+// The variance that a Range has since Iron comes last, and is not read.
+std::optional<RangeMessage> decode_range_message(const Topic& topic, Bytes bytes) {
+  Fields fields(topic.serialization, bytes);
+  RangeMessage message;
+  message.t_ns = fields.stamp_ns(&message.peer);
+  if (is_numbered_range(topic)) {
+    message.range_m = fields.number<float>();
+    message.radio = std::to_string(fields.number<uint64_t>());
+    message.peer = std::to_string(fields.number<uint64_t>());
+  } else {
+    fields.number<uint8_t>();    // radiation_type
+    fields.doubles<2, float>();  // field_of_view and min_range
+    message.longest_m = fields.number<float>();
+    message.range_m = fields.number<float>();
+  }
   return fields.ok() ? std::optional(message) : std::nullopt;
 }
 

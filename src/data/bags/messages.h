@@ -12,7 +12,7 @@
 namespace covey::bag {
 
 /// What Covey can make of a topic.
-enum class Role { kNone, kImu, kImage, kPose, kCameraInfo, kStaticTransforms };
+enum class Role { kNone, kImu, kImage, kPose, kCameraInfo, kStaticTransforms, kPoint, kTwist, kFix, kRange };
 
 [[nodiscard]] Role role_of(const Topic& topic);
 
@@ -40,11 +40,42 @@ struct ImageMessage {
   Bytes data;
 };
 
-/// A PoseStamped, a PoseWithCovarianceStamped, a TransformStamped or an Odometry.
+/// A PoseStamped, a PoseWithCovarianceStamped, a TransformStamped or an Odometry; or a PointStamped, whose quaternion
+/// is zero.
 struct PoseMessage {
   int64_t t_ns = 0;
   std::array<double, 3> position{};
   std::array<double, 4> quaternion_xyzw{};
+  double position_variance = 0;  ///< The largest of the three axes'. These two are zero unless they are stated.
+  double yaw_variance = 0;
+};
+
+/// An Odometry, or a TwistStamped or TwistWithCovarianceStamped, which has no pose.
+struct MotionMessage {
+  int64_t t_ns = 0;
+  std::optional<PoseMessage> pose = {};
+  std::array<double, 3> linear{};
+  std::array<double, 3> angular{};
+};
+
+/// A NavSatFix.
+struct FixMessage {
+  int64_t t_ns = 0;
+  int status = 0;  ///< Below zero there is no fix.
+  double latitude_deg = 0;
+  double longitude_deg = 0;
+  double height_m = 0;
+  std::array<double, 3> variances{};  ///< East, north and up.
+  bool has_covariance = false;
+};
+
+/// A Range, whose frame names the peer; or uwb_ros2's RangeStamped, which numbers both ends.
+struct RangeMessage {
+  int64_t t_ns = 0;
+  std::string peer;
+  double range_m = 0;
+  double longest_m = 0;  ///< Zero if it is not stated.
+  std::string radio = {};
 };
 
 inline constexpr size_t kMaxDistortionCoefficients = 14;
@@ -77,6 +108,11 @@ struct FrameLink {
 [[nodiscard]] std::optional<ImuMessage> decode_imu_message(const Topic& topic, Bytes bytes);
 [[nodiscard]] std::optional<ImageMessage> decode_image_message(const Topic& topic, Bytes bytes);
 [[nodiscard]] std::optional<PoseMessage> decode_pose_message(const Topic& topic, Bytes bytes);
+/// `child_frame` is that of an Odometry.
+[[nodiscard]] std::optional<MotionMessage> decode_motion_message(const Topic& topic, Bytes bytes,
+                                                                 std::string* child_frame = nullptr);
+[[nodiscard]] std::optional<FixMessage> decode_fix_message(const Topic& topic, Bytes bytes);
+[[nodiscard]] std::optional<RangeMessage> decode_range_message(const Topic& topic, Bytes bytes);
 [[nodiscard]] std::optional<CameraInfoMessage> decode_camera_info(const Topic& topic, Bytes bytes);
 [[nodiscard]] std::optional<std::vector<FrameLink>> decode_transforms(const Topic& topic, Bytes bytes);
 

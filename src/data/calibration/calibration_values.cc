@@ -32,6 +32,13 @@ Pose read_transform(const YamlNode& node) {
   return {renormalized(rotation), matrix.topRightCorner<3, 1>()};
 }
 
+Pose read_lever(const YamlNode& node, const Pose& T_body_imu) {
+  constexpr double kLongestVehicleM = 50;
+  Pose T_imu_sensor = T_body_imu.inverse() * read_transform(node);
+  if (T_imu_sensor.translation.norm() > kLongestVehicleM) node.fail("is over 50 m from the IMU. Give metres.");
+  return T_imu_sensor;
+}
+
 Matrix3d read_rotation_matrix(const YamlNode& node) {
   const Matrix3d rotation = Matrix3d::Map(read_values(node, 9).data()).transpose();
   if (!is_near_rotation(rotation)) node.fail("is not a rotation. Give a 3 x 3 matrix, row by row.");

@@ -15,6 +15,9 @@ namespace covey {
 /// A 4 x 4 or 3 x 4 rigid transform: a list of rows, a flat list, or either under `data`.
 [[nodiscard]] Pose read_transform(const YamlNode& node);
 
+/// The pose on the IMU of a sensor that has this transform into the body, and is on the same vehicle.
+[[nodiscard]] Pose read_lever(const YamlNode& node, const Pose& T_body_imu);
+
 /// A 3 x 3 rotation in any of those forms.
 [[nodiscard]] Eigen::Matrix3d read_rotation_matrix(const YamlNode& node);
 

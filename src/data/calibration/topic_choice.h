@@ -10,6 +10,10 @@ struct TopicChoice {
   std::string imu;
   std::vector<std::string> images;  ///< For the cameras in turn.
   std::string truth;
+  std::string wheel = {};
+  std::string gnss = {};
+  std::vector<std::string> ranges = {};  ///< For the radios in turn.
+  std::string position = {};
 };
 
 }  // namespace covey

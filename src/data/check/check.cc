@@ -1,5 +1,6 @@
 #include "check/check.h"
 
+#include "check/aiding_findings.h"
 #include "check/findings.h"
 
 namespace covey::check {
@@ -58,6 +59,7 @@ Verdict examine(Recording& recording) {
   if (cameras.size() > 1) findings.judge_stereo(match_both_ways(recording));
   findings.judge_brightness(clips);
   if (findings.verdict.faults.empty()) findings.judge_noise(imu.samples);
+  if (findings.verdict.faults.empty()) judge_aiding(imu, recording);
   findings.verdict.gyro_is_confirmed = agreement.is_confirmed();
   return findings.verdict;
 }

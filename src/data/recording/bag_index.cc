@@ -8,6 +8,7 @@
 #include "bags/bag_parts.h"
 #include "covey/error.h"
 #include "images/ros_image.h"
+#include "recording/ros_aiding.h"
 #include "text/text_file.h"
 
 namespace covey {
@@ -58,14 +59,17 @@ bool all_finite(std::span<const double> values) {
 
 }  // namespace
 
+bool BagTopic::is_wheel_odometry() const {
+  const auto moves = [](const bag::MotionMessage& message) { return message.pose && message.linear[0] != 0; };
+  return std::ranges::any_of(motions, moves) && std::ranges::all_of(motions, is_planar);
+}
+
 class BagIndex::Scan : public bag::Listener {
  public:
-  Scan(BagIndex& index, bool with_poses) : index_(&index), with_poses_(with_poses) {}
+  explicit Scan(BagIndex& index) : index_(&index) {}
 
   bool on_topic(const bag::Topic& topic) override {
-    const bag::Role role = bag::role_of(topic);
-    const BagTopic entry{topic, role != bag::Role::kPose || with_poses_ ? role : bag::Role::kNone,
-                         index_->topics_.size()};
+    const BagTopic entry{topic, bag::role_of(topic), index_->topics_.size()};
     const BagTopic& known = index_->topics_.try_emplace({topic.name, topic.type}, entry).first->second;
     return known.role != bag::Role::kNone && known.topic.serialization == topic.serialization;
   }
@@ -101,20 +105,30 @@ class BagIndex::Scan : public bag::Listener {
       const auto links = bag::decode_transforms(entry.topic, bytes);
       if (!links) return false;
       for (const bag::FrameLink& link : *links) index_->frames_.add(link);
+    } else if (entry.role == bag::Role::kFix) {
+      return append(bag::decode_fix_message(entry.topic, bytes), entry.fixes);
+    } else if (entry.role == bag::Role::kRange) {
+      return append(bag::decode_range_message(entry.topic, bytes), entry.ranges);
     } else {
+      const bool moves = append(bag::decode_motion_message(entry.topic, bytes, &entry.child_frame), entry.motions);
+      if (entry.role == bag::Role::kTwist) return moves;
       const auto pose = bag::decode_pose_message(entry.topic, bytes);
-      if (!pose || !is_rigid(*pose)) return false;
-      entry.poses.push_back(*pose);
+      return pose && (entry.role == bag::Role::kPoint || is_rigid(*pose)) && append(pose, entry.poses);
     }
     return true;
   }
 
+  template <class Message>
+  static bool append(std::optional<Message> message, std::vector<Message>& messages) {
+    if (message) messages.push_back(std::move(*message));
+    return message.has_value();
+  }
+
   BagIndex* index_;
-  bool with_poses_;
 };
 
-BagIndex::BagIndex(const std::filesystem::path& bag, bool with_poses) : parts_(bag_parts(bag)) {
-  Scan scan(*this, with_poses);
+BagIndex::BagIndex(const std::filesystem::path& bag) : parts_(bag_parts(bag)) {
+  Scan scan(*this);
   for (; scan.part < parts_.size(); ++scan.part) {
     const std::string name = parts_[scan.part].string();
     bag::Damage damage;

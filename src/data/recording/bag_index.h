@@ -32,18 +32,25 @@ struct BagTopic {
   std::vector<int64_t> image_stamps_ns = {};
   std::vector<Image> images = {};
   std::vector<bag::PoseMessage> poses = {};
-  std::string frame = {};  ///< That of its first message.
-  bool has_gyro = false;   ///< Whether any of an IMU's rates is not zero.
+  std::vector<bag::MotionMessage> motions = {};
+  std::vector<bag::FixMessage> fixes = {};
+  std::vector<bag::RangeMessage> ranges = {};
+  std::string frame = {};  ///< These two are of its first message.
+  std::string child_frame = {};
+  bool has_gyro = false;  ///< Whether any of an IMU's rates is not zero.
   bool has_accel = false;
   std::optional<bag::CameraInfoMessage> camera_info = {};  ///< The first that is calibrated.
+
+  /// Whether it is an Odometry that moves, and only ever in a plane and forwards.
+  [[nodiscard]] bool is_wheel_odometry() const;
 };
 
 /// What one pass over all the files of a bag finds: where each image is, and the IMU's samples, which are set aside in
 /// a temporary file. So the bag is decompressed only once more, and memory grows only by some bytes an image.
 class BagIndex {
  public:
-  /// Keeps the messages of pose topics only `with_poses`. Throws InputError.
-  BagIndex(const std::filesystem::path& bag, bool with_poses);
+  /// Throws InputError.
+  explicit BagIndex(const std::filesystem::path& bag);
 
   /// By name.
   [[nodiscard]] std::vector<const BagTopic*> topics() const;

@@ -4,6 +4,7 @@
 
 #include "bags/bag_parts.h"
 #include "covey/error.h"
+#include "recording/bag_aiding.h"
 #include "recording/bag_calibration.h"
 #include "recording/bag_topics.h"
 #include "recording/image_stream.h"
@@ -95,6 +96,7 @@ Streams open_topics(const RecordingSpec& spec, const std::shared_ptr<BagIndex>& 
     streams.truth_origin = adopt(*topics.truth);
     streams.T_imu_marker = files.T_imu_marker();
   }
+  read_bag_aiding(spec, *index, topics, streams);
   return streams;
 }
 
@@ -120,7 +122,7 @@ std::optional<Streams> open_shared_frames(const RecordingSpec& spec, const std::
 Streams open_bag(const RecordingSpec& spec, Inventory& found) {
   CalibrationFiles files;
   for (const std::filesystem::path& file : spec.calibration_files) files.add(file);
-  const auto index = std::make_shared<BagIndex>(spec.path, spec.read_truth);
+  const auto index = std::make_shared<BagIndex>(spec.path);
   list_topics(*index, found);
   ChosenTopics topics;
   try {

@@ -4,6 +4,7 @@
 
 #include "bags/bag_parts.h"
 #include "bags/test_bags.h"
+#include "geodesy/geodetic.h"
 #include "recording/recording.h"
 #include "testing/shared_data.h"
 #include "text/test_files.h"
@@ -56,6 +57,51 @@ class BagRecording : public ::testing::Test {
   testing::ScratchFolder folder_;
   RecordingSpec spec_{folder_ / "flight.bag", {}, {}};
 };
+
+TEST_F(BagRecording, HasTheFurtherSensorsThatItsTopicsCanOnlyBe) {
+  using testing::bytes_of;
+  using testing::ros1_header;
+  calibrate({""});
+  std::vector<testing::BagMessage> all = messages({"/cam"});
+  all.push_back(testing::ros1_static_link("f", "antenna", {0, 0, 2, 0, 0, 0, 1}));
+  for (int i = 0; i < 4; ++i) {
+    const int64_t t_ns = testing::kFirstFrameNs + i * testing::kFramePeriodNs;
+    // The pose moves at 2 m/s, and the twist lags. The first fix is none, and the second has no height.
+    std::array<double, 7 + 36 + 6 + 36> odometry{0.1 * i, 0, 0, 0, 0, 0, 1};
+    odometry[7 + 36] = 1;
+    all.push_back({"/odom", "nav_msgs/Odometry", ros1_header(t_ns) + testing::sized("f") + bytes_of(odometry)});
+    all.push_back({"/cmd_vel", "geometry_msgs/TwistStamped", ros1_header(t_ns) + bytes_of(std::array<double, 6>{9})});
+    all.push_back({"/fix", "sensor_msgs/NavSatFix",
+                   ros1_header(t_ns, "antenna") + bytes_of<int8_t>(i == 0 ? -1 : 0) + bytes_of<uint16_t>(1) +
+                       bytes_of(std::array<double, 12>{46, 7, i == 1 ? NAN : 500.0, 9, 0, 0, 0, 4, 0, 0, 0, 25}) +
+                       '\2'});
+    for (const char* topic : {"/uwb/range", "/sonar"})
+      all.push_back(
+          {topic, "sensor_msgs/Range", ros1_header(t_ns, "a1") + '\0' + bytes_of(std::array<float, 4>{0, 0, 50, 3.5})});
+    all.push_back(
+        {"/dock", "geometry_msgs/PointStamped", ros1_header(t_ns, "site") + bytes_of(std::array<double, 3>{1, 2, 3})});
+  }
+  folder_.write("flight.bag", ros1_bag(all));
+  spec_.radio_files = {folder_.write("radio.yaml", "name: tag\nanchors:\n  a1: [1, 2, 3]\n")};
+  const SourceInfo info = open_recording(spec_)->info();
+  EXPECT_TRUE(info.truth.empty());
+  EXPECT_NEAR(info.aiding.wheel.at(2).speed, 2, 1e-9);
+  EXPECT_TRUE(info.calibration.wheels.value().T_imu_axle);
+  ASSERT_EQ(info.aiding.gnss.size(), 3);
+  EXPECT_GT(info.aiding.gnss[0].sigma_vertical_m, 100);
+  EXPECT_EQ(info.aiding.gnss[1].sigma_horizontal_m, 3);
+  EXPECT_NEAR(geodetic_of(info.aiding.gnss[1].position_ecef).latitude_deg, 46, 1e-9);
+  EXPECT_EQ(info.calibration.gnss.value().antenna.z(), 2);
+  ASSERT_EQ(info.aiding.range.size(), 4);
+  EXPECT_EQ(info.calibration.surveyed_radios.at(info.aiding.range[0].peer).z(), 3);
+  EXPECT_EQ(info.calibration.radios.at(0).name, "tag");
+  EXPECT_EQ(info.aiding.position.at(0).position.y(), 2);
+
+  spec_.topics.wheel = "cmd_vel";
+  EXPECT_EQ(open_recording(spec_)->info().aiding.wheel.at(0).speed, 9);
+  spec_.topics.gnss = "/gps";
+  EXPECT_THAT(complaint(), HasSubstr("has no gnss topic '/gps'"));
+}
 
 TEST_F(BagRecording, ACameraIsNamedByTheUserOrTheCalibrationOrIsTheOnlyOne) {
   calibrate({""});

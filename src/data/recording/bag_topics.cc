@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "covey/error.h"
+#include "covey/estimate.h"
 #include "text/text_file.h"
 
 namespace covey {
@@ -171,10 +172,15 @@ ChosenTopics choose_topics(const Topics& topics, const RecordingSpec& spec, cons
   choose_imu({topics, bag::Role::kImu, bag, "IMU", "--imu-topic"}, spec, calibration, chosen);
 
   const Candidates poses(topics, bag::Role::kPose, bag, "pose", "--truth-topic");
+  Topics truths = poses.topics();
+  std::erase_if(truths, [&spec](const BagTopic* one) {
+    return one->is_wheel_odometry() || one->frame == kSiteWorld || exactly({one}, spec.topics.wheel) != nullptr ||
+           exactly({one}, spec.topics.position) != nullptr;
+  });
   if (spec.read_truth && !spec.topics.truth.empty()) {
     chosen.truth = poses.asked_for(spec.topics.truth, "");
-  } else if (poses.topics().size() == 1) {
-    chosen.truth = poses.topics().front();
+  } else if (spec.read_truth && truths.size() == 1) {
+    chosen.truth = truths.front();
   }
   return chosen;
 }

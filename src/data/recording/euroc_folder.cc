@@ -5,10 +5,10 @@
 #include "calibration/calibration_file.h"
 #include "calibration/calibration_values.h"
 #include "covey/error.h"
+#include "recording/aiding_folders.h"
 #include "recording/camera_folder.h"
 #include "recording/imu_table.h"
 #include "recording/trajectory_file.h"
-#include "recording/wheel_table.h"
 
 namespace covey {
 namespace {
@@ -99,8 +99,7 @@ Streams open_euroc_folder(const RecordingSpec& spec) {
       streams.truth_origin = (mav0 / folder / "data.csv").string();
     }
   }
-  if (is_there(mav0 / "wheel0" / "data.csv") && std::ranges::count(spec.without, "wheel") == 0)
-    read_wheel_folder(mav0 / "wheel0", files.T_body_imu(), streams);
+  read_aiding_folders(mav0, spec, files.T_body_imu(), streams);
   return streams;
 }
 

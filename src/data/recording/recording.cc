@@ -8,9 +8,11 @@
 #include "bags/bag_parts.h"
 #include "calibration/kalibr_lens.h"
 #include "covey/error.h"
+#include "recording/aiding_values.h"
 #include "recording/bag_streams.h"
 #include "recording/euroc_folder.h"
 #include "recording/marker_offset.h"
+#include "recording/radio_file.h"
 #include "text/numbers.h"
 #include "text/robot_name.h"
 #include "text/text_file.h"
@@ -42,6 +44,28 @@ std::string describe_span(size_t count, std::string_view noun, int64_t first_ns,
                      span_s > 0 ? static_cast<double>(count - 1) / span_s : 0, span_s, format_seconds(first_ns));
 }
 
+void describe_aiding(const SourceInfo& info, Inventory& found) {
+  const auto add = [&found](const char* heading, std::string_view noun, auto samples) {
+    if (!samples.empty())
+      found.emplace_back(heading, describe_span(samples.size(), noun, samples.front().t_ns, samples.back().t_ns));
+  };
+  add("wheels", "sample", std::span(info.aiding.wheel));
+  add("GNSS", "sample", std::span(info.aiding.gnss));
+  add("UWB", "range", std::span(info.aiding.range));
+  const std::span positions(info.aiding.position);
+  const bool has_start_pose = !positions.empty() && positions.front().t_ns == kAtNextEstimate;
+  add("positions", "sample", positions.subspan(has_start_pose ? 1 : 0));
+  if (has_start_pose) found.emplace_back("start pose", "given");
+}
+
+/// What the user says beside the recording.
+void add_given_aiding(const RecordingSpec& spec, Streams& streams) {
+  Calibration& calibration = streams.calibration;
+  if (!spec.lacks("range")) read_radio_files(spec.radio_files, calibration);
+  std::vector<PositionSample>& positions = streams.aiding.position;
+  if (!spec.start_pose.empty()) positions.insert(positions.begin(), start_pose_of(spec.start_pose, calibration));
+}
+
 void describe(const Recording& recording, const std::string& truth_origin, Inventory& found) {
   const SourceInfo& info = recording.info();
   const ImuSurvey& imu = recording.imu().survey();
@@ -59,10 +83,7 @@ void describe(const Recording& recording, const std::string& truth_origin, Inven
                                        camera.height, lens_name(camera), camera.intrinsics[0],
                                        camera.T_imu_cam.translation.norm(), camera.mask.empty() ? "" : ", masked"));
   }
-  if (!info.wheel.empty()) {
-    found.emplace_back("wheels",
-                       describe_span(info.wheel.size(), "sample", info.wheel.front().t_ns, info.wheel.back().t_ns));
-  }
+  describe_aiding(info, found);
   found.emplace_back("calibration", fmt::format("{}, time shift {:g} s", recording.camera_calibration_file().string(),
                                                 info.calibration.time_offset_s));
   found.emplace_back("ground truth", info.truth.empty() ? "none" : truth_origin);
@@ -91,7 +112,7 @@ int64_t stereo_tolerance_ns(int64_t period_ns) {
 
 Recording::Recording(Streams streams)
     : info_{std::move(streams.name), std::move(streams.calibration), streams.cameras.at(0)->stamps_ns(),
-            std::move(streams.truth), std::move(streams.wheel)},
+            std::move(streams.truth), std::move(streams.aiding)},
       imu_(std::move(streams.imu)),
       cameras_(std::move(streams.cameras)),
       camera_calibration_file_(std::move(streams.camera_calibration_file)),
@@ -171,6 +192,16 @@ std::optional<Frame> Recording::next_frame(size_t cameras) {
   return frame;
 }
 
+void Recording::leave_out(std::string_view sensor) {
+  if (sensor == "wheel") {
+    info_.aiding.wheel.clear();
+    info_.calibration.wheels.reset();
+  }
+  if (sensor == "range") info_.aiding.range.clear();
+  if (sensor == "position")
+    std::erase_if(info_.aiding.position, [](const PositionSample& sample) { return sample.t_ns != kAtNextEstimate; });
+}
+
 void Recording::rewind() {
   imu_.rewind();
   for (const std::unique_ptr<CameraStream>& camera : cameras_) camera->rewind();
@@ -198,6 +229,7 @@ std::unique_ptr<Recording> open_recording(const RecordingSpec& spec, Inventory* 
   Inventory unread;
   Inventory& inventory = found != nullptr ? *found : unread;
   Streams streams = open_streams(spec, inventory);
+  add_given_aiding(spec, streams);
   if (!spec.name.empty()) streams.name = spec.name;
   check_robot_name(streams.name);
   const std::string truth_origin = streams.truth_origin;

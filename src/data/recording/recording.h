@@ -34,6 +34,8 @@ class Recording : public Source {
   /// For when the clocks prove to differ, which explains it.
   void withdraw_early_end() { frames_after_imu_ = 0; }
   void add_warning(std::string warning) { warnings_.push_back(std::move(warning)); }
+  /// Drops the samples of `wheel`, `range` or `position`. A start pose stays.
+  void leave_out(std::string_view sensor);
   void set_imu_noise(const ImuNoise& noise) { info_.calibration.imu = noise; }
 
   [[nodiscard]] bool is_bag() const { return is_bag_; }

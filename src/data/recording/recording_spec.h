@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <filesystem>
 #include <string>
 #include <vector>
@@ -20,6 +21,10 @@ struct RecordingSpec {
   TopicChoice topics = {};
   bool mount_is_unknown = false;          ///< The calibration need not state the first camera's pose on the IMU.
   std::vector<std::string> without = {};  ///< Further sensors that are not to be read, such as `wheel`.
+  std::vector<std::filesystem::path> radio_files = {};  ///< For the radios in turn, above what the recording says.
+  std::vector<double> start_pose = {};                  ///< As start_pose_of() takes it, or empty.
+
+  [[nodiscard]] bool lacks(std::string_view sensor) const { return std::ranges::count(without, sensor) > 0; }
 };
 
 /// What was found in a recording, as lines of a heading and a text.

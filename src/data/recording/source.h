@@ -17,7 +17,7 @@ struct SourceInfo {
   Calibration calibration;
   std::vector<int64_t> frame_stamps_ns;  ///< Of every frame, increasing, on the camera's clock.
   std::vector<TruthSample> truth;        ///< Increasing, on the IMU's clock; empty when there is none.
-  std::vector<WheelSample> wheel = {};   ///< In order of time; empty unless the calibration has wheels.
+  AidingSamples aiding = {};             ///< Only of sensors that the calibration has.
 };
 
 /// One robot's sensors as two streams, each in order of time and read once.

@@ -84,7 +84,7 @@ struct Streams {
   TopicChoice topics;   ///< Of the sensors: those read from a bag, or those that a folder's calibration names.
   bool is_bag = false;  ///< Its `truth` is then that of motion-capture markers, wherever those are on the robot.
   std::optional<Pose> T_imu_marker;  ///< If the user states it.
-  std::vector<WheelSample> wheel = {};
+  AidingSamples aiding = {};
 };
 
 }  // namespace covey

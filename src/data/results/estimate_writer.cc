@@ -27,7 +27,8 @@ EstimateWriter::EstimateWriter(const std::filesystem::path& folder)
       odometry_(folder / "odometry.txt"),
       status_(folder / kStatusFile),
       frames_(folder / "frames.csv"),
-      peers_(folder) {
+      peers_(folder),
+      earth_(folder) {
   frames_.write("#timestamp [ns],image_timestamp [ns],image\n");
   status_.write("#timestamp [ns],status,world\n");
 }
@@ -35,6 +36,7 @@ EstimateWriter::EstimateWriter(const std::filesystem::path& folder)
 void EstimateWriter::write(const Estimate& estimate, std::string_view image, std::optional<int64_t> image_stamp_ns) {
   trajectory_.place(estimate.placements);
   trajectory_.write(estimate);
+  earth_.write(estimate);
   odometry_.write(pose_line(estimate.t_ns, estimate.T_odom_imu));
   frames_.write(
       fmt::format("{},{},{}\n", estimate.t_ns, image_stamp_ns.value_or(estimate.frame_stamp_ns), text_cell(image)));
@@ -53,6 +55,7 @@ void EstimateWriter::flush() {
   status_.flush();
   frames_.flush();
   peers_.flush();
+  earth_.flush();
 }
 
 void EstimateWriter::close(std::span<const Placement> placements) {
@@ -60,6 +63,7 @@ void EstimateWriter::close(std::span<const Placement> placements) {
   status_.close();
   frames_.close();
   peers_.close();
+  earth_.close();
   trajectory_.place(placements);
   trajectory_.close();
 }

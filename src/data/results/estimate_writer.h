@@ -6,15 +6,16 @@
 
 #include "covey/estimate.h"
 #include "covey/team.h"
+#include "results/earth_writer.h"
 #include "results/output_folder.h"
 #include "results/peer_writer.h"
 #include "results/trajectory_writer.h"
 
 namespace covey {
 
-/// Writes a robot's `trajectory.txt`, `covariance.csv`, `odometry.txt`, `status.csv`, `frames.csv` and `peers.csv` as
-/// the estimates come. The first two are written anew when worlds merge or part, and at the end, which takes as long as
-/// they are.
+/// Writes a robot's `trajectory.txt`, `covariance.csv`, `odometry.txt`, `status.csv`, `frames.csv`, `peers.csv` and its
+/// place on the earth as the estimates come. The first two are written anew when worlds merge or part, and at the end,
+/// which takes as long as they are.
 class EstimateWriter {
  public:
   /// Into `<robot>/` of what `out` is to commit.
@@ -36,6 +37,7 @@ class EstimateWriter {
   OutputFile status_;
   OutputFile frames_;
   PeerWriter peers_;
+  EarthWriter earth_;
   std::string last_status_;
 };
 

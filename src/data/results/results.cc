@@ -33,6 +33,7 @@ nlohmann::ordered_json learned_json(const RobotResult& robot) {
                       {"rotation", rows_json(axle.rotation)},
                       {"position", {axle.translation.x(), axle.translation.y(), axle.translation.z()}}};
   }
+  if (calibration.gnss && robot.summary.gnss.used > 0) json["gnss_delay_s"] = calibration.gnss->delay_s;
   return json;
 }
 
@@ -68,6 +69,21 @@ std::string describe_outdated_peers(const RobotSummary& summary) {
   return fmt::format(
       "It hears {}, but an earlier release of Covey runs there and cannot read its messages. Upgrade it.",
       fmt::join(summary.outdated_peers, ", "));
+}
+
+std::vector<std::string> describe_unused_sensors(const RobotSummary& summary) {
+  std::vector<std::string> sentences;
+  const auto add = [&sentences](const SensorUse& use, std::string_view what, std::string_view why) {
+    if (use.samples > 0 && use.used == 0)
+      sentences.push_back(fmt::format("It has used none of its {} {}. {}", use.samples, what, why));
+  };
+  add(summary.gnss, "GNSS fixes", "They count once it has come several times their sigma, which tells its heading.");
+  add(summary.ranges, "ranges",
+      "They count once its motion leaves one solution, and only if they name a surveyed radio or one of a peer that it "
+      "hears.");
+  add(summary.positions, "surveyed positions",
+      "They count once three of them, at different places, agree with its path.");
+  return sentences;
 }
 
 void write_summary(const OutputFolder& out, std::string_view mode, std::span<const RobotResult> robots,
@@ -110,6 +126,11 @@ void write_summary(const OutputFolder& out, std::string_view mode, std::span<con
                                     {"first_ns", incident.first_ns},
                                     {"last_ns", incident.last_ns},
                                     {"sentence", incident.sentence}});
+    }
+    for (const auto& [name, use] : {std::pair{"gnss", robot.summary.gnss},
+                                    {"ranges", robot.summary.ranges},
+                                    {"positions", robot.summary.positions}}) {
+      if (use.samples > 0) entry[name] = {{"samples", use.samples}, {"used", use.used}};
     }
     entry["learned"] = learned_json(robot);
   }

@@ -23,6 +23,8 @@ struct RobotResult {
 /// Whole sentences on the peers that a summary names, with the remedy.
 [[nodiscard]] std::string describe_left_out(const RobotSummary& summary);
 [[nodiscard]] std::string describe_outdated_peers(const RobotSummary& summary);
+/// The same for each sensor of which no sample has counted.
+[[nodiscard]] std::vector<std::string> describe_unused_sensors(const RobotSummary& summary);
 
 inline constexpr std::string_view kNotLocalized =
     "It never joined a map's frame, as it recognized no place of one. Check that the map is of this site, and that the "

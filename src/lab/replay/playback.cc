@@ -25,6 +25,13 @@ void require_frames(const SourceInfo& info) {
   if (info.frame_stamps_ns.empty()) throw InputError(fmt::format("{}: has no frame. Check its camera.", info.name));
 }
 
+/// Those after the first instant, up to and including the second.
+template <class Sample>
+std::vector<Sample> samples_between(const std::vector<Sample>& samples, int64_t from_ns, int64_t to_ns) {
+  return {std::ranges::upper_bound(samples, from_ns, {}, &Sample::t_ns),
+          std::ranges::upper_bound(samples, to_ns, {}, &Sample::t_ns)};
+}
+
 }  // namespace
 
 Playback::Playback(Source& source, int64_t origin_ns, const PlaybackOptions& options)
@@ -89,11 +96,13 @@ std::optional<Step> Playback::next_step(Frame frame) {
     (next_imu_->t_ns <= t_imu_ns ? step.imu_before : step.imu_after).push_back(*next_imu_);
     imu_reached_ns_ = std::max(imu_reached_ns_, next_imu_->t_ns);
   }
-  const std::vector<WheelSample>& wheel = source_->info().wheel;
-  for (; next_wheel_ < wheel.size() && wheel[next_wheel_].t_ns <= imu_reached_ns_; ++next_wheel_) {
-    if (index == 0 && wheel[next_wheel_].t_ns <= t_imu_ns - kImuRunUpNs) step.wheel.clear();
-    step.wheel.push_back(wheel[next_wheel_]);
-  }
+  const int64_t from_ns = aiding_reached_ns_.value_or(t_imu_ns - kImuRunUpNs);
+  const int64_t to_ns = aiding_reached_ns_.emplace(std::max(from_ns, imu_reached_ns_));
+  const AidingSamples& all = source_->info().aiding;
+  step.aiding = {samples_between(all.wheel, from_ns, to_ns), samples_between(all.gnss, from_ns, to_ns),
+                 samples_between(all.range, from_ns, to_ns), samples_between(all.position, from_ns, to_ns)};
+  if (index == 0 && !all.position.empty() && all.position.front().t_ns == kAtNextEstimate)
+    step.aiding.position.insert(step.aiding.position.begin(), all.position.front());
   // Frames that the IMU will never pass would only pile up in the estimator.
   if (imu_reached_ns_ < t_imu_ns) return std::nullopt;
   return step;

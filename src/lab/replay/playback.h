@@ -26,17 +26,28 @@ struct Step {
   Frame frame;
   std::vector<ImuSample> imu_after;  ///< Far enough for the frame to be processed, whatever the time offset has become.
   bool starts_itself = false;        ///< At the first step of any other start.
-  std::vector<WheelSample> wheel = {};  ///< As far as the IMU's samples go.
+  AidingSamples aiding = {};         ///< As far as the IMU's samples go.
 };
+
+/// Gives an estimator the samples of those further sensors that it takes.
+template <typename Estimator>
+void feed_aiding(Estimator& estimator, const AidingSamples& samples) {
+  if constexpr (requires { estimator.add_wheel(WheelSample()); }) {
+    for (const WheelSample& sample : samples.wheel) estimator.add_wheel(sample);
+  }
+  if constexpr (requires { estimator.add_gnss(GnssSample()); }) {
+    for (const GnssSample& sample : samples.gnss) estimator.add_gnss(sample);
+    for (const RangeSample& sample : samples.range) estimator.add_range(sample);
+    for (const PositionSample& sample : samples.position) estimator.add_position(sample);
+  }
+}
 
 /// Gives a step to anything that takes measurements as a Robot does.
 template <typename Estimator>
 void feed(Estimator& estimator, Step& step) {
   if (step.start) estimator.start_from(*step.start);
   if (step.starts_itself) estimator.start();
-  if constexpr (requires { estimator.add_wheel(WheelSample()); }) {
-    for (const WheelSample& sample : step.wheel) estimator.add_wheel(sample);
-  }
+  feed_aiding(estimator, step.aiding);
   for (const ImuSample& sample : step.imu_before) estimator.add_imu(sample);
   estimator.add_frame(std::move(step.frame));
   for (const ImuSample& sample : step.imu_after) estimator.add_imu(sample);
@@ -72,7 +83,7 @@ class Playback {
   size_t frames_before_start_ = 0;
   size_t frames_to_skip_ = 0;
   size_t next_step_ = 0;
-  size_t next_wheel_ = 0;
+  std::optional<int64_t> aiding_reached_ns_;
   std::optional<InitialState> start_;
   std::optional<ImuSample> next_imu_;
   int64_t imu_reached_ns_ = std::numeric_limits<int64_t>::min();

@@ -126,6 +126,29 @@ Table calibration_table(const Run& run) {
   return table;
 }
 
+Table aiding_table(const Run& run) {
+  Table table{"Further sensors",
+              "How many of each sensor's samples counted, and what the robot learned of it.",
+              {{"robot", "sensor", "used", "learned"}}};
+  for (const RunRobot& robot : run.robots) {
+    const RobotSummary& summary = robot.result.summary;
+    const auto add = [&](const char* sensor, const SensorUse& use, std::string learned) {
+      if (use.samples > 0)
+        table.rows.push_back(
+            {robot.result.name, sensor, fmt::format("{} of {}", use.used, use.samples), std::move(learned)});
+    };
+    if (const std::optional<WheelCalibration>& wheels = robot.result.calibration.wheels) {
+      table.rows.push_back({robot.result.name, "wheels", "-",
+                            fmt::format("scale {:.3f}, delay {:.0f} ms", wheels->speed_scale, 1e3 * wheels->delay_s)});
+    }
+    add("GNSS", summary.gnss,
+        fmt::format("delay {:.0f} ms", 1e3 * robot.result.calibration.gnss.value_or(GnssCalibration()).delay_s));
+    add("ranges", summary.ranges, "-");
+    add("positions", summary.positions, "-");
+  }
+  return table;
+}
+
 double plot_time_s(int64_t t_ns, const RobotDigest& robot) {
   return 1e-9 * static_cast<double>(t_ns - robot.origin_ns);
 }
@@ -244,6 +267,7 @@ Page make_page(const Run& run) {
   page.headlines = headlines_of(figures, run.cooperative && team);
   page.warnings = list_warnings(run, robots);
   page.tables = {table_of(run, figures), calibration_table(run)};
+  if (Table aiding = aiding_table(run); aiding.rows.size() > 1) page.tables.push_back(std::move(aiding));
   if (Table events = events_table(run, robots); events.rows.size() > 1) {
     page.tables.insert(page.tables.begin() + 1, std::move(events));
   }

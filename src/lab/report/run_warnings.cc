@@ -27,6 +27,8 @@ void warn_of_counters(const RobotResult& result, std::vector<std::string>& warni
   count(summary.partings, "merges of worlds that proved false, and were undone");
   if (!summary.left_out.empty()) warnings.push_back(fmt::format("{}: {}", result.name, describe_left_out(summary)));
   if (summary.maps > 0 && !summary.localized_s) warnings.push_back(fmt::format("{}: {}", result.name, kNotLocalized));
+  for (const std::string& sentence : describe_unused_sensors(summary))
+    warnings.push_back(fmt::format("{}: {}", result.name, sentence));
   count(summary.coasting_frames, "frames on the IMU alone, as the camera showed nothing that agreed");
   count(summary.contradicted_frames, "frames at which most tracks disagreed with the estimate");
   count(summary.failed_updates, "updates that broke down numerically, and were left out");

@@ -1,5 +1,5 @@
 covey_layer(sim
-  SOURCES canvas.cc hardship.cc landmarks.cc options.cc ray_bundle.cc recording.cc renderer.cc rig.cc room.cc scenario.cc
+  SOURCES aiding.cc aiding_files.cc canvas.cc hardship.cc landmarks.cc options.cc ray_bundle.cc recording.cc renderer.cc rig.cc room.cc scenario.cc
     simulation.cc spline.cc texture.cc tracks.cc
   DEPENDS covey_geometry covey_recording covey_results
   PRIVATE_DEPENDS Threads::Threads

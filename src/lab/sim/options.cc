@@ -24,7 +24,8 @@ Scenario parse_scenario(std::string_view name) {
   if (name == "table") return Scenario::kTable;
   if (name == "long-room") return Scenario::kLongRoom;
   if (name == "pillars") return Scenario::kPillars;
-  throw InputError(fmt::format("there is no scenario '{}'; choose room, table, long-room or pillars", name));
+  if (name == "carts") return Scenario::kCarts;
+  throw InputError(fmt::format("there is no scenario '{}'; choose room, table, long-room, pillars or carts", name));
 }
 
 Distortion parse_lens(std::string_view name) {
@@ -63,6 +64,8 @@ Options Options::for_robot(int robot) const {
 }
 
 void Options::validate() const {
+  if (aiding.wheel && trajectories.empty() && scenario != Scenario::kCarts)
+    throw InputError("wheels need robots that drive where they look; choose the scenario carts");
   require_within("the number of robots", robot_count(), 1, 10000);
   if (!trajectories.empty() && std::cmp_not_equal(robot_count(), trajectories.size())) {
     throw InputError(fmt::format("{} robots are asked for, but the number of trajectories is {}; give one file a robot",

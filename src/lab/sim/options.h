@@ -16,9 +16,10 @@ enum class Scenario : uint8_t {
   kTable,     ///< Hand-held cameras circle a table and look at it.
   kLongRoom,  ///< Robots follow one another round a long room, far apart and facing its walls.
   kPillars,   ///< They go round a low floor near the ground, and look ahead among pillars that are all alike.
+  kCarts,     ///< Level carts weave round that floor on wheels, and speed up and slow down.
 };
 
-/// From "room", "table", "long-room" or "pillars"; throws InputError otherwise.
+/// From "room", "table", "long-room", "pillars" or "carts"; throws InputError otherwise.
 [[nodiscard]] Scenario parse_scenario(std::string_view name);
 
 /// From "pinhole", "fisheye", "omni", "ds", "eucm" or "fov"; throws InputError otherwise.
@@ -48,6 +49,20 @@ enum class Hardship : uint8_t {
 
 /// From names such as "none" and "gyro-bias"; throws InputError otherwise.
 [[nodiscard]] Hardship parse_hardship(std::string_view name);
+
+/// The sensors beside the camera and the IMU. The true world is the site, and its axes are east, north and up.
+struct AidingOptions {
+  bool wheel = false;
+  bool gnss = false;
+  bool range = false;    ///< Between the robots.
+  bool anchors = false;  ///< Ranges to surveyed radios.
+  bool position = false;
+  bool first_only = false;  ///< Of GNSS, anchors and positions.
+
+  [[nodiscard]] AidingOptions of_robot(int robot) const {
+    return first_only && robot > 0 ? AidingOptions{wheel, false, range} : *this;
+  }
+};
 
 /// What to simulate. The defaults are the paper's.
 struct Options {
@@ -87,6 +102,7 @@ struct Options {
   double time_offset_s = 0;  ///< t_imu = t_camera + time_offset_s
   /// The calibration states the readout time, the time offset and the IMU's scale. Otherwise it says nothing of them.
   bool calibrated = false;
+  AidingOptions aiding;
 
   /// These options, with that robot's own cameras.
   [[nodiscard]] Options for_robot(int robot) const;

@@ -21,7 +21,11 @@ enum class Purpose : uint8_t {
   kPoster,
   kImuScale,
   kOutliers,
-  kHardship
+  kHardship,
+  kWheels,
+  kGnss,
+  kRanges,
+  kPositions
 };
 
 /// SplitMix64 with distributions of its own: those of the standard library differ between implementations.

@@ -11,6 +11,7 @@
 #include "geometry/rotation.h"
 #include "images/png_writer.h"
 #include "results/output_folder.h"
+#include "sim/aiding_files.h"
 #include "text/yaml_matrix.h"
 
 namespace covey::sim {
@@ -131,6 +132,7 @@ void write_image_lists(const SourceInfo& info, int cameras, const OutputFolder& 
 void remove_stale_lists(const Simulation& simulation, const fs::path& folder) {
   for (int robot = 0; robot < simulation.robots(); ++robot) {
     const Options options = simulation.options().for_robot(robot);
+    remove_stale_aiding(options.aiding, robot, folder / simulation.name(robot));
     for (int camera = 0; camera < 2; ++camera) {
       const fs::path at = folder / camera_folder(simulation.name(robot), camera);
       const bool absent = camera >= options.cameras;
@@ -154,6 +156,7 @@ void write_recordings(const Simulation& simulation, const fs::path& folder, bool
     const Options own = options.for_robot(static_cast<int>(robot));
     write_calibration(source->info(), own, out);
     write_truth(source->info(), out);
+    write_aiding(source->info(), options.aiding.gnss, out);
     write_imu(*source, out);
     if (options.images) {
       write_image_lists(source->info(), own.cameras, out);

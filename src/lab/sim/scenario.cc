@@ -107,12 +107,30 @@ Path walk_floor(double share_of_lap, Random& random) {
   };
 }
 
+Path drive_floor(double share_of_lap, Random& random) {
+  const Sway along(1.2, 0.3, random), weave(0.25, 0.5, random);
+  return [=](double t) -> Pose {
+    constexpr double kLapM = 50;
+    constexpr double kStepM = 0.01;
+    const auto point_at = [&](double s_m) -> Vector2d {
+      Vector2d sum = Vector2d::Zero();
+      for (int i = -4; i <= 4; ++i) sum += (5 - std::abs(i)) / 25.0 * on_lap(s_m + 0.4 * i, kLapM);
+      return sum + Vector2d(0, weave(s_m));
+    };
+    const double s_m = kLapM * share_of_lap + t + along(t);
+    const Vector2d p = point_at(s_m);
+    const Vector2d ahead = point_at(s_m + kStepM) - point_at(s_m - kStepM);
+    return {facing(std::atan2(ahead.y(), ahead.x()), 0, 0), {p.x(), p.y(), 0.45}};
+  };
+}
+
 }  // namespace
 
 Path invent_path(Scenario scenario, int robot, int robots, uint64_t seed) {
   Random random(seed, Purpose::kPath, robot);
   if (scenario == Scenario::kTable) return circle_table(static_cast<double>(robot) / robots, random);
   if (scenario == Scenario::kPillars) return walk_floor(static_cast<double>(robot) / robots, random);
+  if (scenario == Scenario::kCarts) return drive_floor(static_cast<double>(robot) / robots, random);
   return scenario == Scenario::kLongRoom ? patrol(robot, robots, random) : wander(random);
 }
 

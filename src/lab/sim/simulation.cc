@@ -8,6 +8,7 @@
 #include "covey/error.h"
 #include "recording/trajectory_file.h"
 #include "results/output_folder.h"
+#include "sim/aiding.h"
 #include "sim/hardship.h"
 #include "sim/imu.h"
 #include "sim/renderer.h"
@@ -94,7 +95,8 @@ std::vector<int64_t> frame_stamps(double duration_s, double rate_hz) {
 /// Furnishes a room of the usual size round `poses` as they would be in it, and then scales it.
 Room build_room(std::vector<Pose> poses, const Options& options) {
   for (Pose& pose : poses) pose.translation /= options.world_scale;
-  Room room = options.scenario == Scenario::kPillars ? pillared_floor() : furnish_room(poses, options.seed);
+  const bool has_pillars = options.scenario == Scenario::kPillars || options.scenario == Scenario::kCarts;
+  Room room = has_pillars ? pillared_floor() : furnish_room(poses, options.seed);
   if (options.poster_width_m) hang_poster(room, *options.poster_width_m);
   scale_room(room, Vector3d::Zero(), options.world_scale);
   scale_room(room, room.boxes.front().center(), options.room_scale);
@@ -142,6 +144,22 @@ struct Simulation::World {
     }
   }
 
+  /// In the site, where the second of two rooms lies beside the first.
+  [[nodiscard]] Kinematics truth_at(int robot, double t_s) const {
+    Kinematics truth = team.at(robot).motion.at(t_s);
+    if (room.poster && robot % 2 == 1) truth.T_world_imu.translation.y() += room.boxes[0].sizes().y();
+    return truth;
+  }
+
+  [[nodiscard]] AidedTeam aided_team() const {
+    AidedTeam aided{kStartNs, room.boxes[0], {}, {}, [this](int robot, double t_s) { return truth_at(robot, t_s); }};
+    for (const Member& member : team) {
+      aided.names.push_back(member.name);
+      aided.durations_s.push_back(member.motion.duration_s());
+    }
+    return aided;
+  }
+
   [[nodiscard]] bool is_blind(int robot, size_t frame) const {
     const double since_s = team.at(robot).time_s(frame) - options.blind_at_s;
     return robot + 1 == std::ssize(team) && since_s >= 0 && since_s < options.blind_for_s;
@@ -182,6 +200,7 @@ class Simulation::RobotSource : public Source {
         sufferer_(world_->options, robot) {
     for (int64_t& t_ns : info_.frame_stamps_ns)
       t_ns -= std::llround((member_->rig.time_offset_s - sufferer_.stamp_error_s(to_time_s(t_ns))) * 1e9);
+    add_aiding(world_->options, world_->aided_team(), robot, info_);
     // The true biases come from a rehearsal of the IMU.
     Imu imu = imu_;
     const int64_t stride = std::max<int64_t>(1, std::llround(world_->options.imu_rate_hz / kTruthRateHz));
@@ -189,8 +208,7 @@ class Simulation::RobotSource : public Source {
     for (int64_t i = 0; i < imu_samples_; ++i) {
       imu.drift();
       if (i % stride != 0) continue;
-      Kinematics truth = member_->motion.at(to_time_s(imu_stamp(i)));
-      if (world_->room.poster && robot % 2 == 1) truth.T_world_imu.translation.y() += world_->room.boxes[0].sizes().y();
+      const Kinematics truth = world_->truth_at(robot, to_time_s(imu_stamp(i)));
       info_.truth.push_back({imu_stamp(i), truth.T_world_imu, truth.velocity, imu.gyro_bias(), imu.accel_bias()});
     }
   }

@@ -11,6 +11,12 @@ struct HashedType {
 // Each is the SHA-256 of ROS 2's description of the type, and stands in share/PACKAGE/msg/TYPE.json of an installation.
 constexpr HashedType kHashedTypes[] = {
     {kType<PoseWithCovarianceStamped>, "RIHS01_26432f9803e43727d3c8f668d1fdb3c630f548af631e2f4e31382371bfea3b6e"},
+    {kType<PointStamped>, "RIHS01_4c0296af86e01e562e9e0405d138a01537247580076c58ea38d7923ac1045897"},
+    {kType<PoseStamped>, "RIHS01_10f3786d7d40fd2b54367835614bff85d4ad3b5dab62bf8bca0cc232d73b4cd8"},
+    {kType<TwistStamped>, "RIHS01_5f0fcd4f81d5d06ad9b4c4c63e3ea51b82d6ae4d0558f1d475229b1121db6f64"},
+    {kType<TwistWithCovarianceStamped>, "RIHS01_77b67434531e6529b7a0091357b186b6ebdb17fd9ffd3e0c7ce9d3fb11a44563"},
+    {kType<NavSatFix>, "RIHS01_62223ab3fe210a15976021da7afddc9e200dc9ec75231c1b6a557fc598a65404"},
+    {kType<Range>, "RIHS01_b42b62562e93cbfe9d42b82fe5994dfa3d63d7d5c90a317981703f7388adff3a"},
     {kType<Imu>, "RIHS01_7d9a00ff131080897a5ec7e26e315954b8eae3353c3f995c55faf71574000b5b"},
     {kType<Image>, "RIHS01_d31d41a9a4c4bc8eae9be757b0beed306564f7526c88ea6a4588fb9582527d47"},
     {kType<CompressedImage>, "RIHS01_15640771531571185e2efc8a100baf923961a4d15d5569652e6cb6691e8e371a"},

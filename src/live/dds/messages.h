@@ -20,6 +20,11 @@ using PoseStamped = geometry_msgs_msg_dds__PoseStamped_;
 using PoseWithCovariance = geometry_msgs_msg_dds__PoseWithCovariance_;
 using PoseWithCovarianceStamped = geometry_msgs_msg_dds__PoseWithCovarianceStamped_;
 using TransformStamped = geometry_msgs_msg_dds__TransformStamped_;
+using PointStamped = geometry_msgs_msg_dds__PointStamped_;
+using TwistStamped = geometry_msgs_msg_dds__TwistStamped_;
+using TwistWithCovarianceStamped = geometry_msgs_msg_dds__TwistWithCovarianceStamped_;
+using NavSatFix = sensor_msgs_msg_dds__NavSatFix_;
+using Range = sensor_msgs_msg_dds__Range_;
 using Imu = sensor_msgs_msg_dds__Imu_;
 using Image = sensor_msgs_msg_dds__Image_;
 using CompressedImage = sensor_msgs_msg_dds__CompressedImage_;
@@ -43,6 +48,12 @@ template <class T>
 inline constexpr const dds_topic_descriptor_t* kType = nullptr;
 // clang-format off
 template <> inline constexpr auto* kType<PoseWithCovarianceStamped> = &geometry_msgs_msg_dds__PoseWithCovarianceStamped__desc;
+template <> inline constexpr auto* kType<PointStamped> = &geometry_msgs_msg_dds__PointStamped__desc;
+template <> inline constexpr auto* kType<PoseStamped> = &geometry_msgs_msg_dds__PoseStamped__desc;
+template <> inline constexpr auto* kType<TwistStamped> = &geometry_msgs_msg_dds__TwistStamped__desc;
+template <> inline constexpr auto* kType<TwistWithCovarianceStamped> = &geometry_msgs_msg_dds__TwistWithCovarianceStamped__desc;
+template <> inline constexpr auto* kType<NavSatFix> = &sensor_msgs_msg_dds__NavSatFix__desc;
+template <> inline constexpr auto* kType<Range> = &sensor_msgs_msg_dds__Range__desc;
 template <> inline constexpr auto* kType<Imu> = &sensor_msgs_msg_dds__Imu__desc;
 template <> inline constexpr auto* kType<Image> = &sensor_msgs_msg_dds__Image__desc;
 template <> inline constexpr auto* kType<CompressedImage> = &sensor_msgs_msg_dds__CompressedImage__desc;

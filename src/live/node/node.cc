@@ -51,6 +51,18 @@ void excuse_restarts(RobotSummary& robot, int64_t clock_jumps) {
   if (robot.trouble.empty()) robot.verdict = robot.incidents.empty() ? Verdict::kSound : Verdict::kRecovered;
 }
 
+/// A receiver and a radio cost nothing while they are silent, so a node always has them. The vehicle's frame is taken
+/// to be the axle's.
+Calibration with_aiding(Calibration calibration, const NodeOptions& options) {
+  if (!options.names.topic("wheel").empty())
+    calibration.wheels = {options.T_base_imu ? std::optional(options.T_base_imu->inverse()) : std::nullopt};
+  calibration.gnss = options.aiding.gnss.value_or(GnssCalibration());
+  calibration.radios = options.aiding.radios;
+  calibration.radios.resize(std::max<size_t>(calibration.radios.size(), options.names.topic("range1").empty() ? 1 : 2));
+  calibration.surveyed_radios = options.aiding.surveyed_radios;
+  return calibration;
+}
+
 }  // namespace
 
 Node::Node(const NodeOptions& options)
@@ -74,8 +86,9 @@ Node::Node(const NodeOptions& options)
 }
 
 void Node::begin(const LiveCalibration& given) {
-  const Calibration& calibration = given.calibration;
+  const Calibration calibration = with_aiding(given.calibration, options_);
   robot_.emplace(options_.name, calibration, options_.settings);
+  if (!options_.start_pose.empty()) robot_->add_position(start_pose_of(options_.start_pose, calibration));
   for (const Map& map : options_.maps) robot_->add_map(map);
   if (options_.keeps_keyframes) robot_->keep_keyframes();
   given_calibration_ = calibration;
@@ -94,6 +107,7 @@ double Node::uptime_s() const {
 }
 
 bool Node::step() {
+  if (robot_) read_aiding();
   const bool has_all_imu = read_imu();
   read_cameras();
   if (ros_.update()) {
@@ -181,6 +195,24 @@ void Node::read_cameras() {
   }
 }
 
+void Node::read_aiding() {
+  AidingSamples samples = sensors_.take_aiding(outputs_.T_base_imu());
+  const auto give = [this](auto& all, const char* key, auto add) {
+    for (auto& sample : all) {
+      if (sample.t_ns != kAtNextEstimate) sample.t_ns += clock_shift_ns_;
+      try {
+        std::invoke(add, *robot_, sample);
+      } catch (const InputError& error) {
+        refuse(options_.names.topic(key), error);
+      }
+    }
+  };
+  give(samples.wheel, "wheel", &Robot::add_wheel);
+  give(samples.gnss, "gnss", &Robot::add_gnss);
+  give(samples.range, "range0", &Robot::add_range);
+  give(samples.position, "position", &Robot::add_position);
+}
+
 void Node::follow_clock() {
   const ImuGate& gate = imu_feed_.gate();
   if (gate.shift_ns() == clock_shift_ns_) return;
@@ -262,6 +294,7 @@ void Node::collect() {
   }
   FrameResult& last = results_.back();
   set_awaits_map(last.estimate.awaits_map);
+  outputs_.publish_geodetic(last.estimate);
   outputs_.publish_peers(last.estimate, last.peers.emplace(robot_->peers()));
 }
 

@@ -32,6 +32,8 @@ struct NodeOptions {
   bool checks_sensors = true;
   std::vector<Map> maps = {};
   bool keeps_keyframes = false;
+  Calibration aiding = {};  ///< Only its receiver and its radios count. It has one of each unless more is given.
+  std::vector<double> start_pose = {};
 };
 
 /// What a robot knew at one frame.
@@ -89,6 +91,7 @@ class Node {
   /// False if more samples may be waiting.
   bool read_imu();
   void read_cameras();
+  void read_aiding();
   void hear(SensorStatus& sensor, int64_t t_ns) const;
   void take_imu(const ImuSample& sample);
   void follow_clock();

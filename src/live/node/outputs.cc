@@ -8,6 +8,7 @@
 #include <chrono>
 #include <utility>
 
+#include "geodesy/geodetic.h"
 #include "node/peer_state.h"
 #include "ros/ros_names.h"
 #include "ros/track_cloud.h"
@@ -50,7 +51,8 @@ msg::Odometry odometry_of(int64_t t_ns, const VehicleState& state, const Names& 
 }
 
 Outputs::Outputs(Domain& domain, std::string robot, Names names)
-    : robot_(std::move(robot)),
+    : domain_(domain),
+      robot_(std::move(robot)),
       names_(std::move(names)),
       odometry_(domain, dds_topic(names_.topic("odom")), kStreamQos),
       pose_(domain, dds_topic(names_.topic("pose")), kStreamQos),
@@ -104,6 +106,23 @@ void Outputs::publish_peers(const Estimate& estimate, std::span<const Peer> peer
     const msg::TransformStamped transform{odometry.header, odometry.child_frame_id, odometry.pose.pose};
     publish_transforms({&transform, 1});
   }
+}
+
+void Outputs::publish_geodetic(const Estimate& estimate) {
+  constexpr uint8_t kKnownCovariance = 3;
+  if (!estimate.earth) return;
+  if (!geodetic_) geodetic_.emplace(domain_, dds_topic(names_.topic("geodetic")), kStreamQos);
+  const Geodetic position = geodetic_of(estimate.earth->T_ecef_imu * T_base_imu_.inverse().translation);
+  msg::NavSatFix fix{msg::header_at(estimate.t_ns - shift_ns_, names_.base_frame()),
+                     0,
+                     0,
+                     position.latitude_deg,
+                     position.longitude_deg,
+                     position.height_m,
+                     {},
+                     kKnownCovariance};
+  Eigen::Matrix3d::Map(fix.position_covariance) = estimate.earth->covariance;
+  geodetic_->write(fix);
 }
 
 void Outputs::publish_path(const Trail& trail) {

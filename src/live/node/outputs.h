@@ -25,6 +25,7 @@ class Outputs {
 
   /// Until this is called, the base frame is the IMU's.
   void place_imu(const Pose& T_base_imu) { T_base_imu_ = T_base_imu; }
+  [[nodiscard]] const Pose& T_base_imu() const { return T_base_imu_; }
   /// By how much the robot's clock is ahead of the sensors', on which all is published.
   void set_clock_shift(int64_t shift_ns) { shift_ns_ = shift_ns; }
   /// While the robot has yet to find itself in its map, nothing is published as being in the map's frame.
@@ -34,6 +35,8 @@ class Outputs {
   void publish_state(const Estimate& estimate, const Turn& turn);
   /// Those that have told a new pose, on their topic and in tf. `estimate` is the one that they were seen from.
   void publish_peers(const Estimate& estimate, std::span<const Peer> peers);
+  /// The vehicle's place on the earth, if the estimate has one. Its topic exists from the first on.
+  void publish_geodetic(const Estimate& estimate);
   void publish_path(const Trail& trail);
   [[nodiscard]] bool wants_landmarks() const { return has_map_frame() && landmarks_.has_readers(); }
   void publish_landmarks(int64_t t_ns, const std::string& world, std::span<const Eigen::Vector3d> landmarks);
@@ -49,6 +52,7 @@ class Outputs {
   [[nodiscard]] bool has_map_frame() const { return !awaits_map_ || names_.map_frame_names_world(); }
   void publish_transforms(std::span<const msg::TransformStamped> transforms);
 
+  Domain& domain_;
   std::string robot_;
   Names names_;
   Pose T_base_imu_;
@@ -58,6 +62,7 @@ class Outputs {
   Writer<msg::Odometry> odometry_;
   Writer<msg::PoseWithCovarianceStamped> pose_;
   Writer<msg::Odometry> peers_;
+  std::optional<Writer<msg::NavSatFix>> geodetic_;
   Writer<msg::TFMessage> transforms_;
   Writer<msg::Path> path_;
   Writer<msg::PointCloud2> landmarks_;

@@ -26,8 +26,9 @@ class Names {
   /// The robot's namespace, as `/NAME`.
   [[nodiscard]] const std::string& space() const { return space_; }
 
-  /// Absolute, as ROS spells it. Those of accel, info0 and info1 are empty unless assigned.
+  /// Absolute, as ROS spells it. Those of accel, info0, info1, wheel and range1 are empty unless assigned.
   [[nodiscard]] const std::string& topic(const std::string& key) const { return topics_.at(key); }
+  [[nodiscard]] bool is_assigned(const std::string& key) const { return assigned_.contains(key); }
   [[nodiscard]] const std::string& camera_topic(size_t camera) const { return topic("cam" + std::to_string(camera)); }
 
   /// With `{world}` replaced by `world`.

@@ -84,6 +84,7 @@ bag::FrameLink link_of(const msg::TransformStamped& stamped) {
 Sensors::Sensors(Domain& domain, const Names& names, size_t cameras)
     : domain_(domain),
       imu_(domain, names),
+      aiding_(domain, names),
       transforms_(domain, dds_topic(names.topic("tf_static")), kStaticTransformsQos) {
   for (size_t i = 0; i < cameras; ++i) {
     images_.push_back(open_images(domain, names.input_topics(fmt::format("cam{}", i))));
@@ -101,6 +102,7 @@ void Sensors::read_camera_info(const Names& names) {
 void Sensors::resubscribe() {
   const std::vector<Publication> publications = domain_.publications();
   imu_.follow(publications);
+  aiding_.follow(publications);
   for (Input& info : infos_) info.follow(publications);
   for (size_t i = 0; i < images_.size(); ++i) {
     images_[i].follow(publications);

@@ -6,12 +6,13 @@
 #include <vector>
 
 #include "recording/ros_calibration.h"
+#include "ros/aiding_topics.h"
 #include "ros/imu_topics.h"
 #include "ros/shot.h"
 
 namespace covey::live {
 
-/// Reads a robot's IMU and cameras, and what ROS says of them: their frames, /tf_static and each CameraInfo.
+/// Reads a robot's sensors, and what ROS says of them: their frames, /tf_static and each CameraInfo.
 class Sensors {
  public:
   Sensors(Domain& domain, const Names& names, size_t cameras);
@@ -21,6 +22,7 @@ class Sensors {
 
   [[nodiscard]] std::optional<ImuReading> take_imu() { return imu_.take(); }
   [[nodiscard]] std::optional<Shot> take_shot(size_t camera);
+  [[nodiscard]] AidingSamples take_aiding(const Pose& T_base_imu) { return aiding_.take(T_base_imu); }
 
   /// Takes in /tf_static and CameraInfo. True if they, or the sensors' frames, have changed since the last call.
   bool update_description();
@@ -42,6 +44,7 @@ class Sensors {
 
   Domain& domain_;
   ImuTopics imu_;
+  AidingTopics aiding_;
   std::vector<Input> images_;
   std::vector<Input> infos_;
   Reader<msg::TFMessage> transforms_;

@@ -19,6 +19,9 @@ struct Decoder : Listener {
       const Topic as{topic.name, topic.type, serialization};
       static_cast<void>(decode_imu_message(as, bytes));
       static_cast<void>(decode_pose_message(as, bytes));
+      static_cast<void>(decode_motion_message(as, bytes));
+      static_cast<void>(decode_fix_message(as, bytes));
+      static_cast<void>(decode_range_message(as, bytes));
       static_cast<void>(decode_camera_info(as, bytes));
       static_cast<void>(decode_transforms(as, bytes));
       static_cast<void>(decode_frame(as, bytes));

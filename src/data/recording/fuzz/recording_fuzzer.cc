@@ -8,6 +8,7 @@
 #include "calibration/test_calibrations.h"
 #include "covey/error.h"
 #include "images/ros_image.h"
+#include "recording/aiding_tables.h"
 #include "recording/imu_table.h"
 #include "recording/ordered_imu.h"
 #include "recording/stamp_repair.h"
@@ -83,6 +84,11 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     if (data[0] == 'C') covey::read_calibration(file.holding(bytes));
     if (data[0] == 'P') covey::read_pixels(bytes);
     if (data[0] == 'I') static_cast<void>(covey::open_imu_table(file.holding(bytes))->next());
+    std::vector<std::string> warnings;
+    if (data[0] == 'W') static_cast<void>(covey::read_wheel_table(file.holding(bytes), warnings));
+    if (data[0] == 'G') static_cast<void>(covey::read_gnss_table(file.holding(bytes), warnings));
+    if (data[0] == 'U') static_cast<void>(covey::read_range_table(file.holding(bytes), warnings));
+    if (data[0] == 'X') static_cast<void>(covey::read_position_table(file.holding(bytes), warnings));
     if (data[0] == 'R') covey::mend_stamps(bytes);
     if (data[0] == 'S') covey::read_stamps(bytes);
   } catch (const covey::InputError&) {
@@ -106,6 +112,8 @@ extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
        "P\2\0\0\0\2\0\0\0\x0B\0\0\0bayer_rggb8\0\3\0\0\0abcdef"s, "P\1\0\0\0\1\0\0\0\5\0\0\0rgb16\1\6\0\0\0abcdef"s,
        "C" + kVinsCamera + kVinsMono + kVinsNoise, "C" + kOrbSlam, "C" + kBasalt, "C" + kCameraInfo, "C" + kImuUtils,
        "Itime,Acc X (g),acc_y,zacc,gyro_rad[0],wy [deg/s],gz\n1.5,1,2,3,4,5,\u22126\n", "R" + std::string(99, 'd'),
+       "Wtime,speed [km/h],yaw_rate\n1.5,2,\n", "Gtime,lat [rad],lon,alt_msl,eph\n1.5,0.8,7,900,2\n",
+       "Utime,peer,range [mm]\n1.5,a,3000\n", "Xtime,x,y,z,sigma\n1.5,1,2,3,0.1\n",
        "S\1\x14\2\x14\4\x14\3\x14\3\x14\1\x30"});
   return 0;
 }

@@ -42,8 +42,13 @@ std::vector<uint8_t> valid_message() {
   Beacon beacon;
   beacon.ties = {{5, tie, tie}};
   beacon.echoes = {{3, 4}};
-  std::vector<uint8_t> bytes =
-      encode({"a", {{{5, "w", 1, 2}}, {{7, 6, 5, tie, 1, 2}}}, snapshot, beacon, {{"door", "a"}}});
+  std::vector<uint8_t> bytes = encode({"a",
+                                       {{{5, "w", 1, 2}}, {{7, 6, 5, tie, 1, 2}}},
+                                       snapshot,
+                                       beacon,
+                                       {{"door", "a"}},
+                                       {{{"tag"}}, {{1, "b", 2}}},
+                                       {{1, 2, 6, {6.4e6, 0, 0}, tie}}});
   require(decode(bytes).has_value());
   return bytes;
 }

@@ -1,0 +1,3 @@
+covey_layer(geodesy
+  SOURCES geodetic.cc
+  PRIVATE_DEPENDS covey::geographic)

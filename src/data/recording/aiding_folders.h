@@ -1,0 +1,18 @@
+#pragma once
+
+#include "recording/streams.h"
+
+namespace covey {
+
+/// Adds the wheels, the GNSS receiver, the radios and the surveyed positions that `mav0` has, and `spec` does not leave
+/// out. One that cannot be read is left out with a warning, as the robot can do without it.
+void read_aiding_folders(const std::filesystem::path& mav0, const RecordingSpec& spec, const Pose& T_body_imu,
+                         Streams& streams);
+
+/// Throws InputError, which starts with `origin`, unless some of the time from one stamp to the other is the camera's.
+void require_cameras_time(const std::string& origin, int64_t first_ns, int64_t last_ns, const Streams& streams);
+
+/// Adds the ranges of one more radio.
+void add_radio(Radio radio, std::vector<RangeSample> ranges, Streams& streams);
+
+}  // namespace covey
