@@ -1,8 +1,8 @@
 #pragma once
 
-#include <algorithm>
+#include <cstddef>
 #include <cstdint>
-#include <deque>
+#include <map>
 #include <vector>
 
 namespace covey {
@@ -15,19 +15,19 @@ class DueQueue {
   static constexpr size_t kMostWaiting = 100'000;
 
   void add(const Sample& sample) {
-    waiting_.insert(std::ranges::upper_bound(waiting_, sample.t_ns, {}, &Sample::t_ns), sample);
-    if (waiting_.size() > kMostWaiting) waiting_.pop_front();
+    waiting_.emplace(sample.t_ns, sample);
+    if (waiting_.size() > kMostWaiting) waiting_.erase(waiting_.begin());
   }
 
   [[nodiscard]] std::vector<Sample> take_until(int64_t t_ns) {
-    const auto end = std::ranges::upper_bound(waiting_, t_ns, {}, &Sample::t_ns);
-    std::vector<Sample> due(std::make_move_iterator(waiting_.begin()), std::make_move_iterator(end));
-    waiting_.erase(waiting_.begin(), end);
+    std::vector<Sample> due;
+    for (auto next = waiting_.begin(); next != waiting_.end() && next->first <= t_ns; next = waiting_.erase(next))
+      due.push_back(std::move(next->second));
     return due;
   }
 
  private:
-  std::deque<Sample> waiting_;
+  std::multimap<int64_t, Sample> waiting_;
 };
 
 }  // namespace covey

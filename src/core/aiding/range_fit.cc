@@ -193,7 +193,8 @@ std::optional<RangeFit> RangeSearch::search(double drift_share, bool is_below) {
     if (rival.cost > solutions.front().cost + kClearCost) break;
     Eigen::Vector4d offset = rival.offset_from(*best);
     const auto distance = [&] { return offset.dot(best->information * offset) / kRangeFitSlack; };
-    if (distance() < chi_square_median(4)) continue;
+    // One that has not converged lies on the slope of the best, and costs about as much more as its distance says.
+    if (distance() < chi_square_median(4) + rival.cost - best->cost) continue;
     const bool is_lower = std::exchange(offset.z(), 0) > 0;
     if (!is_below || !(distance() < chi_square_gate(4))) return std::nullopt;
     if (is_lower) best = &rival;

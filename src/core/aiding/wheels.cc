@@ -16,6 +16,11 @@ constexpr double kWheelGateGain = 2;
 /// The forward direction is taken from a velocity whose direction is known to this.
 constexpr double kForwardSigmaRad = 0.1;
 
+/// In m/s. The error of the scale makes a slower robot's changes of speed wrong by less than its IMU can feel.
+constexpr double kCreepingSpeed = 0.1;
+/// Peers and maps know nothing of an error that is kept out of the filter, so it may grow no larger than their own.
+constexpr double kMostKeptOutM = 0.1;
+
 /// Of the means over a second, in the order of WheelPrediction. A car's body pitches on its springs as it speeds up,
 /// and a tighter bound on the vertical would bend the scale.
 Eigen::Vector4d driving_densities_of(const WheelSample& read) {
@@ -40,6 +45,7 @@ void Wheels::follow(const Navigation& before, const Navigation& after, const Clo
     motion.R_then_now *= R_before_now;
     motion.gain_since = R_before_now.transpose() * motion.gain_since + R_now_world * (after.velocity - before.velocity);
   }
+  if (crept_) *crept_ += after.T_world_imu.translation - before.T_world_imu.translation;
   const double dt_s = seconds(after.t_ns - before.t_ns);
   const Vector3d turn = log_so3(R_before_now);
   const Vector3d mean_velocity = (after.T_world_imu.translation - before.T_world_imu.translation) / dt_s;
@@ -70,6 +76,20 @@ void Wheels::begin(Filter& filter, RobotState& state, const PastMotion& motion, 
   filter.covariance().diagonal().segment<WheelModel::kSize>(state.wheels_col()) =
       prior_sigmas(is_mount_given).cwiseAbs2();
   has_begun_ = true;
+  if (state.window.cameras() > 1 || std::abs(speed) > kCreepingSpeed) return;
+  crept_ = Vector3d::Zero();
+  // It stays above zero, which marks the wheels' scale as that of all lengths.
+  filter.covariance().diagonal()[state.wheels_col() + WheelModel::kSpeedScale] = 1e-12;
+}
+
+void Wheels::hand_over_scale(Filter& filter, const RobotState& state, double speed) {
+  if (!crept_ || (std::abs(speed) <= kCreepingSpeed && kRadiusSigma * crept_->norm() < kMostKeptOutM)) return;
+  widen_scale(state, filter.covariance(), state.navigation.T_world_imu.translation - *crept_, kRadiusSigma, true);
+  crept_.reset();
+}
+
+void Wheels::widen(Estimate& estimate) const {
+  if (crept_) estimate.covariance.topLeftCorner<3, 3>() += kRadiusSigma * kRadiusSigma * *crept_ * crept_->transpose();
 }
 
 // Each row has its own gate, as a wheel that spins still does not slide sideways.
@@ -109,7 +129,7 @@ void Wheels::append_rows(const Filter& filter, const RobotState& state, const Pa
   }
 }
 
-void Wheels::update(Filter& filter, RobotState& state, const Navigation& before, int slot, const WheelBuffer& samples) {
+bool Wheels::update(Filter& filter, RobotState& state, const Navigation& before, int slot, const WheelBuffer& samples) {
   const int64_t now_ns = state.navigation.t_ns;
   if (now_ns > before.t_ns) follow(before, state.navigation, state.window.clones[slot]);
   const int64_t delay_ns = nanoseconds(std::clamp(state.wheels.value().delay_s, -kLongestWaitS, kLongestWaitS));
@@ -122,10 +142,11 @@ void Wheels::update(Filter& filter, RobotState& state, const Navigation& before,
     const std::optional<WheelSample> read = samples.mean(motion.from_ns + delay_ns, motion.to_ns + delay_ns);
     if (!read) continue;
     if (!has_begun_) begin(filter, state, motion, read->speed);
+    hand_over_scale(filter, state, read->speed);
     const bool stands = read->speed == 0 && read->yaw_rate.value_or(0) == 0 && motion.turn_rate.isZero();
     if (has_begun_ || stands) append_rows(filter, state, motion, *read);
   }
-  filter.update(rows_);
+  return filter.update(rows_);
 }
 
 void scale_by_wheels(InertialFit& fit, const WheelModel& model, const WheelBuffer& samples) {

@@ -2,6 +2,7 @@
 
 #include "aiding/wheel_buffer.h"
 #include "aiding/wheel_rows.h"
+#include "covey/estimate.h"
 #include "filter/filter.h"
 #include "start/inertial_fit.h"
 
@@ -11,13 +12,19 @@ namespace covey {
 ///
 /// If the axle's place on the IMU is not given, the wheels can at first tell only that the robot stands. Its forward
 /// direction is then taken from the first velocity that the filter knows.
+///
+/// Nothing tells their scale to a robot with one camera that has only ever crept, and an EKF would invent knowledge of
+/// it. As with a SteadyStart, its error is then kept out of the filter and added to the estimates.
 class Wheels {
  public:
   /// Samples that have not come by then are not waited for.
   static constexpr double kLongestWaitS = 1;
 
-  /// Call after the state has been propagated from `before`, and cloned into `slot`.
-  void update(Filter& filter, RobotState& state, const Navigation& before, int slot, const WheelBuffer& samples);
+  /// Call after the state has been propagated from `before`, and cloned into `slot`. False if the update broke down.
+  bool update(Filter& filter, RobotState& state, const Navigation& before, int slot, const WheelBuffer& samples);
+
+  /// Adds the error of a scale that is kept out of the filter.
+  void widen(Estimate& estimate) const;
 
   /// Whether the wheels turn, and the filter follows them.
   [[nodiscard]] bool drive(int64_t t_ns) const { return t_ns < driven_until_ns_; }
@@ -27,10 +34,12 @@ class Wheels {
  private:
   void follow(const Navigation& before, const Navigation& after, const Clone& clone);
   void begin(Filter& filter, RobotState& state, const PastMotion& motion, double speed);
+  void hand_over_scale(Filter& filter, const RobotState& state, double speed);
   void append_rows(const Filter& filter, const RobotState& state, const PastMotion& motion, const WheelSample& read);
 
   std::deque<PastMotion> waiting_;
   bool has_begun_ = false;
+  std::optional<Vector3d> crept_;  ///< The way since the start, while the scale is kept out of the filter.
   int64_t driven_until_ns_ = INT64_MIN;
   double slipped_s_ = 0;
   Rows rows_;

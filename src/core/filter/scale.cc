@@ -52,13 +52,15 @@ void find_scale_row(const RobotState& robot_state, const ConstMatrixRef& covaria
   row /= std::max(total, kLeastWeight);
 }
 
-void widen_scale(const RobotState& robot_state, const MatrixRef& covariance, const Vector3d& centre, double sigma) {
+void widen_scale(const RobotState& robot_state, const MatrixRef& covariance, const Vector3d& centre, double sigma,
+                 bool of_wheels) {
   Eigen::VectorXd column = Eigen::VectorXd::Zero(covariance.rows());
   robot_state.for_each_block([&](const Block& block) {
     if (!block.is_world_vector()) return;
     column.segment<3>(block.col) = block.kind == BlockKind::kVelocity ? block.vector() : block.vector() - centre;
   });
   robot_state.for_each_inverse_depth([&](int col, double inverse_depth) { column[col] = -inverse_depth; });
+  if (of_wheels) column[robot_state.wheels_col() + WheelModel::kSpeedScale] = -1;
   add_outer_product(covariance, column, sigma * sigma);
 }
 

@@ -133,7 +133,7 @@ void Driver::propagate_to(Filter& filter, RobotState& state, MeasurementQueue& q
     steady_start_->hand_over(filter, state);
     steady_start_.reset();
   }
-  if (state.wheels) wheels_.update(filter, state, before, keyframes_.newest(), queue.wheel());
+  have_wheels_failed_ = state.wheels && !wheels_.update(filter, state, before, keyframes_.newest(), queue.wheel());
 }
 
 bool Driver::update(Filter& filter, RobotState& state, const Frame& frame, bool lacks_image) {
@@ -168,7 +168,7 @@ bool Driver::update(Filter& filter, RobotState& state, const Frame& frame, bool 
       table_.tracks(), [this](const Track& track) { return track.misses > 0 && track.seen_in(keyframes_.newest()); });
   health_.add({state.navigation.t_ns, frame.views[0].tracks.size(), features_.counts(), context.at_rest, !succeeded,
                usual_range_m().has_value(), context.is_groping, static_cast<size_t>(failing)});
-  return succeeded;
+  return succeeded && !have_wheels_failed_;
 }
 
 void Driver::define_world(Filter& filter, RobotState& state, const std::optional<Pose>& last_pose) {
@@ -194,6 +194,7 @@ Estimate Driver::estimate_of(const Navigation& state, const ConstMatrixRef& cova
   estimate.own_velocity_covariance = half.lazyProduct(jacobian.transpose());
   if (steady_start_) steady_start_->widen(estimate);
   ride_.widen(estimate);
+  wheels_.widen(estimate);
   if (origin_)
     estimate.covariance.diagonal().head<3>().array() +=
         bias_variance_m2((state.T_world_imu.translation - *origin_).norm());

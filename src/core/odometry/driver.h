@@ -96,6 +96,7 @@ class Driver {
   Misfit misfit_;
   Ride ride_;
   Wheels wheels_;
+  bool have_wheels_failed_ = false;  ///< Their update at this frame broke down.
   std::array<Wander, kSuspects.size()> wanders_;
   Rows rows_;
 };

@@ -53,7 +53,7 @@ TEST(BagMessages, APoseFollowsTheNameOfItsChildFrame) {
       testing::ros1_header(5) + testing::sized("base") + testing::bytes_of(std::array<double, 7>{1, 2, 3, 4, 5, 6, 7});
   for (const char* type : {"geometry_msgs/TransformStamped", "nav_msgs/Odometry"}) {
     EXPECT_THAT(decode_pose_message({"/pose", type, Serialization::kRos1}, view_of(bytes)).value(),
-                ::testing::FieldsAre(5, std::array{1.0, 2.0, 3.0}, std::array{4.0, 5.0, 6.0, 7.0}));
+                ::testing::FieldsAre(5, std::array{1.0, 2.0, 3.0}, std::array{4.0, 5.0, 6.0, 7.0}, 0, 0));
   }
 }
 

@@ -138,19 +138,22 @@ std::string fault_of_wheels(const SourceInfo& info, const ImuExcerpt& imu, const
 }
 
 std::string doubt_of_receiver(std::span<const GnssSample> fixes, const ImuExcerpt& imu, const Vector3d& up) {
+  // Two fixes give a course if they are so far apart, and a vehicle keeps one for no longer.
+  constexpr double kSigmasApart = 4;
+  constexpr int64_t kLongestSpanNs = 4 * kTurnSpanNs;
   const Matrix3d R_enu_ecef = R_ecef_enu_of(geodetic_of(fixes.front().position_ecef)).transpose();
   std::vector<GnssSample> spaced{fixes.front()};
   for (const GnssSample& fix : fixes) {
-    if (fix.t_ns - spaced.back().t_ns > kTurnSpanNs * 9 / 10) spaced.push_back(fix);
+    const double way_m = (fix.position_ecef - spaced.back().position_ecef).norm();
+    if (fix.t_ns - spaced.back().t_ns > kTurnSpanNs * 9 / 10 && way_m > kSigmasApart * fix.sigma_horizontal_m)
+      spaced.push_back(fix);
   }
   std::vector<SeenTurn> turns;
   for (size_t i = 2; i < spaced.size(); ++i) {
     const Vector3d before = R_enu_ecef * (spaced[i - 1].position_ecef - spaced[i - 2].position_ecef);
     const Vector3d after = R_enu_ecef * (spaced[i].position_ecef - spaced[i - 1].position_ecef);
     const int64_t span_ns = (spaced[i].t_ns - spaced[i - 2].t_ns) / 2;
-    if (span_ns > 2 * kTurnSpanNs ||
-        std::min(before.head<2>().norm(), after.head<2>().norm()) < spaced[i].sigma_horizontal_m)
-      continue;
+    if (span_ns > kLongestSpanNs) continue;
     turns.push_back({spaced[i - 1].t_ns - span_ns / 2, span_ns,
                      std::atan2(before.cross(after).z(), before.head<2>().dot(after.head<2>())) / seconds(span_ns)});
   }

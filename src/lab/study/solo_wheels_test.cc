@@ -97,7 +97,7 @@ TEST(SoloWheels, CarryACartThatCreeps) {
     Tally tally;
     tally.add(solo);
     tally.expect_honest_positions(0.9);
-    EXPECT_LT(last_error_m(solo), 0.15) << seed << ": a tenth of the way";
+    EXPECT_LT(last_error_m(solo), 0.05) << seed;
   }
 }
 
