@@ -71,18 +71,22 @@ class SameAsTheProgram(unittest.TestCase):
         recording = covey.Recording(path)
         last = feed(robot_of(recording), recording)[-1]
         self.assertEqual(last.world, "site")
+        assert last.earth and expected.geodetic
         self.assertAlmostEqual(last.earth.latitude_deg, expected.geodetic.position[-1, 0], places=9)
 
         bare = covey.Recording(path, without=["wheel", "gnss", "range", "position"])
         calibration = bare.calibration.with_sensors(wheels=True, antenna=[0.3, 0.1, -0.2], radios={"": [0, 0, 0]})
         robot = covey.Robot("cart", calibration)
-        for sensor, add in [("wheel0", robot.add_wheel), ("gnss0", robot.add_gnss)]:
+        adders: dict[str, Callable[..., None]] = {"wheel0": robot.add_wheel, "gnss0": robot.add_gnss}
+        for sensor, add in adders.items():
             for line in (path / "mav0" / sensor / "data.csv").read_text().splitlines()[1:]:
                 add(int(line.split(",")[0]), *map(float, line.split(",")[1:]))
         robot.add_range(0, "nobody", 3)
+        assert bare.truth
         robot.add_position(None, [100, 0, 0], R_site_imu=bare.truth.T_world_imu[0, :3, :3])
         own = feed(robot, bare)
         self.assertAlmostEqual(own[0].T_world_imu[0, 3], 100, places=2)
+        assert own[-1].earth
         self.assertAlmostEqual(own[-1].earth.longitude_deg, last.earth.longitude_deg, delta=2e-5)
         self.assertEqual(robot.summary()["ranges"], {"samples": 1, "used": 0})
         with self.assertRaisesRegex(covey.InputError, "not on the earth"):

@@ -52,7 +52,7 @@ class Calibration:
         return Calibration(_core.with_sensors(self._sensors, has_wheels, axle, lever, points(radios), points(anchors)))
 
     def to_yaml(self) -> str:
-        """The cameras and the IMU, without masks, as a file in Kalibr's form that `read_calibration` and `--calib` read."""
+        """The cameras and the IMU, without masks, in Kalibr's form, which `read_calibration` and `--calib` read."""
         return self._sensors.yaml()
 
 
