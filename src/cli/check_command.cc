@@ -15,6 +15,13 @@ void read_every_frame(Recording& recording) {
   for (size_t done = 1; recording.next_frame(); ++done) progress.update(done, recording.info().frame_stamps_ns.size());
 }
 
+std::string_view describe(const check::Verdict& verdict, bool has_warnings) {
+  if (verdict.gyro_is_confirmed) return has_warnings ? "can be run" : "ready to run";
+  if (has_warnings) return "can be run, but the images do not confirm the gyro or the calibration";
+  return "can be run, but the calibration is not confirmed. That takes a few seconds of turns before a scene with "
+         "corners.";
+}
+
 /// Prints the findings, and returns the faults among them.
 std::vector<std::string> check_recording(const RecordingSpec& spec) {
   Inventory found = {{"recording", spec.path.string()}};
@@ -31,7 +38,7 @@ std::vector<std::string> check_recording(const RecordingSpec& spec) {
   found.insert(found.end(), verdict.measured.begin(), verdict.measured.end());
   for (const std::string& warning : warnings) found.emplace_back("warning", warning);
   for (const std::string& fault : verdict.faults) found.emplace_back("FAULT", fault);
-  if (verdict.faults.empty()) found.emplace_back("verdict", warnings.empty() ? "ready to run" : "can be run");
+  if (verdict.faults.empty()) found.emplace_back("verdict", describe(verdict, !warnings.empty()));
   for (const auto& [heading, text] : found) fmt::print("{:<14}{}\n", heading, text);
   return verdict.faults;
 }

@@ -13,10 +13,11 @@ TEST(CheckCommand, SaysWhatACleanRecordingHolds) {
   testing::ScratchFolder folder;
   testing::write_resting_recording(folder, "a");
   EXPECT_THAT(testing::run_covey(folder, "check a"),
-              ::testing::FieldsAre(0,
-                                   AllOf(HasSubstr("220 samples at 200.0 Hz"), HasSubstr("20 frames at 20.0 Hz"),
-                                         HasSubstr("64 x 48, radtan"), HasSubstr("ready to run")),
-                                   ""));
+              ::testing::FieldsAre(
+                  0,
+                  AllOf(HasSubstr("220 samples at 200.0 Hz"), HasSubstr("20 frames at 20.0 Hz"),
+                        HasSubstr("64 x 48, radtan"), HasSubstr("not confirmed"), ::testing::Not(HasSubstr("ready"))),
+                  ""));
 }
 
 TEST(CheckCommand, FindsTheFaultForWhichARunIsRefused) {

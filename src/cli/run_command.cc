@@ -30,8 +30,10 @@ namespace {
 
 using Recordings = std::vector<std::unique_ptr<Recording>>;
 
-void refuse_faults(Recording& recording) {
-  const std::vector<std::string> faults = check::examine(recording).faults;
+void refuse_faults(Recording& recording, const Settings& settings) {
+  const bool searches = settings.get("calibrate.find_time_offset") != 0;
+  const std::vector<std::string> faults =
+      check::examine(recording, searches ? check::OffsetSearch::kOn : check::OffsetSearch::kOff).faults;
   if (!faults.empty()) throw InputError(fmt::format("{} (--skip-checks runs it as it is.)", fmt::join(faults, " ")));
 }
 
@@ -54,7 +56,7 @@ Recordings open_recordings(const RunArguments& arguments, const Settings& settin
     }
     check_robot_name(info.name);
     if (arguments.logs()) write_file(out.stage(std::filesystem::path(info.name) / kRecordingFile), team_file_of(spec));
-    if (!arguments.skip_checks) refuse_faults(*sources.back());
+    if (!arguments.skip_checks) refuse_faults(*sources.back(), settings);
   }
   return sources;
 }

@@ -88,7 +88,9 @@ bool is_in_degrees(double as_radians, double as_degrees, double motion) {
 
 bool Agreement::is_turning() const { return motion > kLeastMisfit; }
 
-bool Agreement::is_confirmed() const { return is_turning() && misfit < motion / 2; }
+bool Agreement::is_confirmed() const { return is_turning() && (is_mended || misfit < motion / 2); }
+
+bool Agreement::is_contradicted() const { return !is_confirmed() && !is_mended && misfit > kClearly * kLeastMisfit; }
 
 std::vector<VectorPair> pair_rates(std::span<const Moment> moments, const GyroLog& gyro, int64_t shift_ns) {
   std::vector<VectorPair> pairs;
@@ -112,6 +114,9 @@ Agreement diagnose(std::span<const Moment> moments, const GyroLog& gyro, const M
 
   const double unit = result.in_degrees ? kDegree : 1;
   const Reading stated = evidence.judge(result.to_camera *= unit);
+  std::vector<Moment> at_rest(moments.begin(), moments.end());
+  for (Moment& moment : at_rest) moment.rate.setZero();
+  result.gyro_motion = Evidence(at_rest, gyro).judge(result.to_camera).misfit;
   const double to_beat = std::min(stated.misfit, result.motion) / kClearly;
   if (kClearly * to_beat < kLeastMisfit) return result;
 
@@ -132,6 +137,7 @@ Agreement diagnose(std::span<const Moment> moments, const GyroLog& gyro, const M
     result.inverted = remedy == &inverse || remedy == &both;
     if (remedy == &turned && is_large) result.axes = R_imu_cam * fit.rotation;
     if (remedy == &scaled && is_large) result.scale = unit / fit.scale;
+    result.is_mended = true;
     result.shift_ns = remedy->shift_ns;
     result.to_camera = remedy->to_camera;
     break;

@@ -17,8 +17,9 @@ struct Moment {
 /// What a gyro and a camera say of each other. A fault is named only if mending it makes them agree.
 struct Agreement {
   size_t moments = 0;
-  double motion = 0;  ///< The typical rate in the images, rad/s.
-  double misfit = 0;  ///< The typical difference of the gyro's from that, less a constant bias, rad/s.
+  double motion = 0;       ///< The typical rate in the images, rad/s.
+  double gyro_motion = 0;  ///< The same in the gyro.
+  double misfit = 0;       ///< The typical difference of the gyro's from that, less a constant bias, rad/s.
 
   bool in_degrees = false;
   bool inverted = false;  ///< The extrinsic fits when read the other way.
@@ -29,10 +30,14 @@ struct Agreement {
   /// `rate_cam(t) = to_camera * gyro(t + shift)` but for a bias, with the remedies applied.
   Eigen::Matrix3d to_camera = Eigen::Matrix3d::Identity();
 
+  bool is_mended = false;  ///< A remedy makes the two agree.
+
   /// The images turn faster than healthy sensors differ.
   [[nodiscard]] bool is_turning() const;
   /// They agree, if perhaps roughly.
   [[nodiscard]] bool is_confirmed() const;
+  /// One of them clearly turns, the other does not follow, and no remedy helps.
+  [[nodiscard]] bool is_contradicted() const;
 };
 
 /// The largest shift of the clocks that is searched for.

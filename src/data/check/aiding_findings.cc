@@ -174,6 +174,7 @@ std::string fault_of_ranges(const SourceInfo& info) {
   for (const auto& [name, position] : surveyed)
     spread_m = std::max(spread_m, (position - surveyed.begin()->second).norm());
   std::vector<double> ranges_m;
+  ranges_m.reserve(info.aiding.range.size());
   for (const RangeSample& range : info.aiding.range) ranges_m.push_back(range.range_m);
   const double median_m = quantile(ranges_m, 0.5);
   if (median_m > kLongestUsualRangeM || (surveyed.size() > 2 && median_m > kMostSpreads * spread_m))

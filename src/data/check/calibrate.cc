@@ -144,7 +144,7 @@ MountCalibration calibrate_mount(Recording& recording) {
   refuse_any(findings);
 
   const std::vector<Moment> moments =
-      find_moments(read_clips(recording, imu.gyro, {.most_images = 400}), camera, imu.gyro);
+      find_moments(read_clips(recording, imu.gyro, {.most_images = 400}), camera, imu.gyro).found;
   const auto [turn, shift_ns] = find_rough_mount(moments, imu.gyro);
   if (!(turn.sigma_rad < kRoughestRad)) {
     result.shortfall = fmt::format("{} {}", explain_rough_failure(moments), kGoodMotion);

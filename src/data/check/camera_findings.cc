@@ -77,21 +77,18 @@ void Findings::judge_stereo(const StereoMatches& matches) {
                              "other way round. Exchange the two cameras' {}.",
                              recording_->camera(0).origin(), second, matches.corners, matches.stated, file(),
                              matches.swapped, recording_->is_bag() ? "topics, with --image-topic" : "pictures"));
+  } else if (const size_t apart = std::max(matches.late, matches.early);
+             apart > matches.stated + matches.corners / 8 + kFewestMatches) {
+    report(false,
+           fmt::format("{}: its pictures are a frame {}: of {} corners, {} match at the same stamp, and {} a "
+                       "frame apart. Have the driver pair pictures of the same moment, or use --cameras 1.",
+                       second, apart == matches.late ? "late" : "early", matches.corners, matches.stated, apart));
   } else if (matches.corners > 4 * kFewestMatches && 20 * matches.stated < matches.corners &&
              cameras[0].T_imu_cam.rotation.col(2).dot(cameras[1].T_imu_cam.rotation.col(2)) > kOverlappingCosine) {
     report(false, fmt::format("{}: shows only {} of the first camera's {} corners where the calibration puts them. "
                               "Check that it is the calibrated camera, and the transform between the two.",
                               second, matches.stated, matches.corners));
   }
-}
-
-void Findings::judge_brightness(std::span<const Clip> clips) {
-  constexpr uint8_t kDarkPixel = 16;
-  std::optional<uint8_t> brightest;
-  for (const Clip& clip : clips) brightest = std::max(brightest, clip.brightest_pixel);
-  if (!brightest || *brightest >= kDarkPixel) return;
-  report(false, fmt::format("{}: the images are nearly black. Check the exposure, and that the lens is not covered.",
-                            recording_->camera(0).origin()));
 }
 
 }  // namespace covey::check

@@ -24,11 +24,12 @@ std::optional<GyroReading> read_gyro(const Agreement& agreement, const ClockShif
 
 }  // namespace
 
-Verdict examine(Recording& recording) {
+Verdict examine(Recording& recording, OffsetSearch search) {
   const std::vector<CameraCalibration>& cameras = recording.info().calibration.cameras;
   const ImuExcerpt imu = read_imu(recording);
   const std::vector<Clip> clips = read_clips(recording, imu.gyro, {});
-  const std::vector<Moment> moments = find_moments(clips, cameras[0], imu.gyro);
+  const Moments followed = find_moments(clips, cameras[0], imu.gyro);
+  const std::vector<Moment>& moments = followed.found;
   Agreement agreement = diagnose(moments, imu.gyro, cameras[0].T_imu_cam.rotation);
   const std::optional<ClockShift> shift = find_clock_shift(moments, imu.gyro, agreement.to_camera, agreement.shift_ns);
   const std::optional<ClockStep> step =
@@ -52,12 +53,12 @@ Verdict examine(Recording& recording) {
   if (step) {
     findings.judge_clock_step(*step);
   } else {
-    findings.judge_clocks(shift);
+    findings.judge_clocks(shift, search);
   }
   findings.judge_accelerometer(accel);
   findings.judge_lengths(accel);
   if (cameras.size() > 1) findings.judge_stereo(match_both_ways(recording));
-  findings.judge_brightness(clips);
+  findings.judge_images(clips, followed, agreement, find_fixed_points(clips, cameras[0], imu.gyro, agreement));
   if (findings.verdict.faults.empty()) findings.judge_noise(imu.samples);
   if (findings.verdict.faults.empty()) judge_aiding(imu, recording);
   findings.verdict.gyro_is_confirmed = agreement.is_confirmed();

@@ -5,9 +5,11 @@
 #include <functional>
 #include <numbers>
 
+#include "check/clock_shift.h"
 #include "geometry/rotation.h"
 #include "recording/euroc_folder.h"
 #include "sim/recording.h"
+#include "testing/random.h"
 #include "testing/shared_data.h"
 #include "text/test_files.h"
 
@@ -40,6 +42,34 @@ class ChangedImu : public ImuStream {
   std::unique_ptr<ImuStream> imu_;
   ImuChange change_;
   size_t index_ = 0;
+};
+
+/// The first seconds of a camera, whose pictures are changed and come `delay` frames late.
+class ChangedCamera : public CameraStream {
+ public:
+  static constexpr ptrdiff_t kFrames = 100;
+
+  ChangedCamera(std::unique_ptr<CameraStream> camera, std::function<void(Image&)> change, int delay)
+      : CameraStream("camera"),
+        camera_(std::move(camera)),
+        stamps_ns_(camera_->stamps_ns().begin() + 1, camera_->stamps_ns().begin() + 1 + kFrames),
+        change_(std::move(change)),
+        delay_(delay) {}
+
+  [[nodiscard]] const std::vector<int64_t>& stamps_ns() const override { return stamps_ns_; }
+  View read(size_t index) override {
+    View view = camera_->read(index + 1 - delay_);
+    change_(view.image);
+    return view;
+  }
+  [[nodiscard]] bool has_images() const override { return true; }
+  void rewind() override { camera_->rewind(); }
+
+ private:
+  std::unique_ptr<CameraStream> camera_;
+  std::vector<int64_t> stamps_ns_;
+  std::function<void(Image&)> change_;
+  int delay_;
 };
 
 struct Fault {
@@ -124,7 +154,12 @@ void expect_each_fault_named(const std::filesystem::path& folder) {
          sample.gyro.x() += index == 500 ? 4.4 : 0;
          return true;
        }},
-      {{"Set timeshift_cam_imu to -0.03"}, delayed(-35)},
+      {{}, delayed(-35)},
+      {{"a gimbal"},
+       [](ImuSample& sample, size_t index) {
+         sample.gyro.z() += 0.5 * std::sin(static_cast<double>(index) / 50);
+         return true;
+       }},
       {{"Set timeshift_cam_imu to 0.25"}, delayed(255)},
       {{"Set timeshift_cam_imu to -3.55"}, delayed(-3555)},
       {{"is inverted", "on different clocks"}, delayed(2000), invert_mount},
@@ -181,15 +216,23 @@ TEST(Check, NamesABaselineThatNoStereoPairHas) {
   }
 }
 
-TEST(Check, MeasuresTheOffsetOfEachRealDriveAndNamesNothingElse) {
+std::string measured(const Verdict& verdict, std::string_view heading) {
+  const auto line = std::ranges::find(verdict.measured, heading, &Inventory::value_type::first);
+  return line == verdict.measured.end() ? "" : line->second;
+}
+
+TEST(Check, MeasuresTheOffsetOfEachRealDriveAndNamesNothing) {
   COVEY_SKIP_WITHOUT_SHARED_DATA();
   for (const char* drive : {"kitti_00", "kitti_06", "kitti_07"}) {
-    EXPECT_THAT(messages_of(testing::shared_data() / drive),
-                ElementsAre(::testing::ContainsRegex("Set timeshift_cam_imu to 0.0(5[89]|6[0-9]|7[0-8]) ")));
+    Recording recording(open_euroc_folder({testing::shared_data() / drive, "", {}, 1, false}));
+    const Verdict verdict = examine(recording);
+    EXPECT_THAT(measured(verdict, "clock offset"), ::testing::ContainsRegex("t_camera . 0.0(5[89]|6[0-9]|7[0-8]) "));
+    EXPECT_THAT(verdict.faults, IsEmpty());
+    EXPECT_THAT(recording.warnings(), IsEmpty());
   }
 }
 
-TEST(Check, AnOffsetThatARobotFindsByItselfIsNamedButNotRefused) {
+TEST(Check, AdvisesAnOffsetOnlyToARobotThatDoesNotFindItByItself) {
   const testing::ScratchFolder folder;
   for (const double offset_s : {-0.15, 0.06, 0.15}) {
     sim::Options options;
@@ -197,8 +240,74 @@ TEST(Check, AnOffsetThatARobotFindsByItselfIsNamedButNotRefused) {
     options.sigma_px = 0.2;
     options.time_offset_s = offset_s;
     Recording recording(open_euroc_folder({simulate(folder, options), "", {}, 1, false}));
-    EXPECT_THAT(examine(recording).faults, IsEmpty());
+    EXPECT_THAT(measured(examine(recording), "clock offset"), HasSubstr("finds by itself"));
+    EXPECT_THAT(recording.warnings(), IsEmpty());
+    EXPECT_THAT(examine(recording, OffsetSearch::kOff).faults, IsEmpty());
     EXPECT_THAT(recording.warnings(), ElementsAre(HasSubstr("Set timeshift_cam_imu")));
+  }
+}
+
+TEST(Check, NoiseAloneGivesNoOffset) {
+  for (uint64_t seed = 0; seed < 100; ++seed) {
+    testing::Random random(seed);
+    GyroLog gyro;
+    std::vector<Moment> moments;
+    for (int64_t t_ns = 0; t_ns < 12'000'000'000; t_ns += 5'000'000) {
+      gyro.add({t_ns, 0.02 * random.vector3(), Vector3d::Zero()});
+      if (t_ns % 100'000'000 == 0) moments.push_back({t_ns, t_ns + 100'000'000, 0.002 * random.vector3()});
+    }
+    EXPECT_GE(find_clock_shift(moments, gyro, Matrix3d::Identity(), 0).value().sigma_s, 0.1) << "seed " << seed;
+  }
+}
+
+/// Gives each pixel the value of `shade(image, u, v)`.
+std::function<void(Streams&)> repainted(const std::function<int(const Image&, int, int)>& shade) {
+  const auto change = [shade](Image& image) {
+    const Image before = image;
+    for (int v = 0; v < image.height; ++v) {
+      for (int u = 0; u < image.width; ++u) image.pixels[v * image.width + u] = std::min(shade(before, u, v), 255);
+    }
+  };
+  return [change](Streams& s) { s.cameras[0] = std::make_unique<ChangedCamera>(std::move(s.cameras[0]), change, 0); };
+}
+
+int pixel_at(const Image& image, int u, int v) { return image.pixels[v * image.width + u]; }
+
+/// From 0 to 255, and the same for the same arguments.
+int scrambled(uint32_t a, uint32_t b) {
+  const uint32_t mixed = (a * 2654435761U ^ b * 2246822519U) * 3266489917U;
+  return static_cast<int>((mixed ^ mixed >> 15U) * 668265263U >> 24U);
+}
+
+TEST(Check, NamesWhatKeepsRealImagesFromConfirmingTheGyro) {
+  COVEY_SKIP_WITHOUT_SHARED_DATA();
+  const std::vector<std::pair<std::string, std::function<int(const Image&, int, int)>>> changes = {
+      {"projector",
+       [](const Image& i, int u, int v) { return pixel_at(i, u, v) / 2 + (scrambled(u / 3, v / 3) < 20 ? 120 : 0); }},
+      {"the vehicle itself",
+       [](const Image& i, int u, int v) { return v > 340 ? scrambled(u / 12, v / 12) : pixel_at(i, u, v); }},
+      {"order of the bytes", [](const Image& i, int u, int v) { return scrambled(pixel_at(i, u, v), u * 1000 + v); }},
+      {"bare", [](const Image& /*i*/, int /*u*/, int /*v*/) { return 128; }},
+      {"mirrored", [](const Image& i, int u, int v) { return pixel_at(i, i.width - 1 - u, v); }},
+      {"flipped", [](const Image& i, int u, int v) { return pixel_at(i, u, i.height - 1 - v); }},
+      {"upside down", [](const Image& i, int u, int v) { return pixel_at(i, i.width - 1 - u, i.height - 1 - v); }},
+  };
+  const std::filesystem::path flight = testing::shared_data() / "MH_01";
+  EXPECT_THAT(messages_of(flight, {{}, scaled(1, 1), repainted(pixel_at)}), IsEmpty());
+  for (const auto& [named, shade] : changes)
+    EXPECT_THAT(messages_of(flight, {{}, scaled(1, 1), repainted(shade)}), ::testing::Contains(HasSubstr(named)));
+}
+
+TEST(Check, NamesASecondCameraThatIsAFrameApart) {
+  COVEY_SKIP_WITHOUT_SHARED_DATA();
+  for (const int delay : {-1, 1}) {
+    const auto misstate = [delay](Streams& s) {
+      for (int i = 0; i < 2; ++i)
+        s.cameras[i] = std::make_unique<ChangedCamera>(
+            std::move(s.cameras[i]), [](Image& /*image*/) {}, i * delay);
+    };
+    EXPECT_THAT(messages_of(testing::shared_data() / "MH_01", {{}, scaled(1, 1), misstate, 2}),
+                ElementsAre(HasSubstr(delay > 0 ? "a frame late" : "a frame early")));
   }
 }
 

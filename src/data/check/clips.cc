@@ -81,6 +81,7 @@ std::vector<Clip> read_clips(Recording& recording, const GyroLog& gyro, const Cl
   recording.rewind();
   for (const FrameRun& run : choose_runs(runs, count)) {
     Clip& clip = clips.emplace_back();
+    clip.length_ns = stamps_ns[run.frames.back()] - stamps_ns[run.frames.front()];
     Tracker tracker(Camera(calibration), {options.corners}, Mask(calibration));
     for (const size_t index : run.frames) {
       for (; next < index; ++next) recording.skip_frame();
@@ -102,12 +103,16 @@ std::vector<Clip> read_clips(Recording& recording, const GyroLog& gyro, const Cl
   return clips;
 }
 
-std::vector<Moment> find_moments(std::span<const Clip> clips, const CameraCalibration& camera, const GyroLog& gyro) {
-  std::vector<Moment> moments;
+Moments find_moments(std::span<const Clip> clips, const CameraCalibration& camera, const GyroLog& gyro) {
+  Moments moments;
   for (const Clip& clip : clips) {
+    const int64_t moment_ns = clip.brightest_pixel ? kImageMomentNs : kTrackMomentNs;
+    int64_t untried_ns = clip.length_ns;
     for (size_t first = 0, last = 1; last < clip.frames.size(); ++last) {
       Moment moment{clip.stamps_ns[first], clip.stamps_ns[last]};
-      if (moment.to_ns - moment.from_ns < (clip.brightest_pixel ? kImageMomentNs : kTrackMomentNs)) continue;
+      if (moment.to_ns - moment.from_ns < moment_ns) continue;
+      ++moments.tried;
+      untried_ns -= moment.to_ns - moment.from_ns;
       const double span_s = static_cast<double>(moment.to_ns - moment.from_ns) / 1e9;
       const Vector3d expected =
           camera.T_imu_cam.rotation.transpose() * gyro.mean(moment.from_ns, moment.to_ns).value() * span_s;
@@ -115,8 +120,9 @@ std::vector<Moment> find_moments(std::span<const Clip> clips, const CameraCalibr
       first = last;
       if (!turn) continue;
       moment.rate = *turn / span_s;
-      moments.push_back(moment);
+      moments.found.push_back(moment);
     }
+    moments.tried += untried_ns / moment_ns;
   }
   return moments;
 }

@@ -14,6 +14,7 @@ inline constexpr int64_t kExaminedNs = 300'000'000'000;
 struct Clip {
   std::vector<int64_t> stamps_ns;  ///< On the IMU's clock, as the calibration has it.
   std::vector<std::vector<TrackPoint>> frames;
+  int64_t length_ns = 0;                   ///< With the frames that have no track, which are left out above.
   std::optional<uint8_t> brightest_pixel;  ///< Nothing with given tracks.
 };
 
@@ -29,8 +30,12 @@ struct ClipOptions {
 /// Clips from all over the examined part, mostly where the gyro is busy. Leaves the recording rewound.
 [[nodiscard]] std::vector<Clip> read_clips(Recording& recording, const GyroLog& gyro, const ClipOptions& options);
 
+struct Moments {
+  std::vector<Moment> found;
+  size_t tried = 0;  ///< With those in which too few corners could be followed.
+};
+
 /// The camera's turns through the clips. Where two fit alike, the one that the gyro shows is preferred.
-[[nodiscard]] std::vector<Moment> find_moments(std::span<const Clip> clips, const CameraCalibration& camera,
-                                               const GyroLog& gyro);
+[[nodiscard]] Moments find_moments(std::span<const Clip> clips, const CameraCalibration& camera, const GyroLog& gyro);
 
 }  // namespace covey::check

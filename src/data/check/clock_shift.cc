@@ -52,11 +52,13 @@ std::optional<ClockShift> find_clock_shift(std::span<const Moment> moments, cons
   // Student's t with three degrees of freedom, whose scale on each axis is that of the errors at the best shift so far.
   Eigen::Index best = kShiftSteps;
   Eigen::ArrayXd costs(std::ssize(tried));
+  Eigen::Array3d scale;
+  const auto cost_of = [&scale](const RateErrors& one) {
+    return 2 * (1 + (one.errors.colwise() / scale).square() / 3).log().sum();
+  };
   for (int round = 0; round < 2; ++round) {
-    const Eigen::Array3d scale = 1.3 * medians_of(tried[best].errors.abs()) + 1e-6;
-    for (Eigen::Index step = 0; step < costs.size(); ++step) {
-      costs[step] = 2 * (1 + (tried[step].errors.colwise() / scale).square() / 3).log().sum();
-    }
+    scale = 1.3 * medians_of(tried[best].errors.abs()) + 1e-6;
+    for (Eigen::Index step = 0; step < costs.size(); ++step) costs[step] = cost_of(tried[step]);
     costs.minCoeff(&best);
   }
   // Three deviations cost 4.5, and twice that since the errors of neighbouring moments are alike.
@@ -65,7 +67,9 @@ std::optional<ClockShift> find_clock_shift(std::span<const Moment> moments, cons
   for (Eigen::Index step = 0; step < costs.size(); ++step) {
     if (costs[step] < costs[best] + kCostOfThreeSigmas) farthest = std::max(farthest, std::abs(step - best) + 1);
   }
-  if (best == 0 || best == costs.size() - 1) farthest = kShiftSteps;
+  // Without turns, the best shift is only that at which the gyro's noise fits best. No gyro at all then fits as well.
+  const double without_gyro = cost_of(rate_errors(covered, gyro, Eigen::Matrix3d::Zero(), near_ns));
+  if (best == 0 || best == costs.size() - 1 || without_gyro < costs[best] + kCostOfThreeSigmas) farthest = kShiftSteps;
   return ClockShift{static_cast<double>(shift_of(best)) / 1e9, static_cast<double>(farthest * kShiftStepNs) / 3e9,
                     tried[best].bias, medians_of(tried[best].errors.abs()).matrix().norm()};
 }

@@ -3,6 +3,7 @@
 #include "check/accel_fit.h"
 #include "check/check.h"
 #include "check/clock_step.h"
+#include "check/fixed_points.h"
 #include "check/lens_fit.h"
 #include "check/stereo_order.h"
 
@@ -23,7 +24,7 @@ class Findings {
   /// Puts the default in the place of noise figures that cannot be right.
   void judge_noise(std::span<const ImuSample> samples);
   void judge_agreement(const Agreement& agreement);
-  void judge_clocks(const std::optional<ClockShift>& shift);
+  void judge_clocks(const std::optional<ClockShift>& shift, OffsetSearch search);
   void judge_clock_step(const ClockStep& step);
   void judge_accelerometer(const AccelFit& fit);
 
@@ -33,11 +34,18 @@ class Findings {
   /// Returns whether it names the lens.
   bool judge_lens(const LensFit& fit);
   void judge_stereo(const StereoMatches& matches);
-  void judge_brightness(std::span<const Clip> clips);
+
+  // In image_findings.cc.
+
+  /// Names what can keep the images from confirming the gyro, where no fault explains it.
+  void judge_images(std::span<const Clip> clips, const Moments& moments, const Agreement& agreement,
+                    const FixedPoints& fixed);
 
   Verdict verdict;
 
  private:
+  /// Returns whether it names them.
+  bool judge_fixed_points(const FixedPoints& points);
   void report(bool is_fault, std::string message) {
     if (is_fault) {
       verdict.faults.push_back(std::move(message));

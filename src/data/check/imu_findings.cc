@@ -13,6 +13,7 @@ namespace {
 
 /// A robot finds up to 150 ms by itself, and the offset is measured here to within 10 ms.
 constexpr double kFatalShiftS = 0.16;
+constexpr double kNearlySameAxes = 0.3;  ///< The difference of two rotation matrices that are 12 degrees apart.
 
 /// The size of the mean force over each quarter of a second, which leaves out vibration.
 std::vector<double> steady_forces(std::span<const ImuSample> samples) {
@@ -44,9 +45,24 @@ std::string describe_turn(const Matrix3d& axes) {
   const Matrix3d nearest =
       std::ranges::min(signed_permutations(), {}, [&](const Matrix3d& one) { return (one - axes).norm(); });
   if ((nearest + Matrix3d::Identity()).isZero()) return "with the opposite sign, multiplied by -1";
-  if ((nearest - axes).norm() < 0.3 || axes.determinant() < 0)
+  if ((nearest - axes).norm() < kNearlySameAxes || axes.determinant() < 0)
     return fmt::format("as {} in place of (x, y, z)", name_axes(nearest));
   return fmt::format("turned by {:.0f} degrees", log_so3(axes).norm() * 180 / std::numbers::pi);
+}
+
+/// A driver that flips the images makes them turn about other axes, just as a wrong extrinsic does.
+std::string describe_flip(const Matrix3d& in_camera) {
+  constexpr std::array<std::string_view, 3> kFlips = {"mirrored", "flipped from top to bottom", "upside down"};
+  for (int axis = 0; axis < 3; ++axis) {
+    const Matrix3d half_turn = (2 * Vector3d::Unit(axis) - Vector3d::Ones()).asDiagonal();
+    if ((in_camera - half_turn).norm() < kNearlySameAxes) {
+      return fmt::format(
+          " Images that are {} fit just as well: check that the driver gives them as it did for the "
+          "calibration.",
+          kFlips[axis]);
+    }
+  }
+  return "";
 }
 
 }  // namespace
@@ -146,23 +162,26 @@ void Findings::judge_agreement(const Agreement& agreement) {
       "gyro", agreement.motion == 0 && agreement.misfit == 0
                   ? "not compared with the images: too few could be followed"
                   : fmt::format("{} the images: {:.3f} rad/s apart, in turns of {:.3f} rad/s at {} moments",
-                                agreement.is_confirmed() ? "agrees with" : "not confirmed by", agreement.misfit,
-                                agreement.motion, agreement.moments));
+                                agreement.is_turning() && agreement.misfit < agreement.motion / 2 ? "agrees with"
+                                                                                                  : "not confirmed by",
+                                agreement.misfit, agreement.motion, agreement.moments));
+  const Matrix3d in_camera = agreement.to_camera * calibration().cameras[0].T_imu_cam.rotation;
+  const std::string flip = describe_flip(in_camera / in_camera.col(0).norm());
   if (agreement.inverted) {
     report(true, fmt::format("{}: the extrinsic is inverted: the gyro disagrees with the images' motion, and agrees if "
                              "the transform is read the other way. T_cam_imu maps points from the IMU to the camera; "
-                             "T_imu_cam and T_BS the reverse. Use the other key.",
-                             file()));
+                             "T_imu_cam and T_BS the reverse. Use the other key.{}",
+                             file(), flip));
   }
   if (agreement.axes) {
     report(true, fmt::format("{}: the extrinsic does not fit: the gyro turns as fast as the images, but about other "
                              "axes. It fits when read {}. Check the order and the signs of the axes in {}, and that "
-                             "this is its calibration; 'covey calibrate' finds the extrinsic.",
-                             file(), describe_turn(*agreement.axes), imu()));
+                             "this is its calibration; 'covey calibrate' finds the extrinsic.{}",
+                             file(), describe_turn(*agreement.axes), imu(), flip));
   }
 }
 
-void Findings::judge_clocks(const std::optional<ClockShift>& shift) {
+void Findings::judge_clocks(const std::optional<ClockShift>& shift, OffsetSearch search) {
   constexpr double kLeastShiftS = 0.02;
   constexpr double kLargestSigmaS = 0.01;
   if (!shift || shift->sigma_s > std::max(kLargestSigmaS, std::abs(shift->shift_s) / 20)) {
@@ -176,6 +195,10 @@ void Findings::judge_clocks(const std::optional<ClockShift>& shift) {
   const double size_s = std::abs(shift->shift_s);
   if (size_s < std::max(kLeastShiftS, 4 * shift->sigma_s)) return;
   const bool is_fault = size_s - 2 * shift->sigma_s > kFatalShiftS;
+  if (!is_fault && search == OffsetSearch::kOn) {
+    verdict.measured.back().second += ", which a robot finds by itself";
+    return;
+  }
   if (is_fault) recording_->withdraw_early_end();
   report(is_fault, fmt::format("{}: the IMU and the camera are on different clocks: the gyro shows each turn {:.3f} s "
                                "{} than the images. Set timeshift_cam_imu to {:.3f} in {}.",

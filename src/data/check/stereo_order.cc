@@ -28,10 +28,9 @@ size_t count_meeting(std::span<const TrackPoint> first, std::span<const TrackPoi
 }
 
 /// The corners of the first view, and those that are in the second too.
-std::pair<size_t, size_t> count_matches(const Frame& frame, const CameraCalibration& a, const CameraCalibration& b) {
+std::pair<size_t, size_t> count_matches(const View& first, const View& second, const CameraCalibration& a,
+                                        const CameraCalibration& b) {
   constexpr int kCorners = 80;
-  const View& first = frame.views[0];
-  const View& second = frame.views[1];
   if (first.image.pixels.empty() || second.image.pixels.empty()) {
     return {std::min(first.tracks.size(), second.tracks.size()), count_meeting(first.tracks, second.tracks, a, b)};
   }
@@ -53,11 +52,14 @@ StereoMatches match_both_ways(Recording& recording) {
   for (size_t i = 0; i < kFramesMatched; ++i) {
     const std::optional<Frame> frame = recording.next_frame();
     if (!frame) break;
-    const auto [corners, stated] = count_matches(*frame, cameras[0], cameras[1]);
+    const auto [corners, stated] = count_matches(frame->views[0], frame->views[1], cameras[0], cameras[1]);
     matches.corners += corners;
     matches.stated += stated;
-    matches.swapped += count_matches(*frame, cameras[1], cameras[0]).second;
-    for (size_t j = 1; j < skipped; ++j) recording.skip_frame();
+    matches.swapped += count_matches(frame->views[0], frame->views[1], cameras[1], cameras[0]).second;
+    const std::optional<Frame> next = 2 * stated < corners ? recording.next_frame() : std::nullopt;
+    matches.late += next ? count_matches(frame->views[0], next->views[1], cameras[0], cameras[1]).second : stated;
+    matches.early += next ? count_matches(next->views[0], frame->views[1], cameras[0], cameras[1]).second : stated;
+    for (size_t j = next ? 2 : 1; j < skipped; ++j) recording.skip_frame();
   }
   recording.rewind();
   return matches;

@@ -9,6 +9,9 @@ struct StereoMatches {
   size_t corners = 0;
   size_t stated = 0;
   size_t swapped = 0;  ///< If each camera's pictures are the other's.
+  /// If the second camera's picture is that of the frame before, or after. Only tried where under half match.
+  size_t late = 0;
+  size_t early = 0;
 };
 
 /// For a recording with two cameras, which it leaves rewound.
