@@ -336,7 +336,7 @@ class Sensors(RosTest):
     CART_IMU = ("--imu-pose", "0,0,0,0.70710678,0,0.70710678,0")
 
     def test_takes_wheels_fixes_and_ranges(self) -> None:
-        self.simulate("--scenario", "carts", "--duration", 36, "--imu-rate", 100, "--with", "wheel,gnss,anchors")
+        self.simulate("--scenario", "carts", "--duration", 36, "--with", "wheel,gnss,anchors")
         sensors = ["--topic", "wheel=wheel_odom", "--antenna", "0.3,0.1,-0.2"]
         node = self.node(*sensors, *self.CART_IMU, "--radio", self.recording / "mav0/range0/sensor.yaml")
         heard = self.driver("--aided", "--rate", 3).heard()
@@ -352,12 +352,12 @@ class Sensors(RosTest):
         self.assertEqual(heard["graph"]["subscribes"]["/robot0/range0"], [[kind, Graph.installed_hash(kind)]])
 
     def test_takes_rvizs_initial_pose(self) -> None:
-        self.simulate("--scenario", "carts", "--duration", 8)
+        self.simulate("--scenario", "carts", "--duration", 8, "--rest", 1.5)
         node = self.node(*self.CART_IMU)
         self.assert_flies(node, self.driver("--initial-pose", 50, "--duration", 8, "--rate", 2).heard())
         self.assertEqual(node.summary()["world"], "site")
         x_m = np.loadtxt(node.out / NAME / "trajectory.txt")[:, 1]
-        self.assertTrue(43 < x_m[0] < 49 and 51 < x_m[-1] < 57, x_m)
+        self.assertTrue(47 < x_m[0] < 49.7 and 51 < x_m[-1] < 57, x_m)
 
     def test_joins_a_gyro_and_an_accelerometer(self) -> None:
         topics = ["--imu", "/camera/gyro/sample", "--accel", "/camera/accel/sample"]

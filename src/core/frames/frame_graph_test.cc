@@ -27,22 +27,22 @@ TEST(FrameGraph, FitsAllEdgesAndStatesTheSurestPath) {
 TEST(FrameGraph, EstimatesRefineAClaimAndGoWithIt) {
   Atlas atlas;
   FrameGraph graph;
-  atlas.claim(2, kKnownWorldId, along_x(1), 4);
+  atlas.claim(3, kKnownWorldId, along_x(1), 4);
   const auto solved_m = [&] {
     graph.solve(atlas);
-    return graph.to_root(2).T.translation.x();
+    return graph.to_root(3).T.translation.x();
   };
   EXPECT_NEAR(solved_m(), 1, 1e-9);
-  graph.hear(2, kKnownWorldId, along_x(-1.1));
-  graph.hear(kKnownWorldId, 2, along_x(1.3));
+  graph.hear(3, kKnownWorldId, along_x(-1.1));
+  graph.hear(kKnownWorldId, 3, along_x(1.3));
   EXPECT_NEAR(solved_m(), 1.2, 1e-6);
 
-  atlas.refute(2, kKnownWorldId);
-  atlas.claim(2, kKnownWorldId, along_x(6), 4);
+  atlas.refute(3, kKnownWorldId);
+  atlas.claim(3, kKnownWorldId, along_x(6), 4);
   EXPECT_NEAR(solved_m(), 6, 1e-9);
-  atlas.refute(2, kKnownWorldId);
+  atlas.refute(3, kKnownWorldId);
   EXPECT_EQ(solved_m(), 0);
-  EXPECT_EQ(graph.root_of(2), 2);
+  EXPECT_EQ(graph.root_of(3), 3);
 }
 
 }  // namespace covey

@@ -98,7 +98,7 @@ TEST_F(Wire, SkipsSectionsAndLastFieldsThatItDoesNotKnow) {
   longer.put_text("a later field");
   ByteWriter out;
   out.put_all<char>(std::string_view("CVY\4\1a\3"));
-  for (const int tag : {5, 3, 1000}) {
+  for (const int tag : {100, 3, 1000}) {
     out.put_varint(tag);
     out.put_varint(longer.bytes().size());
     out.put_all<uint8_t>(longer.bytes());
