@@ -38,7 +38,8 @@ constexpr FieldType kFieldTypeOf{sizeof(T), [](const uint8_t* at) {
 /// In the order of PointField's constants, which start at 1.
 constexpr std::array kFieldTypes{kFieldTypeOf<int8_t>,   kFieldTypeOf<uint8_t>, kFieldTypeOf<int16_t>,
                                  kFieldTypeOf<uint16_t>, kFieldTypeOf<int32_t>, kFieldTypeOf<uint32_t>,
-                                 kFieldTypeOf<float>,    kFieldTypeOf<double>};
+                                 kFieldTypeOf<float>,    kFieldTypeOf<double>,  kFieldTypeOf<int64_t>,
+                                 kFieldTypeOf<uint64_t>};
 
 const msg::PointField* find_field(const msg::PointCloud2& cloud, std::string_view name) {
   for (const msg::PointField& field : msg::elements(cloud.fields)) {
@@ -58,6 +59,14 @@ double read_field(const msg::PointField& field, const uint8_t* point) {
     throw InputError(fmt::format("the cloud has a {} of {}", field.name, value));
   }
   return value;
+}
+
+/// An integer of 64 bits keeps all of them, which a double would not.
+int64_t read_id(const msg::PointField& field, const uint8_t* point) {
+  if (field.datatype <= kFloat64Field) return std::llround(read_field(field, point));
+  int64_t id = 0;
+  std::memcpy(&id, point + field.offset, sizeof(id));
+  return id;
 }
 
 template <class Fields>
@@ -92,9 +101,9 @@ std::vector<TrackPoint> tracks_of(const msg::PointCloud2& cloud) {
   std::vector<TrackPoint> tracks(count);
   for (size_t i = 0; i < count; ++i) {
     const uint8_t* point = cloud.data._buffer + i / cloud.width * cloud.row_step + i % cloud.width * cloud.point_step;
-    tracks[i] = {std::llround(read_field(*track_id, point)), static_cast<float>(read_field(*u, point)),
+    tracks[i] = {read_id(*track_id, point), static_cast<float>(read_field(*u, point)),
                  static_cast<float>(read_field(*v, point)),
-                 landmark_id != nullptr ? std::llround(read_field(*landmark_id, point)) : kNoLandmark};
+                 landmark_id != nullptr ? read_id(*landmark_id, point) : kNoLandmark};
   }
   return tracks;
 }

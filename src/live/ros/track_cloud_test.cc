@@ -22,6 +22,19 @@ TEST(TrackCloud, KeepsPixelsAndIdsExactly) {
   EXPECT_THROW(static_cast<void>(cloud_of({}, std::vector<TrackPoint>{{(int64_t{1} << 53) + 1}}, bytes)), InputError);
 }
 
+TEST(TrackCloud, KeepsIdsOf64Bits) {
+  constexpr int64_t kId = (int64_t{1} << 62) + 1;
+  const std::array<msg::PointField, 4> fields{{{msg::borrow("track_id"), 0, 10, 1},
+                                               {msg::borrow("landmark_id"), 8, 9, 1},
+                                               {msg::borrow("u"), 16, 9, 1},
+                                               {msg::borrow("v"), 24, 10, 1}}};
+  const auto data = std::bit_cast<std::array<uint8_t, 32>>(std::array<int64_t, 4>{kId, -1, 5, 6});
+  msg::PointCloud2 cloud{{}, 1, 1, {}, false, 32, 32, {}, true};
+  msg::lend(cloud.fields, fields);
+  msg::lend(cloud.data, data);
+  EXPECT_THAT(tracks_of(cloud), ::testing::ElementsAre(FieldsAre(kId, 5, 6, kNoLandmark)));
+}
+
 TEST(TrackCloud, ReadsOtherLayoutsAndRefusesThoseThatDoNotFit) {
   struct Sample {
     std::array<msg::PointField, 3> fields{
@@ -48,7 +61,7 @@ TEST(TrackCloud, ReadsOtherLayoutsAndRefusesThoseThatDoNotFit) {
       [](Sample& s) { s.cloud.is_bigendian = true; },
       [](Sample& s) { s.fields[2].offset = UINT32_MAX; },
       [](Sample& s) { s.fields[2].datatype = 0; },
-      [](Sample& s) { s.fields[2].datatype = 9; },
+      [](Sample& s) { s.fields[2].datatype = 12; },
       [](Sample& s) { s.fields[2].name = msg::borrow("x"); },
   };
   for (const auto& fault : faults) EXPECT_THROW(read(fault), InputError) << &fault - faults;
