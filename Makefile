@@ -27,15 +27,15 @@ RUNS ?= 1000000
 # Ubuntu 22.04 has it under its earlier name.
 GEOGRAPHICLIB := $(if $(shell grep -sx VERSION_CODENAME=jammy /etc/os-release),libgeographic-dev,libgeographiclib-dev)
 BUILD_PACKAGES := g++ cmake ninja-build libcli11-dev libeigen3-dev libfmt-dev libhwy-dev libyaml-cpp-dev \
-  nlohmann-json3-dev libopencv-core-dev libopencv-imgcodecs-dev \
+  nlohmann-json3-dev libopencv-core-dev libopencv-imgcodecs-dev libavformat-dev \
   libbz2-dev libjpeg-dev liblz4-dev libpng-dev libsqlite3-dev libzstd-dev zlib1g-dev \
   cyclonedds-dev cyclonedds-tools libisal-dev libsodium-dev $(GEOGRAPHICLIB)
 FIELD_PACKAGES := python3 python3-numpy python3-yaml
 TEST_PACKAGES := $(BUILD_PACKAGES) $(FIELD_PACKAGES) libopencv-imgproc-dev libgtest-dev libgmock-dev iproute2 libfastrtps-dev \
-  libceres-dev
+  libceres-dev ffmpeg
 PACKAGE_PACKAGES := $(BUILD_PACKAGES) dpkg-dev file
 PYTHON_PACKAGES := $(BUILD_PACKAGES) git python3-dev python3-venv
-FUZZ_PACKAGES := $(BUILD_PACKAGES) clang libclang-rt-dev
+FUZZ_PACKAGES := $(BUILD_PACKAGES) clang ffmpeg libclang-rt-dev
 LINT_PACKAGES := $(TEST_PACKAGES) clang-format shellcheck python3-dev python3-venv
 
 CONFIGURE := cmake -S . -B build -G Ninja --log-level=WARNING $(CMAKE_FLAGS)

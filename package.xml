@@ -12,6 +12,7 @@
   <depend>bzip2</depend>
   <build_depend>cli11</build_depend>
   <depend>eigen</depend>
+  <build_depend>ffmpeg-dev</build_depend>
   <depend>fmt</depend>
   <depend>libjpeg</depend>
   <depend>liblz4-dev</depend>

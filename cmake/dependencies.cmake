@@ -51,6 +51,14 @@ foreach(library IN ITEMS sodium isal lz4 zstd)
   set_target_properties(covey::${library} PROPERTIES IMPORTED_LOCATION "${COVEY_LIBRARY_${library}}")
 endforeach()
 
+# Only FFmpeg's headers are needed. Its libraries are loaded at the first video, and are in no package of Covey's.
+find_path(COVEY_FFMPEG_INCLUDE libavformat/avformat.h PATH_SUFFIXES ffmpeg)
+if(NOT COVEY_FFMPEG_INCLUDE)
+  message(FATAL_ERROR "FFmpeg's headers are missing. Install libavformat-dev.")
+endif()
+add_library(covey::ffmpeg_headers INTERFACE IMPORTED)
+set_target_properties(covey::ffmpeg_headers PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${COVEY_FFMPEG_INCLUDE}")
+
 # Ubuntu 22.04 has GeographicLib under its earlier name.
 find_library(COVEY_LIBRARY_geographic NAMES GeographicLib Geographic REQUIRED)
 add_library(covey::geographic UNKNOWN IMPORTED)

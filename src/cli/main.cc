@@ -31,8 +31,10 @@ void add_recording_options(CLI::App& command, RecordingArguments& arguments) {
   const auto add = [&command](const char* name, auto& value, const char* type, const char* meaning) {
     return command.add_option(name, value, meaning)->type_name(type);
   };
-  add("recordings", arguments.paths, "PATH", "EuRoC or TUM-VI folders, ROS 1 or 2 bags, or a TEAM.yaml")->required();
-  add("--calib", arguments.calibration_files, "FILE", "Of Kalibr, OpenVINS, VINS, ORB-SLAM3, Basalt or ROS; repeatable")
+  add("recordings", arguments.paths, "PATH", "EuRoC or TUM-VI folders, ROS 1 or 2 bags, videos, or a TEAM.yaml")
+      ->required();
+  add("--calib", arguments.calibration_files, "FILE",
+      "Of Kalibr, OpenVINS, VINS, ORB-SLAM3, Basalt, OKVIS or ROS; repeatable")
       ->allow_extra_args(false);
   add("--cameras", arguments.cameras, "N", "Cameras of each robot; 1 unless given")
       ->option_text("N")

@@ -45,7 +45,12 @@ live::NodeOptions node_options(const NodeArguments& arguments) {
   if (!(arguments.max_lag_s >= 0 && arguments.max_lag_s <= 10)) throw InputError("--max-lag: give 0 to 10 seconds.");
   live::NodeOptions options{arguments.name, read_node_calibration(arguments), make_settings(arguments.settings),
                             live::Names(arguments.name, arguments.ros.topics, arguments.frames)};
-  const CalibrationFiles& files = options.calibration.files;
+  CalibrationFiles& files = options.calibration.files;
+  std::vector<std::string> named(arguments.cameras);
+  for (size_t i = 0; i < named.size(); ++i) {
+    if (options.names.is_assigned(fmt::format("cam{}", i))) named[i] = options.names.camera_topic(i);
+  }
+  files.choose_cameras(named);
   options.names.offer_topic("imu", files.imu_topic());
   for (size_t i = 0; i < arguments.cameras; ++i)
     options.names.offer_topic(fmt::format("cam{}", i), files.camera_topic(i));

@@ -25,6 +25,8 @@ class Fields {
 
   [[nodiscard]] bool ok() const { return known_ && cursor_.ok(); }
 
+  [[nodiscard]] bool at_end() const { return cursor_.left() == 0; }
+
   template <typename Number>
   Number number() {
     const size_t alignment = std::min(sizeof(Number), most_alignment_);
@@ -49,6 +51,11 @@ class Fields {
   /// Reads a std_msgs Header.
   int64_t stamp_ns(std::string* frame = nullptr) {
     if (!is_cdr_) number<uint32_t>();  // seq
+    return bare_stamp_ns(frame);
+  }
+
+  /// Reads a time and a frame, with which Foxglove's messages begin.
+  int64_t bare_stamp_ns(std::string* frame = nullptr) {
     const int64_t seconds = is_cdr_ ? int64_t{number<int32_t>()} : int64_t{number<uint32_t>()};
     const int64_t t_ns = seconds * 1'000'000'000 + number<uint32_t>();
     const std::string_view frame_id = text();
@@ -69,6 +76,12 @@ bool names_its_child_frame(const Topic& topic) {
 }
 
 bool is_numbered_range(const Topic& topic) { return topic.type == "uwb_msgs/RangeStamped"; }
+
+bool is_ffmpeg_packet(const Topic& topic) { return topic.type == "ffmpeg_image_transport_msgs/FFMPEGPacket"; }
+
+bool is_foxglove_image(const Topic& topic) {
+  return topic.type == "foxglove_msgs/CompressedVideo" || topic.type == "foxglove_msgs/CompressedImage";
+}
 
 bool is_px4_imu(const Topic& topic) { return topic.type == "px4_msgs/SensorCombined"; }
 
@@ -92,6 +105,7 @@ Role role_of(const Topic& topic) {
   if (topic.type == "sensor_msgs/CameraInfo") return Role::kCameraInfo;
   if (topic.type == "tf2_msgs/TFMessage" && topic.name.ends_with("tf_static")) return Role::kStaticTransforms;
   if (topic.type == "sensor_msgs/Image" || topic.type == "sensor_msgs/CompressedImage") return Role::kImage;
+  if (is_ffmpeg_packet(topic) || is_foxglove_image(topic)) return Role::kImage;
   if (topic.type == "sensor_msgs/NavSatFix") return Role::kFix;
   if (topic.type == "sensor_msgs/Range" || is_numbered_range(topic)) return Role::kRange;
   if (topic.type == "geometry_msgs/PointStamped") return Role::kPoint;
@@ -125,9 +139,23 @@ std::optional<ImuMessage> decode_imu_message(const Topic& topic, Bytes bytes) {
 std::optional<ImageMessage> decode_image_message(const Topic& topic, Bytes bytes) {
   Fields fields(topic.serialization, bytes);
   ImageMessage message;
+  message.compressed = topic.type != "sensor_msgs/Image";
+  if (is_foxglove_image(topic)) {
+    message.t_ns = fields.bare_stamp_ns();
+    message.data = fields.bytes();
+    message.encoding = fields.text();
+    return fields.ok() ? std::optional(message) : std::nullopt;
+  }
   message.t_ns = fields.stamp_ns();
-  message.compressed = topic.type == "sensor_msgs/CompressedImage";
-  if (message.compressed) {
+  if (is_ffmpeg_packet(topic)) {
+    fields.doubles<2, int32_t>();  // width and height
+    message.encoding = fields.text();
+    fields.number<uint64_t>();  // pts
+    fields.number<uint8_t>();   // flags
+    // The original for ROS 1 goes straight on with the data's length, and lacks is_bigendian.
+    if (Fields rest = fields; topic.serialization == Serialization::kCdr || rest.bytes().empty() || !rest.at_end())
+      fields.number<uint8_t>();
+  } else if (message.compressed) {
     message.encoding = fields.text();
   } else {
     message.height = fields.number<uint32_t>();
@@ -204,7 +232,11 @@ std::optional<RangeMessage> decode_range_message(const Topic& topic, Bytes bytes
 
 std::string decode_frame(const Topic& topic, Bytes bytes) {
   std::string frame;
-  if (!is_px4_imu(topic)) Fields(topic.serialization, bytes).stamp_ns(&frame);
+  if (is_foxglove_image(topic)) {
+    Fields(topic.serialization, bytes).bare_stamp_ns(&frame);
+  } else if (!is_px4_imu(topic)) {
+    Fields(topic.serialization, bytes).stamp_ns(&frame);
+  }
   return frame;
 }
 

@@ -28,7 +28,8 @@ struct ImuMessage {
 /// Applies that rule, given which sensors have the mark: -1 as the first value of their covariance.
 void zero_absent_sensor(ImuMessage& message, bool lacks_gyro, bool lacks_accel);
 
-/// An Image, or a CompressedImage, which has only `encoding` (its format) and `data`. Both are views of the message.
+/// An Image; or a CompressedImage, an FFMPEGPacket or Foxglove's CompressedVideo or CompressedImage, which have only
+/// `encoding` (the format) and `data`. Both are views of the message.
 struct ImageMessage {
   int64_t t_ns = 0;
   bool compressed = false;

@@ -46,6 +46,16 @@ inline BagMessage ros1_image(const std::string& topic, int64_t t_ns, char value)
               sized(std::string(64 * 48, value))};
 }
 
+/// A message of any of the three types that carry video, by the type's name after its package.
+inline BagMessage ros1_coded_image(const std::string& topic, const std::string& type, int64_t t_ns,
+                                   const std::string& format, const std::string& data) {
+  if (type == "CompressedVideo")
+    return {topic, "foxglove_msgs/" + type, ros1_header(t_ns).substr(4) + sized(data) + sized(format)};
+  if (type == "CompressedImage") return {topic, "sensor_msgs/" + type, ros1_header(t_ns) + sized(format) + sized(data)};
+  return {topic, "ffmpeg_image_transport_msgs/" + type,
+          ros1_header(t_ns) + bytes_of(std::array{64, 48}) + sized(format) + std::string(10, 0) + sized(data)};
+}
+
 inline BagMessage ros1_pose(const std::string& topic, int64_t t_ns, double x) {
   return {topic, "geometry_msgs/PoseStamped", ros1_header(t_ns) + bytes_of(std::array<double, 7>{x, 0, 0, 0, 0, 1, 0})};
 }

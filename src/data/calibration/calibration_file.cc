@@ -3,9 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "calibration/camera_info.h"
 #include "calibration/formats.h"
+#include "calibration/other_kinds.h"
+#include "calibration/topic_names.h"
 #include "covey/error.h"
 #include "geometry/camera.h"
 #include "text/text_file.h"
@@ -30,9 +33,40 @@ std::string known_tools() {
   return tools;
 }
 
+void refuse_other_kind(const std::filesystem::path& file) {
+  if (const std::optional<std::string> kind = other_kind_of(file)) {
+    throw InputError(
+        fmt::format("{}: {}. That is not a format of calibration that Covey reads. Give a sensor.yaml, or a "
+                    "calibration of {}.",
+                    file.string(), *kind, known_tools()));
+  }
+}
+
+YamlNode read_calibration_file(const std::filesystem::path& file) {
+  try {
+    return YamlNode::read(file);
+  } catch (const InputError&) {
+    refuse_other_kind(file);
+    throw;
+  }
+}
+
+void warn_of_skew(const StatedCamera& stated, const CameraCalibration& camera, std::vector<std::string>& warnings) {
+  constexpr double kUnseenShiftPx = 0.01;
+  const double skew = stated.skew ? stated.skew() : 0;
+  const double rows = std::max(camera.intrinsics[3], camera.height - camera.intrinsics[3]);
+  const double shift_px = std::abs(skew * rows / camera.intrinsics[1]);
+  if (!(shift_px > kUnseenShiftPx)) return;
+  warnings.push_back(
+      fmt::format("{}: its camera matrix has a skew of {:.3g}, which is left out. That moves pixels by up "
+                  "to {:.2f} px. Calibrate with the skew fixed at zero.",
+                  stated.file.string(), skew, shift_px));
+}
+
 StatedSensors read_sensors(const std::filesystem::path& file, const YamlNode& root) {
   std::optional<StatedSensors> sensors = read_any_format(file, root);
   if (!sensors) {
+    refuse_other_kind(file);
     root.require_format(kCalibrationFormat);
     root.fail("has no 'cam0', 'intrinsics' or 'gyroscope_noise_density'. Give a sensor.yaml, or a calibration of " +
               known_tools() + ".");
@@ -43,7 +77,7 @@ StatedSensors read_sensors(const std::filesystem::path& file, const YamlNode& ro
 }  // namespace
 
 void CalibrationFiles::add(const std::filesystem::path& file) {
-  const YamlNode root = YamlNode::read(file);
+  const YamlNode root = read_calibration_file(file);
   if (root.find("relative_config_imucam") != nullptr) {
     add_openvins_config(root);
   } else {
@@ -63,7 +97,7 @@ void CalibrationFiles::add_openvins_config(const YamlNode& root) {
   const size_t first = camera_count();
   for (const char* key : {"relative_config_imucam", "relative_config_imu"}) {
     const std::filesystem::path file = root.at(key).path();
-    take(read_sensors(file, YamlNode::read(file)));
+    take(read_sensors(file, read_calibration_file(file)));
   }
   const YamlNode* use_mask = root.find("use_mask");
   if (use_mask == nullptr || (lower_case(use_mask->text()) != "true" && use_mask->text() != "1")) return;
@@ -87,26 +121,48 @@ void CalibrationFiles::add_imu(const std::filesystem::path& file) {
   if (stated_.imu_topic.empty()) stated_.imu_topic = sensors.imu_topic;
 }
 
+void CalibrationFiles::choose_cameras(const std::vector<std::string>& topics) {
+  const size_t count = std::max(camera_count(), topics.size());
+  places_.assign(count, count);
+  std::vector<bool> taken(count);
+  const auto take_first = [&](size_t camera, const auto& fits) {
+    for (size_t place = 0; place < count && places_[camera] == count; ++place) {
+      if (taken[place] || !fits(place)) continue;
+      places_[camera] = place;
+      taken[place] = true;
+    }
+  };
+  for (size_t i = 0; i < topics.size(); ++i) {
+    take_first(i, [&](size_t place) {
+      return !topics[i].empty() && place < camera_count() &&
+             base_topic(stated_.cameras[place].topic) == base_topic(topics[i]);
+    });
+  }
+  for (size_t i = 0; i < count; ++i) take_first(i, [](size_t /*place*/) { return true; });
+}
+
 void CalibrationFiles::offer_mount(size_t camera, const std::filesystem::path& file) {
   const auto read = [file](const MountContext& context) -> std::optional<Pose> {
     const StatedSensors own = read_sensors(file, YamlNode::read(file));
     if (own.cameras.empty() || !own.cameras[0].mount) return std::nullopt;
     return own.cameras[0].mount(context);
   };
-  offer_mount(camera, StatedMount{file, read});
+  offer_mount(camera, OfferedMount{read});
 }
 
 void CalibrationFiles::set_masks(const std::vector<std::filesystem::path>& files) {
-  for (size_t i = 0; i < std::min(files.size(), camera_count()); ++i) stated_.cameras[i].mask = {files[i], false};
+  for (size_t i = 0; i < files.size(); ++i) {
+    if (has_camera(i)) stated_.cameras[place_of(i)].mask = {files[i], false};
+  }
 }
 
 std::string CalibrationFiles::camera_topic(size_t camera) const {
-  return camera < camera_count() ? stated_.cameras[camera].topic : "";
+  return has_camera(camera) ? stated(camera).topic : "";
 }
 
 TopicChoice CalibrationFiles::topics() const {
   TopicChoice topics{imu_topic(), {}, ""};
-  for (const StatedCamera& camera : stated_.cameras) topics.images.push_back(camera.topic);
+  for (size_t i = 0; i < camera_count(); ++i) topics.images.push_back(camera_topic(i));
   return topics;
 }
 
@@ -114,34 +170,75 @@ Pose CalibrationFiles::T_body_imu() const {
   return stated_.imu && stated_.imu->T_body_imu ? stated_.imu->T_body_imu() : Pose();
 }
 
-Pose CalibrationFiles::read_mount(size_t camera, const MountContext& context) const {
-  const StatedCamera& stated = stated_.cameras[camera];
-  if (camera < stated_.mounts.size()) {
-    if (const std::optional<Pose> T_imu_cam = stated_.mounts[camera].read(context)) return *T_imu_cam;
+std::optional<Pose> CalibrationFiles::stated_mount(size_t place, std::span<const Pose> before) const {
+  const MountReader& own = stated_.cameras[place].mount;
+  const bool has_lone_mount = place < stated_.mounts.size();
+  if (!own && !has_lone_mount) return std::nullopt;
+  MountContext context{T_body_imu(), std::nullopt};
+  const auto read = [&] {
+    const std::optional<Pose> lone = has_lone_mount ? stated_.mounts[place].read(context) : std::nullopt;
+    return lone || !own ? lone : own(context);
+  };
+  for (size_t i = 0; i < before.size(); ++i) {
+    if (place_of(i) + 1 == place) context.T_imu_previous = before[i];
   }
-  if (const std::optional<Pose> T_imu_cam = stated.mount ? stated.mount(context) : std::nullopt) return *T_imu_cam;
-  // The two cameras of a rectified pair look the same way, and lie apart along x.
-  if (camera > 0 && stated.rectified && stated_.cameras[camera - 1].rectified) {
-    const RectifiedCamera first = stated_.cameras[camera - 1].rectified();
-    const RectifiedCamera second = stated.rectified();
-    if (second.baseline_m != first.baseline_m) {
-      return *context.T_imu_previous * Pose{first.R_rectified_raw.transpose(), Vector3d::Zero()} *
-             Pose{second.R_rectified_raw, {second.baseline_m - first.baseline_m, 0, 0}};
-    }
+  if (const std::optional<Pose> T_imu_cam = read(); T_imu_cam || place == 0) return T_imu_cam;
+  // A chain may lead through a camera that the run does not use.
+  context.T_imu_previous = stated_mount(place - 1, before);
+  return read();
+}
+
+Vector3d CalibrationFiles::baseline_of(size_t camera) const {
+  if (!stated(camera).rectified) return Vector3d::Zero();
+  RectifiedCamera rectified = stated(camera).rectified();
+  // Some drivers give the baseline the opposite sign, but a right camera is never on the left.
+  if (camera < image_topics_.size() && is_right_topic(image_topics_[camera]))
+    rectified.baseline.x() = std::abs(rectified.baseline.x());
+  return rectified.R_rectified_raw.transpose() * rectified.baseline;
+}
+
+// The two cameras of a rectified pair look the same way.
+std::optional<Pose> CalibrationFiles::pose_beside_previous(size_t camera) const {
+  if (!stated(camera).rectified || !stated(camera - 1).rectified) return std::nullopt;
+  const RectifiedCamera first = stated(camera - 1).rectified();
+  const RectifiedCamera second = stated(camera).rectified();
+  Vector3d baseline = second.baseline - first.baseline;
+  if (baseline.isZero(0)) return std::nullopt;
+  if (camera < image_topics_.size()) {
+    const bool is_right = is_right_topic(image_topics_[camera]);
+    if (is_right != is_right_topic(image_topics_[camera - 1]))
+      baseline.x() = std::copysign(baseline.x(), is_right ? 1 : -1);
   }
+  return Pose{first.R_rectified_raw.transpose(), Vector3d::Zero()} * Pose{second.R_rectified_raw, baseline};
+}
+
+Pose CalibrationFiles::read_mount(std::span<const Pose> before) const {
+  const size_t camera = before.size();
+  if (const std::optional<Pose> T_imu_cam = stated_mount(place_of(camera), before)) return *T_imu_cam;
   if (camera == 0 && mount_may_be_unknown_) return {};
-  if (const auto offered = offered_mounts_.find(camera); offered != offered_mounts_.end()) {
-    if (const std::optional<Pose> T_imu_cam = offered->second.read(context)) return *T_imu_cam;
+  const auto found = offered_mounts_.find(camera);
+  const OfferedMount offered = found != offered_mounts_.end() ? found->second : OfferedMount();
+  MountContext context{T_body_imu(), std::nullopt};
+  if (camera > 0) {
+    context.T_imu_previous = before.back();
+    if (offered.T_previous_cam) return before.back() * *offered.T_previous_cam;
+    if (const std::optional<Pose> T_previous_cam = pose_beside_previous(camera)) return before.back() * *T_previous_cam;
+  }
+  if (std::optional<Pose> T_imu_cam = offered.read ? offered.read(context) : std::nullopt) {
+    if (offered.is_of_pair) T_imu_cam->translation += T_imu_cam->rotation * baseline_of(camera);
+    return *T_imu_cam;
   }
   throw InputError(
       fmt::format("{}: cam{}: has no T_cam_imu, T_imu_cam or T_BS, so its pose on the IMU is unknown. Give a file that "
                   "has one with another --calib, or find it with 'covey calibrate'.",
-                  stated.file.string(), camera));
+                  camera_file(camera).string(), place_of(camera)));
 }
 
 double CalibrationFiles::read_time_offset_s() const {
-  if (!stated_.mounts.empty() && stated_.mounts[0].time_offset_s) return stated_.mounts[0].time_offset_s();
-  return stated_.cameras[0].time_offset_s ? stated_.cameras[0].time_offset_s() : 0;
+  const size_t place = place_of(0);
+  if (place < stated_.mounts.size() && stated_.mounts[place].time_offset_s)
+    return stated_.mounts[place].time_offset_s();
+  return stated(0).time_offset_s ? stated(0).time_offset_s() : 0;
 }
 
 Calibration CalibrationFiles::calibration(size_t cameras, std::vector<std::string>* warnings) const {
@@ -155,13 +252,15 @@ Calibration CalibrationFiles::calibration(size_t cameras, std::vector<std::strin
         fmt::format("No file gives the IMU's noise, so the robot starts from the default and learns it: {}.",
                     describe_noise(calibration.imu)));
   }
-  MountContext context{T_body_imu(), std::nullopt};
+  std::vector<Pose> raw_poses;
   for (size_t i = 0; i < cameras; ++i) {
-    const StatedCamera& stated = stated_.cameras.at(i);
+    const StatedCamera& stated = this->stated(i);
     const bool is_rectified = stated.rectified && i < image_topics_.size() && is_rectified_topic(image_topics_[i]);
     const RectifiedCamera seen = is_rectified ? stated.rectified() : RectifiedCamera{stated.optics()};
     CameraCalibration camera = seen.optics;
-    context.T_imu_previous = camera.T_imu_cam = read_mount(i, context);
+    camera.T_imu_cam = read_mount(raw_poses);
+    raw_poses.push_back(camera.T_imu_cam);
+    if (!is_rectified) warn_of_skew(stated, camera, *warnings);
     if (is_rectified) camera.T_imu_cam.rotation *= seen.R_rectified_raw.transpose();
     if (stated.mask) camera.mask = read_mask(*stated.mask, {camera.width, camera.height, stated.file}, *warnings);
     calibration.cameras.push_back(std::move(camera));

@@ -16,7 +16,10 @@ namespace covey {
 inline constexpr int kCalibrationFormat = 1;
 
 /// Gathers one robot's calibration from files as their tools write them, each known by its content: those of EuRoC,
-/// Kalibr, OpenVINS, VINS, ORB-SLAM3, Basalt, ROS's camera_calibration and imu_utils. Everything throws InputError.
+/// Kalibr, OpenVINS, VINS, ORB-SLAM3, Basalt, OKVIS, ROS's camera_calibration and imu_utils. Everything throws
+/// InputError.
+///
+/// A `camera` is a number in the run. It is also the number in the files, unless choose_cameras() finds otherwise.
 class CalibrationFiles {
  public:
   /// Cameras are numbered in the order in which they are added, and so are poses that come without a lens; those take
@@ -26,8 +29,10 @@ class CalibrationFiles {
   void add_cameras(const std::filesystem::path& file, size_t first);
   void add_imu(const std::filesystem::path& file);
   void add_camera(StatedCamera camera) { stated_.cameras.push_back(std::move(camera)); }
-  /// What the recording itself says of a camera's pose, for when the files say nothing.
-  void offer_mount(size_t camera, StatedMount mount) { offered_mounts_[camera] = std::move(mount); }
+  /// Given the topics that the user names for the cameras in turn, makes each camera the one that the files give that
+  /// topic. The others keep their order. A name may be empty.
+  void choose_cameras(const std::vector<std::string>& topics);
+  void offer_mount(size_t camera, OfferedMount mount) { offered_mounts_[camera] = std::move(mount); }
   /// The same from a camera's `sensor.yaml`.
   void offer_mount(size_t camera, const std::filesystem::path& file);
   /// For the cameras in turn, in place of any others: images that are white where corners may be tracked.
@@ -39,7 +44,8 @@ class CalibrationFiles {
 
   [[nodiscard]] size_t camera_count() const { return stated_.cameras.size(); }
   [[nodiscard]] bool has_imu() const { return stated_.imu.has_value(); }
-  [[nodiscard]] const std::filesystem::path& camera_file(size_t camera) const { return stated_.cameras[camera].file; }
+  [[nodiscard]] const std::filesystem::path& camera_file(size_t camera) const { return stated(camera).file; }
+  [[nodiscard]] bool has_camera(size_t camera) const { return place_of(camera) < camera_count(); }
 
   /// The topic that the files give for a camera or for the IMU; empty if there is none.
   [[nodiscard]] std::string camera_topic(size_t camera) const;
@@ -50,6 +56,9 @@ class CalibrationFiles {
   [[nodiscard]] Pose T_body_imu() const;
   [[nodiscard]] const std::optional<Pose>& T_imu_marker() const { return stated_.T_imu_marker; }
 
+  /// Empty unless the noise depends on the IMU's rate, for which calibration() then assumes a usual one.
+  [[nodiscard]] NoiseAtRate noise_at_rate() const { return stated_.imu ? stated_.imu->noise_at : NoiseAtRate(); }
+
   /// The IMU and the first `cameras` cameras, which must have been added. Later ones may be of any model.
   /// Appends to `warnings` what the files state and Covey leaves unused, and what they leave to a default.
   [[nodiscard]] Calibration calibration(size_t cameras, std::vector<std::string>* warnings = nullptr) const;
@@ -57,12 +66,20 @@ class CalibrationFiles {
  private:
   void take(StatedSensors sensors);
   void add_openvins_config(const YamlNode& root);
-  /// Of the raw camera.
-  [[nodiscard]] Pose read_mount(size_t camera, const MountContext& context) const;
+  /// A camera's number in the files.
+  [[nodiscard]] size_t place_of(size_t camera) const { return camera < places_.size() ? places_[camera] : camera; }
+  [[nodiscard]] const StatedCamera& stated(size_t camera) const { return stated_.cameras.at(place_of(camera)); }
+  /// These give poses of raw cameras. `before` has those of the run's earlier ones.
+  [[nodiscard]] Pose read_mount(std::span<const Pose> before) const;
+  [[nodiscard]] std::optional<Pose> stated_mount(size_t place, std::span<const Pose> before) const;
+  [[nodiscard]] std::optional<Pose> pose_beside_previous(size_t camera) const;
+  /// Where a camera lies from the first of its pair, along its own raw axes.
+  [[nodiscard]] Eigen::Vector3d baseline_of(size_t camera) const;
   [[nodiscard]] double read_time_offset_s() const;
 
   StatedSensors stated_;
-  std::map<size_t, StatedMount> offered_mounts_;
+  std::vector<size_t> places_;
+  std::map<size_t, OfferedMount> offered_mounts_;
   std::vector<std::string> image_topics_;
   bool mount_may_be_unknown_ = false;
 };

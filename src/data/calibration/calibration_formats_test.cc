@@ -126,9 +126,9 @@ TEST_F(EachFormat, BasaltWithItsImuCorrections) {
               HasSubstr("camera_type: is not supported"));
 }
 
-TEST_F(EachFormat, CameraInfoWithAMountAndImuUtilsOrTheDefaultNoise) {
+TEST_F(EachFormat, CameraInfoWithAMountAndTheImusOrTheDefaultNoise) {
   const std::string mount = "T_imu_cam: [0, -1, 0, 0.1, 1, 0, 0, 0.2, 0, 0, 1, 0.3]";
-  expect_usual_rig(read({testing::kImuUtils, mount, testing::kCameraInfo}));
+  expect_usual_rig(read({std::string(testing::kImuYaml), mount, testing::kCameraInfo}));
   EXPECT_THAT(warnings_, ::testing::IsEmpty());
   EXPECT_THAT(complaint({testing::kCameraInfo}), HasSubstr("its pose on the IMU is unknown"));
 
@@ -143,6 +143,87 @@ TEST_F(EachFormat, CameraInfoWithAMountAndImuUtilsOrTheDefaultNoise) {
   EXPECT_THAT(rectified.cameras[0].distortion, ::testing::Each(0));
   EXPECT_TRUE(second_in_first(rectified).isApprox(Vector3d(0.1, 0, 0)));
   EXPECT_TRUE(rectified.cameras[1].T_imu_cam.translation.isApprox(raw.cameras[1].T_imu_cam.translation));
+}
+
+TEST_F(EachFormat, CameraInfoOfABinnedRegionOrWithASkew) {
+  const std::string mount = "T_imu_cam: [0, -1, 0, 0.1, 1, 0, 0, 0.2, 0, 0, 1, 0.3]";
+  const std::string region = "binning_x: 2\nbinning_y: 2\nroi: {x_offset: 8, y_offset: 4, width: 40, height: 32}\n";
+  const CameraCalibration camera = read({testing::kCameraInfo + region, mount}).cameras[0];
+  EXPECT_EQ(std::pair(camera.width, camera.height), std::pair(20, 16));
+  EXPECT_THAT(camera.intrinsics, ElementsAre(25, 25.5, 11.75, 9.75));
+  EXPECT_THAT(complaint({testing::kCameraInfo + "binning_x: -2", mount}), HasSubstr("binning_x: is not a number of"));
+  static_cast<void>(read({replaced(testing::kCameraInfo, "[50, 0,", "[50, 5.1,"), mount, testing::kImuUtils}));
+  EXPECT_THAT(warnings_,
+              ElementsAre(HasSubstr("a skew of 5.1, which is left out. That moves pixels by up to 2.40 px")));
+}
+
+TEST_F(EachFormat, NoiseOfOneSampleAndBiasInstabilityBecomeDensities) {
+  const double root = std::sqrt(200);
+  const std::string noise =
+      fmt::format("gyr_n: {}\ngyr_w: {}\nacc_n: {}\nacc_w: {}\n", 1e-4 * root, 2e-5 * root, 3e-3 * root, 4e-3 * root);
+  const auto least_allan_deviation = [](double density, double walk) {
+    double least = 1;
+    for (int i = 1; i < 100'000; ++i)
+      least = std::min(least, std::hypot(density / std::sqrt(i / 1e3), walk * std::sqrt(i / 3e3)));
+    return least;
+  };
+  const auto imu_utils = [&](double factor) {
+    return fmt::format("Gyr: {{avg-axis: {{gyr_n: {}, gyr_w: {}}}}}\nAcc: {{avg-axis: {{acc_n: {}, acc_w: {}}}}}",
+                       1e-4 * factor, least_allan_deviation(1e-4, 2e-5), 3e-3 * factor,
+                       least_allan_deviation(3e-3, 4e-3));
+  };
+  const std::string camera = testing::kVinsCamera + testing::kVinsMono;
+  for (const std::string& text : {camera + noise, imu_utils(1), imu_utils(root)}) {
+    using ::testing::DoubleNear;
+    EXPECT_THAT(read({text, camera}).imu, ::testing::FieldsAre(DoubleNear(1e-4, 1e-9), DoubleNear(2e-5, 1e-9),
+                                                               DoubleNear(3e-3, 1e-8), DoubleNear(4e-3, 1e-8)));
+  }
+}
+
+TEST_F(EachFormat, OkvisInBothVersions) {
+  const std::string second = replaced(replaced(testing::kOkvis, "imu_params", "imu_parameters"), "imageDelay",
+                                      "camera_parameters:\n    image_delay");
+  for (const std::string& config : {testing::kOkvis, second}) {
+    const Calibration calibration = read({config}, 2);
+    expect_usual_rig(calibration);
+    EXPECT_EQ(calibration.time_offset_s, -0.004);
+    EXPECT_TRUE(second_in_first(calibration).isApprox(Vector3d(0.1, 0, 0)));
+    EXPECT_EQ(calibration.cameras[1].model, Distortion::kEquidistant);
+  }
+  const std::string longer =
+      replaced(replaced(second, "0.002]", "0.002, 0.003, 0, 0, 0.006]"), "tangential", "tangential8");
+  EXPECT_EQ(read({longer}).cameras[0].fixed_distortion[3], 0.006);
+  EXPECT_THAT(complaint({replaced(second, "radialtangential", "fov")}), HasSubstr("distortion_type: 'fov' is not"));
+}
+
+TEST_F(EachFormat, BasaltsMarkersComeInAFileOfTheirOwn) {
+  CalibrationFiles files;
+  files.add(folder_.write("mocap_calibration.json", R"({"value0": {"mocap_time_offset_ns": 0,
+    "T_imu_marker": {"px": 0.1, "py": 0, "pz": 0, "qx": 0, "qy": 0, "qz": 0, "qw": 1}}})"));
+  EXPECT_EQ(files.T_imu_marker().value().translation.x(), 0.1);
+  EXPECT_EQ(files.camera_count(), 0);
+}
+
+TEST_F(EachFormat, AFileOfAnotherKindIsCalledThatAndAMistakeAMistake) {
+  const std::vector<std::array<std::string, 3>> cases = {
+      {"results.txt", "Calibration results\r\n====\r\nerror (cam0):  mean 0.2, std: 0.1\r\n", "is Kalibr's report"},
+      {"report.pdf", "%PDF-1.4\n", "is a PDF"},
+      {"camera.xml", "<?xml version=\"1.0\"?>\n<opencv_storage>\n", "is an XML file"},
+      {"camera.yaml", std::string("PK\3\4\0\0", 6), "is a ZIP archive"},
+      {"camera.pkl", std::string("\x80\4\0\0", 4), "is a binary file"},
+      {"ost.txt", "# oST version 5.0 parameters\n\n[image]\n\nwidth\n640\n", "is camera_calibration's text"},
+      {"april.yaml", "target_type: 'aprilgrid'\ntagCols: 6\n", "describes Kalibr's target"},
+      {"calib.txt", "P0: 7 0 6\nP1: 7 0 6\n", "is a text of another kind"},
+      {"rig.toml", "[camera]\nfx = 50\n", "is a text of another kind"},
+      {"K.yaml", "50 0 32\n0 50 24\n", "is a text of another kind"},
+      {"none.yaml", "", "is empty"},
+      {"rig.json", "{\"fx\": 50}", "or a calibration of"},
+      {"chain.txt", "cam0:\n  intrinsics: [1, 2\nb: 3\n", "is not valid YAML"},
+      {"rig.yaml", "a: [1, 2\nb: 3\n", "is not valid YAML"}};
+  for (const auto& [name, text, expected] : cases) {
+    const std::filesystem::path file = folder_.write(name, text);
+    EXPECT_THAT(testing::complaint_of([&file] { CalibrationFiles().add(file); }), HasSubstr(expected));
+  }
 }
 
 TEST_F(EachFormat, PastedTextIsReadAsItLooks) {

@@ -8,10 +8,44 @@
 #include "calibration/formats.h"
 #include "covey/error.h"
 #include "geometry/rotation.h"
+#include "images/image_file.h"
 #include "text/text_file.h"
 #include "text/yaml_matrix.h"
 
 namespace covey {
+namespace {
+
+uint32_t read_pixel_count(const YamlNode* map, std::string_view key) {
+  const YamlNode* value = map != nullptr ? map->find(key) : nullptr;
+  if (value == nullptr) return 0;
+  if (value->integer() < 0 || value->integer() > kMaxImageSide)
+    value->fail(fmt::format("is not a number of pixels. Give one from 0 to {}.", kMaxImageSide));
+  return static_cast<uint32_t>(value->integer());
+}
+
+SensorRegion read_region(const YamlNode& root) {
+  const YamlNode* roi = root.find("roi");
+  return {{read_pixel_count(&root, "binning_x"), read_pixel_count(&root, "binning_y")},
+          {read_pixel_count(roi, "x_offset"), read_pixel_count(roi, "y_offset")},
+          {read_pixel_count(roi, "width"), read_pixel_count(roi, "height")}};
+}
+
+}  // namespace
+
+CameraInfo of_region(CameraInfo whole, const SensorRegion& region) {
+  for (size_t axis = 0; axis < 2; ++axis) {
+    const uint32_t binning = std::max(region.binning[axis], 1U);
+    int& side = axis == 0 ? whole.width : whole.height;
+    const uint32_t unbinned = region.size[axis] > 0 ? region.size[axis] : static_cast<uint32_t>(side);
+    side = static_cast<int>(std::min<uint32_t>(unbinned / binning, kMaxImageSide));
+    for (const std::span<double> row :
+         {std::span<double>(whole.K).subspan(3 * axis, 3), std::span<double>(whole.P).subspan(4 * axis, 4)}) {
+      row[2] -= region.offset[axis] + (binning - 1) / 2.0;
+      for (double& value : row) value /= binning;
+    }
+  }
+  return whole;
+}
 
 CameraCalibration raw_camera(const CameraInfo& info, const std::string& origin) {
   CameraCalibration camera;
@@ -45,7 +79,7 @@ RectifiedCamera rectified_camera(const CameraInfo& info, const std::string& orig
   camera.optics.intrinsics = {info.K[0], info.K[4], info.K[2], info.K[5]};
   if (info.P[0] != 0) {
     camera.optics.intrinsics = {info.P[0], info.P[5], info.P[2], info.P[6]};
-    camera.baseline_m = -info.P[3] / info.P[0];
+    camera.baseline = {-info.P[3] / info.P[0], info.P[5] != 0 ? -info.P[7] / info.P[5] : 0, 0};
   }
   const Matrix3d R = Matrix3d::Map(info.R.data()).transpose();
   if (R.isZero()) return camera;
@@ -68,16 +102,22 @@ CameraInfo read_camera_matrices(const YamlNode& map, const std::array<std::strin
 StatedCamera stated_camera(const std::filesystem::path& file, const std::function<CameraInfo()>& read) {
   StatedCamera camera{file, [=] { return raw_camera(read(), file.string()); }};
   camera.rectified = [=] { return rectified_camera(read(), file.string()); };
+  camera.skew = [=] { return read().K[1]; };
   return camera;
 }
 
-bool is_rectified_topic(std::string_view topic) {
-  const std::string name = lower_case(fmt::format("/{}/", topic));
-  for (size_t begin = 1, end = 0; (end = name.find_first_of("/_", begin)) != std::string::npos; begin = end + 1) {
-    const std::string_view word = std::string_view(name).substr(begin, end - begin);
-    if (word == "rect" || word == "rectified" || word == "undistorted") return true;
+bool has_word(std::string_view name, std::initializer_list<std::string_view> words) {
+  const std::string text = lower_case(fmt::format("/{}/", name));
+  for (size_t begin = 1, end = 0; (end = text.find_first_of("/_", begin)) != std::string::npos; begin = end + 1) {
+    if (std::ranges::count(words, std::string_view(text).substr(begin, end - begin)) > 0) return true;
   }
   return false;
+}
+
+bool is_rectified_topic(std::string_view topic) { return has_word(topic, {"rect", "rectified", "undistorted"}); }
+
+bool is_right_topic(std::string_view topic) {
+  return has_word(topic, {"right", "infra2"}) && !has_word(topic, {"left", "infra1"});
 }
 
 std::optional<StatedSensors> read_camera_info(const std::filesystem::path& file, const YamlNode& root) {
@@ -91,7 +131,7 @@ std::optional<StatedSensors> read_camera_info(const std::filesystem::path& file,
   return StatedSensors{{stated_camera(file, [=] {
     const CameraCalibration size =
         read_size(root.at(is_saved ? "image_width" : "width"), root.at(is_saved ? "image_height" : "height"));
-    return read_camera_matrices(root, keys, size);
+    return of_region(read_camera_matrices(root, keys, size), read_region(root));
   })}};
 }
 

@@ -15,6 +15,16 @@ struct CameraInfo {
   std::array<double, 12> P{};
 };
 
+/// The part of the sensor that the images show, as CameraInfo states it. Each has x before y, and zero means all.
+struct SensorRegion {
+  std::array<uint32_t, 2> binning{};
+  std::array<uint32_t, 2> offset{};
+  std::array<uint32_t, 2> size{};
+};
+
+/// The info of images that are a binned region of the sensor which `whole` describes.
+[[nodiscard]] CameraInfo of_region(CameraInfo whole, const SensorRegion& region);
+
 /// The raw camera. Throws InputError, which starts with `origin`.
 [[nodiscard]] CameraCalibration raw_camera(const CameraInfo& info, const std::string& origin);
 
@@ -27,6 +37,12 @@ struct CameraInfo {
 
 /// A camera that calls `read` when it is needed.
 [[nodiscard]] StatedCamera stated_camera(const std::filesystem::path& file, const std::function<CameraInfo()>& read);
+
+/// Whether a topic's or a frame's name has one of `words` between its slashes and underscores, in any case.
+[[nodiscard]] bool has_word(std::string_view name, std::initializer_list<std::string_view> words);
+
+/// Whether a topic is named like that of a pair's right camera.
+[[nodiscard]] bool is_right_topic(std::string_view topic);
 
 /// Whether a topic is named like one of rectified images: `image_rect`, `image_rect_raw`, `rectified` and so on.
 [[nodiscard]] bool is_rectified_topic(std::string_view topic);

@@ -1,4 +1,5 @@
-// Basalt's calibration.json. JSON is read as the YAML that it also is, so messages name the line.
+// Basalt's calibration.json and mocap_calibration.json. JSON is read as the YAML that it also is, so messages name the
+// line.
 
 #include <fmt/core.h>
 
@@ -69,7 +70,8 @@ std::optional<StatedSensors> read_basalt(const std::filesystem::path& file, cons
   if (root.find("value0") == nullptr) return std::nullopt;
   const auto rig = std::make_shared<const YamlNode>(root.at("value0"));
   StatedSensors sensors;
-  for (size_t i = 0; i < rig->at("intrinsics").items().size(); ++i) {
+  const bool is_of_markers = rig->find("intrinsics") == nullptr && rig->find("T_imu_marker") != nullptr;
+  for (size_t i = 0; !is_of_markers && i < rig->at("intrinsics").items().size(); ++i) {
     StatedCamera camera{file, [rig, i] { return read_basalt_optics(*rig, i); }};
     camera.mount = [rig, i](const MountContext& /*context*/) {
       return read_basalt_pose(item_of_camera(rig->at("T_imu_cam"), i));

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+#include <numbers>
+
 #include "calibration/calibration_values.h"
 #include "calibration/formats.h"
 #include "calibration/stated_sensors.h"
@@ -65,6 +68,39 @@ StatedCamera vins_camera(const std::filesystem::path& file, const YamlNode& root
   return camera;
 }
 
+/// Both programs define their figures for one sample, but many files hold densities under the same keys. One sample of
+/// even a quiet MEMS gyro is noisier than this, and the density of even a poor one is lower.
+bool is_of_one_sample(const ImuNoise& stated) { return stated.gyro_density > 5e-4; }
+
+StatedImu imu_of_samples(const std::filesystem::path& file, const NoiseAtRate& noise_at) {
+  constexpr double kUsualRateHz = 200;
+  const auto read = [noise_at](Calibration& calibration, std::vector<std::string>& /*warnings*/) {
+    calibration.imu = noise_at(kUsualRateHz);
+  };
+  return {file, read, {}, noise_at};
+}
+
+/// A bias's rate of change is stated for one sample too.
+ImuNoise read_vins_noise(const YamlNode& root, double rate_hz) {
+  const ImuNoise stated = read_noise(root, {"gyr_n", "gyr_w", "acc_n", "acc_w"});
+  const double factor = is_of_one_sample(stated) ? 1 / std::sqrt(rate_hz) : 1;
+  return {factor * stated.gyro_density, factor * stated.gyro_walk, factor * stated.accel_density,
+          factor * stated.accel_walk};
+}
+
+/// The `_w` values are the least Allan deviation. With a density N and a walk K, the Allan variance is
+/// N^2 / tau + K^2 tau / 3, and at least 2 N K / sqrt(3).
+ImuNoise read_imu_utils_noise(const YamlNode& root, double rate_hz) {
+  const YamlNode& gyro = root.at("Gyr").at("avg-axis");
+  const YamlNode& accel = root.at("Acc").at("avg-axis");
+  const ImuNoise stated{read_density(gyro.at("gyr_n")), read_density(gyro.at("gyr_w")), read_density(accel.at("acc_n")),
+                        read_density(accel.at("acc_w"))};
+  const double factor = is_of_one_sample(stated) ? 1 / std::sqrt(rate_hz) : 1;
+  const auto walk = [](double density, double least) { return std::numbers::sqrt3 * least * least / (2 * density); };
+  return {factor * stated.gyro_density, walk(factor * stated.gyro_density, stated.gyro_walk),
+          factor * stated.accel_density, walk(factor * stated.accel_density, stated.accel_walk)};
+}
+
 }  // namespace
 
 std::optional<StatedSensors> read_vins(const std::filesystem::path& file, const YamlNode& root) {
@@ -83,9 +119,7 @@ std::optional<StatedSensors> read_vins(const std::filesystem::path& file, const 
   }
   sensors.imu_topic = text_under(root, "imu_topic");
   if (root.find("gyr_n") != nullptr || root.find("acc_n") != nullptr) {
-    sensors.imu = {file, [root](Calibration& calibration, std::vector<std::string>& /*warnings*/) {
-                     calibration.imu = read_noise(root, {"gyr_n", "gyr_w", "acc_n", "acc_w"});
-                   }};
+    sensors.imu = imu_of_samples(file, [root](double rate_hz) { return read_vins_noise(root, rate_hz); });
   }
   return sensors;
 }
@@ -93,12 +127,7 @@ std::optional<StatedSensors> read_vins(const std::filesystem::path& file, const 
 std::optional<StatedSensors> read_imu_utils(const std::filesystem::path& file, const YamlNode& root) {
   if (root.find("Gyr") == nullptr && root.find("Acc") == nullptr) return std::nullopt;
   StatedSensors sensors;
-  sensors.imu = {file, [root](Calibration& calibration, std::vector<std::string>& /*warnings*/) {
-                   const YamlNode& gyro = root.at("Gyr").at("avg-axis");
-                   const YamlNode& accel = root.at("Acc").at("avg-axis");
-                   calibration.imu = {read_density(gyro.at("gyr_n")), read_density(gyro.at("gyr_w")),
-                                      read_density(accel.at("acc_n")), read_density(accel.at("acc_w"))};
-                 }};
+  sensors.imu = imu_of_samples(file, [root](double rate_hz) { return read_imu_utils_noise(root, rate_hz); });
   return sensors;
 }
 

@@ -18,13 +18,17 @@ struct CalibrationFormat {
   FormatReader* read;
 };
 
-FormatReader read_kalibr, read_vins, read_orb_slam, read_basalt, read_camera_info, read_imu_utils;
+FormatReader read_kalibr, read_vins, read_orb_slam, read_basalt, read_okvis, read_camera_info, read_imu_utils;
 
 /// The first format that recognizes a file reads it.
 inline constexpr std::array kCalibrationFormats{
-    CalibrationFormat{"Kalibr, OpenVINS", read_kalibr}, CalibrationFormat{"VINS", read_vins},
-    CalibrationFormat{"ORB-SLAM3", read_orb_slam},      CalibrationFormat{"Basalt", read_basalt},
-    CalibrationFormat{"ROS", read_camera_info},         CalibrationFormat{"imu_utils", read_imu_utils},
+    CalibrationFormat{"Kalibr, OpenVINS", read_kalibr},
+    CalibrationFormat{"VINS", read_vins},
+    CalibrationFormat{"ORB-SLAM3", read_orb_slam},
+    CalibrationFormat{"Basalt", read_basalt},
+    CalibrationFormat{"OKVIS", read_okvis},
+    CalibrationFormat{"ROS", read_camera_info},
+    CalibrationFormat{"imu_utils", read_imu_utils},
 };
 
 }  // namespace covey

@@ -29,7 +29,8 @@ using MountReader = std::function<std::optional<Pose>(const MountContext&)>;
 struct RectifiedCamera {
   CameraCalibration optics;
   Eigen::Matrix3d R_rectified_raw = Eigen::Matrix3d::Identity();
-  double baseline_m = 0;  ///< How far the camera lies along the rectified x axis from the first of its pair.
+  /// Where the camera lies from the first of its pair, along the rectified axes.
+  Eigen::Vector3d baseline = Eigen::Vector3d::Zero();
 };
 
 struct StatedCamera {
@@ -40,6 +41,7 @@ struct StatedCamera {
   std::function<RectifiedCamera()> rectified = {};
   std::string topic = {};
   std::optional<MaskFile> mask = {};
+  std::function<double()> skew = {};  ///< K[1], which no lens model has.
 };
 
 /// A camera's pose, stated apart from its lens.
@@ -49,11 +51,23 @@ struct StatedMount {
   std::function<double()> time_offset_s = {};
 };
 
+/// What a recording or a ROS graph says of a camera's pose, for when the files say nothing.
+struct OfferedMount {
+  MountReader read;
+  std::optional<Pose> T_previous_cam = {};  ///< From the camera before it in the run.
+  /// That `read` gives the pose of the first camera of its pair, as ROS's convention for frames has it.
+  bool is_of_pair = false;
+};
+
+/// An IMU's noise for a rate of samples in Hz.
+using NoiseAtRate = std::function<ImuNoise(double)>;
+
 struct StatedImu {
   std::filesystem::path file;
   /// Sets the noise and the intrinsics, and appends to the warnings.
   std::function<void(Calibration&, std::vector<std::string>&)> read;
   std::function<Pose()> T_body_imu = {};
+  NoiseAtRate noise_at = {};  ///< Of figures that are for one sample. `read` then assumes a usual rate.
 };
 
 struct StatedSensors {

@@ -81,6 +81,31 @@ inline const std::string kBasalt = R"({"value0": {
 }}
 )";
 
+inline const std::string kOkvis = R"(%YAML:1.0
+cameras:
+     - {T_SC:
+        [ 0, -1, 0, 0.1,
+          1, 0, 0, 0.2,
+          0, 0, 1, 0.3,
+          0, 0, 0, 1],
+        image_dimension: [64, 48],
+        distortion_coefficients: [-0.02, 0.01, 0.001, 0.002],
+        distortion_type: radialtangential,
+        focal_length: [50, 51],
+        principal_point: [32, 24]}
+
+     - {T_SC: [0, -1, 0, 0.1, 1, 0, 0, 0.3, 0, 0, 1, 0.3, 0, 0, 0, 1], image_dimension: [64, 48],
+        distortion_coefficients: [0.1, 0.2, 0.3, 0.4], distortion_type: equidistant, # a fisheye
+        focal_length: [20, 21], principal_point: [30, 25]}
+imu_params:
+    sigma_g_c: 1e-4
+    sigma_a_c: 3e-3
+    sigma_gw_c: 2e-5
+    sigma_aw_c: 4e-3
+    T_BS: [1, 0, 0, 5, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]
+imageDelay: 0.004
+)";
+
 inline const std::string kCameraInfo = R"(image_width: 64
 image_height: 48
 camera_matrix: {rows: 3, cols: 3, data: [50, 0, 32, 0, 51, 24, 0, 0, 1]}

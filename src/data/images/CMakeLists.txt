@@ -1,9 +1,14 @@
+set(libraries JPEG::JPEG PNG::PNG ZLIB::ZLIB covey::ffmpeg_headers covey::zstd ${CMAKE_DL_LIBS})
 covey_layer(images
-  SOURCES codec_module.cc deep_image.cc image_file.cc png_writer.cc ros_image.cc
+  SOURCES codec_module.cc deep_image.cc ffmpeg.cc image_file.cc png_writer.cc ros_image.cc video.cc video_file.cc
+    video_messages.cc zstd_image.cc
   DEPENDS covey_text
-  PRIVATE_DEPENDS JPEG::JPEG PNG::PNG ${CMAKE_DL_LIBS}
-  TESTS image_file_test.cc ros_image_test.cc
-  TEST_DEPENDS covey::opencv_core covey::opencv_imgcodecs)
+  PRIVATE_DEPENDS ${libraries}
+  TESTS image_file_test.cc ros_image_test.cc video_test.cc zstd_image_test.cc
+  TEST_DEPENDS covey::opencv_core covey::opencv_imgcodecs ${libraries})
+
+covey_fuzzer(video SOURCES fuzz/video_fuzzer.cc LAYERS text images DEPENDS ${libraries} yaml-cpp
+  ARGUMENTS -malloc_limit_mb=600)
 
 if(NOT TARGET covey::opencv_imgcodecs)
   message(WARNING "Without OpenCV's codecs (libopencv-imgcodecs-dev), this build reads only PNG, JPEG and raw images.")

@@ -7,6 +7,8 @@
 
 #include "covey/error.h"
 #include "images/image_file.h"
+#include "images/video_messages.h"
+#include "images/zstd_image.h"
 #include "text/text_file.h"
 
 namespace covey {
@@ -92,6 +94,11 @@ DeepImage decode_ros_compressed_image(std::string_view format, std::span<const u
   if (format.find("compressedDepth") != std::string_view::npos) {
     throw InputError("the image is a depth map. Give a camera's mono, RGB, YUV or Bayer images.");
   }
+  if (format == "zstd") return decode_zstd_image(data);
+  if (video_codec_of(format))
+    throw InputError(
+        "the image is a frame of a video, which is read only from a bag's topic of such. Give raw, JPEG or PNG "
+        "images.");
   DeepImage image = decode_image(data);
   if (is_bayer(format)) remove_mosaic(image);
   return image;

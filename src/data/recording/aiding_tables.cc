@@ -56,6 +56,11 @@ class Column {
   double factor_ = 1;
 };
 
+TableLayout with_voids(TableLayout layout) {
+  layout.has_voids = true;
+  return layout;
+}
+
 template <class Sample, class Read>
 std::vector<Sample> read_aiding_rows(const std::filesystem::path& file, TableReader& table, std::string_view remedy,
                                      std::vector<std::string>& warnings, Read read) {
@@ -64,7 +69,7 @@ std::vector<Sample> read_aiding_rows(const std::filesystem::path& file, TableRea
   while (table.next()) {
     // A last row may have lost digits, and nothing would show it.
     const bool is_cut = table.unterminated() && !table.has(table.width() - 1);
-    std::optional<Sample> sample = is_cut ? std::nullopt : read();
+    std::optional<Sample> sample = is_cut || table.is_void(0) ? std::nullopt : read();
     if (sample) samples.push_back(std::move(*sample));
     bad_rows += sample ? 0 : 1;
   }
@@ -80,10 +85,10 @@ std::vector<Sample> read_aiding_rows(const std::filesystem::path& file, TableRea
 }  // namespace
 
 std::vector<WheelSample> read_wheel_table(const std::filesystem::path& file, std::vector<std::string>& warnings) {
-  TableReader table(file, {{"speed velocity v vx", "yawrate wz omega angularvelocity"},
-                           1,
-                           {StampUnit::kNanoseconds, 0.02},
-                           "timestamp, speed, yaw_rate"});
+  TableReader table(file, with_voids({{"speed velocity v vx", "yawrate wz omega angularvelocity"},
+                                      1,
+                                      {StampUnit::kNanoseconds, 0.02},
+                                      "timestamp, speed, yaw_rate"}));
   const Column speed(table, 1, kSpeedUnits);
   const Column yaw_rate(table, 2, kTurnRateUnits);
   return read_aiding_rows<WheelSample>(file, table, "Give m/s and rad/s.", warnings,
@@ -91,12 +96,12 @@ std::vector<WheelSample> read_wheel_table(const std::filesystem::path& file, std
 }
 
 std::vector<GnssSample> read_gnss_table(const std::filesystem::path& file, std::vector<std::string>& warnings) {
-  TableReader table(
-      file, {{"latitude lat", "longitude lon long lng", "height altitude alt h hmsl altmsl heightmsl altitudemsl",
-              "sigmahorizontal sigmah hacc eph", "sigmavertical sigmav vacc epv"},
-             2,
-             {StampUnit::kNanoseconds, 0.3},
-             "timestamp, latitude, longitude, height, sigma_horizontal, sigma_vertical"});
+  TableReader table(file, with_voids({{"latitude lat", "longitude lon long lng",
+                                       "height altitude alt h hmsl altmsl heightmsl altitudemsl",
+                                       "sigmahorizontal sigmah hacc eph", "sigmavertical sigmav vacc epv"},
+                                      2,
+                                      {StampUnit::kNanoseconds, 0.3},
+                                      "timestamp, latitude, longitude, height, sigma_horizontal, sigma_vertical"}));
   const std::array<Column, 5> columns{Column(table, 1, kDegreeUnits), Column(table, 2, kDegreeUnits),
                                       Column(table, 3, kLengthUnits), Column(table, 4, kLengthUnits),
                                       Column(table, 5, kLengthUnits)};
@@ -115,19 +120,20 @@ std::vector<GnssSample> read_gnss_table(const std::filesystem::path& file, std::
 }
 
 std::vector<RangeSample> read_range_table(const std::filesystem::path& file, std::vector<std::string>& warnings) {
-  TableReader table(file, {{"peer anchor id name toid", "range distance dist r"},
-                           2,
-                           {StampUnit::kNanoseconds, 0.05},
-                           "timestamp, peer, range"});
+  TableReader table(file, with_voids({{"peer anchor id name toid", "range distance dist r"},
+                                      2,
+                                      {StampUnit::kNanoseconds, 0.05},
+                                      "timestamp, peer, range"}));
   const Column range(table, 2, kLengthUnits);
   return read_aiding_rows<RangeSample>(file, table, "Give the other radio's name, and metres.", warnings, [&] {
-    return range_sample(table.stamp_ns(), table.has(1) ? table.text(1) : "", range.value());
+    return range_sample(table.stamp_ns(), table.is_void(1) ? "" : table.text(1), range.value());
   });
 }
 
 std::vector<PositionSample> read_position_table(const std::filesystem::path& file, std::vector<std::string>& warnings) {
   TableReader table(
-      file, {{"px x", "py y", "pz z", "sigma"}, 3, {StampUnit::kNanoseconds, 1}, "timestamp, px, py, pz, sigma"});
+      file,
+      with_voids({{"px x", "py y", "pz z", "sigma"}, 3, {StampUnit::kNanoseconds, 1}, "timestamp, px, py, pz, sigma"}));
   // In `px,py,pz,sigma [m]` the last unit is that of all four.
   const bool share_a_unit = table.heading(1).find_first_of("[(") == std::string_view::npos;
   const Column sigma(table, 4, kLengthUnits);

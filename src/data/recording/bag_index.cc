@@ -94,6 +94,7 @@ class BagIndex::Scan : public bag::Listener {
     } else if (entry.role == bag::Role::kImage) {
       const auto image = bag::decode_image_message(entry.topic, bytes);
       if (!image) return false;
+      if (entry.images.empty()) entry.video_codec = video_codec_of(image->encoding);
       entry.image_stamps_ns.push_back(image->t_ns);
       entry.images.push_back({place, part});
     } else if (entry.role == bag::Role::kCameraInfo) {
@@ -162,13 +163,18 @@ std::unique_ptr<ImuStream> BagIndex::open_imu(const BagTopic& topic, std::string
   return std::make_unique<StoredImu>(std::move(origin), imu_samples_, topic.number);
 }
 
-DeepImage BagIndex::read_image(const BagTopic& topic, size_t index) {
+bag::ImageMessage BagIndex::read_image_message(const BagTopic& topic, size_t index) {
   const BagTopic::Image& entry = topic.images[index];
   const auto message = bag::decode_image_message(topic.topic, storage(entry.part).read(entry.place));
   if (!message) throw InputError("the image is no longer where it was. Do not change a bag while it is read.");
-  if (message->compressed) return decode_ros_compressed_image(message->encoding, message->data);
-  return decode_ros_image({message->height, message->width, message->encoding, message->is_bigendian, message->step},
-                          message->data);
+  return *message;
+}
+
+DeepImage BagIndex::read_image(const BagTopic& topic, size_t index) {
+  const bag::ImageMessage message = read_image_message(topic, index);
+  if (message.compressed) return decode_ros_compressed_image(message.encoding, message.data);
+  return decode_ros_image({message.height, message.width, message.encoding, message.is_bigendian, message.step},
+                          message.data);
 }
 
 /// Two stay open, as two cameras do not pass from one file to the next together.

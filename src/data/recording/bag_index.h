@@ -12,6 +12,7 @@
 #include "bags/binary_file.h"
 #include "bags/messages.h"
 #include "images/deep_image.h"
+#include "images/video_messages.h"
 #include "recording/frame_tree.h"
 #include "recording/streams.h"
 
@@ -31,6 +32,7 @@ struct BagTopic {
   size_t unreadable = 0;  ///< Malformed or not finite; not among `messages`.
   std::vector<int64_t> image_stamps_ns = {};
   std::vector<Image> images = {};
+  std::optional<VideoCodec> video_codec = {};  ///< If the images are the frames of a video.
   std::vector<bag::PoseMessage> poses = {};
   std::vector<bag::MotionMessage> motions = {};
   std::vector<bag::FixMessage> fixes = {};
@@ -65,6 +67,8 @@ class BagIndex {
 
   /// Throws InputError, with a cause that starts "the image", if it cannot be decoded.
   [[nodiscard]] DeepImage read_image(const BagTopic& topic, size_t index);
+  /// Valid until the next image is read.
+  [[nodiscard]] bag::ImageMessage read_image_message(const BagTopic& topic, size_t index);
 
  private:
   class Scan;

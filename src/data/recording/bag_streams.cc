@@ -6,10 +6,9 @@
 #include "covey/error.h"
 #include "recording/bag_aiding.h"
 #include "recording/bag_calibration.h"
+#include "recording/bag_images.h"
 #include "recording/bag_topics.h"
-#include "recording/image_stream.h"
 #include "recording/joined_imu.h"
-#include "text/numbers.h"
 #include "text/text_file.h"
 
 namespace covey {
@@ -35,20 +34,6 @@ ChosenTopics choose_in(const BagIndex& index, const RecordingSpec& spec, const C
   }
 }
 
-ImageList list_images(const std::shared_ptr<BagIndex>& index, const BagTopic& topic, const std::string& origin) {
-  const auto name = [origin, &topic](size_t i) {
-    return fmt::format("{} at {} s", origin, format_seconds(topic.image_stamps_ns[i]));
-  };
-  const auto load = [index, name, &topic](size_t i) {
-    try {
-      return index->read_image(topic, i);
-    } catch (const InputError& cause) {
-      throw InputError(fmt::format("{}: {}", name(i), cause.what()));
-    }
-  };
-  return {origin, topic.image_stamps_ns, load, name};
-}
-
 std::vector<TruthSample> truth_of(const BagTopic& topic) {
   std::vector<TruthSample> truth;
   for (const bag::PoseMessage& pose : topic.poses) {
@@ -69,7 +54,9 @@ Streams open_topics(const RecordingSpec& spec, const std::shared_ptr<BagIndex>& 
   streams.name = bag_name(spec.path);
   streams.warnings = index->warnings();
   streams.calibration = files.calibration(spec.cameras, &streams.warnings);
+  streams.noise_at_rate = files.noise_at_rate();
   streams.camera_calibration_file = files.camera_file(0);
+  std::ranges::move(doubts_about(topics, index->topics(), files), std::back_inserter(streams.warnings));
   const auto adopt = [&](const BagTopic& topic) {
     std::string origin = fmt::format("{}, topic {}", spec.path.string(), excerpt(topic.topic.name));
     if (topic.unreadable > 0) {
@@ -88,8 +75,9 @@ Streams open_topics(const RecordingSpec& spec, const std::shared_ptr<BagIndex>& 
   for (size_t i = 0; i < spec.cameras; ++i) {
     const CameraCalibration& camera = streams.calibration.cameras[i];
     streams.topics.images.push_back(topics.cameras[i]->topic.name);
-    streams.cameras.push_back(open_images(list_images(index, *topics.cameras[i], adopt(*topics.cameras[i])),
-                                          {camera.width, camera.height, files.camera_file(i)}, i));
+    streams.cameras.push_back(
+        open_images(list_bag_images(index, *topics.cameras[i], adopt(*topics.cameras[i]), streams.warnings),
+                    {camera.width, camera.height, files.camera_file(i)}, i));
   }
   if (topics.truth != nullptr) {
     streams.truth = truth_of(*topics.truth);
@@ -122,6 +110,7 @@ std::optional<Streams> open_shared_frames(const RecordingSpec& spec, const std::
 Streams open_bag(const RecordingSpec& spec, Inventory& found) {
   CalibrationFiles files;
   for (const std::filesystem::path& file : spec.calibration_files) files.add(file);
+  files.choose_cameras(spec.topics.images);
   const auto index = std::make_shared<BagIndex>(spec.path);
   list_topics(*index, found);
   ChosenTopics topics;

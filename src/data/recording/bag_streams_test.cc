@@ -4,7 +4,9 @@
 
 #include "bags/bag_parts.h"
 #include "bags/test_bags.h"
+#include "calibration/test_calibrations.h"
 #include "geodesy/geodetic.h"
+#include "images/test_video.h"
 #include "recording/recording.h"
 #include "testing/shared_data.h"
 #include "text/test_files.h"
@@ -131,6 +133,127 @@ TEST_F(BagRecording, TwoCamerasAreToldApartOnlyByTheNamesOfAPair) {
   EXPECT_THAT(cameras_chosen({"/cam0"}), HasSubstr("nothing says which"));
   spec_.topics.images = {"/depth", "/depth"};
   EXPECT_THAT(cameras_chosen({"/colour", "/depth"}), HasSubstr("would be both cameras"));
+}
+
+TEST_F(BagRecording, CopiesOfOneCameraAreOneCamera) {
+  for (const char* calibrated : {"", "/a", "/a/compressed"}) {
+    calibrate({calibrated});
+    EXPECT_EQ(cameras_chosen({"/a/zstd", "/a/ffmpeg", "/a"}), "3");
+    EXPECT_EQ(cameras_chosen({"/a/ffmpeg", "/a/zstd"}), "2");
+  }
+  calibrate({"", ""});
+  spec_.cameras = 2;
+  EXPECT_EQ(cameras_chosen({"/right/zstd", "/right", "/left/zstd", "/left"}), "42");
+}
+
+TEST_F(BagRecording, ANamedTopicTakesTheCalibrationWithThatTopic) {
+  // Each camera has a focal length and a time shift of its own, and is 1 m along z from the one before.
+  std::string chain;
+  for (int i = 0; i < 3; ++i) {
+    chain += fmt::format(
+        "cam{0}: {{rostopic: /c{0}, camera_model: pinhole, intrinsics: [5{0}, 50, 32, 24], distortion_model: none,\n"
+        "  resolution: [64, 48], timeshift_cam_imu: 0.0{0}, {1}: [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, -1]}}\n",
+        i, i == 0 ? "T_cam_imu" : "T_cn_cnm1");
+  }
+  calibrate({});
+  spec_.calibration_files.push_back(folder_.write("chain.yaml", chain));
+  folder_.write("flight.bag", ros1_bag(messages({"/c0", "/c1", "/c2/compressed", "/other"})));
+  const std::vector<std::pair<Names, std::vector<int>>> cases = {
+      {{"/c1"}, {1}}, {{"c2"}, {2}}, {{"/c2/compressed", "/c1"}, {2, 1}}, {{"/c1"}, {1, 0}}, {{"/c0", "/c2"}, {0, 2}}};
+  for (const auto& [named, places] : cases) {
+    spec_.topics.images = named;
+    spec_.cameras = places.size();
+    const std::unique_ptr<Recording> recording = open_recording(spec_);
+    const Calibration& calibration = recording->info().calibration;
+    const Frame frame = recording->next_frame().value();
+    for (size_t i = 0; i < places.size(); ++i) {
+      EXPECT_EQ(frame.views[i].image.pixels.at(0), places[i] + 1);
+      EXPECT_EQ(calibration.cameras[i].intrinsics[0], 50 + places[i]);
+      EXPECT_EQ(calibration.cameras[i].T_imu_cam.translation.z(), places[i] + 1);
+    }
+    EXPECT_DOUBLE_EQ(calibration.time_offset_s, 0.01 * places[0]);
+    EXPECT_THAT(recording->warnings(), ::testing::IsEmpty());
+  }
+  spec_.topics.images = {"/other"};
+  spec_.cameras = 1;
+  EXPECT_THAT(open_recording(spec_)->warnings(), ElementsAre(HasSubstr("gets the calibration of /c0")));
+}
+
+TEST_F(BagRecording, TheSecondCameraOfAPairIsPlacedAsItsDriverMeansIt) {
+  struct Driver {
+    std::string info_frame;
+    std::string image_frame;
+    int entry_of_p;  // 3 or 7
+    double value;
+    Eigen::Vector3d position;
+  };
+  // The frame "right" is 0.12 m from "left", and P has a focal length of 40.
+  const std::vector<Driver> drivers = {{"right", "right", 3, 4, {0.12, 0, 0}}, {"right", "right", 3, -4, {0.12, 0, 0}},
+                                       {"left", "right", 3, 4, {0.12, 0, 0}},  {"left", "left", 3, -4, {0.1, 0, 0}},
+                                       {"left", "left", 3, 4, {0.1, 0, 0}},    {"left", "left", 7, -4, {0, 0.1, 0}}};
+  const auto in_frame = [](testing::BagMessage message, const std::string& from, const std::string& to) {
+    message.bytes.replace(12, 4 + from.size(), testing::sized(to));
+    return message;
+  };
+  for (const Driver& driver : drivers) {
+    std::vector<testing::BagMessage> all = messages({"/left/image", "/right/image"});
+    for (testing::BagMessage& message : all) {
+      if (message.topic != "/imu")
+        message = in_frame(message, "f", message.topic == "/left/image" ? "left" : driver.image_frame);
+    }
+    all.push_back(in_frame(testing::ros1_camera_info("/left/camera_info"), "/optical", "left"));
+    all.push_back(in_frame(testing::ros1_camera_info("/right/camera_info"), "/optical", driver.info_frame));
+    std::string& info = all.back().bytes;
+    info.replace(info.size() - 25 - 8 * (12 - driver.entry_of_p), 8, testing::bytes_of(driver.value));
+    all.push_back(testing::ros1_static_link("f", "left", {0, 0, 0, 0, 0, 0, 1}));
+    all.push_back(testing::ros1_static_link("left", "right", {0.12, 0, 0, 0, 0, 0, 1}));
+    folder_.write("flight.bag", ros1_bag(all));
+    for (const Names& named :
+         {Names{"/left/image", "/right/image"}, {"/right/image", "/left/image"}, {"/right/image"}}) {
+      spec_.topics.images = named;
+      spec_.cameras = named.size();
+      const Calibration calibration = open_recording(spec_)->info().calibration;
+      for (size_t i = 0; i < named.size(); ++i) {
+        const Eigen::Vector3d expected = named[i] == "/right/image" ? driver.position : Eigen::Vector3d::Zero();
+        EXPECT_LT((calibration.cameras[i].T_imu_cam.translation - expected).norm(), 1e-9)
+            << &driver - drivers.data() << " " << named[i] << " of " << named.size();
+      }
+    }
+  }
+}
+
+TEST_F(BagRecording, NoiseOfOneSampleIsReadAtTheImusRate) {
+  folder_.write("flight.bag", ros1_bag(messages({"/cam"})));
+  const std::string noise = "acc_n: 0.1\ngyr_n: 0.01\nacc_w: 0.001\ngyr_w: 0.0001\n";
+  spec_.calibration_files = {folder_.write("vins.yaml", testing::kVinsCamera + testing::kVinsMono + noise)};
+  EXPECT_NEAR(open_recording(spec_)->info().calibration.imu.gyro_density, 0.01 / std::sqrt(20), 1e-9);
+}
+
+TEST_F(BagRecording, PlaysVideoFromItsFirstKeyFrameInEachTypeOfMessage) {
+  calibrate({"/cam"});
+  const std::array<std::array<std::string, 3>, 3> kinds{{{"/cam/compressed", "CompressedImage", "h264"},
+                                                         {"/cam/ffmpeg", "FFMPEGPacket", "hevc_nvenc"},
+                                                         {"/cam/foxglove", "CompressedVideo", "h264"}}};
+  for (const auto& [topic, type, format] : kinds) {
+    const std::vector<std::string> frames =
+        format == "h264"
+            ? testing::cut_before(testing::encode_video(folder_ / "v.h264", testing::kAsH264), testing::kH264Delimiter)
+            : testing::cut_before(testing::encode_video(folder_ / "v.hevc", testing::kAsH265 + ":open-gop=0"),
+                                  testing::kH265Delimiter);
+    std::vector<testing::BagMessage> all = messages({}, {"/imu"}, 0, testing::kVideoFrames);
+    for (int i = 4; i < testing::kVideoFrames; ++i)
+      all.push_back(testing::ros1_coded_image(topic, type, testing::kFirstFrameNs + i * testing::kFramePeriodNs, format,
+                                              frames.at(i)));
+    folder_.write("flight.bag", ros1_bag(all));
+    const std::unique_ptr<Recording> recording = open_recording(spec_);
+    for (int i = 10; i < testing::kVideoFrames; ++i) {
+      const Frame frame = recording->next_frame().value();
+      EXPECT_EQ(frame.t_ns, testing::kFirstFrameNs + i * testing::kFramePeriodNs);
+      EXPECT_EQ(testing::frame_number(frame.views[0].image), i) << type;
+    }
+    EXPECT_THAT(recording->warnings(),
+                ElementsAre(HasSubstr("6 images passed over before the video's first key frame")));
+  }
 }
 
 TEST_F(BagRecording, OfSeveralImusOneMustBeNamed) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "calibration/topic_names.h"
 #include "covey/error.h"
 #include "covey/estimate.h"
 #include "text/text_file.h"
@@ -13,19 +14,25 @@ namespace {
 
 using Topics = std::vector<const BagTopic*>;
 
-/// ROS 1 records a topic as it was typed, with or without its leading slash.
-std::string_view unrooted(std::string_view name) { return name.substr(name.starts_with('/') ? 1 : 0); }
-
 const BagTopic* exactly(const Topics& topics, std::string_view name) {
   const auto found = std::find_if(topics.begin(), topics.end(),
                                   [name](const BagTopic* one) { return unrooted(one->topic.name) == unrooted(name); });
   return name.empty() || found == topics.end() ? nullptr : *found;
 }
 
-/// A camera's topic, or the one on which image_transport publishes it compressed.
+/// A camera's topic, or else the best copy of it that image_transport publishes.
 const BagTopic* named(const Topics& topics, const std::string& name) {
-  const BagTopic* raw = exactly(topics, name);
-  return raw != nullptr || name.empty() ? raw : exactly(topics, name + "/compressed");
+  if (const BagTopic* topic = exactly(topics, name); topic != nullptr || name.empty()) return topic;
+  for (const std::string_view suffix : kTransportSuffixes) {
+    if (const BagTopic* copy = exactly(topics, name + std::string(suffix))) return copy;
+  }
+  return nullptr;
+}
+
+/// The same for any copy of the camera that has the topic `name`.
+const BagTopic* any_copy(const Topics& topics, const std::string& name) {
+  const BagTopic* topic = named(topics, name);
+  return topic != nullptr ? topic : named(topics, std::string(base_topic(name)));
 }
 
 std::string listed(const Topics& topics) {
@@ -64,7 +71,7 @@ class Candidates {
       throw InputError(fmt::format("{}: has no {} topic with a message that can be read. Its topics: {}. Record one.",
                                    bag_, what_, all_->empty() ? "none" : listed(*all_)));
     }
-    if (by_user.empty()) return named(topics_, by_calibration);
+    if (by_user.empty()) return any_copy(topics_, by_calibration);
     if (const BagTopic* topic = named(topics_, by_user)) return topic;
     throw InputError(fmt::format("{}: has no {} topic '{}'. Give {} one of: {}.", bag_, what_, excerpt(by_user), flag_,
                                  listed(topics_)));
@@ -87,14 +94,13 @@ class Candidates {
 /// Whether a topic can be that of a camera for which none is named.
 bool is_free_camera(const BagTopic* topic, const Topics& candidates, const Topics& chosen,
                     const CalibrationFiles& calibration) {
-  constexpr std::string_view kCompressed = "/compressed";
   const std::string& name = topic->topic.name;
-  const bool is_copy =
-      name.ends_with(kCompressed) && exactly(candidates, name.substr(0, name.size() - kCompressed.size()));
-  bool taken = std::count(chosen.begin(), chosen.end(), topic) > 0;
-  for (size_t i = 0; i < calibration.camera_count(); ++i) {
-    taken = taken || named(candidates, calibration.camera_topic(i)) == topic;
-  }
+  const std::string base(base_topic(name));
+  const bool is_copy = named(candidates, base) != topic;
+  bool taken = std::ranges::any_of(
+      chosen, [&](const BagTopic* one) { return one != nullptr && base_topic(one->topic.name) == base; });
+  for (size_t i = 0; i < calibration.camera_count(); ++i)
+    taken = taken || base_topic(calibration.camera_topic(i)) == base;
   return !is_copy && !taken && !name.ends_with("/compressedDepth");
 }
 
@@ -112,7 +118,7 @@ Topics choose_cameras(const Candidates& images, const RecordingSpec& spec, const
   // Where the bag has one of the calibration's topics, its other topics are not just the missing ones renamed.
   bool shares_names = false;
   for (size_t i = 0; i < calibration.camera_count(); ++i) {
-    shares_names = shares_names || named(images.topics(), calibration.camera_topic(i)) != nullptr;
+    shares_names = shares_names || any_copy(images.topics(), calibration.camera_topic(i)) != nullptr;
   }
   size_t next = 0;
   for (size_t i = 0; i < chosen.size(); ++i) {
@@ -127,7 +133,7 @@ Topics choose_cameras(const Candidates& images, const RecordingSpec& spec, const
     if (!is_clear) images.refuse_to_guess(fmt::format("camera {}'s", i));
     chosen[i] = free[next++];
   }
-  if (chosen.size() > 1 && chosen[0] == chosen[1]) {
+  if (chosen.size() > 1 && base_topic(chosen[0]->topic.name) == base_topic(chosen[1]->topic.name)) {
     throw InputError(fmt::format("{}: {} would be both cameras. Give --image-topic for each.", spec.path.string(),
                                  excerpt(chosen[0]->topic.name)));
   }
@@ -163,6 +169,21 @@ void choose_imu(const Candidates& imus, const RecordingSpec& spec, const Calibra
 }
 
 }  // namespace
+
+std::vector<std::string> doubts_about(const ChosenTopics& chosen, const Topics& topics,
+                                      const CalibrationFiles& calibration) {
+  std::vector<std::string> doubts;
+  for (size_t i = 0; i < chosen.cameras.size(); ++i) {
+    const std::string& used = chosen.cameras[i]->topic.name;
+    const BagTopic* own = any_copy(topics, calibration.camera_topic(i));
+    if (own == nullptr || base_topic(own->topic.name) == base_topic(used)) continue;
+    doubts.push_back(fmt::format(
+        "{}: no camera has the rostopic {}, so it gets the calibration of {}, which the bag has too. If it is another "
+        "camera, give its own calibration.",
+        calibration.camera_file(i).string(), excerpt(used), excerpt(own->topic.name)));
+  }
+  return doubts;
+}
 
 ChosenTopics choose_topics(const Topics& topics, const RecordingSpec& spec, const CalibrationFiles& calibration) {
   const std::string bag = spec.path.string();

@@ -18,4 +18,9 @@ struct ChosenTopics {
 [[nodiscard]] ChosenTopics choose_topics(const std::vector<const BagTopic*>& topics, const RecordingSpec& spec,
                                          const CalibrationFiles& calibration);
 
+/// A warning for each camera that runs on the calibration of another of the bag's topics.
+[[nodiscard]] std::vector<std::string> doubts_about(const ChosenTopics& chosen,
+                                                    const std::vector<const BagTopic*>& topics,
+                                                    const CalibrationFiles& calibration);
+
 }  // namespace covey

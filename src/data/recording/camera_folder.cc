@@ -9,6 +9,7 @@
 #include "covey/error.h"
 #include "images/image_file.h"
 #include "recording/image_stream.h"
+#include "recording/video_images.h"
 #include "text/table.h"
 #include "text/text_file.h"
 
@@ -118,6 +119,11 @@ std::unique_ptr<CameraStream> open_camera_folder(const std::filesystem::path& fo
                                                  size_t camera, std::vector<std::string>& warnings) {
   const std::filesystem::path tracks = folder / "tracks.csv";
   std::error_code ignored;
+  if (std::filesystem::exists(folder / "data.csv", ignored) && !std::filesystem::exists(folder / "data", ignored) &&
+      !std::filesystem::exists(tracks, ignored)) {
+    if (const std::optional<std::filesystem::path> video = video_in(folder))
+      return open_images(list_video_file(*video, folder / "data.csv", size, warnings), size, camera);
+  }
   if (std::filesystem::exists(tracks, ignored)) {
     if (!std::filesystem::exists(folder / "data.csv", ignored) || !std::filesystem::exists(folder / "data", ignored)) {
       return std::make_unique<TrackFolder>(tracks, size);

@@ -4,7 +4,7 @@
 
 namespace covey {
 
-/// One `camN` folder of a recording: images listed in `data.csv` or, in their place, `tracks.csv`.
+/// One `camN` folder of a recording: images or the frames of a video, listed in `data.csv`; or else `tracks.csv`.
 ///
 /// Checks the whole table and the first image against `size`, so that most faults show before a run starts. Throws
 /// InputError; appends what it works around to `warnings`.

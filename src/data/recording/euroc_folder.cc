@@ -84,6 +84,7 @@ Streams open_euroc_folder(const RecordingSpec& spec) {
   streams.imu = open_imu_table(mav0 / "imu0" / "data.csv");
   const CalibrationFiles files = gather_calibration(spec, mav0, streams.warnings);
   streams.calibration = files.calibration(spec.cameras, &streams.warnings);
+  streams.noise_at_rate = files.noise_at_rate();
   streams.camera_calibration_file = files.camera_file(0);
   streams.topics = files.topics();
   for (size_t i = 0; i < spec.cameras; ++i) {

@@ -13,7 +13,7 @@ struct ImageList {
   std::vector<int64_t> stamps_ns;
   std::function<DeepImage(size_t)> load;    ///< Throws InputError, which names the image, if it cannot be read.
   std::function<std::string(size_t)> name;  ///< For messages.
-  std::function<std::string(size_t)> file_name = {};  ///< Empty unless each image is a file.
+  std::function<std::string(size_t)> file_name = {};  ///< For StoredFrame; if empty, an image's number here.
 };
 
 /// Plays `images` in order of time, once repair_stamps() has mended their stamps. Repeated stamps and pictures, stamps

@@ -5,6 +5,7 @@
 #include <numbers>
 #include <regex>
 
+#include "covey/error.h"
 #include "text/table.h"
 
 namespace covey {
@@ -47,9 +48,10 @@ std::optional<ImuHeading> parse_imu_heading(std::string_view heading) {
   return parsed;
 }
 
-/// What turns a column's values into rad/s or m/s^2.
-double factor_of(std::string_view heading) {
-  const std::optional<ImuHeading> parsed = parse_imu_heading(heading);
+/// What turns a column's values into rad/s or m/s^2. `sensor` is for a heading that names only an axis.
+double factor_of(std::string_view heading, std::string_view sensor) {
+  std::optional<ImuHeading> parsed = parse_imu_heading(heading);
+  if (!parsed) parsed = parse_imu_heading(fmt::format("{}{}", sensor, heading));
   if (!parsed) return 1;
   const std::string& unit = parsed->unit;
   if (parsed->key[0] == 'a')
@@ -59,51 +61,99 @@ double factor_of(std::string_view heading) {
   return unit.starts_with("mrad") ? 1e-3 : 1;
 }
 
-TableLayout imu_layout() {
-  return {{"wx", "wy", "wz", "ax", "ay", "az"},
-          6,
-          {StampUnit::kNanoseconds, 0.005},
-          "timestamp [ns],wx,wy,wz [rad/s],ax,ay,az [m/s^2]",
-          [](std::string_view heading) {
-            return parse_imu_heading(heading).value_or(ImuHeading{heading_key(heading), ""}).key;
-          }};
+TableLayout imu_layout(std::optional<ImuHalf> half) {
+  TableLayout layout{{"wx", "wy", "wz", "ax", "ay", "az"},
+                     6,
+                     {StampUnit::kNanoseconds, 0.005},
+                     "timestamp [ns],wx,wy,wz [rad/s],ax,ay,az [m/s^2]",
+                     [](std::string_view heading) {
+                       return parse_imu_heading(heading).value_or(ImuHeading{heading_key(heading), ""}).key;
+                     },
+                     true};
+  if (!half) return layout;
+  const bool is_gyro = half == ImuHalf::kGyro;
+  using Keys = std::vector<std::string_view>;
+  layout.columns = is_gyro ? Keys{"wx x", "wy y", "wz z"} : Keys{"ax x", "ay y", "az z"};
+  layout.required = 3;
+  layout.summary = is_gyro ? "timestamp [ns],x,y,z [rad/s]" : "timestamp [ns],x,y,z [m/s^2]";
+  return layout;
 }
 
 class ImuTable : public ImuStream {
  public:
-  explicit ImuTable(const std::filesystem::path& file) : ImuStream(file.string()), table_(file, imu_layout()) {
-    for (int i = 0; i < factors_.size(); ++i) factors_[i] = factor_of(table_.heading(i + 1));
+  ImuTable(const std::filesystem::path& file, std::optional<ImuHalf> half)
+      : ImuStream(file.string()), half_(half), table_(file, imu_layout(half)) {
+    for (int i = 0; i < values(); ++i)
+      factors_[i] = factor_of(table_.heading(i + 1), !half ? "" : half == ImuHalf::kGyro ? "gyro " : "accel ");
   }
 
   std::optional<ImuSample> next() override {
-    if (!table_.next()) return std::nullopt;
-    cut_short_ = table_.unterminated() && !(table_.has(3) && table_.has(6));
-    if (cut_short_) return std::nullopt;
-    return ImuSample{table_.stamp_ns(), table_.vector3(1).cwiseProduct(factors_.head<3>()),
-                     table_.vector3(4).cwiseProduct(factors_.tail<3>())};
+    while (table_.next()) {
+      cut_short_ = table_.unterminated() && !(table_.has(3) && table_.has(values()));
+      if (cut_short_) break;
+      ++rows_;
+      if (!has_void()) return sample();
+      if (void_rows_++ == 0) first_void_line_ = table_.line_number();
+    }
+    if (2 * void_rows_ > rows_) {
+      throw InputError(fmt::format("{}:{}: lacks a value, like {} of the table's {} rows. Each row needs: {}.",
+                                   origin(), first_void_line_, void_rows_, rows_, imu_layout(half_).summary));
+    }
+    return std::nullopt;
   }
 
-  void rewind() override { table_ = TableReader(origin(), imu_layout()); }
+  void rewind() override {
+    table_ = TableReader(origin(), imu_layout(half_));
+    rows_ = void_rows_ = 0;
+  }
 
   [[nodiscard]] std::vector<std::string> warnings() const override {
     std::vector<std::string> all;
     if (!factors_.isOnes())
       all.push_back(
           fmt::format("{}: its values are converted from the units in its header to rad/s and m/s^2.", origin()));
+    if (void_rows_ > 0) {
+      all.push_back(fmt::format("{}: {} dropped for a value that is missing or not finite. The first is in line {}.",
+                                origin(), counted(void_rows_, "row"), first_void_line_));
+    }
     if (cut_short_) all.push_back(fmt::format("{}: its last row is cut short, and is dropped.", origin()));
     return all;
   }
 
  private:
+  [[nodiscard]] int values() const { return half_ ? 3 : 6; }
+
+  [[nodiscard]] bool has_void() const {
+    for (int column = 0; column <= values(); ++column) {
+      if (table_.is_void(column)) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] ImuSample sample() const {
+    ImuSample read{table_.stamp_ns(), Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero()};
+    (half_ == ImuHalf::kAccel ? read.accel : read.gyro) = table_.vector3(1).cwiseProduct(factors_.head<3>());
+    if (!half_) read.accel = table_.vector3(4).cwiseProduct(factors_.tail<3>());
+    return read;
+  }
+
+  std::optional<ImuHalf> half_;
   TableReader table_;
-  Eigen::Matrix<double, 6, 1> factors_;
+  Eigen::Matrix<double, 6, 1> factors_ = Eigen::Matrix<double, 6, 1>::Ones();
   bool cut_short_ = false;
+  size_t rows_ = 0;
+  size_t void_rows_ = 0;
+  size_t first_void_line_ = 0;
 };
 
 }  // namespace
 
 std::unique_ptr<ImuStream> open_imu_table(const std::filesystem::path& file) {
-  return std::make_unique<ImuTable>(file);
+  return std::make_unique<ImuTable>(file, std::nullopt);
+}
+
+std::unique_ptr<ImuStream> open_imu_table(const std::filesystem::path& file, ImuHalf half) {
+  return std::make_unique<ImuTable>(file, half);
 }
 
 }  // namespace covey

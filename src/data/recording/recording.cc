@@ -13,6 +13,7 @@
 #include "recording/euroc_folder.h"
 #include "recording/marker_offset.h"
 #include "recording/radio_file.h"
+#include "recording/video_folder.h"
 #include "text/numbers.h"
 #include "text/robot_name.h"
 #include "text/text_file.h"
@@ -97,11 +98,16 @@ Streams open_streams(const RecordingSpec& spec, Inventory& found) {
     found.emplace_back("format", "EuRoC or TUM-VI folder");
     return open_euroc_folder(spec);
   }
+  if (!is_bag(spec.path) && is_video_recording(spec.path)) {
+    found.emplace_back("format", "video with tables");
+    return open_video_recording(spec);
+  }
   std::error_code ignored;
   if (std::filesystem::is_regular_file(spec.path, ignored) || is_bag(spec.path)) return open_bag(spec, found);
   throw InputError(fmt::format(
-      "{}: {}. Give a bag, or an EuRoC or TUM-VI folder: the one that holds mav0, or mav0 itself.", spec.path.string(),
-      std::filesystem::exists(spec.path, ignored) ? "holds no mav0 and no bag" : "does not exist"));
+      "{}: {}. Give a bag, a video, or an EuRoC or TUM-VI folder: the one that holds mav0, or mav0 itself.",
+      spec.path.string(),
+      std::filesystem::exists(spec.path, ignored) ? "holds no mav0, no bag and no video" : "does not exist"));
 }
 
 }  // namespace
@@ -121,6 +127,7 @@ Recording::Recording(Streams streams)
       is_bag_(streams.is_bag),
       stereo_tolerance_ns_(stereo_tolerance_ns(mean_period_ns(info_.frame_stamps_ns))) {
   warnings_.insert(warnings_.end(), imu_.survey().warnings.begin(), imu_.survey().warnings.end());
+  if (streams.noise_at_rate && imu_.survey().rate_hz > 0) set_imu_noise(streams.noise_at_rate(imu_.survey().rate_hz));
   compare_spans();
   for (size_t i = 1; i < cameras_.size(); ++i) count_unpaired(*cameras_[i]);
   if (is_bag_ && !info_.truth.empty()) move_truth_to_imu(streams.T_imu_marker, streams.truth_origin);

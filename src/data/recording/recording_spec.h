@@ -11,7 +11,8 @@ namespace covey {
 
 /// Where one robot's recording is, and what to take from it.
 struct RecordingSpec {
-  /// An EuRoC or TUM-VI folder (the one that holds `mav0`, or `mav0` itself), or a bag's file or folder.
+  /// An EuRoC or TUM-VI folder (the one that holds `mav0`, or `mav0` itself), or the file or folder of a bag or a
+  /// video.
   std::filesystem::path path;
   std::string name;  ///< If empty, that of the folder that holds `mav0`, or of the bag.
   std::vector<std::filesystem::path> calibration_files;  ///< What these lack comes from the recording.

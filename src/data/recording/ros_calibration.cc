@@ -3,30 +3,38 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <climits>
 
 #include "calibration/camera_info.h"
+#include "calibration/topic_names.h"
 #include "covey/error.h"
-#include "images/image_file.h"
 #include "text/text_file.h"
 
 namespace covey {
 namespace {
 
-/// A message describes the whole sensor, of which the images may be a binned region.
 CameraInfo as_recorded(const bag::CameraInfoMessage& message) {
-  CameraInfo info{0, 0, message.distortion_model, message.D, message.K, message.R, message.P};
-  for (size_t axis = 0; axis < 2; ++axis) {
-    const uint32_t binning = std::max(message.binning[axis], 1U);
-    const uint32_t whole = axis == 0 ? message.width : message.height;
-    const uint32_t side = (message.roi_size[axis] > 0 ? message.roi_size[axis] : whole) / binning;
-    (axis == 0 ? info.width : info.height) = static_cast<int>(std::min<uint32_t>(side, kMaxImageSide));
-    for (const std::span<double> row :
-         {std::span<double>(info.K).subspan(3 * axis, 3), std::span<double>(info.P).subspan(4 * axis, 4)}) {
-      row[2] -= message.roi_offset[axis] + (binning - 1) / 2.0;
-      for (double& value : row) value /= binning;
-    }
-  }
-  return info;
+  const auto side = [](uint32_t pixels) { return static_cast<int>(std::min<uint32_t>(pixels, INT_MAX)); };
+  return of_region(
+      {side(message.width), side(message.height), message.distortion_model, message.D, message.K, message.R, message.P},
+      {message.binning, message.roi_offset, message.roi_size});
+}
+
+/// By ROS's convention both cameras of a pair name the first one's frame, but many drivers give each its own.
+bool is_own_frame(const std::string& frame, const std::string& topic) {
+  const auto is_first = [](const std::string& name) {
+    return has_word(name, {"left", "infra1", "fisheye1", "cam0", "camera0", "upper", "top"});
+  };
+  if (is_first(frame)) return is_first(topic) && !is_right_topic(topic);
+  return has_word(frame, {"right", "infra2", "fisheye2", "cam1", "camera1", "cam2", "camera2", "lower", "bottom"});
+}
+
+/// That of the CameraInfo, unless only the images name the camera's own.
+const std::string& optical_frame(const RosCamera& camera, const FrameTree& frames) {
+  const bool images_know_better = !is_own_frame(camera.info_frame, camera.image_topic) &&
+                                  is_own_frame(camera.image_frame, camera.image_topic) &&
+                                  frames.pose_in(camera.info_frame, camera.image_frame);
+  return camera.info_frame.empty() || images_know_better ? camera.image_frame : camera.info_frame;
 }
 
 MountReader mount_in_tree(const std::string& origin, const FrameTree& frames, const std::string& imu_frame,
@@ -47,8 +55,7 @@ MountReader mount_in_tree(const std::string& origin, const FrameTree& frames, co
 }  // namespace
 
 std::array<std::string, 2> camera_info_topics(const std::string& image_topic) {
-  std::filesystem::path space = std::filesystem::path("/") / image_topic;
-  if (space.filename() == "compressed") space = space.parent_path();
+  const std::filesystem::path space = std::filesystem::path("/") / base_topic(image_topic);
   return {space.parent_path() / "camera_info", space / "camera_info"};
 }
 
@@ -58,7 +65,7 @@ void add_ros_calibration(const std::string& origin, std::span<const RosCamera> c
   for (size_t i = 0; i < cameras.size(); ++i) {
     const RosCamera& camera = cameras[i];
     names.push_back(camera.image_topic);
-    if (i >= files.camera_count()) {
+    if (!files.has_camera(i)) {
       if (!camera.info) {
         throw InputError(
             fmt::format("{}: camera {} has no calibration, and {} has no calibrated CameraInfo. Give a file, such as "
@@ -68,8 +75,16 @@ void add_ros_calibration(const std::string& origin, std::span<const RosCamera> c
       files.add_camera(stated_camera(fmt::format("{}, topic {}", origin, excerpt(camera.info_topic)),
                                      [read = as_recorded(*camera.info)] { return read; }));
     }
-    const std::string& frame = camera.info_frame.empty() ? camera.image_frame : camera.info_frame;
-    files.offer_mount(i, StatedMount{origin, mount_in_tree(origin, frames, imu_frame, frame)});
+    const std::string& frame = optical_frame(camera, frames);
+    OfferedMount mount{mount_in_tree(origin, frames, imu_frame, frame)};
+    if (cameras.size() == 1) {
+      mount.is_of_pair = !is_own_frame(frame, camera.image_topic);
+    } else if (const std::string& other = optical_frame(cameras[i == 0 ? 1 : i - 1], frames); other == frame) {
+      mount.is_of_pair = true;
+    } else if (i > 0) {
+      mount.T_previous_cam = frames.pose_in(other, frame);
+    }
+    files.offer_mount(i, std::move(mount));
   }
   files.set_image_topics(std::move(names));
 }

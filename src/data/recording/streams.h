@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -85,6 +86,8 @@ struct Streams {
   bool is_bag = false;  ///< Its `truth` is then that of motion-capture markers, wherever those are on the robot.
   std::optional<Pose> T_imu_marker;  ///< If the user states it.
   AidingSamples aiding = {};
+  /// Takes the place of the calibration's noise once the IMU's rate in Hz is known, unless it is empty.
+  std::function<ImuNoise(double)> noise_at_rate = {};
 };
 
 }  // namespace covey

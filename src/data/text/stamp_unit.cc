@@ -30,10 +30,11 @@ std::optional<StampUnit> stated_unit(std::string_view heading) {
   const size_t begin = heading.substr(0, end).find_last_of(" [(_/#") + 1;
   std::string word(heading.substr(begin, end - begin));
   std::transform(word.begin(), word.end(), word.begin(), [](unsigned char c) { return std::tolower(c); });
-  if (word == "ns" || word == "nsec" || word == "nanoseconds") return StampUnit::kNanoseconds;
-  if (word == "us" || word == "\xC2\xB5s" || word == "usec" || word == "microseconds") return StampUnit::kMicroseconds;
-  if (word == "ms" || word == "msec" || word == "milliseconds") return StampUnit::kMilliseconds;
-  if (word == "s" || word == "sec" || word == "seconds") return StampUnit::kSeconds;
+  if (word == "ns" || word == "nsec" || word.starts_with("nanos")) return StampUnit::kNanoseconds;
+  if (word == "us" || word == "\xC2\xB5s" || word == "usec" || word.starts_with("micros"))
+    return StampUnit::kMicroseconds;
+  if (word == "ms" || word == "msec" || word.starts_with("millis")) return StampUnit::kMilliseconds;
+  if (word == "s" || word == "sec" || word == "second" || word == "seconds") return StampUnit::kSeconds;
   return std::nullopt;
 }
 

@@ -41,6 +41,13 @@ bool is_comment(const std::vector<std::string_view>& cells) {
   return !(capitals && (cells[0].ends_with('!') || cells[0].ends_with('?') || cells[0] == "#N/A"));
 }
 
+/// As C, Python, R, Java, YAML, Windows and spreadsheets write that there is no value.
+bool says_no_value(std::string_view cell) {
+  if (cell.find_first_not_of("-?") == std::string_view::npos) return true;
+  if (parse_number(cell)) return false;
+  return goes_by("nan nanq inf infinity na null none nil 1qnan 1ind 1inf div0 value num", heading_key(cell));
+}
+
 /// Tells a row from a line of units below the header.
 bool has_three_digits_running(std::string_view text) {
   const auto is_digit = [](char c, int /*unused*/) { return c >= '0' && c <= '9'; };
@@ -85,7 +92,7 @@ std::vector<std::string> TableReader::read_preamble() {
     if (text.empty()) continue;
     separator_ = row_separator(text);
     split_cells(text, separator_, cells_);
-    const bool below_header = find_heading(header, kStampKeys) != kAbsent;
+    const bool below_header = find_heading(header, kStampKeys, layout_.key_of) != kAbsent;
     if (!is_comment(cells_)) {
       if (below_header && has_three_digits_running(text)) return header;
       if (looks_like_row(cells_, layout_.required) && !(header.empty() && counts_columns(cells_))) {
@@ -96,7 +103,7 @@ std::vector<std::string> TableReader::read_preamble() {
       ++title_lines;
     }
     std::vector<std::string> headings = split_headings(text);
-    const bool better = !below_header || find_heading(headings, kStampKeys) != kAbsent;
+    const bool better = !below_header || find_heading(headings, kStampKeys, layout_.key_of) != kAbsent;
     if (headings.size() >= layout_.required && better) header = std::move(headings);
   }
   throw InputError(fmt::format("{}: has no row of data. Each row needs: {}.", lines_.file().string(), layout_.summary));
@@ -136,12 +143,15 @@ void TableReader::find_unit(std::optional<StampUnit> stated) {
   bool has_exponent = false;
   size_t bytes = 0;
   do {
+    bytes += line_.text.size() + sizeof(Line);
+    looked_ahead_.push_back(line_);
+    if (layout_.has_voids)
+      first_row_width_ = std::max(first_row_width_, std::min(cells_.size(), std::max(width_, places_.size())));
+    if (layout_.has_voids && is_void(0)) continue;
     const std::optional<double> stamp = parse_number(text(0));
     if (!stamp) fail_cell(0, "a number of s, ms, us or ns");
     if (stamps.empty() || stamps.back() != *stamp) stamps.push_back(*stamp);
     has_exponent = text(0).find_first_of("eE") != std::string_view::npos;
-    bytes += line_.text.size();
-    looked_ahead_.push_back(line_);
   } while (stamps.size() < kEnoughStamps && bytes < kMaxBytes && read_row());
 
   if (has_exponent && stamps.size() == 1 && looked_ahead_.size() > 1) {
@@ -170,8 +180,8 @@ bool TableReader::next() {
     return false;
   }
   // Between blanks an empty cell leaves no trace, so only the last column can be told to be missing.
-  const bool shifted =
-      separator_ == kBlanks && cells_.size() < first_row_width_ && places_.size() > layout_.required + 1;
+  const bool shifted = !layout_.has_voids && separator_ == kBlanks && cells_.size() < first_row_width_ &&
+                       places_.size() > layout_.required + 1;
   if (cells_.size() > std::max(width_, named_ ? 0 : places_.size()) || shifted) {
     fail(
         fmt::format("has {} cells where the table has {} columns. Mend the row; decimal commas need semicolons "
@@ -189,6 +199,10 @@ int64_t TableReader::stamp_ns() const {
 
 bool TableReader::has(size_t column) const {
   return places_[column] < cells_.size() && !cells_[places_[column]].empty();
+}
+
+bool TableReader::is_void(size_t column) const {
+  return !has(column) || says_no_value(text(column)) || (separator_ == kBlanks && cells_.size() < first_row_width_);
 }
 
 std::string_view TableReader::text(size_t column) const {

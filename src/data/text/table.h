@@ -22,6 +22,8 @@ struct TableLayout {
   StampHabit stamps;
   std::string_view summary;  ///< The columns, as a message shows them.
   std::string (*key_of)(std::string_view heading) = heading_key;
+  /// That a row may lack values, which costs only that row. See TableReader::is_void().
+  bool has_voids = false;
 };
 
 /// Streams the rows of a table of stamped values, as people and spreadsheets save them: in any encoding that
@@ -40,6 +42,9 @@ class TableReader {
 
   [[nodiscard]] int64_t stamp_ns() const;
   [[nodiscard]] bool has(size_t column) const;
+  /// Whether a cell is empty, or says that there is no value: NaN, N/A, null and the like. Between blanks an empty cell
+  /// leaves no trace, so all the cells of a short row are void there.
+  [[nodiscard]] bool is_void(size_t column) const;
   [[nodiscard]] std::string_view text(size_t column) const;
   [[nodiscard]] double number(size_t column) const;
   [[nodiscard]] int64_t integer(size_t column) const;
@@ -55,6 +60,7 @@ class TableReader {
   [[nodiscard]] bool named() const { return named_; }
   /// Empty if the column has none.
   [[nodiscard]] std::string_view heading(size_t column) const;
+  [[nodiscard]] size_t line_number() const { return line_.number; }
   [[nodiscard]] size_t width() const { return width_; }
   [[nodiscard]] char separator() const { return separator_; }
   [[nodiscard]] StampUnit unit() const { return unit_; }

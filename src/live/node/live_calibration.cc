@@ -21,7 +21,7 @@ std::optional<LiveCalibration> calibration_from_files(GivenCalibration given, st
     lacks_mount = true;
     return Pose();
   };
-  for (size_t i = 0; i < given.cameras; ++i) given.files.offer_mount(i, StatedMount{{}, stand_in});
+  for (size_t i = 0; i < given.cameras; ++i) given.files.offer_mount(i, OfferedMount{stand_in});
   given.files.set_image_topics(std::move(image_topics));
   LiveCalibration read = read_calibration(given);
   return lacks_mount ? std::nullopt : std::optional(std::move(read));

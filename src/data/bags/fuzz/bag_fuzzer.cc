@@ -58,9 +58,14 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
 extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
   using namespace covey::testing;
   const std::string pixels = bytes_of(1) + bytes_of(2) + sized("mono8") + '\0' + bytes_of(2) + sized("ab");
-  const std::vector<BagMessage> messages = {
-      ros1_imu("/i", 1),      {"/c", "sensor_msgs/Image", ros1_header(2) + pixels}, ros1_pose("/p", 3, 0),
-      ros1_camera_info("/k"), ros1_static_link("a", "b", {0, 0, 0, 0, 0, 0, 1}),    ros1_px4_imu(4000, 0)};
+  const std::vector<BagMessage> messages = {ros1_imu("/i", 1),
+                                            {"/c", "sensor_msgs/Image", ros1_header(2) + pixels},
+                                            ros1_pose("/p", 3, 0),
+                                            ros1_camera_info("/k"),
+                                            ros1_static_link("a", "b", {0, 0, 0, 0, 0, 0, 1}),
+                                            ros1_px4_imu(4000, 0),
+                                            ros1_coded_image("/f", "FFMPEGPacket", 5, "h264", "ab"),
+                                            ros1_coded_image("/v", "CompressedVideo", 6, "h265", "ab")};
   // zstd frames that store their bytes as they are, so that mutations reach what is inside.
   const auto stored = [](const std::string& bytes) {
     return std::string("\x28\xB5\x2F\xFD\0\x10", 6) + bytes_of<uint32_t>(bytes.size() << 3 | 1).substr(0, 3) + bytes;

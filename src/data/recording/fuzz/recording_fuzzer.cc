@@ -5,6 +5,7 @@
 #include "bags/bytes.h"
 #include "bags/fuzz/memory_file.h"
 #include "calibration/calibration_file.h"
+#include "calibration/other_kinds.h"
 #include "calibration/test_calibrations.h"
 #include "covey/error.h"
 #include "images/ros_image.h"
@@ -13,6 +14,7 @@
 #include "recording/ordered_imu.h"
 #include "recording/stamp_repair.h"
 #include "recording/trajectory_file.h"
+#include "recording/video_stamps.h"
 
 namespace covey {
 namespace {
@@ -44,6 +46,7 @@ void read_stamps(bag::Bytes bytes) {
 }
 
 void read_calibration(const std::filesystem::path& file) {
+  static_cast<void>(other_kind_of(file));
   const YamlNode root = YamlNode::read(file);
   // These would open any path.
   if (root.find("relative_config_imucam") != nullptr || root.find("cam0_calib") != nullptr) return;
@@ -53,6 +56,21 @@ void read_calibration(const std::filesystem::path& file) {
   for (const char* topic : {"raw", "rect"}) {
     files.set_image_topics({topic, topic});
     static_cast<void>(files.calibration(files.camera_count()));
+    files.choose_cameras({"/b"});
+  }
+}
+
+void read_all(ImuStream& imu) {
+  while (const std::optional<ImuSample> sample = imu.next()) {
+    if (sample->gyro.hasNaN() || sample->accel.hasNaN()) std::abort();
+  }
+}
+
+void stamp_video(const std::filesystem::path& table) {
+  const std::array times_s{0.0, 0.05, 0.15, 0.2};
+  for (const StampedFrame& frame :
+       pair_by_steps(times_s, read_frame_stamps(table)).value_or(std::vector<StampedFrame>())) {
+    if (frame.frame >= times_s.size()) std::abort();
   }
 }
 
@@ -83,7 +101,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     if (data[0] == 'T') static_cast<void>(covey::read_trajectory(file.holding(bytes)));
     if (data[0] == 'C') covey::read_calibration(file.holding(bytes));
     if (data[0] == 'P') covey::read_pixels(bytes);
-    if (data[0] == 'I') static_cast<void>(covey::open_imu_table(file.holding(bytes))->next());
+    if (data[0] == 'I') covey::read_all(*covey::open_imu_table(file.holding(bytes)));
+    if (data[0] == 'H') covey::read_all(*covey::open_imu_table(file.holding(bytes), covey::ImuHalf::kAccel));
+    if (data[0] == 'V') covey::stamp_video(file.holding(bytes));
     std::vector<std::string> warnings;
     if (data[0] == 'W') static_cast<void>(covey::read_wheel_table(file.holding(bytes), warnings));
     if (data[0] == 'G') static_cast<void>(covey::read_gnss_table(file.holding(bytes), warnings));
@@ -107,13 +127,25 @@ extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
        "C%YAML:1.0\ncam0: &c\n  T_cam_imu: [[0, 1, 0, 0], [-1, 0, 0, 0], [0, 0, 1, 0]]\n  camera_model: pinhole\n"
        "  distortion_model: radtan\n  distortion_coeffs: [0, 0, 0, 0]\n  intrinsics: [5, 5, 3, 2]\n  resolution: [6, "
        "4]\n"
-       "cam1: {<<: *c, timeshift_cam_imu: 1}\nimu0: {gyroscope_noise_density: 1, gyroscope_random_walk: 1,\n"
+       "cam1: {<<: *c, rostopic: /b, timeshift_cam_imu: 1}\nimu0: {gyroscope_noise_density: 1, gyroscope_random_walk: "
+       "1,\n"
        "  accelerometer_noise_density: 1, accelerometer_random_walk: 1, Tw: {data: [1]}}\n",
-       "P\2\0\0\0\2\0\0\0\x0B\0\0\0bayer_rggb8\0\3\0\0\0abcdef"s, "P\1\0\0\0\1\0\0\0\5\0\0\0rgb16\1\6\0\0\0abcdef"s,
-       "C" + kVinsCamera + kVinsMono + kVinsNoise, "C" + kOrbSlam, "C" + kBasalt, "C" + kCameraInfo, "C" + kImuUtils,
-       "Itime,Acc X (g),acc_y,zacc,gyro_rad[0],wy [deg/s],gz\n1.5,1,2,3,4,5,\u22126\n", "R" + std::string(99, 'd'),
-       "Wtime,speed [km/h],yaw_rate\n1.5,2,\n", "Gtime,lat [rad],lon,alt_msl,eph\n1.5,0.8,7,900,2\n",
-       "Utime,peer,range [mm]\n1.5,a,3000\n", "Xtime,x,y,z,sigma\n1.5,1,2,3,0.1\n",
+       "P\2\0\0\0\2\0\0\0\x0B\0\0\0bayer_rggb8\0\3\0\0\0abcdef"s,
+       "P\1\0\0\0\1\0\0\0\5\0\0\0rgb16\1\6\0\0\0abcdef"s,
+       "C" + kVinsCamera + kVinsMono + kVinsNoise,
+       "C" + kOrbSlam,
+       "C" + kBasalt,
+       "C" + kCameraInfo,
+       "C" + kImuUtils,
+       "C" + kOkvis,
+       "Vframe,Frame timestamp[nanosec]\n0,50000000\n1,100000000\n2,150000000\n3,200000000\n4,250000000\n",
+       "Ht,x (g),y,z\n1.5,1,2,3\n1.6,nan,2,3\n",
+       "Itime,Acc X (g),acc_y,zacc,gyro_rad[0],wy [deg/s],gz\n1.5,1,2,3,4,5,\u22126\n",
+       "R" + std::string(99, 'd'),
+       "Wtime,speed [km/h],yaw_rate\n1.5,2,\n",
+       "Gtime,lat [rad],lon,alt_msl,eph\n1.5,0.8,7,900,2\n",
+       "Utime,peer,range [mm]\n1.5,a,3000\n",
+       "Xtime,x,y,z,sigma\n1.5,1,2,3,0.1\n",
        "S\1\x14\2\x14\4\x14\3\x14\3\x14\1\x30"});
   return 0;
 }
