@@ -96,6 +96,13 @@ TEST_F(VideoRecording, FramesKeepTheirStampsWhereEitherSideLacksSome) {
     EXPECT_EQ(played(), rows);
     EXPECT_THAT(warnings_, ::testing::ElementsAre(HasSubstr("has 30 frames, but")));
   }
+  write_stamps(numbers_from(0, kVideoFrames));
+  const std::string table =
+      testing::replaced(folder_.read("walk/frame_timestamps.txt"), std::to_string(kBootNs), "NaN");
+  folder_.write("walk/frame_timestamps.txt", table.substr(0, table.rfind(',') - 3));
+  EXPECT_EQ(played(), numbers_from(1, kVideoFrames - 1));
+  EXPECT_THAT(warnings_,
+              ::testing::ElementsAre(HasSubstr("2 frames dropped for a stamp that is missing or cut short")));
   // This may also be a camera that missed a frame, and a video that plays at an even rate.
   write_stamps({with_gap.begin(), with_gap.end() - 3});
   EXPECT_THAT(complaint(), HasSubstr("do not show which belong together"));
@@ -121,7 +128,7 @@ TEST(FrameStamps, AreTheSensorsInEveryFormOfTable) {
   testing::ScratchFolder folder;
   for (const char* text : {"2000000000\n2050000000\n", "2.0,1\n2.05,2\n", "# timecode format v2\n2000.000\n2050.000\n",
                            "frame,Exposure time[ns],Unix time,sensor_timestamp_us\n0,9,7,2000000\n1,9,8,2050000\n",
-                           "pts\n2000000000\n2050000000\n21"}) {
+                           "Frame timestamp [ns]\n2000000000\n2050000000"}) {
     EXPECT_THAT(read_frame_stamps(folder.write("t.csv", text)), ::testing::ElementsAre(2'000'000'000, 2'050'000'000))
         << text;
   }

@@ -33,16 +33,25 @@ DeepImage turned_to_fit(DeepImage image, int quarter_turns, const ExpectedSize& 
 
 std::vector<StampedFrame> stamp_frames(const VideoFile& video, const std::filesystem::path& file,
                                        const std::filesystem::path& table, std::vector<std::string>& warnings) {
-  const std::vector<int64_t> stamps_ns = read_frame_stamps(table);
-  if (stamps_ns.size() == video.pictures.size()) {
-    std::vector<StampedFrame> frames(stamps_ns.size());
-    for (size_t i = 0; i < frames.size(); ++i) frames[i] = {i, stamps_ns[i]};
-    return frames;
+  const std::vector<std::optional<int64_t>> rows = read_frame_stamps(table);
+  std::vector<StampedFrame> by_row;
+  std::vector<int64_t> stamps_ns;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    if (!rows[i]) continue;
+    by_row.push_back({i, *rows[i]});
+    stamps_ns.push_back(*rows[i]);
   }
+  if (by_row.empty())
+    throw InputError(fmt::format("{}: has no stamp in any row. Give one for each frame.", table.string()));
+  if (by_row.size() < rows.size()) {
+    warnings.push_back(fmt::format("{}: {} dropped for a stamp that is missing or cut short.", table.string(),
+                                   counted(rows.size() - by_row.size(), "frame")));
+  }
+  if (rows.size() == video.pictures.size()) return by_row;
   const std::string mismatch =
       fmt::format("{}: has {}, but {} has {}", file.string(), counted(video.pictures.size(), "frame"), table.string(),
-                  counted(stamps_ns.size(), "stamp"));
-  std::optional<std::vector<StampedFrame>> frames = pair_by_steps(video.times_s, stamps_ns);
+                  counted(rows.size(), "row"));
+  std::optional<std::vector<StampedFrame>> frames = rows[0] ? pair_by_steps(video.times_s, stamps_ns) : std::nullopt;
   if (!frames)
     throw InputError(mismatch + ", and their times do not show which belong together. Give one row for each frame.");
   warnings.push_back(fmt::format("{}. They are taken to begin together, which leaves {} with a stamp.", mismatch,

@@ -21,19 +21,18 @@ std::string key_of_frame_heading(std::string_view heading) {
 
 }  // namespace
 
-std::vector<int64_t> read_frame_stamps(const std::filesystem::path& file) {
-  TableReader table(file,
-                    {{}, 0, {StampUnit::kNanoseconds, 0.033}, "the frame's timestamp [ns]", key_of_frame_heading});
-  std::vector<int64_t> stamps_ns;
+std::vector<std::optional<int64_t>> read_frame_stamps(const std::filesystem::path& file) {
+  TableReader table(
+      file, {{}, 0, {StampUnit::kNanoseconds, 0.033}, "the frame's timestamp [ns]", key_of_frame_heading, true});
+  std::vector<std::optional<int64_t>> stamps_ns;
   while (table.next()) {
     if (stamps_ns.size() == kMaxVideoFrames)
       table.fail(fmt::format("the table has over {} rows. Split the recording.", kMaxVideoFrames));
-    stamps_ns.push_back(table.stamp_ns());
+    const std::optional<int64_t> t_ns = table.is_void(0) ? std::nullopt : std::optional(table.stamp_ns());
+    // A logger that is killed may leave its last stamp without its last digits.
+    const bool is_cut = table.unterminated() && !stamps_ns.empty() && t_ns < stamps_ns.back();
+    stamps_ns.push_back(is_cut ? std::nullopt : t_ns);
   }
-  // A logger that is killed may leave its last stamp without its last digits.
-  if (const size_t count = stamps_ns.size();
-      table.unterminated() && count > 1 && stamps_ns.back() < stamps_ns[count - 2])
-    stamps_ns.pop_back();
   return stamps_ns;
 }
 

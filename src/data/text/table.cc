@@ -75,6 +75,10 @@ TableReader::TableReader(const std::filesystem::path& file, TableLayout layout)
   layout_.columns.insert(layout_.columns.begin(), kStampKeys);
   ++layout_.required;
   headings_ = read_preamble();
+  // The heading of a table's only column may have spaces in it.
+  if (layout_.columns.size() == 1 && cells_.size() == 1 &&
+      find_heading(headings_, kStampKeys, layout_.key_of) == headings_.size() - 1 && !headings_.empty())
+    headings_ = {headings_.back()};
   place_columns(headings_);
   find_unit(headings_.empty() ? std::nullopt : stated_unit(headings_[places_[0]]));
 }
