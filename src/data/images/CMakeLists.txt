@@ -8,7 +8,7 @@ covey_layer(images
   TEST_DEPENDS covey::opencv_core covey::opencv_imgcodecs ${libraries})
 
 covey_fuzzer(video SOURCES fuzz/video_fuzzer.cc LAYERS text images DEPENDS ${libraries} yaml-cpp
-  ARGUMENTS -malloc_limit_mb=600)
+  ARGUMENTS -malloc_limit_mb=600 -max_total_time=600)  # Decoding is slow.
 
 if(NOT TARGET covey::opencv_imgcodecs)
   message(WARNING "Without OpenCV's codecs (libopencv-imgcodecs-dev), this build reads only PNG, JPEG and raw images.")

@@ -21,8 +21,9 @@ Slices slices_in(VideoCodec codec, std::span<const uint8_t> bytes) {
   constexpr std::array<uint8_t, 3> kStartCode{0, 0, 1};
   const size_t header = codec == VideoCodec::kH264 ? 1 : 2;
   while (true) {
-    bytes = {std::ranges::search(bytes, kStartCode).end(), bytes.end()};
-    if (bytes.size() <= header) return Slices::kNone;
+    bytes = {std::search(bytes.begin(), bytes.end(), kStartCode.begin(), kStartCode.end()), bytes.end()};
+    if (bytes.size() <= kStartCode.size() + header) return Slices::kNone;
+    bytes = bytes.subspan(kStartCode.size());
     const int type = codec == VideoCodec::kH264 ? bytes[0] & 0x1F : (bytes[0] >> 1) & 0x3F;
     const bool is_slice = codec == VideoCodec::kH264 ? type == 1 || type == 2 || type == 5 : type < 32;
     if (is_slice) return (bytes[header] & 0x80) != 0 ? Slices::kFirst : Slices::kLater;

@@ -132,6 +132,8 @@ TEST(FrameStamps, AreTheSensorsInEveryFormOfTable) {
     EXPECT_THAT(read_frame_stamps(folder.write("t.csv", text)), ::testing::ElementsAre(2'000'000'000, 2'050'000'000))
         << text;
   }
+  EXPECT_THAT(read_frame_stamps(folder.write("t.csv", "time [ns]\nNaN\n2000000000\n")),
+              ::testing::ElementsAre(std::nullopt, 2'000'000'000));
 }
 
 }  // namespace

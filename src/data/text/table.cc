@@ -98,6 +98,9 @@ std::vector<std::string> TableReader::read_preamble() {
     split_cells(text, separator_, cells_);
     const bool below_header = find_heading(header, kStampKeys, layout_.key_of) != kAbsent;
     if (!is_comment(cells_)) {
+      const bool is_lone_void =
+          layout_.has_voids && cells_.size() == 1 && !heading_key(text).empty() && says_no_value(text);
+      if (is_lone_void && layout_.required == 1) return header;
       if (below_header && has_three_digits_running(text)) return header;
       if (looks_like_row(cells_, layout_.required) && !(header.empty() && counts_columns(cells_))) {
         // Words that name no stamp and do not match the row are a title or a comment.
