@@ -31,6 +31,7 @@ class Ffmpeg {
   void* library_;
 
  public:
+// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares a member.
 #define COVEY_FFMPEG_FUNCTION(name) decltype(::name)* name = reinterpret_cast<decltype(::name)*>(find(#name))
   COVEY_FFMPEG_FUNCTION(av_dict_free);
   COVEY_FFMPEG_FUNCTION(av_dict_set);
