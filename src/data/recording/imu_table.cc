@@ -92,12 +92,18 @@ class ImuTable : public ImuStream {
       cut_short_ = table_.unterminated() && !(table_.has(3) && table_.has(values()));
       if (cut_short_) break;
       ++rows_;
-      if (!has_void()) return sample();
-      if (void_rows_++ == 0) first_void_line_ = table_.line_number();
+      const std::optional<int> column = void_column();
+      if (!column) return sample();
+      if (void_rows_++ > 0) continue;
+      first_void_line_ = table_.line_number();
+      first_void_column_ = *column;
     }
-    if (2 * void_rows_ > rows_) {
-      throw InputError(fmt::format("{}:{}: lacks a value, like {} of the table's {} rows. Each row needs: {}.",
-                                   origin(), first_void_line_, void_rows_, rows_, imu_layout(half_).summary));
+    if (void_rows_ > 0 && 2 * void_rows_ >= rows_) {
+      const TableLayout layout = imu_layout(half_);
+      throw InputError(fmt::format(
+          "{}:{}: {} is missing or not finite, and {} of the table's {} rows lack a value. Each needs: {}.", origin(),
+          first_void_line_, first_void_column_ == 0 ? "timestamp" : layout.columns[first_void_column_ - 1].substr(0, 2),
+          void_rows_, rows_, layout.summary));
     }
     return std::nullopt;
   }
@@ -123,11 +129,11 @@ class ImuTable : public ImuStream {
  private:
   [[nodiscard]] int values() const { return half_ ? 3 : 6; }
 
-  [[nodiscard]] bool has_void() const {
+  [[nodiscard]] std::optional<int> void_column() const {
     for (int column = 0; column <= values(); ++column) {
-      if (table_.is_void(column)) return true;
+      if (table_.is_void(column)) return column;
     }
-    return false;
+    return std::nullopt;
   }
 
   [[nodiscard]] ImuSample sample() const {
@@ -144,6 +150,7 @@ class ImuTable : public ImuStream {
   size_t rows_ = 0;
   size_t void_rows_ = 0;
   size_t first_void_line_ = 0;
+  int first_void_column_ = 0;
 };
 
 }  // namespace

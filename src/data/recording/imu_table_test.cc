@@ -82,7 +82,7 @@ TEST(ImuTable, AVoidCellCostsItsRowInEveryTableOfASensor) {
   }
   const auto sparse = folder.write("t.csv", "t,wx,wy,wz,ax,ay,az\n1.000,1,2,3,,,\n1.005,,,,4,5,6\n");
   EXPECT_THAT(testing::complaint_of([&] { return open_imu_table(sparse)->next(); }),
-              ::testing::HasSubstr("t.csv:2: lacks a value, like 2 of the table's 2 rows"));
+              ::testing::HasSubstr("t.csv:2: ax is missing or not finite, and 2 of the table's 2 rows"));
 }
 
 }  // namespace
