@@ -73,10 +73,13 @@ void Findings::judge_stereo(const StereoMatches& matches) {
       "stereo", fmt::format("the second camera sees {} of {}", matches.stated, counted(matches.corners, "corner")));
   const std::vector<CameraCalibration>& cameras = calibration().cameras;
   if (matches.swapped >= kFewestMatches && matches.swapped > 2 * matches.stated) {
-    report(true, fmt::format("{} and {}: the cameras are swapped: of {} corners, {} match as {} has them, and {} the "
-                             "other way round. Exchange the two cameras' {}.",
-                             recording_->camera(0).origin(), second, matches.corners, matches.stated, file(),
-                             matches.swapped, recording_->is_bag() ? "topics, with --image-topic" : "pictures"));
+    report(true,
+           fmt::format("{} and {}: the cameras are swapped: of {} corners, {} match as {} has them, and {} the "
+                       "other way round. Exchange the two cameras' {}.",
+                       recording_->camera(0).origin(), second, matches.corners, matches.stated, file(), matches.swapped,
+                       recording_->is_bag()
+                           ? "topics: their rostopic in the calibration, or else the order of --image-topic"
+                           : "pictures"));
   } else if (const size_t apart = std::max(matches.late, matches.early);
              apart > matches.stated + matches.corners / 8 + kFewestMatches) {
     report(false,
