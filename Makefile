@@ -5,7 +5,7 @@
 #   make wheel      a Python wheel in build/dist that holds its libraries
 #   make prerequisites  only the packages that `pip install .` compiles against
 #   make demo       three simulated robots, alone and together
-#   make demo-live  the same as three live nodes and players, on loopback
+#   make demo-live  the same as three live nodes and players on loopback, with a page that shows them
 #   make bench      the time of each stage and kernel (BENCH="--help" tells more), and of a frame beside release 0.3.0
 #   make field      the table of studies/field.yaml, from the recordings in RECORDINGS="FOLDER..."; FIELD="--help" tells more
 #   make fuzz       a million inputs to each decoder and parser, under sanitizers; RUNS=N for another number
@@ -29,7 +29,7 @@ GEOGRAPHICLIB := $(if $(shell grep -sx VERSION_CODENAME=jammy /etc/os-release),l
 BUILD_PACKAGES := g++ cmake ninja-build libcli11-dev libeigen3-dev libfmt-dev libhwy-dev libyaml-cpp-dev \
   nlohmann-json3-dev libopencv-core-dev libopencv-imgcodecs-dev \
   libbz2-dev libjpeg-dev liblz4-dev libpng-dev libsqlite3-dev libzstd-dev zlib1g-dev \
-  cyclonedds-dev cyclonedds-tools libisal-dev libsodium-dev $(GEOGRAPHICLIB)
+  cyclonedds-dev cyclonedds-tools libcivetweb-dev libisal-dev libsodium-dev $(GEOGRAPHICLIB)
 FIELD_PACKAGES := python3 python3-numpy python3-yaml
 TEST_PACKAGES := $(BUILD_PACKAGES) $(FIELD_PACKAGES) libopencv-imgproc-dev libgtest-dev libgmock-dev iproute2 libfastrtps-dev \
   libceres-dev

@@ -8,7 +8,7 @@
 
   <buildtool_depend>cmake</buildtool_depend>
 
-  <!-- rosdep has no keys for libhwy-dev, libisal-dev, cyclonedds-dev and cyclonedds-tools. Install those with apt. -->
+  <!-- rosdep has no keys for libhwy-dev, libisal-dev, libcivetweb-dev, cyclonedds-dev and cyclonedds-tools. Install those with apt. -->
   <depend>bzip2</depend>
   <build_depend>cli11</build_depend>
   <depend>eigen</depend>

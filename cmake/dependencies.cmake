@@ -44,8 +44,8 @@ endforeach()
 find_package(CycloneDDS 0.8 REQUIRED)
 find_program(COVEY_IDLC idlc REQUIRED)
 
-# The cipher, the erasure code and two compressors, which come without a CMake package.
-foreach(library IN ITEMS sodium isal lz4 zstd)
+# The cipher, the erasure code, two compressors and the HTTP server, which come without a CMake package.
+foreach(library IN ITEMS sodium isal lz4 zstd civetweb)
   find_library(COVEY_LIBRARY_${library} ${library} REQUIRED)
   add_library(covey::${library} UNKNOWN IMPORTED)
   set_target_properties(covey::${library} PROPERTIES IMPORTED_LOCATION "${COVEY_LIBRARY_${library}}")

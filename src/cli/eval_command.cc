@@ -5,8 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "bags/bag_parts.h"
 #include "covey/error.h"
 #include "eval/format.h"
+#include "recording/bag_streams.h"
+#include "recording/euroc_folder.h"
 #include "recording/trajectory_file.h"
 
 namespace covey {
@@ -25,8 +28,21 @@ fs::path truth_file_of(const fs::path& truth) {
       mav.string()));
 }
 
-/// The name of the folder that holds `mav0`, or else the file's stem.
+bool is_truth_in_bag(const fs::path& truth) { return !is_euroc_folder(truth) && is_bag(truth); }
+
+std::vector<TruthSample> read_truth(const fs::path& truth, const EvalArguments& arguments) {
+  if (!is_truth_in_bag(truth)) return read_trajectory(truth_file_of(truth));
+  RecordingSpec spec{truth, {}, {arguments.calibration_files.begin(), arguments.calibration_files.end()}};
+  spec.topics = arguments.topics;
+  std::vector<std::string> warnings;
+  std::vector<TruthSample> poses = read_bag_truth(spec, warnings);
+  for (const std::string& warning : warnings) fmt::print(stderr, "covey: warning: {}\n", warning);
+  return poses;
+}
+
+/// The name of the bag or of the folder that holds `mav0`, or else the file's stem.
 std::string robot_of_truth(const fs::path& truth) {
+  if (is_truth_in_bag(truth)) return bag_name(truth);
   const fs::path file = fs::absolute(truth_file_of(truth)).lexically_normal();
   const fs::path mav = file.parent_path().parent_path();
   if (mav.filename() == "mav0") return mav.parent_path().filename().string();
@@ -38,8 +54,7 @@ eval::PairedTrajectory read_paired(const fs::path& file, const fs::path& truth_p
   const fs::path beside = file.parent_path() / "covariance.csv";
   if (covariance.empty() && !arguments.no_covariance && fs::exists(beside)) covariance = beside;
   const std::vector<Estimate> estimates = eval::read_estimates(file, covariance);
-  const fs::path truth_file = truth_file_of(truth_path);
-  const std::vector<TruthSample> truth = read_trajectory(truth_file);
+  const std::vector<TruthSample> truth = read_truth(truth_path, arguments);
   eval::PairedTrajectory paired{robot_of_truth(truth_path), estimates.size(),
                                 eval::pair_with_truth(estimates, truth, std::llround(arguments.max_gap_s * 1e9))};
   if (paired.pairs.empty()) {
@@ -50,7 +65,12 @@ eval::PairedTrajectory read_paired(const fs::path& file, const fs::path& truth_p
     throw InputError(
         fmt::format("{}: no pose ({}) has ground truth in {} ({}); both must be on one clock, and truth that is "
                     "sampled less often than every {} s needs a larger --max-gap",
-                    file.string(), span_s(estimates), truth_file.string(), span_s(truth), arguments.max_gap_s));
+                    file.string(), span_s(estimates), truth_path.string(), span_s(truth), arguments.max_gap_s));
+  }
+  if (arguments.unaligned) {
+    paired.stretches = {{INT64_MIN, eval::kTruthWorld}};
+  } else if (file.filename() == "trajectory.txt") {
+    paired.stretches = eval::read_stretches(fs::absolute(file).parent_path());
   }
   return paired;
 }
@@ -83,7 +103,7 @@ std::string evaluate_trajectory_file(const fs::path& file, const EvalArguments& 
                                  file.string(), arguments.truths.size()));
   }
   const eval::PairedTrajectory paired = read_paired(file, arguments.truths.front(), arguments);
-  if (arguments.series) return eval::to_csv(eval::error_series(paired.pairs));
+  if (arguments.series) return eval::to_csv(eval::tied_errors(paired));
   const eval::Evaluation evaluation = eval::evaluate(paired, arguments.segment_lengths_m);
   return arguments.json ? eval::to_json(evaluation) : eval::to_text(evaluation);
 }
@@ -102,7 +122,7 @@ void eval_command(const EvalArguments& arguments) {
 }
 
 void print_run_errors(const fs::path& folder, std::span<const std::unique_ptr<Recording>> sources,
-                      std::span<const RobotResult> results, bool started_from_truth) {
+                      std::span<const RobotResult> results) {
   std::vector<eval::PairedTrajectory> robots;
   bool one_world = true;
   for (size_t i = 0; i < results.size(); ++i) {
@@ -111,15 +131,15 @@ void print_run_errors(const fs::path& folder, std::span<const std::unique_ptr<Re
     const fs::path robot = folder / results[i].name;
     try {
       const std::vector<Estimate> estimates = eval::read_estimates(robot / "trajectory.txt", robot / "covariance.csv");
-      robots.push_back({results[i].name, estimates.size(), eval::pair_with_truth(estimates, truth)});
+      robots.push_back({results[i].name, estimates.size(), eval::pair_with_truth(estimates, truth),
+                        eval::stretches_in(results[i].summary)});
     } catch (const InputError& error) {
       throw std::runtime_error(error.what());  // The run wrote these files, so the user's input is not at fault.
     }
     one_world = one_world && results[i].summary.world == results.front().summary.world;
   }
   if (robots.empty()) return;
-  fmt::print("\n{}\n",
-             eval::to_text(eval::evaluate_team(robots), {started_from_truth, started_from_truth || one_world}));
+  fmt::print("\n{}\n", eval::to_text(eval::evaluate_team(robots), one_world));
 }
 
 }  // namespace covey

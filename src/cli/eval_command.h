@@ -20,6 +20,9 @@ struct EvalArguments {
   double max_gap_s = 0.2;
   bool json = false;
   bool series = false;
+  bool unaligned = false;  ///< The estimate is in the truth's frame, whatever its world.
+  TopicChoice topics;      ///< For truth in a bag, as is the next.
+  std::vector<std::string> calibration_files;
 };
 
 /// `covey eval`: scores a trajectory, or a whole run, on standard output. Throws InputError.
@@ -27,6 +30,6 @@ void eval_command(const EvalArguments& arguments);
 
 /// Prints the errors of the run that is in `folder`, for those of its robots whose sources have ground truth.
 void print_run_errors(const std::filesystem::path& folder, std::span<const std::unique_ptr<Recording>> sources,
-                      std::span<const RobotResult> results, bool started_from_truth);
+                      std::span<const RobotResult> results);
 
 }  // namespace covey

@@ -8,6 +8,7 @@
 #include "cli/node_command.h"
 #include "cli/play_command.h"
 #include "cli/settings_options.h"
+#include "cli/watch_command.h"
 #include "link/team_key.h"
 
 namespace covey {
@@ -30,6 +31,22 @@ void add_ros_options(CLI::App& command, RosArguments& ros, const char* topics) {
             "Where the topics are; loopback unless given. They are not encrypted")
       ->group(kGroup);
   add_value(command, "--ros-peer", ros.peers, "HOST", "A host with topics, where there is no multicast; repeatable")
+      ->group(kGroup);
+}
+
+template <class Arguments>
+void add_team_options(CLI::App& command, Arguments& arguments) {
+  constexpr const char* kGroup = "Team";
+  add_value(command, "--interface", arguments.interface, "NAME", "The radio, by name or address; loopback unless given")
+      ->group(kGroup);
+  add_value(command, "--peer", arguments.peers, "HOST", "A teammate, where there is no multicast; repeatable")
+      ->group(kGroup);
+  CLI::Option* key =
+      add_value(command, "--key", arguments.key_file, "FILE", "The team's key, from 'covey keygen'")->group(kGroup);
+  command.add_flag("--insecure", arguments.insecure, "Use --interface without a key")->excludes(key)->group(kGroup);
+  add_value(command, "--team-domain", arguments.team_domain, "N", "The team's DDS domain; 87 unless given")
+      ->option_text("N")
+      ->check(CLI::Range(0, 232))
       ->group(kGroup);
 }
 
@@ -77,19 +94,7 @@ void add_node(CLI::App& app) {
       ->allow_extra_args(false)
       ->group("ROS 2");
 
-  constexpr const char* kGroup = "Team";
-  add_value(command, "--interface", arguments->interface, "NAME",
-            "The radio, by name or address; loopback unless given")
-      ->group(kGroup);
-  add_value(command, "--peer", arguments->peers, "HOST", "A teammate, where there is no multicast; repeatable")
-      ->group(kGroup);
-  CLI::Option* key =
-      add_value(command, "--key", arguments->key_file, "FILE", "The team's key, from 'covey keygen'")->group(kGroup);
-  command.add_flag("--insecure", arguments->insecure, "Use --interface without a key")->excludes(key)->group(kGroup);
-  add_value(command, "--team-domain", arguments->team_domain, "N", "The team's DDS domain; 87 unless given")
-      ->option_text("N")
-      ->check(CLI::Range(0, 232))
-      ->group(kGroup);
+  add_team_options(command, *arguments);
   command.footer(R"(Runs until Ctrl-C.
 Examples:
   covey node --name V1_01 --calib V1_01/mav0/cam0/sensor.yaml --calib V1_01/mav0/imu0/sensor.yaml --out results
@@ -123,6 +128,23 @@ void add_play(CLI::App& app) {
   command.callback([arguments] { play_command(*arguments); });
 }
 
+void add_watch(CLI::App& app) {
+  const auto arguments = std::make_shared<WatchArguments>();
+  CLI::App& command = *app.add_subcommand("watch", "Show a live team in a browser");
+  add_value(command, "--port", arguments->port, "N", "Of the page, where 0 is any free one; 8787 if that is free")
+      ->option_text("N")
+      ->check(CLI::Range(0, 65'535));
+  add_value(command, "--bind", arguments->bind, "NAME",
+            "Where the page is served: an interface, its address, or 0.0.0.0 for all.\n"
+            "Loopback unless given. The page needs no key, and is not encrypted");
+  add_team_options(command, *arguments);
+  command.footer(R"(Prints the page's address, and runs until Ctrl-C.
+Examples:
+  covey watch
+  covey watch --interface wlan0 --key team.key)");
+  command.callback([arguments] { watch_command(*arguments); });
+}
+
 void add_keygen(CLI::App& app) {
   const auto file = std::make_shared<std::string>("team.key");
   CLI::App& command = *app.add_subcommand("keygen", "Make the secret key that a live team shares");
@@ -139,6 +161,7 @@ void add_keygen(CLI::App& app) {
 void add_live_commands(CLI::App& app) {
   add_node(app);
   add_play(app);
+  add_watch(app);
   add_keygen(app);
 }
 

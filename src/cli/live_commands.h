@@ -6,7 +6,7 @@ class App;
 
 namespace covey {
 
-/// Adds the commands of live robots: `node`, `play` and `keygen`.
+/// Adds the commands of live robots: `node`, `play`, `watch` and `keygen`.
 void add_live_commands(CLI::App& app);
 
 }  // namespace covey

@@ -235,11 +235,19 @@ void add_eval(CLI::App& app) {
   command.add_option("estimate", arguments->estimate, "A TUM or EuRoC file, a robot's results, or a whole run's")
       ->type_name("PATH")
       ->required();
-  command.add_option("truth", arguments->truths, "A TUM or EuRoC file, or a recording; for a run, one a robot")
+  command.add_option("truth", arguments->truths, "A TUM or EuRoC file, a folder or a bag; for a run, one a robot")
       ->type_name("PATH")
       ->required();
   CLI::Option* json = command.add_flag("--json", arguments->json, "All figures, for programs");
-  command.add_flag("--series", arguments->series, "Each pose's error without alignment, as CSV")->excludes(json);
+  command.add_flag("--series", arguments->series, "Each pose's error, as NEES takes it, in CSV")->excludes(json);
+  command.add_flag("--unaligned", arguments->unaligned, "For NEES and --series, tie no world to the truth");
+  command.add_option("--truth-topic", arguments->topics.truth, "Of a bag with several topics of poses")
+      ->type_name("TOPIC");
+  command.add_option("--imu-topic", arguments->topics.imu, "Of a bag with several: the IMU whose poses are estimated")
+      ->type_name("TOPIC");
+  command.add_option("--calib", arguments->calibration_files, "One that states T_imu_marker, for a bag; repeatable")
+      ->type_name("FILE")
+      ->allow_extra_args(false);
   command.add_option("--segments", arguments->segment_lengths_m, "RPE lengths in metres; 1,2,5,10,... unless given")
       ->type_name("M,M")
       ->delimiter(',')
@@ -253,6 +261,7 @@ void add_eval(CLI::App& app) {
   command.footer(R"(Examples:
   covey eval results/V1_01/trajectory.txt truth.csv
   covey eval results/V1_01 V1_01 --segments 8,16,32
+  covey eval results flight.bag --truth-topic /vicon/drone
   covey eval results V1_01 V1_02 V1_03 --json)");
   command.callback([arguments] { eval_command(*arguments); });
 }

@@ -20,6 +20,7 @@
 #include "cli/threads.h"
 #include "covey/error.h"
 #include "models/refined_files.h"
+#include "recording/euroc_folder.h"
 #include "recording/recording.h"
 #include "replay/replay.h"
 #include "results/estimate_writer.h"
@@ -35,13 +36,26 @@ void refuse_faults(Recording& recording) {
   if (!faults.empty()) throw InputError(fmt::format("{} (--skip-checks runs it as it is.)", fmt::join(faults, " ")));
 }
 
+/// A table of ground truth that cannot be read stops only a run that needs it.
+std::unique_ptr<Recording> open_with_any_truth(RecordingSpec spec, bool needs_truth) {
+  try {
+    return open_recording(spec);
+  } catch (const InputError& error) {
+    if (needs_truth || !is_euroc_folder(spec.path)) throw;
+    spec.read_truth = false;
+    std::unique_ptr<Recording> recording = open_recording(spec);
+    recording->add_warning(fmt::format("{} (The run is not compared with ground truth.)", error.what()));
+    return recording;
+  }
+}
+
 Recordings open_recordings(const RunArguments& arguments, const Settings& settings, const OutputFolder& out) {
   const bool need_truth = arguments.init == "groundtruth";
   const bool link_needs_truth = settings.get("link.range_m") > 0;
   Recordings sources;
   std::map<std::string, std::string> paths_by_name;
-  for (const RecordingSpec& spec : list_recordings(arguments.recordings, need_truth || link_needs_truth)) {
-    const SourceInfo& info = sources.emplace_back(open_recording(spec))->info();
+  for (const RecordingSpec& spec : list_recordings(arguments.recordings, true)) {
+    const SourceInfo& info = sources.emplace_back(open_with_any_truth(spec, need_truth || link_needs_truth))->info();
     if (const auto [other, is_new] = paths_by_name.emplace(info.name, spec.path.string()); !is_new) {
       throw InputError(fmt::format("{} and {}: both robots are named '{}'. Rename one, or name them in a TEAM.yaml.",
                                    other->second, spec.path.string(), info.name));
@@ -148,6 +162,7 @@ RunOutcome replay_into(const OutputFolder& out, const Recordings& sources, const
   std::vector<Map> robots_maps;
   options.at_end = [&robots_maps](size_t, const Robot& robot) { robots_maps.push_back(robot.map()); };
   RunReport report(team, options);
+  for (size_t i = 0; i < sources.size(); ++i) report.name_truth(i, sources[i]->truth_origin());
   options.on_progress = [&progress](size_t done, size_t total) { progress->update(done, total); };
   std::vector<RobotResult> results = replay(team, settings, options);
   progress.reset();
@@ -240,7 +255,7 @@ void run_command(const RunArguments& arguments) {
   for (const RobotResult& robot : results) warn_of_unused_data(robot);
   warn_of_worlds(results);
   print_results(results);
-  print_run_errors(out.path(), sources, results, arguments.init == "groundtruth");
+  print_run_errors(out.path(), sources, results);
   for (const RobotResult& robot : results) {
     if (const auto t_s = robot.summary.localized_s) fmt::print("{} joined the map after {:.1f} s.\n", robot.name, *t_s);
   }

@@ -18,6 +18,9 @@ class RunReport {
   /// Call once each robot's `trajectory.txt` and `covariance.csv` are complete in `out`.
   void write(const OutputFolder& out, const Settings& settings, std::span<const RobotResult> results, const Map& map);
 
+  /// Says which file or topic a robot's ground truth is from.
+  void name_truth(size_t robot, std::string origin) { run_.robots[robot].truth_origin = std::move(origin); }
+
   /// Call before write(). Only the pieces in `world` are shown.
   void add_refined(size_t robot, std::span<const refine::RefinedPiece> pieces, const std::string& world);
 

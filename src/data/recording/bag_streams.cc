@@ -9,6 +9,7 @@
 #include "recording/bag_topics.h"
 #include "recording/image_stream.h"
 #include "recording/joined_imu.h"
+#include "recording/marker_offset.h"
 #include "text/numbers.h"
 #include "text/text_file.h"
 
@@ -132,6 +133,32 @@ Streams open_bag(const RecordingSpec& spec, Inventory& found) {
     throw;
   }
   return open_topics(spec, index, topics, std::move(files));
+}
+
+std::vector<TruthSample> read_bag_truth(const RecordingSpec& spec, std::vector<std::string>& warnings) {
+  CalibrationFiles files;
+  for (const std::filesystem::path& file : spec.calibration_files) files.add(file);
+  const BagIndex index(spec.path);
+  warnings.insert(warnings.end(), index.warnings().begin(), index.warnings().end());
+  const ChosenTopics topics = choose_truth_topics(index.topics(), spec, files);
+  const auto origin = [&spec](const BagTopic* topic) {
+    return fmt::format("{}, topic {}", spec.path.string(), excerpt(topic->topic.name));
+  };
+  std::vector<TruthSample> truth = truth_of(*topics.truth);
+  MarkerOffset offset;
+  if (files.T_imu_marker()) {
+    offset = stated_marker_offset(*files.T_imu_marker());
+  } else if (topics.imu != nullptr) {
+    std::unique_ptr<ImuStream> stream = index.open_imu(*topics.imu, origin(topics.imu));
+    if (const BagTopic* accel = topics.accelerometer)
+      stream = join_imu(origin(topics.imu), std::move(stream), index.open_imu(*accel, origin(accel)));
+    OrderedImu imu(std::move(stream));
+    offset = fit_marker_offset(truth, imu);
+  }
+  if (!offset.T_marker_imu) return truth;
+  for (TruthSample& sample : truth) sample.T_world_imu = sample.T_world_imu * *offset.T_marker_imu;
+  warnings.push_back(fmt::format("{}: {}.", origin(topics.truth), offset.remark));
+  return truth;
 }
 
 }  // namespace covey

@@ -243,6 +243,23 @@ TEST_F(BagRecording, TakesTruthFromAPoseTopicOnlyWhenAskedTo) {
   EXPECT_TRUE(open_recording(spec_)->info().truth.empty());
 }
 
+TEST_F(BagRecording, GivesItsTruthWithoutImagesOrCalibration) {
+  std::vector<std::string> warnings;
+  const auto first_x = [&] { return read_bag_truth(spec_, warnings).at(0).T_world_imu.translation.x(); };
+  folder_.write("flight.bag", ros1_bag(messages({"/cam"})));
+  EXPECT_THAT(testing::complaint_of(first_x), HasSubstr("has no pose topic"));
+  std::vector<testing::BagMessage> all{testing::ros1_pose("/mocap", 7, 1.5)};
+  folder_.write("flight.bag", ros1_bag(all));
+  EXPECT_EQ(first_x(), 1.5);
+  all.push_back(testing::ros1_pose("/odom", 8, 4));
+  folder_.write("flight.bag", ros1_bag(all));
+  EXPECT_THAT(testing::complaint_of(first_x), HasSubstr("Name it with --truth-topic"));
+  spec_.topics.truth = "/odom";
+  spec_.calibration_files = {folder_.write("markers.yaml", "T_imu_marker: [1, 0, 0, -1, 0, 1, 0, 0, 0, 0, 1, 0]")};
+  EXPECT_EQ(first_x(), 3);
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("by the stated T_imu_marker")));
+}
+
 TEST_F(BagRecording, CountsMessagesThatAreCorruptOrNotFinite) {
   std::vector<testing::BagMessage> all = messages({"/cam"});
   all[2] = testing::ros1_imu("/imu", testing::kFirstFrameNs, NAN);

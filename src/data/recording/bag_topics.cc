@@ -162,6 +162,15 @@ void choose_imu(const Candidates& imus, const RecordingSpec& spec, const Calibra
   if (chosen.accelerometer != nullptr && chosen.accelerometer->has_gyro) std::swap(chosen.imu, chosen.accelerometer);
 }
 
+Topics possible_truths(const Candidates& poses, const RecordingSpec& spec) {
+  Topics truths = poses.topics();
+  std::erase_if(truths, [&spec](const BagTopic* one) {
+    return one->is_wheel_odometry() || one->frame == kSiteWorld || exactly({one}, spec.topics.wheel) != nullptr ||
+           exactly({one}, spec.topics.position) != nullptr;
+  });
+  return truths;
+}
+
 }  // namespace
 
 ChosenTopics choose_topics(const Topics& topics, const RecordingSpec& spec, const CalibrationFiles& calibration) {
@@ -172,16 +181,27 @@ ChosenTopics choose_topics(const Topics& topics, const RecordingSpec& spec, cons
   choose_imu({topics, bag::Role::kImu, bag, "IMU", "--imu-topic"}, spec, calibration, chosen);
 
   const Candidates poses(topics, bag::Role::kPose, bag, "pose", "--truth-topic");
-  Topics truths = poses.topics();
-  std::erase_if(truths, [&spec](const BagTopic* one) {
-    return one->is_wheel_odometry() || one->frame == kSiteWorld || exactly({one}, spec.topics.wheel) != nullptr ||
-           exactly({one}, spec.topics.position) != nullptr;
-  });
+  const Topics truths = possible_truths(poses, spec);
   if (spec.read_truth && !spec.topics.truth.empty()) {
     chosen.truth = poses.asked_for(spec.topics.truth, "");
   } else if (spec.read_truth && truths.size() == 1) {
     chosen.truth = truths.front();
   }
+  return chosen;
+}
+
+ChosenTopics choose_truth_topics(const Topics& topics, const RecordingSpec& spec, const CalibrationFiles& calibration) {
+  const std::string bag = spec.path.string();
+  const Candidates poses(topics, bag::Role::kPose, bag, "pose", "--truth-topic");
+  ChosenTopics chosen;
+  chosen.truth = poses.asked_for(spec.topics.truth, "");
+  if (chosen.truth == nullptr) {
+    const Topics truths = possible_truths(poses, spec);
+    if (truths.size() != 1) poses.refuse_to_guess("the ground truth");
+    chosen.truth = truths.front();
+  }
+  const Candidates imus(topics, bag::Role::kImu, bag, "IMU", "--imu-topic");
+  if (!calibration.T_imu_marker() && !imus.topics().empty()) choose_imu(imus, spec, calibration, chosen);
   return chosen;
 }
 

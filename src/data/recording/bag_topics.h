@@ -18,4 +18,8 @@ struct ChosenTopics {
 [[nodiscard]] ChosenTopics choose_topics(const std::vector<const BagTopic*>& topics, const RecordingSpec& spec,
                                          const CalibrationFiles& calibration);
 
+/// The same for the truth alone, which must be there, and for any IMU that can show where its markers are.
+[[nodiscard]] ChosenTopics choose_truth_topics(const std::vector<const BagTopic*>& topics, const RecordingSpec& spec,
+                                               const CalibrationFiles& calibration);
+
 }  // namespace covey

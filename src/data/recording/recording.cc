@@ -66,7 +66,7 @@ void add_given_aiding(const RecordingSpec& spec, Streams& streams) {
   if (!spec.start_pose.empty()) positions.insert(positions.begin(), start_pose_of(spec.start_pose, calibration));
 }
 
-void describe(const Recording& recording, const std::string& truth_origin, Inventory& found) {
+void describe(const Recording& recording, Inventory& found) {
   const SourceInfo& info = recording.info();
   const ImuSurvey& imu = recording.imu().survey();
   found.emplace_back("robot", info.name);
@@ -86,7 +86,7 @@ void describe(const Recording& recording, const std::string& truth_origin, Inven
   describe_aiding(info, found);
   found.emplace_back("calibration", fmt::format("{}, time shift {:g} s", recording.camera_calibration_file().string(),
                                                 info.calibration.time_offset_s));
-  found.emplace_back("ground truth", info.truth.empty() ? "none" : truth_origin);
+  found.emplace_back("ground truth", info.truth.empty() ? "none" : recording.truth_origin());
   if (info.truth.empty()) return;
   found.emplace_back("", describe_span(info.truth.size(), "pose", info.truth.front().t_ns, info.truth.back().t_ns));
   if (recording.is_bag()) found.emplace_back("", recording.truth_remark());
@@ -119,6 +119,7 @@ Recording::Recording(Streams streams)
       topics_(std::move(streams.topics)),
       warnings_(std::move(streams.warnings)),
       is_bag_(streams.is_bag),
+      truth_origin_(streams.truth_origin),
       stereo_tolerance_ns_(stereo_tolerance_ns(mean_period_ns(info_.frame_stamps_ns))) {
   warnings_.insert(warnings_.end(), imu_.survey().warnings.begin(), imu_.survey().warnings.end());
   compare_spans();
@@ -232,9 +233,8 @@ std::unique_ptr<Recording> open_recording(const RecordingSpec& spec, Inventory* 
   add_given_aiding(spec, streams);
   if (!spec.name.empty()) streams.name = spec.name;
   check_robot_name(streams.name);
-  const std::string truth_origin = streams.truth_origin;
   auto recording = std::make_unique<Recording>(std::move(streams));
-  describe(*recording, truth_origin, inventory);
+  describe(*recording, inventory);
   return recording;
 }
 

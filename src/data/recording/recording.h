@@ -39,6 +39,8 @@ class Recording : public Source {
   void set_imu_noise(const ImuNoise& noise) { info_.calibration.imu = noise; }
 
   [[nodiscard]] bool is_bag() const { return is_bag_; }
+  /// The file or the topic of its ground truth; empty if it has none.
+  [[nodiscard]] const std::string& truth_origin() const { return truth_origin_; }
   /// How a bag's ground truth was moved from its markers to the IMU.
   [[nodiscard]] const std::string& truth_remark() const { return truth_remark_; }
   [[nodiscard]] const OrderedImu& imu() const { return imu_; }
@@ -61,6 +63,7 @@ class Recording : public Source {
   TopicChoice topics_;
   std::vector<std::string> warnings_;
   bool is_bag_;
+  std::string truth_origin_;
   std::string truth_remark_;
   int64_t stereo_tolerance_ns_;
   size_t frames_after_imu_ = 0;

@@ -1,5 +1,5 @@
 covey_layer(eval
-  SOURCES alignment.cc evaluation.cc format.cc metrics.cc pairs.cc
+  SOURCES alignment.cc evaluation.cc format.cc metrics.cc pairs.cc truth_ties.cc
   DEPENDS covey_geometry covey_recording
   PRIVATE_DEPENDS nlohmann_json::nlohmann_json
-  TESTS evaluation_test.cc metrics_test.cc)
+  TESTS evaluation_test.cc metrics_test.cc truth_ties_test.cc)

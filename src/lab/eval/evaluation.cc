@@ -8,7 +8,15 @@
 
 namespace covey::eval {
 
-Evaluation evaluate(const PairedTrajectory& trajectory, std::span<const double> segment_lengths_m) {
+namespace {
+
+/// A world that is not known is the robot's alone. No true name has a line break.
+std::vector<Stretch> stretches_of(const PairedTrajectory& robot, size_t number = 0) {
+  return robot.stretches.empty() ? std::vector<Stretch>{{INT64_MIN, fmt::format("\n{}", number)}} : robot.stretches;
+}
+
+Evaluation evaluate_robot(const PairedTrajectory& trajectory, std::span<const Stretch> stretches, const TruthTies& ties,
+                          std::span<const double> segment_lengths_m) {
   const std::vector<PosePair>& pairs = trajectory.pairs;
   Evaluation result;
   result.name = trajectory.name;
@@ -26,12 +34,25 @@ Evaluation evaluate(const PairedTrajectory& trajectory, std::span<const double> 
     result.rpes.push_back(rpe(pairs, length_m));
   }
 
-  const std::vector<PoseError> series = error_series(pairs);
+  const std::vector<PoseError> series = ties.errors(pairs, stretches);
+  result.is_tied = ties.moves(stretches);
   result.nees = mean_nees(series);
   for (size_t i = 0; i < pairs.size(); ++i) {
     if (pairs[i].covariance && !series[i].nees) ++result.bad_covariances;
   }
   return result;
+}
+
+}  // namespace
+
+std::vector<PoseError> tied_errors(const PairedTrajectory& trajectory) {
+  TruthTies ties;
+  ties.add(trajectory.pairs, stretches_of(trajectory));
+  return ties.errors(trajectory.pairs, stretches_of(trajectory));
+}
+
+Evaluation evaluate(const PairedTrajectory& trajectory, std::span<const double> segment_lengths_m) {
+  return evaluate_team(std::span(&trajectory, 1), segment_lengths_m).robots.front();
 }
 
 TeamEvaluation evaluate_team(std::span<const PairedTrajectory> robots, std::span<const double> segment_lengths_m) {
@@ -40,8 +61,12 @@ TeamEvaluation evaluate_team(std::span<const PairedTrajectory> robots, std::span
   Error ate_sum;
   Nees nees_sum;
   double with_nees = 0;
-  for (const PairedTrajectory& robot : robots) {
-    const Evaluation& result = team.robots.emplace_back(evaluate(robot, segment_lengths_m));
+  TruthTies ties;
+  for (size_t i = 0; i < robots.size(); ++i) ties.add(robots[i].pairs, stretches_of(robots[i], i));
+  for (size_t i = 0; i < robots.size(); ++i) {
+    const PairedTrajectory& robot = robots[i];
+    const Evaluation& result =
+        team.robots.emplace_back(evaluate_robot(robot, stretches_of(robot, i), ties, segment_lengths_m));
     if (robot.pairs.empty()) continue;
     scored.push_back(robot.pairs);
     ate_sum.deg += result.ate(Alignment::kPositionYaw).deg;

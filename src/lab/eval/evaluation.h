@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "eval/metrics.h"
+#include "eval/truth_ties.h"
 
 namespace covey::eval {
 
@@ -15,7 +15,8 @@ struct Evaluation {
   std::array<Error, kAlignments.size()> ates{};
   double scale = 1;  ///< Of the Sim(3) alignment: true size / estimated size.
   std::vector<Rpe> rpes;
-  std::optional<Nees> nees;    ///< Without alignment, so meaningful only for an estimate in the truth's world.
+  std::optional<Nees> nees;    ///< Of the errors that TruthTies gives.
+  bool is_tied = false;        ///< Whether a world had to be moved for that.
   size_t bad_covariances = 0;  ///< Not positive definite, and so left out of `nees`.
 
   [[nodiscard]] const Error& ate(Alignment alignment) const { return ates.at(static_cast<size_t>(alignment)); }
@@ -25,8 +26,12 @@ struct Evaluation {
 struct PairedTrajectory {
   std::string name;
   size_t poses = 0;  ///< Before pairing.
-  std::vector<PosePair> pairs;
+  std::vector<PosePair> pairs = {};
+  std::vector<Stretch> stretches = {};  ///< None if its world is not known.
 };
+
+/// The errors that its covariances describe.
+[[nodiscard]] std::vector<PoseError> tied_errors(const PairedTrajectory& trajectory);
 
 /// With no `segment_lengths_m`, takes the default ones. Throws InputError for a length that is not positive.
 [[nodiscard]] Evaluation evaluate(const PairedTrajectory& trajectory, std::span<const double> segment_lengths_m = {});

@@ -22,6 +22,7 @@ void add_figures(const Evaluation& evaluation, Json& json) {
   json["paired"] = evaluation.paired;
   json["distance_m"] = evaluation.distance_m;
   add_headline(evaluation.ate(Alignment::kPositionYaw), evaluation.nees, json);
+  json["nees_tied"] = evaluation.is_tied;
   json["bad_covariances"] = evaluation.bad_covariances;
   for (const Alignment alignment : kAlignments) {
     const Error& error = evaluation.ate(alignment);
@@ -63,8 +64,10 @@ std::string to_text(const Evaluation& evaluation) {
                                           r.mean.deg, r.mean.m, r.segments);
   }
   if (evaluation.nees) {
-    text += fmt::format("\nNEES without alignment (3 is ideal): orientation {:.2f}, position {:.2f}\n",
-                        evaluation.nees->orientation, evaluation.nees->position);
+    text +=
+        fmt::format("\nNEES {} (3 is ideal): orientation {:.2f}, position {:.2f}\n",
+                    evaluation.is_tied ? "with the world tied to the truth at its surest pose" : "without alignment",
+                    evaluation.nees->orientation, evaluation.nees->position);
   }
   if (evaluation.bad_covariances > 0) {
     text += fmt::format("\nLeft out of NEES, as not positive definite: {} of {} covariances\n",
@@ -73,8 +76,8 @@ std::string to_text(const Evaluation& evaluation) {
   return text;
 }
 
-std::string to_text(const TeamEvaluation& team, TeamColumns columns) {
-  const bool with_nees = columns.nees && team.mean_nees;
+std::string to_text(const TeamEvaluation& team, bool is_one_world) {
+  const bool with_nees = team.mean_nees.has_value();
   size_t width = std::string_view("robot").size();
   for (const Evaluation& robot : team.robots) width = std::max(width, robot.name.size());
   std::string text = fmt::format("{:<{}}{:>10}{:>10}{}\n", "robot", width, "ATE deg", "ATE m",
@@ -98,7 +101,7 @@ std::string to_text(const TeamEvaluation& team, TeamColumns columns) {
   }
   if (scored < 2) return text;
   add_line("mean", team.mean_ate, team.mean_nees);
-  if (columns.team_ate) text += fmt::format("{:<{}}{:>20.4f}\n", "team", width, team.team_ate_m);
+  if (is_one_world) text += fmt::format("{:<{}}{:>20.4f}\n", "team", width, team.team_ate_m);
   return text;
 }
 

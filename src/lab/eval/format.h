@@ -8,14 +8,8 @@ namespace covey::eval {
 
 [[nodiscard]] std::string to_text(const Evaluation& evaluation);
 
-/// Which figures of a team mean something.
-struct TeamColumns {
-  bool nees = true;      ///< The estimates are in the truth's world.
-  bool team_ate = true;  ///< The robots ended in one world.
-};
-
-/// A line for each robot and, for several, their mean and the team's error.
-[[nodiscard]] std::string to_text(const TeamEvaluation& team, TeamColumns columns = {});
+/// A line for each robot and, for several, their mean. The team's error means something only in one world.
+[[nodiscard]] std::string to_text(const TeamEvaluation& team, bool is_one_world = true);
 
 /// Format 1 of docs/reference/lab.md. What is undefined is null.
 [[nodiscard]] std::string to_json(const Evaluation& evaluation);

@@ -1,5 +1,6 @@
 // Opens pages in headless Chromium, from local files and with name resolution switched off.
 
+#include <gmock/gmock.h>
 #include <unistd.h>
 
 #include "report/run_page.h"
@@ -56,6 +57,7 @@ TEST_F(InBrowser, DrawsARunAnswersTheReaderAndKeepsNamesAsText) {
       return canvas.toDataURL() !== before;
     };
     const point = (node, type, clientX) => node.dispatchEvent(new PointerEvent(type, {clientX, buttons: 1, bubbles: true}));
+    const slide = (value) => Object.assign(all("[type=range]")[0], {value}).dispatchEvent(new Event("input"));
     point(all("svg")[0], "pointermove", 300);
     const names = ["<\/script><b>", `<i title='"'>&amp;`, "%DATA% <" + "!--"];
     const checks = {
@@ -66,9 +68,14 @@ TEST_F(InBrowser, DrawsARunAnswersTheReaderAndKeepsNamesAsText) {
       readout: all(".readout")[0].textContent.includes(names[0] + ": 0.01"),
       bands: all(".band").filter((band) => band.getBBox().height > 50).length === 6,
       turns: changes(free, () => [point(free, "pointerdown", 0), point(free, "pointermove", 80)]),
-      truth: changes(above, () => all("input")[0].click()),
-      links: changes(above, () => all("input")[1].click()),
-      landmarks: changes(above, () => all("input")[2].click()),
+      truth: changes(above, () => all("[type=checkbox]")[0].click()),
+      links: changes(above, () => all("[type=checkbox]")[1].click()),
+      landmarks: changes(above, () => all("[type=checkbox]")[2].click()),
+      verdict: all(".brand + .verdict")[0].textContent.startsWith("Sound: 3 robots"),
+      slides: changes(above, () => slide(20)) && all("output")[0].textContent === "20.0 s" && all(".now").length > 5,
+      isThere: Math.hypot(...until(paths[0].estimate, paths[0].estimateMs, 20000).at(-1)
+        .map((value, axis) => value - [2 * Math.cos(4) - 0.01, 2 * Math.sin(4), 1][axis])) < 0.005,
+      slidesBack: changes(above, () => slide(99)) && all(".now").length === 0,
       events: all("td").some((cell) => cell.textContent === "parted from <b>"),
       frames: all(".picture circle").length === 4 && all(".picture h3")[0].textContent.endsWith("2 tracks, 1 in common"),
       png: atob(all(".picture image")[0].getAttribute("href").split(",")[1]).slice(-8, -4) === "IEND",
@@ -77,6 +84,17 @@ TEST_F(InBrowser, DrawsARunAnswersTheReaderAndKeepsNamesAsText) {
     };
     return "failed:" + Object.keys(checks).filter((key) => !checks[key]);)"),
             "failed:");
+}
+
+TEST_F(InBrowser, SaysNothingOfATeamForOneRobot) {
+  testing::CirclingTeam team({"ada"}, 100);
+  team.run.robots[0].frames = {{{0, {{10, 20, TrackedView::Use::kTrack}}}, 80, 60, {}}};
+  const std::string script = R"(
+    const words = all("main")[0].innerText.match(/team|robots|help|peer|common|merge|parting|sent\b|traffic/gi);
+    return `${words} ${all("button, select").length} ${all("[type=range]").length}`;)";
+  EXPECT_EQ(ask(make_page(team.run), script), "null 0 1");
+  team.run.robots[0].result.summary.common_feature_frames = 5;  // As in the report of one node of a team.
+  EXPECT_THAT(ask(make_page(team.run), script), ::testing::HasSubstr("help"));
 }
 
 TEST_F(InBrowser, DrawsWorldsApartWithoutTruthAndRobotsWithOnePoseOrNone) {

@@ -74,21 +74,23 @@ function lineChart(chart, members, oneMember) {
     readout.hidden = true;
     cursor.remove();
   };
-  function draw({ chosen }) {
+  function draw({ chosen, ms }) {
     const { width, height } = plot.getBoundingClientRect();
     const alone = oneMember ? chosen ?? chart.lines[0]?.member : chosen;
     const stressed = chart.lines.filter((line) => alone === null || line.member === alone);
     const others = oneMember ? [] : chart.lines.filter((line) => !stressed.includes(line));
     const scales = chartScales(chart, stressed, width, height);
+    const now = scales.x(ms / 1000);
+    const { left, right, top, bottom } = scales.box;
     plot.replaceChildren();
     fill(plot, {}, [chartAxes(chart, scales), others.map((line) => chartLine(line, scales, true)),
-      stressed.map((line) => chartLine(line, scales, false))]);
+      stressed.map((line) => chartLine(line, scales, false)),
+      now >= left && now <= right && svg("line", { class: "now", x1: now, x2: now, y1: top, y2: bottom })]);
     plot.onpointermove = (event) => {
-      const left = event.clientX - plot.getBoundingClientRect().left;
-      const values = valuesAt(stressed, scales, left).slice(0, 8);
+      const values = valuesAt(stressed, scales, event.clientX - plot.getBoundingClientRect().left).slice(0, 8);
       if (!values.length) return plot.onpointerleave();
       const at = scales.x(values[0].at);
-      plot.append(fill(cursor, { x1: at, x2: at, y1: scales.box.top, y2: scales.box.bottom }, []));
+      plot.append(fill(cursor, { x1: at, x2: at, y1: top, y2: bottom }, []));
       readout.replaceChildren(`${formatNumber(values[0].at, 4)} ${chart.xUnit}`, ...values.map(({ member, value }) =>
         html("div", {}, swatch(member), `${members[member]}: ${formatNumber(value)}`)));
       readout.style.cssText = at < width / 2 ? `left: ${at + 10}px` : `right: ${width - at + 10}px`;

@@ -16,13 +16,16 @@ struct Chord {
   bool operator<(const Chord& other) const { return squared_distance < other.squared_distance; }
 };
 
-Chord measure_chord(std::span<const Eigen::Vector3d> points, size_t first, size_t last) {
+/// `times` may be empty.
+Chord measure_chord(std::span<const Eigen::Vector3d> points, std::span<const double> times, size_t first, size_t last) {
   Chord chord{first, last, first, 0};
   const Eigen::Vector3d along = points[last] - points[first];
   const double squared_length = std::max(along.squaredNorm(), 1e-18);
   for (size_t i = first + 1; i < last; ++i) {
     const Eigen::Vector3d offset = points[i] - points[first];
-    const double squared = (offset - std::clamp(offset.dot(along) / squared_length, 0.0, 1.0) * along).squaredNorm();
+    const double share = times.empty() ? std::clamp(offset.dot(along) / squared_length, 0.0, 1.0)
+                                       : (times[i] - times[first]) / (times[last] - times[first]);
+    const double squared = (offset - share * along).squaredNorm();
     if (squared > chord.squared_distance) chord = {first, last, i, squared};
   }
   return chord;
@@ -53,20 +56,26 @@ Line decimate(std::span<const double> times, std::span<const double> values, siz
   return line;
 }
 
-std::vector<Eigen::Vector3d> simplify(std::span<const Eigen::Vector3d> points, size_t budget) {
-  if (points.size() <= 2) return {points.begin(), points.end()};
+std::vector<size_t> simplify_motion(std::span<const Eigen::Vector3d> points, std::span<const double> times,
+                                    size_t budget) {
+  if (points.size() < 2) return std::vector<size_t>(points.size());
   constexpr double kUnseenM = 1e-3;
   std::vector<size_t> kept = {0, points.size() - 1};
   std::priority_queue<Chord> chords;
-  chords.push(measure_chord(points, 0, points.size() - 1));
+  chords.push(measure_chord(points, times, 0, points.size() - 1));
   while (kept.size() < budget && chords.top().squared_distance > kUnseenM * kUnseenM) {
     const Chord chord = chords.top();
     chords.pop();
     kept.push_back(chord.farthest);
-    chords.push(measure_chord(points, chord.first, chord.farthest));
-    chords.push(measure_chord(points, chord.farthest, chord.last));
+    chords.push(measure_chord(points, times, chord.first, chord.farthest));
+    chords.push(measure_chord(points, times, chord.farthest, chord.last));
   }
   std::ranges::sort(kept);
+  return kept;
+}
+
+std::vector<Eigen::Vector3d> simplify(std::span<const Eigen::Vector3d> points, size_t budget) {
+  const std::vector<size_t> kept = simplify_motion(points, {}, budget);
   std::vector<Eigen::Vector3d> path(kept.size());
   std::ranges::transform(kept, path.begin(), [points](size_t i) { return points[i]; });
   return path;

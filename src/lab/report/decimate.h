@@ -14,4 +14,9 @@ namespace covey::report {
 /// (Douglas and Peucker 1973), so corners and outliers stay.
 [[nodiscard]] std::vector<Eigen::Vector3d> simplify(std::span<const Eigen::Vector3d> points, size_t budget);
 
+/// The same for a motion, as the indices of the points. The distance is from where the path so far is at the point's
+/// own time (Meratnia and de By 2004), so stops stay too.
+[[nodiscard]] std::vector<size_t> simplify_motion(std::span<const Eigen::Vector3d> points,
+                                                  std::span<const double> times, size_t budget);
+
 }  // namespace covey::report

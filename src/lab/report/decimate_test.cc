@@ -41,5 +41,13 @@ TEST(Simplify, KeepsBothEndsAndAnOutlierWithinItsBudget) {
   EXPECT_EQ(simplify(std::vector(100, points[0]), 50).size(), 2);
 }
 
+TEST(Simplify, KeepsTheStopOfAMotionAlongALine) {
+  std::vector<double> times(100);
+  std::iota(times.begin(), times.end(), 0);
+  std::vector<Eigen::Vector3d> points(100);
+  for (int i = 0; i < 100; ++i) points[i] = {std::min(i, 20) + std::max(i, 70) - 70.0, 0, 0};
+  EXPECT_THAT(simplify_motion(points, times, 50), ::testing::ElementsAre(0, 20, 70, 99));
+}
+
 }  // namespace
 }  // namespace covey::report

@@ -11,9 +11,9 @@ namespace {
 class PageJson {
  public:
   explicit PageJson(const Page& page) {
-    object("title", page.title, "introduction", page.introduction, "members", page.members, "troubles", page.troubles,
-           "headlines", page.headlines, "warnings", page.warnings, "paths", page.paths, "pathsNote", page.paths_note,
-           "pictures", page.pictures, "tables", page.tables, "sections", page.sections);
+    object("title", page.title, "verdict", page.verdict, "introduction", page.introduction, "members", page.members,
+           "troubles", page.troubles, "headlines", page.headlines, "warnings", page.warnings, "paths", page.paths,
+           "pathsNote", page.paths_note, "pictures", page.pictures, "tables", page.tables, "sections", page.sections);
   }
 
   [[nodiscard]] const std::string& text() const { return text_; }
@@ -33,6 +33,7 @@ class PageJson {
   }
   void add(bool value) { text_ += value ? "true" : "false"; }
   void add(size_t value) { text_ += std::to_string(value); }
+  void add(int64_t value) { text_ += std::to_string(value); }
   void add(double value) { text_ += std::isfinite(value) ? fmt::format("{:.4g}", value) : "null"; }
   void add(const std::optional<double>& value) { add(value.value_or(NAN)); }
   /// To the millimetre, however far from the origin.
@@ -50,18 +51,20 @@ class PageJson {
     object("title", section.title, "note", section.note, "charts", section.charts, "bars", section.bars, "oneMember",
            section.one_member);
   }
-  void add(const Link& link) { object("helper", link.helper, "from", link.from, "to", link.to); }
+  void add(const Link& link) { object("helper", link.helper, "from", link.from, "to", link.to, "ms", link.t_ms); }
   void add(const Path& path) {
     object("frame", path.frame, "estimate", path.estimate, "truth", path.truth, "refined", path.refined, "links",
-           path.links, "marks", path.marks, "landmarks", path.landmarks);
+           path.links, "marks", path.marks, "landmarks", path.landmarks, "estimateMs", path.estimate_ms, "truthMs",
+           path.truth_ms);
   }
-  void add(const Mark& mark) { object("position", mark.position, "isParting", mark.is_parting); }
+  void add(const Mark& mark) { object("position", mark.position, "isParting", mark.is_parting, "ms", mark.t_ms); }
   void add(const Dot& dot) { text_ += fmt::format("[{:.4f},{:.4f},{}]", dot.x, dot.y, dot.kind); }
   void add(const Picture& picture) {
     object("member", picture.member, "caption", picture.caption, "aspect", picture.aspect, "png", picture.png_base64,
            "dots", picture.dots);
   }
   void add(const Headline& headline) { object("label", headline.label, "value", headline.value); }
+  void add(const PageVerdict& verdict) { object("level", static_cast<size_t>(verdict.level), "text", verdict.text); }
   void add(const Table& table) { object("title", table.title, "note", table.note, "rows", table.rows); }
 
   template <class Item>

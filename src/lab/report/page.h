@@ -48,12 +48,14 @@ struct Link {
   size_t helper = 0;
   Eigen::Vector3d from;
   Eigen::Vector3d to;
+  int64_t t_ms = 0;
 };
 
 /// Where a member was at a merge or a parting.
 struct Mark {
   Eigen::Vector3d position;
   bool is_parting = false;
+  int64_t t_ms = 0;
 };
 
 /// One member's motion. Only paths of one `frame` are drawn together.
@@ -65,6 +67,8 @@ struct Path {
   std::vector<Mark> marks = {};
   std::vector<Eigen::Vector3d> refined = {};
   std::vector<Eigen::Vector3d> landmarks = {};  ///< Of its world, unless an earlier member has them.
+  std::vector<int64_t> estimate_ms = {};        ///< When it was at each point, on the clock of the charts.
+  std::vector<int64_t> truth_ms = {};
 };
 
 struct Dot {
@@ -86,9 +90,17 @@ struct Headline {
   std::string value;
 };
 
+struct PageVerdict {
+  enum class Level : uint8_t { kGood, kMixed, kBad };
+
+  Level level = Level::kGood;
+  std::string text;  ///< One line, which opens the page. It may be empty.
+};
+
 /// What a report shows. Every string is plain text.
 struct Page {
   std::string title;
+  PageVerdict verdict;
   std::vector<std::string> introduction;
   std::vector<std::string> members;   ///< Robots or variants. Each keeps one colour throughout.
   std::vector<std::string> troubles;  ///< Why the results should not be trusted. They come before any figure.

@@ -33,14 +33,27 @@ function toggle(key, label) {
   return html("label", {}, box, label);
 }
 
+/** At its right end it chooses no time, and all is shown. */
+function timeSlider() {
+  const [min, max] = extent(paths.flatMap((path) => [path.estimateMs[0], path.estimateMs.at(-1)]));
+  const slider = html("input", { type: "range", min: min / 1000, max: max / 1000, step: "any", value: max / 1000 });
+  const shown = html("output");
+  painters.push(({ ms }) => (shown.textContent = `${((ms ?? max) / 1000).toFixed(1)} s`));
+  slider.oninput = () => {
+    const ms = Math.round(1000 * slider.valueAsNumber);
+    choose({ ms: ms < max ? ms : undefined });
+  };
+  return html("label", { class: "time" }, "Time", slider, shown);
+}
+
 function legend() {
-  const buttons = page.members.map((name, member) => {
+  const buttons = (page.members.length > 1 ? page.members : []).map((name, member) => {
     const button = html("button", { type: "button" }, swatch(member), name);
     button.onclick = () => choose({ chosen: choices.chosen === member ? null : member });
     painters.push(({ chosen }) => button.setAttribute("aria-pressed", chosen === member));
     return button;
   });
-  return html("nav", {}, buttons, buttons.length > 1 && paragraph("Click one to single it out."));
+  return html("nav", {}, buttons, buttons.length > 1 && paragraph("Click one to single it out."), paths.length && timeSlider());
 }
 
 function trajectories() {
@@ -57,7 +70,7 @@ function trajectories() {
 }
 
 function cameraFrames() {
-  return card("Camera frames", dotLegend(),
+  return card("Camera frames", dotLegend(page.pictures),
     html("div", { class: "panels three" }, page.pictures.map((each) => picture(each, page.members))));
 }
 
@@ -70,7 +83,7 @@ function table({ title, note, rows: [header, ...rows] }) {
 }
 
 function plots({ title, note, charts, bars, oneMember }) {
-  const picker = oneMember && menu("Robot", page.members, (chosen) => choose({ chosen }));
+  const picker = oneMember && page.members.length > 1 && menu("Robot", page.members, (chosen) => choose({ chosen }));
   if (picker) painters.push(({ chosen }) => (picker.selectedIndex = chosen ?? charts[0].lines[0].member));
   return card(title, [picker], paragraph(note), panels([
     ...charts.map((chart) => lineChart(chart, page.members, oneMember)),
@@ -81,6 +94,7 @@ function plots({ title, note, charts, bars, oneMember }) {
 document.title = `${page.title} · Covey`;
 fill(document.querySelector("main"), {}, [
   html("p", { class: "brand" }, "Covey"),
+  page.verdict.text && html("p", { class: `verdict ${["good", "mixed", "bad"][page.verdict.level]}` }, page.verdict.text),
   html("h1", {}, page.title),
   page.troubles.length && html("section", { class: "troubles", role: "alert" }, html("h2", {}, "Trouble"),
     html("ul", {}, page.troubles.map((trouble) => html("li", {}, trouble)))),

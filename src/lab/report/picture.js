@@ -13,5 +13,6 @@ function picture({ member, caption, aspect, png, dots }, members) {
     svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": caption }, backdrop, rings));
 }
 
-const dotLegend = () => DOT_KINDS.map(([name, colour]) =>
+const dotLegend = (pictures) => DOT_KINDS.map(([name, colour], kind) =>
+  pictures.some(({ dots }) => dots.some((dot) => dot[2] === kind)) &&
   html("span", {}, html("span", { class: "swatch", style: `background: ${colour}` }), name));

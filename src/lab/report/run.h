@@ -51,6 +51,7 @@ struct RunRobot {
   std::vector<WorldEvent> events = {};
   std::vector<CameraFrame> frames = {};
   std::vector<Estimate> refined = {};  ///< Those of its refined poses that are in its last live world.
+  std::string truth_origin = {};       ///< A file or a topic.
 };
 
 /// A finished `covey run`.

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "covey/error.h"
+#include "eval/truth_ties.h"
 #include "report/decimate.h"
 
 namespace covey::report {
@@ -15,6 +16,7 @@ constexpr double kDegreesPerRadian = 180 / std::numbers::pi;
 constexpr size_t kSamplesPerRobot = 4000;  ///< For aligning a world, and for placing links.
 constexpr size_t kMostLandmarks = 20'000;
 constexpr size_t kMostMarks = 100;
+constexpr double kTruthSigmaM = 0.01;
 
 /// What the whole team may add to the page is shared out, within what one robot needs and can use.
 struct Budget {
@@ -71,13 +73,21 @@ std::vector<Estimate> read_or_explain(const Run& run, size_t robot, std::string&
   }
 }
 
-std::map<std::string, eval::Similarity> align_worlds(const Run& run) {
+std::vector<eval::Stretch> stretches_of(const Run& run, const RunRobot& robot) {
+  if (run.started_from_truth && robot.result.summary.resets == 0) return {{INT64_MIN, eval::kTruthWorld}};
+  return eval::stretches_in(robot.result.summary);
+}
+
+/// The best fit of each world, unless the run started from ground truth. Also gives every robot to `ties`.
+std::map<std::string, eval::Similarity> align_worlds(const Run& run, eval::TruthTies& ties) {
   std::map<std::string, std::vector<eval::PosePair>> samples;
   for (size_t i = 0; i < run.robots.size(); ++i) {
     const RunRobot& robot = run.robots[i];
-    if (run.started_from_truth || robot.truth.empty()) continue;
+    if (robot.truth.empty()) continue;
     std::string fault;
     const std::vector<eval::PosePair> pairs = eval::pair_with_truth(read_or_explain(run, i, fault), robot.truth);
+    ties.add(pairs, stretches_of(run, robot));
+    if (run.started_from_truth) continue;
     for (size_t k = 0; k < pairs.size(); k += stride_for(pairs.size(), kSamplesPerRobot)) {
       samples[robot.result.summary.world].push_back(pairs[k]);
     }
@@ -100,15 +110,27 @@ Line without_extremes(Line line) {
   return line;
 }
 
-void digest_errors(const std::vector<eval::PoseError>& errors, int64_t origin_ns, bool from_truth, size_t steps,
+int64_t milliseconds_of(double t_s) { return std::llround(1e3 * t_s); }
+
+void keep_motion(std::span<const Eigen::Vector3d> positions, std::span<const double> times_s, size_t budget,
+                 std::vector<Eigen::Vector3d>& path, std::vector<int64_t>& path_ms) {
+  for (const size_t i : simplify_motion(positions, times_s, budget)) {
+    path.push_back(positions[i]);
+    path_ms.push_back(milliseconds_of(times_s[i]));
+  }
+}
+
+/// `shown` are the errors of the path as it is drawn, and `errors` those that its covariances describe.
+void digest_errors(const std::vector<eval::PoseError>& shown, const std::vector<eval::PoseError>& errors, size_t steps,
                    RobotDigest& robot) {
   using eval::PoseError;
-  const std::vector<double> times_s = times_of(errors, origin_ns);
+  const std::vector<double> times_s = times_of(errors, robot.origin_ns);
   std::vector<double> values(errors.size());
-  const auto line_of = [&](const auto& value_of) {
-    std::ranges::transform(errors, values.begin(), value_of);
+  const auto line_over = [&](const std::vector<PoseError>& series, const auto& value_of) {
+    std::ranges::transform(series, values.begin(), value_of);
     return decimate(times_s, values, steps);
   };
+  const auto line_of = [&](const auto& value_of) { return line_over(errors, value_of); };
   double inside = 0;
   for (int axis = 0; axis < 6; ++axis) {
     const auto error = [axis](const PoseError& e) {
@@ -121,13 +143,16 @@ void digest_errors(const std::vector<eval::PoseError>& errors, int64_t origin_ns
     robot.errors[axis].band = line_of(band).y;
     for (const PoseError& e : errors) inside += std::abs(error(e)) <= band(e) ? 1 : 0;
   }
-  robot.position_error_m = line_of([](const PoseError& e) { return e.position_m.norm(); });
+  robot.position_error_m = line_over(shown, [](const PoseError& e) { return e.position_m.norm(); });
   robot.orientation_error_deg =
-      line_of([](const PoseError& e) { return e.orientation_rad.norm() * kDegreesPerRadian; });
+      line_over(shown, [](const PoseError& e) { return e.orientation_rad.norm() * kDegreesPerRadian; });
   robot.bad_covariances = std::ranges::count_if(errors, [](const PoseError& e) { return !e.nees; });
-  if (!from_truth) return;
   robot.share_in_band = inside / 6 / static_cast<double>(errors.size());
   robot.nees = eval::mean_nees(errors);
+  for (const PoseError& e : errors) {
+    const Eigen::Array3d variances = e.sigma_position_m.array().square() + kTruthSigmaM * kTruthSigmaM;
+    robot.lenient_nees += (e.position_m.array().square() / variances).sum() / static_cast<double>(errors.size());
+  }
   robot.nees_position = line_of([](const PoseError& e) { return e.nees ? e.nees->position : NAN; });
   robot.nees_orientation = line_of([](const PoseError& e) { return e.nees ? e.nees->orientation : NAN; });
 }
@@ -135,7 +160,7 @@ void digest_errors(const std::vector<eval::PoseError>& errors, int64_t origin_ns
 void digest_truth(const std::vector<eval::PosePair>& pairs, size_t points, RobotDigest& robot) {
   std::vector<Eigen::Vector3d> positions(pairs.size());
   std::ranges::transform(pairs, positions.begin(), [](const eval::PosePair& pair) { return pair.truth.translation; });
-  robot.path.truth = simplify(positions, points);
+  keep_motion(positions, times_of(pairs, robot.origin_ns), points, robot.path.truth, robot.path.truth_ms);
   robot.ate = eval::ate(pairs, eval::Alignment::kPositionYaw);
 }
 
@@ -182,7 +207,7 @@ Trail digest_motion(const std::vector<Estimate>& estimates, const std::vector<st
     if (i > 0) robot.distance_m += (positions[i] - positions[i - 1]).norm();
   }
   for (const auto& [frame, helper] : events) helped[frame] = 100;
-  robot.path.estimate = simplify(positions, budget.points);
+  keep_motion(positions, times_s, budget.points, robot.path.estimate, robot.path.estimate_ms);
   robot.position_sigma_m = decimate(times_s, sigmas_m, budget.steps);
   // Coarser steps, as a share of a few frames is only noise.
   robot.helped_percent = without_extremes(decimate(times_s, helped, std::min<size_t>(60, estimates.size() / 20)));
@@ -199,12 +224,14 @@ Trail digest_motion(const std::vector<Estimate>& estimates, const std::vector<st
 }
 
 std::vector<Mark> marks_of(std::span<const WorldEvent> events, const std::vector<Estimate>& estimates,
-                           const Pose& T_shown_world) {
+                           const Pose& T_shown_world, int64_t origin_ns) {
   std::vector<Mark> marks;
   for (const WorldEvent& event : events.first(std::min(events.size(), kMostMarks))) {
     const auto estimate = std::ranges::lower_bound(estimates, event.t_ns, {}, &Estimate::t_ns);
-    if (estimate != estimates.end())
-      marks.push_back({T_shown_world * estimate->T_world_imu.translation, event.is_parting});
+    if (estimate != estimates.end()) {
+      marks.push_back(
+          {T_shown_world * estimate->T_world_imu.translation, event.is_parting, (event.t_ns - origin_ns) / 1'000'000});
+    }
   }
   return marks;
 }
@@ -217,7 +244,8 @@ void add_links(const std::vector<Trail>& trails, std::vector<RobotDigest>& robot
       const auto distance = [&help](const Waypoint& at) { return (at.position - help.where.position).squaredNorm(); };
       const auto nearest = std::ranges::min_element(path.begin(), later, {}, distance);
       if (nearest == later || robots[help.helper].path.frame != robots[i].path.frame) continue;
-      robots[i].path.links.push_back({help.helper, help.where.position, nearest->position});
+      robots[i].path.links.push_back(
+          {help.helper, help.where.position, nearest->position, milliseconds_of(help.where.t_s)});
     }
   }
 }
@@ -227,7 +255,8 @@ void add_links(const std::vector<Trail>& trails, std::vector<RobotDigest>& robot
 std::vector<RobotDigest> digest(const Run& run) {
   const Budget budget(std::max<size_t>(1, run.robots.size()));
   const std::vector<int64_t> origins_ns = time_origins(run);
-  const std::map<std::string, eval::Similarity> alignments = align_worlds(run);
+  eval::TruthTies ties;
+  const std::map<std::string, eval::Similarity> alignments = align_worlds(run, ties);
   std::vector<RobotDigest> robots(run.robots.size());
   std::vector<Trail> trails(robots.size());
   std::set<std::string> bare_worlds;  // Their landmarks have not been placed yet.
@@ -245,7 +274,7 @@ std::vector<RobotDigest> digest(const Run& run) {
                               origins_ns[i], budget, robot);
     robot.origin_ns = origins_ns[i];
     if (!given.refined.empty()) digest_refined(given, alignment.T_truth_estimate, budget.points, robot);
-    robot.path.marks = marks_of(given.events, estimates, alignment.T_truth_estimate);
+    robot.path.marks = marks_of(given.events, estimates, alignment.T_truth_estimate, origins_ns[i]);
     if (run.read_landmarks && !estimates.empty() && bare_worlds.erase(given.result.summary.world) > 0) {
       robot.path.landmarks = run.read_landmarks(given.result.summary.world, landmarks_per_world);
       for (Eigen::Vector3d& landmark : robot.path.landmarks) landmark = alignment.T_truth_estimate * landmark;
@@ -253,7 +282,9 @@ std::vector<RobotDigest> digest(const Run& run) {
     const std::vector<eval::PosePair> pairs = eval::pair_with_truth(estimates, given.truth);
     if (pairs.empty()) continue;
     digest_truth(pairs, budget.points, robot);
-    digest_errors(eval::error_series(pairs, alignment), origins_ns[i], run.started_from_truth, budget.steps, robot);
+    const std::vector<eval::Stretch> stretches = stretches_of(run, given);
+    robot.is_tied = ties.moves(stretches);
+    digest_errors(eval::error_series(pairs, alignment), ties.errors(pairs, stretches), budget.steps, robot);
   }
   add_links(trails, robots);
   return robots;

@@ -17,8 +17,10 @@ struct RobotDigest {
 
   std::optional<eval::Error> ate;  ///< After its own position-and-yaw alignment. Nothing without ground truth.
   std::optional<eval::Error> refined_ate;
-  std::optional<eval::Nees> nees;  ///< Only for a start from ground truth, as is the next.
+  std::optional<eval::Nees> nees;  ///< This, the next two and `errors` are those of eval::TruthTies.
   std::optional<double> share_in_band;
+  bool is_tied = false;
+  double lenient_nees = 0;  ///< Of the position, allowing for a centimetre of error in the truth itself.
   size_t bad_covariances = 0;
 
   std::array<Line, 6> errors;  ///< Along the world's axes in m, then about them in degrees; with the 3-sigma band.

@@ -7,6 +7,7 @@
 
 #include "images/png_writer.h"
 #include "report/run_digest.h"
+#include "report/run_verdict.h"
 #include "report/run_warnings.h"
 
 namespace covey::report {
@@ -19,6 +20,11 @@ struct RunFigures {
   RobotValues poses, duration_s, distance_m, ate_m, ate_deg, nees_position, nees_orientation, percent_in_band,
       percent_helped, ms_per_frame, kb_per_s, localized_s, refined_ate_m;
 };
+
+/// A node's report is of one robot too, though it may have had a team.
+bool has_company(const Run& run) {
+  return run.robots.size() != 1 || run.robots[0].result.summary.common_feature_frames > 0;
+}
 
 RunFigures figures_of(const Run& run, const std::vector<RobotDigest>& robots) {
   RunFigures figures;
@@ -73,7 +79,7 @@ std::vector<Headline> headlines_of(const RunFigures& figures, bool cooperative) 
 }
 
 Table table_of(const Run& run, const RunFigures& figures) {
-  Table table{"Robots", "", {{"robot"}}};
+  Table table{run.robots.size() > 1 ? "Robots" : "Figures", "", {{"robot"}}};
   for (const RunRobot& robot : run.robots) table.rows.push_back({robot.result.name});
   const auto add = [&table](const char* heading, const RobotValues& values, int decimals) {
     if (!std::isfinite(mean_where_known(values))) return;
@@ -91,19 +97,22 @@ Table table_of(const Run& run, const RunFigures& figures) {
   add("NEES position", figures.nees_position, 2);
   add("NEES orientation", figures.nees_orientation, 2);
   add("% inside 3σ", figures.percent_in_band, 1);
-  add("% helped", figures.percent_helped, 1);
+  if (has_company(run)) add("% helped", figures.percent_helped, 1);
   add("localized after s", figures.localized_s, 1);
-  table.rows.front().emplace_back("world");
-  for (size_t i = 0; i < run.robots.size(); ++i) table.rows[i + 1].push_back(run.robots[i].result.summary.world);
+  if (has_company(run) || run.robots[0].result.summary.world == kSiteWorld) {
+    table.rows.front().emplace_back("world");
+    for (size_t i = 0; i < run.robots.size(); ++i) table.rows[i + 1].push_back(run.robots[i].result.summary.world);
+  }
   if (std::isfinite(mean_where_known(figures.ate_m))) {
-    table.note = "ATE is the RMSE after aligning each robot by itself in position and yaw.";
+    table.note = fmt::format("ATE is the RMSE after aligning {} in position and yaw.",
+                             run.robots.size() > 1 ? "each robot by itself" : "the path");
   }
   return table;
 }
 
 Table calibration_table(const Run& run) {
   Table table{"Calibration",
-              "As each robot knew it at the end; its calibration.yaml holds all of it. Errors of scale are along x, y "
+              "As it was known at the end; calibration.yaml holds all of it. Errors of scale are along x, y "
               "and z, and noise is the density of the white noise.",
               {{"robot", "time offset ms", "readout ms", "gyro scale %", "accel scale %", "gyro noise rad/s/√Hz",
                 "accel noise m/s²/√Hz", "pixel noise px"}}};
@@ -189,9 +198,9 @@ std::vector<Picture> pictures_of(const Run& run, const std::vector<RobotDigest>&
       const std::vector<TrackedView::Point>& points = frame.view.points;
       Picture& picture = pictures.emplace_back();
       picture.member = i;
-      picture.caption =
-          fmt::format("at {:.1f} s: {} tracks, {} in common", plot_time_s(frame.view.t_ns, robots[i]), points.size(),
-                      std::ranges::count(points, TrackedView::Use::kCommon, &TrackedView::Point::use));
+      picture.caption = fmt::format("at {:.1f} s: {} tracks", plot_time_s(frame.view.t_ns, robots[i]), points.size());
+      const auto common = std::ranges::count(points, TrackedView::Use::kCommon, &TrackedView::Point::use);
+      if (has_company(run)) picture.caption += fmt::format(", {} in common", common);
       picture.aspect = static_cast<double>(frame.width) / frame.height;
       if (!frame.thumbnail.pixels.empty()) picture.png_base64 = base64_of(encode_png(frame.thumbnail));
       for (const auto& [u, v, use] : points) {
@@ -217,7 +226,10 @@ std::vector<Section> sections_of(const Run& run, const std::vector<RobotDigest>&
                 {},
                 {},
                 true};
-  if (!run.started_from_truth) bands.note += " The alignment removes some error, so the band is only a guide here.";
+  if (std::ranges::any_of(robots, &RobotDigest::is_tied)) {
+    bands.note +=
+        " Here and for NEES, a world is tied to the ground truth at the pose that it began at, or else at its surest.";
+  }
   constexpr std::array kAxes{"x, m", "y, m", "z, m", "About x, degrees", "About y, degrees", "About z (yaw), degrees"};
   for (size_t axis = 0; axis < kAxes.size(); ++axis) {
     bands.charts.push_back(chart(kAxes[axis], [axis](const RobotDigest& robot) { return robot.errors[axis]; }));
@@ -234,12 +246,14 @@ std::vector<Section> sections_of(const Run& run, const std::vector<RobotDigest>&
        "cautious. One run can stray far from that.",
        {chart("Position", &RobotDigest::nees_position, 3), chart("Orientation", &RobotDigest::nees_orientation, 3)},
        {}},
-      {"Uncertainty", "", {chart("Claimed position uncertainty, 1σ in m", &RobotDigest::position_sigma_m)}, {}},
-      {"Time and traffic",
-       "Means over the run. Time leaves out reading the recording; traffic counts each message once.",
-       {},
-       {{"CPU time a frame, ms", figures.ms_per_frame, {}}, {"Sent, kB/s", figures.kb_per_s, {}}}}};
-  if (run.cooperative) {
+      {"Uncertainty", "", {chart("Claimed position uncertainty, 1σ in m", &RobotDigest::position_sigma_m)}, {}}};
+  if (robots.size() > 1) {
+    sections.push_back({"Time and traffic",
+                        "Means over the run. Time leaves out reading the recording; traffic counts each message once.",
+                        {},
+                        {{"CPU time a frame, ms", figures.ms_per_frame, {}}, {"Sent, kB/s", figures.kb_per_s, {}}}});
+  }
+  if (run.cooperative && has_company(run)) {
     sections[3].title = "Uncertainty and help";
     sections[3].charts.push_back(chart("Frames helped by others, %", &RobotDigest::helped_percent));
   }
@@ -248,9 +262,28 @@ std::vector<Section> sections_of(const Run& run, const std::vector<RobotDigest>&
 }
 
 std::string describe_comparison(const Run& run, bool has_truth) {
-  if (run.started_from_truth) return "Started from ground truth; the plots compare with it without any alignment.";
-  if (!has_truth) return "No ground truth was compared, so this page shows what the robots believe, not their errors.";
-  return "Each world is aligned to the ground truth in position and yaw, so NEES is not shown.";
+  if (!has_truth) {
+    return "No ground truth was compared, so this page shows estimates and not their errors. A bag with several topics "
+           "of poses needs --truth-topic.";
+  }
+  const auto named = std::ranges::find_if(run.robots, [](const RunRobot& r) { return !r.truth_origin.empty(); });
+  const std::string origin = named == run.robots.end()
+                                 ? ""
+                                 : fmt::format(" ({}{})", run.robots.size() > 1 ? "such as " : "", named->truth_origin);
+  if (run.started_from_truth) return "Started from ground truth" + origin + ", and compared with it unaligned.";
+  return "Compared with ground truth" + origin + " after the best alignment in position and yaw.";
+}
+
+std::string describe_paths(const std::vector<RobotDigest>& robots) {
+  std::string note = "A ring marks the start, and a dot the time that is chosen.";
+  if (std::ranges::any_of(robots, [](const RobotDigest& robot) { return !robot.path.marks.empty(); }))
+    note += " A diamond marks each merge, and a cross each parting.";
+  if (std::ranges::any_of(robots, [](const RobotDigest& robot) { return !robot.path.links.empty(); })) {
+    note +=
+        " Links are an even sample of the frames at which a robot was helped. Each has its helper's colour and leads "
+        "to the nearest earlier point of that robot's path, which need not be where it saw the landmarks.";
+  }
+  return note;
 }
 
 }  // namespace
@@ -260,7 +293,8 @@ Page make_page(const Run& run) {
   const RunFigures figures = figures_of(run, robots);
   const bool team = robots.size() > 1;
   Page page;
-  page.title = fmt::format("{} in mode {}", team ? fmt::format("{} robots", robots.size()) : "One robot", run.mode);
+  page.title = team ? fmt::format("{} robots in mode {}", robots.size(), run.mode) : run.robots.at(0).result.name;
+  page.verdict = verdict_of(run, robots);
   page.introduction = {describe_comparison(run, std::isfinite(mean_where_known(figures.ate_m))) +
                        (team ? " The figures below are the robots' means." : "")};
   page.troubles = list_troubles(run);
@@ -273,13 +307,7 @@ Page make_page(const Run& run) {
   }
   page.pictures = pictures_of(run, robots);
   page.sections = sections_of(run, robots, figures);
-  page.paths_note = "A ring marks each start, a dot each end, a diamond each merge and a cross each parting.";
-  if (std::ranges::any_of(robots, [](const RobotDigest& robot) { return !robot.path.links.empty(); })) {
-    page.paths_note +=
-        " Links are an even sample of the frames at which a robot was helped. Each has its helper's colour and leads "
-        "to "
-        "the nearest earlier point of that robot's path, which need not be where it saw the landmarks.";
-  }
+  page.paths_note = describe_paths(robots);
   for (size_t i = 0; i < robots.size(); ++i) {
     page.members.push_back(run.robots[i].result.name);
     page.paths.push_back(std::move(robots[i].path));

@@ -32,7 +32,7 @@ TEST(RunPage, ShowsErrorsUnalignedWithTheirBandsAfterAStartFromTruth) {
   EXPECT_THAT(make_page(team.run).warnings, ElementsAre());
 }
 
-TEST(RunPage, AlignsEachWorldAsAWholeAndShowsNoNeesAfterASelfStart) {
+TEST(RunPage, AlignsEachWorldAsAWholeAndTiesItForNeesAfterASelfStart) {
   CirclingTeam team({"a", "b", "c"}, 400);
   team.run.started_from_truth = false;
   team.run.robots[2].result.summary.world = "other";
@@ -46,7 +46,11 @@ TEST(RunPage, AlignsEachWorldAsAWholeAndShowsNoNeesAfterASelfStart) {
   EXPECT_NEAR(robots[1].position_error_m.y[9], 0.5, 1e-6);
   EXPECT_NEAR(robots[2].position_error_m.y[9], 0, 1e-6);
   const Page page = make_page(team.run);
-  EXPECT_THAT(section_titles(page), ::testing::Not(Contains("NEES")));
+  EXPECT_THAT(section_titles(page), Contains("NEES"));
+  EXPECT_GT(robots[1].nees.value().position, 1000);
+  // The tie takes over the first pose's error of yaw, 0.01 rad, which makes 4 cm at a radius of 4 m.
+  EXPECT_LT(robots[2].nees.value().position, 64);
+  EXPECT_NEAR(robots[2].nees.value().orientation, 0, 1e-6);
   EXPECT_THAT(page.warnings, Contains(HasSubstr("a, b in 'one'; c in 'other'")));
 }
 
@@ -105,6 +109,28 @@ TEST(RunPage, ShowsTroubleApartFromWarningsAndTheLearnedCalibration) {
                                          HasSubstr("b: 1.25 s of the IMU's samples")));
   EXPECT_THAT(page.tables.at(1).rows.at(2), ElementsAre("b", "68.0", "30.0, 0.0", "+0.00, -1.50, +0.00",
                                                         "+0.00, +0.00, +0.00", "1.7e-04", "2.0e-03", "0.50"));
+}
+
+TEST(RunPage, TheRobotThatFaredWorstDecidesTheVerdict) {
+  CirclingTeam team({"a", "b", "c"}, 100);
+  const auto verdict = [&team] { return make_page(team.run).verdict.text; };
+  const auto summary = [&team](size_t i) -> RobotSummary& { return team.run.robots[i].result.summary; };
+  EXPECT_EQ(verdict(), "Sound: 3 robots tracked 17.8 m in one world, with a position error (ATE) of up to 0.000 m.");
+  summary(2).world = "other";
+  EXPECT_THAT(verdict(), HasSubstr("in 2 separate worlds"));
+  summary(0).verdict = Verdict::kRecovered;
+  EXPECT_THAT(verdict(), HasSubstr("Recovered: a had trouble"));
+  for (Estimate& estimate : team.estimates[1]) estimate.covariance /= 100;
+  EXPECT_THAT(verdict(), HasSubstr("Recovered")) << "the truth itself may be a centimetre off";
+  for (Estimate& estimate : team.estimates[1]) estimate.T_world_imu.translation.z() += 0.1;
+  EXPECT_THAT(verdict(), HasSubstr("Overconfident: b "));
+  summary(1).verdict = summary(2).verdict = Verdict::kDoubtful;
+  EXPECT_THAT(verdict(), HasSubstr("Doubtful: 2 of 3 robots "));
+  summary(2).verdict = Verdict::kLost;
+  EXPECT_THAT(verdict(), HasSubstr("Failed: c got lost"));
+  summary(0).poses = 0;
+  EXPECT_EQ(verdict(), "Failed: a never started.");
+  EXPECT_EQ(make_page(team.run).verdict.level, PageVerdict::Level::kBad);
 }
 
 TEST(RunPage, StaysSmallForAnHourAndForThirtyRobots) {

@@ -7,11 +7,6 @@
 namespace covey::report {
 namespace {
 
-// One run's errors are correlated over most of its length, so its mean NEES scatters nearly as one chi-square draw of
-// three degrees of freedom does. These are about the 1% and 99% points of that.
-constexpr double kLeastNees = 0.1;
-constexpr double kMostNees = 11;
-
 void warn_of_counters(const RobotResult& result, std::vector<std::string>& warnings) {
   const auto count = [&](int64_t number, std::string_view what) {
     if (number > 0) warnings.push_back(fmt::format("{}: {}: {}.", result.name, what, number));

@@ -4,6 +4,11 @@
 
 namespace covey::report {
 
+/// One run's errors are correlated over most of its length, so its mean NEES scatters nearly as one chi-square draw of
+/// three degrees of freedom does. These are about the 1% and 99% points of that.
+inline constexpr double kLeastNees = 0.1;
+inline constexpr double kMostNees = 11;
+
 /// What a user should know before trusting the run, each as a sentence or two.
 [[nodiscard]] std::vector<std::string> list_warnings(const Run& run, std::span<const RobotDigest> robots);
 

@@ -32,6 +32,7 @@ class CirclingTeam {
       robot.result.summary.frames = robot.result.summary.poses = frames;
       robot.result.summary.common_feature_frames = robot.help.empty() ? 0 : frames;
       robot.result.summary.world = "one";
+      robot.result.summary.verdict = Verdict::kSound;
       robot.result.duration_s = frames * 0.1;
       robot.frame_stamps_ns = stamps_ns_;
       robot.truth = truths_[i];

@@ -11,6 +11,8 @@ namespace {
 
 constexpr uint8_t kBeaconKind = 1;
 constexpr uint8_t kShardKind = 2;
+constexpr uint8_t kListenerBeaconKind = 3;
+constexpr uint8_t kListenerShardKind = 4;
 constexpr size_t kShardHeaderBytes = 1 + sizeof(uint32_t) + 1;
 static_assert(kShardHeaderBytes + kMaxShardBytes == kMaxBodyBytes);
 
@@ -21,9 +23,11 @@ constexpr Uptime kBeaconPeriod{500};
 constexpr Uptime kEchoPeriod{100};
 constexpr Uptime kShardsComeWithin{3000};
 
+uint8_t shard_kind_for(Party audience) { return audience == Party::kRobot ? kShardKind : kListenerShardKind; }
+
 Bytes encode_beacon(const Beacon& beacon) {
   ByteWriter out;
-  out.put<uint8_t>(kBeaconKind);
+  out.put<uint8_t>(party_of(beacon.name) == Party::kRobot ? kBeaconKind : kListenerBeaconKind);
   out.put<uint8_t>(static_cast<uint8_t>(beacon.name.size()));
   out.put_all(std::span<const char>(beacon.name));
   out.put<int64_t>(beacon.challenge.count());
@@ -40,7 +44,8 @@ Beacon decode_beacon(std::span<const uint8_t> body) {
   const std::vector<uint8_t> name = in.get_all<uint8_t>(in.get<uint8_t>());
   // Names are shown to the user.
   const bool printable = std::all_of(name.begin(), name.end(), [](uint8_t c) { return c >= ' ' && c != 0x7f; });
-  ByteReader::require(printable && !name.empty() && name.size() <= Channel::kMaxNameBytes, "no name");
+  const bool is_of_listener = body.front() == kListenerBeaconKind;
+  ByteReader::require(printable && name.empty() == is_of_listener && name.size() <= Channel::kMaxNameBytes, "no name");
   Beacon beacon{{name.begin(), name.end()}, Uptime(in.get<int64_t>()), {}};
   while (!in.at_end()) beacon.echoes.push_back({in.get<SessionId>(), Uptime(in.get<int64_t>()), in.get<uint8_t>()});
   return beacon;
@@ -49,7 +54,7 @@ Beacon decode_beacon(std::span<const uint8_t> body) {
 }  // namespace
 
 Channel::Channel(std::string name, const TeamKey& key, const SessionId& session)
-    : key_(key), session_(session), roster_(std::move(name), session) {}
+    : party_(party_of(name)), key_(key), session_(session), roster_(std::move(name), session) {}
 
 Bytes Channel::sealed(Bytes body) {
   Bytes packet = seal({session_, ++counter_, std::move(body)}, key_);
@@ -58,14 +63,14 @@ Bytes Channel::sealed(Bytes body) {
   return packet;
 }
 
-std::vector<Bytes> Channel::packets_for(std::span<const uint8_t> message, Uptime now) {
+std::vector<Bytes> Channel::packets_for(std::span<const uint8_t> message, Uptime now, Party audience) {
   status_.too_large_to_send += static_cast<int>(message.size() > kMaxMessageBytes);
   if (message.empty() || message.size() > kMaxMessageBytes) return {};
   std::vector<Bytes> packets;
   for (const Bytes& shard :
-       make_shards(message, spare_shards(ShardLayout(message.size()).count, roster_.worst_loss(now)))) {
+       make_shards(message, spare_shards(ShardLayout(message.size()).count, roster_.worst_loss(now, audience)))) {
     ByteWriter out;
-    out.put<uint8_t>(kShardKind);
+    out.put<uint8_t>(shard_kind_for(audience));
     out.put<uint32_t>(static_cast<uint32_t>(message.size()));
     out.put<uint8_t>(static_cast<uint8_t>(packets.size()));
     out.put_all(std::span(shard));
@@ -101,7 +106,7 @@ std::optional<Bytes> Channel::receive(std::span<const uint8_t> packet, Uptime no
   }
   const auto& open = std::get<OpenPacket>(opened);
   try {
-    if (open.body.front() == kBeaconKind) {
+    if (open.body.front() == kBeaconKind || open.body.front() == kListenerBeaconKind) {
       count(roster_.admit_beacon(open.session, open.counter, decode_beacon(open.body), now));
     } else if (count(roster_.admit(open.session, open.counter, now))) {
       return take_shard(open, now);
@@ -114,7 +119,9 @@ std::optional<Bytes> Channel::receive(std::span<const uint8_t> packet, Uptime no
 
 std::optional<Bytes> Channel::take_shard(const OpenPacket& packet, Uptime now) {
   ByteReader in(packet.body);
-  ByteReader::require(in.get<uint8_t>() == kShardKind, "unknown kind");
+  const auto kind = in.get<uint8_t>();
+  ByteReader::require(kind == kShardKind || kind == kListenerShardKind, "unknown kind");
+  if (kind != shard_kind_for(party_)) return std::nullopt;
   const size_t message_bytes = in.get<uint32_t>();
   if (message_bytes > kMaxMessageBytes) {
     ++status_.oversized;
@@ -166,7 +173,11 @@ void Channel::give_up_on_old_messages(Uptime now) {
 LinkStatus Channel::status(Uptime now) const {
   LinkStatus status = status_;
   status.worst_loss = roster_.worst_loss(now);
-  status.peers = roster_.peers(now);
+  for (const auto& [name, loss] : roster_.peers(now)) {
+    status.peers.push_back(name);
+    status.peer_losses.push_back(loss);
+  }
+  status.is_watched = roster_.hears_listener(now);
   status.duplicate_names = roster_.duplicate_names(now);
   return status;
 }

@@ -21,10 +21,13 @@ class Channel {
   static constexpr size_t kMaxPendingBytes = size_t{8} << 20;
   static constexpr size_t kMaxPendingMessages = 512;
 
-  /// `session` must be new: one that is used twice with a key gives the key's secrecy away.
+  /// `session` must be new: one that is used twice with a key gives the key's secrecy away. With an empty `name` it
+  /// is a listener's.
   Channel(std::string name, const TeamKey& key, const SessionId& session);
 
-  [[nodiscard]] std::vector<Bytes> packets_for(std::span<const uint8_t> message, Uptime now);
+  /// Only channels whose party is `audience` give the message out.
+  [[nodiscard]] std::vector<Bytes> packets_for(std::span<const uint8_t> message, Uptime now,
+                                               Party audience = Party::kRobot);
 
   /// A beacon, if one is due. Call this ten times a second or more.
   [[nodiscard]] std::optional<Bytes> beacon(Uptime now);
@@ -55,6 +58,7 @@ class Channel {
   [[nodiscard]] std::optional<Bytes> take_shard(const OpenPacket& packet, Uptime now);
   void give_up_on_old_messages(Uptime now);
 
+  Party party_;
   TeamKey key_;
   SessionId session_;
   Roster roster_;

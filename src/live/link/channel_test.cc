@@ -47,8 +47,8 @@ class Air {
     }
   }
 
-  void transmit(Member& from, const Bytes& message) {
-    for (const Bytes& packet : from.channel.packets_for(message, uptime(from))) broadcast(from, packet);
+  void transmit(Member& from, const Bytes& message, Party audience = Party::kRobot) {
+    for (const Bytes& packet : from.channel.packets_for(message, uptime(from), audience)) broadcast(from, packet);
   }
 
   void send(Member& from, const Bytes& message) {
@@ -282,6 +282,44 @@ TEST(Channel, TellsARestartFromADuplicateName) {
   EXPECT_EQ(air.status(bob).from_namesake, 1);
   for (const auto* member : {&bob, &restarted, &namesake})
     EXPECT_THAT(air.status(*member).duplicate_names, ElementsAre("ada"));
+}
+
+TEST(Channel, ListenersGetOnlyWhatIsForThemAndAreNoPeers) {
+  Air air;
+  auto& ada = air.join("ada");
+  auto& bob = air.join("bob");
+  air.join("", kOpenKey);
+  air.pass(1s);
+  EXPECT_FALSE(air.status(ada).is_watched);
+  const std::array listeners{&air.join(""), &air.join("")};
+  air.pass(4s);
+  air.transmit(ada, {1}, Party::kListener);
+  air.send(ada, {2});
+  EXPECT_THAT(bob.got, ElementsAre(Bytes{2}));
+  EXPECT_TRUE(air.status(bob).is_watched);
+  EXPECT_THAT(air.status(bob).peers, ElementsAre("ada"));
+  EXPECT_THAT(air.status(bob).peer_losses, ElementsAre(0));
+  EXPECT_THAT(air.status(bob).duplicate_names, IsEmpty());
+  EXPECT_EQ(air.status(bob).malformed, 0);
+  for (Air::Member* listener : listeners) {
+    EXPECT_THAT(listener->got, ElementsAre(Bytes{1}));
+    EXPECT_THAT(air.status(*listener).peers, ElementsAre("ada", "bob"));
+    listener->on = false;
+  }
+  air.pass(6s);
+  EXPECT_FALSE(air.status(bob).is_watched);
+}
+
+TEST(Channel, AListenerFarAwayCostsTheTeamNoSpareShards) {
+  Air air;
+  auto& ada = air.join("ada");
+  air.join("");
+  air.loss = 0.3;
+  air.pass(40s);
+  EXPECT_EQ(air.status(ada).worst_loss, 0);
+  const Bytes message(10 * kMaxShardBytes);
+  EXPECT_EQ(ada.channel.packets_for(message, 40s).size(), 10U);
+  EXPECT_GT(ada.channel.packets_for(message, 40s, Party::kListener).size(), 12U);
 }
 
 TEST(Channel, ConfirmsMorePeersThanABeaconCanEcho) {

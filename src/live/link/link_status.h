@@ -30,6 +30,8 @@ struct LinkStatus {
   double worst_loss = 0;  ///< The largest share of our packets that a peer misses.
   std::vector<std::string> peers;
   std::vector<std::string> duplicate_names;
+  std::vector<double> peer_losses;  ///< For each of `peers`, the share of its packets that we miss.
+  bool is_watched = false;          ///< A listener is heard.
 };
 
 }  // namespace covey::live

@@ -109,27 +109,33 @@ Beacon Roster::next_beacon(size_t most_echoes, Uptime now) {
   return beacon;
 }
 
-double Roster::worst_loss(Uptime now) const {
+double Roster::worst_loss(Uptime now, Party of) const {
   double worst = 0;
   for (const auto& [session, peer] : peers_) {
-    if (peer.is_heard(now)) worst = std::max(worst, peer.reported_loss);
+    if (peer.is_heard(now) && party_of(peer.name) == of) worst = std::max(worst, peer.reported_loss);
   }
   return worst;
 }
 
-std::vector<std::string> Roster::peers(Uptime now) const {
-  std::set<std::string> names;
+std::map<std::string, double> Roster::peers(Uptime now) const {
+  std::map<std::string, double> losses;
   for (const auto& [session, peer] : peers_) {
-    if (peer.is_heard(now) && peer.name != name_) names.insert(peer.name);
+    if (peer.is_heard(now) && party_of(peer.name) == Party::kRobot && peer.name != name_) losses[peer.name] = peer.loss;
   }
-  return {names.begin(), names.end()};
+  return losses;
+}
+
+bool Roster::hears_listener(Uptime now) const {
+  return std::ranges::any_of(peers_, [now](const auto& entry) {
+    return entry.second.is_heard(now) && party_of(entry.second.name) == Party::kListener;
+  });
 }
 
 std::vector<std::string> Roster::duplicate_names(Uptime now) const {
   std::multimap<std::string, const Peer*> by_name;
   std::set<std::string> names;
   for (const auto& [session, peer] : peers_) {
-    if (!peer.is_heard(now)) continue;
+    if (!peer.is_heard(now) || party_of(peer.name) == Party::kListener) continue;
     if (peer.name == name_) names.insert(name_);
     for (auto [same, end] = by_name.equal_range(peer.name); same != end; ++same) {
       const Peer& other = *same->second;

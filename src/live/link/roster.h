@@ -14,6 +14,11 @@ namespace covey::live {
 /// On a steady clock of the node's own, from when it began.
 using Uptime = std::chrono::milliseconds;
 
+/// A listener, such as `covey watch`, has no name and sends only beacons. It is no robot's peer.
+enum class Party : uint8_t { kRobot, kListener };
+
+[[nodiscard]] inline Party party_of(const std::string& name) { return name.empty() ? Party::kListener : Party::kRobot; }
+
 /// What a beacon says of a session that its sender hears.
 struct Echo {
   SessionId session{};
@@ -57,11 +62,12 @@ class Roster {
   /// Sessions take turns if there are more than `most_echoes`.
   [[nodiscard]] Beacon next_beacon(size_t most_echoes, Uptime now);
 
-  /// The largest share of our packets that a peer reports as lost.
-  [[nodiscard]] double worst_loss(Uptime now) const;
+  /// The largest share of our packets that a robot, or a listener, reports as lost.
+  [[nodiscard]] double worst_loss(Uptime now, Party of = Party::kRobot) const;
 
-  /// Names of the confirmed sessions that are heard, sorted.
-  [[nodiscard]] std::vector<std::string> peers(Uptime now) const;
+  /// The confirmed robots that are heard, by name, each with the share of its packets that is lost here.
+  [[nodiscard]] std::map<std::string, double> peers(Uptime now) const;
+  [[nodiscard]] bool hears_listener(Uptime now) const;
   /// Names under which two sessions have run side by side, ours among them.
   [[nodiscard]] std::vector<std::string> duplicate_names(Uptime now) const;
 

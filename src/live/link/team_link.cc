@@ -79,6 +79,7 @@ void TeamLink::exchange(Uptime now) {
 
   std::unique_lock lock(mutex_);
   const std::deque<Bytes> outgoing = outbox_.take();
+  const std::deque<Bytes> for_listeners = for_listeners_.take();
   lock.unlock();
   const auto write = [this](const Bytes& bytes) {
     msg::Packet packet{};
@@ -89,16 +90,19 @@ void TeamLink::exchange(Uptime now) {
   for (const Bytes& message : outgoing) {
     for (const Bytes& packet : channel_.packets_for(message, now)) write(packet);
   }
+  for (const Bytes& message : for_listeners) {
+    for (const Bytes& packet : channel_.packets_for(message, now, Party::kListener)) write(packet);
+  }
 
   LinkStatus status = channel_.status(now);
   lock.lock();
   status_ = std::move(status);
 }
 
-void TeamLink::send(Bytes message) {
+void TeamLink::send(Bytes message, Party audience) {
   {
     const std::scoped_lock lock(mutex_);
-    outbox_.push(std::move(message));
+    (audience == Party::kRobot ? outbox_ : for_listeners_).push(std::move(message));
   }
   domain_.wake();
 }

@@ -42,10 +42,11 @@ class MessageQueue {
 /// on a thread of its own, so no call here waits for it.
 class TeamLink {
  public:
-  /// Throws InputError for a real interface with neither a key nor `insecure`, and as Domain does.
+  /// Throws InputError for a real interface with neither a key nor `insecure`, and as Domain does. With an empty
+  /// `name` it is a listener's.
   TeamLink(const std::string& name, const TeamLinkOptions& options);
 
-  void send(Bytes message);
+  void send(Bytes message, Party audience = Party::kRobot);
   /// The messages that have come since the last call. Throws what has stopped the link's thread, if anything has.
   [[nodiscard]] std::deque<Bytes> take();
   [[nodiscard]] LinkStatus status() const;
@@ -61,6 +62,7 @@ class TeamLink {
 
   mutable std::mutex mutex_;
   MessageQueue outbox_;
+  MessageQueue for_listeners_;
   MessageQueue inbox_;
   LinkStatus status_;
   std::exception_ptr failure_;

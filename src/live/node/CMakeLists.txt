@@ -1,5 +1,5 @@
 covey_layer(node
-  SOURCES backlog.cc examiner.cc frame_feed.cc health.cc imu_feed.cc imu_gate.cc live_calibration.cc node.cc outputs.cc
+  SOURCES backlog.cc examiner.cc frame_feed.cc health.cc herald.cc imu_feed.cc imu_gate.cc live_calibration.cc node.cc outputs.cc
     peer_state.cc stamp_mender.cc vehicle.cc
   DEPENDS covey_link covey_robot covey_ros
   PRIVATE_DEPENDS covey_check covey_results

@@ -120,6 +120,7 @@ bool Node::step() {
       const CpuMeter meter(status_.cpu_s);
       if (robot_) robot_->receive(message);
     }
+    herald_.tell(*link_, robot_, trail_, uptime_s());
   }
 
   std::optional<std::vector<Shot>> shots;
@@ -290,6 +291,7 @@ void Node::collect() {
   for (Estimate& estimate : estimates) {
     if (restart_ns_ && estimate.t_ns > *restart_ns_) restart_ns_.reset();
     trail_.add(estimate, resets);
+    herald_.see(estimate, resets, uptime_s());
     results_.push_back({std::move(estimate)});
   }
   FrameResult& last = results_.back();
@@ -360,6 +362,7 @@ void Node::publish_landmarks(const std::string& world) {
 }
 
 void Node::publish_reports(const NodeStatus& status, std::span<const Problem> problems) {
+  herald_.set_problems(problems);
   outputs_.publish_path(trail_);
   publish_landmarks(status.robot.world);
   outputs_.publish_diagnostics(status, problems);

@@ -12,6 +12,7 @@
 #include "node/examiner.h"
 #include "node/frame_feed.h"
 #include "node/health.h"
+#include "node/herald.h"
 #include "node/imu_feed.h"
 #include "node/live_calibration.h"
 #include "node/outputs.h"
@@ -119,6 +120,7 @@ class Node {
   double gyro_density_ = 0;
 
   Trail trail_;
+  Herald herald_{options_.name};
   Turn turn_;
   int64_t clock_shift_ns_ = 0;
   // These stamps are on the robot's clock.

@@ -2,7 +2,7 @@
 
 /** The box round the paths and most of the landmarks, and a floor grid of round numbers that holds it. */
 function sceneBounds(paths, landmarks) {
-  const points = paths.flatMap((path) => [...path.estimate, ...path.truth]);
+  const points = paths.flatMap((path) => [...path.estimate, ...path.truth, ...(path.anchors ?? []).map((anchor) => anchor.position)]);
   const [x, y, z] = [0, 1, 2].map((axis) => {
     const sorted = landmarks.map((point) => point[axis]).sort((a, b) => a - b);
     const inner = sorted.length ? [0.05, 0.95].map((share) => sorted[Math.floor(share * sorted.length)]) : [];
@@ -67,10 +67,12 @@ class Pen {
     this.context.stroke(shape);
   }
 
-  label(point, text, colour, right, down) {
+  /** A `halo` keeps the text readable over lines. */
+  label(point, text, colour, right, down, halo) {
     const [left, top] = this.project(point);
     Object.assign(this.context, { fillStyle: colour, globalAlpha: 1, font: "11px sans-serif", textBaseline: "middle" });
     this.context.textAlign = right < 0 ? "right" : right > 0 ? "left" : "center";
+    if (halo) Object.assign(this.context, { strokeStyle: halo, lineWidth: 4 }).strokeText(text, left + right, top + down);
     this.context.fillText(text, left + right, top + down);
   }
 }
@@ -93,28 +95,39 @@ function drawFloor(pen, { x, y, z, step }, theme, turns) {
   });
 }
 
+/** The points of a motion until the time `ms`, of which the last is where it was then. All of them for no time. */
+function until(points, times, ms) {
+  const next = ms === undefined ? -1 : times.findIndex((time) => time > ms);
+  if (next <= 0) return next < 0 ? points : [];
+  const share = (ms - times[next - 1]) / (times[next] - times[next - 1]);
+  return [...points.slice(0, next), points[next - 1].map((value, axis) => value + share * (points[next][axis] - value))];
+}
+
 function drawPaths(pen, paths, choices, theme, floor) {
   const strength = (...members) => (choices.chosen === null || members.includes(choices.chosen) ? 1 : 0.12);
   const width = paths.length > 8 ? 1 : 1.8;
+  const hasHappened = ({ ms }) => !(ms > choices.ms);
   for (const { landmarks } of choices.landmarks ? paths : []) pen.specks(landmarks, theme("--quiet"), 0.35);
   for (const { member, estimate, links } of paths) {
     const shadow = floor === null ? [] : estimate.map(([x, y]) => [x, y, floor]);
     pen.stroke(shadow, theme("--quiet"), 1, 0.16 * strength(member));
-    for (const { helper, from, to } of choices.links ? links : []) {
+    for (const { helper, from, to } of choices.links ? links.filter(hasHappened) : []) {
       pen.stroke([from, to], colourOf(helper), 0.8, 0.5 * strength(member, helper));
     }
   }
-  for (const { member, estimate, truth, refined } of paths) {
-    pen.stroke(estimate, colourOf(member), width, strength(member));
-    if (choices.refined) pen.stroke(refined, theme("--ink"), width / 2, strength(member));
-    if (choices.truth) pen.stroke(truth, theme("--ink"), width / 2, 0.7 * strength(member), [3, 4]);
+  for (const { member, estimate, estimateMs, truth, truthMs, refined } of paths) {
+    if (choices.ms !== undefined) pen.stroke(estimate, colourOf(member), width, 0.15 * strength(member));
+    pen.stroke(until(estimate, estimateMs, choices.ms), colourOf(member), width, strength(member));
+    if (choices.refined) pen.stroke(refined, theme("--ink"), width / 2, (choices.ms === undefined ? 1 : 0.15) * strength(member));
+    if (choices.truth) pen.stroke(until(truth, truthMs, choices.ms), theme("--ink"), width / 2, 0.7 * strength(member), [3, 4]);
   }
-  for (const { member, estimate, marks } of paths) {
-    for (const { position, isParting } of marks) {
+  for (const { member, estimate, estimateMs, marks } of paths) {
+    const now = until(estimate, estimateMs, choices.ms).at(-1);
+    pen.dot(estimate[0], 5, theme("--card"), colourOf(member), strength(member));
+    if (now) pen.dot(now, 5.5, colourOf(member), theme("--card"), strength(member));
+    for (const { position, isParting } of marks.filter(hasHappened)) {
       pen.mark(position, isParting, colourOf(member), theme(isParting ? "--trouble" : "--ink"), strength(member));
     }
-    pen.dot(estimate[0], 5, theme("--card"), colourOf(member), strength(member));
-    pen.dot(estimate.at(-1), 5.5, colourOf(member), theme("--card"), strength(member));
   }
 }
 
@@ -147,7 +160,8 @@ function steer(canvas, camera, redraw) {
   };
 }
 
-function sceneView(allPaths, turns) {
+/** `drawMore`, if given, is called last, with the pen, the paths that are shown, and the theme. */
+function sceneView(allPaths, turns, drawMore) {
   const heading = html("h3");
   const canvas = html("canvas", { tabindex: 0, role: "img", "aria-label": "The robots' trajectories" });
   const camera = { turns, yaw: turns ? 0.55 : 0, tilt: turns ? 0.5 : Math.PI / 2, zoom: 1, panX: 0, panY: 0 };
@@ -158,6 +172,7 @@ function sceneView(allPaths, turns) {
     const bounds = singled.length ? sceneBounds(singled, [])
       : sceneBounds(paths, choices.landmarks ? paths.flatMap((path) => path.landmarks) : []);
     heading.textContent = turns ? `In 3D, on squares of ${formatNumber(bounds.step)} m` : "From above, x and y in m";
+    if (choices.namesFrame) heading.textContent = `World ${choices.frame}, from above in m`;
     repaint = () => {
       const [width, height] = [canvas.clientWidth, canvas.clientHeight];
       Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
@@ -168,6 +183,7 @@ function sceneView(allPaths, turns) {
       const pen = new Pen(context, sceneProjection(camera, bounds, width, height));
       drawFloor(pen, bounds, theme, turns);
       drawPaths(pen, paths, choices, theme, turns ? bounds.z[0] : null);
+      drawMore?.(pen, paths, theme);
     };
     repaint();
   }
