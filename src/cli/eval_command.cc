@@ -70,7 +70,12 @@ eval::PairedTrajectory read_paired(const fs::path& file, const fs::path& truth_p
   if (arguments.unaligned) {
     paired.stretches = {{INT64_MIN, eval::kTruthWorld}};
   } else if (file.filename() == "trajectory.txt") {
-    paired.stretches = eval::read_stretches(fs::absolute(file).parent_path());
+    try {
+      paired.stretches = eval::read_stretches(fs::absolute(file).parent_path());
+    } catch (const InputError& error) {
+      fmt::print(stderr, "covey: warning: {} For NEES, the robot is taken to be in one world of its own.\n",
+                 error.what());
+    }
   }
   return paired;
 }

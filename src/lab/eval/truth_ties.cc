@@ -1,10 +1,13 @@
 #include "eval/truth_ties.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <set>
 
+#include "covey/error.h"
 #include "geometry/rotation.h"
 #include "text/text_file.h"
 
@@ -47,10 +50,14 @@ std::vector<Stretch> read_stretches(const std::filesystem::path& folder) {
   LineReader lines(folder / "status.csv");
   for (std::string line; lines.next(line);) {
     if (line.empty() || line.front() == '#') continue;
+    if (lines.unterminated() && line.back() != '"') break;  // A node that is killed may leave half a row.
     int64_t t_ns = 0;
     const size_t first = std::from_chars(line.data(), line.data() + line.size(), t_ns).ptr - line.data();
     const size_t second = line.find(',', first + 1);
-    if (first == 0 || second == std::string::npos || line[first] != ',' || lines.unterminated()) return {};
+    if (first == 0 || second == std::string::npos || line[first] != ',') {
+      throw InputError(fmt::format("{}, line {}: is not a stamp in ns, a status and a world, with commas between them.",
+                                   lines.file().string(), lines.line_number()));
+    }
     if (line.substr(first, second - first) == ",parted") continue;
     const std::string world = unquoted_cell(trimmed(std::string_view(line).substr(second + 1)));
     // A new home of its own is a new start. Any other change of world has moved the stretch as a whole.

@@ -17,7 +17,8 @@ struct Stretch {
   std::string world;
 };
 
-/// Those of the robot whose results are in `folder`, by its `status.csv`. None if that is missing or of another form.
+/// Those of the robot whose results are in `folder`, by its `status.csv`. None if that is missing. Throws InputError if
+/// it is not as a run writes it.
 [[nodiscard]] std::vector<Stretch> read_stretches(const std::filesystem::path& folder);
 
 /// The same from a robot's summary.

@@ -79,10 +79,12 @@ TEST(TruthTies, StretchesAreReadFromTheStatusTable) {
 5,tracking,"a,""b@2"
 )");
   EXPECT_THAT(read_stretches(folder / "a,\"b"), ::testing::ElementsAre(FieldsAre(1, "c@1"), FieldsAre(3, "a,\"b@2")));
-  for (const char* other : {"1;tracking;a@1\n", "1.5E+18,tracking,a@1\n", "1,tracking,\"groundtr"}) {
+  for (const char* other : {"1;tracking;a@1\n", "1.5E+18,tracking,a@1\n"}) {
     folder.write("c/status.csv", other);
-    EXPECT_TRUE(read_stretches(folder / "c").empty()) << other;
+    EXPECT_THAT(testing::complaint_of([&] { return read_stretches(folder / "c"); }), ::testing::HasSubstr("line 1"));
   }
+  folder.write("c/status.csv", "1,tracking,\"c@1\"\n2,resting,\"c@");
+  EXPECT_THAT(read_stretches(folder / "c"), ::testing::ElementsAre(FieldsAre(1, "c@1")));
   EXPECT_TRUE(read_stretches(folder / "none").empty());
 }
 
