@@ -49,12 +49,14 @@ std::vector<Stretch> read_stretches(const std::filesystem::path& folder) {
   std::set<std::string> worlds;
   LineReader lines(folder / "status.csv");
   for (std::string line; lines.next(line);) {
-    if (line.empty() || line.front() == '#') continue;
-    if (lines.unterminated() && line.back() != '"') break;  // A node that is killed may leave half a row.
+    if (trimmed(line).empty() || (lines.line_number() == 1 && line.front() == '#')) continue;
     int64_t t_ns = 0;
     const size_t first = std::from_chars(line.data(), line.data() + line.size(), t_ns).ptr - line.data();
     const size_t second = line.find(',', first + 1);
-    if (first == 0 || second == std::string::npos || line[first] != ',') {
+    // A node that is killed may leave half a row.
+    const bool is_cut = second == std::string::npos || line.back() == ',' || std::ranges::count(line, '"') % 2 == 1;
+    if (lines.unterminated() && is_cut) break;
+    if (first == 0 || second == std::string::npos || line[first] != ',' || line[first + 1] == '"') {
       throw InputError(fmt::format("{}, line {}: is not a stamp in ns, a status and a world, with commas between them.",
                                    lines.file().string(), lines.line_number()));
     }
@@ -65,6 +67,7 @@ std::vector<Stretch> read_stretches(const std::filesystem::path& folder) {
     if (stretches.empty() || is_new_home) stretches.push_back({t_ns, {}});
     stretches.back().world = world;
   }
+  if (stretches.empty()) throw InputError(fmt::format("{}: has no row.", lines.file().string()));
   return stretches;
 }
 

@@ -85,6 +85,8 @@ TEST(TruthTies, StretchesAreReadFromTheStatusTable) {
   }
   folder.write("c/status.csv", "1,tracking,\"c@1\"\n2,resting,\"c@");
   EXPECT_THAT(read_stretches(folder / "c"), ::testing::ElementsAre(FieldsAre(1, "c@1")));
+  folder.write("c/status.csv", "1,tracking,c@1\n2,resting,c@2");
+  EXPECT_EQ(read_stretches(folder / "c").size(), 2);
   EXPECT_TRUE(read_stretches(folder / "none").empty());
 }
 
