@@ -58,6 +58,10 @@ else()
   set_tests_properties(live.WithFastDds PROPERTIES SKIP_RETURN_CODE 77)
 endif()
 
+foreach(part IN ITEMS Mavlink Px4 RealFlight)
+  covey_live_test(Autopilot.${part} autopilot_test.py ${peer} "${COVEY_SHARED_DIR}/data" ${part})
+endforeach()
+
 # `tools/install-ros build/ros2` brings what these need.
 set(ros "${PROJECT_BINARY_DIR}/ros2")
 foreach(test IN ITEMS kilted.Flight kilted.Discovery kilted.Graph kilted.Frames kilted.Sensors jazzy.Flight jazzy.Discovery

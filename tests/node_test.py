@@ -72,7 +72,9 @@ class Operation(NodeTest):
         self.assertEqual(summary["frames"] + summary["frames_skipped"], frames)
         self.assertEqual(len(node.stamps_s()), summary["poses"])
         self.assertIn("skipped to keep up", node.said())
-        self.assertTrue((node.out / "report.html").exists())
+        report = (node.out / "report.html").read_text()
+        self.assertIn("fallen behind by more than --max-lag", report)
+        self.assertNotIn("before a start was possible", report)
         calibration = node.out / node.name / "calibration.yaml"
         self.assertIn('rostopic: "/robot0/imu0"', calibration.read_text())
         self.covey.run("check", self.recording, "--calib", calibration)
@@ -92,6 +94,23 @@ class Operation(NodeTest):
         self.assertIn(node.summary()["world"], (mapped / "summary.json").read_text())
         self.assertIn("with 1 world", self.covey.run("map", "info", site))
         self.assertGreater(site.stat().st_size, size)
+
+    def test_says_that_tracks_without_landmark_ids_make_no_map_and_find_none(self) -> None:
+        site, new, out = (self.covey.folder / name for name in ("site.map", "new.map", "mapped"))
+        run = ["run", self.recording, "--duration", 6, "--out", out, "--overwrite"]
+        self.covey.run(*run, "--save-map", site)
+        tracks = self.recording / "mav0/cam0/tracks.csv"
+        tracks.write_text("".join(row.rpartition(",")[0] + "\n" for row in tracks.read_text().splitlines()))
+        for command in ([*run, "--log"], ["refine", out, "--out", self.covey.folder / "refined"]):
+            with self.assertRaisesRegex(AssertionError, "nothing has been mapped. Tracks without a landmark_id"):
+                self.covey.run(*command, "--save-map", new)
+        nodes = [self.node("--save-map", new), self.covey.node(self.host, self.recording, "--map", site, "--team-domain", 71)]
+        for node in nodes:
+            node.wait_until_up()
+        self.covey.play(self.host, self.recording, "--duration", 6, "--rate", 2).wait()
+        for node, status, words in zip(nodes, (1, 0), ("been mapped", "joined a map's frame"), strict=True):
+            node.interrupt(status)
+            self.assertIn(f"{words}. Tracks without a landmark_id", node.said())
 
     def test_removes_an_earlier_calibration_unless_it_starts_from_that(self) -> None:
         out = self.covey.folder / "again"
@@ -175,6 +194,7 @@ class Operation(NodeTest):
             (["--topic", "imu=/a b"], "no ROS 2 topic"),
             (["--imu-pose", "1,2,3"], "ROLL,PITCH,YAW"),
             (["--imu-pose", "1,2,3,0,0,0,2"], "unit quaternion"),
+            (["--mavlink", "/dev/ttyUSB0"], "udp:HOST:PORT"),
             (["--mode", "ce-cmsckf"], "centralized"),
         ]
         for options, words in mistakes:

@@ -211,6 +211,7 @@ class Graph(RosTest):
             "/robot0/path": "nav_msgs/msg/Path",
             "/robot0/landmarks": "sensor_msgs/msg/PointCloud2",
             "/tf": TRANSFORMS,
+            "/tf_static": TRANSFORMS,
             "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
         }
         subscribed = {
@@ -329,7 +330,7 @@ class Frames(RosTest):
         graph = get_typestore(Stores.ROS2_HUMBLE).deserialize_cdr(samples[-1], topic["ros_discovery_info"])
         (entry,) = graph.node_entities_info_seq
         self.assertEqual((entry.node_namespace, entry.node_name), ("/robot0", "covey"))
-        self.assertEqual((len(entry.reader_gid_seq), len(entry.writer_gid_seq)), (3, 8))
+        self.assertEqual((len(entry.reader_gid_seq), len(entry.writer_gid_seq)), (3, 9))
 
 
 class Sensors(RosTest):

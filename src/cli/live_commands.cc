@@ -77,6 +77,15 @@ void add_node(CLI::App& app) {
       ->allow_extra_args(false)
       ->group("ROS 2");
 
+  CLI::Option* mavlink =
+      add_value(command, "--mavlink", arguments->mavlink, "udp:HOST:PORT", "Send ODOMETRY to PX4 or ArduPilot there")
+          ->group("Autopilot");
+  add_value(command, "--mavlink-system", arguments->mavlink_system, "N", "The vehicle's MAVLink id; 1 unless given")
+      ->option_text("N")
+      ->check(CLI::Range(1, 255))
+      ->needs(mavlink)
+      ->group("Autopilot");
+
   constexpr const char* kGroup = "Team";
   add_value(command, "--interface", arguments->interface, "NAME",
             "The radio, by name or address; loopback unless given")

@@ -5,15 +5,16 @@
 #include <utility>
 
 #include "maps/map_file.h"
+#include "results/results.h"
 
 namespace covey {
 
-std::string save_map(const std::string& file, const Map& map) {
+std::string save_map(const std::string& file, const Map& map, bool has_bare_tracks) {
   const size_t worlds = map.worlds().size();
   if (worlds == 0) {
-    throw std::runtime_error(fmt::format(
-        "{}: was not written, as nothing has been mapped. A robot must move for some seconds, with corners in view.",
-        file));
+    throw std::runtime_error(
+        fmt::format("{}: was not written, as nothing has been mapped. {}", file,
+                    has_bare_tracks ? kBareTracks : "A robot must move for some seconds, with corners in view."));
   }
   write_map(file, map);
   return fmt::format("The map is in {}{}.", file, worlds > 1 ? fmt::format(", in {} separate worlds", worlds) : "");
@@ -40,9 +41,9 @@ const std::string& MapSaver::error() {
   return error_;
 }
 
-std::string MapSaver::finish(const Map& map) {
+std::string MapSaver::finish(const Map& map, bool has_bare_tracks) {
   if (saving_.valid()) saving_.wait();
-  return save_map(file_, map);
+  return save_map(file_, map, has_bare_tracks);
 }
 
 }  // namespace covey

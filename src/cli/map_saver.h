@@ -9,8 +9,8 @@
 namespace covey {
 
 /// Saves a map. Throws std::runtime_error if it cannot, and if the map is empty, which must not replace a good one.
-/// Returns a sentence that says where it is.
-std::string save_map(const std::string& file, const Map& map);
+/// Returns a sentence that says where it is. `has_bare_tracks` says that all its robots had, which is then the cause.
+std::string save_map(const std::string& file, const Map& map, bool has_bare_tracks = false);
 
 /// Builds and saves a live robot's map again and again, on another thread, so that neither holds up the robot.
 class MapSaver {
@@ -22,7 +22,7 @@ class MapSaver {
   /// Why the last save that has ended failed; empty if it did not.
   [[nodiscard]] const std::string& error();
   /// Waits for that save, and then is save_map().
-  std::string finish(const Map& map);
+  std::string finish(const Map& map, bool has_bare_tracks = false);
 
  private:
   std::string file_;

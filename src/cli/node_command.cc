@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cstdlib>
+#include <cstring>
 #include <deque>
 #include <functional>
 #include <iostream>
@@ -69,6 +71,7 @@ live::NodeOptions node_options(const NodeArguments& arguments) {
   if (!arguments.key_file.empty()) options.team.key = live::read_team_key(arguments.key_file);
   options.team.insecure = arguments.insecure;
   options.max_lag_s = arguments.max_lag_s;
+  if (arguments.mavlink) options.autopilot = {*arguments.mavlink, static_cast<uint8_t>(arguments.mavlink_system)};
   return options;
 }
 
@@ -76,6 +79,8 @@ RobotResult result_of(const std::string& name, const live::NodeStatus& status, C
   RobotResult result{name, status.robot, status.cameras[0].received - status.robot.frames, status.duration_s};
   if (status.robot.frames > 0) result.ms_per_frame = 1e3 * status.cpu_s / static_cast<double>(status.robot.frames);
   result.calibration = std::move(calibration);
+  result.skipped_live = live::skipped_frames_of(status);
+  result.has_bare_tracks = status.has_bare_tracks;
   return result;
 }
 
@@ -104,6 +109,12 @@ void node_command(const NodeArguments& arguments) {
   log.update(recent.front(), {});
   if (arguments.insecure)
     log.say("warning: with --insecure, anyone on the network can read and forge the team's messages.");
+  if (const char* rmw = std::getenv("RMW_IMPLEMENTATION"); rmw != nullptr && std::strstr(rmw, "zenoh") != nullptr) {
+    log.say(
+        "warning: RMW_IMPLEMENTATION names rmw_zenoh, and this node hears only DDS. Start the drivers with "
+        "RMW_IMPLEMENTATION=rmw_fastrtps_cpp.");
+  }
+  if (arguments.mavlink) log.say(fmt::format("sends MAVLink to {}.", *arguments.mavlink));
 
   const auto report = [&] {
     live::NodeStatus status = node.status();
@@ -149,7 +160,8 @@ void node_command(const NodeArguments& arguments) {
   // The map and the results may be on different disks, so each is tried whatever becomes of the other.
   const Map map = node.map_later()();
   std::future<std::string> saved;
-  if (saves_map && last.robot.poses > 0) saved = std::async(std::launch::async, [&] { return map_saver.finish(map); });
+  if (saves_map && last.robot.poses > 0)
+    saved = std::async(std::launch::async, [&] { return map_saver.finish(map, last.has_bare_tracks); });
   results.finish(result, live::topics_of(last), options.settings, !last.team_place.empty(), map);
   log.drain();
   if (saved.valid()) fmt::print("{}\n", saved.get());

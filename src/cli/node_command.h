@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -32,6 +33,8 @@ struct NodeArguments {
   std::string key_file;
   bool insecure = false;
   double max_lag_s = 0.5;
+  std::optional<std::string> mavlink;
+  int mavlink_system = 1;
 };
 
 /// `covey node`: runs one robot until a signal stops it.

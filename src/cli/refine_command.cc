@@ -49,6 +49,17 @@ class LoggedImages {
   size_t next_ = 0;
 };
 
+bool have_bare_tracks(std::span<const Log> logs) {
+  BareTrackWatch watch;
+  for (const Log& log : logs) {
+    for (const Keyframe& keyframe : log.keyframes) {
+      if (!keyframe.descriptors.empty()) return false;
+      for (const std::vector<TrackPoint>& tracks : keyframe.tracks) watch.add({0, {{{}, tracks}}});
+    }
+  }
+  return watch.are_bare();
+}
+
 }  // namespace
 
 void refine_command(const RefineArguments& arguments) {
@@ -77,7 +88,8 @@ void refine_command(const RefineArguments& arguments) {
       fmt::print("{}: {} in the world {}\n", robot.name, counted(robot.poses, "pose"), excerpt(robot.world));
   }
   fmt::print("Results are in {}.\n", out.path().string());
-  if (!arguments.map_to_save.empty()) fmt::print("{}\n", save_map(arguments.map_to_save, refined_map(refinement)));
+  if (arguments.map_to_save.empty()) return;
+  fmt::print("{}\n", save_map(arguments.map_to_save, refined_map(refinement), have_bare_tracks(found.logs)));
 }
 
 // The same logs give the same refinement, so no model is kept with the results.

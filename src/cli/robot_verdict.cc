@@ -22,7 +22,7 @@ std::string trouble_lines(const RobotResult& robot) {
     lines += fmt::format("covey: warning: {}: {}\n", robot.name, describe_left_out(robot.summary));
   }
   if (robot.summary.maps > 0 && !robot.summary.localized_s) {
-    lines += fmt::format("covey: warning: {}: {}\n", robot.name, kNotLocalized);
+    lines += fmt::format("covey: warning: {}: {}\n", robot.name, describe_not_localized(robot));
   }
   for (const std::string& sentence : describe_unused_sensors(robot.summary))
     lines += fmt::format("covey: warning: {}: {}\n", robot.name, sentence);

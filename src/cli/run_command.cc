@@ -193,11 +193,8 @@ void print_warnings(const Recordings& sources, std::set<std::string>& printed) {
 }
 
 void warn_of_unused_data(const RobotResult& robot) {
-  if (robot.frames_skipped > 0) {
-    fmt::print(stderr,
-               "covey: warning: {}: {} frames were skipped, before a start was possible or after the IMU ended.\n",
-               robot.name, robot.frames_skipped);
-  }
+  for (const SkippedFrames& some : skipped_frames_of(robot))
+    fmt::print(stderr, "covey: warning: {}: {} frames were skipped, {}.\n", robot.name, some.count, some.cause);
   if (robot.summary.samples_dropped > 0) {
     fmt::print(stderr, "covey: warning: {}: {} samples were dropped, as their stamps did not advance.\n", robot.name,
                robot.summary.samples_dropped);
@@ -214,6 +211,9 @@ void warn_of_worlds(const std::vector<RobotResult>& results) {
              "covey: warning: the robots ended in {} worlds, whose positions cannot be compared. They share one only "
              "in a cooperative mode, and once they have seen the same place.\n",
              worlds.size());
+  for (const RobotResult& robot : results) {
+    if (robot.has_bare_tracks) fmt::print(stderr, "covey: warning: {}: {}\n", robot.name, kBareTracks);
+  }
 }
 
 }  // namespace
@@ -254,7 +254,10 @@ void run_command(const RunArguments& arguments) {
   for (const std::unique_ptr<Recording>& source : sources) warnings.push_back(source->warnings());
   // What the others have mapped is kept even if a robot has failed. If none has a pose, that is the cause to name.
   const bool has_poses = std::ranges::any_of(results, [](const RobotResult& robot) { return robot.summary.poses > 0; });
-  if (has_poses && !arguments.maps.to_save.empty()) fmt::print("{}\n", save_map(arguments.maps.to_save, map));
+  if (has_poses && !arguments.maps.to_save.empty()) {
+    fmt::print("{}\n",
+               save_map(arguments.maps.to_save, map, std::ranges::all_of(results, &RobotResult::has_bare_tracks)));
+  }
   require_poses(results, warnings);
 }
 

@@ -9,6 +9,7 @@
 #include "covey/error.h"
 #include "images/image_file.h"
 #include "recording/image_stream.h"
+#include "text/cut_row.h"
 #include "text/table.h"
 #include "text/text_file.h"
 
@@ -16,6 +17,10 @@ namespace covey {
 namespace {
 
 constexpr StampHabit kFrameStamps{StampUnit::kNanoseconds, 0.05};
+
+std::string describe_cut_row(const std::string& file) {
+  return fmt::format("{}: its last row is cut short, and is dropped.", file);
+}
 
 std::unique_ptr<CameraStream> open_image_folder(const std::filesystem::path& folder, const ExpectedSize& size,
                                                 size_t camera, std::vector<std::string>& warnings) {
@@ -31,6 +36,8 @@ std::unique_ptr<CameraStream> open_image_folder(const std::filesystem::path& fol
     if (std::error_code ignored; std::filesystem::is_regular_file(images / name, ignored)) {
       stamps_ns.push_back(table.stamp_ns());
       names->emplace_back(name);
+    } else if (table.unterminated() && !stamps_ns.empty() && name.size() < names->back().size()) {
+      warnings.push_back(describe_cut_row(index));
     } else if (missing++ == 0) {
       first_missing = (images / excerpt(name)).string();
     }
@@ -50,22 +57,16 @@ std::unique_ptr<CameraStream> open_image_folder(const std::filesystem::path& fol
 
 class TrackFolder : public CameraStream {
  public:
-  TrackFolder(const std::filesystem::path& file, const ExpectedSize& size)
+  TrackFolder(const std::filesystem::path& file, const ExpectedSize& size, std::vector<std::string>& warnings)
       : CameraStream(file.string()), table_(file, layout()) {
     std::unordered_set<int64_t> tracks_of_frame;
     for (TableReader table(file, layout()); table.next();) {
-      const int64_t t_ns = table.stamp_ns();
-      if (!stamps_ns_.empty() && t_ns < stamps_ns_.back()) table.fail("the stamp goes back. Sort the rows by time.");
-      if (stamps_ns_.empty() || t_ns > stamps_ns_.back()) {
-        stamps_ns_.push_back(t_ns);
-        tracks_of_frame.clear();
-      }
-      const TrackPoint point = read_point(table);
-      if (!tracks_of_frame.insert(point.track_id).second) {
-        table.fail(fmt::format("track {} is in this frame twice. Remove one row.", point.track_id));
-      }
-      if (!near_image(point.u, size.width) || !near_image(point.v, size.height)) {
-        table.fail(fmt::format("the pixel is ({}, {}), but {}", point.u, point.v, size.complaint()));
+      const auto survey = [&] { survey_row(table, size, tracks_of_frame); };
+      if (stamps_ns_.empty()) {
+        survey();
+      } else if (!read_unless_cut(table, survey)) {
+        is_cut_ = true;
+        warnings.push_back(describe_cut_row(origin()));
       }
     }
     has_row_ = table_.next();
@@ -83,7 +84,7 @@ class TrackFolder : public CameraStream {
   View read(size_t index) override {
     const int64_t t_ns = stamps_ns_[index];
     View view;
-    for (; has_row_; has_row_ = table_.next()) {
+    for (; has_row_ && !(is_cut_ && table_.unterminated()); has_row_ = table_.next()) {
       const int64_t row_ns = table_.stamp_ns();
       if (row_ns > t_ns) break;
       if (row_ns == t_ns) view.tracks.push_back(read_point(table_));
@@ -104,11 +105,27 @@ class TrackFolder : public CameraStream {
             table.has(4) ? std::max(table.integer(4), kNoLandmark) : kNoLandmark};
   }
 
+  void survey_row(const TableReader& table, const ExpectedSize& size, std::unordered_set<int64_t>& tracks_of_frame) {
+    const int64_t t_ns = table.stamp_ns();
+    if (!stamps_ns_.empty() && t_ns < stamps_ns_.back()) table.fail("the stamp goes back. Sort the rows by time.");
+    const bool begins_frame = stamps_ns_.empty() || t_ns > stamps_ns_.back();
+    if (begins_frame) tracks_of_frame.clear();
+    const TrackPoint point = read_point(table);
+    if (!tracks_of_frame.insert(point.track_id).second) {
+      table.fail(fmt::format("track {} is in this frame twice. Remove one row.", point.track_id));
+    }
+    if (!near_image(point.u, size.width) || !near_image(point.v, size.height)) {
+      table.fail(fmt::format("the pixel is ({}, {}), but {}", point.u, point.v, size.complaint()));
+    }
+    if (begins_frame) stamps_ns_.push_back(t_ns);
+  }
+
   /// Noise carries a track a little beyond the border.
   static bool near_image(double pixel, int side) { return std::abs(pixel - side / 2.0) <= 0.55 * side; }
 
   TableReader table_;
   bool has_row_ = false;
+  bool is_cut_ = false;
   std::vector<int64_t> stamps_ns_;
 };
 
@@ -120,7 +137,7 @@ std::unique_ptr<CameraStream> open_camera_folder(const std::filesystem::path& fo
   std::error_code ignored;
   if (std::filesystem::exists(tracks, ignored)) {
     if (!std::filesystem::exists(folder / "data.csv", ignored) || !std::filesystem::exists(folder / "data", ignored)) {
-      return std::make_unique<TrackFolder>(tracks, size);
+      return std::make_unique<TrackFolder>(tracks, size, warnings);
     }
     warnings.push_back(
         fmt::format("{}: is ignored, as there are images. To use it, remove data.csv.", tracks.string()));

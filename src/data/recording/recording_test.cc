@@ -205,6 +205,40 @@ TEST_F(FolderRecording, FindsAFaultInAnyRowBeforeTheRun) {
   }
 }
 
+TEST_F(FolderRecording, LosesOnlyTheLastRowOfATableThatIsCutAnywhereInIt) {
+  const auto cut = [this](const std::string& file, const std::string& whole, const std::string& row, size_t kept) {
+    folder_.write("r/mav0/" + file, whole + row.substr(0, kept));
+    return open();
+  };
+  const std::string stamp = std::to_string(kFirstFrameNs + 20 * testing::kFramePeriodNs);
+  const std::string tracks = folder_.read("r/mav0/cam0/tracks.csv");
+  const std::string track_row = stamp + ",1,10.5,-1";
+  for (size_t kept = 1; kept <= track_row.size(); ++kept) {
+    const std::unique_ptr<Source> source = cut("cam0/tracks.csv", tracks, track_row, kept);
+    const bool is_whole = kept == track_row.size();
+    size_t rows = 0;
+    while (const std::optional<Frame> frame = source->next_frame()) rows += frame->views[0].tracks.size();
+    EXPECT_EQ(rows, is_whole ? 61U : 60U) << kept;
+    EXPECT_THAT(source->warnings(),
+                ::testing::Contains(HasSubstr("tracks.csv: its last row is cut short")).Times(is_whole ? 0 : 1));
+  }
+
+  const std::string truth_file = "state_groundtruth_estimate0/data.csv";
+  const std::string truth = folder_.read("r/mav0/" + truth_file);
+  const std::string truth_row = std::to_string(kFirstFrameNs + 21 * testing::kFramePeriodNs) + ",1,2,3,1,0,0,0";
+  for (size_t kept = 1; kept < truth_row.size(); ++kept)
+    EXPECT_EQ(cut(truth_file, truth, truth_row, kept)->info().truth.size(), 220U) << kept;
+
+  use_images();
+  const std::string index = folder_.read("r/mav0/cam0/data.csv");
+  const std::string image_row = stamp + ",c.pgm";
+  for (size_t kept = 1; kept < image_row.size(); ++kept) {
+    EXPECT_THAT(cut("cam0/data.csv", index, image_row, kept)->warnings(),
+                ::testing::AllOf(::testing::Contains(HasSubstr("data.csv: its last row is cut short")),
+                                 ::testing::Not(::testing::Contains(HasSubstr("missing")))));
+  }
+}
+
 TEST_F(FolderRecording, ReadsRealStereo) {
   COVEY_SKIP_WITHOUT_SHARED_DATA();
   spec_.path = testing::shared_data() / "MH_01";

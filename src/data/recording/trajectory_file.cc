@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "text/cut_row.h"
 #include "text/table.h"
 
 namespace covey {
@@ -68,7 +69,11 @@ std::vector<TruthSample> read_trajectory(const std::filesystem::path& file) {
 std::vector<TruthSample> read_euroc_truth(const std::filesystem::path& file) {
   TableReader table(file, pose_layout(StampUnit::kNanoseconds));
   table.next();
-  return read_poses(table, false);
+  // A last row that is cut short only ends the truth one sample sooner.
+  std::vector<TruthSample> poses{read_pose(table, false)};
+  while (table.next() && read_unless_cut(table, [&] { poses.push_back(read_pose(table, false)); })) continue;
+  put_in_order(poses);
+  return poses;
 }
 
 std::vector<StampedCovariance> read_covariances(const std::filesystem::path& file) {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 namespace covey {
@@ -58,6 +59,30 @@ void write_json(const OutputFolder& out, const nlohmann::ordered_json& json) {
 }
 
 }  // namespace
+
+std::vector<SkippedFrames> skipped_frames_of(const RobotResult& robot) {
+  std::vector<SkippedFrames> all = robot.skipped_live;
+  int64_t rest = robot.frames_skipped;
+  for (const SkippedFrames& some : all) rest -= some.count;
+  all.push_back({rest, "before a start was possible or after the IMU ended"});
+  std::erase_if(all, [](const SkippedFrames& some) { return some.count <= 0; });
+  return all;
+}
+
+std::string describe_not_localized(const RobotResult& robot) {
+  if (robot.summary.poses == 0) return "It never joined a map's frame, as it never had a pose.";
+  if (robot.has_bare_tracks) return fmt::format("It never joined a map's frame. {}", kBareTracks);
+  return "It never joined a map's frame, as it recognized no place of one. Check that the map is of this site, and "
+         "that the robot passes where it was made.";
+}
+
+void BareTrackWatch::add(const Frame& frame) {
+  const auto is_named = [](const TrackPoint& point) { return point.landmark_id != kNoLandmark; };
+  for (const View& view : frame.views) {
+    has_tracks_ = has_tracks_ || !view.tracks.empty();
+    can_recognize_ = can_recognize_ || !view.image.pixels.empty() || std::ranges::any_of(view.tracks, is_named);
+  }
+}
 
 std::string describe_left_out(const RobotSummary& summary) {
   return fmt::format(

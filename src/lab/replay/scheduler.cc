@@ -58,6 +58,7 @@ class Scheduler {
 
     // These belong to the thread that is running the lane.
     size_t processed = 0;
+    BareTrackWatch tracks;
     double cpu_ms = 0;
     RobotResult result;
   };
@@ -152,6 +153,8 @@ class Scheduler {
       ++lane.result.frames_skipped;
       return {};
     }
+    lane.tracks.add(step->frame);
+    lane.result.has_bare_tracks = lane.tracks.are_bare();
     lane.result.duration_s = static_cast<double>(step->team_ns - playbacks_[robot].team_ns(0)) / 1e9;
     try {
       const double begin_ms = thread_cpu_ms();

@@ -26,7 +26,8 @@ void warn_of_counters(const RobotResult& result, std::vector<std::string>& warni
   count(summary.resets, "times that it lost track and started again");
   count(summary.partings, "merges of worlds that proved false, and were undone");
   if (!summary.left_out.empty()) warnings.push_back(fmt::format("{}: {}", result.name, describe_left_out(summary)));
-  if (summary.maps > 0 && !summary.localized_s) warnings.push_back(fmt::format("{}: {}", result.name, kNotLocalized));
+  if (summary.maps > 0 && !summary.localized_s)
+    warnings.push_back(fmt::format("{}: {}", result.name, describe_not_localized(result)));
   for (const std::string& sentence : describe_unused_sensors(summary))
     warnings.push_back(fmt::format("{}: {}", result.name, sentence));
   count(summary.coasting_frames, "frames on the IMU alone, as the camera showed nothing that agreed");
@@ -34,7 +35,7 @@ void warn_of_counters(const RobotResult& result, std::vector<std::string>& warni
   count(summary.failed_updates, "updates that broke down numerically, and were left out");
   count(summary.imu_gaps, "gaps in the IMU");
   if (summary.imu_filled_s > 0) warnings.push_back(fmt::format("{}: {}", result.name, describe_filled_imu(summary)));
-  count(result.frames_skipped, "frames skipped, before a start was possible or after the IMU ended");
+  for (const SkippedFrames& some : skipped_frames_of(result)) count(some.count, "frames skipped, " + some.cause);
   count(summary.samples_dropped, "samples dropped because their stamps did not advance");
   count(summary.messages_rejected, "messages rejected as damaged, or from another version of Covey");
   count(summary.messages_dropped, "messages of its own dropped, as they were not taken in time");
@@ -74,7 +75,12 @@ void warn_of_team(const Run& run, std::vector<std::string>& warnings) {
     if (robot.result.summary.poses == 0) continue;
     worlds[robot.result.summary.world].push_back(name);
     const bool helped_one = std::ranges::any_of(run.robots, [&](const RunRobot& r) { return r.help.contains(name); });
-    if (robot.result.summary.common_feature_frames == 0 && !helped_one) loners.push_back(name);
+    if (robot.result.summary.common_feature_frames > 0 || helped_one) continue;
+    if (!robot.result.has_bare_tracks) {
+      loners.push_back(name);
+    } else if (run.cooperative && run.robots.size() > 1) {
+      warnings.push_back(fmt::format("{} never shared a feature with another robot. {}", name, kBareTracks));
+    }
   }
   if (run.cooperative && run.robots.size() > 1 && !loners.empty()) {
     warnings.push_back(

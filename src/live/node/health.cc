@@ -1,11 +1,10 @@
 #include "node/health.h"
 
-#include "results/results.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace covey::live {
 namespace {
@@ -22,12 +21,18 @@ bool is_silent(const SensorStatus& sensor, double uptime_s) {
 
 /// Those that a sensor may be among come first.
 std::string topics_in_words(std::vector<std::string> topics) {
-  if (topics.empty()) return "no topic at all: check --domain and --ros-interface";
-  std::stable_partition(topics.begin(), topics.end(),
-                        [](const std::string& topic) { return topic.find("[sensor_msgs/") != std::string::npos; });
+  constexpr std::string_view kNoSensor =
+      "check --domain and --ros-interface, and that the drivers do not run with rmw_zenoh, which it cannot hear";
+  if (topics.empty()) return fmt::format("no topic at all: {}", kNoSensor);
+  const auto may_be_sensor = [](const std::string& topic) {
+    const auto has = [&topic](const char* text) { return topic.find(text) != std::string::npos; };
+    return has("/SensorCombined]") || (has("[sensor_msgs/") && !has("/landmarks ["));
+  };
+  const bool has_sensor = std::stable_partition(topics.begin(), topics.end(), may_be_sensor) != topics.begin();
   const size_t more = topics.size() - std::min(topics.size(), kMostTopicsNamed);
   topics.resize(topics.size() - more);
-  return listed(topics) + (more > 0 ? fmt::format(" and {} more", more) : "");
+  return listed(topics) + (more > 0 ? fmt::format(" and {} more", more) : "") +
+         (has_sensor ? "" : fmt::format(", but no sensor: {}", kNoSensor));
 }
 
 void add_sensor_problems(const NodeStatus& now, std::vector<Problem>& problems) {
@@ -88,6 +93,24 @@ void add_team_problems(const NodeStatus& now, std::vector<Problem>& problems) {
   }
 }
 
+void add_autopilot_problems(const AutopilotStatus& now, const AutopilotStatus& earlier,
+                            std::vector<Problem>& problems) {
+  if (now.errors > earlier.errors) {
+    problems.push_back({"autopilot", Level::kError,
+                        fmt::format("MAVLink does not reach {}: {}. Check --mavlink, and that the autopilot or its "
+                                    "router listens there.",
+                                    now.address, now.last_error)});
+  }
+  // An IMU that is mounted on another of its faces tilts the vehicle by a right angle or two.
+  if (now.least_tilt_rad > std::numbers::pi / 4) {
+    problems.push_back(
+        {"tilted", Level::kWarning,
+         fmt::format("the autopilot has always been told that the vehicle is tilted by {:.0f} degrees or "
+                     "more. Unless it is, give the IMU's pose on the vehicle with --imu-pose.",
+                     *now.least_tilt_rad * 180 / std::numbers::pi)});
+  }
+}
+
 }  // namespace
 
 std::string listed(const std::vector<std::string>& names) {
@@ -108,6 +131,7 @@ std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlie
   add_sensor_problems(now, problems);
   add_calibration_problems(now, problems);
   add_team_problems(now, problems);
+  add_autopilot_problems(now.autopilot, earlier.autopilot, problems);
   // A robot needs a few seconds of frames for its first pose, and may have to wait longer for motion.
   if (!now.robot.trouble.empty() && (now.robot.poses > 0 || now.duration_s > kPatienceS)) {
     problems.push_back({"trouble", now.robot.poses > 0 ? Level::kError : Level::kWarning, now.robot.trouble});
@@ -118,9 +142,10 @@ std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlie
     problems.push_back({name_of(incident.fault), Level::kWarning, incident.sentence});
   }
   if (now.awaits_map) {
+    constexpr std::string_view kBringIt = "Bring it to a place that the map covers, facing as the map's robots did.";
     problems.push_back({"awaits_map", Level::kWarning,
-                        "it is not localized in its map, so it publishes nothing in the map's frame. Bring it to a "
-                        "place that the map covers, facing as the map's robots did."});
+                        fmt::format("it is not localized in its map, so it publishes nothing in the map's frame. {}",
+                                    now.has_bare_tracks ? kBareTracks : kBringIt)});
   }
   if (now.robot.imu_filled_s > earlier.robot.imu_filled_s) {
     problems.push_back(
@@ -166,6 +191,18 @@ std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlie
   return problems;
 }
 
+std::vector<SkippedFrames> skipped_frames_of(const NodeStatus& status) {
+  std::vector<SkippedFrames> all{
+      {status.frames_uncalibrated, "as they came before CameraInfo and /tf_static had completed the calibration"},
+      {status.frames_skipped, "as the node had fallen behind by more than --max-lag"},
+      {status.frames_unmatched, "as the IMU or the other camera had nothing for their stamps"},
+      {status.frames_refused, "as they could not be decoded, or did not fit the calibration"}};
+  int64_t rest = status.cameras.at(0).received - status.robot.frames;
+  for (const SkippedFrames& some : all) rest -= some.count;
+  all.push_back({rest, "as they were still waiting when the node stopped or the clock jumped back"});
+  return all;
+}
+
 std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status) {
   const LinkStatus& link = status.link;
   return {{"uptime_s", status.uptime_s},
@@ -186,6 +223,7 @@ std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status)
           {"contradicted_frames", status.robot.contradicted_frames},
           {"imu_filled_s", status.robot.imu_filled_s},
           {"odometry_sent", status.odometry_sent},
+          {"mavlink_sent", status.autopilot.sent},
           {"longest_pause_s", status.longest_pause_s},
           {"common_feature_frames", status.robot.common_feature_frames},
           {"bytes_sent", status.robot.bytes_sent},

@@ -9,6 +9,7 @@
 #include "calibration/topic_choice.h"
 #include "covey/estimate.h"
 #include "link/link_status.h"
+#include "results/results.h"
 
 namespace covey::live {
 
@@ -19,13 +20,22 @@ struct SensorStatus {
   double heard_at_s = 0;  ///< In the node's uptime.
 };
 
+struct AutopilotStatus {
+  std::string address;
+  int64_t sent = 0;  ///< Of ODOMETRY.
+  int64_t errors = 0;
+  std::string last_error = {};
+  std::optional<double> least_tilt_rad = {};  ///< Of the vehicle, in all that was sent.
+};
+
 /// What a node has done and heard so far.
 struct NodeStatus {
   double uptime_s = 0;
   RobotSummary robot;
-  bool awaits_map = false;  ///< It was given a map, and is not in the frame of one now.
-  double cpu_s = 0;         ///< Of the estimator.
-  double duration_s = 0;    ///< From the first frame to the last, by their stamps.
+  bool awaits_map = false;       ///< It was given a map, and is not in the frame of one now.
+  bool has_bare_tracks = false;  ///< As RobotResult's.
+  double cpu_s = 0;              ///< Of the estimator.
+  double duration_s = 0;         ///< From the first frame to the last, by their stamps.
   SensorStatus imu;
   std::optional<SensorStatus> imu_partner;  ///< The other half of an IMU whose sensors have topics of their own.
   std::vector<SensorStatus> cameras;
@@ -37,7 +47,9 @@ struct NodeStatus {
   int64_t clock_jumps = 0;  ///< Back, each of which has restarted the robot.
   int64_t frames_skipped = 0;
   int64_t frames_unmatched = 0;
-  int64_t samples_refused = 0;  ///< Not finite, not decodable, or not of the calibrated size.
+  int64_t frames_refused = 0;
+  int64_t frames_uncalibrated = 0;  ///< Those that came while there was no robot.
+  int64_t samples_refused = 0;      ///< Not finite, not decodable, or not of the calibrated size.
   std::string last_refusal;
   int64_t odometry_sent = 0;
   double longest_pause_s = 0;  ///< Between two of those, by the node's clock.
@@ -45,6 +57,7 @@ struct NodeStatus {
   std::string ros_place;   ///< Domain and interface, in words.
   std::string team_place;  ///< The same; empty if the robot works alone.
   LinkStatus link;
+  AutopilotStatus autopilot;
   std::string results_error;  ///< Why the results are no longer written.
 };
 
@@ -61,6 +74,9 @@ struct Problem {
 
 /// What is wrong now, worst first. What is only counted is a problem if the count has risen since `earlier`.
 [[nodiscard]] std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlier);
+
+/// The first camera's frames that the robot has not been given, by cause.
+[[nodiscard]] std::vector<SkippedFrames> skipped_frames_of(const NodeStatus& status);
 
 /// Every count and measure, by name.
 [[nodiscard]] std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status);

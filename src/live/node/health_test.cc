@@ -37,6 +37,8 @@ TEST(Health, NamesEachFaultAndNothingElse) {
        [](NodeStatus& s) {
          s.robot.incidents = {{Fault::kMount, 1, 0, 0, "It was bumped."}};
        }},
+      {"autopilot", [](NodeStatus& s) { ++s.autopilot.errors; }},
+      {"tilted", [](NodeStatus& s) { s.autopilot.least_tilt_rad = 1.5; }},
       {"results", [](NodeStatus& s) { s.results_error = "full"; }},
       {"refused", [](NodeStatus& s) { ++s.samples_refused; }},
       {"behind", [](NodeStatus& s) { ++s.frames_skipped; }},
@@ -78,6 +80,33 @@ TEST(Health, ForgetsACountThatHasStoppedRising) {
   NodeStatus status = healthy_status();
   status.frames_skipped = 7;
   EXPECT_TRUE(problems_of(status, status).empty());
+}
+
+TEST(Health, GivesEachSkippedFrameItsOwnCause) {
+  const std::pair<int64_t NodeStatus::*, const char*> causes[] = {{&NodeStatus::frames_skipped, "--max-lag"},
+                                                                  {&NodeStatus::frames_unmatched, "their stamps"},
+                                                                  {&NodeStatus::frames_refused, "decoded"},
+                                                                  {&NodeStatus::frames_uncalibrated, "CameraInfo"},
+                                                                  {nullptr, "still waiting"}};
+  for (const auto& [count, words] : causes) {
+    NodeStatus status = healthy_status();
+    status.robot.frames = 6;
+    if (count != nullptr) status.*count = 4;
+    RobotResult result{"ada", status.robot, 4};
+    result.skipped_live = skipped_frames_of(status);
+    EXPECT_THAT(skipped_frames_of(result),
+                ::testing::ElementsAre(::testing::FieldsAre(4, ::testing::HasSubstr(words))));
+  }
+}
+
+TEST(Health, NamesZenohOnlyIfItSeesNoSensor) {
+  NodeStatus status = healthy_status();
+  status.imu.received = 0;
+  for (const char* topic : {"/bob/landmarks [sensor_msgs/msg/PointCloud2]", "/imu [px4_msgs/msg/SensorCombined]"}) {
+    EXPECT_THAT(problems_of(status, status).at(0).text, ::testing::HasSubstr("rmw_zenoh"));
+    status.topics_seen.emplace_back(topic);
+  }
+  EXPECT_THAT(problems_of(status, status).at(0).text, ::testing::Not(::testing::HasSubstr("rmw_zenoh")));
 }
 
 TEST(Health, NamesSensorTopicsFirstAmongMany) {

@@ -67,6 +67,7 @@ Calibration with_aiding(Calibration calibration, const NodeOptions& options) {
 
 Node::Node(const NodeOptions& options)
     : options_(options),
+      autopilot_(options.autopilot),
       link_(open_link(options)),
       ros_(options.ros, options.names.space(), "covey"),
       sensors_(ros_.domain(), options.names, options.calibration.cameras),
@@ -109,6 +110,7 @@ double Node::uptime_s() const {
 bool Node::step() {
   if (robot_) read_aiding();
   const bool has_all_imu = read_imu();
+  if (autopilot_ && has_all_imu) autopilot_->send(uptime_s());
   read_cameras();
   if (ros_.update()) {
     sensors_.resubscribe();
@@ -143,7 +145,14 @@ void Node::follow_description() {
   const FrameTree& frames = sensors_.frames();
   const std::string& imu_frame = sensors_.imu().frame();
   const std::string& base = options_.names.base_frame();
-  if (!options_.T_base_imu) outputs_.place_imu(find_imu_on_vehicle(frames, base, imu_frame).value_or(Pose()));
+  if (!options_.T_base_imu) {
+    const Pose T_base_imu =
+        sensors_.imu().is_px4() ? frd_in_flu() : find_imu_on_vehicle(frames, base, imu_frame).value_or(Pose());
+    const Pose& before = outputs_.T_base_imu();
+    if (autopilot_ && (T_base_imu.rotation != before.rotation || T_base_imu.translation != before.translation))
+      autopilot_->feed().note_jump();
+    outputs_.place_imu(T_base_imu);
+  }
   const std::string root = excerpt(frames.root_of(base));
   status_.base_error.clear();
   if (frames.root_of(base) != base) {
@@ -191,6 +200,7 @@ void Node::read_cameras() {
       if (!shot) break;
       hear(status_.cameras[camera], shot->t_ns + camera_to_imu_ns_);
       if (robot_) frame_feed_->add(camera, std::move(*shot));
+      if (!robot_ && camera == 0) ++status_.frames_uncalibrated;
     }
   }
 }
@@ -236,10 +246,12 @@ void Node::take_imu(const ImuSample& sample) {
     return refuse(status_.imu.topic, error);
   }
   if (imu_reached_ns_ && sample.t_ns <= *imu_reached_ns_) return;
+  if (imu_reached_ns_ && sample.t_ns - *imu_reached_ns_ > ImuGate::kJumpNs) imu_gap_ns_ = imu_reached_ns_;
   imu_reached_ns_ = sample.t_ns;
   if (examiner_) examiner_->add_imu(sample);
   const size_t results_before = results_.size();
   collect();
+  if (autopilot_ && (imu_gap_ns_ || !after)) autopilot_->feed().add_failure(sample.t_ns - clock_shift_ns_);
   if (restart_ns_ || !before || !after || after->t_ns <= before->t_ns) return;
 
   // Unless the sample has let a frame through, the two poses differ by the gyro alone, less its bias.
@@ -249,10 +261,18 @@ void Node::take_imu(const ImuSample& sample) {
              gyro_density_ * gyro_density_ / dt_s};
   }
   outputs_.publish_state(*after, turn_);
+  if (autopilot_ && !imu_gap_ns_) feed_autopilot(*after);
   const double now_s = uptime_s();
   if (status_.odometry_sent++ > 0)
     status_.longest_pause_s = std::max(status_.longest_pause_s, now_s - odometry_sent_at_s_);
   odometry_sent_at_s_ = now_s;
+}
+
+void Node::feed_autopilot(const Estimate& estimate) {
+  int8_t quality = estimate.status == Status::kCoasting ? AutopilotFeed::kCoasting : AutopilotFeed::kSound;
+  if (is_doubtful_ || (examiner_ && !examiner_->findings().faults.empty())) quality = AutopilotFeed::kDoubtful;
+  autopilot_->feed().add(estimate.t_ns - clock_shift_ns_, vehicle_state(estimate, turn_, outputs_.T_base_imu()),
+                         quality);
 }
 
 void Node::take_frame(const std::vector<Shot>& shots) {
@@ -262,8 +282,10 @@ void Node::take_frame(const std::vector<Shot>& shots) {
   try {
     for (const Shot& shot : shots) frame.views.push_back(frame_feed_->decode(frame.views.size(), shot));
   } catch (const InputError& error) {
+    ++status_.frames_refused;
     return refuse(status_.cameras[frame.views.size()].topic, error);
   }
+  tracks_.add(frame);
   if (examiner_) {
     // A robot that keeps losing its way may have a fault that came after the checks had passed.
     const int64_t losses = robot_->summary().resets - status_.clock_jumps;
@@ -276,6 +298,7 @@ void Node::take_frame(const std::vector<Shot>& shots) {
     const CpuMeter meter(status_.cpu_s);
     robot_->add_frame(std::move(frame));
   } catch (const InputError& error) {
+    ++status_.frames_refused;
     refuse("a frame", error);
   }
 }
@@ -286,10 +309,14 @@ void Node::collect() {
   }
   std::vector<Estimate> estimates = robot_->take_estimates();
   if (estimates.empty()) return;
-  const int64_t resets = robot_->summary().resets;
+  RobotSummary summary = robot_->summary();
+  excuse_restarts(summary, status_.clock_jumps);
+  is_doubtful_ = summary.verdict == Verdict::kDoubtful;
+  if (std::exchange(resets_, summary.resets) != summary.resets && autopilot_) autopilot_->feed().note_jump();
   for (Estimate& estimate : estimates) {
     if (restart_ns_ && estimate.t_ns > *restart_ns_) restart_ns_.reset();
-    trail_.add(estimate, resets);
+    if (imu_gap_ns_ && estimate.t_ns > *imu_gap_ns_) imu_gap_ns_.reset();
+    trail_.add(estimate, resets_);
     results_.push_back({std::move(estimate)});
   }
   FrameResult& last = results_.back();
@@ -327,8 +354,10 @@ NodeStatus Node::status() const {
     if (frame_feed_->shares_frames()) status.cameras[1] = status.cameras[0];
     add_findings(status);
   }
+  status.has_bare_tracks = tracks_.are_bare();
   status.topics_seen = sensors_.topics_seen();
   if (link_) status.link = link_->status();
+  if (autopilot_) status.autopilot = autopilot_->status();
   return status;
 }
 

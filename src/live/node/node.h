@@ -9,6 +9,7 @@
 
 #include "covey/robot.h"
 #include "link/team_link.h"
+#include "node/autopilot.h"
 #include "node/examiner.h"
 #include "node/frame_feed.h"
 #include "node/health.h"
@@ -34,6 +35,7 @@ struct NodeOptions {
   bool keeps_keyframes = false;
   Calibration aiding = {};  ///< Only its receiver and its radios count. It has one of each unless more is given.
   std::vector<double> start_pose = {};
+  std::optional<AutopilotOptions> autopilot = {};
 };
 
 /// What a robot knew at one frame.
@@ -94,6 +96,7 @@ class Node {
   void read_aiding();
   void hear(SensorStatus& sensor, int64_t t_ns) const;
   void take_imu(const ImuSample& sample);
+  void feed_autopilot(const Estimate& estimate);
   void follow_clock();
   void take_frame(const std::vector<Shot>& shots);
   void collect();
@@ -104,6 +107,7 @@ class Node {
 
   std::chrono::steady_clock::time_point begun_ = std::chrono::steady_clock::now();
   NodeOptions options_;
+  std::optional<Autopilot> autopilot_;
   std::optional<TeamLink> link_;
   RosNode ros_;
   Sensors sensors_;
@@ -118,6 +122,7 @@ class Node {
   int64_t camera_to_imu_ns_ = 0;
   double gyro_density_ = 0;
 
+  BareTrackWatch tracks_;
   Trail trail_;
   Turn turn_;
   int64_t clock_shift_ns_ = 0;
@@ -125,7 +130,10 @@ class Node {
   std::optional<int64_t> imu_reached_ns_;
   std::optional<int64_t> first_frame_ns_;
   std::optional<int64_t> restart_ns_;  ///< Of the last jump back, until the robot has a pose after it.
+  std::optional<int64_t> imu_gap_ns_;  ///< The same for any long gap, which no pose can be carried across.
   int64_t losses_examined_ = 0;
+  int64_t resets_ = 0;  ///< These two are of the last estimate.
+  bool is_doubtful_ = false;
   double odometry_sent_at_s_ = 0;
   std::vector<FrameResult> results_;
   NodeStatus status_;

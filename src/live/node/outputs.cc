@@ -21,6 +21,7 @@ using RosCovariance = Eigen::Map<Eigen::Matrix<double, 6, 6, Eigen::RowMajor>>;
 /// Reliable, which readers of either kind match, and as deep as tf2's broadcaster.
 constexpr Qos kStreamQos{true, 100};
 constexpr Qos kLatestQos{true, 1};
+constexpr Qos kLatchedQos{true, 1, true};
 /// Peers tell neither their rate of turn nor how sure their velocity is. ROS's filters would take a zero for certainty.
 constexpr double kUnknownVariance = 1e6;
 
@@ -58,9 +59,28 @@ Outputs::Outputs(Domain& domain, std::string robot, Names names)
       pose_(domain, dds_topic(names_.topic("pose")), kStreamQos),
       peers_(domain, dds_topic(names_.topic("peers")), kStreamQos),
       transforms_(domain, dds_topic(names_.topic("tf")), kStreamQos),
+      static_transforms_(domain, dds_topic(names_.topic("tf_static")), kLatchedQos),
       path_(domain, dds_topic(names_.topic("path")), kLatestQos),
       landmarks_(domain, dds_topic(names_.topic("landmarks")), kLatestQos),
-      diagnostics_(domain, dds_topic(names_.topic("diagnostics")), kLatestQos) {}
+      diagnostics_(domain, dds_topic(names_.topic("diagnostics")), kLatestQos) {
+  publish_mavros_frames();
+}
+
+// MAVROS finds an autopilot's axes for an Odometry's two frames under these names. It has them itself only for `odom`
+// and `base_link`, with the same values.
+void Outputs::publish_mavros_frames() {
+  const std::string ned = names_.odom_frame() + "_ned";
+  const std::string frd = names_.base_frame() + "_frd";
+  Pose ned_in_enu;
+  ned_in_enu.rotation << 0, 1, 0, 1, 0, 0, 0, 0, -1;
+  const std::array<msg::TransformStamped, 2> transforms{{
+      {msg::header_at(0, names_.odom_frame()), msg::borrow(ned), to_ros(ned_in_enu)},
+      {msg::header_at(0, names_.base_frame()), msg::borrow(frd), to_ros(frd_in_flu())},
+  }};
+  msg::TFMessage message{};
+  msg::lend(message.transforms, transforms);
+  static_transforms_.write(message);
+}
 
 void Outputs::publish_state(const Estimate& estimate, const Turn& turn) {
   const int64_t t_ns = estimate.t_ns - shift_ns_;

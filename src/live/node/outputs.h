@@ -50,6 +50,7 @@ class Outputs {
 
   /// A frame that is named for the robot's present world cannot be taken for the map's.
   [[nodiscard]] bool has_map_frame() const { return !awaits_map_ || names_.map_frame_names_world(); }
+  void publish_mavros_frames();
   void publish_transforms(std::span<const msg::TransformStamped> transforms);
 
   Domain& domain_;
@@ -64,6 +65,7 @@ class Outputs {
   Writer<msg::Odometry> peers_;
   std::optional<Writer<msg::NavSatFix>> geodetic_;
   Writer<msg::TFMessage> transforms_;
+  Writer<msg::TFMessage> static_transforms_;
   Writer<msg::Path> path_;
   Writer<msg::PointCloud2> landmarks_;
   Writer<msg::DiagnosticArray> diagnostics_;

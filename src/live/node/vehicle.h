@@ -27,6 +27,10 @@ struct VehicleState {
 
 [[nodiscard]] VehicleState vehicle_state(const Estimate& estimate, const Turn& turn, const Pose& T_base_imu);
 
+/// A frame whose axes point forward, right and down, as an autopilot's do, in one whose axes point forward, left and
+/// up.
+[[nodiscard]] inline Pose frd_in_flu() { return {Eigen::Vector3d(1, -1, -1).asDiagonal(), Eigen::Vector3d::Zero()}; }
+
 /// The same errors of a pose, along the axes of another frame.
 [[nodiscard]] PoseCovariance turned_covariance(const PoseCovariance& covariance, const Eigen::Matrix3d& R_to_from);
 

@@ -17,22 +17,41 @@ constexpr int64_t kTellingSamples = 10;
 /// For so many of its own samples, half an IMU waits for the likeliest partner.
 constexpr int64_t kPatientSamples = 400;
 
+ImuSample sample_of(const msg::Imu& imu) {
+  const auto values = [](const msg::Vector3& v) { return std::array{v.x, v.y, v.z}; };
+  bag::ImuMessage message{msg::stamp_ns(imu.header), values(imu.angular_velocity), values(imu.linear_acceleration)};
+  bag::zero_absent_sensor(message, imu.angular_velocity_covariance[0] == -1,
+                          imu.linear_acceleration_covariance[0] == -1);
+  return {message.t_ns, Eigen::Vector3d(message.angular_velocity.data()),
+          Eigen::Vector3d(message.linear_acceleration.data())};
+}
+
+/// In PX4's own axes, as in a bag.
+std::optional<ImuSample> sample_of(const msg::SensorCombined& imu) {
+  constexpr int32_t kNoAccelerometer = INT32_MAX;
+  constexpr uint64_t kLatestUs = uint64_t{1} << 52U;
+  if (imu.accelerometer_timestamp_relative == kNoAccelerometer || imu.timestamp >= kLatestUs) return std::nullopt;
+  return ImuSample{static_cast<int64_t>(imu.timestamp) * 1000, Eigen::Vector3f(imu.gyro_rad).cast<double>(),
+                   Eigen::Vector3f(imu.accelerometer_m_s2).cast<double>()};
+}
+
 }  // namespace
 
 std::optional<ImuSample> ImuTopics::Source::take() {
-  const std::shared_ptr<const msg::Imu> imu = input.take().as<msg::Imu>();
-  if (!imu) return std::nullopt;
-  const auto values = [](const msg::Vector3& v) { return std::array{v.x, v.y, v.z}; };
-  bag::ImuMessage message{msg::stamp_ns(imu->header), values(imu->angular_velocity), values(imu->linear_acceleration)};
-  bag::zero_absent_sensor(message, imu->angular_velocity_covariance[0] == -1,
-                          imu->linear_acceleration_covariance[0] == -1);
-  ImuSample sample{message.t_ns, Eigen::Vector3d(message.angular_velocity.data()),
-                   Eigen::Vector3d(message.linear_acceleration.data())};
-  frame = frame_of(imu->header.frame_id);
+  std::optional<ImuSample> sample;
+  for (int i = 0; i < kImuQueued && !sample; ++i) {
+    const Sample message = input.take();
+    if (!message) break;
+    const std::shared_ptr<const msg::Imu> imu = message.as<msg::Imu>();
+    is_px4 = !imu;
+    sample = imu ? sample_of(*imu) : sample_of(*message.as<msg::SensorCombined>());
+    frame = imu ? frame_of(imu->header.frame_id) : "";
+  }
+  if (!sample) return std::nullopt;
   ++received;
   // A reading that is not a number counts for neither sensor.
-  has_gyro = has_gyro || sample.gyro.squaredNorm() > 0;
-  has_accel = has_accel || sample.accel.squaredNorm() > 0;
+  has_gyro = has_gyro || sample->gyro.squaredNorm() > 0;
+  has_accel = has_accel || sample->accel.squaredNorm() > 0;
   return sample;
 }
 
@@ -42,9 +61,14 @@ ImuTopics::ImuTopics(Domain& domain, const Names& names) : domain_(&domain), mai
 
 ImuTopics::Source ImuTopics::open(const std::vector<std::string>& topics) const {
   std::vector<Subscription> wanted;
-  wanted.reserve(topics.size());
-  for (const std::string& topic : topics) wanted.push_back(subscription_to<msg::Imu>(topic));
-  return {Input(*domain_, wanted.back(), wanted, kImuQueued)};
+  for (const std::string& topic : topics)
+    wanted.insert(wanted.end(), {subscription_to<msg::Imu>(topic), subscription_to<msg::SensorCombined>(topic)});
+  // ROS's tools refuse a topic that has several types, so the name must tell which one to expect.
+  const std::string& topic = topics.back();
+  const Subscription expected = topic.find("/sensor_combined") != std::string::npos
+                                    ? subscription_to<msg::SensorCombined>(topic)
+                                    : subscription_to<msg::Imu>(topic);
+  return {Input(*domain_, expected, std::move(wanted), kImuQueued)};
 }
 
 void ImuTopics::follow(std::span<const Publication> publications) {

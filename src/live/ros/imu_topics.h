@@ -33,6 +33,8 @@ class ImuTopics {
   [[nodiscard]] const std::string& frame() const {
     return partner_ && main_half_ == ImuHalf::kAccel ? partner_->frame : main_.frame;
   }
+  /// Whether the samples are PX4's, whose axes are the vehicle's forward, right and down.
+  [[nodiscard]] bool is_px4() const { return main_.is_px4; }
 
  private:
   struct Source {
@@ -41,6 +43,7 @@ class ImuTopics {
     int64_t received = 0;
     bool has_gyro = false;
     bool has_accel = false;
+    bool is_px4 = false;
 
     [[nodiscard]] std::optional<ImuSample> take();
     [[nodiscard]] bool is_half() const { return has_gyro != has_accel; }

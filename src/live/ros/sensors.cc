@@ -134,6 +134,7 @@ std::optional<Shot> Sensors::take_shot(size_t camera) {
 
 bool Sensors::update_description() {
   note(imu_frame_, imu_.frame());
+  if (std::exchange(imu_is_px4_, imu_.is_px4()) != imu_.is_px4()) description_has_changed_ = true;
   for (int i = 0; i < kStaticTransformsQos.depth; ++i) {
     const std::shared_ptr<const msg::TFMessage> message = transforms_.take();
     if (!message) break;

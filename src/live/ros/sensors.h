@@ -51,6 +51,7 @@ class Sensors {
   std::vector<RosCamera> cameras_;
   FrameTree frames_;
   std::string imu_frame_;
+  bool imu_is_px4_ = false;
   bool description_has_changed_ = false;
 };
 
