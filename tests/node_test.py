@@ -79,6 +79,32 @@ class Operation(NodeTest):
         self.assertIn('rostopic: "/robot0/imu0"', calibration.read_text())
         self.covey.run("check", self.recording, "--calib", calibration)
 
+    def test_blames_a_long_pause_on_nothing_else(self) -> None:
+        node = self.node("--max-lag", 10)
+        player = self.covey.play(self.host, self.recording, "--rate", 2, "--duration", 20, "--best-effort")
+        wait_for(node.stamps_s, "a pose")
+        node.process.send_signal(signal.SIGSTOP)
+        player.kill()  # So that the node misses samples, however large its socket's buffer is.
+        time.sleep(2.5)
+        player = self.covey.play(self.host, self.recording, "--start", 22, "--duration", 6)
+        node.process.send_signal(signal.SIGCONT)
+        player.wait()
+        node.interrupt()
+        self.assertEqual(node.summary()["resets"], 1)
+        self.assertIn("start again, because its node was paused", node.said())
+        self.assertNotRegex(node.said(), "calibration|driver")
+
+    def test_names_the_true_cause_of_a_loss_while_the_robot_starts_again(self) -> None:
+        for table, words in [("cam0/tracks.csv", "no frame reached it"), ("imu0/data.csv", "IMU's samples stopped")]:
+            file = self.recording / "mav0" / table
+            head, *rows = file.read_text().splitlines(keepends=True)
+            first_ns = int(rows[0].partition(",")[0])
+            file.write_text(head + "".join(r for r in rows if not 4e9 < int(r.partition(",")[0]) - first_ns < 29e9))
+            with self.assertRaisesRegex(AssertionError, f"It is lost, because .*{words}") as caught:
+                self.covey.run("run", self.recording, "--duration", 29.4, "--out", self.covey.folder / table[:3])
+            self.assertNotIn("calibration", str(caught.exception))
+            file.write_text(head + "".join(rows))
+
     def test_joins_a_map_and_extends_it_at_the_end(self) -> None:
         site, mapped = self.covey.folder / "site.map", self.covey.folder / "mapped"
         self.covey.run("run", self.recording, "--duration", 6, "--out", mapped, "--save-map", site)

@@ -57,7 +57,8 @@ void NodeLog::tell_problems(const std::vector<live::Problem>& problems, double u
     if (said != said_.end() && (said->second.text == problem.text || uptime_s - said->second.at_s < kRepeatAfterS)) {
       lasting.insert(*said);
     } else {
-      say((problem.level == live::Level::kError ? "error: " : "warning: ") + problem.text);
+      const char* label = problem.level == live::Level::kError ? "error: " : "warning: ";
+      say((problem.is_expected ? "" : label) + problem.text);
       lasting[problem.id] = {problem.text, uptime_s};
     }
   }

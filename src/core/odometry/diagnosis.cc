@@ -51,6 +51,8 @@ std::string why_lost(Loss loss) {
   switch (loss) {
     case Loss::kImuGap:
       return "the IMU's samples stopped for too long. Check the IMU's driver and its link.";
+    case Loss::kFrameGap:
+      return "no frame reached it for too long. Check the camera's driver and its link.";
     case Loss::kUnaided:
       return "it went without usable tracks for too long. The view may be dark, bare or blurred.";
     case Loss::kVague:
@@ -68,6 +70,15 @@ std::string why_lost(Loss loss) {
 }
 
 }  // namespace
+
+void Diagnosis::add_step(int64_t from_ns, int64_t to_ns) {
+  // Any working camera has given a frame by then.
+  constexpr double kFrameGapS = 1;
+  // A window fills, and its tracks then contradict the filter for as long as it bears that.
+  constexpr double kAftermathS = 3;
+  if (seconds(to_ns - from_ns) > kFrameGapS) frame_gap_end_ns_ = to_ns;
+  if (frame_gap_end_ns_ && seconds(to_ns - *frame_gap_end_ns_) > kAftermathS) frame_gap_end_ns_.reset();
+}
 
 void Diagnosis::add_frame(const Frame& frame) {
   const double fade = last_ ? std::exp(-std::abs(seconds(frame.t_ns - last_->t_ns)) / kTroubleMemoryS) : 1;
@@ -108,6 +119,8 @@ void Diagnosis::add_frame(const Frame& frame) {
 }
 
 void Diagnosis::add_loss(Loss loss) {
+  if (frame_gap_end_ns_ && loss != Loss::kImuGap && loss != Loss::kCarried) loss = Loss::kFrameGap;
+  frame_gap_end_ns_.reset();
   ++resets_;
   count(Fault::kReset, last_ ? last_->t_ns : 0);
   // Nothing in a scene makes a sound robot's state impossible, so two such losses are trouble already.
@@ -231,8 +244,10 @@ std::string Diagnosis::sentence_of(Fault fault, const Tally& tally) const {
           "slipped. If that is most of the way, check their unit (m/s) and their clock.",
           tally.size);
     case Fault::kBlind:
-      return fmt::format("It went without usable tracks for seconds, {}. The view may have been dark, bare or blurred.",
-                         times(tally.count));
+      return fmt::format(
+          "It went without usable tracks for seconds, {}. The view may have been dark, bare or blurred, or frames were "
+          "missing.",
+          times(tally.count));
     case Fault::kReset:
       return fmt::format("It was lost {}, the last time because {}", times(tally.count), why_lost(last_loss_));
     default:

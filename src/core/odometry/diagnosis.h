@@ -10,7 +10,7 @@
 namespace covey {
 
 /// Why a running filter was given up.
-enum class Loss : uint8_t { kImuGap, kContradicted, kUnaided, kVague, kBrokeDown, kCarried };
+enum class Loss : uint8_t { kImuGap, kFrameGap, kContradicted, kUnaided, kVague, kBrokeDown, kCarried };
 
 /// Why the poses of a running filter should not be trusted.
 enum class Doubt : uint8_t { kNone, kOftenLost, kContradicted, kNoisy, kTurnedMount, kUnaided, kCarried, kVague };
@@ -33,6 +33,8 @@ class Diagnosis {
 
   /// Call when the robot has started by itself.
   void add_start(int64_t t_ns) { started_ns_ = t_ns; }
+  /// Call before the filter goes on from one frame to the next.
+  void add_step(int64_t from_ns, int64_t to_ns);
   void add_frame(const Frame& frame);
   void add_failed_update() { ++failed_updates_; }
   void add_loss(Loss loss);
@@ -67,6 +69,7 @@ class Diagnosis {
   int64_t contradicted_frames_ = 0;
   Loss last_loss_ = Loss::kUnaided;
   std::optional<int64_t> started_ns_;
+  std::optional<int64_t> frame_gap_end_ns_;  ///< While the filter may still fail for that gap.
   std::optional<Frame> last_;
   std::map<Fault, Tally> tallies_;
   std::optional<double> steady_offset_s_;  ///< That of the clocks, before it first changed.

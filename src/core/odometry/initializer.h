@@ -28,6 +28,7 @@ class Initializer {
   };
 
   void clear();
+  void forget_fault() { starter_.forget_fault(); }
   /// Takes a frame's tracks, before the start and while that is provisional.
   void add(const Frame& frame, const Parts& parts);
 

@@ -245,6 +245,7 @@ bool Odometry::run(int64_t t_ns) {
   if (initializer_.is_provisional() && !front_end_.lacks_image(frame_)) initializer_.add(frame_, parts());
   last_pose_ = state_.navigation.T_world_imu;
   const double missing_s = queue_.imu().gap_s(state_.navigation.t_ns, t_ns);
+  if (!slots().empty()) diagnosis_.add_step(state_.navigation.t_ns, t_ns);
   driver_.propagate_to(filter_, state_, queue_, frame_, t_ns);
   std::optional<Loss> loss = options_.recover && missing_s > kLongestImuGapS ? Loss::kImuGap : find_loss();
   if (!loss) {
@@ -277,6 +278,7 @@ bool Odometry::confirm() {
 
 void Odometry::give_up(Loss loss) {
   diagnosis_.add_loss(loss);
+  initializer_.forget_fault();
   if (last_pose_) last_pose_ = std::exchange(T_restart_present_, {}) * *last_pose_;
   clock_search_.forget_checkpoints();
   reset();

@@ -34,6 +34,8 @@ class Starter {
 
   /// Of the last attempt. A state that fit() has returned can fail only in the filter.
   [[nodiscard]] StartFault fault() const { return fault_; }
+  /// For a robot that has run since, of whose next start the last attempt says nothing.
+  void forget_fault() { fault_ = StartFault::kTooShort; }
   /// What the last attempt found to be left of the clocks' offset; zero unless it showed clearly.
   [[nodiscard]] double delay_s() const { return delay_s_; }
   /// How many times noisier than it was told the last attempt found the tracks to be; 1 unless that is clear.

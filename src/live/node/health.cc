@@ -37,6 +37,7 @@ std::string topics_in_words(std::vector<std::string> topics) {
 
 void add_sensor_problems(const NodeStatus& now, std::vector<Problem>& problems) {
   const auto check = [&](const std::string& key, const SensorStatus& sensor) {
+    if (sensor.received > 0 && now.stalls.recovers_since(now.uptime_s)) return false;
     if (!is_silent(sensor, now.uptime_s)) return true;
     if (sensor.received > 0) {
       problems.push_back(
@@ -84,7 +85,8 @@ void add_team_problems(const NodeStatus& now, std::vector<Problem>& problems) {
   if (!now.robot.outdated_peers.empty()) {
     problems.push_back({"outdated_peer", Level::kWarning, describe_outdated_peers(now.robot)});
   }
-  if (!now.team_place.empty() && now.link.peers.empty() && now.uptime_s > kPatienceS) {
+  if (!now.team_place.empty() && now.link.peers.empty() && now.uptime_s > kPatienceS &&
+      !now.stalls.recovers_since(now.uptime_s)) {
     problems.push_back(
         {"no_peer", Level::kWarning,
          fmt::format(
@@ -125,9 +127,29 @@ TopicChoice topics_of(const NodeStatus& status) {
   return topics;
 }
 
+void excuse_restarts(RobotSummary& robot, const NodeStatus& status) {
+  if (robot.resets == 0 || robot.resets > status.clock_jumps + status.stall_restarts) return;
+  robot.trouble = robot.trouble_besides_resets;
+  if (const auto reset = std::ranges::find(robot.incidents, Fault::kReset, &Incident::fault);
+      reset != robot.incidents.end() && status.stall_restarts > 0) {
+    reset->count = status.stall_restarts;
+    reset->sentence = "It had to start again, because its node was paused or held up, and missed the sensors' samples.";
+  } else if (reset != robot.incidents.end()) {
+    robot.incidents.erase(reset);
+  }
+  if (robot.trouble.empty()) robot.verdict = robot.incidents.empty() ? Verdict::kSound : Verdict::kRecovered;
+}
+
 std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlier) {
   std::vector<Problem> problems;
   if (!now.results_error.empty()) problems.push_back({"results", Level::kError, now.results_error});
+  if (now.stalls.count() > earlier.stalls.count()) {
+    problems.push_back(
+        {"paused", Level::kError,
+         fmt::format("the node was paused or held up for {:.0f} s. Check what stops its process, or takes "
+                     "the computer's cores or memory.",
+                     now.stalls.last_s())});
+  }
   add_sensor_problems(now, problems);
   add_calibration_problems(now, problems);
   add_team_problems(now, problems);
@@ -142,10 +164,16 @@ std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlie
     problems.push_back({name_of(incident.fault), Level::kWarning, incident.sentence});
   }
   if (now.awaits_map) {
-    constexpr std::string_view kBringIt = "Bring it to a place that the map covers, facing as the map's robots did.";
-    problems.push_back({"awaits_map", Level::kWarning,
-                        fmt::format("it is not localized in its map, so it publishes nothing in the map's frame. {}",
-                                    now.has_bare_tracks ? kBareTracks : kBringIt)});
+    // A start takes up to 6 s of frames, and then the robot must recognize the place.
+    constexpr double kLocalizingS = 10;
+    const bool is_early = now.duration_s < kLocalizingS && !now.has_bare_tracks;
+    std::string text = "it is not localized in its map, so it publishes nothing in the map's frame.";
+    if (now.has_bare_tracks) {
+      text += fmt::format(" {}", kBareTracks);
+    } else if (!is_early) {
+      text += " Bring it to a place that the map covers, facing as the map's robots did.";
+    }
+    problems.push_back({"awaits_map", Level::kWarning, text, is_early});
   }
   if (now.robot.imu_filled_s > earlier.robot.imu_filled_s) {
     problems.push_back(
@@ -163,10 +191,14 @@ std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlie
   };
   if_risen("refused", now.samples_refused, earlier.samples_refused,
            fmt::format("samples were refused. The last: {}.", now.last_refusal));
+  const bool follows_stall = now.stalls.recovers_since(earlier.uptime_s);
   if_risen("behind", now.frames_skipped, earlier.frames_skipped,
-           "frames were skipped to keep up. Lower the camera's rate or tracker.features, or free a core.");
+           follows_stall
+               ? "frames were skipped to keep up, the last of them after that pause."
+               : "frames were skipped to keep up. Lower the camera's rate or tracker.features, or free a core.");
   if_risen("unmatched", now.frames_unmatched, earlier.frames_unmatched,
-           "frames were dropped, as the IMU or the other camera had nothing for their stamps. Check the stamps.");
+           fmt::format("frames were dropped, as the IMU or the other camera had nothing for their stamps{}",
+                       follows_stall ? ", the last of them after that pause." : ". Check the stamps."));
   if_risen("stamps", now.robot.samples_dropped, earlier.robot.samples_dropped,
            "samples were dropped, as their stamps did not advance. Check that each sensor has one publisher.");
   if_risen("clock_jump", now.clock_jumps, earlier.clock_jumps,
@@ -216,6 +248,7 @@ std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status)
           {"poses", status.robot.poses},
           {"resets", status.robot.resets},
           {"clock_jumps", status.clock_jumps},
+          {"pauses", status.stalls.count()},
           {"checks_made", status.checks_made},
           {"partings", status.robot.partings},
           {"localized", status.robot.localized_s.has_value() && !status.awaits_map},

@@ -9,6 +9,7 @@
 #include "calibration/topic_choice.h"
 #include "covey/estimate.h"
 #include "link/link_status.h"
+#include "node/stalls.h"
 #include "results/results.h"
 
 namespace covey::live {
@@ -45,6 +46,8 @@ struct NodeStatus {
   std::vector<std::string> warnings;  ///< The same for what only costs accuracy, or has been worked around.
   int64_t checks_made = 0;
   int64_t clock_jumps = 0;  ///< Back, each of which has restarted the robot.
+  Stalls stalls;
+  int64_t stall_restarts = 0;  ///< Those of the robot's resets that a stall has caused.
   int64_t frames_skipped = 0;
   int64_t frames_unmatched = 0;
   int64_t frames_refused = 0;
@@ -63,13 +66,18 @@ struct NodeStatus {
 
 [[nodiscard]] TopicChoice topics_of(const NodeStatus& status);
 
+/// A robot takes a jump of the clock, or what its node has missed in a stall, for a gap in its sensors, and would send
+/// the user to look for that.
+void excuse_restarts(RobotSummary& robot, const NodeStatus& status);
+
 /// As diagnostic_msgs numbers them.
 enum class Level : uint8_t { kOk = 0, kWarning = 1, kError = 2 };
 
 struct Problem {
   std::string id;  ///< The same while the problem lasts.
   Level level = Level::kWarning;
-  std::string text;  ///< With the remedy.
+  std::string text;          ///< With the remedy.
+  bool is_expected = false;  ///< Every start passes through it, so the log gives no warning.
 };
 
 /// What is wrong now, worst first. What is only counted is a problem if the count has risen since `earlier`.

@@ -63,7 +63,8 @@ TEST(Health, PassesOnTheRobotsTroubleOnceItHasHadTimeToStart) {
   status.robot.trouble = "It sees nothing.";
   EXPECT_TRUE(problems_of(status, status).empty());
   status.duration_s = 5;
-  EXPECT_THAT(problems_of(status, status).at(0), ::testing::FieldsAre("trouble", Level::kWarning, "It sees nothing."));
+  EXPECT_THAT(problems_of(status, status).at(0),
+              ::testing::FieldsAre("trouble", Level::kWarning, "It sees nothing.", false));
   status.robot.poses = 1;
   EXPECT_EQ(problems_of(status, status).at(0).level, Level::kError);
 }
@@ -76,10 +77,38 @@ TEST(Health, ARobotThatHasLeftTheMapsFrameIsNotLocalized) {
   EXPECT_THAT(figures_of(status), ::testing::Contains(::testing::Pair("localized", 0)));
 }
 
+TEST(Health, GivesARobotTimeToFindItselfInItsMap) {
+  NodeStatus status = healthy_status();
+  status.awaits_map = true;
+  EXPECT_TRUE(problems_of(status, status).at(0).is_expected);
+  status.duration_s = 20;
+  EXPECT_FALSE(problems_of(status, status).at(0).is_expected);
+  EXPECT_THAT(problems_of(status, status).at(0).text, ::testing::HasSubstr("Bring it"));
+}
+
 TEST(Health, ForgetsACountThatHasStoppedRising) {
   NodeStatus status = healthy_status();
   status.frames_skipped = 7;
   EXPECT_TRUE(problems_of(status, status).empty());
+}
+
+TEST(Health, PutsWhatFollowsAPauseDownToThatAndNotToTheSensors) {
+  NodeStatus status = healthy_status();
+  EXPECT_FALSE(status.stalls.note(9.5));
+  EXPECT_FALSE(status.stalls.note(10));
+  EXPECT_TRUE(status.stalls.note(status.uptime_s = 20));
+  status.link.peers.clear();
+  status.frames_skipped = status.frames_unmatched = status.stall_restarts = status.robot.resets = 1;
+  status.robot.poses = 100;
+  status.robot.trouble = "It is lost. Check the IMU's driver.";
+  status.robot.incidents = {{Fault::kReset, 1, 0, 0, "It was lost once. Check the IMU's driver."}};
+  excuse_restarts(status.robot, status);
+  EXPECT_THAT(problems_of(status, healthy_status()),
+              ::testing::AllOf(::testing::SizeIs(4),
+                               ::testing::Each(::testing::Field(&Problem::text, ::testing::HasSubstr("pause")))));
+  // Sensors that stay silent are at fault after all.
+  status.uptime_s = 30;
+  EXPECT_EQ(problems_of(status, status).at(0).id, "silent_imu");
 }
 
 TEST(Health, GivesEachSkippedFrameItsOwnCause) {

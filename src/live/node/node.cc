@@ -43,14 +43,6 @@ std::optional<TeamLink> open_link(const NodeOptions& options) {
   return std::optional<TeamLink>(std::in_place, options.name, options.team);
 }
 
-/// A robot takes a jump of the clock for a gap in its IMU, and would send the user to look for that.
-void excuse_restarts(RobotSummary& robot, int64_t clock_jumps) {
-  if (robot.resets == 0 || robot.resets > clock_jumps) return;
-  robot.trouble = robot.trouble_besides_resets;
-  std::erase_if(robot.incidents, [](const Incident& incident) { return incident.fault == Fault::kReset; });
-  if (robot.trouble.empty()) robot.verdict = robot.incidents.empty() ? Verdict::kSound : Verdict::kRecovered;
-}
-
 /// A receiver and a radio cost nothing while they are silent, so a node always has them. The vehicle's frame is taken
 /// to be the axle's.
 Calibration with_aiding(Calibration calibration, const NodeOptions& options) {
@@ -107,7 +99,22 @@ double Node::uptime_s() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - begun_).count();
 }
 
+bool Node::follow_stalls() {
+  const double now_s = uptime_s();
+  if (status_.stalls.note(now_s) && imu_reached_ns_)
+    stall_end_ns_ = *imu_reached_ns_ + std::llround(1e9 * status_.stalls.last_s());
+  return status_.stalls.recovers_since(now_s);
+}
+
+void Node::count_resets(int64_t resets) {
+  if (resets == resets_) return;
+  if (follow_stalls()) status_.stall_restarts += resets - resets_;
+  resets_ = resets;
+  if (autopilot_) autopilot_->feed().note_jump();
+}
+
 bool Node::step() {
+  if (follow_stalls() && examiner_) examiner_->forget_samples();
   if (robot_) read_aiding();
   const bool has_all_imu = read_imu();
   if (autopilot_ && has_all_imu) autopilot_->send(uptime_s());
@@ -129,6 +136,7 @@ bool Node::step() {
     shots = frame_feed_->next(imu_reached_ns_ ? *imu_reached_ns_ - clock_shift_ns_ - camera_to_imu_ns_ : INT64_MIN);
     if (shots) take_frame(*shots);
     collect();
+    if (shots) count_resets(robot_->summary().resets);
   }
   if (!shots && has_all_imu) ros_.domain().wait(kIdleWait);
   return shots.has_value();
@@ -235,6 +243,7 @@ void Node::follow_clock() {
 }
 
 void Node::take_imu(const ImuSample& sample) {
+  follow_stalls();
   std::optional<Estimate> before;
   std::optional<Estimate> after;
   try {
@@ -269,6 +278,8 @@ void Node::take_imu(const ImuSample& sample) {
 }
 
 void Node::feed_autopilot(const Estimate& estimate) {
+  // What had been waiting through a stall would pass for the present.
+  if (follow_stalls() && estimate.t_ns + AutopilotFeed::kMostAgeNs < stall_end_ns_) return;
   int8_t quality = estimate.status == Status::kCoasting ? AutopilotFeed::kCoasting : AutopilotFeed::kSound;
   if (is_doubtful_ || (examiner_ && !examiner_->findings().faults.empty())) quality = AutopilotFeed::kDoubtful;
   autopilot_->feed().add(estimate.t_ns - clock_shift_ns_, vehicle_state(estimate, turn_, outputs_.T_base_imu()),
@@ -310,9 +321,9 @@ void Node::collect() {
   std::vector<Estimate> estimates = robot_->take_estimates();
   if (estimates.empty()) return;
   RobotSummary summary = robot_->summary();
-  excuse_restarts(summary, status_.clock_jumps);
+  count_resets(summary.resets);
+  excuse_restarts(summary, status_);
   is_doubtful_ = summary.verdict == Verdict::kDoubtful;
-  if (std::exchange(resets_, summary.resets) != summary.resets && autopilot_) autopilot_->feed().note_jump();
   for (Estimate& estimate : estimates) {
     if (restart_ns_ && estimate.t_ns > *restart_ns_) restart_ns_.reset();
     if (imu_gap_ns_ && estimate.t_ns > *imu_gap_ns_) imu_gap_ns_.reset();
@@ -345,9 +356,10 @@ std::function<Map()> Node::map_later() const {
 NodeStatus Node::status() const {
   NodeStatus status = status_;
   status.uptime_s = uptime_s();
+  status.stalls.note(status.uptime_s);
   if (robot_) {
     status.robot = robot_->summary();
-    excuse_restarts(status.robot, status.clock_jumps);
+    excuse_restarts(status.robot, status);
     status.robot.samples_dropped += imu_feed_.gate().dropped();
     status.frames_skipped = frame_feed_->backlog().skipped();
     status.frames_unmatched = frame_feed_->backlog().unmatched();

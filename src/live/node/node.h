@@ -71,6 +71,7 @@ class Node {
   /// Waits for the result of a check that is under way.
   void finish_checks() {
     if (examiner_) examiner_->finish();
+    status_.stalls.excuse();
   }
 
   [[nodiscard]] NodeStatus status() const;
@@ -88,6 +89,9 @@ class Node {
 
  private:
   void begin(const LiveCalibration& given);
+  /// Whether the node is recovering from a stall.
+  bool follow_stalls();
+  void count_resets(int64_t resets);
   void name_topics();
   void follow_description();
   /// False if more samples may be waiting.
@@ -131,9 +135,10 @@ class Node {
   std::optional<int64_t> first_frame_ns_;
   std::optional<int64_t> restart_ns_;  ///< Of the last jump back, until the robot has a pose after it.
   std::optional<int64_t> imu_gap_ns_;  ///< The same for any long gap, which no pose can be carried across.
+  int64_t stall_end_ns_ = 0;
   int64_t losses_examined_ = 0;
-  int64_t resets_ = 0;  ///< These two are of the last estimate.
-  bool is_doubtful_ = false;
+  int64_t resets_ = 0;
+  bool is_doubtful_ = false;  ///< At the last estimate.
   double odometry_sent_at_s_ = 0;
   std::vector<FrameResult> results_;
   NodeStatus status_;
