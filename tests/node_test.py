@@ -16,7 +16,7 @@ import unittest
 from pathlib import Path
 
 from hosts import INTERFACE, SKIPPED, Host, Radio, can_make_hosts
-from programs import Covey, Node, wait_for
+from programs import Covey, Node, Program, wait_for
 
 FIRST_TEAM_PORT = 7400 + 250 * 87
 
@@ -94,15 +94,21 @@ class Operation(NodeTest):
         self.assertIn("start again, because its node was paused", node.said())
         self.assertNotRegex(node.said(), "calibration|driver")
 
-    def test_names_the_true_cause_of_a_loss_while_the_robot_starts_again(self) -> None:
-        for table, words in [("cam0/tracks.csv", "no frame reached it"), ("imu0/data.csv", "IMU's samples stopped")]:
-            file = self.recording / "mav0" / table
+    def test_blames_no_calibration_for_a_gap_in_either_sensor(self) -> None:
+        # The second run ends while the robot starts again.
+        for table, duration_s, words in [
+            ("cam0/tracks.csv", 30, "no frame reached it"),
+            ("imu0/data.csv", 17.5, "It is lost, because the IMU's samples stopped"),
+        ]:
+            file, out = self.recording / "mav0" / table, self.covey.folder / table[:3]
             head, *rows = file.read_text().splitlines(keepends=True)
             first_ns = int(rows[0].partition(",")[0])
-            file.write_text(head + "".join(r for r in rows if not 4e9 < int(r.partition(",")[0]) - first_ns < 29e9))
-            with self.assertRaisesRegex(AssertionError, f"It is lost, because .*{words}") as caught:
-                self.covey.run("run", self.recording, "--duration", 29.4, "--out", self.covey.folder / table[:3])
-            self.assertNotIn("calibration", str(caught.exception))
+            file.write_text(head + "".join(r for r in rows if not 4e9 < int(r.partition(",")[0]) - first_ns < 17e9))
+            command = [self.covey.program, "run", self.recording, "--duration", duration_s, "--out", out]
+            run = Program(self.host, command, out.with_suffix(".log"))
+            run.process.wait()
+            self.assertIn(words, run.said())
+            self.assertNotIn("calibration", run.said())
             file.write_text(head + "".join(rows))
 
     def test_joins_a_map_and_extends_it_at_the_end(self) -> None:

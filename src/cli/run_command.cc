@@ -196,8 +196,10 @@ void warn_of_unused_data(const RobotResult& robot) {
   for (const SkippedFrames& some : skipped_frames_of(robot))
     fmt::print(stderr, "covey: warning: {}: {} frames were skipped, {}.\n", robot.name, some.count, some.cause);
   if (robot.summary.samples_dropped > 0) {
-    fmt::print(stderr, "covey: warning: {}: {} samples were dropped, as their stamps did not advance.\n", robot.name,
-               robot.summary.samples_dropped);
+    fmt::print(stderr,
+               "covey: warning: {}: {} samples were dropped, as their stamps did not advance, or as frames that waited "
+               "too long for the IMU.\n",
+               robot.name, robot.summary.samples_dropped);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "filter/seconds.h"
@@ -74,10 +75,13 @@ std::string why_lost(Loss loss) {
 void Diagnosis::add_step(int64_t from_ns, int64_t to_ns) {
   // Any working camera has given a frame by then.
   constexpr double kFrameGapS = 1;
-  // A window fills, and its tracks then contradict the filter for as long as it bears that.
+  // A window fills, and its tracks then contradict the filter for as long as it bears that. What the IMU alone has got
+  // wrong can take as long again as the gap to show.
   constexpr double kAftermathS = 3;
-  if (seconds(to_ns - from_ns) > kFrameGapS) frame_gap_end_ns_ = to_ns;
-  if (frame_gap_end_ns_ && seconds(to_ns - *frame_gap_end_ns_) > kAftermathS) frame_gap_end_ns_.reset();
+  if (gap_blamed_until_ns_ && to_ns > *gap_blamed_until_ns_) gap_blamed_until_ns_.reset();
+  if (seconds(to_ns - from_ns) <= kFrameGapS) return;
+  gap_blamed_until_ns_ =
+      std::max(gap_blamed_until_ns_.value_or(to_ns), to_ns + (to_ns - from_ns) + nanoseconds(kAftermathS));
 }
 
 void Diagnosis::add_frame(const Frame& frame) {
@@ -119,8 +123,11 @@ void Diagnosis::add_frame(const Frame& frame) {
 }
 
 void Diagnosis::add_loss(Loss loss) {
-  if (frame_gap_end_ns_ && loss != Loss::kImuGap && loss != Loss::kCarried) loss = Loss::kFrameGap;
-  frame_gap_end_ns_.reset();
+  if (gap_blamed_until_ns_ && loss != Loss::kImuGap && loss != Loss::kCarried) {
+    loss = Loss::kFrameGap;
+    recent_contradicted_ = 0;  // That was no sign of a wrong calibration.
+  }
+  gap_blamed_until_ns_.reset();
   ++resets_;
   count(Fault::kReset, last_ ? last_->t_ns : 0);
   // Nothing in a scene makes a sound robot's state impossible, so two such losses are trouble already.

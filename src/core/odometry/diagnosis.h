@@ -69,7 +69,7 @@ class Diagnosis {
   int64_t contradicted_frames_ = 0;
   Loss last_loss_ = Loss::kUnaided;
   std::optional<int64_t> started_ns_;
-  std::optional<int64_t> frame_gap_end_ns_;  ///< While the filter may still fail for that gap.
+  std::optional<int64_t> gap_blamed_until_ns_;  ///< A loss before then is put down to a gap in the frames.
   std::optional<Frame> last_;
   std::map<Fault, Tally> tallies_;
   std::optional<double> steady_offset_s_;  ///< That of the clocks, before it first changed.

@@ -45,7 +45,7 @@ TEST_F(DiagnosisOverFrames, ALostRobotSaysWhyAndWhyItHasNotStartedAgain) {
 TEST_F(DiagnosisOverFrames, ALossJustAfterAGapInTheFramesIsPutDownToThat) {
   constexpr int64_t kSecondNs = 1'000'000'000;
   for (const Loss loss : {Loss::kContradicted, Loss::kUnaided, Loss::kBrokeDown, Loss::kVague}) {
-    for (const int64_t later_s : {1, 5}) {
+    for (const int64_t later_s : {1, 15}) {
       diagnosis.add_step(0, 10 * kSecondNs);
       for (int64_t s = 10; s < 10 + later_s; ++s) diagnosis.add_step(s * kSecondNs, (s + 1) * kSecondNs);
       diagnosis.add_loss(loss);

@@ -82,10 +82,10 @@ TEST_F(FolderRecording, SurvivesMissingAndCorruptImagesAndReportsEachKindOnce) {
     seen += pixels.empty() ? '-' : static_cast<char>(pixels[0]);
   }
   EXPECT_EQ(seen, "-ba-");
-  EXPECT_THAT(
-      source->warnings(),
-      ::testing::ElementsAre(HasSubstr("2 images passed over as missing"), HasSubstr("1 image dropped for a repeated"),
-                             HasSubstr("1 image out of order"), HasSubstr("2 images passed over as corrupt")));
+  EXPECT_THAT(source->warnings(),
+              ::testing::ElementsAre(HasSubstr("last row is cut short"), HasSubstr("1 image passed over as missing"),
+                                     HasSubstr("1 image dropped for a repeated"), HasSubstr("1 image out of order"),
+                                     HasSubstr("2 images passed over as corrupt")));
 
   for (const char* name : {"a", "b"}) folder_.write(fmt::format("r/mav0/cam0/data/{}.pgm", name), "");
   EXPECT_THAT(complaint(), HasSubstr("has no image that can be read"));

@@ -36,7 +36,8 @@ void warn_of_counters(const RobotResult& result, std::vector<std::string>& warni
   count(summary.imu_gaps, "gaps in the IMU");
   if (summary.imu_filled_s > 0) warnings.push_back(fmt::format("{}: {}", result.name, describe_filled_imu(summary)));
   for (const SkippedFrames& some : skipped_frames_of(result)) count(some.count, "frames skipped, " + some.cause);
-  count(summary.samples_dropped, "samples dropped because their stamps did not advance");
+  count(summary.samples_dropped,
+        "samples dropped because their stamps did not advance, or frames that waited too long for the IMU");
   count(summary.messages_rejected, "messages rejected as damaged, or from another version of Covey");
   count(summary.messages_dropped, "messages of its own dropped, as they were not taken in time");
 }

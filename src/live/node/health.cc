@@ -129,7 +129,10 @@ TopicChoice topics_of(const NodeStatus& status) {
 
 void excuse_restarts(RobotSummary& robot, const NodeStatus& status) {
   if (robot.resets == 0 || robot.resets > status.clock_jumps + status.stall_restarts) return;
-  robot.trouble = robot.trouble_besides_resets;
+  // The gaps that a stall leaves also break the next start off.
+  const bool starts_after_stall = robot.status == Status::kStarting && status.stalls.recovers_since(status.uptime_s);
+  robot.trouble = starts_after_stall ? "It has not started again since its node was paused or held up."
+                                     : robot.trouble_besides_resets;
   if (const auto reset = std::ranges::find(robot.incidents, Fault::kReset, &Incident::fault);
       reset != robot.incidents.end() && status.stall_restarts > 0) {
     reset->count = status.stall_restarts;

@@ -104,7 +104,7 @@ TEST(Health, PutsWhatFollowsAPauseDownToThatAndNotToTheSensors) {
   status.robot.incidents = {{Fault::kReset, 1, 0, 0, "It was lost once. Check the IMU's driver."}};
   excuse_restarts(status.robot, status);
   EXPECT_THAT(problems_of(status, healthy_status()),
-              ::testing::AllOf(::testing::SizeIs(4),
+              ::testing::AllOf(::testing::SizeIs(5),
                                ::testing::Each(::testing::Field(&Problem::text, ::testing::HasSubstr("pause")))));
   // Sensors that stay silent are at fault after all.
   status.uptime_s = 30;
