@@ -205,7 +205,8 @@ class Px4(AutopilotTest):
         end_ns = events[-1][0]
         for t_ns, rows in itertools.groupby(table("cam0/tracks.csv"), lambda row: int(row[0])):
             data = np.array([row[1:4] for row in rows], "<f8")
-            header = ROS.types["std_msgs/msg/Header"](ROS.types["builtin_interfaces/msg/Time"](*divmod(t_ns, 10**9)), "")
+            sent = ROS.types["builtin_interfaces/msg/Time"](*divmod(t_ns, 10**9))
+            header = ROS.types["std_msgs/msg/Header"](sent, "")
             size = [False, 24, data.nbytes, data.view(np.uint8).ravel(), True]
             events.append((t_ns, camera_topic, ROS.types[cloud](header, 1, len(data), fields, *size)))
         for t_ns, topic, message in sorted(events, key=lambda event: event[0]):

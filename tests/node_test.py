@@ -136,7 +136,8 @@ class Operation(NodeTest):
         for command in ([*run, "--log"], ["refine", out, "--out", self.covey.folder / "refined"]):
             with self.assertRaisesRegex(AssertionError, "nothing has been mapped. Tracks without a landmark_id"):
                 self.covey.run(*command, "--save-map", new)
-        nodes = [self.node("--save-map", new), self.covey.node(self.host, self.recording, "--map", site, "--team-domain", 71)]
+        alone = self.covey.node(self.host, self.recording, "--map", site, "--team-domain", 71)
+        nodes = [self.node("--save-map", new), alone]
         for node in nodes:
             node.wait_until_up()
         self.covey.play(self.host, self.recording, "--duration", 6, "--rate", 2).wait()
