@@ -16,7 +16,7 @@ import unittest
 from pathlib import Path
 
 from hosts import INTERFACE, SKIPPED, Host, Radio, can_make_hosts
-from programs import Covey, Node, wait_for
+from programs import Covey, Node, Program, wait_for
 
 FIRST_TEAM_PORT = 7400 + 250 * 87
 
@@ -72,10 +72,44 @@ class Operation(NodeTest):
         self.assertEqual(summary["frames"] + summary["frames_skipped"], frames)
         self.assertEqual(len(node.stamps_s()), summary["poses"])
         self.assertIn("skipped to keep up", node.said())
-        self.assertTrue((node.out / "report.html").exists())
+        report = (node.out / "report.html").read_text()
+        self.assertIn("fallen behind by more than --max-lag", report)
+        self.assertNotIn("before a start was possible", report)
         calibration = node.out / node.name / "calibration.yaml"
         self.assertIn('rostopic: "/robot0/imu0"', calibration.read_text())
         self.covey.run("check", self.recording, "--calib", calibration)
+
+    def test_blames_a_long_pause_on_nothing_else(self) -> None:
+        node = self.node("--max-lag", 10)
+        player = self.covey.play(self.host, self.recording, "--rate", 2, "--duration", 20, "--best-effort")
+        wait_for(node.stamps_s, "a pose")
+        node.process.send_signal(signal.SIGSTOP)
+        player.kill()  # So that the node misses samples, however large its socket's buffer is.
+        time.sleep(2.5)
+        player = self.covey.play(self.host, self.recording, "--start", 22, "--duration", 6)
+        node.process.send_signal(signal.SIGCONT)
+        player.wait()
+        node.interrupt()
+        self.assertEqual(node.summary()["resets"], 1)
+        self.assertIn("start again, because its node was paused", node.said())
+        self.assertNotRegex(node.said(), "calibration|driver")
+
+    def test_blames_no_calibration_for_a_gap_in_either_sensor(self) -> None:
+        # The second run ends while the robot starts again.
+        for table, duration_s, words in [
+            ("cam0/tracks.csv", 30, "no frame reached it"),
+            ("imu0/data.csv", 17.5, "It is lost, because the IMU's samples stopped"),
+        ]:
+            file, out = self.recording / "mav0" / table, self.covey.folder / table[:3]
+            head, *rows = file.read_text().splitlines(keepends=True)
+            first_ns = int(rows[0].partition(",")[0])
+            file.write_text(head + "".join(r for r in rows if not 4e9 < int(r.partition(",")[0]) - first_ns < 17e9))
+            command = [self.covey.program, "run", self.recording, "--duration", duration_s, "--out", out]
+            run = Program(self.host, command, out.with_suffix(".log"))
+            run.process.wait()
+            self.assertIn(words, run.said())
+            self.assertNotIn("calibration", run.said())
+            file.write_text(head + "".join(rows))
 
     def test_joins_a_map_and_extends_it_at_the_end(self) -> None:
         site, mapped = self.covey.folder / "site.map", self.covey.folder / "mapped"
@@ -92,6 +126,24 @@ class Operation(NodeTest):
         self.assertIn(node.summary()["world"], (mapped / "summary.json").read_text())
         self.assertIn("with 1 world", self.covey.run("map", "info", site))
         self.assertGreater(site.stat().st_size, size)
+
+    def test_says_that_tracks_without_landmark_ids_make_no_map_and_find_none(self) -> None:
+        site, new, out = (self.covey.folder / name for name in ("site.map", "new.map", "mapped"))
+        run = ["run", self.recording, "--duration", 6, "--out", out, "--overwrite"]
+        self.covey.run(*run, "--save-map", site)
+        tracks = self.recording / "mav0/cam0/tracks.csv"
+        tracks.write_text("".join(row.rpartition(",")[0] + "\n" for row in tracks.read_text().splitlines()))
+        for command in ([*run, "--log"], ["refine", out, "--out", self.covey.folder / "refined"]):
+            with self.assertRaisesRegex(AssertionError, "nothing has been mapped. Tracks without a landmark_id"):
+                self.covey.run(*command, "--save-map", new)
+        alone = self.covey.node(self.host, self.recording, "--map", site, "--team-domain", 71)
+        nodes = [self.node("--save-map", new), alone]
+        for node in nodes:
+            node.wait_until_up()
+        self.covey.play(self.host, self.recording, "--duration", 6, "--rate", 2).wait()
+        for node, status, words in zip(nodes, (1, 0), ("been mapped", "joined a map's frame"), strict=True):
+            node.interrupt(status)
+            self.assertIn(f"{words}. Tracks without a landmark_id", node.said())
 
     def test_removes_an_earlier_calibration_unless_it_starts_from_that(self) -> None:
         out = self.covey.folder / "again"
@@ -175,6 +227,7 @@ class Operation(NodeTest):
             (["--topic", "imu=/a b"], "no ROS 2 topic"),
             (["--imu-pose", "1,2,3"], "ROLL,PITCH,YAW"),
             (["--imu-pose", "1,2,3,0,0,0,2"], "unit quaternion"),
+            (["--mavlink", "/dev/ttyUSB0"], "udp:HOST:PORT"),
             (["--mode", "ce-cmsckf"], "centralized"),
         ]
         for options, words in mistakes:

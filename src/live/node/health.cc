@@ -1,11 +1,10 @@
 #include "node/health.h"
 
-#include "results/results.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace covey::live {
 namespace {
@@ -22,16 +21,23 @@ bool is_silent(const SensorStatus& sensor, double uptime_s) {
 
 /// Those that a sensor may be among come first.
 std::string topics_in_words(std::vector<std::string> topics) {
-  if (topics.empty()) return "no topic at all: check --domain and --ros-interface";
-  std::stable_partition(topics.begin(), topics.end(),
-                        [](const std::string& topic) { return topic.find("[sensor_msgs/") != std::string::npos; });
+  constexpr std::string_view kNoSensor =
+      "check --domain and --ros-interface, and that the drivers do not run with rmw_zenoh, which it cannot hear";
+  if (topics.empty()) return fmt::format("no topic at all: {}", kNoSensor);
+  const auto may_be_sensor = [](const std::string& topic) {
+    const auto has = [&topic](const char* text) { return topic.find(text) != std::string::npos; };
+    return has("/SensorCombined]") || (has("[sensor_msgs/") && !has("/landmarks ["));
+  };
+  const bool has_sensor = std::stable_partition(topics.begin(), topics.end(), may_be_sensor) != topics.begin();
   const size_t more = topics.size() - std::min(topics.size(), kMostTopicsNamed);
   topics.resize(topics.size() - more);
-  return listed(topics) + (more > 0 ? fmt::format(" and {} more", more) : "");
+  return listed(topics) + (more > 0 ? fmt::format(" and {} more", more) : "") +
+         (has_sensor ? "" : fmt::format(", but no sensor: {}", kNoSensor));
 }
 
 void add_sensor_problems(const NodeStatus& now, std::vector<Problem>& problems) {
   const auto check = [&](const std::string& key, const SensorStatus& sensor) {
+    if (sensor.received > 0 && now.stalls.recovers_since(now.uptime_s)) return false;
     if (!is_silent(sensor, now.uptime_s)) return true;
     if (sensor.received > 0) {
       problems.push_back(
@@ -79,12 +85,31 @@ void add_team_problems(const NodeStatus& now, std::vector<Problem>& problems) {
   if (!now.robot.outdated_peers.empty()) {
     problems.push_back({"outdated_peer", Level::kWarning, describe_outdated_peers(now.robot)});
   }
-  if (!now.team_place.empty() && now.link.peers.empty() && now.uptime_s > kPatienceS) {
+  if (!now.team_place.empty() && now.link.peers.empty() && now.uptime_s > kPatienceS &&
+      !now.stalls.recovers_since(now.uptime_s)) {
     problems.push_back(
         {"no_peer", Level::kWarning,
          fmt::format(
              "no peer is heard in {}, so this robot works alone. Check --interface, --peer, --team-domain and --key.",
              now.team_place)});
+  }
+}
+
+void add_autopilot_problems(const AutopilotStatus& now, const AutopilotStatus& earlier,
+                            std::vector<Problem>& problems) {
+  if (now.errors > earlier.errors) {
+    problems.push_back({"autopilot", Level::kError,
+                        fmt::format("MAVLink does not reach {}: {}. Check --mavlink, and that the autopilot or its "
+                                    "router listens there.",
+                                    now.address, now.last_error)});
+  }
+  // An IMU that is mounted on another of its faces tilts the vehicle by a right angle or two.
+  if (now.least_tilt_rad > std::numbers::pi / 4) {
+    problems.push_back(
+        {"tilted", Level::kWarning,
+         fmt::format("the autopilot has always been told that the vehicle is tilted by {:.0f} degrees or "
+                     "more. Unless it is, give the IMU's pose on the vehicle with --imu-pose.",
+                     *now.least_tilt_rad * 180 / std::numbers::pi)});
   }
 }
 
@@ -102,12 +127,36 @@ TopicChoice topics_of(const NodeStatus& status) {
   return topics;
 }
 
+void excuse_restarts(RobotSummary& robot, const NodeStatus& status) {
+  if (robot.resets == 0 || robot.resets > status.clock_jumps + status.stall_restarts) return;
+  // The gaps that a stall leaves also break the next start off.
+  const bool starts_after_stall = robot.status == Status::kStarting && status.stalls.recovers_since(status.uptime_s);
+  robot.trouble = starts_after_stall ? "It has not started again since its node was paused or held up."
+                                     : robot.trouble_besides_resets;
+  if (const auto reset = std::ranges::find(robot.incidents, Fault::kReset, &Incident::fault);
+      reset != robot.incidents.end() && status.stall_restarts > 0) {
+    reset->count = status.stall_restarts;
+    reset->sentence = "It had to start again, because its node was paused or held up, and missed the sensors' samples.";
+  } else if (reset != robot.incidents.end()) {
+    robot.incidents.erase(reset);
+  }
+  if (robot.trouble.empty()) robot.verdict = robot.incidents.empty() ? Verdict::kSound : Verdict::kRecovered;
+}
+
 std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlier) {
   std::vector<Problem> problems;
   if (!now.results_error.empty()) problems.push_back({"results", Level::kError, now.results_error});
+  if (now.stalls.count() > earlier.stalls.count()) {
+    problems.push_back(
+        {"paused", Level::kError,
+         fmt::format("the node was paused or held up for {:.0f} s. Check what stops its process, or takes "
+                     "the computer's cores or memory.",
+                     now.stalls.last_s())});
+  }
   add_sensor_problems(now, problems);
   add_calibration_problems(now, problems);
   add_team_problems(now, problems);
+  add_autopilot_problems(now.autopilot, earlier.autopilot, problems);
   // A robot needs a few seconds of frames for its first pose, and may have to wait longer for motion.
   if (!now.robot.trouble.empty() && (now.robot.poses > 0 || now.duration_s > kPatienceS)) {
     problems.push_back({"trouble", now.robot.poses > 0 ? Level::kError : Level::kWarning, now.robot.trouble});
@@ -118,9 +167,16 @@ std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlie
     problems.push_back({name_of(incident.fault), Level::kWarning, incident.sentence});
   }
   if (now.awaits_map) {
-    problems.push_back({"awaits_map", Level::kWarning,
-                        "it is not localized in its map, so it publishes nothing in the map's frame. Bring it to a "
-                        "place that the map covers, facing as the map's robots did."});
+    // A start takes up to 6 s of frames, and then the robot must recognize the place.
+    constexpr double kLocalizingS = 10;
+    const bool is_early = now.duration_s < kLocalizingS && !now.has_bare_tracks;
+    std::string text = "it is not localized in its map, so it publishes nothing in the map's frame.";
+    if (now.has_bare_tracks) {
+      text += fmt::format(" {}", kBareTracks);
+    } else if (!is_early) {
+      text += " Bring it to a place that the map covers, facing as the map's robots did.";
+    }
+    problems.push_back({"awaits_map", Level::kWarning, text, is_early});
   }
   if (now.robot.imu_filled_s > earlier.robot.imu_filled_s) {
     problems.push_back(
@@ -138,10 +194,14 @@ std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlie
   };
   if_risen("refused", now.samples_refused, earlier.samples_refused,
            fmt::format("samples were refused. The last: {}.", now.last_refusal));
+  const bool follows_stall = now.stalls.recovers_since(earlier.uptime_s);
   if_risen("behind", now.frames_skipped, earlier.frames_skipped,
-           "frames were skipped to keep up. Lower the camera's rate or tracker.features, or free a core.");
+           follows_stall
+               ? "frames were skipped to keep up, the last of them after that pause."
+               : "frames were skipped to keep up. Lower the camera's rate or tracker.features, or free a core.");
   if_risen("unmatched", now.frames_unmatched, earlier.frames_unmatched,
-           "frames were dropped, as the IMU or the other camera had nothing for their stamps. Check the stamps.");
+           fmt::format("frames were dropped, as the IMU or the other camera had nothing for their stamps{}",
+                       follows_stall ? ", the last of them after that pause." : ". Check the stamps."));
   if_risen("stamps", now.robot.samples_dropped, earlier.robot.samples_dropped,
            "samples were dropped, as their stamps did not advance. Check that each sensor has one publisher.");
   if_risen("clock_jump", now.clock_jumps, earlier.clock_jumps,
@@ -166,6 +226,18 @@ std::vector<Problem> problems_of(const NodeStatus& now, const NodeStatus& earlie
   return problems;
 }
 
+std::vector<SkippedFrames> skipped_frames_of(const NodeStatus& status) {
+  std::vector<SkippedFrames> all{
+      {status.frames_uncalibrated, "as they came before CameraInfo and /tf_static had completed the calibration"},
+      {status.frames_skipped, "as the node had fallen behind by more than --max-lag"},
+      {status.frames_unmatched, "as the IMU or the other camera had nothing for their stamps"},
+      {status.frames_refused, "as they could not be decoded, or did not fit the calibration"}};
+  int64_t rest = status.cameras.at(0).received - status.robot.frames;
+  for (const SkippedFrames& some : all) rest -= some.count;
+  all.push_back({rest, "as they were still waiting when the node stopped or the clock jumped back"});
+  return all;
+}
+
 std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status) {
   const LinkStatus& link = status.link;
   return {{"uptime_s", status.uptime_s},
@@ -179,6 +251,7 @@ std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status)
           {"poses", status.robot.poses},
           {"resets", status.robot.resets},
           {"clock_jumps", status.clock_jumps},
+          {"pauses", status.stalls.count()},
           {"checks_made", status.checks_made},
           {"partings", status.robot.partings},
           {"localized", status.robot.localized_s.has_value() && !status.awaits_map},
@@ -186,6 +259,7 @@ std::vector<std::pair<std::string, double>> figures_of(const NodeStatus& status)
           {"contradicted_frames", status.robot.contradicted_frames},
           {"imu_filled_s", status.robot.imu_filled_s},
           {"odometry_sent", status.odometry_sent},
+          {"mavlink_sent", status.autopilot.sent},
           {"longest_pause_s", status.longest_pause_s},
           {"common_feature_frames", status.robot.common_feature_frames},
           {"bytes_sent", status.robot.bytes_sent},

@@ -43,14 +43,6 @@ std::optional<TeamLink> open_link(const NodeOptions& options) {
   return std::optional<TeamLink>(std::in_place, options.name, options.team);
 }
 
-/// A robot takes a jump of the clock for a gap in its IMU, and would send the user to look for that.
-void excuse_restarts(RobotSummary& robot, int64_t clock_jumps) {
-  if (robot.resets == 0 || robot.resets > clock_jumps) return;
-  robot.trouble = robot.trouble_besides_resets;
-  std::erase_if(robot.incidents, [](const Incident& incident) { return incident.fault == Fault::kReset; });
-  if (robot.trouble.empty()) robot.verdict = robot.incidents.empty() ? Verdict::kSound : Verdict::kRecovered;
-}
-
 /// A receiver and a radio cost nothing while they are silent, so a node always has them. The vehicle's frame is taken
 /// to be the axle's.
 Calibration with_aiding(Calibration calibration, const NodeOptions& options) {
@@ -67,6 +59,7 @@ Calibration with_aiding(Calibration calibration, const NodeOptions& options) {
 
 Node::Node(const NodeOptions& options)
     : options_(options),
+      autopilot_(options.autopilot),
       link_(open_link(options)),
       ros_(options.ros, options.names.space(), "covey"),
       sensors_(ros_.domain(), options.names, options.calibration.cameras),
@@ -106,9 +99,25 @@ double Node::uptime_s() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - begun_).count();
 }
 
+bool Node::follow_stalls() {
+  const double now_s = uptime_s();
+  if (status_.stalls.note(now_s) && imu_reached_ns_)
+    stall_end_ns_ = *imu_reached_ns_ + std::llround(1e9 * status_.stalls.last_s());
+  return status_.stalls.recovers_since(now_s);
+}
+
+void Node::count_resets(int64_t resets) {
+  if (resets == resets_) return;
+  if (follow_stalls()) status_.stall_restarts += resets - resets_;
+  resets_ = resets;
+  if (autopilot_) autopilot_->feed().note_jump();
+}
+
 bool Node::step() {
+  if (follow_stalls() && examiner_) examiner_->forget_samples();
   if (robot_) read_aiding();
   const bool has_all_imu = read_imu();
+  if (autopilot_ && has_all_imu) autopilot_->send(uptime_s());
   read_cameras();
   if (ros_.update()) {
     sensors_.resubscribe();
@@ -128,6 +137,7 @@ bool Node::step() {
     shots = frame_feed_->next(imu_reached_ns_ ? *imu_reached_ns_ - clock_shift_ns_ - camera_to_imu_ns_ : INT64_MIN);
     if (shots) take_frame(*shots);
     collect();
+    if (shots) count_resets(robot_->summary().resets);
   }
   if (!shots && has_all_imu) ros_.domain().wait(kIdleWait);
   return shots.has_value();
@@ -144,7 +154,14 @@ void Node::follow_description() {
   const FrameTree& frames = sensors_.frames();
   const std::string& imu_frame = sensors_.imu().frame();
   const std::string& base = options_.names.base_frame();
-  if (!options_.T_base_imu) outputs_.place_imu(find_imu_on_vehicle(frames, base, imu_frame).value_or(Pose()));
+  if (!options_.T_base_imu) {
+    const Pose T_base_imu =
+        sensors_.imu().is_px4() ? frd_in_flu() : find_imu_on_vehicle(frames, base, imu_frame).value_or(Pose());
+    const Pose& before = outputs_.T_base_imu();
+    if (autopilot_ && (T_base_imu.rotation != before.rotation || T_base_imu.translation != before.translation))
+      autopilot_->feed().note_jump();
+    outputs_.place_imu(T_base_imu);
+  }
   const std::string root = excerpt(frames.root_of(base));
   status_.base_error.clear();
   if (frames.root_of(base) != base) {
@@ -192,6 +209,7 @@ void Node::read_cameras() {
       if (!shot) break;
       hear(status_.cameras[camera], shot->t_ns + camera_to_imu_ns_);
       if (robot_) frame_feed_->add(camera, std::move(*shot));
+      if (!robot_ && camera == 0) ++status_.frames_uncalibrated;
     }
   }
 }
@@ -226,6 +244,7 @@ void Node::follow_clock() {
 }
 
 void Node::take_imu(const ImuSample& sample) {
+  follow_stalls();
   std::optional<Estimate> before;
   std::optional<Estimate> after;
   try {
@@ -237,10 +256,12 @@ void Node::take_imu(const ImuSample& sample) {
     return refuse(status_.imu.topic, error);
   }
   if (imu_reached_ns_ && sample.t_ns <= *imu_reached_ns_) return;
+  if (imu_reached_ns_ && sample.t_ns - *imu_reached_ns_ > ImuGate::kJumpNs) imu_gap_ns_ = imu_reached_ns_;
   imu_reached_ns_ = sample.t_ns;
   if (examiner_) examiner_->add_imu(sample);
   const size_t results_before = results_.size();
   collect();
+  if (autopilot_ && (imu_gap_ns_ || !after)) autopilot_->feed().add_failure(sample.t_ns - clock_shift_ns_);
   if (restart_ns_ || !before || !after || after->t_ns <= before->t_ns) return;
 
   // Unless the sample has let a frame through, the two poses differ by the gyro alone, less its bias.
@@ -250,10 +271,20 @@ void Node::take_imu(const ImuSample& sample) {
              gyro_density_ * gyro_density_ / dt_s};
   }
   outputs_.publish_state(*after, turn_);
+  if (autopilot_ && !imu_gap_ns_) feed_autopilot(*after);
   const double now_s = uptime_s();
   if (status_.odometry_sent++ > 0)
     status_.longest_pause_s = std::max(status_.longest_pause_s, now_s - odometry_sent_at_s_);
   odometry_sent_at_s_ = now_s;
+}
+
+void Node::feed_autopilot(const Estimate& estimate) {
+  // What had been waiting through a stall would pass for the present.
+  if (follow_stalls() && estimate.t_ns + AutopilotFeed::kMostAgeNs < stall_end_ns_) return;
+  int8_t quality = estimate.status == Status::kCoasting ? AutopilotFeed::kCoasting : AutopilotFeed::kSound;
+  if (is_doubtful_ || (examiner_ && !examiner_->findings().faults.empty())) quality = AutopilotFeed::kDoubtful;
+  autopilot_->feed().add(estimate.t_ns - clock_shift_ns_, vehicle_state(estimate, turn_, outputs_.T_base_imu()),
+                         quality);
 }
 
 void Node::take_frame(const std::vector<Shot>& shots) {
@@ -263,8 +294,10 @@ void Node::take_frame(const std::vector<Shot>& shots) {
   try {
     for (const Shot& shot : shots) frame.views.push_back(frame_feed_->decode(frame.views.size(), shot));
   } catch (const InputError& error) {
+    ++status_.frames_refused;
     return refuse(status_.cameras[frame.views.size()].topic, error);
   }
+  tracks_.add(frame);
   if (examiner_) {
     // A robot that keeps losing its way may have a fault that came after the checks had passed.
     const int64_t losses = robot_->summary().resets - status_.clock_jumps;
@@ -277,6 +310,7 @@ void Node::take_frame(const std::vector<Shot>& shots) {
     const CpuMeter meter(status_.cpu_s);
     robot_->add_frame(std::move(frame));
   } catch (const InputError& error) {
+    ++status_.frames_refused;
     refuse("a frame", error);
   }
 }
@@ -287,11 +321,15 @@ void Node::collect() {
   }
   std::vector<Estimate> estimates = robot_->take_estimates();
   if (estimates.empty()) return;
-  const int64_t resets = robot_->summary().resets;
+  RobotSummary summary = robot_->summary();
+  count_resets(summary.resets);
+  excuse_restarts(summary, status_);
+  is_doubtful_ = summary.verdict == Verdict::kDoubtful;
   for (Estimate& estimate : estimates) {
     if (restart_ns_ && estimate.t_ns > *restart_ns_) restart_ns_.reset();
-    trail_.add(estimate, resets);
-    herald_.see(estimate, resets, uptime_s());
+    if (imu_gap_ns_ && estimate.t_ns > *imu_gap_ns_) imu_gap_ns_.reset();
+    trail_.add(estimate, resets_);
+    herald_.see(estimate, resets_, uptime_s());
     results_.push_back({std::move(estimate)});
   }
   FrameResult& last = results_.back();
@@ -320,17 +358,20 @@ std::function<Map()> Node::map_later() const {
 NodeStatus Node::status() const {
   NodeStatus status = status_;
   status.uptime_s = uptime_s();
+  status.stalls.note(status.uptime_s);
   if (robot_) {
     status.robot = robot_->summary();
-    excuse_restarts(status.robot, status.clock_jumps);
+    excuse_restarts(status.robot, status);
     status.robot.samples_dropped += imu_feed_.gate().dropped();
     status.frames_skipped = frame_feed_->backlog().skipped();
     status.frames_unmatched = frame_feed_->backlog().unmatched();
     if (frame_feed_->shares_frames()) status.cameras[1] = status.cameras[0];
     add_findings(status);
   }
+  status.has_bare_tracks = tracks_.are_bare();
   status.topics_seen = sensors_.topics_seen();
   if (link_) status.link = link_->status();
+  if (autopilot_) status.autopilot = autopilot_->status();
   return status;
 }
 
