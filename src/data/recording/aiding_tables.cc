@@ -61,15 +61,23 @@ TableLayout with_voids(TableLayout layout) {
   return layout;
 }
 
+/// A cell that holds something other than a number must not pass for an optional one that is empty.
+bool is_garbled(const TableReader& table, size_t column) {
+  return !table.is_void(column) && !parse_number(table.text(column));
+}
+
+/// `optional` are the columns of numbers that a row may lack.
 template <class Sample, class Read>
-std::vector<Sample> read_aiding_rows(const std::filesystem::path& file, TableReader& table, std::string_view remedy,
+std::vector<Sample> read_aiding_rows(const std::filesystem::path& file, TableReader& table,
+                                     std::initializer_list<size_t> optional, std::string_view remedy,
                                      std::vector<std::string>& warnings, Read read) {
   std::vector<Sample> samples;
   size_t bad_rows = 0;
   while (table.next()) {
     // A last row may have lost digits, and nothing would show it.
     const bool is_cut = table.unterminated() && !table.has(table.width() - 1);
-    std::optional<Sample> sample = is_cut || table.is_void(0) ? std::nullopt : read();
+    const bool is_misread = std::ranges::any_of(optional, [&](size_t column) { return is_garbled(table, column); });
+    std::optional<Sample> sample = is_cut || is_misread || table.is_void(0) ? std::nullopt : read();
     if (sample) samples.push_back(std::move(*sample));
     bad_rows += sample ? 0 : 1;
   }
@@ -91,7 +99,7 @@ std::vector<WheelSample> read_wheel_table(const std::filesystem::path& file, std
                                       "timestamp, speed, yaw_rate"}));
   const Column speed(table, 1, kSpeedUnits);
   const Column yaw_rate(table, 2, kTurnRateUnits);
-  return read_aiding_rows<WheelSample>(file, table, "Give m/s and rad/s.", warnings,
+  return read_aiding_rows<WheelSample>(file, table, {2}, "Give m/s and rad/s.", warnings,
                                        [&] { return wheel_sample(table.stamp_ns(), speed.value(), yaw_rate.value()); });
 }
 
@@ -113,7 +121,7 @@ std::vector<GnssSample> read_gnss_table(const std::filesystem::path& file, std::
   }
   FixMaker maker;
   return read_aiding_rows<GnssSample>(
-      file, table, "Give the latitude and then the longitude, in decimal degrees.", warnings, [&] {
+      file, table, {3, 4, 5}, "Give the latitude and then the longitude, in decimal degrees.", warnings, [&] {
         return maker.make(table.stamp_ns(), {columns[0].value(), columns[1].value(), columns[2].value()},
                           columns[3].value(), columns[4].value());
       });
@@ -125,7 +133,7 @@ std::vector<RangeSample> read_range_table(const std::filesystem::path& file, std
                                       {StampUnit::kNanoseconds, 0.05},
                                       "timestamp, peer, range"}));
   const Column range(table, 2, kLengthUnits);
-  return read_aiding_rows<RangeSample>(file, table, "Give the other radio's name, and metres.", warnings, [&] {
+  return read_aiding_rows<RangeSample>(file, table, {}, "Give the other radio's name, and metres.", warnings, [&] {
     return range_sample(table.stamp_ns(), table.is_void(1) ? "" : table.text(1), range.value());
   });
 }
@@ -141,7 +149,7 @@ std::vector<PositionSample> read_position_table(const std::filesystem::path& fil
                                    Column(table, 3, kLengthUnits)};
   if (share_a_unit && sigma.is_scaled())
     table.fail("only its sigma has a unit, which may or may not be that of the positions. Give each column its own.");
-  return read_aiding_rows<PositionSample>(file, table, "Give metres.", warnings, [&] {
+  return read_aiding_rows<PositionSample>(file, table, {4}, "Give metres.", warnings, [&] {
     return position_sample(table.stamp_ns(), {axes[0].value(), axes[1].value(), axes[2].value()}, sigma.value());
   });
 }

@@ -85,5 +85,21 @@ TEST(ImuTable, AVoidCellCostsItsRowInEveryTableOfASensor) {
               ::testing::HasSubstr("t.csv:2: ax is missing or not finite, and 2 of the table's 2 rows"));
 }
 
+TEST(AidingTables, AGarbledCellDoesNotPassForAnOptionalOneThatIsEmpty) {
+  testing::ScratchFolder folder;
+  for (const std::string cell : {"(0.3)", "0.3-", "0.3 m", "", "NaN"}) {
+    const auto file = [&](std::string_view header, std::string_view first_cells) {
+      return folder.write("t.csv",
+                          fmt::format("t [s],{0}\n1.0,{1},0.3\n1.1,{1},{2}\n1.2,{1},0.3\n", header, first_cells, cell));
+    };
+    const size_t rows = cell.empty() || cell == "NaN" ? 3 : 2;
+    std::vector<std::string> warnings;
+    EXPECT_EQ(read_wheel_table(file("speed,yaw_rate", "1"), warnings).size(), rows) << cell;
+    EXPECT_EQ(read_gnss_table(file("lat,lon,alt,eph", "46,7,500"), warnings).size(), rows) << cell;
+    EXPECT_EQ(read_position_table(file("x,y,z,sigma", "1,2,3"), warnings).size(), rows) << cell;
+    EXPECT_EQ(warnings.size(), 3 * (3 - rows)) << cell;
+  }
+}
+
 }  // namespace
 }  // namespace covey
