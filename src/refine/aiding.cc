@@ -28,20 +28,6 @@ double weight_of(const AidingFactor& factor, const Navigation& state) {
          (factor.sigmas.x() * factor.sigmas.x());
 }
 
-/// Adds a factor for a point of the robot at an instant, and returns its node. Nothing outside the stretch.
-std::optional<int> add_point_factor(Problem& problem, const Stretch& stretch, int64_t t_ns, const Vector3d& lever,
-                                    AidingFactor factor) {
-  const std::span nodes = std::span(problem.nodes).subspan(stretch.first_node, stretch.end_node - stretch.first_node);
-  const auto node = std::ranges::lower_bound(nodes, t_ns, {}, [](const Node& n) { return n.state.t_ns; });
-  if (node == nodes.begin() || node == nodes.end()) return std::nullopt;
-  const Navigation& state = node->state;
-  const Navigation then = carried_to(state, t_ns, problem.imu[stretch.log], problem.chains[node->chain].rig.imu_axes);
-  factor.after_s = seconds(t_ns - state.t_ns);
-  factor.bend = state.T_world_imu.inverse() * Vector3d(then.T_world_imu * lever - factor.after_s * state.velocity);
-  node->aiding.push_back(factor);
-  return stretch.first_node + static_cast<int>(node - nodes.begin());
-}
-
 /// The last that the robot had learned in a stretch.
 template <class Sensor>
 int64_t delay_in(const Problem& problem, const Stretch& stretch, std::optional<Sensor> Calibration::*sensor) {
@@ -60,6 +46,26 @@ void gather_samples(const Log& log, std::vector<Sample> AidingSamples::*kind, Ai
 }
 
 }  // namespace
+
+std::optional<int> node_after(const Problem& problem, const Stretch& stretch, int64_t t_ns) {
+  const std::span nodes = std::span(problem.nodes).subspan(stretch.first_node, stretch.end_node - stretch.first_node);
+  const auto node = std::ranges::lower_bound(nodes, t_ns, {}, [](const Node& n) { return n.state.t_ns; });
+  if (node == nodes.begin() || node == nodes.end()) return std::nullopt;
+  return stretch.first_node + static_cast<int>(node - nodes.begin());
+}
+
+std::optional<int> add_point_factor(Problem& problem, const Stretch& stretch, int64_t t_ns, const Vector3d& lever,
+                                    AidingFactor factor) {
+  const std::optional<int> index = node_after(problem, stretch, t_ns);
+  if (!index) return std::nullopt;
+  Node& node = problem.nodes[*index];
+  const Navigation& state = node.state;
+  const Navigation then = carried_to(state, t_ns, problem.imu[stretch.log], problem.chains[node.chain].rig.imu_axes);
+  factor.after_s = seconds(t_ns - state.t_ns);
+  factor.bend = state.T_world_imu.inverse() * Vector3d(then.T_world_imu * lever - factor.after_s * state.velocity);
+  node.aiding.push_back(factor);
+  return index;
+}
 
 Aiding::Aiding(Problem& problem) {
   for (const Log& log : problem.logs) {

@@ -4,6 +4,13 @@
 
 namespace covey::refine {
 
+/// The first node that is not earlier than an instant. Nothing outside the stretch.
+[[nodiscard]] std::optional<int> node_after(const Problem& problem, const Stretch& stretch, int64_t t_ns);
+
+/// Adds a factor for a point of the robot at an instant to that node, and returns the node.
+std::optional<int> add_point_factor(Problem& problem, const Stretch& stretch, int64_t t_ns, const Vector3d& lever,
+                                    AidingFactor factor);
+
 /// Gives the nodes the factors of the logs' further sensors. What those sensors have of their own, such as a wheel's
 /// scale, a receiver's tie to the earth or a range's bias, is fitted to the paths between the adjuster's steps.
 class Aiding {

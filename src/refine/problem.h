@@ -46,7 +46,7 @@ struct Stretch {
   /// The stretch in whose frame it lies. The origin of that one is held still.
   int root = 0;
   const KeyframeGuess* last_guess = nullptr;
-  bool is_surveyed = false;  ///< Measurements hold its frame in the site, so that origin is free.
+  bool is_surveyed = false;  ///< Measurements hold its frame in its world, so that origin is free.
 };
 
 struct Pixel {

@@ -9,6 +9,7 @@
 #include "refine/closing.h"
 #include "refine/outcome.h"
 #include "refine/refined_map.h"
+#include "refine/robot_ranges.h"
 #include "refine/setup.h"
 #include "refine/worlds.h"
 
@@ -79,6 +80,7 @@ Refinement refine(std::span<const Log> logs, const Options& options) {
   if (aiding.add_site(problem, worlds)) {
     for (int i = 0; i < kSiteRounds; ++i) adjust(problem, kStepsPerRound, settle);
   }
+  adjust_to_robot_ranges(problem, worlds, settle);
   add_paths(problem, worlds, refinement);
   NormalEquations equations(problem);
   const DriftModel drift = drift_of(problem, equations);

@@ -118,6 +118,32 @@ TEST(Site, TheSmootherKeepsThePathInTheSiteByItsMeasurements) {
   }
 }
 
+// The pair's bias stays in the result, so that is compared with another result and not with the truth.
+TEST(PeerRanges, FreeTheSmootherFromTheErrorOfALiveTie) {
+  sim::Options options = aided(2, 50, 0, {.range = true});
+  options.poster_width_m = 0.5;
+  std::vector<Log> logs = replay_into_logs(sim::Simulation(options).sources(), Settings());
+  const auto refined_gap = [&logs]() -> Vector3d {
+    const refine::Refinement refined = refine::refine(logs, {});
+    EXPECT_EQ(refined.robots.at(0).at(0).world, refined.robots.at(1).at(0).world);
+    const auto middle = [&](size_t robot) { return refined.robots[robot][0].frames.at(250).T_world_imu.translation; };
+    return middle(1) - middle(0);
+  };
+  const Vector3d gap = refined_gap();
+  // As if the tie had put the robot that joined 30 cm off.
+  for (Log& log : logs) {
+    for (Keyframe& keyframe : log.keyframes) {
+      if (keyframe.guess && keyframe.guess->home != keyframe.guess->world)
+        keyframe.guess->T_world_home.translation.x() += 0.3;
+    }
+  }
+  EXPECT_LT((refined_gap() - gap).norm(), 0.15);
+  for (Log& log : logs) {
+    for (Keyframe& keyframe : log.keyframes) keyframe.aiding.range.clear();
+  }
+  EXPECT_GT((refined_gap() - gap).norm(), 0.25);
+}
+
 // COVEY_SEEDS=40 gives the figures of docs/results.md.
 TEST(PeerRanges, TieRobotsThatSeeNoCommonPlaceFromOneEnd) {
   int joined = 0;
