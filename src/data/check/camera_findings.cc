@@ -62,7 +62,7 @@ bool Findings::judge_lens(const LensFit& fit) {
          fmt::format("{}: the lens does not fit {}: it leaves errors of {:.2f} px in the tracks, where another leaves "
                      "{:.2f} px. {}",
                      file(), recording_->camera(0).origin(), fit.stated_error_px, fit.fitted_error_px, cause));
-  return true;
+  return has_named_lens_ = true;
 }
 
 void Findings::judge_stereo(const StereoMatches& matches) {

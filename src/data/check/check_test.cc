@@ -191,6 +191,16 @@ TEST(Check, NamesEachFaultInARealFlight) {
   expect_each_fault_named(testing::shared_data() / "MH_01");
 }
 
+// The images then seem to turn at another rate than the gyro. A lens that draws only a warning explains that too.
+TEST(Check, AWrongFocalLengthDrawsOneMessage) {
+  COVEY_SKIP_WITHOUT_SHARED_DATA();
+  for (const double factor : {0.7, 1.3, 1.4, 1.45, 1.6}) {
+    const auto misstate = [factor](Streams& s) { Vector2d::Map(s.calibration.cameras[0].intrinsics.data()) *= factor; };
+    EXPECT_THAT(messages_of(testing::shared_data() / "MH_01", {{}, scaled(1, 1), misstate}), ::testing::SizeIs(1))
+        << factor;
+  }
+}
+
 TEST(Check, NamesEachFaultInSimulatedTracks) {
   const testing::ScratchFolder folder;
   sim::Options options;

@@ -58,6 +58,7 @@ class Findings {
   [[nodiscard]] const Calibration& calibration() const { return recording_->info().calibration; }
 
   Recording* recording_;
+  bool has_named_lens_ = false;
 };
 
 }  // namespace covey::check

@@ -56,7 +56,7 @@ void Findings::judge_images(std::span<const Clip> clips, const Moments& moments,
             : "A track must keep its id from frame to frame, and be given in pixels of the raw image.";
     report(false, fmt::format("{}: corners could be followed through only {} of {}. {}", origin, moments.found.size(),
                               counted(moments.tried, "moment"), cause));
-  } else if (agreement.is_contradicted()) {
+  } else if (agreement.is_contradicted() && !has_named_lens_) {
     report(false, fmt::format("{} and {}: the images and the gyro disagree: they turn at {:.2f} and {:.2f} rad/s, and "
                               "are {:.2f} rad/s apart. No other unit, extrinsic or clock offset mends that. {}",
                               origin, imu(), agreement.motion, agreement.gyro_motion, agreement.misfit,
