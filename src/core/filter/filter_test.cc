@@ -32,16 +32,10 @@ TEST_F(RandomFilter, UpdateIsTheTextbookOneAndReachesEveryState) {
   const MatrixXd H = testing::dense_jacobian(rows, n);
   const MatrixXd S = testing::sandwich(H, prior) + MatrixXd::Identity(H.rows(), H.rows());
   const MatrixXd gain = testing::times(testing::times(prior, H.transpose()), testing::inverse(S));
-  MatrixXd carry = MatrixXd::Identity(n, n);
-  const auto add_turns = [&](double sign) {
-    for (const RobotState* robot_state : {&first, &second}) {
-      carry.middleCols(robot_state->first_col + Navigation::kRotation, 3) +=
-          sign * testing::turn_directions(*robot_state, n);
-    }
-  };
-  add_turns(-1);
+  const std::array before = {first, second};
   ASSERT_TRUE(filter.update(rows));
-  add_turns(1);
+  const MatrixXd carry = MatrixXd::Identity(n, n) + testing::carry_by_rotation(before[0], first, n) +
+                         testing::carry_by_rotation(before[1], second, n);
   const MatrixXd textbook = prior - testing::sandwich(gain, S);
   EXPECT_LT(testing::relative_difference(filter.covariance(), testing::sandwich(carry, textbook)), 1e-12);
   const MatrixXd error = testing::times(gain, rows.residual());

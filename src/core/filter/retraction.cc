@@ -9,6 +9,9 @@ namespace {
 
 constexpr int kGauges = 4;  // Three of rotation, and the scale.
 
+/// Where the error of the first camera's rotation on the IMU starts. It is about the IMU's axes.
+int mount_turn_col(const RobotState& state) { return state.window_col() + 3; }
+
 /// The accelerometer moves the camera by `a / scale`, so an update is linear in the inverse of the scale: one that says
 /// `scale_error` means that lengths grow by `1 / (1 - scale_error)`. This turns the state's part of `error` into the
 /// correction that does so, and fills in its columns of U.
@@ -58,13 +61,18 @@ void Retraction::apply(std::deque<RobotState>& states, const Eigen::Ref<Eigen::V
     add_columns(M.col(first + 3), covariance, scale_row_, keep);
     rescale(state, scale_row_.dot(error), error, U.middleCols(first, kGauges));
     state.correct(error);
+    add_product(M.middleCols<3>(first), covariance.middleCols<3>(mount_turn_col(state)),
+                state.navigation.T_world_imu.rotation, keep);
     first += kGauges;
   }
   const auto add_seen = [&](const ConstMatrixRef& factor, const ConstMatrixRef& other, double alpha) {
     auto seen = small_.reset(k, other.cols());
     for (Eigen::Index col = 0; col < other.cols(); ++col) {
       for (Eigen::Index i = 0; i < k; i += kGauges) {
-        seen.block<3, 1>(i, col) = other.block<3, 1>(states[i / kGauges].first_col + Navigation::kRotation, col);
+        const RobotState& state = states[i / kGauges];
+        seen.block<3, 1>(i, col) =
+            other.block<3, 1>(state.first_col + Navigation::kRotation, col) +
+            state.navigation.T_world_imu.rotation * other.block<3, 1>(mount_turn_col(state), col);
         seen(i + 3, col) = rows.col(i / kGauges).dot(other.col(col));
       }
     }

@@ -13,6 +13,9 @@ namespace covey {
 /// Here each correction `d` of a vector of the world adds `e_rotation x d + e_scale d` to that vector's error. For the
 /// rotation that is the right-invariant EKF (Barrau and Bonnabel, 2017), and it serves the purpose of the paper's
 /// first-estimate Jacobians.
+///
+/// The rotation is the camera's and not the IMU's. Only accelerations tell how the one is turned on the other, and
+/// with the IMU's rotation each correction would seem to tell that too.
 class Retraction {
  public:
   /// Corrects `states` by `error`, and makes `covariance` into `keep * covariance + the squares`, carried along.

@@ -50,8 +50,7 @@ TEST(Retraction, CarriesTheCovarianceAsTheDenseMapDoes) {
     for (size_t i = 0; i < states.size(); ++i) {
       VectorXd scale_row;
       find_scale_row(before[i], prior, scale_row);
-      carry.middleCols(states[i].first_col + Navigation::kRotation, 3) +=
-          testing::turn_directions(states[i], n) - testing::turn_directions(before[i], n);
+      carry += testing::carry_by_rotation(before[i], states[i], n);
       carry += testing::times(scale_direction_after(before[i], states[i], n) - testing::scale_direction(before[i], n),
                               scale_row.transpose());
     }
@@ -118,6 +117,20 @@ TEST_F(BlindUpdates, GainNoInformationOnGlobalYawOrShift) {
   const MatrixXd information = information_on(drift());
   for (int update = 0; update < 5; ++update) update_blind_to(drift());
   EXPECT_LT(testing::relative_difference(information_on(drift()), information), 1e-9);
+}
+
+// The IMU turns one way and the camera on it the other, so the camera sees no change.
+TEST_F(BlindUpdates, GainNoInformationOnHowTheCameraIsTurnedOnTheImu) {
+  MatrixXd turns = MatrixXd::Zero(n, 3);
+  turns.middleRows<3>(Navigation::kRotation).setIdentity();
+  turns.middleRows<3>(robot_state.window_col() + 3) = -robot_state.navigation.T_world_imu.rotation.transpose();
+  const MatrixXd information = information_on(turns);
+  std::deque<RobotState> states = {robot_state};
+  VectorXd error = 0.1 * random.matrix(n, 1);
+  error.segment<3>(Navigation::kRotation).setZero();  // So that those directions stay what they are.
+  std::vector<Square> squares;
+  Retraction().apply(states, error, filter.covariance(), 1, squares);
+  EXPECT_LT(testing::relative_difference(information_on(turns), information), 1e-9);
 }
 
 TEST_F(BlindUpdates, GainNoInformationOnScale) {

@@ -29,6 +29,15 @@ inline Eigen::MatrixXd turn_directions(const RobotState& robot_state, Eigen::Ind
   return directions;
 }
 
+/// What a correction adds to the errors, by the error of the first camera's rotation.
+inline Eigen::MatrixXd carry_by_rotation(const RobotState& before, const RobotState& after, Eigen::Index size) {
+  const Eigen::MatrixXd turned = turn_directions(after, size) - turn_directions(before, size);
+  Eigen::MatrixXd carry = Eigen::MatrixXd::Zero(size, size);
+  carry.middleCols(after.first_col + Navigation::kRotation, 3) = turned;
+  carry.middleCols(after.window_col() + 3, 3) = turned.lazyProduct(after.navigation.T_world_imu.rotation);
+  return carry;
+}
+
 inline Eigen::MatrixXd random_covariance(Random& random, Eigen::Index size) {
   const Eigen::MatrixXd root = random.matrix(size, size + 2);
   Eigen::MatrixXd covariance = Eigen::MatrixXd::Zero(size, size);
