@@ -52,6 +52,14 @@ void find_scale_row(const RobotState& robot_state, const ConstMatrixRef& covaria
   row /= std::max(total, kLeastWeight);
 }
 
+double scale_sigma(const RobotState& robot_state, const ConstMatrixRef& covariance) {
+  Eigen::VectorXd row;
+  find_scale_row(robot_state, covariance, row);
+  Eigen::VectorXd with_scale = Eigen::VectorXd::Zero(row.size());
+  add_columns(with_scale, covariance, row);
+  return std::sqrt(std::max(row.dot(with_scale), 0.0));
+}
+
 void widen_scale(const RobotState& robot_state, const MatrixRef& covariance, const Vector3d& centre, double sigma,
                  bool of_wheels) {
   Eigen::VectorXd column = Eigen::VectorXd::Zero(covariance.rows());

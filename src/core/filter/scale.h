@@ -15,6 +15,9 @@ namespace covey {
 /// wheels, it is the error of their scale.
 void find_scale_row(const RobotState& robot_state, const ConstMatrixRef& covariance, Eigen::VectorXd& row);
 
+/// The sigma of that error.
+[[nodiscard]] double scale_sigma(const RobotState& robot_state, const ConstMatrixRef& covariance);
+
 /// Adds an error of the scale with this sigma, by which all lengths grow from `centre`. `of_wheels` makes it that of
 /// the wheels' scale.
 void widen_scale(const RobotState& robot_state, const MatrixRef& covariance, const Vector3d& centre, double sigma,

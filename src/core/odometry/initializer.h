@@ -17,7 +17,8 @@ struct Origin {
 ///
 /// A filter keeps the errors of the state at which it first linearized, and from a vague scale those bend its
 /// calibration and leave it sure and wrong. So such a start is provisional. Its frames are kept, and are solved again
-/// once they span twice as long. A new filter then goes over all of them, in the same world.
+/// once they span twice as long. A new filter then goes over all of them, in the same world. Each time, trial filters
+/// go over them first, and each starts at the scale that the last has found.
 class Initializer {
  public:
   /// What a new filter is made from.
@@ -49,6 +50,10 @@ class Initializer {
   };
 
   [[nodiscard]] std::optional<InertialFit> fit(const Parts& parts);
+  /// A filter at the first frame.
+  [[nodiscard]] std::unique_ptr<Rival> begin(const InertialFit& fit, const Parts& parts, int64_t origin_ns) const;
+  /// The fit at the scale that a filter comes back to when it starts from there.
+  [[nodiscard]] InertialFit settle_scale(InertialFit fit, const Parts& parts, int64_t origin_ns) const;
   /// Null if the filter does not hold. It then ends or prolongs the start.
   [[nodiscard]] std::unique_ptr<Rival> go_over_frames(const InertialFit& fit, const Parts& parts, Provisional start);
 

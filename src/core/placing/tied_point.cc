@@ -23,11 +23,7 @@ Eigen::MatrixXd predicted_covariance(const Filter& filter, const Rows& rows) {
 double drift_share_of(const Filter& filter, const RobotState& state) {
   // That of a good visual-inertial odometry, whatever its scale.
   constexpr double kLeastDriftShare = 0.005;
-  Eigen::VectorXd row;
-  find_scale_row(state, filter.covariance(), row);
-  Eigen::VectorXd column = Eigen::VectorXd::Zero(row.size());
-  add_columns(column, filter.covariance(), row);
-  return std::sqrt(kLeastDriftShare * kLeastDriftShare + std::max(row.dot(column), 0.0));
+  return std::hypot(kLeastDriftShare, scale_sigma(state, filter.covariance()));
 }
 
 int add_variable(Filter& filter, RobotState& state, uint64_t key, const Eigen::VectorXd& value,

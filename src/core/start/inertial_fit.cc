@@ -70,6 +70,7 @@ class ScaleFitter {
     if (!motion.knows_scale()) least_chi_square_ = kNoiseMisfit * degrees_of_freedom();
   }
 
+  [[nodiscard]] const Vector3d& gyro_bias() const { return imu_.gyro_bias; }
   [[nodiscard]] int degrees_of_freedom() const { return std::max(static_cast<int>(cols_.size()) - 9, 1); }
 
   /// If the camera's path is no longer than its error, the scale at which that error equals the accelerometer's.
@@ -197,6 +198,18 @@ ImuState to_world(const FitVector& x, const FitMatrix& covariance, const Vector3
   return state;
 }
 
+/// What the data brought is divided by `widening`; what was known before them is not.
+std::optional<ImuState> widened_state(ScaleFitter& fitter, const ScaleFit& fit, double widening, double scale_sigma) {
+  constexpr double kLogStep = 0.01;
+  const FitVector by_scale = (fitter.fit(fit.log_scale + kLogStep).x - fit.x) / kLogStep;
+  const FitMatrix covariance =
+      inverse_of(inverse_of(fit.covariance) / widening +
+                 (1 - 1 / widening) * prior_information(fit.x.head<3>().normalized())) +
+      std::pow(std::min(scale_sigma, kUnknownScaleSigma), 2) * by_scale.lazyProduct(by_scale.transpose());
+  if (!covariance.allFinite()) return std::nullopt;
+  return to_world(fit.x, covariance, fitter.gyro_bias());
+}
+
 }  // namespace
 
 bool has_not_turned(const Pose& before, const Pose& after) {
@@ -261,19 +274,20 @@ std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Vector
     fit = fitter.fit(scale.log_scale);
   }
 
-  constexpr double kLogStep = 0.01;
-  const FitVector by_scale = (fitter.fit(scale.log_scale + kLogStep).x - fit.x) / kLogStep;
-  const auto with_scale = [&by_scale](const FitMatrix& covariance, double sigma) -> FitMatrix {
-    return covariance + std::pow(std::min(sigma, kUnknownScaleSigma), 2) * by_scale.lazyProduct(by_scale.transpose());
-  };
   const double widening = feels_scale ? 1 : kWidening;
-  // What the data brought is divided; what was known before them is not.
-  const FitMatrix widened = with_scale(inverse_of(inverse_of(fit.covariance) / widening +
-                                                  (1 - 1 / widening) * prior_information(fit.x.head<3>().normalized())),
-                                       guesses_scale ? 0 : std::sqrt(widening) * scale.sigma);
-  if (!widened.allFinite()) return std::nullopt;
-  return InertialFit{to_world(fit.x, widened, motion.imu.gyro_bias), scale.sigma, fit.chi_square / gate,
-                     scale.sigma == 0, guesses_scale};
+  const auto first = widened_state(fitter, fit, widening, guesses_scale ? 0 : std::sqrt(widening) * scale.sigma);
+  if (!first) return std::nullopt;
+  return InertialFit{*first, scale.sigma, fit.chi_square / gate, scale.sigma == 0, guesses_scale};
+}
+
+std::optional<ImuState> fit_at_distance(const VisualMotion& motion, const Vector3d& p_imu_cam, const ImuNoise& noise,
+                                        double distance_m, double sigma) {
+  const auto distance = [](const Pose& key) { return key.translation.norm(); };
+  const double last = distance(motion.keys.back());
+  if (2 * last < distance(std::ranges::max(motion.keys, {}, distance))) return std::nullopt;
+  ScaleFitter fitter(motion, p_imu_cam, noise);
+  const ScaleFit fit = fitter.fit(std::log(last / distance_m));
+  return std::isfinite(fit.cost) ? widened_state(fitter, fit, kWidening, sigma) : std::nullopt;
 }
 
 }  // namespace covey

@@ -39,4 +39,9 @@ struct InertialFit {
 [[nodiscard]] std::optional<InertialFit> fit_inertial(const VisualMotion& motion, const Vector3d& p_imu_cam,
                                                       const ImuNoise& noise);
 
+/// The state at a scale that is known from elsewhere, as the distance from the first keyframe's camera to the last's.
+/// `sigma` is that of its logarithm. Nothing if the two lie too close for that to tell the scale.
+[[nodiscard]] std::optional<ImuState> fit_at_distance(const VisualMotion& motion, const Vector3d& p_imu_cam,
+                                                      const ImuNoise& noise, double distance_m, double sigma);
+
 }  // namespace covey

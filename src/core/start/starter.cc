@@ -70,6 +70,7 @@ void Starter::clear() {
   key_stamps_ns_.clear();
   stretch_ = 1;
   is_prolonged_ = false;
+  motion_ = {};
 }
 
 bool Starter::stretch() {
@@ -140,7 +141,7 @@ std::optional<InertialFit> Starter::fit(const std::vector<Mount>& mounts, double
   };
   if (tracks.size() < kFewestCommonTracks) return fail(StartFault::kFewTracks);
 
-  const auto motion = fit_visual_motion(
+  auto motion = fit_visual_motion(
       {tracks, noise_gain_ * sigma_px / mounts[0].camera.focal_px(), key_stamps_ns_, imu, noise, mounts[0].readout_s},
       gyro_bias_);
   gyro_bias_.setZero();
@@ -176,6 +177,7 @@ std::optional<InertialFit> Starter::fit(const std::vector<Mount>& mounts, double
       });
     }
   }
+  motion_ = std::move(*motion);
   fault_ = StartFault::kFilter;
   fit->first.navigation.t_ns = key_stamps_ns_.front();
   return fit;

@@ -27,6 +27,9 @@ class Starter {
   [[nodiscard]] std::optional<InertialFit> fit(const std::vector<Mount>& mounts, double sigma_px, ImuBuffer& imu,
                                                const ImuNoise& noise);
 
+  /// Of the last fit that was returned.
+  [[nodiscard]] const VisualMotion& motion() const { return motion_; }
+
   /// After a fit, asks for another over twice as long a time. False if the start is as long as it can be.
   bool prolong();
   /// Whether fit() will make an attempt on the newest frame.
@@ -48,6 +51,7 @@ class Starter {
 
   std::deque<Frame> frames_;
   std::vector<int64_t> key_stamps_ns_;
+  VisualMotion motion_;
   StartFault fault_ = StartFault::kTooShort;
   int stretch_ = 1;  ///< Of the time between keyframes, and so of the whole start.
   bool is_prolonged_ = false;

@@ -108,6 +108,19 @@ TEST(SoloHardship, AStartInGentleMotionIsRevised) {
   }
 }
 
+// Its first fit knows the scale only within a factor of two, and little tells how the camera is turned on the IMU.
+TEST(SoloHardship, ACartThatIsAlreadyRollingStaysWithinItsBoundNineTimesInTen) {
+  const uint64_t seeds = seed_count(40);
+  std::vector<uint64_t> outside;
+  for (uint64_t seed = 1; seed <= seeds; ++seed) {
+    sim::Options options = alone(seed, 25);
+    options.scenario = sim::Scenario::kCarts;
+    if (!(outside_share(Solo(options)) <= 0.05)) outside.push_back(seed);
+  }
+  std::cout << "Outside: " << ::testing::PrintToString(outside) << "\n";
+  EXPECT_LE(10 * outside.size(), seeds);
+}
+
 TEST(SoloHardship, ATrottingRobotAmongPillarsStaysWithinItsBound) {
   const uint64_t seeds = seed_count(1);
   for (uint64_t seed = 0; seed < seeds; ++seed) {
