@@ -6,6 +6,7 @@
 #include "bags/binary_file.h"
 #include "bags/chunk_cache.h"
 #include "bags/decompress.h"
+#include "bags/definition.h"
 #include "bags/topic_table.h"
 
 namespace covey::bag {
@@ -28,16 +29,21 @@ class McapRecords {
     const auto id = fields.number<uint16_t>();
     if (op == McapOp::kSchema) {
       const std::string_view type = fields.text();
-      if (fields.ok()) types_.emplace(id, type.substr(0, kMaxNameBytes + 1));
+      if (!fields.ok() || schemas_.size() > kMaxTopics) return;
+      const bool is_msg = fields.text().ends_with("msg");  // ros1msg or ros2msg
+      schemas_.emplace(id, Schema{std::string(type.substr(0, kMaxNameBytes + 1)),
+                                  is_msg ? Definition::parse(fields.text()) : nullptr});
     } else if (op == McapOp::kChannel) {
-      const std::string& type = types_[fields.number<uint16_t>()];
+      const Schema& schema = schemas_[fields.number<uint16_t>()];
       const std::string_view name = fields.text();
       const Serialization serialization = serialization_of(fields.text());
-      if (fields.ok()) topics_->add(id, name, type, serialization);
+      if (fields.ok()) topics_->add(id, name, schema.type, serialization, schema.definition);
     } else if (op == McapOp::kMessage) {
-      fields.take(4 + 8 + 8);  // A sequence number, and the times of logging and of publishing.
+      fields.take(4);  // A sequence number.
+      const auto received_ns = fields.number<int64_t>();
+      fields.take(8);  // The time of publishing.
       const Bytes message = fields.take(fields.left());
-      if (fields.ok()) topics_->deliver(id, place_in(offset, content, message), message);
+      if (fields.ok()) topics_->deliver(id, place_in(offset, content, message), received_ns, message);
     }
   }
 
@@ -53,13 +59,18 @@ class McapRecords {
   }
 
  private:
+  struct Schema {
+    std::string type;
+    std::shared_ptr<const Definition> definition;
+  };
+
   static Serialization serialization_of(std::string_view encoding) {
     if (encoding == "cdr") return Serialization::kCdr;
     return encoding == "ros1" ? Serialization::kRos1 : Serialization::kOther;
   }
 
   TopicTable* topics_;
-  std::map<uint16_t, std::string> types_;
+  std::map<uint16_t, Schema> schemas_;
 };
 
 class McapStorage : public Storage {

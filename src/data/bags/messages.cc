@@ -3,73 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "bags/driver_messages.h"
+#include "bags/fields.h"
+
 namespace covey::bag {
 namespace {
-
-std::string frame_name(std::string_view frame_id) {
-  return std::string(frame_id.substr(frame_id.starts_with('/') ? 1 : 0, kMaxNameBytes));
-}
-
-/// The fields of a message. ROS 1 packs them, in little-endian order. CDR starts with four bytes that give its byte
-/// order and version, aligns each number to its size (version 2: to at most 4), and ends each string with a zero.
-class Fields {
- public:
-  Fields(Serialization serialization, Bytes bytes) : cursor_(bytes), is_cdr_(serialization == Serialization::kCdr) {
-    if (!is_cdr_) return;
-    const auto representation = cursor_.number<uint16_t>(std::endian::big);
-    cursor_.take(2);
-    order_ = representation % 2 == 0 ? std::endian::big : std::endian::little;
-    most_alignment_ = representation < 2 ? 8 : 4;
-    known_ = representation < 2 || representation == 6 || representation == 7;
-  }
-
-  [[nodiscard]] bool ok() const { return known_ && cursor_.ok(); }
-
-  [[nodiscard]] bool at_end() const { return cursor_.left() == 0; }
-
-  template <typename Number>
-  Number number() {
-    const size_t alignment = std::min(sizeof(Number), most_alignment_);
-    cursor_.take((4 - cursor_.position()) % alignment);  // Counted from the end of the first four bytes.
-    return cursor_.number<Number>(order_);
-  }
-
-  template <size_t Count, typename Stored = double>
-  std::array<double, Count> doubles() {
-    std::array<double, Count> values{};
-    for (double& value : values) value = number<Stored>();
-    return values;
-  }
-
-  Bytes bytes() { return cursor_.take(number<uint32_t>()); }
-
-  std::string_view text() {
-    const std::string_view text = as_text(bytes());
-    return text.substr(0, text.find('\0'));
-  }
-
-  /// Reads a std_msgs Header.
-  int64_t stamp_ns(std::string* frame = nullptr) {
-    if (!is_cdr_) number<uint32_t>();  // seq
-    return bare_stamp_ns(frame);
-  }
-
-  /// Reads a time and a frame, with which Foxglove's messages begin.
-  int64_t bare_stamp_ns(std::string* frame = nullptr) {
-    const int64_t seconds = is_cdr_ ? int64_t{number<int32_t>()} : int64_t{number<uint32_t>()};
-    const int64_t t_ns = seconds * 1'000'000'000 + number<uint32_t>();
-    const std::string_view frame_id = text();
-    if (frame != nullptr) *frame = frame_name(frame_id);
-    return t_ns;
-  }
-
- private:
-  Cursor cursor_;
-  bool is_cdr_;
-  bool known_ = true;
-  std::endian order_ = std::endian::little;
-  size_t most_alignment_ = 1;
-};
 
 bool names_its_child_frame(const Topic& topic) {
   return topic.type == "geometry_msgs/TransformStamped" || topic.type == "nav_msgs/Odometry";
@@ -106,8 +44,8 @@ Role role_of(const Topic& topic) {
   if (topic.type == "tf2_msgs/TFMessage" && topic.name.ends_with("tf_static")) return Role::kStaticTransforms;
   if (topic.type == "sensor_msgs/Image" || topic.type == "sensor_msgs/CompressedImage") return Role::kImage;
   if (is_ffmpeg_packet(topic) || is_foxglove_image(topic)) return Role::kImage;
-  if (topic.type == "sensor_msgs/NavSatFix") return Role::kFix;
-  if (topic.type == "sensor_msgs/Range" || is_numbered_range(topic)) return Role::kRange;
+  if (topic.type == "sensor_msgs/NavSatFix" || is_px4_fix(topic)) return Role::kFix;
+  if (topic.type == "sensor_msgs/Range" || is_numbered_range(topic) || is_linktrack(topic)) return Role::kRange;
   if (topic.type == "geometry_msgs/PointStamped") return Role::kPoint;
   if (topic.type == "geometry_msgs/TwistStamped" || topic.type == "geometry_msgs/TwistWithCovarianceStamped")
     return Role::kTwist;
@@ -201,6 +139,7 @@ std::optional<MotionMessage> decode_motion_message(const Topic& topic, Bytes byt
 }
 
 std::optional<FixMessage> decode_fix_message(const Topic& topic, Bytes bytes) {
+  if (is_px4_fix(topic)) return decode_px4_fix(topic, bytes);
   Fields fields(topic.serialization, bytes);
   FixMessage message{fields.stamp_ns(), fields.number<int8_t>()};
   fields.number<uint16_t>();  // service
@@ -213,7 +152,8 @@ std::optional<FixMessage> decode_fix_message(const Topic& topic, Bytes bytes) {
 }
 
 // The variance that a Range has since Iron comes last, and is not read.
-std::optional<RangeMessage> decode_range_message(const Topic& topic, Bytes bytes) {
+std::optional<std::vector<RangeMessage>> decode_ranges(const Topic& topic, int64_t received_ns, Bytes bytes) {
+  if (is_linktrack(topic)) return decode_linktrack(topic, received_ns, bytes);
   Fields fields(topic.serialization, bytes);
   RangeMessage message;
   message.t_ns = fields.stamp_ns(&message.peer);
@@ -227,14 +167,14 @@ std::optional<RangeMessage> decode_range_message(const Topic& topic, Bytes bytes
     message.longest_m = fields.number<float>();
     message.range_m = fields.number<float>();
   }
-  return fields.ok() ? std::optional(message) : std::nullopt;
+  return fields.ok() ? std::optional(std::vector{message}) : std::nullopt;
 }
 
 std::string decode_frame(const Topic& topic, Bytes bytes) {
   std::string frame;
   if (is_foxglove_image(topic)) {
     Fields(topic.serialization, bytes).bare_stamp_ns(&frame);
-  } else if (!is_px4_imu(topic)) {
+  } else if (!is_px4_imu(topic) && !is_px4_fix(topic) && !is_linktrack(topic)) {
     Fields(topic.serialization, bytes).stamp_ns(&frame);
   }
   return frame;

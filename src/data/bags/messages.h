@@ -59,7 +59,7 @@ struct MotionMessage {
   std::array<double, 3> angular{};
 };
 
-/// A NavSatFix.
+/// A NavSatFix, or PX4's SensorGps.
 struct FixMessage {
   int64_t t_ns = 0;
   int status = 0;  ///< Below zero there is no fix.
@@ -70,7 +70,7 @@ struct FixMessage {
   bool has_covariance = false;
 };
 
-/// A Range, whose frame names the peer; or uwb_ros2's RangeStamped, which numbers both ends.
+/// A Range, whose frame names the peer; or uwb_ros2's RangeStamped or one range of Nooploop's, which number both ends.
 struct RangeMessage {
   int64_t t_ns = 0;
   std::string peer;
@@ -113,7 +113,9 @@ struct FrameLink {
 [[nodiscard]] std::optional<MotionMessage> decode_motion_message(const Topic& topic, Bytes bytes,
                                                                  std::string* child_frame = nullptr);
 [[nodiscard]] std::optional<FixMessage> decode_fix_message(const Topic& topic, Bytes bytes);
-[[nodiscard]] std::optional<RangeMessage> decode_range_message(const Topic& topic, Bytes bytes);
+/// Those of a message without a stamp get `received_ns`.
+[[nodiscard]] std::optional<std::vector<RangeMessage>> decode_ranges(const Topic& topic, int64_t received_ns,
+                                                                     Bytes bytes);
 [[nodiscard]] std::optional<CameraInfoMessage> decode_camera_info(const Topic& topic, Bytes bytes);
 [[nodiscard]] std::optional<std::vector<FrameLink>> decode_transforms(const Topic& topic, Bytes bytes);
 

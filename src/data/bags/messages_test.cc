@@ -7,7 +7,7 @@
 namespace covey::bag {
 namespace {
 
-Bytes view_of(const std::string& text) { return {reinterpret_cast<const uint8_t*>(text.data()), text.size()}; }
+using testing::view_of;
 
 /// An Imu in CDR, whose values count from 1. A frame name of six bytes needs 6 of padding in version 1, and 2 in 2.
 std::string cdr_imu(char representation) {

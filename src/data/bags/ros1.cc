@@ -6,6 +6,7 @@
 #include "bags/binary_file.h"
 #include "bags/chunk_cache.h"
 #include "bags/decompress.h"
+#include "bags/definition.h"
 #include "bags/topic_table.h"
 #include "covey/error.h"
 
@@ -109,9 +110,14 @@ class Ros1Storage : public Storage {
   static void take(Bytes header, Bytes data, const Place& place, TopicTable& topics) {
     const auto op = field_as<Ros1Op>(header, "op");
     const auto id = field_as<uint32_t>(header, "conn");
-    if (op == Ros1Op::kMessage) topics.deliver(id, place, data);
+    if (op == Ros1Op::kMessage) {
+      Cursor time(field(header, "time"));
+      const int64_t seconds = time.number<uint32_t>();
+      topics.deliver(id, place, seconds * 1'000'000'000 + time.number<uint32_t>(), data);
+    }
     if (op == Ros1Op::kConnection) {
-      topics.add(id, as_text(field(header, "topic")), as_text(field(data, "type")), Serialization::kRos1);
+      topics.add(id, as_text(field(header, "topic")), as_text(field(data, "type")), Serialization::kRos1,
+                 Definition::parse(as_text(field(data, "message_definition"))));
     }
   }
 

@@ -1,10 +1,12 @@
-// rosbag2's sqlite3 storage: the tables topics(id, name, type, serialization_format) and messages(id, topic_id, data).
+// rosbag2's sqlite3 storage: the tables topics(id, name, type, serialization_format) and messages(id, topic_id,
+// timestamp, data), and since Iron also message_definitions.
 
 #include <fmt/core.h>
 #include <sqlite3.h>
 
 #include <cctype>
 
+#include "bags/definition.h"
 #include "bags/topic_table.h"
 #include "covey/error.h"
 
@@ -66,20 +68,23 @@ class SqliteStorage : public Storage {
   Damage scan(Listener& listener) override {
     TopicTable topics(listener, name_);
     std::string wanted;
+    auto definitions = read_definitions();
     const Statement names = prepare("SELECT id, name, type, serialization_format FROM topics");
     while (step(names)) {
       const int64_t id = sqlite3_column_int64(names.get(), 0);
       const bool is_cdr = as_text(column(names, 3)) == "cdr";
-      if (topics.add(id, as_text(column(names, 1)), as_text(column(names, 2)),
-                     is_cdr ? Serialization::kCdr : Serialization::kOther)) {
+      const std::string type(as_text(column(names, 2)));
+      if (topics.add(id, as_text(column(names, 1)), type, is_cdr ? Serialization::kCdr : Serialization::kOther,
+                     definitions[type])) {
         wanted += fmt::format("{}{}", wanted.empty() ? "" : ",", id);
       }
     }
-    const Statement messages =
-        prepare(fmt::format("SELECT rowid, topic_id, data FROM messages NOT INDEXED WHERE topic_id IN ({})", wanted));
+    const Statement messages = prepare(fmt::format(
+        "SELECT rowid, topic_id, timestamp, data FROM messages NOT INDEXED WHERE topic_id IN ({})", wanted));
     while (step(messages)) {
       const Place place{static_cast<uint64_t>(sqlite3_column_int64(messages.get(), 0))};
-      topics.deliver(sqlite3_column_int64(messages.get(), 1), place, column(messages, 2));
+      topics.deliver(sqlite3_column_int64(messages.get(), 1), place, sqlite3_column_int64(messages.get(), 2),
+                     column(messages, 3));
     }
     return {cut_off_, 0};
   }
@@ -106,6 +111,21 @@ class SqliteStorage : public Storage {
     sqlite3_stmt* statement = nullptr;
     if (sqlite3_prepare_v2(database_.get(), query.c_str(), -1, &statement, nullptr) != SQLITE_OK) fail();
     return {statement, sqlite3_finalize};
+  }
+
+  /// By their types.
+  std::map<std::string, std::shared_ptr<const Definition>> read_definitions() {
+    std::map<std::string, std::shared_ptr<const Definition>> definitions;
+    sqlite3_stmt* query = nullptr;
+    sqlite3_prepare_v2(
+        database_.get(),
+        "SELECT topic_type, encoded_message_definition FROM message_definitions WHERE encoding = 'ros2msg'", -1, &query,
+        nullptr);
+    const Statement rows(query, sqlite3_finalize);
+    while (rows && definitions.size() < kMaxTopics && step(rows))
+      definitions.emplace(as_text(column(rows, 0)).substr(0, kMaxNameBytes),
+                          Definition::parse(as_text(column(rows, 1))));
+    return definitions;
   }
 
   /// False after the last row that can be read.

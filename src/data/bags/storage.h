@@ -18,10 +18,13 @@ inline constexpr size_t kMaxNameBytes = 1000;  ///< Of a topic or a type.
 
 enum class Serialization { kRos1, kCdr, kOther };
 
+class Definition;
+
 struct Topic {
   std::string name;
   std::string type;  ///< As ROS 1 spells it: `sensor_msgs/Imu`.
   Serialization serialization = Serialization::kOther;
+  std::shared_ptr<const Definition> definition = {};  ///< Of the type, if the bag has one that can be read.
 };
 
 /// Where a message is in its file.
@@ -43,7 +46,8 @@ class Listener {
   virtual ~Listener() = default;
   /// Told of each topic, perhaps more than once. Returns whether its messages are wanted.
   virtual bool on_topic(const Topic& topic) = 0;
-  virtual void on_message(const Topic& topic, const Place& place, Bytes message) = 0;
+  /// `received_ns` is the recorder's time.
+  virtual void on_message(const Topic& topic, const Place& place, int64_t received_ns, Bytes message) = 0;
 };
 
 /// One file of a bag. Everything throws InputError for a file that is beyond the limits.

@@ -45,13 +45,17 @@ std::string with_zstd(const std::string& bytes) {
 
 struct Collector : Listener {
   bool on_topic(const Topic& topic) override { return topic.name != "/unwanted"; }
-  void on_message(const Topic& topic, const Place& place, Bytes message) override {
+  void on_message(const Topic& topic, const Place& place, int64_t received_ns, Bytes message) override {
     messages.push_back(fmt::format("{} {} {}", topic.name, topic.type, as_text(message)));
+    times_ns.push_back(received_ns);
+    definitions += static_cast<size_t>(topic.definition != nullptr);
     places.emplace_back(place, as_text(message));
   }
 
   std::vector<std::string> messages;
   std::vector<std::pair<Place, std::string>> places;
+  std::vector<int64_t> times_ns;
+  size_t definitions = 0;
   Damage damage;
 };
 
@@ -59,7 +63,8 @@ class BagStorage : public ::testing::Test {
  protected:
   BagStorage() {
     for (char i = 0; i < 6; ++i) {
-      messages_.push_back({i == 3 ? "/unwanted" : "/a", "pkg/msg/Type", std::string(40, static_cast<char>('a' + i))});
+      messages_.push_back({i == 3 ? "/unwanted" : "/a", "pkg/msg/Type", std::string(40, static_cast<char>('a' + i)),
+                           "uint8[40] letters", 5'000'000'007 + i});
       if (i != 3) expected_.push_back("/a pkg/Type " + messages_.back().bytes);
     }
   }
@@ -91,9 +96,12 @@ class BagStorage : public ::testing::Test {
     std::string sql =
         "BEGIN; CREATE TABLE topics(id INTEGER PRIMARY KEY, name, type, serialization_format);"
         "CREATE TABLE messages(id INTEGER PRIMARY KEY, topic_id, timestamp, data);"
+        "CREATE TABLE message_definitions(topic_type, encoding, encoded_message_definition);"
+        "INSERT INTO message_definitions VALUES ('pkg/msg/Type', 'ros2msg', 'uint8[40] letters');"
         "INSERT INTO topics VALUES (1, '/a', 'pkg/msg/Type', 'cdr'), (2, '/unwanted', 'pkg/msg/Type', 'cdr');";
     for (const BagMessage& message : messages) {
-      sql += fmt::format("INSERT INTO messages VALUES (NULL, {}, 0, x'", message.topic == "/a" ? 1 : 2);
+      sql += fmt::format("INSERT INTO messages VALUES (NULL, {}, {}, x'", message.topic == "/a" ? 1 : 2,
+                         message.received_ns);
       for (const unsigned char byte : message.bytes) sql += fmt::format("{:02x}", byte);
       sql += "');";
     }
@@ -134,6 +142,16 @@ TEST_F(BagStorage, EveryKindGivesTheWantedMessagesPlainOrCompressedAsAWhole) {
   }
 }
 
+TEST_F(BagStorage, EveryKindGivesTheRecordersTimesAndTheDefinitions) {
+  std::map<std::string, std::string> bags = chunked_bags();
+  bags["sqlite"] = sqlite_bag(messages_);
+  for (const auto& [kind, bytes] : bags) {
+    const Collector found = scan(bytes);
+    EXPECT_EQ(found.times_ns.at(4), 5'000'000'012) << kind;
+    EXPECT_EQ(found.definitions, 5) << kind;
+  }
+}
+
 TEST_F(BagStorage, ACutAtAnyByteKeepsTheMessagesBeforeItAndIsReported) {
   for (const auto& [kind, bytes] : chunked_bags()) {
     size_t before = 0;
@@ -171,8 +189,10 @@ TEST_F(BagStorage, ReadsTheChunkThatARos1RecorderLeftOpen) {
 
 TEST_F(BagStorage, PassesOverADamagedChunk) {
   std::string ros1 = ros1_bag(messages_, {"bz2", with_bzip2});
-  ros1[ros1.find("BZh") + 40] ^= 1;
-  EXPECT_THAT(scan(ros1), ::testing::FieldsAre(::testing::SizeIs(3), ::testing::_, ::testing::FieldsAre(false, 1)));
+  ros1[ros1.find("BZh") + 10] ^= 1;  // The first block's checksum.
+  const Collector found = scan(ros1);
+  EXPECT_THAT(found.messages, ::testing::SizeIs(3));
+  EXPECT_THAT(found.damage, ::testing::FieldsAre(false, 1));
 
   const std::string records = testing::mcap_record(5, std::string(30, 0));
   const auto checksum = crc32_z(0, reinterpret_cast<const uint8_t*>(records.data()), records.size());
@@ -208,7 +228,7 @@ TEST_F(BagStorage, RefusesWhatIsNoBagOrBeyondTheLimits) {
 /// Counts messages, and those of the known types that decode.
 struct Counter : Listener {
   bool on_topic(const Topic& /*topic*/) override { return true; }
-  void on_message(const Topic& topic, const Place& /*place*/, Bytes bytes) override {
+  void on_message(const Topic& topic, const Place& /*place*/, int64_t /*received_ns*/, Bytes bytes) override {
     ++messages;
     const Role role = role_of(topic);
     decoded += static_cast<int>((role == Role::kImu && decode_imu_message(topic, bytes)) ||

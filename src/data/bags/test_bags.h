@@ -6,6 +6,7 @@
 #include <bit>
 #include <cstdint>
 #include <functional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -17,18 +18,27 @@ std::string bytes_of(Number value) {
   return {raw.begin(), raw.end()};
 }
 
+inline std::span<const uint8_t> view_of(const std::string& text) {
+  return {reinterpret_cast<const uint8_t*>(text.data()), text.size()};
+}
+
 inline std::string sized(const std::string& bytes) { return bytes_of<uint32_t>(bytes.size()) + bytes; }
 
 struct BagMessage {
   std::string topic;
   std::string type;
   std::string bytes;
+  std::string definition = {};
+  int64_t received_ns = 0;
 };
+
+inline std::string ros1_time(int64_t t_ns) {
+  return bytes_of<uint32_t>(t_ns / 1'000'000'000) + bytes_of<uint32_t>(t_ns % 1'000'000'000);
+}
 
 /// The header of a ROS 1 message.
 inline std::string ros1_header(int64_t t_ns, const std::string& frame = "f") {
-  return bytes_of(0) + bytes_of<uint32_t>(t_ns / 1'000'000'000) + bytes_of<uint32_t>(t_ns % 1'000'000'000) +
-         sized(frame);
+  return bytes_of(0) + ros1_time(t_ns) + sized(frame);
 }
 
 /// It turns about x at `rate`, and feels `force` along z.
@@ -64,6 +74,16 @@ inline BagMessage ros1_px4_imu(int64_t t_ns, float rate) {
   return {"/fmu/out/sensor_combined", "px4_msgs/SensorCombined",
           bytes_of(t_ns / 1000) + bytes_of(std::array<float, 3>{rate, 0, 0}) + bytes_of(5000) + bytes_of(0) +
               bytes_of(std::array<float, 3>{0, 0, -9.75F}) + bytes_of(5000) + bytes_of(0)};
+}
+
+/// Of tag 7, which has no answer from anchor 0 and is 3.5 m from anchor 1.
+inline BagMessage ros1_linktrack(int64_t received_ns) {
+  return {"/nlink_linktrack_nodeframe3", "nlink_parser/LinktrackNodeframe3",
+          std::string{2, 7} + bytes_of(4.9F) + bytes_of(2) + std::string{1, 0} + bytes_of(0.0F) + std::string{1, 1} +
+              bytes_of(3.5F),
+          "uint8 role\nuint8 id\nfloat32 voltage\nLinktrackNode2[] nodes\n\n====\nMSG: nlink_parser/LinktrackNode2\n"
+          "uint8 role\nuint8 id\nfloat32 dis\n",
+          received_ns};
 }
 
 /// Of a camera in the frame "optical". K has a focal length of 50 and P of 40, each times `binning`.
@@ -102,9 +122,10 @@ inline std::string ros1_bag(const std::vector<BagMessage>& messages, const Packi
   for (uint32_t i = 0; i < messages.size(); ++i) {
     const std::string id = sized("conn=" + bytes_of(i));
     const std::string connection =
-        ros1_record(7, id + sized("topic=" + messages[i].topic), sized("type=" + messages[i].type));
+        ros1_record(7, id + sized("topic=" + messages[i].topic),
+                    sized("type=" + messages[i].type) + sized("message_definition=" + messages[i].definition));
     connections += connection;
-    chunk += connection + ros1_record(2, id, messages[i].bytes);
+    chunk += connection + ros1_record(2, id + sized("time=" + ros1_time(messages[i].received_ns)), messages[i].bytes);
     if (i % 2 == 0 && i + 1 < messages.size()) continue;
     chunks += ros1_record(5, sized("compression=" + packing.name) + sized("size=" + bytes_of<uint32_t>(chunk.size())),
                           packing.pack(chunk));
@@ -132,9 +153,10 @@ inline std::string mcap_bag(const std::vector<BagMessage>& messages, const Packi
   std::string chunk;
   for (size_t i = 0; i < messages.size(); ++i) {
     const std::string id = bytes_of<uint16_t>(i + 1);
-    chunk += mcap_record(3, id + sized(messages[i].type) + sized("") + sized(""));
+    chunk += mcap_record(3, id + sized(messages[i].type) + sized("ros1msg") + sized(messages[i].definition));
     chunk += mcap_record(4, id + id + sized(messages[i].topic) + sized(encoding) + sized(""));
-    chunk += mcap_record(5, id + std::string(20, 0) + messages[i].bytes);
+    chunk +=
+        mcap_record(5, id + bytes_of(0) + bytes_of(messages[i].received_ns) + std::string(8, 0) + messages[i].bytes);
     if (i % 2 == 0 && i + 1 < messages.size()) continue;
     file += mcap_chunk(chunk.size(), 0, packing.name, packing.pack(chunk));
     chunk.clear();

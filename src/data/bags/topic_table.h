@@ -14,10 +14,11 @@ class TopicTable {
   TopicTable(Listener& listener, std::string file_name) : listener_(&listener), file_name_(std::move(file_name)) {}
 
   /// The first topic of a number counts. Throws InputError beyond the limits. Returns whether it is wanted.
-  bool add(int64_t id, std::string_view name, std::string_view type, Serialization serialization);
+  bool add(int64_t id, std::string_view name, std::string_view type, Serialization serialization,
+           std::shared_ptr<const Definition> definition);
 
   /// Passes a message on, if its topic is known and wanted.
-  void deliver(int64_t id, const Place& place, Bytes message);
+  void deliver(int64_t id, const Place& place, int64_t received_ns, Bytes message);
 
   /// `message`, or what it decompresses to if rosbag2 has compressed it by itself; nothing if that fails. `buffer`
   /// may hold the result.

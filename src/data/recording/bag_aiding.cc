@@ -53,6 +53,18 @@ std::vector<const BagTopic*> find_aiding_topics(const AidingKind& kind, const Re
   return {};
 }
 
+void warn_of_unreadable_topics(const RecordingSpec& spec, const BagIndex& index, Streams& streams) {
+  for (const BagTopic* one : index.topics()) {
+    const bool is_wanted = (one->role == bag::Role::kFix && !spec.lacks("gnss")) ||
+                           (one->role == bag::Role::kRange && !spec.lacks("range"));
+    if (!is_wanted || one->messages > 0 || one->unreadable == 0) continue;
+    streams.warnings.push_back(
+        fmt::format("{}, topic {}: is left out, as none of its messages can be read. If it is of a driver's own type, "
+                    "record it as MCAP, which keeps the type's definition.",
+                    spec.path.string(), excerpt(one->topic.name)));
+  }
+}
+
 std::vector<std::string> list_of(const std::string& name) {
   return name.empty() ? std::vector<std::string>() : std::vector{name};
 }
@@ -83,6 +95,7 @@ void read_bag_aiding(const RecordingSpec& spec, const BagIndex& index, const Cho
   const auto mount_of = [&](const std::string& frame) { return index.frames().pose_in(chosen.imu->frame, frame); };
   const auto always = [](const BagTopic&) { return true; };
 
+  warn_of_unreadable_topics(spec, index, streams);
   // A twist may be a command, and a range that of a sonar, so their names must tell.
   for_each_topic(
       {"wheel", list_of(spec.topics.wheel), [](const BagTopic& t) { return !t.motions.empty(); },

@@ -74,17 +74,18 @@ class BagIndex::Scan : public bag::Listener {
     return known.role != bag::Role::kNone && known.topic.serialization == topic.serialization;
   }
 
-  void on_message(const bag::Topic& topic, const bag::Place& place, bag::Bytes bytes) override {
+  void on_message(const bag::Topic& topic, const bag::Place& place, int64_t received_ns, bag::Bytes bytes) override {
     BagTopic& entry = index_->topics_.at({topic.name, topic.type});
+    entry.topic.definition = topic.definition;  // Each file has its own.
     if (entry.messages == 0) entry.frame = bag::decode_frame(topic, bytes);
-    ++(keep(entry, place, bytes) ? entry.messages : entry.unreadable);
+    ++(keep(entry, place, received_ns, bytes) ? entry.messages : entry.unreadable);
   }
 
   uint32_t part = 0;
   bag::TemporaryFile imu_samples;
 
  private:
-  bool keep(BagTopic& entry, const bag::Place& place, bag::Bytes bytes) {
+  bool keep(BagTopic& entry, const bag::Place& place, int64_t received_ns, bag::Bytes bytes) {
     if (entry.role == bag::Role::kImu) {
       const auto imu = bag::decode_imu_message(entry.topic, bytes);
       if (!imu || !all_finite(imu->angular_velocity) || !all_finite(imu->linear_acceleration)) return false;
@@ -109,7 +110,9 @@ class BagIndex::Scan : public bag::Listener {
     } else if (entry.role == bag::Role::kFix) {
       return append(bag::decode_fix_message(entry.topic, bytes), entry.fixes);
     } else if (entry.role == bag::Role::kRange) {
-      return append(bag::decode_range_message(entry.topic, bytes), entry.ranges);
+      const auto ranges = bag::decode_ranges(entry.topic, received_ns, bytes);
+      if (!ranges) return false;
+      entry.ranges.insert(entry.ranges.end(), ranges->begin(), ranges->end());
     } else {
       const bool moves = append(bag::decode_motion_message(entry.topic, bytes, &entry.child_frame), entry.motions);
       if (entry.role == bag::Role::kTwist) return moves;

@@ -105,6 +105,20 @@ TEST_F(BagRecording, HasTheFurtherSensorsThatItsTopicsCanOnlyBe) {
   EXPECT_THAT(complaint(), HasSubstr("has no gnss topic '/gps'"));
 }
 
+TEST_F(BagRecording, HasRangesWithoutAStampAtTheirTimeOfArrival) {
+  calibrate({""});
+  std::vector<testing::BagMessage> all = messages({"/cam"});
+  all.push_back(testing::ros1_linktrack(testing::kFirstFrameNs + 9));
+  folder_.write("flight.bag", ros1_bag(all));
+  const SourceInfo info = open_recording(spec_)->info();
+  EXPECT_THAT(info.aiding.range, ElementsAre(::testing::FieldsAre(testing::kFirstFrameNs + 9, "A1", 3.5, 0)));
+  EXPECT_EQ(info.calibration.radios.at(0).name, "T7");
+
+  all.back().definition.clear();
+  folder_.write("flight.bag", ros1_bag(all));
+  EXPECT_THAT(open_recording(spec_)->warnings(), ElementsAre(HasSubstr("none of its messages can be read")));
+}
+
 TEST_F(BagRecording, ACameraIsNamedByTheUserOrTheCalibrationOrIsTheOnlyOne) {
   calibrate({""});
   EXPECT_EQ(cameras_chosen({"/any"}), "1");

@@ -14,14 +14,14 @@ namespace {
 
 struct Decoder : Listener {
   bool on_topic(const Topic& /*topic*/) override { return true; }
-  void on_message(const Topic& topic, const Place& place, Bytes bytes) override {
+  void on_message(const Topic& topic, const Place& place, int64_t received_ns, Bytes bytes) override {
     for (const Serialization serialization : {Serialization::kRos1, Serialization::kCdr}) {
-      const Topic as{topic.name, topic.type, serialization};
+      const Topic as{topic.name, topic.type, serialization, topic.definition};
       static_cast<void>(decode_imu_message(as, bytes));
       static_cast<void>(decode_pose_message(as, bytes));
       static_cast<void>(decode_motion_message(as, bytes));
       static_cast<void>(decode_fix_message(as, bytes));
-      static_cast<void>(decode_range_message(as, bytes));
+      static_cast<void>(decode_ranges(as, received_ns, bytes));
       static_cast<void>(decode_camera_info(as, bytes));
       static_cast<void>(decode_transforms(as, bytes));
       static_cast<void>(decode_frame(as, bytes));
@@ -64,6 +64,8 @@ extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
                                             ros1_camera_info("/k"),
                                             ros1_static_link("a", "b", {0, 0, 0, 0, 0, 0, 1}),
                                             ros1_px4_imu(4000, 0),
+                                            ros1_linktrack(5),
+                                            {"/g", "px4_msgs/SensorGps", std::string(160, 3)},
                                             ros1_coded_image("/f", "FFMPEGPacket", 5, "h264", "ab"),
                                             ros1_coded_image("/v", "CompressedVideo", 6, "h265", "ab")};
   // zstd frames that store their bytes as they are, so that mutations reach what is inside.
