@@ -112,6 +112,25 @@ TEST_F(VideoRecording, FramesKeepTheirStampsWhereEitherSideLacksSome) {
   EXPECT_EQ(played(), with_gap);
 }
 
+TEST_F(VideoRecording, AFirstStampThatIsLostShiftsNoFrame) {
+  testing::encode_video(folder_ / "walk/movie.mp4", testing::kAsH264);
+  const auto write = [this](std::string text, int first, int end) {
+    for (int frame = first; frame < end; ++frame)
+      text += fmt::format("{}\n", kBootNs + frame * testing::kFramePeriodNs);
+    folder_.write("walk/frame_timestamps.txt", text);
+  };
+  for (const char* start : {"\n", "oops\n", "time [ns]\n\n", "time [ns]\noops\n", "time [ns]\n\"\"\n"}) {
+    write(start, 1, kVideoFrames);
+    EXPECT_THAT(complaint(), HasSubstr("do not show which belong together")) << start;
+    write(start, 0, kVideoFrames);
+    EXPECT_EQ(played(), numbers_from(0, kVideoFrames)) << start;
+  }
+  for (const char* start : {"", "# A walk\n", "A walk\n\ntime [ns]\n"}) {
+    write(start, 0, 27);
+    EXPECT_EQ(played(), numbers_from(0, 27)) << start;
+  }
+}
+
 TEST_F(VideoRecording, IsTurnedUprightOnlyForACalibrationOfThatSize) {
   std::string bytes = testing::encode_video(folder_ / "walk/movie.mp4", testing::kAsH264);
   // The track's matrix, as a phone writes it for a quarter turn clockwise.
@@ -129,10 +148,11 @@ TEST(FrameStamps, AreTheSensorsInEveryFormOfTable) {
   for (const char* text : {"2000000000\n2050000000\n", "2.0,1\n2.05,2\n", "# timecode format v2\n2000.000\n2050.000\n",
                            "frame,Exposure time[ns],Unix time,sensor_timestamp_us\n0,9,7,2000000\n1,9,8,2050000\n",
                            "Frame timestamp [ns]\n2000000000\n2050000000"}) {
-    EXPECT_THAT(read_frame_stamps(folder.write("t.csv", text)), ::testing::ElementsAre(2'000'000'000, 2'050'000'000))
+    EXPECT_THAT(read_frame_stamps(folder.write("t.csv", text)).rows_ns,
+                ::testing::ElementsAre(2'000'000'000, 2'050'000'000))
         << text;
   }
-  EXPECT_THAT(read_frame_stamps(folder.write("t.csv", "time [ns]\nNaN\n2000000000\n")),
+  EXPECT_THAT(read_frame_stamps(folder.write("t.csv", "time [ns]\nNaN\n2000000000\n")).rows_ns,
               ::testing::ElementsAre(std::nullopt, 2'000'000'000));
 }
 

@@ -33,7 +33,7 @@ DeepImage turned_to_fit(DeepImage image, int quarter_turns, const ExpectedSize& 
 
 std::vector<StampedFrame> stamp_frames(const VideoFile& video, const std::filesystem::path& file,
                                        const std::filesystem::path& table, std::vector<std::string>& warnings) {
-  const std::vector<std::optional<int64_t>> rows = read_frame_stamps(table);
+  const auto [rows, has_sure_start] = read_frame_stamps(table);
   std::vector<StampedFrame> by_row;
   std::vector<int64_t> stamps_ns;
   for (size_t i = 0; i < rows.size(); ++i) {
@@ -51,7 +51,8 @@ std::vector<StampedFrame> stamp_frames(const VideoFile& video, const std::filesy
   const std::string mismatch =
       fmt::format("{}: has {}, but {} has {}", file.string(), counted(video.pictures.size(), "frame"), table.string(),
                   counted(rows.size(), "row"));
-  std::optional<std::vector<StampedFrame>> frames = rows[0] ? pair_by_steps(video.times_s, stamps_ns) : std::nullopt;
+  std::optional<std::vector<StampedFrame>> frames =
+      has_sure_start ? pair_by_steps(video.times_s, stamps_ns) : std::nullopt;
   if (!frames)
     throw InputError(mismatch + ", and their times do not show which belong together. Give one row for each frame.");
   warnings.push_back(fmt::format("{}. They are taken to begin together, which leaves {} with a stamp.", mismatch,

@@ -21,7 +21,7 @@ std::string key_of_frame_heading(std::string_view heading) {
 
 }  // namespace
 
-std::vector<std::optional<int64_t>> read_frame_stamps(const std::filesystem::path& file) {
+FrameStamps read_frame_stamps(const std::filesystem::path& file) {
   TableReader table(
       file, {{}, 0, {StampUnit::kNanoseconds, 0.033}, "the frame's timestamp [ns]", key_of_frame_heading, true});
   std::vector<std::optional<int64_t>> stamps_ns;
@@ -33,7 +33,8 @@ std::vector<std::optional<int64_t>> read_frame_stamps(const std::filesystem::pat
     const bool is_cut = table.unterminated() && !stamps_ns.empty() && t_ns < stamps_ns.back();
     stamps_ns.push_back(is_cut ? std::nullopt : t_ns);
   }
-  return stamps_ns;
+  const bool has_sure_start = !stamps_ns.empty() && stamps_ns[0] && !(table.width() == 1 && table.has_unclear_start());
+  return {std::move(stamps_ns), has_sure_start};
 }
 
 std::optional<std::vector<StampedFrame>> pair_by_steps(std::span<const double> times_s,

@@ -8,9 +8,14 @@
 
 namespace covey {
 
+struct FrameStamps {
+  std::vector<std::optional<int64_t>> rows_ns;  ///< A void cell gives nothing for its frame.
+  bool has_sure_start = false;  ///< That no frame's stamp can be missing before the first that is given.
+};
+
 /// The stamps of a table that has a row for each frame of a video. Of several columns of times it takes the sensor's,
-/// and not the wall clock's. A void cell gives nothing for its frame. Throws InputError.
-[[nodiscard]] std::vector<std::optional<int64_t>> read_frame_stamps(const std::filesystem::path& file);
+/// and not the wall clock's. Throws InputError.
+[[nodiscard]] FrameStamps read_frame_stamps(const std::filesystem::path& file);
 
 struct StampedFrame {
   size_t frame = 0;

@@ -93,7 +93,10 @@ std::vector<std::string> TableReader::read_preamble() {
   while (title_lines < kMaxTitleLines && lines_.next(line_.text)) {
     line_.number = lines_.line_number();
     const std::string_view text = trimmed(line_.text);
-    if (text.empty()) continue;
+    if (text.empty()) {
+      has_unclear_start_ = true;
+      continue;
+    }
     separator_ = row_separator(text);
     split_cells(text, separator_, cells_);
     const bool below_header = find_heading(header, kStampKeys, layout_.key_of) != kAbsent;
@@ -110,8 +113,9 @@ std::vector<std::string> TableReader::read_preamble() {
       ++title_lines;
     }
     std::vector<std::string> headings = split_headings(text);
-    const bool better = !below_header || find_heading(headings, kStampKeys, layout_.key_of) != kAbsent;
-    if (headings.size() >= layout_.required && better) header = std::move(headings);
+    const bool names_stamp = find_heading(headings, kStampKeys, layout_.key_of) != kAbsent;
+    has_unclear_start_ = !names_stamp && !is_comment(cells_);
+    if (headings.size() >= layout_.required && (names_stamp || !below_header)) header = std::move(headings);
   }
   throw InputError(fmt::format("{}: has no row of data. Each row needs: {}.", lines_.file().string(), layout_.summary));
 }

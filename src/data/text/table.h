@@ -56,6 +56,10 @@ class TableReader {
   /// Whether the file ends within the current row, which may therefore be cut short.
   [[nodiscard]] bool unterminated() const { return lines_.unterminated() && line_.number == lines_.line_number(); }
 
+  /// Whether the line before the first row is blank or stray. In a table of one column, it may be a row without a
+  /// value.
+  [[nodiscard]] bool has_unclear_start() const { return has_unclear_start_; }
+
   /// Whether the columns were found by their headings.
   [[nodiscard]] bool named() const { return named_; }
   /// Empty if the column has none.
@@ -91,6 +95,7 @@ class TableReader {
   char separator_ = ',';
   StampUnit unit_ = StampUnit::kNanoseconds;
   bool named_ = false;
+  bool has_unclear_start_ = false;
 };
 
 }  // namespace covey

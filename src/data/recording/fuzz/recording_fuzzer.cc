@@ -68,7 +68,7 @@ void read_all(ImuStream& imu) {
 
 void stamp_video(const std::filesystem::path& table) {
   std::vector<int64_t> stamps_ns;
-  for (const std::optional<int64_t> t_ns : read_frame_stamps(table)) stamps_ns.push_back(t_ns.value_or(0));
+  for (const std::optional<int64_t> t_ns : read_frame_stamps(table).rows_ns) stamps_ns.push_back(t_ns.value_or(0));
   const std::array times_s{0.0, 0.05, 0.15, 0.2};
   for (const StampedFrame& frame : pair_by_steps(times_s, stamps_ns).value_or(std::vector<StampedFrame>())) {
     if (frame.frame >= times_s.size()) std::abort();
