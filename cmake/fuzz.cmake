@@ -33,7 +33,8 @@ function(covey_fuzzer name)
   add_executable(${name}_fuzzer EXCLUDE_FROM_ALL ${arg_SOURCES})
   target_compile_features(${name}_fuzzer PRIVATE cxx_std_20)
   target_include_directories(${name}_fuzzer PRIVATE "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/src"
-    "${PROJECT_SOURCE_DIR}/src/core" "${PROJECT_SOURCE_DIR}/src/data" "${PROJECT_SOURCE_DIR}/src/live")
+    "${PROJECT_SOURCE_DIR}/src/core" "${PROJECT_SOURCE_DIR}/src/data" "${PROJECT_SOURCE_DIR}/src/lab"
+    "${PROJECT_SOURCE_DIR}/src/live")
   foreach(layer IN LISTS arg_LAYERS)
     get_target_property(folder covey_${layer} SOURCE_DIR)
     get_target_property(sources covey_${layer} SOURCES)

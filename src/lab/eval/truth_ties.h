@@ -4,24 +4,13 @@
 #include <string>
 
 #include "eval/metrics.h"
+#include "eval/status_file.h"
 
 namespace covey::eval {
 
 /// The world of a robot that has started from ground truth.
 inline constexpr const char* kTruthWorld = "groundtruth";
 
-/// The poses of a trajectory from `first_ns` until the next stretch are in one world. A robot that is lost begins a new
-/// stretch. Stretches whose worlds have one name are in one frame, whichever robots they are of.
-struct Stretch {
-  int64_t first_ns = INT64_MIN;
-  std::string world;
-};
-
-/// Those of the robot whose results are in `folder`, by its `status.csv`. None if that is missing. Throws InputError if
-/// it is not as a run writes it.
-[[nodiscard]] std::vector<Stretch> read_stretches(const std::filesystem::path& folder);
-
-/// The same from a robot's summary.
 [[nodiscard]] std::vector<Stretch> stretches_in(const RobotSummary& summary);
 
 /// Puts worlds into the truth's frame in the way that their covariances assume.
