@@ -98,8 +98,8 @@ std::optional<Numbers> Definition::decode(Serialization serialization, Bytes byt
     } else {
       const auto type = types_.find(field.type);
       if (type == types_.end()) return std::nullopt;
-      for (auto member = type->second.rbegin(); member != type->second.rend(); ++member)
-        pending.push_back({member->type, prefix + member->name, member->is_array, member->length});
+      const auto first = pending.insert(pending.end(), type->second.rbegin(), type->second.rend());
+      for (Field& member : std::span(first, pending.end())) member.name.insert(0, prefix);
     }
   }
   return fields.ok() ? std::optional(std::move(numbers)) : std::nullopt;

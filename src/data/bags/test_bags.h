@@ -125,7 +125,8 @@ inline std::string ros1_bag(const std::vector<BagMessage>& messages, const Packi
         ros1_record(7, id + sized("topic=" + messages[i].topic),
                     sized("type=" + messages[i].type) + sized("message_definition=" + messages[i].definition));
     connections += connection;
-    chunk += connection + ros1_record(2, id + sized("time=" + ros1_time(messages[i].received_ns)), messages[i].bytes);
+    chunk += connection;
+    chunk += ros1_record(2, id + sized("time=" + ros1_time(messages[i].received_ns)), messages[i].bytes);
     if (i % 2 == 0 && i + 1 < messages.size()) continue;
     chunks += ros1_record(5, sized("compression=" + packing.name) + sized("size=" + bytes_of<uint32_t>(chunk.size())),
                           packing.pack(chunk));
