@@ -5,8 +5,8 @@ covey_layer(recording
     frame_tree.cc image_stream.cc joined_imu.cc marker_offset.cc pictures.cc recording.cc ros_calibration.cc vector_fit.cc
     radio_file.cc ros_aiding.cc bag_images.cc video_folder.cc video_images.cc
   DEPENDS covey_bags covey_calibration covey_geodesy
-  TESTS bag_streams_test.cc image_stream_test.cc imu_table_test.cc marker_offset_test.cc ordered_imu_test.cc
-    recording_test.cc stamp_repair_test.cc trajectory_file_test.cc truth_test.cc video_folder_test.cc)
+  TESTS aiding_tables_test.cc bag_streams_test.cc image_stream_test.cc imu_table_test.cc marker_offset_test.cc
+    ordered_imu_test.cc recording_test.cc stamp_repair_test.cc trajectory_file_test.cc truth_test.cc video_folder_test.cc)
 
 covey_fuzzer(recording
   SOURCES fuzz/recording_fuzzer.cc ${tables} ${COVEY_CAMERA_SOURCES} ../../core/geometry/rotation.cc

@@ -74,10 +74,9 @@ std::vector<Sample> read_aiding_rows(const std::filesystem::path& file, TableRea
   std::vector<Sample> samples;
   size_t bad_rows = 0;
   while (table.next()) {
-    // A last row may have lost digits, and nothing would show it.
-    const bool is_cut = table.unterminated() && !table.has(table.width() - 1);
     const bool is_misread = std::ranges::any_of(optional, [&](size_t column) { return is_garbled(table, column); });
-    std::optional<Sample> sample = is_cut || is_misread || table.is_void(0) ? std::nullopt : read();
+    // The cell that a cut row ends in may have lost digits, and nothing would show it.
+    std::optional<Sample> sample = table.is_cut() || is_misread || table.is_void(0) ? std::nullopt : read();
     if (sample) samples.push_back(std::move(*sample));
     bad_rows += sample ? 0 : 1;
   }

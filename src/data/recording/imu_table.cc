@@ -89,7 +89,7 @@ class ImuTable : public ImuStream {
 
   std::optional<ImuSample> next() override {
     while (table_.next()) {
-      cut_short_ = table_.unterminated() && !(table_.has(3) && table_.has(values()));
+      cut_short_ = table_.is_cut();
       if (cut_short_) break;
       ++rows_;
       const std::optional<int> column = void_column();

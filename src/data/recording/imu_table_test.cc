@@ -41,6 +41,15 @@ TEST(ImuTable, ConvertsTheUnitsThatItsHeaderStates) {
   }
 }
 
+TEST(ImuTable, DropsALastRowThatIsCutBeforeAColumnThatItDoesNotRead) {
+  testing::ScratchFolder folder;
+  const std::unique_ptr<ImuStream> imu = open_imu_table(
+      folder.write("imu.csv", "t [s],wx,wy,wz,ax,ay,az,temperature\n1.000,0,0,0,0,0,10.1,25\n1.005,0,0,0,0,0,1"));
+  EXPECT_TRUE(imu->next());
+  EXPECT_FALSE(imu->next());
+  EXPECT_THAT(imu->warnings(), ::testing::ElementsAre(::testing::HasSubstr("cut short")));
+}
+
 /// Twelve rows of ones after the stamp, with `cell` in one place.
 std::string table_with(const std::string& header, int void_row, int void_column, const char* cell,
                        const char* separator) {
@@ -83,22 +92,6 @@ TEST(ImuTable, AVoidCellCostsItsRowInEveryTableOfASensor) {
   const auto sparse = folder.write("t.csv", "t,wx,wy,wz,ax,ay,az\n1.000,1,2,3,,,\n1.005,,,,4,5,6\n");
   EXPECT_THAT(testing::complaint_of([&] { return open_imu_table(sparse)->next(); }),
               ::testing::HasSubstr("t.csv:2: ax is missing or not finite, and 2 of the table's 2 rows"));
-}
-
-TEST(AidingTables, AGarbledCellDoesNotPassForAnOptionalOneThatIsEmpty) {
-  testing::ScratchFolder folder;
-  for (const std::string cell : {"(0.3)", "0.3-", "0.3 m", "", "NaN"}) {
-    const auto file = [&](std::string_view header, std::string_view first_cells) {
-      return folder.write("t.csv",
-                          fmt::format("t [s],{0}\n1.0,{1},0.3\n1.1,{1},{2}\n1.2,{1},0.3\n", header, first_cells, cell));
-    };
-    const size_t rows = cell.empty() || cell == "NaN" ? 3 : 2;
-    std::vector<std::string> warnings;
-    EXPECT_EQ(read_wheel_table(file("speed,yaw_rate", "1"), warnings).size(), rows) << cell;
-    EXPECT_EQ(read_gnss_table(file("lat,lon,alt,eph", "46,7,500"), warnings).size(), rows) << cell;
-    EXPECT_EQ(read_position_table(file("x,y,z,sigma", "1,2,3"), warnings).size(), rows) << cell;
-    EXPECT_EQ(warnings.size(), 3 * (3 - rows)) << cell;
-  }
 }
 
 }  // namespace

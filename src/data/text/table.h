@@ -55,6 +55,8 @@ class TableReader {
 
   /// Whether the file ends within the current row, which may therefore be cut short.
   [[nodiscard]] bool unterminated() const { return lines_.unterminated() && line_.number == lines_.line_number(); }
+  /// Whether it ends before that row's last cell, be that of a column that is read or not.
+  [[nodiscard]] bool is_cut() const { return unterminated() && cells_.size() < width_; }
 
   /// Whether the line before the first row is blank or stray. In a table of one column, it may be a row without a
   /// value.
