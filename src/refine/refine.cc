@@ -4,6 +4,10 @@
 
 #include <stdexcept>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "refine/adjuster.h"
 #include "refine/aiding.h"
 #include "refine/closing.h"
@@ -22,13 +26,24 @@ constexpr int kSiteRounds = 2;
 /// Loops and matches add constraints, which raise the error of a sound fit by up to this factor.
 constexpr double kMostErrorGrowth = 1.5;
 
+/// Views and loops are many small blocks. glibc keeps their pages once they are freed, and maps new ones for the
+/// equations.
+void return_freed_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
 /// Returns the stretches whose live ties are refuted.
 std::vector<int> find_and_close_loops(Problem& problem) {
+  // The drift comes first, so that its equations are gone before the views take their memory.
+  const std::optional<DriftModel> drift =
+      problem.stretches.size() > 1 ? std::optional(drift_of(problem)) : std::nullopt;
   std::vector<NodeView> views = views_of(problem);
   const std::vector<Loop> loops = find_loops(problem, views);
-  Joining joining;
-  if (problem.stretches.size() > 1) joining = join_stretches(problem, drift_of(problem), Survey(problem, views), loops);
+  const Joining joining = drift ? join_stretches(problem, *drift, Survey(problem, views), loops) : Joining();
   views = {};
+  return_freed_memory();
   if (!loops.empty()) merge_tracks(problem, close_loops(problem, loops, joining.ties));
   return joining.refuted;
 }
@@ -42,6 +57,7 @@ Refinement refine(std::span<const Log> logs, const Options& options) {
   const auto settle = [&aiding](Problem& stepped) { aiding.settle(stepped); };
   size_t rounds = 0;
   const auto round = [&] {
+    return_freed_memory();
     weigh_tracks(problem);
     settle(problem);
     adjust(problem, kStepsPerRound, settle);
@@ -82,9 +98,10 @@ Refinement refine(std::span<const Log> logs, const Options& options) {
   }
   adjust_to_robot_ranges(problem, worlds, settle);
   add_paths(problem, worlds, refinement);
-  NormalEquations equations(problem);
-  const DriftModel drift = drift_of(problem, equations);
-  add_points(problem, equations, refinement);
+  std::optional<NormalEquations> equations(problem);
+  const DriftModel drift = drift_of(problem, *equations);
+  add_points(problem, *equations, refinement);
+  equations.reset();  // They take the most memory, and the map's views the second most.
   refinement.map = map_of(problem, drift, worlds, options);
   return refinement;
 }
