@@ -6,10 +6,15 @@
 #include <array>
 
 #include "covey/error.h"
+#include "images/image_file.h"
 
 namespace covey {
 
-Ffmpeg::Ffmpeg(const char* file) : library_(dlopen(file, RTLD_LAZY | RTLD_LOCAL)) { av_log_set_level(AV_LOG_QUIET); }
+Ffmpeg::Ffmpeg(const char* file) : library_(dlopen(file, RTLD_LAZY | RTLD_LOCAL)) {
+  av_log_set_level(AV_LOG_QUIET);
+  // FFmpeg allocates as much for a table as a file claims, however short that file is.
+  av_max_alloc(kMaxImageFileBytes);
+}
 
 void* Ffmpeg::find(const char* name) const {
   if (void* function = library_ != nullptr ? dlsym(library_, name) : nullptr) return function;

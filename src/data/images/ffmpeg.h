@@ -39,6 +39,7 @@ class Ffmpeg {
   COVEY_FFMPEG_FUNCTION(av_frame_alloc);
   COVEY_FFMPEG_FUNCTION(av_frame_free);
   COVEY_FFMPEG_FUNCTION(av_log_set_level);
+  COVEY_FFMPEG_FUNCTION(av_max_alloc);
   COVEY_FFMPEG_FUNCTION(av_packet_alloc);
   COVEY_FFMPEG_FUNCTION(av_packet_free);
   COVEY_FFMPEG_FUNCTION(av_packet_unref);
@@ -63,7 +64,7 @@ class Ffmpeg {
 #undef COVEY_FFMPEG_FUNCTION
 };
 
-/// Loads them at the first call, and silences their log.
+/// Loads them at the first call. For the whole process, that silences their log and limits each of their allocations.
 [[nodiscard]] const Ffmpeg& ffmpeg();
 
 struct FfmpegDeleter {

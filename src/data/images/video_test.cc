@@ -1,8 +1,10 @@
 #include "images/video.h"
 
+#include <dlfcn.h>
 #include <gmock/gmock.h>
 
 #include "images/ffmpeg.h"
+#include "images/image_file.h"
 #include "images/test_video.h"
 #include "images/video_file.h"
 #include "images/video_messages.h"
@@ -114,6 +116,19 @@ TEST_F(Videos, AFileThatIsNoWholeVideoIsCalledThat) {
        {whole.substr(0, whole.find("moov")), std::string(), std::string("ffconcat version 1.0\nfile a.mp4\n")}) {
     EXPECT_THAT(testing::complaint_of([&] { return open_video_file(folder_.write("b.mp4", bytes)); }),
                 ::testing::HasSubstr("b.mp4: is not a whole MP4"));
+  }
+}
+
+TEST(Ffmpeg, AllocatesNoMoreAtOnceThanAnImageFileMayHave) {
+  static_cast<void>(ffmpeg());
+  void* library = dlopen("libavutil.so." AV_STRINGIFY(LIBAVUTIL_VERSION_MAJOR), RTLD_LAZY | RTLD_NOLOAD);
+  ASSERT_NE(library, nullptr);
+  const auto allocate = reinterpret_cast<decltype(av_malloc)*>(dlsym(library, "av_malloc"));
+  const auto release = reinterpret_cast<decltype(av_free)*>(dlsym(library, "av_free"));
+  for (const size_t bytes : {kMaxImageFileBytes / 2, kMaxImageFileBytes + 1}) {
+    void* block = allocate(bytes);
+    EXPECT_EQ(block == nullptr, bytes > kMaxImageFileBytes);
+    release(block);
   }
 }
 
