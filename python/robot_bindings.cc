@@ -107,6 +107,8 @@ nb::dict fields_of(const Estimate& estimate) {
   fields["awaits_map"] = estimate.awaits_map;
   fields["frame_stamp_ns"] = estimate.frame_stamp_ns;
   fields["earth"] = earth_fields(estimate.earth);
+  fields["gyro_bias"] = Eigen::Vector3d(estimate.gyro_bias);
+  fields["accel_bias"] = Eigen::Vector3d(estimate.accel_bias);
   return fields;
 }
 

@@ -98,6 +98,9 @@ struct Estimate {
   bool awaits_map = false;
   int64_t frame_stamp_ns = 0;           ///< Of the last frame that it has used, on the camera's clock.
   std::optional<EarthPose> earth = {};  ///< Once the GNSS of this robot, a peer or a map has placed it.
+  /// What the IMU reads too much, once `Calibration::imu_intrinsics` are undone. In rad/s and m/s^2.
+  Eigen::Vector3d gyro_bias = Eigen::Vector3d::Zero();
+  Eigen::Vector3d accel_bias = Eigen::Vector3d::Zero();
 };
 
 /// How many samples of one sensor a robot was given, and how many have counted.

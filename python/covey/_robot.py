@@ -104,6 +104,8 @@ class Estimate:
     awaits_map: bool = False  #: The robot was given a map and has not found itself in one, so `world` is no map's.
     frame_stamp_ns: int = 0  #: Of the last frame that it has used, on the camera's clock.
     earth: EarthPose | None = None  #: Once the GNSS of this robot, a peer or a map has placed it.
+    gyro_bias: Floats = field(default_factory=lambda: np.zeros(3))  #: In rad/s.
+    accel_bias: Floats = field(default_factory=lambda: np.zeros(3))  #: In m/s^2.
 
 
 class Robot:

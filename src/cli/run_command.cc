@@ -31,10 +31,14 @@ namespace {
 
 using Recordings = std::vector<std::unique_ptr<Recording>>;
 
-void refuse_faults(Recording& recording, const Settings& settings) {
+void refuse_faults(Recording& recording, const Settings& settings, size_t robots) {
+  // The images that the checks decode are kept for the run. This holds all those of one camera of 752 x 480.
+  constexpr size_t kKeptBytes = size_t{96} << 20;
+  recording.keep_images(kKeptBytes / robots);
   const bool searches = settings.get("calibrate.find_time_offset") != 0;
   const std::vector<std::string> faults =
       check::examine(recording, searches ? check::OffsetSearch::kOn : check::OffsetSearch::kOff).faults;
+  recording.keep_images(0);
   if (!faults.empty()) throw InputError(fmt::format("{} (--skip-checks runs it as it is.)", fmt::join(faults, " ")));
 }
 
@@ -56,7 +60,8 @@ Recordings open_recordings(const RunArguments& arguments, const Settings& settin
   const bool link_needs_truth = settings.get("link.range_m") > 0;
   Recordings sources;
   std::map<std::string, std::string> paths_by_name;
-  for (const RecordingSpec& spec : list_recordings(arguments.recordings, true)) {
+  const std::vector<RecordingSpec> specs = list_recordings(arguments.recordings, true);
+  for (const RecordingSpec& spec : specs) {
     const SourceInfo& info = sources.emplace_back(open_with_any_truth(spec, need_truth || link_needs_truth))->info();
     if (const auto [other, is_new] = paths_by_name.emplace(info.name, spec.path.string()); !is_new) {
       throw InputError(fmt::format("{} and {}: both robots are named '{}'. Rename one, or name them in a TEAM.yaml.",
@@ -70,7 +75,7 @@ Recordings open_recordings(const RunArguments& arguments, const Settings& settin
     }
     check_robot_name(info.name);
     if (arguments.logs()) write_file(out.stage(std::filesystem::path(info.name) / kRecordingFile), team_file_of(spec));
-    if (!arguments.skip_checks) refuse_faults(*sources.back(), settings);
+    if (!arguments.skip_checks) refuse_faults(*sources.back(), settings, specs.size());
   }
   return sources;
 }

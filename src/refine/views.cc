@@ -26,7 +26,7 @@ NodeView view_of(const Problem& problem, std::span<const Clone> clones, int node
   const Keyframe& keyframe = *problem.nodes[node].keyframe;
   const Chain& chain = problem.chain_of(node);
   NodeView view{node, problem.T_world_cam(node), {}, {chain.rig.mounts[0].camera, {}}, {}, {}};
-  view.place.focal_px = static_cast<float>(view.depths.camera.focal_px());
+  view.place.focal_px = static_cast<float>(view.depths.camera.reduced_focal_px());
   std::vector<double> ranges_m;
   for (int i = 0; i < std::ssize(keyframe.tracks[0]); ++i) {
     const TrackPoint& seen = keyframe.tracks[0][i];

@@ -14,9 +14,8 @@ void add_product(MatrixRef c, const ConstMatrixRef& a, const ConstMatrixRef& b, 
 }
 
 void add_columns(Eigen::Ref<Eigen::VectorXd> c, const ConstMatrixRef& a, const Eigen::VectorXd& weights, double alpha) {
-  for (Eigen::Index col = 0; col < a.cols(); ++col) {
-    if (weights[col] != 0) c += alpha * weights[col] * a.col(col);
-  }
+  eigen_assert(a.rows() == c.rows() && a.cols() == weights.size());
+  dense::add_columns(c.data(), input_of(a), weights.data(), alpha);
 }
 
 Square square_of(const ConstMatrixRef& a, double alpha) { return {input_of(a), alpha}; }

@@ -75,6 +75,17 @@ void accumulate_product(Output c, Input a, Input b, double alpha) {
   if constexpr (kLanes > 1) product_bands<1, 1>(c, a, b, alpha, row);
 }
 
+// Those of one point lie side by side, and go in one pass.
+void accumulate_columns(double* c, Input a, const double* weights, double alpha) {
+  for (ptrdiff_t first = 0, end = 0; first < a.cols; first = end) {
+    end = first + 1;
+    if (weights[first] == 0) continue;
+    while (end < HWY_MIN(first + 6, a.cols) && weights[end] != 0) ++end;
+    accumulate_product({c, a.rows, 1, a.rows}, {a.at(0, first), a.rows, end - first, a.stride},
+                       {weights + first, 1, end - first, 1}, alpha);
+  }
+}
+
 HWY_INLINE void transpose_4x4(const double* from, ptrdiff_t from_stride, double* to, ptrdiff_t to_stride) {
 #if HWY_MAX_BYTES >= 32 && HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
   const hn::FixedTag<double, 4> d;
@@ -359,11 +370,16 @@ HWY_AFTER_NAMESPACE();
 namespace covey::dense {
 
 HWY_EXPORT(accumulate_product);
+HWY_EXPORT(accumulate_columns);
 HWY_EXPORT(accumulate_squares);
 HWY_EXPORT(transpose_array);
 HWY_EXPORT(factor_array);
 
 void accumulate(Output c, Input a, Input b, double alpha) { HWY_DYNAMIC_DISPATCH(accumulate_product)(c, a, b, alpha); }
+
+void add_columns(double* c, Input a, const double* weights, double alpha) {
+  HWY_DYNAMIC_DISPATCH(accumulate_columns)(c, a, weights, alpha);
+}
 
 void add_squares(Output c, double keep, std::span<const Square> squares) {
   HWY_DYNAMIC_DISPATCH(accumulate_squares)(c, keep, squares);

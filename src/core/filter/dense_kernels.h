@@ -26,6 +26,9 @@ struct Square {
 /// `c += alpha * a * b'`.
 void accumulate(Output c, Input a, Input b, double alpha);
 
+/// `c += alpha * a * weights`, from the columns whose weight is not zero.
+void add_columns(double* c, Input a, const double* weights, double alpha);
+
 /// `c = keep * c + the squares`, from the lower triangle of c into both.
 void add_squares(Output c, double keep, std::span<const Square> squares);
 

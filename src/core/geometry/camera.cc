@@ -72,6 +72,23 @@ double Camera::focal_px() const {
   return (parameters[0] + parameters[1]) / 2 * model_of(model).central_slope(coefficients_of(*this));
 }
 
+int Camera::reduction() const {
+  // What is left has at least the pixels and about the focal length of the cameras that the tracker was made for.
+  constexpr double kFewestPixels = 640 * 480;
+  constexpr double kLeastFocalPx = 400;
+  const double by_size = std::sqrt(static_cast<double>(width) * height / kFewestPixels);
+  return static_cast<int>(std::max(1.0, std::min(by_size, focal_px() / kLeastFocalPx)));
+}
+
+Camera Camera::reduced_by(int factor) const {
+  Camera reduced = *this;
+  reduced.width /= factor;
+  reduced.height /= factor;
+  reduced.parameters.segment<2>(2).array() -= (factor - 1) / 2.0;
+  reduced.parameters.head<4>() /= factor;
+  return reduced;
+}
+
 void validate(const Calibration& calibration) {
   if (calibration.cameras.empty()) throw InputError("the calibration has no camera; give at least one");
   for (size_t i = 0; i < calibration.cameras.size(); ++i) {

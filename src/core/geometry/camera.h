@@ -35,12 +35,24 @@ struct Camera {
   /// Pixels a radian, at the centre.
   [[nodiscard]] double focal_px() const;
 
+  /// The whole factor by which the tracker reduces a large image of a long lens. Finer pixels would only cost time.
+  [[nodiscard]] int reduction() const;
+  /// The focal length in such pixels, which are those in which a corner's place is known.
+  [[nodiscard]] double reduced_focal_px() const { return focal_px() / reduction(); }
+  /// The camera whose pixels are blocks of this side. Rows and columns that fill no block are left out.
+  [[nodiscard]] Camera reduced_by(int factor) const;
+
   Parameters parameters = Parameters::Zero();
   Distortion model = Distortion::kRadialTangential;
   int width = 0;
   int height = 0;
   std::array<double, 10> fixed_distortion = {};  ///< As in CameraCalibration.
 };
+
+/// A pixel's coordinates where pixels are `ratio` times as many along each side.
+[[nodiscard]] inline Eigen::Vector2f rescaled_pixel(const Eigen::Vector2f& pixel, float ratio) {
+  return ratio * pixel.array() + (ratio - 1) / 2;
+}
 
 /// Throws InputError, naming the value at fault, unless a filter can run with `calibration`.
 void validate(const Calibration& calibration);

@@ -49,6 +49,7 @@ void Driver::clear() {
 void Driver::set_conditions(const Conditions& conditions) {
   imu_noise_.set_bounds(conditions.imu);
   least_sigma_px_ = conditions.least_sigma_px;
+  follows_skipped_ = conditions.follows_skipped;
 }
 
 void Driver::begin(Filter& filter, RobotState& state, const InertialFit& fit, double noise_gain, int64_t now_ns) {
@@ -152,6 +153,7 @@ bool Driver::update(Filter& filter, RobotState& state, const Frame& frame, bool 
                                      imu_noise_.noise().accel_density,
                                      wheels_.drive(state.navigation.t_ns)};
   context.at_rest = options_.detect_rest && rest_.detect(filter, state, rest_view, rows_);
+  context.follows_skipped = follows_skipped_;
   context.is_groping = rest_.is_groping(state.navigation.t_ns);
   features_.append_rows(table_.tracks(), context, rows_);
   begin_stage(Stage::kUpdate);
@@ -188,6 +190,8 @@ Estimate Driver::estimate_of(const Navigation& state, const ConstMatrixRef& cova
   Estimate estimate{
       state.t_ns, state.T_world_imu, state.velocity, covariance.topLeftCorner<kPoseSize, kPoseSize>(), {}};
   estimate.status = status;
+  estimate.gyro_bias = state.gyro_bias;
+  estimate.accel_bias = state.accel_bias;
   const Eigen::Matrix<double, 3, 6> jacobian = own_velocity_jacobian(state);
   const Eigen::Matrix<double, 3, 6> half =
       jacobian.lazyProduct(covariance.block<6, 6>(Navigation::kRotation, Navigation::kRotation));

@@ -17,6 +17,7 @@ namespace covey {
 struct Conditions {
   NoiseBounds imu;
   double least_sigma_px = 1;
+  bool follows_skipped = false;  ///< The camera has given another frame since the last.
 };
 
 /// Takes a filter from frame to frame: propagation, the window, the tracks and their update. It refers to nothing, so a
@@ -81,6 +82,7 @@ class Driver {
 
   OdometryOptions options_;
   double least_sigma_px_;
+  bool follows_skipped_ = false;
   NoiseLearner imu_noise_;
   PixelNoise pixel_noise_;
   Propagator propagator_;

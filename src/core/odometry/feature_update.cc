@@ -78,6 +78,9 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
   counts_ = {};
   ++frames_;
   const int newest = frame.keyframes.newest();
+  const double period_s =
+      seconds(frame.keyframes.stamp_ns(newest) - frame.keyframes.stamp_ns(frame.keyframes.previous()));
+  is_pooling_ = period_s * options_.pool_above_hz < (frame.follows_skipped ? 2 : 1);
   movers_.advance_to(frame.keyframes.stamp_ns(newest));
   const int oldest_leaving = frame.keyframes.has_new_keyframe() ? frame.keyframes.leaving() : kNoSlot;
   for (Track& track : tracks) {
@@ -103,11 +106,13 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
   }
 
   null_rows_.clear(frame.state.window.size());
-  // However many they are, VIO features make about one row for each column of the window. So it pays to gather them.
-  const bool gathers = is_pooling(frame.keyframes) && usual_inverse_range_ > 0 && !has_gathered_ &&
-                       !(options_.keyframes && frame.keyframes.has_new_keyframe());
-  has_gathered_ = gathers;
-  if (gathers) due_.clear();
+  took_vio_ = !gathers(frame.keyframes);
+  if (took_vio_) {
+    vio_ns_ = frame.keyframes.stamp_ns(newest);
+  } else {
+    due_.clear();
+    candidates_.clear();
+  }
   sort_longest_first(due_);
   int budget = options_.msckf_features;
   for (Track* track : due_) {
@@ -174,7 +179,8 @@ void FeatureUpdate::recall(Track& track, const FrameContext& frame) {
   }
   // A corner that is found anew is not quite the same point. An id names the point itself.
   if (track.landmark_id == kNoLandmark) {
-    let_wander(frame.filter, frame.state, slot, kRefoundSigmaPx / frame.state.window.mounts[0].camera.focal_px());
+    let_wander(frame.filter, frame.state, slot,
+               kRefoundSigmaPx / frame.state.window.mounts[0].camera.reduced_focal_px());
   }
   map_.wake(slot, track);
 }
@@ -186,9 +192,12 @@ bool FeatureUpdate::judge(const Track& track, const FrameContext& frame, bool pa
   return passed && !movers_.surround(track.id, direction);
 }
 
-bool FeatureUpdate::is_pooling(const Keyframes& keyframes) const {
-  const int64_t period_ns = keyframes.stamp_ns(keyframes.newest()) - keyframes.stamp_ns(keyframes.previous());
-  return seconds(period_ns) * options_.pool_above_hz < 1;
+// However many they are, VIO features make about one row for each column of the window. So it pays to gather them,
+// although a track that waits may lose its oldest pixel. Most are due at a keyframe, which is worth a longer wait.
+bool FeatureUpdate::gathers(const Keyframes& keyframes) const {
+  if (!vio_ns_ || !is_pooling_ || usual_inverse_range_ == 0) return false;
+  const double elapsed_s = seconds(keyframes.stamp_ns(keyframes.newest()) - *vio_ns_);
+  return elapsed_s < (keyframes.has_new_keyframe() ? 1 : 3) * options_.vio_period_s;
 }
 
 void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows) {
@@ -198,7 +207,7 @@ void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame
                kWanderShare * frame.sigma_px / frame.state.window.mounts[0].camera.focal_px());
   }
   // The landmarks take turns in two halves.
-  const bool waits = is_pooling(frame.keyframes) && (frames_ + track.landmark) % 2 == 0;
+  const bool waits = is_pooling_ && (frames_ + track.landmark) % 2 == 0;
   if (is_seen && waits && track.unused().front().slot == frame.keyframes.newest()) return;
   const HomogeneousPoint point = frame.state.point_of(track.landmark);
   const bool has_waited = is_seen && track.unused().front().slot == frame.keyframes.previous();

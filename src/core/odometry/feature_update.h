@@ -27,6 +27,7 @@ struct FrameContext {
   bool at_rest = false;
   bool lacks_image = false;
   bool is_groping = false;  ///< The path may be all error, so the tracks' parallax would pass for a turn.
+  bool follows_skipped = false;
 };
 
 struct GateCounts {
@@ -48,6 +49,10 @@ class FeatureUpdate {
 
   /// Of the last call, and valid until the tracks change.
   [[nodiscard]] std::span<const FinishedTrack> finished() const { return finished_; }
+  /// Whether frames come so fast that each landmark takes part in only every second update, with the pixels of both.
+  [[nodiscard]] bool is_pooling() const { return is_pooling_; }
+  /// Whether the last call took VIO features, if there were any, and did not leave them to a later one.
+  [[nodiscard]] bool took_vio() const { return took_vio_; }
   /// The tracks that the last call found to be wrong.
   [[nodiscard]] std::span<const int64_t> rejected() const { return rejected_; }
 
@@ -67,8 +72,8 @@ class FeatureUpdate {
     double curvature_px;  ///< The second-order error of its rows, which all tracks of the same poses share.
   };
 
-  /// Whether frames come so fast that each feature takes part in only every second update, with the pixels of both.
-  [[nodiscard]] bool is_pooling(const Keyframes& keyframes) const;
+  /// Whether this frame leaves its VIO features and new landmarks to a later one.
+  [[nodiscard]] bool gathers(const Keyframes& keyframes) const;
   void append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows);
   /// Counts a gate's verdict. False if the track's rows are to be left out: it failed, or lies among many that did.
   bool judge(const Track& track, const FrameContext& frame, bool passed);
@@ -84,7 +89,9 @@ class FeatureUpdate {
   Movers movers_;
   GateCounts counts_;
   int64_t frames_ = 0;
-  bool has_gathered_ = false;  ///< The last frame left its VIO features to this one.
+  std::optional<int64_t> vio_ns_;  ///< The last frame that took VIO features.
+  bool is_pooling_ = false;
+  bool took_vio_ = false;
   double usual_inverse_range_ = 0;
   bool has_measured_range_ = false;
   std::vector<FinishedTrack> finished_;

@@ -32,11 +32,15 @@ class FrontEnd {
       return;
     }
     if (!tracker_) tracker_.emplace(Camera(cameras_[0]), options_.tracker, Mask(cameras_[0]));
-    const auto points = tracker_->track(first.image, R_now_before * R_before_image_);
+    const auto step_ns = static_cast<double>(frame.t_ns - image_ns_.value_or(frame.t_ns));
+    const auto points =
+        tracker_->track(first.image, R_now_before * R_before_image_, step_ns_ > 0 ? step_ns / step_ns_ : 1);
+    image_ns_ = frame.t_ns;
+    step_ns_ = step_ns;
     R_before_image_.setIdentity();
     first.tracks.assign(points.begin(), points.end());
     if (frame.views.size() < 2 || frame.views[1].image.bytes().empty()) return;
-    if (!stereo_) stereo_.emplace(cameras_[0], cameras_[1]);
+    if (!stereo_) stereo_.emplace(cameras_[0], cameras_[1], options_.tracker);
     const auto matches = tracker_->match_in(*stereo_, frame.views[1].image);
     frame.views[1].tracks.assign(matches.begin(), matches.end());
   }
@@ -56,7 +60,9 @@ class FrontEnd {
   /// Of the first camera's last image; null before the first.
   [[nodiscard]] const Pyramid* pyramid() const { return tracker_ ? &tracker_->pyramid() : nullptr; }
 
-  [[nodiscard]] double sigma_px() const { return tracker_ ? options_.image_sigma_px : options_.track_sigma_px; }
+  [[nodiscard]] double sigma_px() const {
+    return tracker_ ? options_.image_sigma_px * tracker_->pyramid().reduction() : options_.track_sigma_px;
+  }
 
  private:
   std::vector<CameraCalibration> cameras_;
@@ -65,6 +71,8 @@ class FrontEnd {
   std::optional<StereoMatcher> stereo_;
   RepeatDetector repeats_;
   bool has_frozen_ = false;
+  std::optional<int64_t> image_ns_;                 ///< Of the last image.
+  double step_ns_ = 0;                              ///< From the one before.
   Matrix3d R_before_image_ = Matrix3d::Identity();  ///< From the last image to the last frame.
 };
 

@@ -49,6 +49,7 @@ Odometry::Odometry(Filter& filter, const Calibration& calibration, const Odometr
           options.variable_cols))),
       blank_state_(state_),
       queue_(given_.imu_intrinsics),
+      skip_(options.longest_gap_s),
       front_end_(calibration.cameras, options),
       clock_search_(given_.time_offset_s, options.find_time_offset && options.refined.time_offset),
       driver_(given_.imu, options),
@@ -87,7 +88,7 @@ bool Odometry::step() {
     const bool is_past = phase_ == Phase::kRunning && t_ns < state_.navigation.t_ns + (slots().empty() ? 0 : 1);
     if (!is_past && !queue_.imu().reaches(t_ns)) break;
     const bool is_new = again_.empty();
-    frame_ = is_new ? queue_.pop_frame() : std::move(again_.front());
+    Frame frame = is_new ? queue_.pop_frame() : std::move(again_.front());
     if (!is_new) again_.pop_front();
     if (is_past) continue;
     predictor_.forget();
@@ -95,10 +96,13 @@ bool Odometry::step() {
     clock_search_.add_imu(passed);
     if (recorder_) recorder_->add_imu(passed);
     for (const BadReading& reading : queue_.new_bad_readings()) diagnosis_.add_bad_reading(reading);
-    if (!is_new) driver_.set_conditions({queue_.noise_bounds(), front_end_.sigma_px()});
+    if (is_new && skip(frame, t_ns)) return true;
+    skip_.track();
+    frame_ = std::move(frame);
+    if (!is_new) driver_.set_conditions(conditions());
     if (is_new && !track(t_ns)) continue;
     const bool has_new_pose = phase_ == Phase::kStarting ? try_to_start(t_ns, is_new) : run(t_ns);
-    if (recorder_ && again_.empty()) record_frame(t_ns, has_new_pose);
+    if (recorder_ && again_.empty()) record_frame(frame_, t_ns, has_new_pose);
 
     int64_t needed_ns = std::min(clock_search_.needed_ns(t_ns), fault_search_.needed_ns(t_ns));
     const std::deque<Frame>& first_frames = initializer_.starter().frames();
@@ -116,36 +120,62 @@ void Odometry::record() {
   recorder_.emplace();
 }
 
-void Odometry::record_frame(int64_t t_ns, bool has_new_pose) {
-  if (frame_.t_ns <= recorded_stamp_ns_) return;
-  recorded_stamp_ns_ = frame_.t_ns;
+void Odometry::record_frame(const Frame& frame, int64_t t_ns, bool has_new_pose) {
+  if (frame.t_ns <= recorded_stamp_ns_) return;
+  recorded_stamp_ns_ = frame.t_ns;
   Keyframe belief;
   belief.calibration = calibration_without_masks();
   belief.pixel_sigma_px = sigma_px();
-  if (const Navigation& state = state_.navigation; has_new_pose) {
+  const auto& skipped = skip_.last();
+  if (const Navigation& state = skipped ? skipped->state.navigation : state_.navigation; has_new_pose) {
     belief.guess = {
         "", state.T_world_imu, state.velocity, state.gyro_bias, state.accel_bias, status() == Status::kResting, "", {}};
   }
-  recorder_->add_frame(frame_, t_ns, queue_, pyramid(), std::move(belief));
+  recorder_->add_frame(frame, t_ns, queue_, skipped ? nullptr : pyramid(), std::move(belief));
 }
 
-bool Odometry::has_moved(const Matrix3d& R_before_now, int64_t t_ns) const {
-  if (!has_pose()) return false;
+Matrix3d Odometry::turn_until(int64_t t_ns) {
+  if (frame_ns_ == INT64_MIN) return Matrix3d::Identity();
+  return integrate_rotation(queue_.imu().between(frame_ns_, t_ns), state_.navigation.gyro_bias);
+}
+
+double Odometry::flow_rad(const Matrix3d& R_before_now, int64_t t_ns) const {
+  if (!has_pose()) return 0;
   const double shift_m = state_.navigation.velocity.norm() * seconds(t_ns - state_.navigation.t_ns);
-  const double flow_rad = log_so3(R_before_now).norm() + shift_m / usual_range_m().value_or(INFINITY);
-  return flow_rad * state_.window.mounts[0].camera.focal_px() > sigma_px();
+  return log_so3(R_before_now).norm() + shift_m / usual_range_m().value_or(INFINITY);
+}
+
+// Whatever is amiss, or yet to be learned, gets every frame.
+bool Odometry::skip(const Frame& frame, int64_t t_ns) {
+  // A rolling shutter bends each image in its own way, and such errors do average out over the frames.
+  constexpr double kRollingReadoutS = 0.005;
+  if (std::abs(state_.window.mounts[0].readout_s) > kRollingReadoutS) return false;
+  const int64_t tracked_ns = state_.navigation.t_ns;
+  if (!has_pose() || t_ns <= pose_ns_ || pyramid() == nullptr || frame.views[0].image.bytes().empty() ||
+      2 * std::ssize(view().tracks) < options_.tracker.features)
+    return false;
+  const bool is_sure = (status() == Status::kResting || (status() == Status::kTracking && usual_range_m())) &&
+                       !is_provisional() && !is_in_doubt() && !driver_.health().has_little_to_go_on();
+  const ImuErrors errors = queue_.errors(tracked_ns, t_ns);
+  if (!is_sure || errors.turn_rad > 0 || errors.speed_m_s > 0 || queue_.gap_s(tracked_ns, t_ns) > 0 ||
+      !skip_.can_wait(tracked_ns, t_ns, flow_rad(turn_until(t_ns), t_ns)))
+    return false;
+  begin_stage(Stage::kPropagate);
+  skip_.skip(frame.t_ns, predictor_.predict(filter_, state_, queue_.imu(), driver_.imu_noise().noise(), t_ns));
+  pose_ns_ = t_ns;
+  if (recorder_) record_frame({frame.t_ns, std::vector<View>(frame.views.size())}, t_ns, true);
+  return true;
 }
 
 bool Odometry::track(int64_t t_ns) {
-  const Matrix3d R_before_now =
-      frame_ns_ == INT64_MIN ? Matrix3d::Identity()
-                             : integrate_rotation(queue_.imu().between(frame_ns_, t_ns), state_.navigation.gyro_bias);
+  const Matrix3d R_before_now = turn_until(t_ns);
   const Mount& mount = state_.window.mounts[0];
   const Matrix3d& R_imu_cam = mount.T_imu_cam.rotation;
-  if (front_end_.drop_if_frozen(frame_, has_moved(R_before_now, t_ns))) diagnosis_.add_frozen_frame(t_ns);
+  const bool has_moved = flow_rad(R_before_now, t_ns) * mount.camera.focal_px() > sigma_px();
+  if (front_end_.drop_if_frozen(frame_, has_moved)) diagnosis_.add_frozen_frame(t_ns);
   front_end_.track(frame_, R_imu_cam.transpose() * R_before_now.transpose() * R_imu_cam);
 
-  driver_.set_conditions({queue_.noise_bounds(), front_end_.sigma_px()});
+  driver_.set_conditions(conditions());
 
   std::optional<ImuState> before;
   if (clock_search_.is_open() && phase_ == Phase::kRunning && !driver_.guesses_scale()) {
@@ -238,9 +268,7 @@ bool Odometry::run(int64_t t_ns) {
       return false;
     }
     fault_search_.keep(filter_, state_, driver_,
-                       {tracks_of(frame_, frame_.t_ns),
-                        {queue_.noise_bounds(), front_end_.sigma_px()},
-                        front_end_.lacks_image(frame_)});
+                       {tracks_of(frame_, frame_.t_ns), conditions(), front_end_.lacks_image(frame_)});
   }
   if (initializer_.is_provisional() && !front_end_.lacks_image(frame_)) initializer_.add(frame_, parts());
   last_pose_ = state_.navigation.T_world_imu;
@@ -359,8 +387,11 @@ void Odometry::summarize(RobotSummary& summary) const {
 }
 
 Estimate Odometry::estimate() const {
-  Estimate estimate = driver_.estimate_of(state_.navigation, navigation_covariance(filter_, state_), status());
-  estimate.frame_stamp_ns = frame_.t_ns;
+  const auto& skipped = skip_.last();
+  Estimate estimate = skipped
+                          ? driver_.estimate_of(skipped->state.navigation, skipped->state.covariance, status())
+                          : driver_.estimate_of(state_.navigation, navigation_covariance(filter_, state_), status());
+  estimate.frame_stamp_ns = skipped ? skipped->stamp_ns : frame_.t_ns;
   return estimate;
 }
 
@@ -368,7 +399,8 @@ std::optional<Estimate> Odometry::latest() {
   // Any working camera has given a frame by then.
   constexpr int64_t kCoastingAfterNs = 1'000'000'000;
   if (!has_pose()) return std::nullopt;
-  const ImuState& state = predictor_.predict(filter_, state_, queue_.imu(), driver_.imu_noise().noise());
+  const ImuState& state =
+      predictor_.predict(filter_, state_, queue_.imu(), driver_.imu_noise().noise(), queue_.imu().newest_ns());
   if (!is_viable(state.navigation, state.covariance, driver_.viable_range_m(state_))) return std::nullopt;
   const bool is_stale = state.navigation.t_ns - state_.navigation.t_ns > kCoastingAfterNs;
   Estimate estimate = driver_.estimate_of(state.navigation, state.covariance, is_stale ? Status::kCoasting : status());

@@ -7,6 +7,7 @@
 #include "odometry/diagnosis.h"
 #include "odometry/driver.h"
 #include "odometry/fault_search.h"
+#include "odometry/frame_skip.h"
 #include "odometry/front_end.h"
 #include "odometry/initializer.h"
 #include "odometry/predictor.h"
@@ -33,6 +34,8 @@ class Odometry {
   /// Takes the frames that the IMU has passed through tracking, propagation and update, up to the first that gets a
   /// pose. False if none does.
   bool step();
+  /// Whether that frame was not worth tracking. It has an estimate, but all else is still as of the one before.
+  [[nodiscard]] bool has_skipped() const { return skip_.last().has_value(); }
 
   /// Call after changing the filter from outside. False, and the robot starts again, if its state is no longer viable.
   bool confirm();
@@ -77,10 +80,14 @@ class Odometry {
     return track.landmark != kNoSlot && !state_.landmark(track.landmark).is_anchored();
   }
   [[nodiscard]] std::span<const FinishedTrack> finished() const { return driver_.features().finished(); }
+  [[nodiscard]] bool is_pooling() const { return driver_.features().is_pooling(); }
+  /// False at a frame that has left its VIO features to a later one.
+  [[nodiscard]] bool took_vio() const { return driver_.features().took_vio(); }
   /// The stamp of the last frame, on the camera's clock.
   [[nodiscard]] int64_t frame_stamp_ns() const { return frame_.t_ns; }
   /// The same on the IMU's clock, for a frame that got no pose too.
   [[nodiscard]] std::optional<int64_t> frame_ns() const {
+    if (const auto& skipped = skip_.last()) return skipped->state.navigation.t_ns;
     return frame_ns_ == INT64_MIN ? std::nullopt : std::optional(frame_ns_);
   }
   /// The first camera's view, with the tracks that were found in its image.
@@ -102,8 +109,15 @@ class Odometry {
   [[nodiscard]] Calibration calibration_without_masks() const;
   [[nodiscard]] bool has_pose() const { return phase_ == Phase::kRunning && !slots().empty() && again_.empty(); }
   void require_idle() const;
-  /// Whether the view must have changed since the last frame, by more than the tracks' noise.
-  [[nodiscard]] bool has_moved(const Matrix3d& R_before_now, int64_t t_ns) const;
+  [[nodiscard]] Conditions conditions() const {
+    return {queue_.noise_bounds(), front_end_.sigma_px(), skip_.follows_one()};
+  }
+  /// The IMU's turn since the last frame that was tracked.
+  [[nodiscard]] Matrix3d turn_until(int64_t t_ns);
+  /// How far the view must have moved with that turn; zero without a pose.
+  [[nodiscard]] double flow_rad(const Matrix3d& R_before_now, int64_t t_ns) const;
+  /// Gives a frame its pose by the IMU alone. False if it has to be tracked.
+  bool skip(const Frame& frame, int64_t t_ns);
   /// Finds the tracks of frame_. False if that reveals an offset of the clocks, and the last frames are to be done
   /// again.
   bool track(int64_t t_ns);
@@ -119,7 +133,7 @@ class Odometry {
   bool mend(bool is_failing);
   void update();
   void diagnose();
-  void record_frame(int64_t t_ns, bool has_new_pose);
+  void record_frame(const Frame& frame, int64_t t_ns, bool has_new_pose);
   [[nodiscard]] std::optional<Loss> find_loss() const;
   void give_up(Loss loss);
   void reset();
@@ -140,6 +154,7 @@ class Odometry {
   Pose T_given_revised_;  ///< How far a rival has moved the state since the last pose was given.
 
   MeasurementQueue queue_;
+  FrameSkip skip_;
   FrontEnd front_end_;
   ClockSearch clock_search_;
   std::deque<Frame> again_;  ///< The frames to go over again, now that the search has found an offset.

@@ -7,12 +7,14 @@ namespace covey {
 
 /// Settings documents each of these under its key. The defaults are those of the default mode.
 struct OdometryOptions {
-  TrackerOptions tracker;
+  TrackerOptions tracker = {.features = 200, .reduces = true};
+  double longest_gap_s = 0.14;
   int window = 11;
   int slam_features = 50;
-  int map_landmarks = 50;
+  int map_landmarks = 25;
   int msckf_features = 60;
   double pool_above_hz = 12;
+  double vio_period_s = 0.12;
   double track_sigma_px = 1;
   double image_sigma_px = 0.5;
   bool learn_imu_noise = true;

@@ -4,14 +4,13 @@
 
 namespace covey {
 
-const ImuState& Predictor::predict(const Filter& filter, const RobotState& state, ImuBuffer& imu,
-                                   const ImuNoise& noise) {
+const ImuState& Predictor::predict(const Filter& filter, const RobotState& state, ImuBuffer& imu, const ImuNoise& noise,
+                                   int64_t to_ns) {
   if (!state_) {
     state_ = {state.navigation,
               filter.covariance().block<Navigation::kSize, Navigation::kSize>(state.first_col, state.first_col)};
   }
   const int64_t from_ns = state_->navigation.t_ns;
-  const int64_t to_ns = imu.newest_ns();
   if (to_ns <= from_ns) return *state_;
   samples_.clear();
   for (const ImuSample& sample : imu.between(from_ns, to_ns)) samples_.push_back(state.imu_axes.corrected(sample));

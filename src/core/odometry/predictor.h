@@ -11,8 +11,9 @@ class Predictor {
   /// Call when the filter has changed.
   void forget() { state_.reset(); }
 
-  /// The state at the newest sample.
-  const ImuState& predict(const Filter& filter, const RobotState& state, ImuBuffer& imu, const ImuNoise& noise);
+  /// The state at an instant that the samples reach, or at that of the last call if that is later.
+  const ImuState& predict(const Filter& filter, const RobotState& state, ImuBuffer& imu, const ImuNoise& noise,
+                          int64_t to_ns);
 
  private:
   std::optional<ImuState> state_;

@@ -55,7 +55,7 @@ void Recorder::look(const Pyramid& pyramid) {
     next_.descriptors = std::move(place.descriptors);
   }
   for (const TrackPoint& point : tracks) {
-    const float grey = pyramid.patch<3>(0, {{point.u, point.v}})(1, 1);
+    const float grey = pyramid.patch<3>(0, {pyramid.from_image({point.u, point.v})})(1, 1);
     next_.greys.push_back(static_cast<uint8_t>(std::clamp(grey + 0.5F, 0.0F, 255.0F)));
   }
 }

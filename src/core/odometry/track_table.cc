@@ -58,19 +58,17 @@ void TrackTable::observe(std::span<const TrackPoint> points, int slot, int camer
 }
 
 void TrackTable::forget(int slot) {
+  const auto is_in_slot = [slot](const Observation& o) { return o.slot == slot; };
   size_t kept = 0;
   for (Track& track : tracks()) {
-    int left = 0;
-    for (int i = 0, used = track.used; i < track.size(); ++i) {
-      if (track.observations[i].slot == slot) {
-        track.used -= static_cast<int>(i < used);
-      } else if (left++ != i) {
-        track.observations[left - 1] = track.observations[i];
-        track.bearings[left - 1] = track.bearings[i];
-      }
-    }
-    track.observations.resize(left);
-    track.bearings.resize(left);
+    // The pixels of one pose follow each other.
+    const auto first = std::ranges::find_if(track.observations, is_in_slot);
+    const auto end = std::find_if_not(first, track.observations.end(), is_in_slot);
+    const auto from = static_cast<int>(first - track.observations.begin());
+    const auto to = static_cast<int>(end - track.observations.begin());
+    track.used -= std::clamp(track.used, from, to) - from;
+    track.observations.erase(first, end);
+    track.bearings.erase(track.bearings.begin() + from, track.bearings.begin() + to);
     if (track.observations.empty()) continue;
     if (&track != &tracks_[kept]) std::swap(track, tracks_[kept]);
     ++kept;

@@ -9,7 +9,10 @@ std::vector<Binding> bindings_of(Options& options) {
   TeamOptions& team = options.team;
   return {
       {"tracker.features", &own.tracker.features, 10, 2000, "Corners to keep tracking in each image"},
-      {"tracker.sigma_px", &own.image_sigma_px, 0.01, 20, "Noise of the built-in tracker's pixels (px)"},
+      {"tracker.gap_s", &own.longest_gap_s, 0, 0.3,
+       "Longest time between tracked images while the view is steady; 0 tracks each (s)"},
+      {"tracker.reduce", &own.tracker.reduces, 0, 1, "Track large images of long lenses at a fraction of their size"},
+      {"tracker.sigma_px", &own.image_sigma_px, 0.01, 20, "Noise of the built-in tracker's pixels, at that size (px)"},
       {"tracks.sigma_px", &own.track_sigma_px, 0.01, 20, "Noise of pixels that come as tracks, not images (px)"},
       {"filter.window", &own.window, 3, kMaxClones - 1, "Past poses in the window"},
       {"filter.keyframes", &own.keyframes, 0, 1, "Choose those poses by parallax and time, not as the last frames"},
@@ -18,6 +21,8 @@ std::vector<Binding> bindings_of(Options& options) {
       {"filter.msckf_features", &own.msckf_features, 1, 2000, "Most VIO features in one update"},
       {"filter.pool_above_hz", &own.pool_above_hz, 0, 1e6,
        "Frame rate above which features pool the pixels of two frames (Hz)"},
+      {"filter.vio_period_s", &own.vio_period_s, 0, 1,
+       "Least time between updates with VIO features, above that rate (s)"},
       {"filter.learn_imu_noise", &own.learn_imu_noise, 0, 1,
        "Correct the IMU's noise where it proves other than calibrated"},
       {"filter.learn_pixel_noise", &own.learn_pixel_noise, 0, 1,
@@ -66,6 +71,8 @@ std::vector<Binding> bindings_of(Options& options) {
       {"team.beacon_hz", &team.beacon_hz, 0.1, 1000, "Most times a second that a robot tells its pose (Hz)"},
       {"team.catch_up", &team.catch_up, 0, 1, "Ask peers for the windows that were missed, and answer them"},
       {"team.budget_kb_s", &team.budget_kb_s, 0, 1e6, "Most that a robot sends, on average; 0 for no limit (kB/s)"},
+      {"team.receive_kb_s", &team.receive_kb_s, 0, 1e6,
+       "Most that it reads, of the nearest peers first; 0 for no limit (kB/s)"},
       {"team.history_mb", &team.history_mb, 1, 1e6, "Memory for stored windows; the most redundant go first (MB)"},
       {"link.loss", &options.link_loss, 0, 1, "Share of messages that the emulated radio of a replay loses"},
       {"link.delay_s", &options.link_delay_s, 0, 3600, "Delay of the emulated radio of a replay (s)"},
@@ -83,6 +90,8 @@ Options options_from(const Settings& settings) {
   for (const Binding& binding : bindings_of(options)) {
     std::visit([&]<class T>(T* member) { *member = static_cast<T>(settings.get(binding.key)); }, binding.member);
   }
+  // The joint filter takes every robot's frames in step.
+  if (options.centralized) options.odometry.longest_gap_s = 0;
   return options;
 }
 

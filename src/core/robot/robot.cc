@@ -43,6 +43,11 @@ class Robot::Impl {
   /// Takes every frame that is ready along the one path: tracks, own update, matches, CI update, outgoing message.
   void advance() {
     while (odometry.step()) {
+      if (odometry.has_skipped()) {
+        if (teammate) teammate->advance_to(odometry.frame_ns().value());
+        give(odometry.estimate());
+        continue;
+      }
       const bool restarted = membership.follow(odometry);
       const Pose updated = odometry.state().navigation.T_world_imu;
       std::vector<std::string> helpers;
@@ -61,8 +66,6 @@ class Robot::Impl {
       std::vector<std::string> parted_from;
       membership.settle(world_changes, parted_from);
       odometry.restart_in(membership.T_world_home());
-      if (teammate) tell();
-      collect_keyframes();
 
       Estimate estimate = odometry.estimate();
       odom.add(estimate.t_ns, odometry.propagated_pose(), updated, estimate.T_world_imu, restarted);
@@ -70,13 +73,20 @@ class Robot::Impl {
       estimate.world_changes = std::move(world_changes);
       estimate.parted_from = std::move(parted_from);
       if (!estimate.world_changes.empty()) estimate.placements = membership.placements();
-      note_localization(estimate);
-      ++summary.poses;
-      if (!estimate.helped_by.empty()) ++summary.common_feature_frames;
-      if (estimate.status == Status::kCoasting) ++summary.coasting_frames;
-      estimates.push_back(placed(std::move(estimate)));
+      give(std::move(estimate));
     }
     if (const std::optional<int64_t> t_ns = odometry.frame_ns(); teammate && t_ns) teammate->advance_to(*t_ns);
+  }
+
+  /// Ends a frame that has got a pose.
+  void give(Estimate estimate) {
+    if (teammate) tell();
+    collect_keyframes();
+    note_localization(estimate);
+    ++summary.poses;
+    if (!estimate.helped_by.empty()) ++summary.common_feature_frames;
+    if (estimate.status == Status::kCoasting) ++summary.coasting_frames;
+    estimates.push_back(placed(std::move(estimate)));
   }
 
   /// A keyframe with a pose is made at a step, so the present home is its own.

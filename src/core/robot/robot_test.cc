@@ -67,6 +67,21 @@ std::vector<Snapshot> windows_in(const std::vector<Message>& messages) {
   return windows;
 }
 
+TEST(Robot, ReadsOnlyWhatItsLimitAllows) {
+  const auto helped_frames = [](const char* kb_s) {
+    Settings settings;
+    settings.set("team.receive_kb_s", kb_s);
+    TestTeam team(settings, {{.seed = 1}, {.seed = 2, .phase = 0.3}});
+    team.fly_all(60);
+    EXPECT_EQ(team.robots[0].summary().messages_rejected, 0);
+    return team.robots[0].summary().common_feature_frames;
+  };
+  const int64_t unlimited = helped_frames("0");
+  EXPECT_GT(unlimited, 0);
+  EXPECT_EQ(helped_frames("1000"), unlimited);
+  EXPECT_EQ(helped_frames("0.001"), 0);
+}
+
 /// Hides all tracks from a robot.
 struct Blindfold {
   Robot& robot;

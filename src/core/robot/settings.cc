@@ -34,7 +34,6 @@ constexpr std::array kPresets = {
 
 Options options_of(const Preset& preset) {
   Options options;
-  if (!preset.slam) options.odometry.slam_features = 0;
   options.team.common_vio = preset.common_vio;
   options.team.common_slam = preset.common_slam;
   options.team.constraint = preset.constraint;
@@ -45,12 +44,17 @@ Options options_of(const Preset& preset) {
     options.team.own_history = options.team.drift_only = options.team.catch_up = options.team.verify_loops = true;
     options.team.shared_poses = 4;
     options.team.shared_landmarks = 10;
-    options.team.budget_kb_s = 19;
-    options.team.fusion_period_s = 0.12;
+    options.team.budget_kb_s = 15;
+    options.team.query_period_s = 0.5;
+    options.team.fusion_period_s = 0.25;
     options.team.intake_hz = 12;
+    options.team.history_mb = 128;
   } else {
     OdometryOptions& own = options.odometry;
+    own.longest_gap_s = 0;
+    own.slam_features = preset.slam ? 50 : 0;
     own.map_landmarks = 0;
+    own.vio_period_s = 0.06;
     own.keyframes = own.learn_pixel_noise = own.find_time_offset = own.refined.readout = own.refined.imu = false;
     own.find_faults = false;
   }

@@ -51,6 +51,7 @@ std::vector<Association::Shortlist> Association::shortlists(const Place& place, 
 void Association::query(const Place& place, const History& history, const std::function<bool(WorldId)>& is_in_world) {
   std::swap(visits_, earlier_visits_);
   visits_.clear();
+  const size_t earlier_links = links_.size();
   int peers = 0;
   bool has_own = false;
   bool has_other_world = false;
@@ -59,6 +60,7 @@ void Association::query(const Place& place, const History& history, const std::f
     const bool is_first_stranger = !is_in_world(list.best->home()) && !std::exchange(has_other_world, true);
     if (is_first_own || peers++ < kPeersPerQuery || is_first_stranger) verify(place, history, list.candidates);
   }
+  is_settled_ = !has_other_world && (visits_.empty() || links_.size() > earlier_links);
   std::ranges::sort(links_, {},
                     [](const Link& link) { return std::tuple(link.own_track, link.peer, link.peer_track); });
   links_.erase(std::unique(links_.begin(), links_.end()), links_.end());

@@ -14,6 +14,10 @@ class Association {
   /// team, it verifies places of only a few robots: this one, the likeliest others, and one of another world.
   void query(const Place& place, const History& history, const std::function<bool(WorldId)>& is_in_world);
 
+  /// Whether the last query has left nothing open: it saw no place of another world, and none that awaits agreement
+  /// while no other has linked any tracks.
+  [[nodiscard]] bool is_settled() const { return is_settled_; }
+
   /// Call at each frame, so that long lists of sightings take turns.
   void next_turn() { ++turn_; }
 
@@ -53,6 +57,7 @@ class Association {
   std::vector<Visit> visits_;
   std::vector<Visit> earlier_visits_;
   uint32_t turn_ = 0;
+  bool is_settled_ = false;
 };
 
 }  // namespace covey

@@ -138,7 +138,8 @@ bool CommonRows::linearize_peer(const Sighting& sighting, bool as_constraint, Pe
 
   // Two trackers do not pick exactly the same point of a corner. Landmark ids do.
   const double range_m = (point - window.clones.back().T_world_imu.translation).norm();
-  out.match_sigma_m = sighting.shared().landmark_id == kNoLandmark ? options_.match_sigma_px * range_m / focal_px : 0;
+  const double match_sigma_rad = options_.match_sigma_px / window.mounts[0].camera.reduced_focal_px();
+  out.match_sigma_m = sighting.shared().landmark_id == kNoLandmark ? match_sigma_rad * range_m : 0;
   // That error is the same at each use. Plain intersection keeps no running mean, and would come to copy it.
   if (!options_.drift_only) out.match_sigma_m *= std::sqrt(sighting.window->wear());
   return columns.allFinite();

@@ -23,7 +23,7 @@ constexpr double kMaxOthersWeight = 0.9;
 /// The set weights are for the paper's camera of 10 Hz.
 constexpr double kWeightPeriodS = 0.1;
 /// Through ties a window weighs the same in a second however often the robot fuses, but a pause earns it nothing.
-constexpr double kLongestWeightedS = 0.3;
+constexpr double kLongestWeightedS = 0.5;
 
 /// A window is near if most of its matches lie within this angle of where the robot expects them. A look-alike that
 /// near would have to overlap the true place.

@@ -22,6 +22,7 @@ class Fusion {
   /// The windows that were left out lately, as their matches lie far from where the robot expects them. They may be
   /// large loops, or look-alike places. The call forgets them.
   [[nodiscard]] std::set<int> take_far_windows() { return std::exchange(far_windows_, {}); }
+  [[nodiscard]] bool has_far_windows() const { return !far_windows_.empty(); }
   /// Lets these windows into the next updates, however far they lie.
   void permit(const std::vector<int>& windows, int64_t now_ns);
   [[nodiscard]] PeerStanding& standing() { return standing_; }

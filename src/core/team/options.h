@@ -30,6 +30,7 @@ struct TeamOptions {
   double lookalike_m = 3;
   double beacon_hz = 8;
   double budget_kb_s = 0;
+  double receive_kb_s = 0;
   double history_mb = 200;
 
   [[nodiscard]] bool cooperates() const { return common_vio || common_slam; }

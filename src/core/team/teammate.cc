@@ -13,8 +13,8 @@ constexpr double kMinLoopAgeS = 5;
 
 /// A merge or a parting is told this often, in messages of its own, for as long as it is urgent.
 constexpr double kNewsPeriodS = 0.4;
-/// That of a camera of 12 Hz.
-constexpr double kSlowFramePeriodS = 1.0 / 12;
+/// A place must be found by two queries in a row, and a tie needs several votes, while the place is still in view.
+constexpr double kUrgentQueryPeriodS = 0.2;
 /// A resting camera that turns by less than this shows nothing new.
 constexpr double kParkedTurnRad = 0.2;
 /// Of the budget, beacons may take this share. One in so many has the ties, the echoes and the anchors.
@@ -30,6 +30,7 @@ Teammate::Teammate(std::string name, const TeamOptions& options, Filter& filter,
       options_(options),
       membership_(membership),
       aids_(aids),
+      intake_(options.receive_kb_s),
       inbox_(options.intake_hz),
       history_(name_, options.history, static_cast<size_t>(1e6 * options.history_mb)),
       fusion_(options, membership),
@@ -72,6 +73,10 @@ bool Teammate::is_common(const Track& track) const {
 
 bool Teammate::receive(std::span<const uint8_t> bytes) {
   begin_stage(Stage::kReceive);
+  if (intake_.is_limited()) {
+    const std::optional<std::string> sender = sender_of(bytes);
+    if (sender && (*sender == name_ || !intake_.admits(*sender, bytes.size()))) return true;
+  }
   std::optional<Packet> packet = decode(bytes);
   if (!packet) return false;
   if (packet->sender == name_) return true;
@@ -96,6 +101,7 @@ bool Teammate::receive(std::span<const uint8_t> bytes) {
 
 void Teammate::advance_to(int64_t t_ns) {
   peers_.advance_to(t_ns);
+  intake_.advance_to(t_ns);
   inbox_.advance_to(t_ns);
   store_what_is_due();
 }
@@ -122,14 +128,20 @@ bool Teammate::is_time_to_send(const Odometry& odometry) const {
          messages_due(keyframes_) > messages_due(keyframes_ - 1);
 }
 
-// Most VIO features finish at a keyframe, so the update waits a little for one. It also avoids the frames that describe
-// their view, which keeps the time of a frame even.
+// A search that may end in a tie or a loop is urgent. Otherwise the tracks that the last one has linked last a while.
+bool Teammate::is_time_to_query(int64_t now_ns) const {
+  if (!last_query_ns_) return true;
+  const bool is_urgent = !association_.is_settled() || fusion_.has_far_windows() || (has_maps() && !is_localized());
+  return seconds(now_ns - *last_query_ns_) >
+         std::min(options_.query_period_s, is_urgent ? kUrgentQueryPeriodS : INFINITY);
+}
+
+// VIO features can be fused only at the frame that takes them, so the update waits for one.
 bool Teammate::is_time_to_fuse(const Odometry& odometry) const {
   // A slow camera leaves time for an update at each frame, and has no pixels to spare.
-  if (!last_fusion_ns_ || frame_period_s_ > kSlowFramePeriodS) return true;
-  const double elapsed_s = seconds(odometry.state().navigation.t_ns - *last_fusion_ns_);
-  return elapsed_s >= 2 * options_.fusion_period_s ||
-         (elapsed_s >= options_.fusion_period_s && odometry.has_new_keyframe() && !place_);
+  if (!last_fusion_ns_ || !odometry.is_pooling() || options_.fusion_period_s == 0) return true;
+  return odometry.took_vio() &&
+         seconds(odometry.state().navigation.t_ns - *last_fusion_ns_) >= options_.fusion_period_s;
 }
 
 std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
@@ -138,8 +150,6 @@ std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
   if (odometry.has_new_keyframe()) keyframes_ = std::max<int64_t>(keyframes_ + 1, std::ssize(odometry.slots()));
   association_.next_turn();
   const int64_t now_ns = odometry.state().navigation.t_ns;
-  frame_period_s_ = seconds(now_ns - last_frame_ns_.value_or(now_ns));
-  last_frame_ns_ = now_ns;
   for (; !own_past_.empty() && seconds(now_ns - own_past_.front().first) > kMinLoopAgeS; own_past_.pop_front()) {
     history_.add(*own_past_.front().second);
   }
@@ -149,8 +159,7 @@ std::vector<std::string> Teammate::listen(Filter& filter, Odometry& odometry) {
   if (odometry.is_provisional()) return {};
 
   const bool sends = is_time_to_send(odometry);
-  const bool queries = (history_.size() > 0 || has_maps()) &&
-                       (sends || !last_query_ns_ || seconds(now_ns - *last_query_ns_) > options_.query_period_s);
+  const bool queries = (history_.size() > 0 || has_maps()) && (sends || is_time_to_query(now_ns));
   if (queries) last_query_ns_ = now_ns;
   begin_stage(Stage::kDescribe);
   place_ = sends || queries ? describe_view(odometry) : std::nullopt;
@@ -212,7 +221,7 @@ void Teammate::send_window(const Odometry& odometry, std::vector<std::vector<uin
 }
 
 void Teammate::send_beacon(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages) {
-  const int64_t now_ns = odometry.state().navigation.t_ns;
+  const int64_t now_ns = odometry.frame_ns().value();
   beacon_budget_.advance_to(now_ns);
   if ((last_beacon_ns_ && seconds(now_ns - *last_beacon_ns_) * options_.beacon_hz < 1) || !beacon_budget_.allows_news())
     return;
@@ -230,8 +239,10 @@ void Teammate::send_beacon(const Odometry& odometry, std::vector<std::vector<uin
 
 void Teammate::tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages) {
   begin_stage(Stage::kSend);
+  if (odometry.has_skipped()) return send_beacon(odometry, messages);
   const int64_t now_ns = odometry.state().navigation.t_ns;
   anchors_.follow_filter();
+  if (intake_.is_due()) intake_.choose(peers(odometry.estimate()));
   budget_.advance_to(now_ns);
   if (is_time_to_send(odometry)) {
     send_window(odometry, messages);

@@ -4,6 +4,7 @@
 #include "team/anchor_book.h"
 #include "team/fusion.h"
 #include "team/inbox.h"
+#include "team/intake.h"
 #include "team/map_draft.h"
 #include "team/peer_book.h"
 #include "team/peer_ranges.h"
@@ -67,6 +68,7 @@ class Teammate {
 
  private:
   [[nodiscard]] bool is_time_to_send(const Odometry& odometry) const;
+  [[nodiscard]] bool is_time_to_query(int64_t now_ns) const;
   [[nodiscard]] bool is_time_to_fuse(const Odometry& odometry) const;
   void store_what_is_due();
   void check_claims();
@@ -80,6 +82,7 @@ class Teammate {
   TeamOptions options_;
   Membership& membership_;
   Aids& aids_;
+  Intake intake_;
   Inbox inbox_;
   History history_;
   MapShelf maps_;
@@ -98,8 +101,6 @@ class Teammate {
   int64_t keyframes_ = 0;
   int64_t beacons_ = 0;
   uint32_t historical_windows_ = 0;
-  double frame_period_s_ = 0;
-  std::optional<int64_t> last_frame_ns_;
   std::optional<int64_t> last_query_ns_;
   std::optional<int64_t> last_fusion_ns_;
   std::optional<int64_t> last_news_ns_;

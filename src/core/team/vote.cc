@@ -32,7 +32,8 @@ std::optional<Vote> vote_with(const Odometry& odometry, const Ballot& ballot, do
         {track->ray(own, track->index_in(odometry.slots().back()).value()).direction, window.view.features[theirs]});
   }
   const Pose T_frame_window = window.snapshot->newest_view();
-  const double sigma_rad = std::hypot(std::hypot(odometry.sigma_px(), match_sigma_px) / own.mounts[0].camera.focal_px(),
+  const Camera& lens = own.mounts[0].camera;
+  const double sigma_rad = std::hypot(odometry.sigma_px() / lens.focal_px(), match_sigma_px / lens.reduced_focal_px(),
                                       window.snapshot->sigma_px / window.view.camera.focal_px());
   const std::optional<ViewAlignment> found = align_view(matches, T_frame_window, sigma_rad);
   if (!found || 3 * found->inliers.size() < ballot.tracks) return std::nullopt;

@@ -125,7 +125,7 @@ Place describe(const Pyramid& pyramid, const Camera& camera, std::span<const Tra
                const Matrix3d& R_up_cam) {
   const Vector3d up = R_up_cam.row(2);
   Place place;
-  place.focal_px = static_cast<float>(camera.focal_px());
+  place.focal_px = static_cast<float>(camera.reduced_focal_px());
   std::array<std::vector<Descriptor>, kShifts.size()> runs;
   std::vector<Descriptor> other_way;
   const double axis_excess = std::abs(up.z()) - kSteepAxisSine;
@@ -140,10 +140,11 @@ Place describe(const Pyramid& pyramid, const Camera& camera, std::span<const Tra
     const bool steep = is_vertical || axis_excess > 0;
     const Vector3d right = is_vertical ? ray->unitOrthogonal() : ray->cross(up).normalized();
     Matrix2f axes;
-    axes.col(0) = (d_ray * right).cast<float>();
-    axes.col(1) = (d_ray * ray->cross(right)).cast<float>();
-    Rings rings = sample_rings(pyramid, {track.u, track.v}, axes);
-    const auto by_centroid = [&] { return sample_rings(pyramid, {track.u, track.v}, axes * towards_centroid(rings)); };
+    axes.col(0) = (d_ray * right / pyramid.reduction()).cast<float>();
+    axes.col(1) = (d_ray * ray->cross(right) / pyramid.reduction()).cast<float>();
+    const Vector2f centre = pyramid.from_image({track.u, track.v});
+    Rings rings = sample_rings(pyramid, centre, axes);
+    const auto by_centroid = [&] { return sample_rings(pyramid, centre, axes * towards_centroid(rings)); };
     if (std::abs(axis_excess) < kSteepAxisMargin) {
       other_way.push_back(compare(steep && !is_vertical ? rings : by_centroid(), values)[kMostShift / 2]);
     }

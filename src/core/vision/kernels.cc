@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstring>
+#include <type_traits>
 
 #include "geometry/vector_targets.h"
 
@@ -19,6 +20,35 @@ namespace covey::kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 // The plain loops are vectorized by the compiler, once for each target.
+
+/// `Factor` is a number, or a type that stands for a small one, whose loops are then unrolled.
+template <typename Sum, typename Factor>
+HWY_INLINE void reduce_by(Factor factor, const uint8_t* pixels, ptrdiff_t width, ptrdiff_t height,
+                          uint8_t* HWY_RESTRICT out) {
+  std::vector<Sum> memory(width);
+  Sum* HWY_RESTRICT columns = memory.data();
+  const ptrdiff_t reduced_width = width / factor;
+  const auto area = static_cast<Sum>(factor * factor);
+  for (ptrdiff_t y = 0; y + factor <= height; y += factor, out += reduced_width) {
+    const uint8_t* top = pixels + y * width;
+    for (ptrdiff_t x = 0; x < width; ++x) columns[x] = top[x];
+    for (ptrdiff_t k = 1; k < factor; ++k) {
+      for (ptrdiff_t x = 0; x < width; ++x) columns[x] += top[k * width + x];
+    }
+    for (ptrdiff_t x = 0; x < reduced_width; ++x) {
+      Sum sum = area / 2;
+      for (ptrdiff_t k = 0; k < factor; ++k) sum += columns[x * factor + k];
+      out[x] = static_cast<uint8_t>(sum / area);
+    }
+  }
+}
+
+void reduce_plane(const uint8_t* pixels, int width, int height, int factor, uint8_t* out) {
+  if (factor == 2) return reduce_by<uint16_t>(std::integral_constant<ptrdiff_t, 2>(), pixels, width, height, out);
+  if (factor == 3) return reduce_by<uint16_t>(std::integral_constant<ptrdiff_t, 3>(), pixels, width, height, out);
+  if (factor == 4) return reduce_by<uint16_t>(std::integral_constant<ptrdiff_t, 4>(), pixels, width, height, out);
+  reduce_by<uint32_t>(ptrdiff_t{factor}, pixels, width, height, out);
+}
 
 /// [1 2 1] down three rows and then along them, divided by 2^kShift. `sums` has room for `width + 2`.
 template <int kShift, typename T>
@@ -248,6 +278,7 @@ void resize(Plane& plane, int width, int height) {
 
 }  // namespace
 
+HWY_EXPORT(reduce_plane);
 HWY_EXPORT(smooth_plane);
 HWY_EXPORT(halve_plane);
 HWY_EXPORT(sample_plane);
@@ -255,6 +286,11 @@ HWY_EXPORT(sample_square);
 HWY_EXPORT(sum_patch);
 HWY_EXPORT(score_plane);
 HWY_EXPORT(list_peaks);
+
+void reduce(const uint8_t* pixels, int width, int height, int factor, std::vector<uint8_t>& out) {
+  out.resize(static_cast<size_t>(width / factor) * (height / factor));
+  HWY_DYNAMIC_DISPATCH(reduce_plane)(pixels, width, height, factor, out.data());
+}
 
 void smooth(const uint8_t* pixels, int width, int height, Plane& out) {
   resize(out, width, height);

@@ -25,6 +25,9 @@ struct Warp {
 /// Planes are at least 2 x 2, and their borders repeat outwards.
 namespace kernels {
 
+/// The rounded mean of each whole block of `factor` x `factor` bytes.
+void reduce(const uint8_t* pixels, int width, int height, int factor, std::vector<uint8_t>& out);
+
 /// Convolves `width` x `height` bytes with [1 2 1] / 4 in both directions.
 void smooth(const uint8_t* pixels, int width, int height, Plane& out);
 

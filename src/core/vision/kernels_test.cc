@@ -43,6 +43,24 @@ void for_planes_and_targets(Check check) {
   });
 }
 
+TEST(Kernels, ReduceGivesTheMeanOfEachWholeBlock) {
+  for_planes_and_targets([](const Plane& plane, testing::Random& /*random*/) {
+    std::vector<uint8_t> bytes(plane.values.size());
+    std::ranges::transform(plane.values, bytes.begin(), [](uint16_t value) { return value / 16; });
+    for (const int factor : {2, 3, 4, 5, 17}) {
+      const Plane means = make_plane(plane.width / factor, plane.height / factor, [&](int x, int y) {
+        int sum = factor * factor / 2;
+        for (int i = 0; i < factor * factor; ++i)
+          sum += value_at(plane, x * factor + i % factor, y * factor + i / factor) / 16;
+        return sum / (factor * factor);
+      });
+      std::vector<uint8_t> reduced;
+      kernels::reduce(bytes.data(), plane.width, plane.height, factor, reduced);
+      EXPECT_TRUE(std::ranges::equal(reduced, means.values)) << factor;
+    }
+  });
+}
+
 TEST(Kernels, SmoothAndHalveEqualThePlainOnes) {
   for_planes_and_targets([](const Plane& plane, testing::Random&) {
     std::vector<uint8_t> bytes;

@@ -15,14 +15,14 @@ constexpr int kSmallestLevelPx = 40;
 
 }  // namespace
 
-void Pyramid::build(const Image& image, const Camera& camera) {
+void Pyramid::build(const Image& image, const Camera& camera, int reduction) {
   if (image.width != camera.width || image.height != camera.height) {
     throw InputError(
         fmt::format("an image is {} x {} but its camera was calibrated at {} x {}; use the calibration "
                     "of this resolution",
                     image.width, image.height, camera.width, camera.height));
   }
-  const int side = std::min(image.width, image.height);
+  const int side = std::min(image.width, image.height) / reduction;
   if (side < kSmallestImagePx) {
     throw InputError(fmt::format("an image is {} x {}; tracking needs at least {} pixels each way", image.width,
                                  image.height, kSmallestImagePx));
@@ -34,7 +34,10 @@ void Pyramid::build(const Image& image, const Camera& camera) {
   int count = 2;
   while ((side >> count) >= kSmallestLevelPx) ++count;
   planes_.resize(count);
-  kernels::smooth(image.bytes().data(), image.width, image.height, planes_[0]);
+  reduction_ = reduction;
+  if (reduction > 1) kernels::reduce(image.bytes().data(), image.width, image.height, reduction, reduced_);
+  kernels::smooth(reduction > 1 ? reduced_.data() : image.bytes().data(), image.width / reduction,
+                  image.height / reduction, planes_[0]);
   for (int level = 1; level < count; ++level) kernels::halve(planes_[level - 1], planes_[level]);
 }
 

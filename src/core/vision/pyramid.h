@@ -19,17 +19,27 @@ struct PatchPose {
   Matrix2f shape = Matrix2f::Identity();
 };
 
-/// An image, smoothed, at halving resolutions. Pixel x of the image is at `(x + 0.5) / 2^level - 0.5`.
+/// An image, reduced and smoothed, at halving resolutions. Pixel x of level 0 is at `(x + 0.5) / 2^level - 0.5`.
 class Pyramid {
  public:
   /// Throws InputError unless `image` is as large as `camera` says. Reuses the memory of the last image.
-  void build(const Image& image, const Camera& camera);
+  void build(const Image& image, const Camera& camera, int reduction = 1);
+
+  /// The side of a pixel of level 0, in pixels of the image.
+  [[nodiscard]] int reduction() const { return reduction_; }
+  [[nodiscard]] Vector2f from_image(const Vector2f& pixel) const {
+    return rescaled_pixel(pixel, 1 / static_cast<float>(reduction_));
+  }
+  [[nodiscard]] TrackPoint in_image(int64_t track_id, const Vector2f& pixel) const {
+    const Vector2f seen = rescaled_pixel(pixel, static_cast<float>(reduction_));
+    return {track_id, seen.x(), seen.y()};
+  }
 
   /// At least two, once built.
   [[nodiscard]] int levels() const { return static_cast<int>(planes_.size()); }
   [[nodiscard]] const Plane& plane(int level) const { return planes_[level]; }
 
-  /// Grey levels at `count` offsets (a multiple of 16). `at` is in pixels of the image, whatever the level.
+  /// Grey levels at `count` offsets (a multiple of 16). `at` is in pixels of level 0, whatever the level.
   void sample(int level, const PatchPose& at, const float* a, const float* b, int count, float* out) const;
 
   /// Grey levels at kSide x kSide whole steps around the centre; the first index runs along the first offset.
@@ -57,6 +67,8 @@ class Pyramid {
   [[nodiscard]] bool sample_grid(int level, const PatchPose& at, int side, float* out) const;
 
   std::vector<Plane> planes_;
+  int reduction_ = 1;
+  std::vector<uint8_t> reduced_;
 };
 
 }  // namespace covey

@@ -14,8 +14,14 @@ constexpr int64_t kRetryFrames = 3;
 
 }  // namespace
 
-StereoMatcher::StereoMatcher(const CameraCalibration& first, const CameraCalibration& second)
-    : first_(first), second_(second), T_second_first_(second.T_imu_cam.inverse() * first.T_imu_cam), mask_(second) {}
+StereoMatcher::StereoMatcher(const CameraCalibration& first, const CameraCalibration& second,
+                             const TrackerOptions& options)
+    : whole_second_(second),
+      reduction_(options.reduction_of(whole_second_)),
+      first_(Camera(first).reduced_by(options.reduction_of(Camera(first)))),
+      second_(whole_second_.reduced_by(reduction_)),
+      T_second_first_(second.T_imu_cam.inverse() * first.T_imu_cam),
+      mask_(Mask(second).reduced_by(reduction_)) {}
 
 bool StereoMatcher::search(const Pyramid& first, const Corner& corner, double inverse_range, int top_level) {
   const Vector3d& baseline = T_second_first_.translation;
@@ -35,13 +41,13 @@ bool StereoMatcher::search(const Pyramid& first, const Corner& corner, double in
   const double miss_rad = bearing->cross((far + std::max(found, 0.0) * baseline).normalized()).norm();
   if (!(miss_rad * second_.focal_px() < kStereoEpipolarPx)) return false;
   matches_.push_back({corner.id, corner.placement.centre, std::max(found, 0.0)});
-  points_.push_back({corner.id, fit->placement.centre.x(), fit->placement.centre.y()});
+  points_.push_back(pyramid_.in_image(corner.id, fit->placement.centre));
   return true;
 }
 
 std::span<const TrackPoint> StereoMatcher::match(const Pyramid& first, std::span<const Corner> corners,
                                                  const Image& image) {
-  pyramid_.build(image, second_);
+  pyramid_.build(image, whole_second_, reduction_);
   const int top_level = std::min(first.levels(), pyramid_.levels()) - 1;
   std::swap(matches_, earlier_matches_);
   matches_.clear();

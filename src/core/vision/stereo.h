@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "vision/klt.h"
-#include "vision/mask.h"
+#include "vision/tracker.h"
 
 namespace covey {
 
@@ -19,7 +19,8 @@ class StereoMatcher {
     Vector3d bearing;
   };
 
-  StereoMatcher(const CameraCalibration& first, const CameraCalibration& second);
+  /// `options` are those of the first camera's tracker.
+  StereoMatcher(const CameraCalibration& first, const CameraCalibration& second, const TrackerOptions& options = {});
 
   /// Takes and returns tracks by rising id; valid until the next call.
   std::span<const TrackPoint> match(const Pyramid& first, std::span<const Corner> corners, const Image& image);
@@ -34,7 +35,9 @@ class StereoMatcher {
   /// Searches about where the corner would be at this range. False if it is not there.
   bool search(const Pyramid& first, const Corner& corner, double inverse_range, int top_level);
 
-  Camera first_;
+  Camera whole_second_;
+  int reduction_;  ///< Of its images.
+  Camera first_;   ///< Both as they are reduced.
   Camera second_;
   Pose T_second_first_;
   Mask mask_;

@@ -55,23 +55,28 @@ class Tracker::Impl {
 
  public:
   Impl(const Camera& camera, const TrackerOptions& options, Mask mask)
-      : camera_(camera), options_(options), mask_(std::move(mask)) {
+      : whole_camera_(camera),
+        reduction_(options.reduction_of(camera)),
+        camera_(camera.reduced_by(reduction_)),
+        options_(options),
+        mask_(std::move(mask).reduced_by(reduction_)) {
     if (options.features < 1) {
       throw InputError(fmt::format("tracker.features is {}; it must be positive", options.features));
     }
   }
 
-  std::span<const TrackPoint> track(const Image& image, const Matrix3d& R_now_before) {
-    before_.build(image, camera_);  // First, so that a refused image changes nothing.
+  std::span<const TrackPoint> track(const Image& image, const Matrix3d& R_now_before, float step_ratio) {
+    before_.build(image, whole_camera_, reduction_);  // First, so that a refused image changes nothing.
     std::swap(before_, now_);
+    for (Track& track : tracks_) {
+      if (track.parallax_px) *track.parallax_px *= step_ratio;
+    }
     search(R_now_before);
     advance();
     reject_off_epipolar(R_now_before);
     refill();
     points_.clear();
-    for (const Track& track : tracks_) {
-      points_.push_back({track.id, track.placement.centre.x(), track.placement.centre.y()});
-    }
+    for (const Track& track : tracks_) points_.push_back(now_.in_image(track.id, track.placement.centre));
     return points_;
   }
 
@@ -256,7 +261,9 @@ class Tracker::Impl {
     tracks_.resize(kept);
   }
 
-  Camera camera_;
+  Camera whole_camera_;
+  int reduction_;
+  Camera camera_;  ///< Of the reduced images, whose pixels are meant everywhere here.
   TrackerOptions options_;
   Mask mask_;
   Pyramid before_;
@@ -280,8 +287,8 @@ Tracker::Tracker(Tracker&& other) noexcept = default;
 Tracker& Tracker::operator=(Tracker&& other) noexcept = default;
 Tracker::~Tracker() = default;
 
-std::span<const TrackPoint> Tracker::track(const Image& image, const Matrix3d& R_now_before) {
-  return impl_->track(image, R_now_before);
+std::span<const TrackPoint> Tracker::track(const Image& image, const Matrix3d& R_now_before, double step_ratio) {
+  return impl_->track(image, R_now_before, static_cast<float>(step_ratio));
 }
 
 std::span<const TrackPoint> Tracker::match_in(StereoMatcher& matcher, const Image& image) {

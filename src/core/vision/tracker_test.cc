@@ -7,6 +7,7 @@
 #include <set>
 
 #include "covey/error.h"
+#include "vision/describe.h"
 #include "vision/stereo.h"
 #include "vision/test_scene.h"
 
@@ -89,6 +90,50 @@ TEST(Tracker, FindsItsCornersInASecondCameraOfEitherLens) {
       expect_tracked(misses_px, 70, 0.15);
     }
   }
+}
+
+TEST(Tracker, GivesTheWholeImagesPixelsAndDescriptorsWhereItTracksAReducedOne) {
+  TestScene scene(scaled_camera(Distortion::kRadialTangential, 2));
+  ASSERT_EQ(scene.camera.reduction(), 2);
+  const auto& p = scene.camera.parameters;
+  CameraCalibration first{scene.camera.width, scene.camera.height,      {p[0], p[1], p[2], p[3]},
+                          scene.camera.model, {p[4], p[5], p[6], p[7]}, {}};
+  CameraCalibration second = first;
+  second.T_imu_cam.translation.x() = 0.15;
+  for (int i = 0; i < first.width * first.height; ++i) first.mask.push_back(i % first.width < 600 ? 0 : 255);
+  const TrackerOptions options{.features = 100, .reduces = true};
+  Tracker tracker(scene.camera, options, Mask(first));
+  StereoMatcher matcher(first, second, options);
+
+  const Pose T = view_from({1, 0, 0}, 0.5);
+  const Image image = scene.render(T);
+  const auto points = tracker.track(image, Matrix3d::Identity());
+  EXPECT_EQ(tracker.pyramid().plane(0).width, first.width / 2);
+  EXPECT_NEAR(std::ranges::min(points, {}, &TrackPoint::u).u, 620, 25);
+  std::vector<double> misses_px;
+  for (const TrackPoint& match : tracker.match_in(matcher, scene.render(T * second.T_imu_cam))) {
+    const Vector3d point = scene.point_at(T, *std::ranges::find(points, match.track_id, &TrackPoint::track_id));
+    misses_px.push_back(
+        (scene.camera.project((T * second.T_imu_cam).inverse() * point).value() - Vector2d(match.u, match.v)).norm());
+  }
+  expect_tracked(misses_px, 70, 0.3);
+
+  Pyramid whole;
+  whole.build(image, scene.camera);
+  const Place in_whole = describe(whole, scene.camera, points, T.rotation);
+  const Place in_reduced = describe(tracker.pyramid(), scene.camera, points, T.rotation);
+  const auto alike = kernels::near_pairs(in_whole.descriptors, {}, in_reduced.descriptors, 16);
+  EXPECT_GT(std::ranges::count_if(alike, [](const auto& pair) { return pair.query == pair.stored; }), 90);
+}
+
+TEST(Tracker, ReducesOnlyLargeImagesOfLongLensesAndKeepsTheirRays) {
+  EXPECT_EQ(scaled_camera(Distortion::kRadialTangential, 1.7).reduction(), 1);
+  EXPECT_EQ(scaled_camera(Distortion::kEquidistant, 4).reduction(), 1);
+  const Camera large = scaled_camera(Distortion::kRadialTangential, 3);
+  ASSERT_EQ(large.reduction(), 3);
+  // The middle of the block (10, 20).
+  EXPECT_LT((large.reduced_by(3).bearing({10, 20}).value() - large.bearing({31, 61}).value()).norm(), 1e-9);
+  EXPECT_EQ(rescaled_pixel({10, 20}, 3), Vector2f(31, 61));
 }
 
 TEST(Tracker, DoesNotDriftOverALongFlight) {

@@ -132,7 +132,7 @@ Place place_of(const Snapshot& snapshot) {
   Place place;
   if (snapshot.descriptors.empty()) return place;
   place.descriptors = snapshot.descriptors;
-  place.focal_px = static_cast<float>(snapshot.window.mounts[0].camera.focal_px());
+  place.focal_px = static_cast<float>(snapshot.window.mounts[0].camera.reduced_focal_px());
   for (const SharedTrack& track : snapshot.tracks) {
     const auto observations = snapshot.observations_of(track);
     const auto newest = std::ranges::find(observations, observations.back().slot, &Observation::slot);

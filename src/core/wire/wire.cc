@@ -241,23 +241,28 @@ void get_section(uint64_t tag, ByteReader in, Packet& packet) {
   if (is(Section::kEarth)) packet.earth = get_earth_ties(in, kMostEarthTiesTold);
 }
 
-void get_earlier_packet(ByteReader& in, Packet& packet) {
-  const auto flags = in.get<uint8_t>();
+/// Fills in the version and the sender. Returns the flags, which only earlier versions have here.
+uint8_t get_heading(ByteReader& in, Packet& packet) {
+  ByteReader::require(in.get<Magic>() == kMagic, "another protocol");
+  packet.version = in.get_count(1, kProtocolVersion);
+  const uint8_t flags = packet.version < 4 ? in.get<uint8_t>() : 0;
+  packet.sender = in.get_text(kMaxNameBytes);
+  return flags;
+}
+
+void get_earlier_packet(ByteReader& in, uint8_t flags, Packet& packet) {
   ByteReader::require(flags <= (packet.version < 3 ? kHistoricalFlag + kDescriptorsFlag : kNewsOnlyFlag),
                       "unknown flag");
-  packet.sender = in.get_text(kMaxNameBytes);
   if (packet.version == 3) packet.news = get_news(in);
   if (flags != kNewsOnlyFlag) packet.snapshot = get_snapshot(in, flags, packet);
 }
 
 Packet get_packet(ByteReader& in) {
-  ByteReader::require(in.get<Magic>() == kMagic, "another protocol");
   Packet packet;
-  packet.version = in.get_count(1, kProtocolVersion);
+  const uint8_t flags = get_heading(in, packet);
   if (packet.version < 4) {
-    get_earlier_packet(in, packet);
+    get_earlier_packet(in, flags, packet);
   } else {
-    packet.sender = in.get_text(kMaxNameBytes);
     for (int sections = in.get_count(0, kMostSections); sections > 0; --sections) {
       const uint64_t tag = in.get_varint();
       get_section(tag, ByteReader(in.get_bytes(in.get_varint())), packet);
@@ -325,6 +330,17 @@ std::optional<Packet> decode(std::span<const uint8_t> bytes) {
   ByteReader in(bytes);
   try {
     return get_packet(in);
+  } catch (const MalformedMessage&) {
+    return std::nullopt;
+  }
+}
+
+std::optional<std::string> sender_of(std::span<const uint8_t> bytes) {
+  ByteReader in(bytes);
+  try {
+    Packet packet;
+    get_heading(in, packet);
+    return packet.sender;
   } catch (const MalformedMessage&) {
     return std::nullopt;
   }

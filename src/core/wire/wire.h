@@ -40,4 +40,7 @@ struct Packet {
 /// finite.
 [[nodiscard]] std::optional<Packet> decode(std::span<const uint8_t> bytes);
 
+/// Of a message, without reading the rest. Nothing for bytes that do not begin like one.
+[[nodiscard]] std::optional<std::string> sender_of(std::span<const uint8_t> bytes);
+
 }  // namespace covey

@@ -88,7 +88,9 @@ std::vector<Clip> read_clips(Recording& recording, const GyroLog& gyro, const Cl
       View view = std::move(recording.next_frame(1).value().views[0]);
       ++next;
       if (!view.image.pixels.empty()) {
-        clip.brightest_pixel = std::max(clip.brightest_pixel.value_or(0), std::ranges::max(view.image.pixels));
+        // Most images reach white, and the search for a greater pixel is slow.
+        if (clip.brightest_pixel != UINT8_MAX)
+          clip.brightest_pixel = std::max(clip.brightest_pixel.value_or(0), std::ranges::max(view.image.pixels));
         const bool predicts = options.predict && !clip.frames.empty();
         const std::span<const TrackPoint> tracks = tracker.track(
             view.image, predicts ? options.predict(clip.stamps_ns.back(), stamps_ns[index]) : Matrix3d::Identity());

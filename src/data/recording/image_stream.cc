@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 
 #include "covey/error.h"
@@ -39,11 +40,15 @@ class ImageStream : public CameraStream {
   }
 
   View read(size_t index) override {
-    DeepImage deep = load(index);
-    Image image = needs_stretching_ && !deep.counts.empty() ? stretched(std::move(deep)) : Image(std::move(deep));
+    Image image = take(index);
     if (!detector_.repeats(index, image)) return {std::move(image), {}};
     ++repeated_pictures_;
     return {};
+  }
+
+  void keep_images(size_t bytes) override {
+    is_keeping_ = bytes > 0;
+    room_bytes_ = bytes;
   }
 
   void rewind() override {
@@ -129,6 +134,20 @@ class ImageStream : public CameraStream {
     if (holds_two_) note(kTwoPicturesClause);
   }
 
+  Image take(size_t index) {
+    if (!is_keeping_) kept_.erase(kept_.begin(), kept_.lower_bound(index));
+    if (const auto kept = kept_.find(index); kept != kept_.end())
+      return is_keeping_ ? Image(kept->second) : std::move(kept_.extract(kept).mapped());
+    DeepImage deep = load(index);
+    Image image = needs_stretching_ && !deep.counts.empty() ? stretched(std::move(deep)) : Image(std::move(deep));
+    // A damaged one must be counted again.
+    if (!image.pixels.empty() && image.pixels.size() <= room_bytes_) {
+      room_bytes_ -= image.pixels.size();
+      kept_.emplace(index, image);
+    }
+    return image;
+  }
+
   DeepImage load(size_t index) {
     DeepImage image;
     try {
@@ -151,6 +170,9 @@ class ImageStream : public CameraStream {
   size_t camera_;
   bool holds_two_ = false;
   bool needs_stretching_ = false;
+  bool is_keeping_ = false;
+  size_t room_bytes_ = 0;
+  std::map<size_t, Image> kept_;
   RepeatedPictures detector_;
   size_t repeated_pictures_ = 0;
   std::vector<int64_t> stamps_ns_;

@@ -17,6 +17,23 @@ std::unique_ptr<CameraStream> stream_of(const std::function<DeepImage(size_t)>& 
                      camera);
 }
 
+TEST(ImageStream, DecodesAKeptImageOnceAndKeepsNoMoreThanItMay) {
+  std::vector<size_t> loaded;
+  const auto stream = stream_of([&loaded](size_t index) {
+    loaded.push_back(index);
+    DeepImage image{blank_image(64, 48)};
+    image.pixels[0] = static_cast<uint8_t>(index);
+    return image;
+  });
+  loaded.clear();
+  for (const size_t kept_bytes : {2 * 64 * 48, 0, 0}) {
+    stream->keep_images(kept_bytes);
+    stream->rewind();
+    for (size_t index = 1; index < 4; ++index) EXPECT_EQ(stream->read(index).image.pixels.at(0), index);
+  }
+  EXPECT_THAT(loaded, ElementsAre(1, 2, 3, 3, 1, 2, 3));
+}
+
 /// Its counts rise evenly from `low` through `span`.
 DeepImage deep_ramp(int low, int span) {
   DeepImage image{blank_image(64, 48)};

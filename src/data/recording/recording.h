@@ -31,6 +31,8 @@ class Recording : public Source {
   [[nodiscard]] std::optional<Frame> next_frame(size_t cameras);
   /// Starts both streams again.
   void rewind();
+  /// As CameraStream::keep_images, for the first camera.
+  void keep_images(size_t bytes) { cameras_[0]->keep_images(bytes); }
   /// For when the clocks prove to differ, which explains it.
   void withdraw_early_end() { frames_after_imu_ = 0; }
   void add_warning(std::string warning) { warnings_.push_back(std::move(warning)); }

@@ -62,6 +62,9 @@ class CameraStream : public SensorStream {
   /// The view of stamp number `index`, which increases from call to call. Empty if its image is damaged.
   [[nodiscard]] virtual View read(size_t index) = 0;
 
+  /// Keeps the next images that are read, up to so many bytes, until each is read once more after a call with zero.
+  virtual void keep_images(size_t /*bytes*/) {}
+
   /// It may be called while another thread reads.
   [[nodiscard]] virtual StoredFrame stored(size_t index) const { return {stamps_ns()[index], std::to_string(index)}; }
 

@@ -109,7 +109,6 @@ Cost measure_replay(const Team& team, const Settings& settings, size_t threads, 
   Laps laps;
   auto timed = std::make_unique<TimedRobots>(team.size(), std::move(robots), laps);
   ReplayOptions options;
-  options.playback.start_from_truth = team.size() == 1 && map == nullptr && !team[0]->info().truth.empty();
   options.threads = threads;
   const auto begun = std::chrono::steady_clock::now();
   const std::vector<RobotResult> results = replay(sources, *timed, options);

@@ -42,12 +42,12 @@ struct Workload {
 Workload flight_of(const Inputs& inputs) { return {"Images", inputs.images, 1, 20, true}; }
 Workload team_of(const Inputs& inputs) { return {"Team", inputs.team, 3, 20, true}; }
 
-/// A column for each workload.
+/// A column for each workload, all with the default settings.
 std::string compare(const char* heading, const std::vector<Workload>& workloads, const Inputs& inputs) {
   std::vector<Cost> costs;
   for (const Workload& workload : workloads) {
     const Team team = workload.open(inputs.is_short);
-    costs.push_back(measure_replay(team, Settings(team.size() == 1 ? "indp-slam" : "team")));
+    costs.push_back(measure_replay(team, Settings()));
   }
 
   std::string text;

@@ -37,23 +37,25 @@ FrameSampler::FrameSampler(const CameraCalibration& camera, int64_t first_ns, in
       count_(count) {}
 
 void FrameSampler::add_frame(const Frame& frame) {
-  if (held_ || done_ == count_ || frame.t_ns < due_ns_ || frame.views.empty()) return;
-  held_ = {frame.t_ns, thumbnail_of(frame.views[0].image)};
+  // More than the fastest camera gives between two frames that are tracked.
+  constexpr size_t kMostHeld = 32;
+  if (held_.size() == kMostHeld || done_ == count_ || frame.t_ns < due_ns_ || frame.views.empty()) return;
+  held_.emplace(frame.t_ns, thumbnail_of(frame.views[0].image));
 }
 
 void FrameSampler::add_view(const std::function<TrackedView()>& last_view) {
-  if (!held_) return;
+  if (held_.empty()) return;
   TrackedView view = last_view();
-  if (!view.points.empty() && view.t_ns < held_->first) return;
+  if (!view.points.empty() && view.t_ns < held_.begin()->first) return;
   const bool is_telling =
       std::ranges::count(view.points, TrackedView::Use::kCommon, &TrackedView::Point::use) >= kTellingMatches;
   // A robot that has no pose has no tracks to show, and its image may tell why.
-  if (view.points.empty()) view.t_ns = held_->first;
-  if (view.t_ns == held_->first) {
+  if (view.points.empty()) view.t_ns = held_.begin()->first;
+  if (const auto held = held_.find(view.t_ns); held != held_.end()) {
     chosen_.resize(std::min(chosen_.size(), done_));
-    chosen_.push_back({std::move(view), width_, height_, std::move(held_->second)});
+    chosen_.push_back({std::move(view), width_, height_, std::move(held->second)});
   }
-  held_.reset();
+  held_.clear();
   const int tries_used = is_telling ? kTriesPerStretch - tries_ : 1;
   due_ns_ += stretch_ns_ / kTriesPerStretch * tries_used;
   tries_ = (tries_ + tries_used) % kTriesPerStretch;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 
 #include "report/run.h"
 
@@ -28,7 +29,7 @@ class FrameSampler {
   size_t count_;
   size_t done_ = 0;  ///< The stretches whose choice is final.
   int tries_ = 0;
-  std::optional<std::pair<int64_t, Image>> held_;  ///< Until the robot has processed it.
+  std::map<int64_t, Image> held_;  ///< By stamp, until the robot has tracked one of them. It may skip some.
   std::vector<CameraFrame> chosen_;
 };
 

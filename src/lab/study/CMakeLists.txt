@@ -4,7 +4,7 @@ covey_layer(study
   DEPENDS covey_eval covey_replay covey_report covey_sim
   PRIVATE_DEPENDS nlohmann_json::nlohmann_json Threads::Threads
   TESTS aisles_test.cc earth_test.cc maps_test.cc refine_test.cc runner_test.cc scenario_test.cc site_test.cc
-    solo_scenes_test.cc solo_sensors_test.cc solo_wheels_test.cc solo_hardship_test.cc solo_trouble_test.cc
+    solo_frames_test.cc solo_scenes_test.cc solo_sensors_test.cc solo_wheels_test.cc solo_hardship_test.cc solo_trouble_test.cc
     statistics_test.cc study_test.cc summary_test.cc team_test.cc
   TEST_DEPENDS covey_refine)
 
