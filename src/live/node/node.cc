@@ -16,6 +16,8 @@ namespace {
 constexpr std::chrono::milliseconds kIdleWait{50};
 /// Bounds a step, should samples come faster than they can be taken.
 constexpr int kMostImuInAStep = 2000;
+/// The odometry is then no later than this, which is the period of the fastest IMUs.
+constexpr std::chrono::microseconds kBridgePeriod{1000};
 constexpr double kLandmarksPeriodS = 5;
 constexpr size_t kMostLandmarksSent = 20'000;
 
@@ -32,6 +34,12 @@ class CpuMeter {
 
   double& total_s_;
 };
+
+Turn turn_between(const Estimate& before, const Estimate& after, double gyro_density) {
+  const double dt_s = 1e-9 * static_cast<double>(after.t_ns - before.t_ns);
+  return {log_so3(before.T_world_imu.rotation.transpose() * after.T_world_imu.rotation) / dt_s,
+          gyro_density * gyro_density / dt_s};
+}
 
 std::string place_of(const char* kind, const DomainOptions& domain) {
   return fmt::format("{} domain {} on {}", kind, domain.id, domain.interface.empty() ? "loopback" : domain.interface);
@@ -63,7 +71,8 @@ Node::Node(const NodeOptions& options)
       link_(open_link(options)),
       ros_(options.ros, options.names.space(), "covey"),
       sensors_(ros_.domain(), options.names, options.calibration.cameras),
-      outputs_(ros_.domain(), options.name, options.names) {
+      outputs_(ros_.domain(), options.name, options.names),
+      stand_in_([this] { bridge(); }, kBridgePeriod) {
   status_.ros_place = place_of("ROS", options.ros);
   if (link_) status_.team_place = place_of("team", options.team.domain);
   status_.cameras.resize(options.calibration.cameras);
@@ -87,6 +96,7 @@ void Node::begin(const LiveCalibration& given) {
   given_calibration_ = calibration;
   robot_->start();
   frame_feed_.emplace(calibration.cameras, std::llround(1e9 * options_.max_lag_s));
+  reckoner_.emplace(calibration.imu_intrinsics);
   if (options_.checks_sensors) examiner_.emplace(calibration, given.file);
   camera_to_imu_ns_ = std::llround(1e9 * calibration.time_offset_s);
   gyro_density_ = calibration.imu.gyro_density;
@@ -126,8 +136,7 @@ bool Node::step() {
   if (sensors_.update_description()) follow_description();
   if (link_) {
     for (const Message& message : link_->take()) {
-      const CpuMeter meter(status_.cpu_s);
-      if (robot_) robot_->receive(message);
+      if (robot_) work([&] { robot_->receive(message); });
     }
     herald_.tell(*link_, robot_, trail_, uptime_s());
   }
@@ -139,7 +148,7 @@ bool Node::step() {
     collect();
     if (shots) count_resets(robot_->summary().resets);
   }
-  if (!shots && has_all_imu) ros_.domain().wait(kIdleWait);
+  if (!shots && has_all_imu && early_readings_.empty()) ros_.domain().wait(kIdleWait);
   return shots.has_value();
 }
 
@@ -190,13 +199,16 @@ void Node::hear(SensorStatus& sensor, int64_t t_ns) const {
 
 bool Node::read_imu() {
   for (int i = 0; i < kMostImuInAStep; ++i) {
-    const std::optional<ImuReading> reading = sensors_.take_imu();
+    const std::optional<ImuReading> reading = early_readings_.empty() ? sensors_.take_imu() : early_readings_.front();
     if (!reading) return true;
+    if (!early_readings_.empty()) early_readings_.pop_front();
+    if (early_readings_.empty()) early_feed_.reset();
     if (reading->half && !status_.imu_partner) name_topics();
     hear(reading->is_from_partner ? *status_.imu_partner : status_.imu, reading->sample.t_ns);
     if (!robot_) continue;
     const std::vector<ImuSample> samples = imu_feed_.add(*reading);
     follow_clock();
+    for (const ImuSample& sample : samples) reckoner_->add_imu(sample);
     for (const ImuSample& sample : samples) take_imu(sample);
   }
   return false;
@@ -248,10 +260,11 @@ void Node::take_imu(const ImuSample& sample) {
   std::optional<Estimate> before;
   std::optional<Estimate> after;
   try {
-    const CpuMeter meter(status_.cpu_s);
-    before = robot_->latest();
-    robot_->add_imu(sample);
-    after = robot_->latest();
+    work([&] {
+      before = robot_->latest();
+      robot_->add_imu(sample);
+      after = robot_->latest();
+    });
   } catch (const InputError& error) {
     return refuse(status_.imu.topic, error);
   }
@@ -261,17 +274,52 @@ void Node::take_imu(const ImuSample& sample) {
   if (examiner_) examiner_->add_imu(sample);
   const size_t results_before = results_.size();
   collect();
-  if (autopilot_ && (imu_gap_ns_ || !after)) autopilot_->feed().add_failure(sample.t_ns - clock_shift_ns_);
-  if (restart_ns_ || !before || !after || after->t_ns <= before->t_ns) return;
+  if (autopilot_ && (imu_gap_ns_ || !after))
+    autopilot_->feed().add_failure(std::max(sample.t_ns, published_ns_) - clock_shift_ns_);
+  reckoner_->follow(restart_ns_ || imu_gap_ns_ ? std::nullopt : after);
+  if (restart_ns_ || !before || !after || after->t_ns <= std::max(before->t_ns, published_ns_)) return;
 
   // Unless the sample has let a frame through, the two poses differ by the gyro alone, less its bias.
-  if (results_.size() == results_before) {
-    const double dt_s = 1e-9 * static_cast<double>(after->t_ns - before->t_ns);
-    turn_ = {log_so3(before->T_world_imu.rotation.transpose() * after->T_world_imu.rotation) / dt_s,
-             gyro_density_ * gyro_density_ / dt_s};
+  if (results_.size() == results_before) turn_ = turn_between(*before, *after, gyro_density_);
+  publish_state(*after);
+}
+
+void Node::work(const std::function<void()>& call) {
+  stand_in_.cover([&] {
+    const CpuMeter meter(status_.cpu_s);
+    call();
+  });
+}
+
+// It must not touch the robot, the frames or the checks.
+void Node::bridge() {
+  if (!reckoner_) return;
+  // The sample that the robot is busy with.
+  if (const std::optional<Estimate> held = reckoner_->advance(); held && held->t_ns > published_ns_)
+    publish_state(*held);
+  while (std::ssize(early_readings_) < kMostImuInAStep) {
+    const std::optional<ImuReading> reading = sensors_.take_imu();
+    if (!reading) break;
+    early_readings_.push_back(*reading);
+    if (!early_feed_) early_feed_ = imu_feed_;
+    for (const ImuSample& sample : early_feed_->add(*reading)) {
+      const std::optional<Estimate> before = reckoner_->advance();
+      reckoner_->add_imu(sample);
+      const std::optional<Estimate> after = reckoner_->advance();
+      if (early_feed_->gate().shift_ns() != clock_shift_ns_ || !before || !after ||
+          after->t_ns <= std::max(before->t_ns, published_ns_))
+        continue;
+      turn_ = turn_between(*before, *after, gyro_density_);
+      publish_state(*after);
+    }
   }
-  outputs_.publish_state(*after, turn_);
-  if (autopilot_ && !imu_gap_ns_) feed_autopilot(*after);
+  if (autopilot_ && std::ssize(early_readings_) < kMostImuInAStep) autopilot_->send(uptime_s());
+}
+
+void Node::publish_state(const Estimate& estimate) {
+  published_ns_ = estimate.t_ns;
+  outputs_.publish_state(estimate, turn_);
+  if (autopilot_ && !imu_gap_ns_) feed_autopilot(estimate);
   const double now_s = uptime_s();
   if (status_.odometry_sent++ > 0)
     status_.longest_pause_s = std::max(status_.longest_pause_s, now_s - odometry_sent_at_s_);
@@ -282,7 +330,7 @@ void Node::feed_autopilot(const Estimate& estimate) {
   // What had been waiting through a stall would pass for the present.
   if (follow_stalls() && estimate.t_ns + AutopilotFeed::kMostAgeNs < stall_end_ns_) return;
   int8_t quality = estimate.status == Status::kCoasting ? AutopilotFeed::kCoasting : AutopilotFeed::kSound;
-  if (is_doubtful_ || (examiner_ && !examiner_->findings().faults.empty())) quality = AutopilotFeed::kDoubtful;
+  if (is_doubtful_ || has_faults_) quality = AutopilotFeed::kDoubtful;
   autopilot_->feed().add(estimate.t_ns - clock_shift_ns_, vehicle_state(estimate, turn_, outputs_.T_base_imu()),
                          quality);
 }
@@ -292,7 +340,9 @@ void Node::take_frame(const std::vector<Shot>& shots) {
   if (!first_frame_ns_) first_frame_ns_ = frame.t_ns;
   status_.duration_s = std::max(status_.duration_s, 1e-9 * static_cast<double>(frame.t_ns - *first_frame_ns_));
   try {
-    for (const Shot& shot : shots) frame.views.push_back(frame_feed_->decode(frame.views.size(), shot));
+    stand_in_.cover([&] {
+      for (const Shot& shot : shots) frame.views.push_back(frame_feed_->decode(frame.views.size(), shot));
+    });
   } catch (const InputError& error) {
     ++status_.frames_refused;
     return refuse(status_.cameras[frame.views.size()].topic, error);
@@ -303,12 +353,14 @@ void Node::take_frame(const std::vector<Shot>& shots) {
     const int64_t losses = robot_->summary().resets - status_.clock_jumps;
     if (losses > losses_examined_) examiner_->resume();
     losses_examined_ = std::max(losses_examined_, losses);
-    examiner_->add_frame(frame);
-    examiner_->update(topics_of(status_));
+    stand_in_.cover([&, topics = topics_of(status_)] {
+      examiner_->add_frame(frame);
+      examiner_->update(topics);
+    });
+    has_faults_ = !examiner_->findings().faults.empty();
   }
   try {
-    const CpuMeter meter(status_.cpu_s);
-    robot_->add_frame(std::move(frame));
+    work([&] { robot_->add_frame(std::move(frame)); });
   } catch (const InputError& error) {
     ++status_.frames_refused;
     refuse("a frame", error);

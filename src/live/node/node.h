@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <deque>
 #include <functional>
 #include <future>
 #include <optional>
@@ -10,6 +11,7 @@
 #include "covey/robot.h"
 #include "link/team_link.h"
 #include "node/autopilot.h"
+#include "node/dead_reckoner.h"
 #include "node/examiner.h"
 #include "node/frame_feed.h"
 #include "node/health.h"
@@ -17,6 +19,7 @@
 #include "node/imu_feed.h"
 #include "node/live_calibration.h"
 #include "node/outputs.h"
+#include "node/stand_in.h"
 #include "ros/ros_node.h"
 #include "ros/sensors.h"
 
@@ -101,6 +104,10 @@ class Node {
   void read_aiding();
   void hear(SensorStatus& sensor, int64_t t_ns) const;
   void take_imu(const ImuSample& sample);
+  /// Makes a call that may be long. Meanwhile another thread keeps the odometry going, with bridge().
+  void work(const std::function<void()>& call);
+  void bridge();
+  void publish_state(const Estimate& estimate);
   void feed_autopilot(const Estimate& estimate);
   void follow_clock();
   void take_frame(const std::vector<Shot>& shots);
@@ -118,12 +125,15 @@ class Node {
   Sensors sensors_;
   Outputs outputs_;
   ImuFeed imu_feed_;
+  std::deque<ImuReading> early_readings_;  ///< Those that bridge() has taken, which `imu_feed_` has yet to get.
+  std::optional<ImuFeed> early_feed_;      ///< What it will be after them.
 
   // These need the calibration.
   Calibration given_calibration_;
   std::optional<Robot> robot_;
   std::optional<FrameFeed> frame_feed_;
   std::optional<Examiner> examiner_;
+  std::optional<DeadReckoner> reckoner_;
   int64_t camera_to_imu_ns_ = 0;
   double gyro_density_ = 0;
 
@@ -140,13 +150,16 @@ class Node {
   int64_t stall_end_ns_ = 0;
   int64_t losses_examined_ = 0;
   int64_t resets_ = 0;
+  int64_t published_ns_ = INT64_MIN;
   bool is_doubtful_ = false;  ///< At the last estimate.
+  bool has_faults_ = false;   ///< By the checks.
   double odometry_sent_at_s_ = 0;
   std::vector<FrameResult> results_;
   NodeStatus status_;
   std::future<std::vector<Eigen::Vector3d>> landmarks_;  ///< They are gathered on another thread.
   std::string landmarks_world_;
   double landmarks_due_s_ = 0;
+  StandIn stand_in_;
 };
 
 }  // namespace covey::live
