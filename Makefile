@@ -6,7 +6,7 @@
 #   make prerequisites  only the packages that `pip install .` compiles against
 #   make demo       three simulated robots, alone and together
 #   make demo-live  the same as three live nodes and players on loopback, with a page that shows them
-#   make bench      the time of each stage and kernel (BENCH="--help" tells more), and of a frame beside release 0.3.0
+#   make bench      the time of each stage and kernel (BENCH="--help" tells more), and of a frame beside release 0.5.0
 #   make field      the table of studies/field.yaml, from the recordings in RECORDINGS="FOLDER..."; FIELD="--help" tells more
 #   make fuzz       a million inputs to each decoder and parser, under sanitizers; RUNS=N for another number
 #   make test       every test
@@ -71,10 +71,10 @@ demo-live: build
 	@tools/demo-live build/covey build/demo-live
 
 bench: build
-	@tools/install-packages git python3
+	@tools/install-packages git ffmpeg $(FIELD_PACKAGES)
 	cmake --build build --parallel $(JOBS) --target covey_bench_program
 	build/covey-bench $(BENCH)
-	python3 tools/time-release.py $(addprefix --root ,$(RECORDINGS) $(wildcard ../shared/data))
+	/usr/bin/python3 tools/time-release.py $(addprefix --root ,$(RECORDINGS) $(wildcard ../shared/data))
 
 field: build
 	@tools/install-packages $(FIELD_PACKAGES)
