@@ -8,7 +8,7 @@ namespace covey {
 /// Settings documents each of these under its key. The defaults are those of the default mode.
 struct OdometryOptions {
   TrackerOptions tracker = {.features = 200, .reduces = true};
-  double longest_gap_s = 0.14;
+  double longest_gap_s = 0.11;
   int window = 11;
   int slam_features = 50;
   int map_landmarks = 25;
