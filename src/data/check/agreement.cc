@@ -90,7 +90,9 @@ bool Agreement::is_turning() const { return motion > kLeastMisfit; }
 
 bool Agreement::is_confirmed() const { return is_turning() && (is_mended || misfit < motion / 2); }
 
-bool Agreement::is_contradicted() const { return !is_confirmed() && !is_mended && misfit > kClearly * kLeastMisfit; }
+bool Agreement::is_contradicted() const {
+  return !is_confirmed() && !is_mended && misfit > kClearly * std::max(kLeastMisfit, noise);
+}
 
 std::vector<VectorPair> pair_rates(std::span<const Moment> moments, const GyroLog& gyro, int64_t shift_ns) {
   std::vector<VectorPair> pairs;
@@ -109,6 +111,9 @@ Agreement diagnose(std::span<const Moment> moments, const GyroLog& gyro, const M
   const double as_radians = evidence.judge(result.to_camera).misfit;
   if (!std::isfinite(as_radians)) return result;
   result.misfit = as_radians;
+  std::vector<double> sigmas(moments.size());
+  std::ranges::transform(moments, sigmas.begin(), &Moment::sigma);
+  result.noise = quantile(sigmas, 0.5);
   result.motion = evidence.judge(Matrix3d::Zero()).misfit;
   result.in_degrees = is_in_degrees(as_radians, evidence.judge(kDegree * result.to_camera).misfit, result.motion);
 

@@ -12,6 +12,7 @@ struct Moment {
   int64_t from_ns = 0;  ///< On the IMU's clock, as the calibration has it.
   int64_t to_ns = 0;
   Eigen::Vector3d rate = Eigen::Vector3d::Zero();  ///< In the camera's frame, rad/s.
+  double sigma = 0;                                ///< Of the length of its error, rad/s.
 };
 
 /// What a gyro and a camera say of each other. A fault is named only if mending it makes them agree.
@@ -20,6 +21,7 @@ struct Agreement {
   double motion = 0;       ///< The typical rate in the images, rad/s.
   double gyro_motion = 0;  ///< The same in the gyro.
   double misfit = 0;       ///< The typical difference of the gyro's from that, less a constant bias, rad/s.
+  double noise = 0;        ///< The typical error of the images' rate, rad/s.
 
   bool in_degrees = false;
   bool inverted = false;  ///< The extrinsic fits when read the other way.
@@ -36,7 +38,7 @@ struct Agreement {
   [[nodiscard]] bool is_turning() const;
   /// They agree, if perhaps roughly.
   [[nodiscard]] bool is_confirmed() const;
-  /// One of them clearly turns, the other does not follow, and no remedy helps.
+  /// One of them clearly turns, the other does not follow, and neither noise nor a remedy explains that.
   [[nodiscard]] bool is_contradicted() const;
 };
 

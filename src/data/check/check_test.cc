@@ -16,9 +16,11 @@
 namespace covey::check {
 namespace {
 
+using ::testing::Each;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
+using ::testing::Not;
 
 /// Changes a sample; false drops it.
 using ImuChange = std::function<bool(ImuSample&, size_t)>;
@@ -333,6 +335,19 @@ TEST(Check, SaysNothingOfCleanRecordingsHoweverShortNoisyOrStill) {
     options.sigma_px = seed < 18 ? 0.1 : 2;
     options.gyro_bias_sigma = 0.05;
     EXPECT_THAT(messages_of(simulate(folder, options)), IsEmpty()) << "seed " << seed;
+  }
+}
+
+TEST(Check, DoesNotBlameTheGyroForTurnsThatFewTracksLeaveVague) {
+  const testing::ScratchFolder folder;
+  for (uint64_t seed = 0; seed < 12; ++seed) {
+    sim::Options options;
+    options.seed = seed;
+    options.scenario = sim::Scenario::kLongRoom;
+    options.duration_s = 40;
+    options.features = std::array{15, 18, 25}[seed % 3];
+    options.sigma_px = seed < 6 ? 1 : 2;
+    EXPECT_THAT(messages_of(simulate(folder, options)), Each(Not(HasSubstr("gyro")))) << "seed " << seed;
   }
 }
 

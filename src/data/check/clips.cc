@@ -118,10 +118,11 @@ Moments find_moments(std::span<const Clip> clips, const CameraCalibration& camer
       const double span_s = static_cast<double>(moment.to_ns - moment.from_ns) / 1e9;
       const Vector3d expected =
           camera.T_imu_cam.rotation.transpose() * gyro.mean(moment.from_ns, moment.to_ns).value() * span_s;
-      const std::optional<Vector3d> turn = image_turn(Camera(camera), clip.frames[first], clip.frames[last], expected);
+      const std::optional<ImageTurn> turn = image_turn(Camera(camera), clip.frames[first], clip.frames[last], expected);
       first = last;
       if (!turn) continue;
-      moment.rate = *turn / span_s;
+      moment.rate = turn->turn / span_s;
+      moment.sigma = turn->sigma_rad / span_s;
       moments.found.push_back(moment);
     }
     moments.tried += untried_ns / moment_ns;

@@ -1,5 +1,6 @@
 #include "check/image_turn.h"
 
+#include <Eigen/LU>
 #include <limits>
 #include <unordered_map>
 
@@ -29,7 +30,7 @@ std::vector<RayPair> pair_rays(const Camera& camera, std::span<const TrackPoint>
 }
 
 struct TurnFit {
-  Matrix3f R_second_first = Matrix3f::Identity();
+  TwoViews views;
   float error_rad = std::numeric_limits<float>::infinity();  ///< The mean, with outliers capped.
 };
 
@@ -44,15 +45,28 @@ TurnFit fit_from(const Matrix3f& start, std::span<const RayPair> pairs, float pi
     float sum_rad = 0;
     for (const RayPair& pair : pairs) sum_rad += std::min(std::abs(views.error_rad(pair)), 2 * kWorstFitPx * pixel_rad);
     const float error_rad = sum_rad / static_cast<float>(pairs.size());
-    if (error_rad < best.error_rad) best = {views.rotation, error_rad};
+    if (error_rad < best.error_rad) best = {views, error_rad};
   }
   return best;
 }
 
+/// From the fit's own residuals, with the direction of travel unknown to a radian.
+double turn_sigma_rad(const TwoViews& views, std::span<const RayPair> pairs, float pixel_rad) {
+  constexpr size_t kUnknowns = 5;
+  const Eigen::Matrix<double, 7, 7> sums = RayPairs(pairs).moments(views, 2 * kWorstFitPx * pixel_rad);
+  Eigen::Matrix<double, 6, 6> information = sums.topLeftCorner<6, 6>();
+  const double variance_in_scales = sums(6, 6) / static_cast<double>(pairs.size() - kUnknowns);
+  information.diagonal().array() += variance_in_scales;
+  // The direction's length is fixed.
+  const Vector3d direction = views.direction.cast<double>();
+  information.bottomRightCorner<3, 3>() += information.trace() * direction * direction.transpose();
+  return std::sqrt(variance_in_scales * information.inverse().topLeftCorner<3, 3>().trace());
+}
+
 }  // namespace
 
-std::optional<Vector3d> image_turn(const Camera& camera, std::span<const TrackPoint> first,
-                                   std::span<const TrackPoint> second, const Vector3d& expected) {
+std::optional<ImageTurn> image_turn(const Camera& camera, std::span<const TrackPoint> first,
+                                    std::span<const TrackPoint> second, const Vector3d& expected) {
   const std::vector<RayPair> pairs = pair_rays(camera, first, second);
   if (pairs.size() < kFewestRayPairs) return std::nullopt;
   const auto pixel_rad = static_cast<float>(1 / camera.focal_px());
@@ -63,7 +77,8 @@ std::optional<Vector3d> image_turn(const Camera& camera, std::span<const TrackPo
     if (guided.error_rad < kBenefitOfDoubt * fit.error_rad) fit = guided;
   }
   if (!(fit.error_rad < kWorstFitPx * pixel_rad)) return std::nullopt;
-  return -log_so3(renormalized(fit.R_second_first.cast<double>()));
+  return ImageTurn{-log_so3(renormalized(fit.views.rotation.cast<double>())),
+                   turn_sigma_rad(fit.views, pairs, pixel_rad)};
 }
 
 }  // namespace covey::check
