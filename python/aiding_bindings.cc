@@ -10,8 +10,9 @@ using NamedPoints = std::vector<std::pair<std::string, Eigen::Vector3d>>;
 Calibration with_sensors(Calibration calibration, bool wheels, const std::optional<Transform>& T_imu_axle,
                          const std::optional<Eigen::Vector3d>& antenna, const NamedPoints& radios,
                          const NamedPoints& anchors) {
-  if (wheels) calibration.wheels = {T_imu_axle ? std::optional(pose_from(*T_imu_axle)) : std::nullopt};
-  if (antenna) calibration.gnss = {*antenna};
+  if (wheels && !calibration.wheels) calibration.wheels.emplace();
+  if (wheels && T_imu_axle) calibration.wheels->T_imu_axle = pose_from(*T_imu_axle);
+  if (antenna) calibration.gnss = {*antenna, calibration.gnss.value_or(GnssCalibration()).delay_s};
   for (const auto& [name, position] : radios) calibration.radios.push_back({name, position});
   for (const auto& [name, position] : anchors) calibration.surveyed_radios[name] = position;
   return calibration;

@@ -1,4 +1,4 @@
-"""Holds `covey node --mavlink` against pymavlink's decoder, and feeds it PX4's IMU through Fast DDS.
+"""Holds `covey node --mavlink` against pymavlink's decoder, and feeds it a drone's drivers through Fast DDS.
 
     autopilot_test.py COVEY FASTDDS_PEER DATA [Mavlink | Px4 | RealFlight]
 
@@ -9,6 +9,7 @@ test that lacks something exits with 77, which ctest reports as skipped.
 import itertools
 import json
 import os
+import re
 import socket
 import sys
 import tempfile
@@ -43,6 +44,21 @@ uint8 accelerometer_clipping
 uint8 gyro_clipping
 uint8 accel_calibration_count
 uint8 gyro_calibration_count"""
+SENSOR_GPS = """uint64 timestamp
+uint64 timestamp_sample
+uint32 device_id
+float64 latitude_deg
+float64 longitude_deg
+float64 altitude_msl_m
+float64 altitude_ellipsoid_m
+float32 s_variance_m_s
+float32 c_variance_rad
+uint8 fix_type
+float32 eph
+float32 epv
+uint8[96] unread"""
+LINKTRACK_NODE = "uint8 role\nuint8 id\nfloat32 dis\nfloat32 fp_rssi\nfloat32 rx_rssi"
+LINKTRACK_FRAME = "uint8 role\nuint8 id\nuint32 local_time\nuint32 system_time\nfloat32 voltage\nLinktrackNode2[] nodes"
 
 
 class Autopilot:
@@ -178,41 +194,89 @@ class Mavlink(AutopilotTest):
         wait_for(lambda: self.autopilot.heard("HEARTBEAT"), "a heartbeat")
 
 
+Event = tuple[int, str, Message]
+
+
 class Px4(AutopilotTest):
-    def test_reads_its_imu_and_gives_mavros_its_frames(self) -> None:
-        kind, cloud = "px4_msgs/msg/SensorCombined", "sensor_msgs/msg/PointCloud2"
-        imu_topic, camera_topic = "/fmu/out/sensor_combined", "/robot0/cam0/image_raw"
-        ROS.register(get_types_from_msg(SENSOR_COMBINED, kind))
-        node = self.node("--topic", f"imu={imu_topic}", "--max-lag", 10)
-        peer = FastDds(FASTDDS_PEER, self.host, "all", "best_effort", {imu_topic: kind, camera_topic: cloud}, {})
+    IMU, IMU_KIND = "/fmu/out/sensor_combined", "px4_msgs/msg/SensorCombined"
+    CAMERA, CLOUD_KIND = "/robot0/cam0/image_raw", "sensor_msgs/msg/PointCloud2"
+
+    @classmethod
+    def setUpClass(cls) -> None:
+        ROS.register(get_types_from_msg(SENSOR_COMBINED, cls.IMU_KIND))
+
+    def drivers(self, more: dict[str, str]) -> FastDds:
+        topics = {self.IMU: self.IMU_KIND, self.CAMERA: self.CLOUD_KIND} | more
+        peer = FastDds(FASTDDS_PEER, self.host, "all", "best_effort", topics, {})
         self.addCleanup(peer.close)
-        tf = FastDds(FASTDDS_PEER, self.host, "all", "latched", {}, {"/tf_static": "tf2_msgs/msg/TFMessage"})
-        self.addCleanup(tf.close)
-        wait_for(lambda: peer.matched == set(peer.topics), "both topics to match")
+        wait_for(lambda: peer.matched == set(peer.topics), "all topics to match")
+        return peer
 
-        def table(name: str) -> list[list[str]]:
-            return [row.split(",") for row in (self.recording / "mav0" / name).read_text().splitlines()[1:]]
+    def table(self, name: str) -> list[list[str]]:
+        return [row.split(",") for row in (self.recording / "mav0" / name).read_text().splitlines()[1:]]
 
+    def sensors(self, samples: int) -> list[Event]:
+        """The IMU's first samples, and the frames among them."""
         events = []
-        for i, (stamp, *cells) in enumerate(table("imu0/data.csv")[:1600]):
+        for i, (stamp, *cells) in enumerate(self.table("imu0/data.csv")[:samples]):
             gyro, accel = np.array(cells, np.float32).reshape(2, 3)
             # A sample that is marked as lacking its accelerometer would ruin the estimate.
             relative, accel = (2**31 - 1, 1000 * accel) if i // 3 == 400 else (0, accel)
-            sample = ROS.types[kind](int(stamp) // 1000, gyro, 5000, relative, accel, 5000, 0, 0, 1, 1)
-            events.append((int(stamp), imu_topic, sample))
+            sample = ROS.types[self.IMU_KIND](int(stamp) // 1000, gyro, 5000, relative, accel, 5000, 0, 0, 1, 1)
+            events.append((int(stamp), self.IMU, sample))
         field = ROS.types["sensor_msgs/msg/PointField"]
         fields = [field(name, 8 * i, field.FLOAT64, 1) for i, name in enumerate(["track_id", "u", "v"])]
         end_ns = events[-1][0]
-        for t_ns, rows in itertools.groupby(table("cam0/tracks.csv"), lambda row: int(row[0])):
+        for t_ns, rows in itertools.groupby(self.table("cam0/tracks.csv"), lambda row: int(row[0])):
             data = np.array([row[1:4] for row in rows], "<f8")
             sent = ROS.types["builtin_interfaces/msg/Time"](*divmod(t_ns, 10**9))
             header = ROS.types["std_msgs/msg/Header"](sent, "")
             size = [False, 24, data.nbytes, data.view(np.uint8).ravel(), True]
-            events.append((t_ns, camera_topic, ROS.types[cloud](header, 1, len(data), fields, *size)))
-        for t_ns, topic, message in sorted(events, key=lambda event: event[0]):
-            if t_ns <= end_ns:
-                peer.publish(topic, message)
-                time.sleep(0.003)
+            events.append((t_ns, self.CAMERA, ROS.types[self.CLOUD_KIND](header, 1, len(data), fields, *size)))
+        return [event for event in events if event[0] <= end_ns]
+
+    def fly(self, peer: FastDds, events: list[Event], pause_s: float) -> None:
+        for _, topic, message in sorted(events, key=lambda event: event[0]):
+            peer.publish(topic, message)
+            time.sleep(pause_s)
+
+    def test_reads_its_receiver_and_nooploops_radio_by_their_own_types(self) -> None:
+        aided = ["--scenario", "carts", "--duration", 36, "--with", "gnss,anchors", "--overwrite"]
+        self.recording = self.covey.simulate("--robots", 1, *aided)[0]
+        gnss, gnss_kind = "/fmu/out/vehicle_gps_position", "px4_msgs/msg/SensorGps"
+        uwb, node_kind, uwb_kind = "/robot0/range0", "nlink/msg/LinktrackNode2", "nlink/msg/LinktrackNodeframe3"
+        for text, kind in [(SENSOR_GPS, gnss_kind), (LINKTRACK_NODE, node_kind), (LINKTRACK_FRAME, uwb_kind)]:
+            ROS.register(get_types_from_msg(text, kind))
+        events = self.sensors(10**6)
+        for stamp, *cells in self.table("gnss0/data.csv"):
+            latitude, longitude, height, *sigmas = map(float, cells)
+            fix = [int(stamp) // 1000, 0, 0, latitude, longitude, height - 50, height, 0.1, 0.1, 3, *sigmas]
+            events.append((int(stamp), gnss, ROS.types[gnss_kind](*fix, np.zeros(96, np.uint8))))
+        ranges = self.table("range0/data.csv")
+        anchors = sorted({row[1] for row in ranges})
+        for stamp, anchor, range_m in ranges:
+            nodes = [ROS.types[node_kind](1, anchors.index(anchor), float(range_m), -80, -79)]
+            events.append((int(stamp), uwb, ROS.types[uwb_kind](2, 0, 70_000, 70_000, 5, nodes)))
+        radio = self.recording / "mav0/range0/sensor.yaml"
+        for number, anchor in enumerate(anchors):
+            radio.write_text(re.sub(rf'(?<=\s)"?{anchor}"?:', f"A{number}:", radio.read_text()))
+
+        topics = ["--topic", f"imu={self.IMU}", "--topic", f"gnss={gnss}"]
+        node = self.node(*topics, "--radio", radio, "--antenna", "0.3,0.1,-0.2", "--max-lag", 10)
+        self.fly(self.drivers({gnss: gnss_kind, uwb: uwb_kind}), events, 0.001)
+        node.interrupt()
+        summary = node.summary()
+        self.assertEqual(summary["world"], "site", node.said())
+        self.assertGreater(min(summary[key]["used"] for key in ("gnss", "ranges")), 100)
+        placed = np.loadtxt(node.out / "robot0/geodetic.csv", delimiter=",", usecols=(1, 2, 3))[-1]
+        self.assertTrue(all(abs(placed - [latitude, longitude, height]) < [5e-5, 5e-5, 10]), placed)
+
+    def test_reads_its_imu_and_gives_mavros_its_frames(self) -> None:
+        node = self.node("--topic", f"imu={self.IMU}", "--max-lag", 10)
+        peer = self.drivers({})
+        tf = FastDds(FASTDDS_PEER, self.host, "all", "latched", {}, {"/tf_static": "tf2_msgs/msg/TFMessage"})
+        self.addCleanup(tf.close)
+        self.fly(peer, self.sensors(1600), 0.003)
         node.interrupt()
         self.assertEqual(node.summary()["verdict"], "sound", node.said())
         self.assert_is_of_the_vehicle(node, [0, 0, 0], FLIP)

@@ -209,6 +209,24 @@ class Operation(NodeTest):
         wait_for((out / "ada/diagnostics.json").exists, "diagnostics")
         self.assertIsNone(process.poll())
 
+    def test_takes_the_further_sensors_that_play_publishes(self) -> None:
+        sensors = ["--with", "wheel,gnss,anchors,position", "--overwrite"]
+        self.recording = self.covey.simulate("--robots", 1, "--scenario", "carts", "--duration", 36, *sensors)[0]
+        radio = self.recording / "mav0/range0/sensor.yaml"
+        node = self.node("--topic", "wheel=wheel0", "--radio", radio, "--antenna", "0.3,0.1,-0.2", "--max-lag", 10)
+        player = self.covey.play(self.host, self.recording, "--rate", 4)
+        player.wait()
+        node.interrupt()
+        self.assertNotIn("--topic", player.said())
+        summary = node.summary()
+        self.assertEqual(summary["world"], "site")
+        self.assertGreater(min(summary[key]["used"] for key in ("gnss", "ranges")), 100)
+        self.assertGreater(summary["positions"]["used"], 0)
+        self.assertIn("wheel0:", (node.out / node.name / "calibration.yaml").read_text())
+        player = self.covey.play(self.host, self.recording, "--duration", 1, "--wait", 0, "--name", "unheard")
+        player.wait()
+        self.assertIn("--topic wheel=wheel0", player.said())
+
     def test_takes_two_cameras(self) -> None:
         self.recording = self.covey.simulate("--robots", 1, "--duration", 4, "--cameras", 2, "--overwrite")[0]
         node = self.node("--cameras", 2, "--max-lag", 5)

@@ -106,7 +106,7 @@ class Covey(contextlib.ExitStack):
 
     def play(self, host: Host, recording: Path, *options: object) -> Program:
         self.started += 1
-        command = [self.program, "play", recording, "--wait", 60, *options]
+        command = [self.program, "play", recording, *([] if "--wait" in options else ["--wait", 60]), *options]
         player = Program(host, command, self.folder / f"play{self.started}.log")
         self.callback(player.kill)
         return player

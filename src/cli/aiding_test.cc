@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <nlohmann/json.hpp>
+
 #include "cli/test_program.h"
 #include "recording/recording.h"
 #include "recording/trajectory_file.h"
@@ -123,6 +125,33 @@ TEST_F(AidedFolders, CheckSaysWhatItWillUseAndNamesAWrongUnitSignOrClock) {
   int row = 0;
   EXPECT_THAT(check_with("range0", [&row](auto& cells) { cells[2] = ++row == 9 ? "nan" : cells[2]; }),
               HasSubstr("1 row left out"));
+}
+
+TEST_F(AidedFolders, WhatARunHasLearnedOfThemServesTheNextUnlessItLacksThem) {
+  ASSERT_EQ(covey("run t/robot0 --duration 30 --out r").status, 0);
+  RecordingSpec spec{folder_ / "t/robot0", "", {}};
+  const Calibration given = open_recording(spec)->info().calibration;
+  spec.calibration_files = {folder_ / "r/robot0/calibration.yaml"};
+  const Calibration kept = open_recording(spec)->info().calibration;
+  const nlohmann::json learned = nlohmann::json::parse(folder_.read("r/summary.json"))["robots"]["robot0"]["learned"];
+  EXPECT_NE(kept.wheels.value().speed_scale, given.wheels.value().speed_scale);
+  EXPECT_DOUBLE_EQ(kept.wheels.value().speed_scale, learned["wheels"]["speed_scale"]);
+  EXPECT_DOUBLE_EQ(kept.wheels.value().delay_s, learned["wheels"]["delay_s"]);
+  EXPECT_TRUE(kept.wheels.value().T_imu_axle);
+  EXPECT_DOUBLE_EQ(kept.gnss.value().delay_s, learned["gnss_delay_s"]);
+  EXPECT_EQ(kept.gnss.value().antenna, given.gnss.value().antenna);
+
+  EXPECT_EQ(covey("run t/robot0 --duration 3 --calib r/robot0/calibration.yaml --without wheel,gnss --out b").status,
+            0);
+  EXPECT_THAT(folder_.read("b/robot0/calibration.yaml"), ::testing::Not(::testing::ContainsRegex("wheel0|gnss0")));
+
+  const std::string cameras = folder_.read("b/robot0/calibration.yaml");
+  for (const auto& [section, remedy] : {std::pair{"wheel0: {speed_scale: -1}", "is not positive"},
+                                        {"wheel0: {delay: 30}", "Give seconds"},
+                                        {"gnss0: {antenna: [300, 0, 0]}", "Give metres"}}) {
+    folder_.write("bad.yaml", cameras + section + "\n");
+    EXPECT_THAT(covey("check t/robot0 --calib bad.yaml").out, HasSubstr(remedy));
+  }
 }
 
 TEST_F(AidedFolders, RunWritesTheEarthAndTheSiteAndLeavesNeitherBehind) {

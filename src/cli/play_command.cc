@@ -16,7 +16,7 @@ void play_steps(Playback& playback, live::Player& player) {
   for (size_t done = 0; done < playback.size() && !stop_was_asked();) {
     const std::optional<Step> step = playback.next_step(playback.next_frame());
     if (!step) break;
-    player.publish(step->imu_before, step->frame, step->imu_after);
+    player.publish(step->imu_before, step->frame, step->imu_after, step->aiding);
     progress.update(++done, playback.size());
   }
 }
@@ -43,9 +43,11 @@ void play_command(const PlayArguments& arguments) {
   options.wait_s = arguments.wait_s;
   options.reliable = !arguments.best_effort;
   options.should_stop = stop_was_asked;
-  options.on_begin = [&](bool heard) {
+  options.on_begin = [&](bool heard, std::span<const std::string> to_name) {
     fmt::print(stderr, "covey: {}: plays {} and {} in ROS domain {}{}.\n", name, options.names.topic("imu"),
                options.names.camera_topic(0), options.ros.id, heard ? "" : ", which no node listens to yet");
+    for (const std::string& topic : to_name)
+      fmt::print(stderr, "covey: {}: a node takes one more of its sensors with --topic {}.\n", name, topic);
   };
   catch_stop_signals();
   Playback playback(*source, 0, {arguments.start_s, arguments.duration_s});

@@ -11,6 +11,7 @@ namespace {
 
 /// Up to the year 2112, which leaves room for any sum of two stamps.
 constexpr double kLatestS = 4.5e9;
+constexpr std::string_view kLinktrack = "/Linktrack";
 
 /// NaN for a field that the message lacks.
 double number_at(const Numbers& numbers, std::string_view path) {
@@ -18,7 +19,7 @@ double number_at(const Numbers& numbers, std::string_view path) {
   return found != numbers.end() ? found->second : NAN;
 }
 
-/// Before Iron, a sqlite3 bag has no definitions. PX4's two layouts since 1.14 are then told apart by their sizes.
+/// From PX4 1.15 on, the layouts only grow at their end.
 std::optional<Numbers> numbers_of_px4_fix(const Topic& topic, Bytes bytes) {
   if (topic.definition) return topic.definition->decode(topic.serialization, bytes);
   const auto layout = [](std::string_view position, int more_bytes) {
@@ -32,6 +33,31 @@ std::optional<Numbers> numbers_of_px4_fix(const Topic& topic, Bytes bytes) {
   static const auto of_1_14 = layout("int32 lat\nint32 lon\nint32 msl\nint32 alt_ellipsoid", 85);
   const std::optional<Numbers> numbers = since_1_15->decode(topic.serialization, bytes);
   return numbers ? numbers : of_1_14->decode(topic.serialization, bytes);
+}
+
+std::string linktrack_layout(std::string_view frame) {
+  const std::string_view id = frame == "Nodeframe5" ? "uint32" : "uint8";
+  const std::string_view rest = frame == "Tagframe0"    ? "float32[9] state\nfloat32[8] dis_arr\nfloat32[13] imu"
+                                : frame == "Nodeframe2" ? "float32[22] state\nNode[] nodes"
+                                                        : "Node[] nodes";
+  return fmt::format(
+      "uint8 role\n{0} id\nuint32[3] times_and_voltage\n{1}\nMSG: nlink/Node\nuint8 role\n{0} id\nfloat32 "
+      "dis\nfloat32[2] rssi",
+      id, rest);
+}
+
+/// The ports of the driver to ROS 2 keep its layout, and some put a header before it.
+std::optional<Numbers> numbers_of_linktrack(const Topic& topic, Bytes bytes) {
+  constexpr size_t kMoreThanPadding = 4;
+  if (topic.definition) return topic.definition->decode(topic.serialization, bytes);
+  if (bytes.size() < kMoreThanPadding) return std::nullopt;
+  const std::string layout = linktrack_layout(topic.type.substr(topic.type.rfind(kLinktrack) + kLinktrack.size()));
+  for (const char* header : {"time stamp\nstring frame_id\n", ""}) {
+    const auto definition = Definition::parse(header + layout);
+    if (definition->decode(topic.serialization, bytes.first(bytes.size() - kMoreThanPadding))) continue;
+    if (std::optional<Numbers> numbers = definition->decode(topic.serialization, bytes)) return numbers;
+  }
+  return std::nullopt;
 }
 
 std::string radio_name(double role, double id) {
@@ -81,8 +107,7 @@ bool is_linktrack(const Topic& topic) {
 }
 
 std::optional<std::vector<RangeMessage>> decode_linktrack(const Topic& topic, int64_t received_ns, Bytes bytes) {
-  const std::optional<Numbers> numbers =
-      topic.definition ? topic.definition->decode(topic.serialization, bytes) : std::nullopt;
+  const std::optional<Numbers> numbers = numbers_of_linktrack(topic, bytes);
   const std::optional<int64_t> t_ns = numbers ? stamp_of(*numbers, received_ns) : std::nullopt;
   if (!numbers || !t_ns || !numbers->contains("id")) return std::nullopt;
   const auto at = [&numbers](std::string_view path) { return number_at(*numbers, path); };

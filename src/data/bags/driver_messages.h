@@ -5,6 +5,7 @@
 namespace covey::bag {
 
 // Drivers' own types, whose layouts differ between versions and forks. They are read by the definition in their bag.
+// Live, and in a sqlite3 bag from before Iron, there is none, and the known layouts are told apart by their sizes.
 
 [[nodiscard]] bool is_px4_fix(const Topic& topic);
 [[nodiscard]] std::optional<FixMessage> decode_px4_fix(const Topic& topic, Bytes bytes);

@@ -55,5 +55,34 @@ TEST(Linktrack, ATagListsItsAnchorsAndAForksStampCountsIfItIsSet) {
   }
 }
 
+/// A LinkTrack frame of node 3 in CDR, with `floats` zeros before its nodes.
+std::string linktrack_nodes(bool has_header, bool has_wide_ids, size_t floats, uint32_t nodes) {
+  const auto name = [&](char role, char id) {
+    return has_wide_ids ? role + ("???" + bytes_of<uint32_t>(id)) : std::string{role, id, '?', '?'};
+  };
+  std::string bytes{0, 1, 0, 0};
+  if (has_header) bytes += bytes_of(std::array{4U, 5U, 4U}) + std::string("uwb\0", 4);
+  bytes += name(0, 3) + std::string(12 + 4 * floats, 0) + bytes_of(nodes);
+  for (uint32_t i = 0; i < nodes; ++i)
+    bytes += name(1, static_cast<char>(i)) + bytes_of(std::array{2.5F, -80.F, -79.F});
+  return bytes;
+}
+
+TEST(Linktrack, ReadsEachFrameOfNodesWithoutADefinitionWithOrWithoutAHeader) {
+  for (const char frame : {'2', '3', '5'}) {
+    const Topic topic{"/uwb", std::string("any_port/LinktrackNodeframe") + frame, Serialization::kCdr};
+    for (uint32_t trial = 0; trial < 16; ++trial) {
+      const bool has_header = trial % 2 == 1;
+      const uint32_t nodes = trial / 2;
+      const std::string bytes = linktrack_nodes(has_header, frame == '5', frame == '2' ? 22 : 0, nodes);
+      const std::vector<RangeMessage> ranges = decode_ranges(topic, 77, view_of(bytes)).value();
+      ASSERT_EQ(ranges.size(), nodes) << frame << trial;
+      for (uint32_t i = 0; i < nodes; ++i)
+        EXPECT_THAT(ranges[i], FieldsAre(has_header ? 4'000'000'005 : 77, "A" + std::to_string(i), 2.5, 0, "N3"));
+      EXPECT_FALSE(decode_ranges(topic, 77, view_of(bytes.substr(0, bytes.size() - 1)))) << frame << trial;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace covey::bag

@@ -91,6 +91,8 @@ void CalibrationFiles::take(StatedSensors sensors) {
   if (!stated_.imu && stated_.imu_topic.empty()) stated_.imu_topic = sensors.imu_topic;
   if (!stated_.imu) stated_.imu = std::move(sensors.imu);
   if (!stated_.T_imu_marker) stated_.T_imu_marker = sensors.T_imu_marker;
+  if (!stated_.aiding.wheels) stated_.aiding.wheels = sensors.aiding.wheels;
+  if (!stated_.aiding.gnss) stated_.aiding.gnss = sensors.aiding.gnss;
 }
 
 void CalibrationFiles::add_openvins_config(const YamlNode& root) {

@@ -55,6 +55,7 @@ class CalibrationFiles {
   /// Where the IMU is in the body frame that EuRoC's `T_BS` refer to.
   [[nodiscard]] Pose T_body_imu() const;
   [[nodiscard]] const std::optional<Pose>& T_imu_marker() const { return stated_.T_imu_marker; }
+  [[nodiscard]] const StatedAiding& aiding() const { return stated_.aiding; }
 
   /// Empty unless the noise depends on the IMU's rate, for which calibration() then assumes a usual one.
   [[nodiscard]] NoiseAtRate noise_at_rate() const { return stated_.imu ? stated_.imu->noise_at : NoiseAtRate(); }

@@ -4,20 +4,15 @@
 
 #include <nlohmann/json.hpp>
 
+#include "calibration/aiding_calibration.h"
 #include "calibration/calibration_file.h"
+#include "calibration/calibration_values.h"
 #include "calibration/imu_model.h"
 #include "calibration/kalibr_lens.h"
 #include "text/yaml_matrix.h"
 
 namespace covey {
 namespace {
-
-std::string transform_yaml(std::string_view key, const Pose& pose) {
-  Eigen::Matrix4d matrix = Eigen::Matrix4d::Identity();
-  matrix.topLeftCorner<3, 3>() = pose.rotation;
-  matrix.topRightCorner<3, 1>() = pose.translation;
-  return yaml_matrix("  ", key, matrix);
-}
 
 /// A string of JSON is one of YAML too, whatever a bag has called its topic.
 std::string topic_yaml(const std::string& topic) {
@@ -54,10 +49,10 @@ std::string calibration_yaml(const Calibration& calibration, const TopicChoice& 
   const ImuNoise& noise = calibration.imu;
   return text + fmt::format(
                     "imu0:\n  gyroscope_noise_density: {}\n  gyroscope_random_walk: {}\n"
-                    "  accelerometer_noise_density: {}\n  accelerometer_random_walk: {}\n{}{}",
+                    "  accelerometer_noise_density: {}\n  accelerometer_random_walk: {}\n{}{}{}",
                     yaml_number(noise.gyro_density), yaml_number(noise.gyro_walk), yaml_number(noise.accel_density),
                     yaml_number(noise.accel_walk), imu_intrinsics_yaml(calibration.imu_intrinsics, "  "),
-                    topic_yaml(topics.imu));
+                    topic_yaml(topics.imu), aiding_yaml(calibration));
 }
 
 }  // namespace covey

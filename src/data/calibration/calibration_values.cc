@@ -33,10 +33,21 @@ Pose read_transform(const YamlNode& node) {
 }
 
 Pose read_lever(const YamlNode& node, const Pose& T_body_imu) {
-  constexpr double kLongestVehicleM = 50;
   Pose T_imu_sensor = T_body_imu.inverse() * read_transform(node);
-  if (T_imu_sensor.translation.norm() > kLongestVehicleM) node.fail("is over 50 m from the IMU. Give metres.");
+  require_on_vehicle(node, T_imu_sensor.translation);
   return T_imu_sensor;
+}
+
+void require_on_vehicle(const YamlNode& node, const Vector3d& lever) {
+  constexpr double kLongestVehicleM = 50;
+  if (!(lever.norm() <= kLongestVehicleM)) node.fail("is over 50 m from the IMU. Give metres.");
+}
+
+std::string transform_yaml(std::string_view key, const Pose& pose) {
+  Eigen::Matrix4d matrix = Eigen::Matrix4d::Identity();
+  matrix.topLeftCorner<3, 3>() = pose.rotation;
+  matrix.topRightCorner<3, 1>() = pose.translation;
+  return yaml_matrix("  ", key, matrix);
 }
 
 Matrix3d read_rotation_matrix(const YamlNode& node) {

@@ -18,6 +18,12 @@ namespace covey {
 /// The pose on the IMU of a sensor that has this transform into the body, and is on the same vehicle.
 [[nodiscard]] Pose read_lever(const YamlNode& node, const Pose& T_body_imu);
 
+/// Fails at `node` unless a sensor at `lever` from the IMU can be on the same vehicle.
+void require_on_vehicle(const YamlNode& node, const Eigen::Vector3d& lever);
+
+/// The lines of a sensor's key whose value read_transform() reads.
+[[nodiscard]] std::string transform_yaml(std::string_view key, const Pose& pose);
+
 /// A 3 x 3 rotation in any of those forms.
 [[nodiscard]] Eigen::Matrix3d read_rotation_matrix(const YamlNode& node);
 

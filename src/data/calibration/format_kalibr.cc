@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "calibration/aiding_calibration.h"
 #include "calibration/calibration_file.h"
 #include "calibration/calibration_values.h"
 #include "calibration/formats.h"
@@ -97,6 +98,7 @@ std::optional<StatedSensors> read_kalibr(const std::filesystem::path& file, cons
     sensors.imu_topic = text_under(*imu, "rostopic");
   }
   if (marker != nullptr) sensors.T_imu_marker = read_transform(*marker);
+  sensors.aiding = read_aiding_sections(root);
   return sensors;
 }
 

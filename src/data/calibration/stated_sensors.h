@@ -70,12 +70,19 @@ struct StatedImu {
   NoiseAtRate noise_at = {};  ///< Of figures that are for one sample. `read` then assumes a usual rate.
 };
 
+/// It counts only for a robot that turns out to have the sensor.
+struct StatedAiding {
+  std::optional<WheelCalibration> wheels = {};
+  std::optional<GnssCalibration> gnss = {};
+};
+
 struct StatedSensors {
   std::vector<StatedCamera> cameras = {};
   std::vector<StatedMount> mounts = {};
   std::optional<StatedImu> imu = {};
   std::string imu_topic = {};
   std::optional<Pose> T_imu_marker = {};  ///< Of the body that a motion-capture system follows.
+  StatedAiding aiding = {};
 };
 
 /// The IMU that `node` describes with Kalibr's keys.

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "calibration/calibration_values.h"
 #include "covey/error.h"
@@ -51,6 +52,14 @@ void require_cameras_time(const std::string& origin, int64_t first_ns, int64_t l
       "{}: is on another clock: it runs from {} to {} s, but the camera from {} to {} s. Stamp it by the IMU's clock.",
       origin, format_seconds(first_ns), format_seconds(last_ns), format_seconds(frames_ns.front() + offset_ns),
       format_seconds(frames_ns.back() + offset_ns)));
+}
+
+void prefer_stated(const StatedAiding& stated, Calibration& calibration) {
+  if (calibration.wheels && stated.wheels) {
+    const std::optional<Pose> recorded = std::exchange(calibration.wheels, stated.wheels)->T_imu_axle;
+    if (!stated.wheels->T_imu_axle) calibration.wheels->T_imu_axle = recorded;
+  }
+  if (calibration.gnss && stated.gnss) calibration.gnss = stated.gnss;
 }
 
 void add_radio(Radio radio, std::vector<RangeSample> ranges, Streams& streams) {

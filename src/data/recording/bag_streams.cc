@@ -4,6 +4,7 @@
 
 #include "bags/bag_parts.h"
 #include "covey/error.h"
+#include "recording/aiding_folders.h"
 #include "recording/bag_aiding.h"
 #include "recording/bag_calibration.h"
 #include "recording/bag_images.h"
@@ -87,6 +88,7 @@ Streams open_topics(const RecordingSpec& spec, const std::shared_ptr<BagIndex>& 
     streams.T_imu_marker = files.T_imu_marker();
   }
   read_bag_aiding(spec, *index, topics, streams);
+  prefer_stated(files.aiding(), streams.calibration);
   return streams;
 }
 

@@ -101,6 +101,7 @@ Streams open_euroc_folder(const RecordingSpec& spec) {
     }
   }
   read_aiding_folders(mav0, spec, files.T_body_imu(), streams);
+  prefer_stated(files.aiding(), streams.calibration);
   return streams;
 }
 

@@ -16,7 +16,7 @@ target_include_directories(covey_messages SYSTEM PUBLIC "${generated}")
 target_link_libraries(covey_messages PUBLIC CycloneDDS::ddsc)
 
 covey_layer(dds
-  SOURCES cyclone_fixes.c domain.cc interfaces.cc messages.cc
+  SOURCES cyclone_fixes.c domain.cc interfaces.cc messages.cc serialized_sample.c
   DEPENDS covey_messages Threads::Threads
   TESTS interfaces_test.cc
   TEST_DEPENDS covey_text)

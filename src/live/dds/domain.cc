@@ -11,6 +11,7 @@
 #include "covey/error.h"
 #include "dds/cyclone_fixes.h"
 #include "dds/interfaces.h"
+#include "dds/serialized_sample.h"
 
 namespace covey::live {
 namespace {
@@ -230,9 +231,12 @@ std::vector<Guid> Domain::endpoints(Role role) const {
 }
 
 Endpoint::Endpoint(Domain& domain, Role role, const dds_topic_descriptor_t* type, const std::string& topic,
-                   const Qos& qos)
-    : type_(type),
-      topic_(dds_create_topic(domain.participant_.get(), type, topic.c_str(), nullptr, nullptr), "the topic " + topic) {
+                   const Qos& qos, const char* type_name)
+    : type_(type) {
+  dds_topic_descriptor_t named = *type;
+  if (type_name != nullptr) named.m_typename = type_name;
+  topic_ = Entity(dds_create_topic(domain.participant_.get(), &named, topic.c_str(), nullptr, nullptr),
+                  "the topic " + topic);
   const std::string_view hash = msg::hash_of(type);
   const Policies policies = policies_with(hash.empty() ? "" : fmt::format("{}{};", kHashKey, hash));
   dds_qset_reliability(policies.get(), qos.reliable ? DDS_RELIABILITY_RELIABLE : DDS_RELIABILITY_BEST_EFFORT, 0);
@@ -252,6 +256,13 @@ Endpoint::Endpoint(Domain& domain, Role role, const dds_topic_descriptor_t* type
 }
 
 Sample Endpoint::take_sample() {
+  if (type_ == msg::kType<msg::Serialized>) {
+    size_t size = 0;
+    const std::unique_ptr<uint8_t, decltype(&dds_free)> bytes(
+        static_cast<uint8_t*>(covey_take_serialized(handle(), &size)), dds_free);
+    if (!bytes) return {};
+    return {type_, std::make_shared<msg::Serialized>(std::vector(bytes.get(), bytes.get() + size))};
+  }
   void* sample = dds_alloc(type_->m_size);  // Zeroed, so that DDS allocates its strings and sequences.
   std::shared_ptr<void> owner(sample, [type = type_](void* old) { dds_sample_free(old, type, DDS_FREE_ALL); });
   // A writer that leaves is told by a sample without data.

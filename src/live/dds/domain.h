@@ -126,7 +126,9 @@ class Domain {
 /// What readers and writers of all types have in common.
 class Endpoint {
  protected:
-  Endpoint(Domain& domain, Role role, const dds_topic_descriptor_t* type, const std::string& topic, const Qos& qos);
+  /// The type goes by `type_name`, if there is one.
+  Endpoint(Domain& domain, Role role, const dds_topic_descriptor_t* type, const std::string& topic, const Qos& qos,
+           const char* type_name = nullptr);
 
   [[nodiscard]] dds_entity_t handle() const { return endpoint_.get(); }
   [[nodiscard]] Sample take_sample();
@@ -139,11 +141,11 @@ class Endpoint {
   std::shared_ptr<const Guid> guid_;  ///< The domain lists it for as long as it lives.
 };
 
-/// A reader whose type is chosen at run time.
+/// A reader whose type is chosen at run time, by its name in DDS.
 class AnyReader : Endpoint {
  public:
-  AnyReader(Domain& domain, const dds_topic_descriptor_t* type, const std::string& topic, const Qos& qos)
-      : Endpoint(domain, Role::kReader, type, topic, qos) {}
+  AnyReader(Domain& domain, const std::string& type, const std::string& topic, const Qos& qos)
+      : Endpoint(domain, Role::kReader, msg::type_named(type), topic, qos, type.c_str()) {}
 
   /// The oldest.
   [[nodiscard]] Sample take() { return take_sample(); }

@@ -49,7 +49,7 @@ const dds_topic_descriptor_t* type_named(std::string_view name) {
   for (const HashedType& known : kHashedTypes) {
     if (known.type->m_typename == name) return known.type;
   }
-  return nullptr;
+  return kType<Serialized>;
 }
 
 }  // namespace covey::msg

@@ -10,6 +10,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace covey::msg {
 
@@ -42,6 +43,11 @@ using Graph = rmw_dds_common_msg_dds__ParticipantEntitiesInfo_;
 using HumbleGraph = humble_msg_dds__ParticipantEntitiesInfo_;
 using Packet = covey_msgs_msg_dds__Packet_;
 
+/// A message of a type that is not among these, in CDR with its header.
+struct Serialized {
+  std::vector<uint8_t> bytes;
+};
+
 extern const dds_topic_descriptor_t kHumbleGraphType;
 
 /// How DDS encodes a topic's type.
@@ -68,12 +74,13 @@ template <> inline constexpr auto* kType<DiagnosticArray> = &diagnostic_msgs_msg
 template <> inline constexpr auto* kType<Graph> = &rmw_dds_common_msg_dds__ParticipantEntitiesInfo__desc;
 template <> inline constexpr auto* kType<HumbleGraph> = &kHumbleGraphType;
 template <> inline constexpr auto* kType<Packet> = &covey_msgs_msg_dds__Packet__desc;
+template <> inline constexpr auto* kType<Serialized> = &covey_msgs_msg_dds__Opaque__desc;
 // clang-format on
 
 /// The hash by which ROS 2 knows a type from Iron on (REP 2011), as `RIHS01_...`. Empty for a type that has none.
 [[nodiscard]] std::string_view hash_of(const dds_topic_descriptor_t* type);
 
-/// The ROS 2 type with this name in DDS, or null.
+/// The ROS 2 type with this name in DDS, or else that of Serialized.
 [[nodiscard]] const dds_topic_descriptor_t* type_named(std::string_view name);
 
 // A message that is to be written only borrows its strings and sequences. DDS does not change them, but C has no way

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "geometry/rotation.h"
+#include "recording/aiding_folders.h"
 #include "results/cpu_time.h"
 #include "text/text_file.h"
 
@@ -52,11 +53,13 @@ std::optional<TeamLink> open_link(const NodeOptions& options) {
 }
 
 /// A receiver and a radio cost nothing while they are silent, so a node always has them. The vehicle's frame is taken
-/// to be the axle's.
+/// to be the axle's. What the calibration files say comes above that, and --antenna above them.
 Calibration with_aiding(Calibration calibration, const NodeOptions& options) {
   if (!options.names.topic("wheel").empty())
     calibration.wheels = {options.T_base_imu ? std::optional(options.T_base_imu->inverse()) : std::nullopt};
-  calibration.gnss = options.aiding.gnss.value_or(GnssCalibration());
+  calibration.gnss.emplace();
+  prefer_stated(options.calibration.files.aiding(), calibration);
+  if (options.aiding.gnss) calibration.gnss->antenna = options.aiding.gnss->antenna;
   calibration.radios = options.aiding.radios;
   calibration.radios.resize(std::max<size_t>(calibration.radios.size(), options.names.topic("range1").empty() ? 1 : 2));
   calibration.surveyed_radios = options.aiding.surveyed_radios;
@@ -125,8 +128,8 @@ void Node::count_resets(int64_t resets) {
 
 bool Node::step() {
   if (follow_stalls() && examiner_) examiner_->forget_samples();
-  if (robot_) read_aiding();
   const bool has_all_imu = read_imu();
+  if (robot_) read_aiding();
   if (autopilot_ && has_all_imu) autopilot_->send(uptime_s());
   read_cameras();
   if (ros_.update()) {
@@ -227,7 +230,7 @@ void Node::read_cameras() {
 }
 
 void Node::read_aiding() {
-  AidingSamples samples = sensors_.take_aiding(outputs_.T_base_imu());
+  AidingSamples samples = sensors_.take_aiding(outputs_.T_base_imu(), imu_reached_ns_.value_or(0) - clock_shift_ns_);
   const auto give = [this](auto& all, const char* key, auto add) {
     for (auto& sample : all) {
       if (sample.t_ns != kAtNextEstimate) sample.t_ns += clock_shift_ns_;

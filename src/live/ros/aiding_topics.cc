@@ -46,9 +46,19 @@ std::optional<bag::PoseMessage> pose_in(const Sample& sample) {
   return pose;
 }
 
+/// As a bag would list a topic whose type ROS 2 spells so.
+bag::Topic topic_of_type(std::string type) {
+  if (const size_t at = type.find("/msg/"); at != std::string::npos) type.erase(at, 4);
+  return {"", std::move(type), bag::Serialization::kCdr};
+}
+
 template <class Sample>
 Sample* append_if_any(std::optional<Sample> sample, std::vector<Sample>& samples) {
   return sample ? &samples.emplace_back(std::move(*sample)) : nullptr;
+}
+
+void append_range(const std::string& key, const bag::RangeMessage& range, AidingSamples& samples) {
+  if (RangeSample* added = append_if_any(range_of(range), samples.range)) added->radio = key.back() - '0';
 }
 
 }  // namespace
@@ -57,20 +67,31 @@ AidingTopics::AidingTopics(Domain& domain, const Names& names)
     : domain_(domain),
       peers_topic_(dds_topic(names.topic("peers"))),
       names_initial_pose_(names.is_assigned("initialpose")) {
-  const auto add = [&](const std::string& key, std::vector<Subscription> (*subscriptions)(const std::string&)) {
+  const auto add = [&](const std::string& key, std::vector<Subscription> (*subscriptions)(const std::string&),
+                       bag::Role role = bag::Role::kNone) {
     if (names.topic(key).empty()) return;
-    Topic& topic = topics_[key] = {subscriptions(names.topic(key))};
+    Topic& topic = topics_[key] = {subscriptions(names.topic(key)), role};
     if (names.is_assigned(key)) topic.input.emplace(domain, topic.wanted.front(), topic.wanted, kAidingDepth);
   };
   add("wheel", subscriptions_to<msg::Odometry, msg::TwistStamped, msg::TwistWithCovarianceStamped>);
-  add("gnss", subscriptions_to<msg::NavSatFix>);
-  for (int i = 0; i < kMostRangeTopics; ++i) add(fmt::format("range{}", i), subscriptions_to<msg::Range>);
+  add("gnss", subscriptions_to<msg::NavSatFix>, bag::Role::kFix);
+  for (int i = 0; i < kMostRangeTopics; ++i)
+    add(fmt::format("range{}", i), subscriptions_to<msg::Range>, bag::Role::kRange);
   add("position", subscriptions_to<msg::PoseWithCovarianceStamped, msg::PoseStamped, msg::PointStamped>);
   add("initialpose", subscriptions_to<msg::PoseWithCovarianceStamped>);
 }
 
 void AidingTopics::follow(std::span<const Publication> publications) {
   for (auto& [key, topic] : topics_) {
+    for (const Publication& publication : publications) {
+      const Subscription offered{publication.topic, publication.type};
+      if (topic.role == bag::Role::kNone || offered.topic != topic.wanted.front().topic ||
+          bag::role_of(topic_of_type(ros_type(offered.type))) != topic.role ||
+          std::ranges::count(topic.wanted, offered) > 0)
+        continue;
+      topic.wanted.push_back(offered);
+      if (topic.input) topic.input->accept(offered);
+    }
     if (!topic.input && choose_subscription(topic.wanted, publications))
       topic.input.emplace(domain_, topic.wanted.front(), topic.wanted, kAidingDepth);
     if (topic.input) topic.input->follow(publications);
@@ -96,7 +117,7 @@ void AidingTopics::read(const std::string& key, const Sample& sample, const Pose
   if (const auto m = sample.as<msg::Range>()) {
     const bag::RangeMessage range{msg::stamp_ns(m->header), std::string(frame_of(m->header.frame_id)), m->range,
                                   m->max_range};
-    if (RangeSample* added = append_if_any(range_of(range), samples.range)) added->radio = key.back() - '0';
+    append_range(key, range, samples);
   }
   std::optional<bag::PoseMessage> pose = pose_in(sample);
   if (pose && key == "position") append_if_any(position_of(*pose, {}), samples.position);
@@ -107,13 +128,26 @@ void AidingTopics::read(const std::string& key, const Sample& sample, const Pose
   append_if_any(position_of(*pose, T_base_imu), samples.position);
 }
 
-AidingSamples AidingTopics::take(const Pose& T_base_imu) {
+void AidingTopics::read_drivers_own(const std::string& key, bag::Bytes bytes, int64_t imu_ns, AidingSamples& samples) {
+  const bag::Topic topic = topic_of_type(topics_.at(key).input->type());
+  if (bag::role_of(topic) == bag::Role::kFix) {
+    if (const auto fix = bag::decode_fix_message(topic, bytes)) append_if_any(fix_of(*fix, fixes_), samples.gnss);
+  } else if (const auto ranges = bag::decode_ranges(topic, imu_ns, bytes)) {
+    for (const bag::RangeMessage& range : *ranges) append_range(key, range, samples);
+  }
+}
+
+AidingSamples AidingTopics::take(const Pose& T_base_imu, int64_t imu_ns) {
   AidingSamples samples;
   for (auto& [key, topic] : topics_) {
     for (int i = 0; topic.input && i < kAidingDepth; ++i) {
       const Sample sample = topic.input->take();
       if (!sample) break;
-      read(key, sample, T_base_imu, samples);
+      if (const auto message = sample.as<msg::Serialized>()) {
+        read_drivers_own(key, message->bytes, imu_ns, samples);
+      } else {
+        read(key, sample, T_base_imu, samples);
+      }
     }
   }
   return samples;

@@ -21,15 +21,18 @@ class AidingTopics {
   void follow(std::span<const Publication> publications);
 
   /// All that has come since the last call. An initial pose is that of the vehicle, on which the IMU has this pose.
-  [[nodiscard]] AidingSamples take(const Pose& T_base_imu);
+  /// A message without a stamp gets `imu_ns`, that of the IMU's newest sample.
+  [[nodiscard]] AidingSamples take(const Pose& T_base_imu, int64_t imu_ns);
 
  private:
   struct Topic {
     std::vector<Subscription> wanted;
+    bag::Role role;  ///< A driver's own type is read too if it has this role.
     std::optional<Input> input = {};
   };
 
   void read(const std::string& key, const Sample& sample, const Pose& T_base_imu, AidingSamples& samples);
+  void read_drivers_own(const std::string& key, bag::Bytes bytes, int64_t imu_ns, AidingSamples& samples);
 
   Domain& domain_;
   std::map<std::string, Topic> topics_;  ///< By key.

@@ -28,7 +28,7 @@ Input::Input(Domain& domain, const Subscription& expected, std::vector<Subscript
       reader_(open()) {}
 
 std::unique_ptr<AnyReader> Input::open() const {
-  return std::make_unique<AnyReader>(*domain_, msg::type_named(chosen_.type), chosen_.topic,
+  return std::make_unique<AnyReader>(*domain_, chosen_.type, chosen_.topic,
                                      Qos{chosen_.reliable, depth_, chosen_.latched});
 }
 

@@ -39,6 +39,9 @@ class Input {
   /// best-effort, which every publisher matches. `wanted` is in order of preference.
   Input(Domain& domain, const Subscription& expected, std::vector<Subscription> wanted, int depth);
 
+  /// Adds one more that will do, after the others.
+  void accept(const Subscription& subscription) { wanted_.push_back(subscription); }
+
   /// Follows the publishers that have come and gone. A change loses the samples that have not been taken.
   void follow(std::span<const Publication> publications);
 
@@ -47,6 +50,7 @@ class Input {
 
   /// As ROS spells it.
   [[nodiscard]] std::string topic() const { return ros_topic(chosen_.topic).value(); }
+  [[nodiscard]] std::string type() const { return ros_type(chosen_.type); }
 
  private:
   [[nodiscard]] std::unique_ptr<AnyReader> open() const;

@@ -9,6 +9,7 @@
 #include <thread>
 
 #include "covey/error.h"
+#include "ros/aiding_player.h"
 #include "ros/ros_names.h"
 #include "ros/ros_node.h"
 #include "ros/track_cloud.h"
@@ -76,11 +77,14 @@ class Player::Impl {
       : options_(options),
         camera_to_imu_ns_(std::llround(1e9 * info.calibration.time_offset_s)),
         node_(options.ros, options.names.space(), "covey_play"),
-        imu_(node_.domain(), dds_topic(options.names.topic("imu")), {options.reliable, kImuKept}) {
+        imu_(node_.domain(), dds_topic(options.names.topic("imu")), {options.reliable, kImuKept}),
+        aiding_(node_.domain(), options.names, info.aiding, {options.reliable, kImuKept}) {
     for (size_t i = 0; i < info.calibration.cameras.size(); ++i) cameras_.emplace_back(node_.domain(), options, i);
   }
 
-  void publish(std::span<const ImuSample> imu_before, const Frame& frame, std::span<const ImuSample> imu_after) {
+  void publish(std::span<const ImuSample> imu_before, const Frame& frame, std::span<const ImuSample> imu_after,
+               const AidingSamples& aiding) {
+    aiding_.add(aiding);
     for (size_t i = 0; i < cameras_.size(); ++i) cameras_[i].advertise(frame.views[i]);
     node_.update();
     if (result_.frames == 0) wait_for_readers();
@@ -111,12 +115,15 @@ class Player::Impl {
   void wait_for_readers() {
     constexpr Seconds kSettling{1};
     SteadyTime until = now() + Seconds(options_.wait_s);
-    while (least_audience() != Audience::kReliable && now() < until && !options_.should_stop()) {
-      if (least_audience() == Audience::kBestEffort) until = std::min(until, now() + kSettling);
+    while (!(least_audience() == Audience::kReliable && aiding_.is_heard()) && now() < until &&
+           !options_.should_stop()) {
+      if (least_audience() != Audience::kNone) until = std::min(until, now() + kSettling);
       std::this_thread::sleep_for(kStopCheckPeriod);
       node_.update();
     }
-    if (options_.on_begin) options_.on_begin(least_audience() != Audience::kNone);
+    if (!options_.on_begin) return;
+    options_.on_begin(least_audience() != Audience::kNone,
+                      aiding_.is_heard() ? std::vector<std::string>() : aiding_.topics_to_name());
   }
 
   /// False if stopped first.
@@ -138,6 +145,7 @@ class Player::Impl {
     imu.linear_acceleration = {sample.accel.x(), sample.accel.y(), sample.accel.z()};
     imu_.write(imu);
     ++result_.imu_samples;
+    aiding_.publish_until(sample.t_ns);
   }
 
   PlayerOptions options_;
@@ -145,6 +153,7 @@ class Player::Impl {
   std::string imu_frame_ = "imu0";
   RosNode node_;
   Writer<msg::Imu> imu_;
+  AidingPlayer aiding_;
   std::vector<CameraDriver> cameras_;
   std::optional<std::pair<int64_t, SteadyTime>> origin_;  ///< The first stamp, and when it was published.
   PlayerResult result_;
@@ -160,8 +169,9 @@ Player::Player(const SourceInfo& info, const PlayerOptions& options) {
 
 Player::~Player() = default;
 
-void Player::publish(std::span<const ImuSample> imu_before, const Frame& frame, std::span<const ImuSample> imu_after) {
-  impl_->publish(imu_before, frame, imu_after);
+void Player::publish(std::span<const ImuSample> imu_before, const Frame& frame, std::span<const ImuSample> imu_after,
+                     const AidingSamples& aiding) {
+  impl_->publish(imu_before, frame, imu_after, aiding);
 }
 
 PlayerResult Player::finish() { return impl_->finish(); }

@@ -20,8 +20,9 @@ struct PlayerOptions {
 
   /// Asked often; true ends the playing.
   std::function<bool()> should_stop = [] { return false; };
-  /// Called once, as the playing begins, with whether each topic has a subscriber.
-  std::function<void(bool heard)> on_begin = {};
+  /// Called once, as the playing begins, with whether the IMU and each camera have a subscriber, and with the further
+  /// sensors' topics that a node may have to be given, each as `KEY=TOPIC`.
+  std::function<void(bool heard, std::span<const std::string> to_name)> on_begin = {};
 };
 
 struct PlayerResult {
@@ -30,8 +31,8 @@ struct PlayerResult {
   double most_late_s = 0;  ///< How far it ever fell behind the clock.
 };
 
-/// Publishes a recording as a robot's drivers would, with its own stamps: the IMU, and each camera as mono8 images or
-/// as clouds of tracks.
+/// Publishes a recording as a robot's drivers would, with its own stamps: the IMU, each camera as mono8 images or as
+/// clouds of tracks, and the further sensors.
 class Player {
  public:
   /// Throws InputError for a recording that ROS 2 cannot carry, and as Domain does.
@@ -41,7 +42,8 @@ class Player {
   ~Player();
 
   /// Publishes each when its stamp is due. The first call waits for subscribers.
-  void publish(std::span<const ImuSample> imu_before, const Frame& frame, std::span<const ImuSample> imu_after);
+  void publish(std::span<const ImuSample> imu_before, const Frame& frame, std::span<const ImuSample> imu_after,
+               const AidingSamples& aiding);
 
   /// Waits a little for reliable subscribers to have it all.
   PlayerResult finish();

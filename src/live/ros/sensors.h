@@ -22,7 +22,9 @@ class Sensors {
 
   [[nodiscard]] std::optional<ImuReading> take_imu() { return imu_.take(); }
   [[nodiscard]] std::optional<Shot> take_shot(size_t camera);
-  [[nodiscard]] AidingSamples take_aiding(const Pose& T_base_imu) { return aiding_.take(T_base_imu); }
+  [[nodiscard]] AidingSamples take_aiding(const Pose& T_base_imu, int64_t imu_ns) {
+    return aiding_.take(T_base_imu, imu_ns);
+  }
 
   /// Takes in /tf_static and CameraInfo. True if they, or the sensors' frames, have changed since the last call.
   bool update_description();
