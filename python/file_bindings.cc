@@ -21,6 +21,8 @@ nb::tuple read_calibration(const Paths& paths, size_t cameras, const Paths& mask
   files.set_masks(masks);
   std::vector<std::string> warnings;
   Calibration calibration = files.calibration(cameras, &warnings);
+  calibration.wheels = files.aiding().wheels;
+  calibration.gnss = files.aiding().gnss;
   return nb::make_tuple(std::move(calibration), texts_of(warnings));
 }
 
@@ -111,6 +113,25 @@ nb::object next_step(GuardedReader& self) {
   return nb::make_tuple(step->frame.t_ns, views, arrays_of(samples), std::move(step->aiding));
 }
 
+nb::list worlds_of(const Map& map) {
+  nb::list worlds;
+  for (const MapWorld& world : map.worlds())
+    worlds.append(nb::make_tuple(text_of(world.name), world.windows, Eigen::Vector3d(world.lowest),
+                                 Eigen::Vector3d(world.highest)));
+  return worlds;
+}
+
+nb::bytes bytes_of(const Map& map) {
+  const std::vector<uint8_t> bytes = map.to_bytes();
+  return nb::bytes(bytes.data(), bytes.size());
+}
+
+Map map_from_bytes(const nb::bytes& bytes) {
+  const std::span given(static_cast<const uint8_t*>(bytes.data()), bytes.size());
+  const nb::gil_scoped_release release;
+  return Map::from_bytes({given.begin(), given.end()});
+}
+
 nb::dict landmarks_of(const Map& map) {
   nb::dict worlds;
   for (const MapWorld& world : map.worlds()) {
@@ -187,7 +208,10 @@ void bind_files(nb::module_& module) {
   nb::class_<Map>(module, "Map")
       .def("landmarks", landmarks_of)
       .def("anchors", [](const Map& map) { return anchor_list(map.anchors()); })
+      .def("worlds", worlds_of)
+      .def("to_bytes", bytes_of)
       .def("save", save_map, without_gil);
+  module.def("map_from_bytes", map_from_bytes);
   module.def("read_map", read_map, without_gil);
   module.def("read_log", [](const std::filesystem::path& file) { return keyframe_list(read_log(file).keyframes); });
   module.def(

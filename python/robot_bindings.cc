@@ -31,6 +31,7 @@ nb::dict fields_of(const WorldChange& change) {
   fields["from_world"] = text_of(change.from);
   fields["to_world"] = text_of(change.to);
   fields["T_to_from"] = matrix_of(change.T_to_from);
+  fields["covariance"] = PoseCovariance(change.covariance);
   fields["first_ns"] = change.first_ns;
   fields["last_ns"] = change.last_ns;
   return fields;
@@ -109,6 +110,9 @@ nb::dict fields_of(const Estimate& estimate) {
   fields["earth"] = earth_fields(estimate.earth);
   fields["gyro_bias"] = Eigen::Vector3d(estimate.gyro_bias);
   fields["accel_bias"] = Eigen::Vector3d(estimate.accel_bias);
+  fields["turn_rate"] = Eigen::Vector3d(estimate.turn_rate);
+  fields["own_velocity_covariance"] = Eigen::Matrix3d(estimate.own_velocity_covariance);
+  fields["parted_from"] = texts_of(estimate.parted_from);
   return fields;
 }
 
@@ -124,6 +128,14 @@ nb::dict fields_of(const RobotSummary& summary) {
   fields["resets"] = summary.resets;
   fields["world"] = text_of(summary.world);
   fields["status"] = name_of(summary.status);
+  fields["coasting_frames"] = summary.coasting_frames;
+  fields["contradicted_frames"] = summary.contradicted_frames;
+  fields["failed_updates"] = summary.failed_updates;
+  fields["imu_gaps"] = summary.imu_gaps;
+  fields["imu_filled_s"] = summary.imu_filled_s;
+  fields["partings"] = summary.partings;
+  fields["left_out"] = texts_of(summary.left_out);
+  fields["outdated_peers"] = texts_of(summary.outdated_peers);
   if (summary.maps > 0) fields["localized_s"] = summary.localized_s;
   fields["trouble"] = summary.trouble.empty() ? nb::none() : text_of(summary.trouble);
   fields["verdict"] = name_of(summary.verdict);
@@ -196,6 +208,26 @@ nb::object latest(GuardedRobot& self) {
   return estimate ? nb::object(fields_of(*estimate)) : nb::none();
 }
 
+nb::object pose_at(GuardedRobot& self, int64_t t_ns) {
+  const std::optional<InstantPose> pose = self.use([t_ns](Robot& robot) { return robot.pose_at(t_ns); });
+  if (!pose) return nb::none();
+  return nb::make_tuple(matrix_of(pose->T_world_imu), matrix_of(pose->T_odom_imu), text_of(pose->world));
+}
+
+nb::tuple last_view(GuardedRobot& self) {
+  const TrackedView view = self.use(&Robot::last_view);
+  nb::list points;
+  for (const auto& [u, v, use] : view.points) points.append(nb::make_tuple(u, v, static_cast<int>(use)));
+  return nb::make_tuple(view.t_ns, points);
+}
+
+/// Other threads can feed the robot while its map is made.
+Map map_of(GuardedRobot& self) {
+  const std::function<Map()> make = self.use(&Robot::map_later);
+  const nb::gil_scoped_release release;
+  return make();
+}
+
 nb::list take_messages(GuardedRobot& self) {
   nb::list messages;
   for (const Message& message : self.use(&Robot::take_messages))
@@ -217,7 +249,7 @@ void bind_robot(nb::module_& module) {
   nb::class_<GuardedRobot>(module, "Robot")
       .def("__init__", make_robot)
       .def("add_map", [](GuardedRobot& self, const Map& map) { self.use([&](Robot& robot) { robot.add_map(map); }); })
-      .def("map", [](GuardedRobot& self) { return self.use(&Robot::map); })
+      .def("map", map_of)
       .def("start", [](GuardedRobot& self) { self.use(&Robot::start); })
       .def("start_from", start_from, nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg().none())
       .def("add_imu", add_imu)
@@ -231,6 +263,9 @@ void bind_robot(nb::module_& module) {
       .def("keep_keyframes", [](GuardedRobot& self) { self.use(&Robot::keep_keyframes); })
       .def("take_keyframes", take_keyframes)
       .def("latest", latest)
+      .def("pose_at", pose_at)
+      .def("last_view", last_view)
+      .def("pixel_sigma_px", [](GuardedRobot& self) { return self.use(&Robot::summary).pixel_sigma_px; })
       .def("take_messages", take_messages)
       .def("peers", [](GuardedRobot& self) { return peer_list(self.use(&Robot::peers)); })
       .def("set_anchor", set_anchor)

@@ -215,6 +215,43 @@ class Robots(unittest.TestCase):
         assert latest is not None
         self.assertEqual(latest.t_ns, frames[-1].imu_t_ns[-1])
 
+    def test_it_has_all_that_the_headers_declare(self) -> None:
+        def declared(header: str, kind: str, pattern: str) -> set[str]:
+            text = re.sub(r"//.*", "", (ROOT / "include/covey" / header).read_text())
+            body = re.findall(rf"^\w+ {kind} {{(.*?)^(?: private:|}};)", text, re.DOTALL | re.MULTILINE)[0]
+            return set(re.findall(pattern, body, re.MULTILINE))
+
+        member, method = r"^  \S+ (\w+)(?: =.*)?;", r"^  \S.* ([a-z_]+)\("
+        robot = robot_of(covey.Recording(TRACKS[0]))
+        arguments = {"add_map", "keep_keyframes", "start", "start_from"}
+        self.assertEqual(declared("robot.h", "Robot", method) - set(dir(robot)), {*arguments, "map_later"})
+        self.assertEqual(declared("map.h", "Map", method) - set(dir(covey.Map)), {"join"})  # It is merge_maps.
+        for header, kind in [("estimate.h", covey.Estimate), ("team.h", covey.Peer), ("team.h", covey.Anchor)]:
+            self.assertEqual(declared(header, kind.__name__, member), set(inspect.signature(kind).parameters))
+        with_sensors_or_maps = {"gnss", "ranges", "positions", "maps", "localized_s"}
+        self.assertEqual(
+            declared("estimate.h", "RobotSummary", member) - set(robot.summary()) - with_sensors_or_maps,
+            {"placements", "pixel_sigma_px", "trouble_besides_resets"},  # The first two have methods.
+        )
+
+    def test_it_gives_poses_between_frames_and_shows_its_tracks(self) -> None:
+        recording = covey.Recording(TRACKS[0])
+        robot = robot_of(recording, settings={"filter.slam_features": 10, "filter.map_landmarks": 0})
+        self.assertIsNone(robot.pose_at(0))
+        self.assertEqual(robot.last_view().pixels.shape, (0, 2))
+        frames = list(recording)
+        before, last = feed(robot, frames)[-2:]
+        middle = robot.pose_at((before.t_ns + last.t_ns) // 2)
+        assert middle
+        self.assertEqual(middle.world, last.world)
+        np.testing.assert_allclose(middle.T_odom_imu, (before.T_odom_imu + last.T_odom_imu) / 2, atol=0.005)
+        nearest = np.searchsorted(frames[-1].imu_t_ns, last.t_ns)
+        np.testing.assert_allclose(last.turn_rate + last.gyro_bias, frames[-1].gyro[nearest], atol=0.02)
+        view = robot.last_view()
+        self.assertEqual((view.t_ns, len(view.pixels)), (last.frame_stamp_ns, len(view.uses)))
+        self.assertLessEqual({"track", "landmark"}, set(view.uses))
+        self.assertTrue(0.5 < view.pixel_sigma_px < 2)
+
     def test_single_samples_as_lists_give_the_same_as_arrays(self) -> None:
         recording = covey.Recording(TRACKS[0])
         robot = robot_of(recording)
@@ -432,6 +469,12 @@ class Maps(unittest.TestCase):
             np.testing.assert_allclose([e.covariance for e in placed], expected.covariance, rtol=1e-5)
             self.assertEqual(robot.summary()["localized_s"], expected.summary["localized_s"])
 
+        copy = covey.Map.from_bytes(bytearray(site.read_bytes()))
+        self.assertEqual(copy.to_bytes(), site.read_bytes())
+        self.assertEqual([(part.name, part.windows > 0) for part in copy.worlds()], [(world, True)])
+        with self.assertRaises(covey.InputError):
+            covey.Map.from_bytes(site.read_bytes()[:-1])
+
         with self.assertRaisesRegex(covey.InputError, "exists"):
             robot.map().save(site)
         robot.map().save(site, overwrite=True)
@@ -473,6 +516,16 @@ class BadInput(unittest.TestCase):
             with self.subTest(cause), self.assertRaisesRegex(covey.InputError, cause):
                 action()
         np.testing.assert_array_equal(poses_of(feed(robot, recording)), poses_of(feed(robot_of(recording), recording)))
+
+
+class Released(unittest.TestCase):
+    def test_a_program_against_0_5_0_runs(self) -> None:
+        subprocess.run([sys.executable, ROOT / "tests/released/0.5.0/program.py", "tracks"], cwd=WORK, check=True)
+
+    def test_the_results_of_each_release_are_read_whole(self) -> None:
+        for release, poses in [("0.3.0", 12), ("0.5.0", 16)]:
+            results = covey.read_results(ROOT / "tests/released" / release / "results")
+            self.assertEqual([result.covariance.shape for result in results.values()], [(poses, 6, 6)] * 2)
 
 
 class Manual(unittest.TestCase):

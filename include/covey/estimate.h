@@ -101,6 +101,14 @@ struct Estimate {
   /// What the IMU reads too much, once `Calibration::imu_intrinsics` are undone. In rad/s and m/s^2.
   Eigen::Vector3d gyro_bias = Eigen::Vector3d::Zero();
   Eigen::Vector3d accel_bias = Eigen::Vector3d::Zero();
+  Eigen::Vector3d turn_rate = Eigen::Vector3d::Zero();  ///< The gyro's reading less its bias, in the IMU's frame. rad/s
+};
+
+/// Where the IMU is at an instant that need not be a frame's. The members are those of an Estimate.
+struct InstantPose {
+  Pose T_world_imu;
+  Pose T_odom_imu;
+  std::string world;
 };
 
 /// How many samples of one sensor a robot was given, and how many have counted.

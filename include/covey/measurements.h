@@ -66,18 +66,27 @@ struct AidingSamples {
   std::vector<PositionSample> position = {};
 };
 
-/// An 8-bit grey image, row after row with no padding.
+/// An 8-bit grey image, row after row.
 struct Image {
   int width = 0;
   int height = 0;
   std::vector<uint8_t> pixels;
-  /// In place of `pixels`, width * height bytes that are not copied, such as a driver's buffer. They must not change
-  /// while a robot holds this pointer, which it does until it has processed the next frame.
+  /// In place of `pixels`, bytes that are not copied, such as a driver's buffer. They must not change while a robot
+  /// holds this pointer, which it does until it has processed the next frame.
   std::shared_ptr<const uint8_t> borrowed = {};
+  /// The bytes from the start of a row to that of the next; zero if the rows have no padding. A robot copies an image
+  /// whose rows have.
+  int stride = 0;
+
+  /// From the first pixel to the last, as the width, the height and the stride have it.
+  [[nodiscard]] size_t extent() const {
+    if (width <= 0 || height <= 0) return 0;
+    return static_cast<size_t>(stride > width ? stride : width) * (height - 1) + width;
+  }
 
   /// Whichever of the two holds the pixels.
   [[nodiscard]] std::span<const uint8_t> bytes() const {
-    if (borrowed) return {borrowed.get(), static_cast<size_t>(width) * height};
+    if (borrowed) return {borrowed.get(), extent()};
     return pixels;
   }
 };

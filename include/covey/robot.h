@@ -43,8 +43,9 @@ class Robot {
   /// Makes the robot keep keyframes for take_keyframes(). Throws InputError after its start.
   void keep_keyframes();
 
-  /// Makes the robot find its own first state, at rest or in motion, which takes from 0.5 to 2 s of frames. It starts
-  /// in a world of its own, and moves to its team's once they have seen one place. Call this or start_from, once.
+  /// Makes the robot find its own first state, at rest or in motion, which usually takes a few seconds of frames. It
+  /// starts in a world of its own, and moves to its team's once they have seen one place. Call this or start_from,
+  /// once; until then there is no estimate, and the summary's `trouble` says so.
   void start();
 
   /// Starts from a known state, in the world that all robots started this way share. Frames before it get no pose.
@@ -78,6 +79,12 @@ class Robot {
   /// world changes. Nothing while the robot has no pose, or has gone without frames for too long to trust one.
   [[nodiscard]] std::optional<Estimate> latest();
 
+  /// The pose at an instant on the IMU's clock, such as a lidar's stamp or the time at which a display will show a
+  /// frame, in the world as latest() has it. The past reaches back to the oldest frame of the last two seconds, but not
+  /// across a restart. The future goes on for 0.2 s from the newest IMU sample, at a steady velocity and turn rate.
+  /// Nothing beyond these, and whenever latest() gives nothing.
+  [[nodiscard]] std::optional<InstantPose> pose_at(int64_t t_ns);
+
   /// The messages written since the last call. Of those that wait, only the newest 32 MB are kept.
   [[nodiscard]] std::vector<Message> take_messages();
 
@@ -109,7 +116,7 @@ class Robot {
   /// the work, on any thread and whatever the robot does meanwhile.
   [[nodiscard]] std::function<Map()> map_later() const;
 
-  /// The tracks of the first camera in the last frame that was processed, for showing them.
+  /// The tracks of the first camera in the last frame that was tracked, for showing them.
   [[nodiscard]] TrackedView last_view() const;
 
  private:

@@ -9,10 +9,10 @@ from . import _core
 from ._calibration import Calibration, Camera, read_calibration
 from ._core import InputError
 from ._keyframe import Keyframe, KeyframeGuess, read_log
-from ._map import Map, merge_maps, read_map
+from ._map import Map, MapWorld, merge_maps, read_map
 from ._recording import Frame, Recording
 from ._results import GeodeticPath, PeerPoses, Result, Trajectory, read_refined, read_results
-from ._robot import EarthPose, Estimate, InitialState, Placement, Robot, Tracks, WorldChange
+from ._robot import EarthPose, Estimate, InitialState, InstantPose, Placement, Robot, TrackedView, Tracks, WorldChange
 from ._run import export_colmap, refine, run
 from ._team import Anchor, Peer
 
@@ -27,15 +27,18 @@ __all__ = [
     "GeodeticPath",
     "InitialState",
     "InputError",
+    "InstantPose",
     "Keyframe",
     "KeyframeGuess",
     "Map",
+    "MapWorld",
     "Peer",
     "PeerPoses",
     "Placement",
     "Recording",
     "Result",
     "Robot",
+    "TrackedView",
     "Tracks",
     "Trajectory",
     "WorldChange",

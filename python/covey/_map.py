@@ -1,10 +1,21 @@
 """Saved maps."""
 
 import os
+from dataclasses import dataclass
 
 from . import _core
 from ._arguments import Floats, PathLike
 from ._team import Anchor
+
+
+@dataclass(frozen=True, eq=False)
+class MapWorld:
+    """The part of a map that lies in one frame. A map has several if its robots never saw a common place."""
+
+    name: str
+    windows: int
+    lowest: Floats  #: With `highest`, the box round the windows' cameras.
+    highest: Floats
 
 
 class Map:
@@ -12,6 +23,19 @@ class Map:
 
     def __init__(self, windows: _core.Map) -> None:
         self._windows = windows
+
+    @staticmethod
+    def from_bytes(data: bytes | bytearray | memoryview) -> "Map":
+        """Reads what `to_bytes` or `save` has written. Raises InputError for anything else."""
+        return Map(_core.map_from_bytes(bytes(memoryview(data))))
+
+    def to_bytes(self) -> bytes:
+        """The content of the map's file."""
+        return self._windows.to_bytes()
+
+    def worlds(self) -> list[MapWorld]:
+        """The largest comes first."""
+        return [MapWorld(*fields) for fields in self._windows.worlds()]
 
     def landmarks(self) -> dict[str, Floats]:
         """The (N, 3) landmarks of each world, in that world's frame, by its name. The largest world comes first."""

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, TypeAlias
+from typing import Any, Final, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,8 @@ from ._core import InputError
 from ._keyframe import Keyframe, keyframe_from
 from ._map import Map, read_map
 from ._team import Anchor, Peer
+
+_USES: Final = ("track", "landmark", "common")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,7 @@ class WorldChange:
     T_to_from: Floats
     first_ns: int
     last_ns: int
+    covariance: Floats = field(default_factory=lambda: np.zeros((6, 6)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +109,30 @@ class Estimate:
     earth: EarthPose | None = None  #: Once the GNSS of this robot, a peer or a map has placed it.
     gyro_bias: Floats = field(default_factory=lambda: np.zeros(3))  #: In rad/s.
     accel_bias: Floats = field(default_factory=lambda: np.zeros(3))  #: In m/s^2.
+    turn_rate: Floats = field(default_factory=lambda: np.zeros(3))  #: The gyro's reading less its bias, in rad/s.
+    #: (3, 3), of the velocity along the IMU's axes, which drift does not affect.
+    own_velocity_covariance: Floats = field(default_factory=lambda: np.zeros((3, 3)))
+    parted_from: list[str] = field(default_factory=list)  #: Worlds whose merge has proved false since the last one.
+
+
+@dataclass(frozen=True, eq=False)
+class InstantPose:
+    """Where the IMU is at an instant that need not be a frame's."""
+
+    T_world_imu: Floats
+    T_odom_imu: Floats
+    world: str
+
+
+@dataclass(frozen=True, eq=False)
+class TrackedView:
+    """What a robot made of one image."""
+
+    t_ns: int  #: The frame's stamp.
+    pixels: Floats  #: (N, 2), raw.
+    #: Of each: a plain track, a landmark of the filter's state, or one that another robot or a map has seen too.
+    uses: list[Literal["track", "landmark", "common"]]
+    pixel_sigma_px: float  #: The noise of the tracks, as learned so far.
 
 
 class Robot:
@@ -217,6 +244,17 @@ class Robot:
         """The last estimate, carried on to the newest IMU sample; None while there is no pose to trust."""
         fields = self._robot.latest()
         return None if fields is None else _estimate(fields)
+
+    def pose_at(self, t_ns: int) -> InstantPose | None:
+        """The pose at an instant of the last 2 s, or up to 0.2 s after the newest IMU sample; otherwise None."""
+        fields = self._robot.pose_at(stamp(t_ns))
+        return None if fields is None else InstantPose(*fields)
+
+    def last_view(self) -> TrackedView:
+        """The tracks of the first camera in the last frame that was tracked, for showing them."""
+        t_ns, points = self._robot.last_view()
+        pixels = np.array([point[:2] for point in points], np.float64).reshape(-1, 2)
+        return TrackedView(t_ns, pixels, [_USES[point[2]] for point in points], self._robot.pixel_sigma_px())
 
     def take_messages(self) -> list[bytes]:
         """The messages written since the last call, each for every other robot."""

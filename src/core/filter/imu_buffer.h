@@ -27,6 +27,9 @@ class ImuBuffer {
   /// sample, that one is held. Needs `reaches(to_ns)`.
   std::span<const ImuSample> between(int64_t from_ns, int64_t to_ns);
 
+  /// Interpolated as those at the ends of between() are. Needs `reaches(t_ns)`.
+  [[nodiscard]] ImuSample at(int64_t t_ns) const;
+
   /// The samples that no earlier call has returned, up to the first at or after `t_ns`; valid as those of between().
   std::span<const ImuSample> news_until(int64_t t_ns);
 
@@ -44,7 +47,6 @@ class ImuBuffer {
   void forget_before(int64_t t_ns);
 
  private:
-  [[nodiscard]] ImuSample at(int64_t t_ns) const;
   [[nodiscard]] bool is_gap(double spacing_s) const;
 
   double period_s_ = 0;  ///< The usual spacing.

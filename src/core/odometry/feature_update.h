@@ -37,7 +37,7 @@ struct GateCounts {
   bool has_parallax = false;  ///< Most tracks show clearly that the camera has moved.
 };
 
-/// Turns a robot's own tracks into rows: the paper's independent VIO and SLAM features. Each pixel is used once.
+/// Turns a robot's own tracks into rows: the paper's independent VIO and SLAM features.
 class FeatureUpdate {
  public:
   explicit FeatureUpdate(const OdometryOptions& options) : options_(options), map_(options) {}

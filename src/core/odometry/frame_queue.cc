@@ -2,10 +2,28 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "covey/error.h"
 
 namespace covey {
 namespace {
+
+void remove_padding(Image& image) {
+  if (image.stride == 0 || image.stride == image.width || image.bytes().empty()) return;
+  if (image.stride < image.width || image.bytes().size() < image.extent() || image.extent() == 0) {
+    throw InputError(fmt::format(
+        "an image of {} x {} in {} bytes cannot have a stride of {}; give the bytes from one row to the next, or 0",
+        image.width, image.height, image.bytes().size(), image.stride));
+  }
+  Image packed{image.width, image.height, {}};
+  packed.pixels.reserve(packed.extent());
+  for (size_t row = 0; std::cmp_less(row, image.height); ++row) {
+    const std::span<const uint8_t> pixels = image.bytes().subspan(row * image.stride, image.width);
+    packed.pixels.insert(packed.pixels.end(), pixels.begin(), pixels.end());
+  }
+  image = std::move(packed);
+}
 
 void check_fits(const Frame& frame, const std::vector<Mount>& mounts) {
   if (frame.views.size() != mounts.size()) {
@@ -29,6 +47,7 @@ void check_fits(const Frame& frame, const std::vector<Mount>& mounts) {
 }  // namespace
 
 int FrameQueue::add(Frame frame, const std::vector<Mount>& mounts) {
+  for (View& view : frame.views) remove_padding(view.image);
   check_fits(frame, mounts);
   if (last_ns_ && frame.t_ns <= *last_ns_) return 1;
   last_ns_ = frame.t_ns;

@@ -96,18 +96,20 @@ bool Odometry::step() {
     clock_search_.add_imu(passed);
     if (recorder_) recorder_->add_imu(passed);
     for (const BadReading& reading : queue_.new_bad_readings()) diagnosis_.add_bad_reading(reading);
-    if (is_new && skip(frame, t_ns)) return true;
+    const Matrix3d R_before_now = is_new ? turn_until(t_ns) : Matrix3d::Identity();
+    if (is_new && skip(frame, t_ns, R_before_now)) return true;
     skip_.track();
     frame_ = std::move(frame);
     if (!is_new) driver_.set_conditions(conditions());
-    if (is_new && !track(t_ns)) continue;
+    if (is_new && !track(t_ns, R_before_now)) continue;
     const bool has_new_pose = phase_ == Phase::kStarting ? try_to_start(t_ns, is_new) : run(t_ns);
     if (recorder_ && again_.empty()) record_frame(frame_, t_ns, has_new_pose);
 
     int64_t needed_ns = std::min(clock_search_.needed_ns(t_ns), fault_search_.needed_ns(t_ns));
     const std::deque<Frame>& first_frames = initializer_.starter().frames();
     if (!first_frames.empty()) needed_ns = std::min(needed_ns, first_frames.front().t_ns);
-    queue_.forget_before(std::min(needed_ns, frame_ns_ = t_ns));
+    frame_ns_ = t_ns;
+    queue_.forget_before(std::min(needed_ns, t_ns - Predictor::kKeptNs));
     if (!has_new_pose || !again_.empty() || state_.navigation.t_ns <= pose_ns_) continue;
     pose_ns_ = state_.navigation.t_ns;
     return true;
@@ -146,7 +148,7 @@ double Odometry::flow_rad(const Matrix3d& R_before_now, int64_t t_ns) const {
 }
 
 // Whatever is amiss, or yet to be learned, gets every frame.
-bool Odometry::skip(const Frame& frame, int64_t t_ns) {
+bool Odometry::skip(const Frame& frame, int64_t t_ns, const Matrix3d& R_before_now) {
   // A rolling shutter bends each image in its own way, and such errors do average out over the frames.
   constexpr double kRollingReadoutS = 0.005;
   if (std::abs(state_.window.mounts[0].readout_s) > kRollingReadoutS) return false;
@@ -158,7 +160,7 @@ bool Odometry::skip(const Frame& frame, int64_t t_ns) {
                        !is_provisional() && !is_in_doubt() && !driver_.health().has_little_to_go_on();
   const ImuErrors errors = queue_.errors(tracked_ns, t_ns);
   if (!is_sure || errors.turn_rad > 0 || errors.speed_m_s > 0 || queue_.gap_s(tracked_ns, t_ns) > 0 ||
-      !skip_.can_wait(tracked_ns, t_ns, flow_rad(turn_until(t_ns), t_ns)))
+      !skip_.can_wait(tracked_ns, t_ns, flow_rad(R_before_now, t_ns)))
     return false;
   begin_stage(Stage::kPropagate);
   skip_.skip(frame.t_ns, predictor_.predict(filter_, state_, queue_.imu(), driver_.imu_noise().noise(), t_ns));
@@ -167,8 +169,7 @@ bool Odometry::skip(const Frame& frame, int64_t t_ns) {
   return true;
 }
 
-bool Odometry::track(int64_t t_ns) {
-  const Matrix3d R_before_now = turn_until(t_ns);
+bool Odometry::track(int64_t t_ns, const Matrix3d& R_before_now) {
   const Mount& mount = state_.window.mounts[0];
   const Matrix3d& R_imu_cam = mount.T_imu_cam.rotation;
   const bool has_moved = flow_rad(R_before_now, t_ns) * mount.camera.focal_px() > sigma_px();
@@ -383,16 +384,24 @@ void Odometry::summarize(RobotSummary& summary) const {
   summary.verdict = phase_ == Phase::kIdle ? Verdict::kNotStarted : diagnosis_.verdict(fault);
   summary.trouble = diagnosis_.trouble(fault);
   summary.trouble_besides_resets = diagnosis_.trouble(fault, false);
+  if (phase_ == Phase::kIdle && queue_.next_frame_ns()) {
+    summary.trouble = summary.trouble_besides_resets =
+        "It has not started, because it was not told to. Call start(), or start_from() with a known state.";
+  }
   summary.incidents = diagnosis_.incidents();
 }
 
-Estimate Odometry::estimate() const {
-  const auto& skipped = skip_.last();
-  Estimate estimate = skipped
-                          ? driver_.estimate_of(skipped->state.navigation, skipped->state.covariance, status())
-                          : driver_.estimate_of(state_.navigation, navigation_covariance(filter_, state_), status());
-  estimate.frame_stamp_ns = skipped ? skipped->stamp_ns : frame_.t_ns;
+Estimate Odometry::estimate_of(const ImuState& state, Status status, int64_t frame_stamp_ns) const {
+  Estimate estimate = driver_.estimate_of(state.navigation, state.covariance, status);
+  estimate.frame_stamp_ns = frame_stamp_ns;
+  if (queue_.imu().reaches(estimate.t_ns))
+    estimate.turn_rate = state_.imu_axes.corrected(queue_.imu().at(estimate.t_ns)).gyro - estimate.gyro_bias;
   return estimate;
+}
+
+Estimate Odometry::estimate() const {
+  if (const auto& skipped = skip_.last()) return estimate_of(skipped->state, status(), skipped->stamp_ns);
+  return estimate_of({state_.navigation, navigation_covariance(filter_, state_)}, status(), frame_.t_ns);
 }
 
 std::optional<Estimate> Odometry::latest() {
@@ -403,9 +412,7 @@ std::optional<Estimate> Odometry::latest() {
       predictor_.predict(filter_, state_, queue_.imu(), driver_.imu_noise().noise(), queue_.imu().newest_ns());
   if (!is_viable(state.navigation, state.covariance, driver_.viable_range_m(state_))) return std::nullopt;
   const bool is_stale = state.navigation.t_ns - state_.navigation.t_ns > kCoastingAfterNs;
-  Estimate estimate = driver_.estimate_of(state.navigation, state.covariance, is_stale ? Status::kCoasting : status());
-  estimate.frame_stamp_ns = frame_.t_ns;
-  return estimate;
+  return estimate_of(state, is_stale ? Status::kCoasting : status(), frame_.t_ns);
 }
 
 }  // namespace covey

@@ -52,6 +52,10 @@ class Odometry {
   [[nodiscard]] Estimate estimate() const;
   /// The estimate at the newest IMU sample, if there is one to trust.
   [[nodiscard]] std::optional<Estimate> latest();
+  /// A state of the last `Predictor::kKeptNs`, in any z-up frame, at a later instant that the IMU has reached.
+  [[nodiscard]] Navigation propagated(const Navigation& state, int64_t to_ns) {
+    return predictor_.propagated(state, state_.imu_axes, queue_.imu(), to_ns);
+  }
   [[nodiscard]] Status status() const { return has_pose() ? driver_.health().status() : Status::kStarting; }
   /// The given calibration, with what has been learned since.
   [[nodiscard]] Calibration calibration() const;
@@ -109,6 +113,7 @@ class Odometry {
   [[nodiscard]] Calibration calibration_without_masks() const;
   [[nodiscard]] bool has_pose() const { return phase_ == Phase::kRunning && !slots().empty() && again_.empty(); }
   void require_idle() const;
+  [[nodiscard]] Estimate estimate_of(const ImuState& state, Status status, int64_t frame_stamp_ns) const;
   [[nodiscard]] Conditions conditions() const {
     return {queue_.noise_bounds(), front_end_.sigma_px(), skip_.follows_one()};
   }
@@ -117,10 +122,10 @@ class Odometry {
   /// How far the view must have moved with that turn; zero without a pose.
   [[nodiscard]] double flow_rad(const Matrix3d& R_before_now, int64_t t_ns) const;
   /// Gives a frame its pose by the IMU alone. False if it has to be tracked.
-  bool skip(const Frame& frame, int64_t t_ns);
+  bool skip(const Frame& frame, int64_t t_ns, const Matrix3d& R_before_now);
   /// Finds the tracks of frame_. False if that reveals an offset of the clocks, and the last frames are to be done
   /// again.
-  bool track(int64_t t_ns);
+  bool track(int64_t t_ns, const Matrix3d& R_before_now);
   /// Takes another offset of the clocks, and has the last frames done again. False if it is too near the present one.
   bool go_back_with(double offset_s);
   /// Each returns whether the frame got a pose.

@@ -7,7 +7,7 @@ namespace covey {
 
 /// Settings documents each of these under its key. The defaults are those of the default mode.
 struct OdometryOptions {
-  TrackerOptions tracker = {.features = 200, .reduces = true};
+  TrackerOptions tracker = {.reduces = true};
   double longest_gap_s = 0.11;
   int window = 11;
   int slam_features = 50;

@@ -1,8 +1,18 @@
 #include "odometry/predictor.h"
 
-#include "filter/propagation.h"
-
 namespace covey {
+
+Transition Predictor::carry(Navigation& from, const ImuAxes& axes, ImuBuffer& imu, const ImuNoise& noise,
+                            int64_t to_ns) {
+  samples_.clear();
+  for (const ImuSample& sample : imu.between(from.t_ns, to_ns)) samples_.push_back(axes.corrected(sample));
+  return integrate(from, samples_, noise_across_gap(noise, imu.gap_s(from.t_ns, to_ns)));
+}
+
+Navigation Predictor::propagated(Navigation from, const ImuAxes& axes, ImuBuffer& imu, int64_t to_ns) {
+  if (to_ns > from.t_ns) carry(from, axes, imu, {}, to_ns);
+  return from;
+}
 
 const ImuState& Predictor::predict(const Filter& filter, const RobotState& state, ImuBuffer& imu, const ImuNoise& noise,
                                    int64_t to_ns) {
@@ -10,12 +20,8 @@ const ImuState& Predictor::predict(const Filter& filter, const RobotState& state
     state_ = {state.navigation,
               filter.covariance().block<Navigation::kSize, Navigation::kSize>(state.first_col, state.first_col)};
   }
-  const int64_t from_ns = state_->navigation.t_ns;
-  if (to_ns <= from_ns) return *state_;
-  samples_.clear();
-  for (const ImuSample& sample : imu.between(from_ns, to_ns)) samples_.push_back(state.imu_axes.corrected(sample));
-  const Transition transition =
-      integrate(state_->navigation, samples_, noise_across_gap(noise, imu.gap_s(from_ns, to_ns)));
+  if (to_ns <= state_->navigation.t_ns) return *state_;
+  const Transition transition = carry(state_->navigation, state.imu_axes, imu, noise, to_ns);
   Transition::Matrix moved = Transition::Matrix::Zero();
   add_product(moved, transition.jacobian, state_->covariance);
   state_->covariance = transition.noise;

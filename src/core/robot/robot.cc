@@ -9,6 +9,7 @@
 #include "robot/odom_frame.h"
 #include "robot/options.h"
 #include "robot/outbox.h"
+#include "robot/pose_history.h"
 #include "team/teammate.h"
 
 namespace covey {
@@ -74,6 +75,8 @@ class Robot::Impl {
       estimate.parted_from = std::move(parted_from);
       if (!estimate.world_changes.empty()) estimate.placements = membership.placements();
       give(std::move(estimate));
+      if (restarted) history.clear();
+      history.add(estimates.back());
     }
     if (const std::optional<int64_t> t_ns = odometry.frame_ns(); teammate && t_ns) teammate->advance_to(*t_ns);
   }
@@ -145,6 +148,7 @@ class Robot::Impl {
   bool keeps_history;
   std::optional<Teammate> teammate;
   OdomFrame odom;
+  PoseHistory history;
   std::vector<Estimate> estimates;
   std::vector<Keyframe> keyframes;
   AidingSamples unlogged;  ///< Since the last keyframe.
@@ -221,6 +225,15 @@ std::vector<Estimate> Robot::take_estimates() { return std::exchange(impl_->esti
 std::optional<Estimate> Robot::latest() {
   std::optional<Estimate> estimate = impl_->odometry.latest();
   return estimate ? std::optional(impl_->placed(std::move(*estimate))) : std::nullopt;
+}
+
+std::optional<InstantPose> Robot::pose_at(int64_t t_ns) {
+  std::optional<Estimate> now = latest();
+  if (!now) return std::nullopt;
+  const std::optional<Pose> T_odom_imu = impl_->history.T_odom_imu(
+      t_ns, *now, [this](const Navigation& state, int64_t to_ns) { return impl_->odometry.propagated(state, to_ns); });
+  if (!T_odom_imu) return std::nullopt;
+  return InstantPose{now->T_world_imu * now->T_odom_imu.inverse() * *T_odom_imu, *T_odom_imu, std::move(now->world)};
 }
 
 std::vector<Message> Robot::take_messages() { return impl_->outbox.take(); }

@@ -298,7 +298,9 @@ TEST(Robot, WaitsForItsFirstStateUnlessToldToStartByItself) {
     for (int frame = 0; frame < 30; ++frame) scene.feed(robot);
     EXPECT_EQ(robot.summary().poses > 0, by_itself);
     EXPECT_EQ(robot.latest().has_value(), by_itself);
+    EXPECT_EQ(robot.summary().trouble.find("Call start()") == std::string::npos, by_itself);
     if (!by_itself) robot.start_from(scene.first_state());
+    EXPECT_EQ(robot.summary().trouble, "");
     EXPECT_EQ(robot.summary().poses == 30, !by_itself);
     EXPECT_EQ(robot.take_estimates().back().world.substr(0, 2), by_itself ? "a@" : "gr");
     EXPECT_THROW(robot.start(), InputError);

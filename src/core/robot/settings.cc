@@ -52,7 +52,7 @@ Options options_of(const Preset& preset) {
   } else {
     OdometryOptions& own = options.odometry;
     own.longest_gap_s = 0;
-    own.slam_features = preset.slam ? 50 : 0;
+    if (!preset.slam) own.slam_features = 0;
     own.map_landmarks = 0;
     own.vio_period_s = 0.06;
     own.keyframes = own.learn_pixel_noise = own.find_time_offset = own.refined.readout = own.refined.imu = false;

@@ -12,7 +12,7 @@ namespace covey {
 /// The test of the start that the data have failed.
 enum class StartFault : uint8_t { kTooShort, kImuGaps, kFewTracks, kGyro, kAccelerometer, kFilter };
 
-/// Finds a first state from the last second or two of tracks and IMU samples, at rest or in motion.
+/// Finds a first state from the last seconds of tracks and IMU samples, at rest or in motion.
 class Starter {
  public:
   /// The frames so far, with their tracks but no images, stamped on the IMU's clock.

@@ -1,6 +1,11 @@
 #pragma once
 
+#include <cstddef>
+
 namespace covey {
+
+/// A bound on what messages can make a robot remember.
+inline constexpr size_t kMostPeersKnown = 1024;
 
 /// Settings documents each of these under its key.
 struct TeamOptions {

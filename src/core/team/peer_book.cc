@@ -1,6 +1,7 @@
 #include "team/peer_book.h"
 
 #include "filter/drift.h"
+#include "team/options.h"
 
 namespace covey {
 namespace {
@@ -9,8 +10,6 @@ constexpr double kSilentS = 10;
 /// Two robots that have not told their tie for so long may have drifted from it unnoticed.
 constexpr double kStaleTieS = 3;
 constexpr size_t kEchoesAtOnce = 3;
-/// A bound on what messages can make a robot remember.
-constexpr size_t kMostPeersKnown = 1024;
 
 }  // namespace
 

@@ -30,7 +30,7 @@ Teammate::Teammate(std::string name, const TeamOptions& options, Filter& filter,
       options_(options),
       membership_(membership),
       aids_(aids),
-      intake_(options.receive_kb_s),
+      receive_budget_(options.receive_kb_s),
       inbox_(options.intake_hz),
       history_(name_, options.history, static_cast<size_t>(1e6 * options.history_mb)),
       fusion_(options, membership),
@@ -73,9 +73,9 @@ bool Teammate::is_common(const Track& track) const {
 
 bool Teammate::receive(std::span<const uint8_t> bytes) {
   begin_stage(Stage::kReceive);
-  if (intake_.is_limited()) {
+  if (receive_budget_.is_limited()) {
     const std::optional<std::string> sender = sender_of(bytes);
-    if (sender && (*sender == name_ || !intake_.admits(*sender, bytes.size()))) return true;
+    if (sender && (*sender == name_ || !receive_budget_.admits(*sender, bytes.size()))) return true;
   }
   std::optional<Packet> packet = decode(bytes);
   if (!packet) return false;
@@ -101,7 +101,7 @@ bool Teammate::receive(std::span<const uint8_t> bytes) {
 
 void Teammate::advance_to(int64_t t_ns) {
   peers_.advance_to(t_ns);
-  intake_.advance_to(t_ns);
+  receive_budget_.advance_to(t_ns);
   inbox_.advance_to(t_ns);
   store_what_is_due();
 }
@@ -242,7 +242,7 @@ void Teammate::tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>&
   if (odometry.has_skipped()) return send_beacon(odometry, messages);
   const int64_t now_ns = odometry.state().navigation.t_ns;
   anchors_.follow_filter();
-  if (intake_.is_due()) intake_.choose(peers(odometry.estimate()));
+  if (receive_budget_.is_due()) receive_budget_.choose(peers(odometry.estimate()));
   budget_.advance_to(now_ns);
   if (is_time_to_send(odometry)) {
     send_window(odometry, messages);

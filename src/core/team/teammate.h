@@ -4,10 +4,10 @@
 #include "team/anchor_book.h"
 #include "team/fusion.h"
 #include "team/inbox.h"
-#include "team/intake.h"
 #include "team/map_draft.h"
 #include "team/peer_book.h"
 #include "team/peer_ranges.h"
+#include "team/receive_budget.h"
 #include "team/retransmission.h"
 #include "team/send_budget.h"
 #include "team/tie_finder.h"
@@ -82,7 +82,7 @@ class Teammate {
   TeamOptions options_;
   Membership& membership_;
   Aids& aids_;
-  Intake intake_;
+  ReceiveBudget receive_budget_;
   Inbox inbox_;
   History history_;
   MapShelf maps_;

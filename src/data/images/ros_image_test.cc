@@ -35,7 +35,7 @@ TEST(RosImage, EveryEncodingGivesItsLuminanceWithAndWithoutPadding) {
   for (const auto& [encoding, pixel] : cases) {
     for (const size_t padding : {0, 5}) {
       EXPECT_THAT(decode_plain(encoding, pixel, padding),
-                  ::testing::FieldsAre(4, 3, std::vector<uint8_t>(12, 120), nullptr))
+                  ::testing::FieldsAre(4, 3, std::vector<uint8_t>(12, 120), nullptr, 0))
           << encoding;
     }
   }

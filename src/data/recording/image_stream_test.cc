@@ -65,7 +65,7 @@ TEST(ImageStream, EachCameraTakesItsHalfOfAFrameThatHoldsBoth) {
     for (int i = 0; i < std::ssize(both.pixels); ++i) both.pixels[i] = width == 128 ? i % 128 / 64 : i / (64 * 48);
     for (const size_t camera : {0, 1}) {
       EXPECT_THAT(stream_of([&](size_t /*index*/) { return both; }, camera)->read(0).image,
-                  ::testing::FieldsAre(64, 48, std::vector<uint8_t>(64 * 48, camera), nullptr));
+                  ::testing::FieldsAre(64, 48, std::vector<uint8_t>(64 * 48, camera), nullptr, 0));
     }
   }
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "vision/kernels.h"
+
 namespace covey::report {
 namespace {
 
@@ -15,15 +17,7 @@ Image thumbnail_of(const Image& image) {
   if (pixels.empty() || std::ssize(pixels) != int64_t{image.width} * image.height) return {};
   const int side = (std::max(image.width, image.height) - 1) / kMostThumbnailSide + 1;
   Image small{image.width / side, image.height / side, {}};
-  for (int y = 0; y < small.height; ++y) {
-    for (int x = 0; x < small.width; ++x) {
-      int sum = 0;
-      for (int i = 0; i < side; ++i) {
-        for (const uint8_t value : pixels.subspan((y * side + i) * image.width + x * side, side)) sum += value;
-      }
-      small.pixels.push_back(static_cast<uint8_t>(sum / (side * side)));
-    }
-  }
+  kernels::reduce(pixels.data(), image.width, image.height, side, small.pixels);
   return small;
 }
 

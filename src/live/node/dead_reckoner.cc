@@ -34,6 +34,7 @@ std::optional<Estimate> DeadReckoner::advance() {
   }
   estimate.t_ns = state.t_ns;
   estimate.velocity = state.velocity;
+  estimate.turn_rate = imu.at(state.t_ns).gyro - state.gyro_bias;
   return estimate;
 }
 

@@ -12,10 +12,10 @@ namespace covey {
 
 /// Holds the mean rate of the messages that a robot reads to a limit. It listens to the nearest peers all the time, and
 /// to the others in turn, which finds those that have come near and those that are not tied yet.
-class Intake {
+class ReceiveBudget {
  public:
   /// Zero is no limit.
-  explicit Intake(double kb_per_s) : bytes_per_s_(1e3 * kb_per_s), budget_(kb_per_s) {}
+  explicit ReceiveBudget(double kb_per_s) : bytes_per_s_(1e3 * kb_per_s), budget_(kb_per_s) {}
 
   [[nodiscard]] bool is_limited() const { return bytes_per_s_ > 0; }
 

@@ -1,4 +1,4 @@
-#include "team/intake.h"
+#include "team/receive_budget.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "filter/seconds.h"
+#include "team/options.h"
 
 namespace covey {
 namespace {
@@ -15,13 +16,11 @@ constexpr double kTurnS = 2;
 /// Of the limit. The nearest may take the first share, and all that are chosen the second, as their rates vary.
 constexpr double kNearestShare = 0.7;
 constexpr double kChosenShare = 0.9;
-/// A bound on what messages can make a robot remember.
-constexpr size_t kMostSenders = 4096;
 
 }  // namespace
 
-bool Intake::admits(const std::string& name, size_t bytes) {
-  if (senders_.size() == kMostSenders && !senders_.contains(name)) return false;
+bool ReceiveBudget::admits(const std::string& name, size_t bytes) {
+  if (senders_.size() == kMostPeersKnown && !senders_.contains(name)) return false;
   Sender& sender = senders_[name];
   sender.bytes += static_cast<double>(bytes);
   if (!sender.is_chosen || !budget_.allows_news()) return false;
@@ -29,14 +28,14 @@ bool Intake::admits(const std::string& name, size_t bytes) {
   return true;
 }
 
-void Intake::advance_to(int64_t t_ns) {
+void ReceiveBudget::advance_to(int64_t t_ns) {
   budget_.advance_to(now_ns_ = t_ns);
   if (!chosen_ns_) chosen_ns_ = t_ns;
 }
 
-bool Intake::is_due() const { return is_limited() && chosen_ns_ && seconds(now_ns_ - *chosen_ns_) >= kTurnS; }
+bool ReceiveBudget::is_due() const { return is_limited() && chosen_ns_ && seconds(now_ns_ - *chosen_ns_) >= kTurnS; }
 
-void Intake::choose(std::span<const Peer> peers) {
+void ReceiveBudget::choose(std::span<const Peer> peers) {
   const double elapsed_s = std::max(seconds(now_ns_ - std::exchange(chosen_ns_, now_ns_).value_or(now_ns_)), kTurnS);
   std::erase_if(senders_, [](const auto& entry) { return entry.second.bytes == 0; });
   for (const Peer& peer : peers) {
