@@ -129,7 +129,7 @@ void Wheels::append_rows(const Filter& filter, const RobotState& state, const Pa
   }
 }
 
-bool Wheels::update(Filter& filter, RobotState& state, const Navigation& before, int slot, const WheelBuffer& samples) {
+void Wheels::update(Filter& filter, RobotState& state, const Navigation& before, int slot, const WheelBuffer& samples) {
   const int64_t now_ns = state.navigation.t_ns;
   if (now_ns > before.t_ns) follow(before, state.navigation, state.window.clones[slot]);
   const int64_t delay_ns = nanoseconds(std::clamp(state.wheels.value().delay_s, -kLongestWaitS, kLongestWaitS));
@@ -146,7 +146,7 @@ bool Wheels::update(Filter& filter, RobotState& state, const Navigation& before,
     const bool stands = read->speed == 0 && read->yaw_rate.value_or(0) == 0 && motion.turn_rate.isZero();
     if (has_begun_ || stands) append_rows(filter, state, motion, *read);
   }
-  return filter.update(rows_);
+  has_failed_ = !filter.update(rows_);
 }
 
 void scale_by_wheels(InertialFit& fit, const WheelModel& model, const WheelBuffer& samples) {

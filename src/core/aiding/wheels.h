@@ -20,8 +20,10 @@ class Wheels {
   /// Samples that have not come by then are not waited for.
   static constexpr double kLongestWaitS = 1;
 
-  /// Call after the state has been propagated from `before`, and cloned into `slot`. False if the update broke down.
-  bool update(Filter& filter, RobotState& state, const Navigation& before, int slot, const WheelBuffer& samples);
+  /// Call after the state has been propagated from `before`, and cloned into `slot`.
+  void update(Filter& filter, RobotState& state, const Navigation& before, int slot, const WheelBuffer& samples);
+  /// Whether the last update broke down.
+  [[nodiscard]] bool has_failed() const { return has_failed_; }
 
   /// Adds the error of a scale that is kept out of the filter.
   void widen(Estimate& estimate) const;
@@ -42,6 +44,7 @@ class Wheels {
   std::optional<Vector3d> crept_;  ///< The way since the start, while the scale is kept out of the filter.
   int64_t driven_until_ns_ = INT64_MIN;
   double slipped_s_ = 0;
+  bool has_failed_ = false;
   Rows rows_;
 };
 

@@ -19,7 +19,7 @@ double position_variance_m2(const PoseCovariance& covariance) { return covarianc
 bool Membership::follow(const Odometry& odometry) {
   const Navigation& state = odometry.state().navigation;
   const bool is_first = session_ == 0;
-  const bool is_new = is_first || resets_ != odometry.resets();
+  const bool is_new = is_first || stretches_.back().resets != odometry.resets();
   const int64_t last_ns = std::exchange(last_ns_, state.t_ns);
   const double dt_s = is_new ? 0 : seconds(state.t_ns - last_ns);
   ties_.advance(dt_s, odometry.status() == Status::kResting);
@@ -30,14 +30,13 @@ bool Membership::follow(const Odometry& odometry) {
     return false;
   }
   // A robot has no source of chance but its sensors, whose noise makes each first state unique.
-  resets_ = odometry.resets();
   const Vector3d up = state.T_world_imu.rotation.row(2);
   const uint64_t id =
       hash_of(fmt::format("{} {} {} {} {}", robot_, state.t_ns, up.x(), up.y(), state.velocity.z())) + id_offset_;
   if (is_first) session_ = id;
-  if (stretches_.empty() || resets_ > 0) {
+  if (stretches_.empty() || odometry.resets() > 0) {
     if (!stretches_.empty()) stretches_.back().last_ns = state.t_ns - 1;
-    stretches_.push_back({id, id, {}, stretches_.empty() ? INT64_MIN : state.t_ns});
+    stretches_.push_back({id, id, {}, stretches_.empty() ? INT64_MIN : state.t_ns, INT64_MAX, odometry.resets()});
     atlas_.begin(id, fmt::format("{}@{:06x}", robot_, id >> 40U));
     group_.clear();
     ties_.forget_pulls();

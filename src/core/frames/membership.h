@@ -65,6 +65,7 @@ class Membership {
     WorldTransform to_world = {};
     int64_t first_ns = INT64_MIN;
     int64_t last_ns = INT64_MAX;
+    int64_t resets = 0;  ///< Before it.
   };
 
   /// The tie through which the robot is placed best, and how the graph put that tie's frame into the world.
@@ -89,7 +90,6 @@ class Membership {
   double age_s_ = 0;
   uint64_t id_offset_ = 0;
   uint64_t session_ = 0;
-  int64_t resets_ = 0;
   int64_t partings_ = 0;
   int64_t last_ns_ = 0;
 };

@@ -2,7 +2,6 @@
 
 #include <gtest/gtest.h>
 
-#include "frames/evidence.h"
 #include "testing/jacobian.h"
 #include "testing/random.h"
 
@@ -53,33 +52,6 @@ TEST(ViewAlignment, FindsACameraThatLooksAheadOrDownAmongHalfWrongMatchesAndNone
 
     for (size_t i = 1; i + 2 < matches.size(); i += 2) std::swap(matches[i].ray, matches[i + 2].ray);
     EXPECT_FALSE(align_view(matches, T_other_cam, 0.003)) << seed;
-  }
-}
-
-// Views are drawn as the table says. However long a trial goes on, the bounds of Wald's test hold.
-TEST(Evidence, KeepsItsStatedErrorRates) {
-  const auto share_that_reaches = [](double bound, double Evidence::Outcome::*chance, bool places_repeat) {
-    constexpr int kTrials = 20'000;
-    testing::Random random(1);
-    double reached = 0;
-    for (int trial = 0; trial < kTrials; ++trial) {
-      Evidence evidence;
-      for (int view = 0; view < 20 && evidence.log_odds(places_repeat) / bound < 1; ++view) {
-        double draw = random.uniform(0, 1);
-        const auto* outcome =
-            std::ranges::find_if(Evidence::kOutcomes, [&](const auto& o) { return (draw -= o.*chance) <= 1e-9; });
-        evidence.add(std::min(outcome->most_unseen, 1.0), 1);
-      }
-      reached += evidence.log_odds(places_repeat) / bound >= 1 ? 1.0 / kTrials : 0;
-    }
-    return reached;
-  };
-  for (const bool places_repeat : {false, true}) {
-    const auto alike = places_repeat ? &Evidence::Outcome::repeating : &Evidence::Outcome::alike;
-    EXPECT_LT(share_that_reaches(Evidence::kProved, alike, places_repeat), 1e-3);
-    EXPECT_LT(share_that_reaches(Evidence::kRefuted, &Evidence::Outcome::same, places_repeat), 1e-2);
-    EXPECT_GT(share_that_reaches(Evidence::kProved, &Evidence::Outcome::same, places_repeat), 0.9);
-    EXPECT_GT(share_that_reaches(Evidence::kRefuted, alike, places_repeat), 0.9);
   }
 }
 

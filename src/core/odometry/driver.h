@@ -1,14 +1,11 @@
 #pragma once
 
 #include "aiding/wheels.h"
-#include "filter/propagation.h"
 #include "odometry/health.h"
-#include "odometry/measurement_queue.h"
-#include "odometry/noise_learner.h"
+#include "odometry/imu_step.h"
 #include "odometry/rest.h"
 #include "odometry/ride.h"
 #include "odometry/steady_start.h"
-#include "odometry/suspects.h"
 #include "start/inertial_fit.h"
 
 namespace covey {
@@ -35,8 +32,7 @@ class Driver {
 
   /// Before a frame, allows for a sudden change of a quantity with this variance.
   void open(Filter& filter, const RobotState& state, Fault fault, double variance);
-  /// Takes a change that has been found. A quantity that changes again soon is taken to wander at that pace.
-  void learn_change(Fault fault, double size, int64_t t_ns);
+  void learn_change(Fault fault, double size, int64_t t_ns) { step_.learn_change(fault, size, t_ns); }
 
   /// Where the gyro's readings are bad, the tracks of `frame` stand in for them. It fuses the wheels too.
   void propagate_to(Filter& filter, RobotState& state, MeasurementQueue& queue, const Frame& frame, int64_t t_ns);
@@ -56,36 +52,27 @@ class Driver {
   [[nodiscard]] const TrackTable& table() const { return table_; }
   [[nodiscard]] const FeatureUpdate& features() const { return features_; }
   [[nodiscard]] const Health& health() const { return health_; }
-  [[nodiscard]] const Misfit& misfit() const { return misfit_; }
+  [[nodiscard]] const Misfit& misfit() const { return pixel_noise_.misfit(); }
   [[nodiscard]] const Ride& ride() const { return ride_; }
   [[nodiscard]] const Wheels& wheels() const { return wheels_; }
   [[nodiscard]] const NoiseLearner& imu_noise() const { return imu_noise_; }
   /// Whether the filter's scale is a guess, whose error only the estimates state.
   [[nodiscard]] bool guesses_scale() const { return steady_start_ && steady_start_->guesses_scale; }
   [[nodiscard]] double sigma_px() const;
-  [[nodiscard]] double least_sigma_px() const { return least_sigma_px_; }
+  [[nodiscard]] double least_sigma_px() const { return conditions_.least_sigma_px; }
   /// Of the tracks' measured noise to their stated one.
-  [[nodiscard]] double noise_ratio() const { return pixel_noise_.measured_px() / least_sigma_px_; }
+  [[nodiscard]] double noise_ratio() const { return pixel_noise_.measured_px() / conditions_.least_sigma_px; }
   /// The median range of what the robot has seen lately, if it has measured any.
   [[nodiscard]] std::optional<double> usual_range_m() const;
   /// The range for is_viable. There is none just after bad readings, whose error the next frames' tracks take back.
   [[nodiscard]] double viable_range_m(const RobotState& state) const;
 
  private:
-  struct Wander {
-    std::optional<int64_t> changed_ns;
-    double variance_per_s = 0;
-  };
-
-  /// Corrects the turn of `samples` by the tracks, if they know it better. Returns its sigma.
-  double mend_turn(const RobotState& state, const Frame& frame, double sigma_rad, std::vector<ImuSample>& samples);
-
   OdometryOptions options_;
-  double least_sigma_px_;
-  bool follows_skipped_ = false;
+  Conditions conditions_;
   NoiseLearner imu_noise_;
   PixelNoise pixel_noise_;
-  Propagator propagator_;
+  ImuStep step_;
   Pose propagated_pose_;
   std::optional<Vector3d> origin_;  ///< Where the robot began in its world.
   Keyframes keyframes_;
@@ -94,12 +81,8 @@ class Driver {
   FeatureUpdate features_;
   Health health_;
   std::optional<SteadyStart> steady_start_;
-  std::optional<int64_t> bad_reading_ns_;  ///< Of the accelerometer's last.
-  Misfit misfit_;
   Ride ride_;
   Wheels wheels_;
-  bool have_wheels_failed_ = false;  ///< Their update at this frame broke down.
-  std::array<Wander, kSuspects.size()> wanders_;
   Rows rows_;
 };
 

@@ -6,7 +6,6 @@
 
 #include "filter/chi_square.h"
 #include "filter/landmarks.h"
-#include "filter/median.h"
 #include "filter/seconds.h"
 
 namespace covey {
@@ -32,9 +31,8 @@ constexpr double kSharedErrorGain = 7;
 constexpr double kProvisionalNoiseGain = 3;
 /// The gyro alone holds the rotation for about this long.
 constexpr double kLongestWaitWithoutRangeS = 1;
-/// So many tracks with this much parallax give a first guess of the usual range.
+/// A track with this much parallax gives a guess of the usual range.
 constexpr double kClearParallaxSigmas = 4;
-constexpr size_t kFewestGuesses = 10;
 /// A landmark of the map is taken up again only if its pixel is predicted to within this many times the pixel noise.
 constexpr double kMaxRecallSigmas = 20;
 /// How far from its first place the detector finds a corner again.
@@ -64,23 +62,17 @@ double misfit_gain(const FrameContext& frame) {
 void FeatureUpdate::clear() {
   map_.clear();
   movers_ = {};
-  has_measured_range_ = false;
-  usual_inverse_range_ = 0;
+  range_ = {};
 }
 
 void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& frame, Rows& rows) {
   finished_.clear();
   rejected_.clear();
-  due_.clear();
-  candidates_.clear();
-  inverse_ranges_.clear();
-  guesses_.clear();
   counts_ = {};
-  ++frames_;
+  pace_.next_frame(frame.keyframes, frame.follows_skipped, range_.inverse() > 0);
+  std::vector<Track*> due;
+  std::vector<Track*> candidates;
   const int newest = frame.keyframes.newest();
-  const double period_s =
-      seconds(frame.keyframes.stamp_ns(newest) - frame.keyframes.stamp_ns(frame.keyframes.previous()));
-  is_pooling_ = period_s * options_.pool_above_hz < (frame.follows_skipped ? 2 : 1);
   movers_.advance_to(frame.keyframes.stamp_ns(newest));
   const int oldest_leaving = frame.keyframes.has_new_keyframe() ? frame.keyframes.leaving() : kNoSlot;
   for (Track& track : tracks) {
@@ -89,7 +81,7 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
     // camera that moves lets them wait after their first use, to gather parallax.
     const bool is_due =
         first == oldest_leaving ||
-        ((frame.at_rest || (options_.keyframes && track.used == 0)) && usual_inverse_range_ == 0 &&
+        ((frame.at_rest || (options_.keyframes && track.used == 0)) && range_.inverse() == 0 &&
          frame.keyframes.has_new_keyframe() &&
          seconds(frame.keyframes.stamp_ns(newest) - frame.keyframes.stamp_ns(first)) > kLongestWaitWithoutRangeS);
     if (frame.lacks_image && !is_due && track.observations.back().slot != frame.keyframes.leaving()) {
@@ -100,47 +92,31 @@ void FeatureUpdate::append_rows(std::span<Track> tracks, const FrameContext& fra
       append_landmark_rows(track, frame, rows);
     } else if (frame.at_rest && track.moves) {
       track.used = track.size();
-    } else if (track.unused().size() >= kMinPixels && !frame.is_groping) {
-      (is_due || !track.seen_in(newest) ? due_ : candidates_).push_back(&track);
+    } else if (track.unused().size() >= kMinPixels && !frame.is_groping && pace_.takes_vio()) {
+      (is_due || !track.seen_in(newest) ? due : candidates).push_back(&track);
     }
   }
 
   null_rows_.clear(frame.state.window.size());
-  took_vio_ = !gathers(frame.keyframes);
-  if (took_vio_) {
-    vio_ns_ = frame.keyframes.stamp_ns(newest);
-  } else {
-    due_.clear();
-    candidates_.clear();
-  }
-  sort_longest_first(due_);
+  sort_longest_first(due);
   int budget = options_.msckf_features;
-  for (Track* track : due_) {
+  for (Track* track : due) {
     if (finish(*track, frame, false) && track->landmark == kNoSlot && --budget == 0) break;
   }
   // A window of keyframes takes seconds to renew, which is too long to go without landmarks.
   if (options_.keyframes && frame.keyframes.has_new_keyframe()) {
-    sort_longest_first(candidates_);
+    sort_longest_first(candidates);
     int wanted = options_.slam_features - map_.tracked();
-    for (Track* track : candidates_) {
+    for (Track* track : candidates) {
       if (wanted <= 0) break;
       if (finish(*track, frame, true)) --wanted;
     }
   }
   null_rows_.append_to(rows, frame.state.window_col());
 
-  // While the path is too vague to give any depth, the tracks need some range to make it less so.
-  const double guess = guesses_.size() >= kFewestGuesses ? median_of(guesses_) : 0;
-  counts_.has_parallax = guess > 0;
-  counts_.depths = static_cast<int>(inverse_ranges_.size());
-  if (inverse_ranges_.empty()) {
-    if (!has_measured_range_ && guess > 0) usual_inverse_range_ = guess;
-    return;
-  }
-  has_measured_range_ = true;
-  const auto count = static_cast<double>(inverse_ranges_.size());
-  const double share = usual_inverse_range_ == 0 ? 1 : count / (count + 50);
-  usual_inverse_range_ += share * (median_of(inverse_ranges_) - usual_inverse_range_);
+  const UsualRange::Seen seen = range_.end_frame();
+  counts_.depths = seen.depths;
+  counts_.has_parallax = seen.has_parallax;
 }
 
 void settle_landmarks(const FrameContext& frame) {
@@ -192,23 +168,13 @@ bool FeatureUpdate::judge(const Track& track, const FrameContext& frame, bool pa
   return passed && !movers_.surround(track.id, direction);
 }
 
-// However many they are, VIO features make about one row for each column of the window. So it pays to gather them,
-// although a track that waits may lose its oldest pixel. Most are due at a keyframe, which is worth a longer wait.
-bool FeatureUpdate::gathers(const Keyframes& keyframes) const {
-  if (!vio_ns_ || !is_pooling_ || usual_inverse_range_ == 0) return false;
-  const double elapsed_s = seconds(keyframes.stamp_ns(keyframes.newest()) - *vio_ns_);
-  return elapsed_s < (keyframes.has_new_keyframe() ? 1 : 3) * options_.vio_period_s;
-}
-
 void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows) {
   const bool is_seen = track.seen_in(frame.keyframes.newest());
   if (is_seen && frame.keyframes.has_new_keyframe() && track.landmark_id == kNoLandmark) {
     let_wander(frame.filter, frame.state, track.landmark,
                kWanderShare * frame.sigma_px / frame.state.window.mounts[0].camera.focal_px());
   }
-  // The landmarks take turns in two halves.
-  const bool waits = is_pooling_ && (frames_ + track.landmark) % 2 == 0;
-  if (is_seen && waits && track.unused().front().slot == frame.keyframes.newest()) return;
+  if (is_seen && pace_.lets_wait(track.landmark) && track.unused().front().slot == frame.keyframes.newest()) return;
   const HomogeneousPoint point = frame.state.point_of(track.landmark);
   const bool has_waited = is_seen && track.unused().front().slot == frame.keyframes.previous();
   const bool visible = is_seen && linearize(frame.state.window, track.unused(), point, frame.sigma_px, track_rows_);
@@ -249,7 +215,7 @@ void FeatureUpdate::append_landmark_rows(Track& track, const FrameContext& frame
     rows.append(landmark_pixels_);
     map_.count_sighting(track.landmark);
     const Vector3d camera = frame.state.window.T_world_cam(frame.keyframes.newest(), 0).translation;
-    if (point.weight > 0) inverse_ranges_.push_back(point.weight / point.sight_from(camera).norm());
+    if (point.weight > 0) range_.add_measured(point.weight / point.sight_from(camera).norm());
   }
   if (track.misses >= kMaxMisses) {
     rejected_.push_back(track.id);
@@ -290,16 +256,16 @@ FeatureUpdate::Located FeatureUpdate::locate(const Track& track, const FrameCont
   const double guess = has_parallax ? parallax_rad / std::sqrt(path.squaredNorm() + shift.trace()) : 0;
   if (!(baseline_m > 0)) return {point, INFINITY, 0, 0};
   const double depth_sigma =
-      std::min(std::sqrt(path_variance) / baseline_m, std::max(point.inverse_depth(), usual_inverse_range_));
+      std::min(std::sqrt(path_variance) / baseline_m, std::max(point.inverse_depth(), range_.inverse()));
   return {point, std::sqrt(pixel_variance + path_variance) / baseline_m, guess,
           std::sqrt(across) * depth_sigma * focal_px};
 }
 
 bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as_landmark) {
   auto [point, sigma, guess, curvature_px] = locate(track, frame);
-  if (!frame.at_rest) guesses_.push_back(guess);
+  if (!frame.at_rest) range_.add_guess(guess);
   const double measured = point.inverse_depth();
-  const double usual = usual_inverse_range_;
+  const double usual = range_.inverse();
   const bool has_depth = sigma < kMaxRangeError * measured;
   const bool only_turns = !has_depth && usual == 0 && frame.at_rest;
   if (only_turns) curvature_px = 0;
@@ -348,7 +314,7 @@ bool FeatureUpdate::finish(Track& track, const FrameContext& frame, bool only_as
   landmark_rows_.weigh(weight);
   null_rows_.add(track_rows_, landmark_rows_);
   if (is_provisional) return true;
-  if (has_depth) inverse_ranges_.push_back(measured);
+  if (has_depth) range_.add_measured(measured);
 
   if (can_stay) {
     map_.assign_slot(track);

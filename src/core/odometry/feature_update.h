@@ -7,6 +7,8 @@
 #include "odometry/movers.h"
 #include "odometry/options.h"
 #include "odometry/pixel_noise.h"
+#include "odometry/update_pace.h"
+#include "odometry/usual_range.h"
 
 namespace covey {
 
@@ -40,7 +42,7 @@ struct GateCounts {
 /// Turns a robot's own tracks into rows: the paper's independent VIO and SLAM features.
 class FeatureUpdate {
  public:
-  explicit FeatureUpdate(const OdometryOptions& options) : options_(options), map_(options) {}
+  explicit FeatureUpdate(const OdometryOptions& options) : options_(options), map_(options), pace_(options) {}
 
   void clear();
 
@@ -49,10 +51,7 @@ class FeatureUpdate {
 
   /// Of the last call, and valid until the tracks change.
   [[nodiscard]] std::span<const FinishedTrack> finished() const { return finished_; }
-  /// Whether frames come so fast that each landmark takes part in only every second update, with the pixels of both.
-  [[nodiscard]] bool is_pooling() const { return is_pooling_; }
-  /// Whether the last call took VIO features, if there were any, and did not leave them to a later one.
-  [[nodiscard]] bool took_vio() const { return took_vio_; }
+  [[nodiscard]] const UpdatePace& pace() const { return pace_; }
   /// The tracks that the last call found to be wrong.
   [[nodiscard]] std::span<const int64_t> rejected() const { return rejected_; }
 
@@ -60,7 +59,7 @@ class FeatureUpdate {
   [[nodiscard]] GateCounts counts() const { return counts_; }
 
   /// The median inverse range of what the robot has seen lately; zero until it has measured any.
-  [[nodiscard]] double usual_inverse_range() const { return usual_inverse_range_; }
+  [[nodiscard]] double usual_inverse_range() const { return range_.inverse(); }
 
  private:
   /// A track's point, and how far off its inverse depth may be.
@@ -72,8 +71,6 @@ class FeatureUpdate {
     double curvature_px;  ///< The second-order error of its rows, which all tracks of the same poses share.
   };
 
-  /// Whether this frame leaves its VIO features and new landmarks to a later one.
-  [[nodiscard]] bool gathers(const Keyframes& keyframes) const;
   void append_landmark_rows(Track& track, const FrameContext& frame, Rows& rows);
   /// Counts a gate's verdict. False if the track's rows are to be left out: it failed, or lies among many that did.
   bool judge(const Track& track, const FrameContext& frame, bool passed);
@@ -88,19 +85,11 @@ class FeatureUpdate {
   LandmarkMap map_;
   Movers movers_;
   GateCounts counts_;
-  int64_t frames_ = 0;
-  std::optional<int64_t> vio_ns_;  ///< The last frame that took VIO features.
-  bool is_pooling_ = false;
-  bool took_vio_ = false;
-  double usual_inverse_range_ = 0;
-  bool has_measured_range_ = false;
+  UpdatePace pace_;
+  UsualRange range_;
   std::vector<FinishedTrack> finished_;
   std::vector<int64_t> rejected_;
 
-  std::vector<Track*> due_;
-  std::vector<Track*> candidates_;
-  std::vector<double> inverse_ranges_;
-  std::vector<double> guesses_;
   std::vector<Ray> rays_;
   TrackRows track_rows_;
   LandmarkRows landmark_rows_;

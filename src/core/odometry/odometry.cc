@@ -123,8 +123,7 @@ void Odometry::record() {
 }
 
 void Odometry::record_frame(const Frame& frame, int64_t t_ns, bool has_new_pose) {
-  if (frame.t_ns <= recorded_stamp_ns_) return;
-  recorded_stamp_ns_ = frame.t_ns;
+  if (recorder_->has_had(frame.t_ns)) return;
   Keyframe belief;
   belief.calibration = calibration_without_masks();
   belief.pixel_sigma_px = sigma_px();
@@ -191,10 +190,7 @@ bool Odometry::go_back_with(double offset_s) {
   const std::deque<ClockSearch::Checkpoint>& checkpoints = clock_search_.checkpoints();
   if (checkpoints.empty() || std::abs(offset_s - blank_state_.time_offset_s) < kRefinableOffsetS) return false;
   blank_state_.time_offset_s = offset_s;
-  if (phase_ == Phase::kRunning && !checkpoints.front().state) {
-    unfinished_ = estimate();
-    last_pose_ = state_.navigation.T_world_imu;
-  }
+  if (phase_ == Phase::kRunning && !checkpoints.front().state) restart_.interrupt(estimate());
   reset();
   if (const std::optional<ImuState>& state = checkpoints.front().state) {
     start_state(filter_, state_, *state, options_.refined);
@@ -210,17 +206,11 @@ bool Odometry::try_to_start(int64_t t_ns, bool is_new) {
   begin_stage(Stage::kStart);
   initializer_.add(frame_, parts());
   if (!again_.empty()) return false;
-  Origin origin{last_pose_};
-  if (unfinished_) {
-    origin.drift = drift_covariance(unfinished_->covariance);
-    origin.drift.diagonal().head<3>().array() +=
-        (seconds(t_ns - unfinished_->t_ns) * unfinished_->velocity).squaredNorm();
-  }
-  const std::unique_ptr<Rival> first = initializer_.start(parts(), origin);
+  const std::unique_ptr<Rival> first = initializer_.start(parts(), restart_.origin_at(t_ns));
   const double offset_s = blank_state_.time_offset_s + initializer_.starter().delay_s();
   if ((is_new && clock_search_.reaches(offset_s) && go_back_with(offset_s)) || !first) return false;
   std::move(*first).replace(filter_, state_, driver_);
-  unfinished_.reset();
+  restart_.end_start();
   clock_search_.forget_checkpoints();
   diagnosis_.add_start(t_ns);
   phase_ = Phase::kRunning;
@@ -272,7 +262,7 @@ bool Odometry::run(int64_t t_ns) {
                        {tracks_of(frame_, frame_.t_ns), conditions(), front_end_.lacks_image(frame_)});
   }
   if (initializer_.is_provisional() && !front_end_.lacks_image(frame_)) initializer_.add(frame_, parts());
-  last_pose_ = state_.navigation.T_world_imu;
+  restart_.follow(state_.navigation.T_world_imu);
   const double missing_s = queue_.imu().gap_s(state_.navigation.t_ns, t_ns);
   if (!slots().empty()) diagnosis_.add_step(state_.navigation.t_ns, t_ns);
   driver_.propagate_to(filter_, state_, queue_, frame_, t_ns);
@@ -308,7 +298,7 @@ bool Odometry::confirm() {
 void Odometry::give_up(Loss loss) {
   diagnosis_.add_loss(loss);
   initializer_.forget_fault();
-  if (last_pose_) last_pose_ = std::exchange(T_restart_present_, {}) * *last_pose_;
+  restart_.lose();
   clock_search_.forget_checkpoints();
   reset();
 }

@@ -12,6 +12,7 @@
 #include "odometry/initializer.h"
 #include "odometry/predictor.h"
 #include "odometry/recorder.h"
+#include "odometry/restart_place.h"
 
 namespace covey {
 
@@ -42,7 +43,7 @@ class Odometry {
   /// Call when such a change has failed.
   void count_failed_update() { diagnosis_.add_failed_update(); }
   /// If the robot is lost, it starts again where it last was in this world, and not in its present frame.
-  void restart_in(const Pose& T_world_present) { T_restart_present_ = T_world_present; }
+  void restart_in(const Pose& T_world_present) { restart_.set_world(T_world_present); }
 
   /// Call before the start. The keyframes lack the names of their frames, and their place in a world.
   void record();
@@ -84,9 +85,7 @@ class Odometry {
     return track.landmark != kNoSlot && !state_.landmark(track.landmark).is_anchored();
   }
   [[nodiscard]] std::span<const FinishedTrack> finished() const { return driver_.features().finished(); }
-  [[nodiscard]] bool is_pooling() const { return driver_.features().is_pooling(); }
-  /// False at a frame that has left its VIO features to a later one.
-  [[nodiscard]] bool took_vio() const { return driver_.features().took_vio(); }
+  [[nodiscard]] const UpdatePace& pace() const { return driver_.features().pace(); }
   /// The stamp of the last frame, on the camera's clock.
   [[nodiscard]] int64_t frame_stamp_ns() const { return frame_.t_ns; }
   /// The same on the IMU's clock, for a frame that got no pose too.
@@ -151,12 +150,9 @@ class Odometry {
   Phase phase_ = Phase::kIdle;
 
   Frame frame_;
-  int64_t frame_ns_ = INT64_MIN;        ///< Of the last frame that was tracked, on the IMU's clock.
-  int64_t pose_ns_ = INT64_MIN;         ///< Of the last pose that was given.
-  std::optional<Pose> last_pose_;       ///< Of the last frame that the robot was not lost at.
-  std::optional<Estimate> unfinished_;  ///< The last estimate, while a new start is to go on in the same world.
-  Pose T_restart_present_;
-  Pose T_given_revised_;  ///< How far a rival has moved the state since the last pose was given.
+  int64_t frame_ns_ = INT64_MIN;  ///< Of the last frame that was tracked, on the IMU's clock.
+  int64_t pose_ns_ = INT64_MIN;   ///< Of the last pose that was given.
+  Pose T_given_revised_;          ///< How far a rival has moved the state since the last pose was given.
 
   MeasurementQueue queue_;
   FrameSkip skip_;
@@ -164,12 +160,12 @@ class Odometry {
   ClockSearch clock_search_;
   std::deque<Frame> again_;  ///< The frames to go over again, now that the search has found an offset.
   Initializer initializer_;
+  RestartPlace restart_;
   Driver driver_;
   FaultSearch fault_search_;
   Diagnosis diagnosis_;
   Predictor predictor_;
   std::optional<Recorder> recorder_;
-  int64_t recorded_stamp_ns_ = INT64_MIN;
 };
 
 }  // namespace covey

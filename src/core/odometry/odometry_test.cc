@@ -130,7 +130,9 @@ TEST(Odometry, ACreepTooSlowToTriangulateStaysWithinTheStatedUncertainty) {
       flight.fly(50);
       const Estimate estimate = flight.odometry.estimate();
       EXPECT_LT(std::abs(flight.scene.error_of(estimate).y()), 3 * std::sqrt(estimate.covariance(1, 1))) << speed;
-      EXPECT_LT(flight.scene.error_of(estimate).head<3>().norm(), 0.02 + 30 * speed) << speed;
+      const double crept_m = speed * 1e-9 * static_cast<double>(estimate.t_ns);
+      // One camera does not see it. So the way that it has crept is its error, to which it must add little.
+      EXPECT_LT(flight.scene.error_of(estimate).head<3>().norm(), crept_m + 0.01) << speed;
     }
     EXPECT_EQ(flight.odometry.resets(), 0);
   }

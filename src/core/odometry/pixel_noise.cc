@@ -28,18 +28,18 @@ double PixelNoise::effective_px() const {
 }
 
 // A filter that has gone wrong has large residuals too, so the noise may rise only slowly.
-Misfit PixelNoise::learn() {
+void PixelNoise::learn() {
   // The median of so many gives the noise to about a tenth.
   constexpr size_t kBatch = 100;
   constexpr double kShare = 0.1;
-  Misfit misfit{0, static_cast<int>(variances_.size() - earlier_)};
-  if (misfit.tracks > 0) {
-    const auto middle = variances_.end() - (misfit.tracks + 1) / 2;
-    std::nth_element(variances_.end() - misfit.tracks, middle, variances_.end());
-    misfit.log_px2 = std::log(*middle + 1e-6);
+  misfit_ = {0, static_cast<int>(variances_.size() - earlier_)};
+  if (misfit_.tracks > 0) {
+    const auto middle = variances_.end() - (misfit_.tracks + 1) / 2;
+    std::nth_element(variances_.end() - misfit_.tracks, middle, variances_.end());
+    misfit_.log_px2 = std::log(*middle + 1e-6);
   }
   earlier_ = variances_.size();
-  if (variances_.size() < kBatch) return misfit;
+  if (variances_.size() < kBatch) return;
   // Noise alone puts the median at up to 2.4 times the lower quartile. Beyond this, half of the tracks are wrong.
   constexpr double kMostQuartiles = 5;
   const double median = median_of(variances_);
@@ -49,7 +49,6 @@ Misfit PixelNoise::learn() {
   variances_.clear();
   earlier_ = 0;
   measured_px_ += measured_px_ == 0 ? sigma_px : kShare * std::min(sigma_px - measured_px_, measured_px_);
-  return misfit;
 }
 
 }  // namespace covey

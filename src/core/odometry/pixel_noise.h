@@ -25,8 +25,10 @@ class PixelNoise {
   /// Takes a landmark's residuals in two successive frames.
   void add_pair(const Vector2d& before, const Vector2d& now);
 
-  /// Call after each frame, whose misfit it returns.
-  Misfit learn();
+  /// Call after each frame.
+  void learn();
+  /// Of the last frame.
+  [[nodiscard]] const Misfit& misfit() const { return misfit_; }
 
   /// Of the median track; zero until some were seen.
   [[nodiscard]] double measured_px() const { return measured_px_; }
@@ -36,6 +38,7 @@ class PixelNoise {
 
  private:
   std::vector<double> variances_;
+  Misfit misfit_;
   size_t earlier_ = 0;  ///< Those of them that are of earlier frames.
   double measured_px_ = 0;
   double mean_cosine_ = 0;  ///< Between successive residuals.

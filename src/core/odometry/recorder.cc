@@ -62,6 +62,7 @@ void Recorder::look(const Pyramid& pyramid) {
 
 void Recorder::add_frame(const Frame& frame, int64_t t_ns, const MeasurementQueue& queue, const Pyramid* pyramid,
                          Keyframe belief) {
+  last_stamp_ns_ = frame.t_ns;
   add_errors(t_ns, queue);
   next_.frame_stamps_ns.push_back(frame.t_ns);
   next_.imu.insert(next_.imu.end(), imu_.begin(), imu_.end());

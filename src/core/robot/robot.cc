@@ -115,9 +115,7 @@ class Robot::Impl {
   }
 
   void tell() {
-    std::vector<Message> messages;
-    teammate->tell(odometry, messages);
-    for (Message& message : messages) {
+    for (Message& message : teammate->tell(odometry)) {
       summary.bytes_sent += std::ssize(message);
       outbox.add(std::move(message));
     }

@@ -137,6 +137,25 @@ TEST(Robot, ClosesLoopsOnItsOwnPast) {
   EXPECT_LT(variance_m2("team"), 0.5 * variance_m2("indp-slam"));
 }
 
+TEST(Robot, EachKindOfHistoryLessensTheErrorAndNotOnlyItsBound) {
+  for (const bool is_own : {false, true}) {
+    const auto error_m2 = [is_own](const char* is_kept) {
+      Settings settings(is_own ? "team" : "dc-full-history");
+      settings.set(is_own ? "team.own_history" : "team.history", is_kept);
+      settings.set("filter.map_landmarks", "0");
+      double sum = 0;
+      for (uint64_t seed = 1; seed <= 4; ++seed) {
+        TestTeam team(settings, {{.seed = seed}, {.seed = 10 + seed, .phase = 2}});
+        team.fly(0, is_own ? 0 : 100);
+        team.fly(1, 600);
+        sum += team.scenes[1].error_of(team.estimates[1].back()).head<3>().squaredNorm();
+      }
+      return sum;
+    };
+    EXPECT_LT(error_m2("true"), 0.75 * error_m2("false")) << is_own;
+  }
+}
+
 // Four seconds without tracks leave a large drift, whose correction moves the estimate far from where it was
 // linearized.
 TEST(Robot, StaysHonestThroughALargeLoopCorrection) {

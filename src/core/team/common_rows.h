@@ -48,7 +48,7 @@ class CommonRows {
   [[nodiscard]] const CiRows& rows() const { return rows_; }
   [[nodiscard]] std::span<const Group> groups() const { return groups_; }
   /// The window of each block.
-  [[nodiscard]] std::span<StoredWindow* const> windows() const { return windows_; }
+  [[nodiscard]] std::span<const StoredWindow* const> windows() const { return windows_; }
 
  private:
   /// A peer's rows: `residual = point * e_point + window * e_window - landmark * e_landmark + n`.
@@ -72,7 +72,7 @@ class CommonRows {
   const Ties* ties_ = nullptr;
   CiRows rows_;
   std::vector<Group> groups_;
-  std::vector<StoredWindow*> windows_;
+  std::vector<const StoredWindow*> windows_;
   std::vector<PeerRows> peer_rows_;  ///< By group; those past the last are spare.
   std::vector<Matrix3d> own_noise_;  ///< By feature.
 

@@ -28,7 +28,8 @@ class Common : public ::testing::Test {
     for (const FinishedTrack& finished : own.odometry.finished().first(6)) add({finished.track, &finished});
   }
 
-  static Snapshot& changeable(StoredWindow& window) {
+  Snapshot& changeable(const StoredWindow& stored) {
+    StoredWindow& window = history.window(stored.id);
     auto copy = std::make_shared<Snapshot>(*window.snapshot);
     window.snapshot = copy;
     return *copy;
@@ -137,7 +138,7 @@ TEST_F(CommonThroughTies, JacobianIsNumericalAndBlindToTheDriftOfTheHome) {
 }
 
 TEST_F(Common, AMatchOfCornersCountsForLessAtEachUseOfItsWindow) {
-  StoredWindow& window = *matches[0].sighting.window;
+  StoredWindow& window = history.window(matches[0].sighting.window_id);
   for (SharedTrack& track : changeable(window).tracks) track.landmark_id = kNoLandmark;
   const auto match_noise = [&](int uses) {
     window.uses = uses;

@@ -28,8 +28,6 @@ constexpr double kLongestWeightedS = 0.5;
 /// A window is near if most of its matches lie within this angle of where the robot expects them. A look-alike that
 /// near would have to overlap the true place.
 constexpr double kNearRad = 0.1;
-/// A proved loop may be fused for this long, which is several updates.
-constexpr double kPermitS = 2;
 
 /// The variance of a point at this range from the robot.
 double spread_of(const PoseCovariance& covariance, double range_m) {
@@ -47,8 +45,16 @@ double sum_of(const std::vector<double>& weights) { return std::accumulate(weigh
 
 }  // namespace
 
-std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, const History& history,
-                                            const Association& association) {
+// VIO features can be fused only at the frame that takes them, so the update waits for one.
+bool Fusion::is_due(const Odometry& odometry) const {
+  // A slow camera leaves time for an update at each frame, and has no pixels to spare.
+  if (!last_call_ns_ || !odometry.pace().is_pooling() || options_.fusion_period_s == 0) return true;
+  return odometry.pace().takes_vio() &&
+         seconds(odometry.state().navigation.t_ns - *last_call_ns_) >= options_.fusion_period_s;
+}
+
+std::span<const StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, History& history,
+                                                  const Association& association) {
   const int64_t now_ns = odometry.state().navigation.t_ns;
   const double elapsed_s = last_call_ns_ ? seconds(now_ns - *last_call_ns_) : kWeightPeriodS;
   last_call_ns_ = now_ns;
@@ -57,22 +63,22 @@ std::span<StoredWindow* const> Fusion::fuse(Filter& filter, Odometry& odometry, 
   const auto is_tied = [home = membership_.home()](const CommonMatch& match) {
     return match.sighting.window->home() != home;
   };
-  tied_matches_.clear();
-  std::ranges::copy_if(matches_, std::back_inserter(tied_matches_), is_tied);
+  std::vector<CommonMatch> tied_matches;
+  std::ranges::copy_if(matches_, std::back_inserter(tied_matches), is_tied);
   std::erase_if(matches_, is_tied);
 
   fused_.clear();
   const auto note = [this] { fused_.insert(fused_.end(), rows_.windows().begin(), rows_.windows().end()); };
-  if (fuse_at_home(filter, odometry, elapsed_s)) note();
-  std::swap(matches_, tied_matches_);
-  if (fuse_through_ties(filter, odometry, elapsed_s)) note();
-  for (StoredWindow* window : fused_) ++window->uses;
+  if (fuse_at_home(filter, odometry, history, elapsed_s)) note();
+  matches_.assign(tied_matches.begin(), tied_matches.end());
+  if (fuse_through_ties(filter, odometry, history, elapsed_s)) note();
+  for (const StoredWindow* window : fused_) ++history.window(window->id).uses;
   return fused_;
 }
 
-bool Fusion::fuse_at_home(Filter& filter, Odometry& odometry, double elapsed_s) {
+bool Fusion::fuse_at_home(Filter& filter, Odometry& odometry, History& history, double elapsed_s) {
   select_matches(matches_, options_);
-  if (!build_and_gate(filter, odometry, nullptr) ||
+  if (!build_and_gate(filter, odometry, history, nullptr) ||
       !choose_weights(odometry.estimate().covariance, odometry.usual_range_m().value_or(0), elapsed_s)) {
     return false;
   }
@@ -87,14 +93,14 @@ bool Fusion::fuse_at_home(Filter& filter, Odometry& odometry, double elapsed_s) 
   return true;
 }
 
-bool Fusion::fuse_through_ties(Filter& filter, Odometry& odometry, double elapsed_s) {
+bool Fusion::fuse_through_ties(Filter& filter, Odometry& odometry, History& history, double elapsed_s) {
   Ties& ties = membership_.ties();
   std::erase_if(matches_,
                 [&ties](const CommonMatch& match) { return !ties.has_room_for(match.sighting.window->home()); });
   select_matches(matches_, options_);
   if (matches_.size() < kMinMatches) return false;
   prepare_ties();
-  if (!build_and_gate(filter, odometry, &ties)) return false;
+  if (!build_and_gate(filter, odometry, history, &ties)) return false;
 
   const Pose before = odometry.state().navigation.T_world_imu;
   weights_.assign(rows_.windows().size(),
@@ -128,10 +134,11 @@ void Fusion::prepare_ties() {
 void Fusion::find_matches(const Odometry& odometry, const History& history, const Association& association) {
   features_.clear();
   matches_.clear();
+  std::vector<Sighting> sightings;
   const auto consider = [&](const CommonFeature& feature) {
-    sightings_.clear();
-    association.append_sightings(*feature.track, history, sightings_);
-    for (const Sighting& sighting : sightings_) {
+    sightings.clear();
+    association.append_sightings(*feature.track, history, sightings);
+    for (const Sighting& sighting : sightings) {
       if (!membership_.is_in_world(sighting.window->home())) continue;
       // A track that is still running has had its earlier pixels in the robot's own updates.
       if (sighting.window->is_own && sighting.shared().id == feature.track->id) continue;
@@ -147,42 +154,34 @@ void Fusion::find_matches(const Odometry& odometry, const History& history, cons
   }
 }
 
-void Fusion::permit(const std::vector<int>& windows, int64_t now_ns) {
-  if (windows.empty()) return;
-  permitted_ = windows;
-  permitted_until_ns_ = now_ns + nanoseconds(kPermitS);
-}
-
-bool Fusion::is_permitted(int window) const { return std::ranges::find(permitted_, window) != permitted_.end(); }
-
 void Fusion::set_far_windows_aside(const Odometry& odometry) {
-  if (odometry.state().navigation.t_ns > permitted_until_ns_) permitted_.clear();
-  struct Outlook {
+  struct Expected {
     Pose T_cam_world;
     Tally near;
   };
-  std::unordered_map<int, Outlook> outlooks;
+  std::unordered_map<int, Expected> by_window;
   for (const CommonMatch& match : matches_) {
     const StoredWindow& window = *match.sighting.window;
-    const auto [outlook, is_new] = outlooks.try_emplace(window.id);
+    const auto [expected, is_new] = by_window.try_emplace(window.id);
     if (is_new)
-      outlook->second.T_cam_world = (membership_.T_home_near(window.home()) * window.snapshot->newest_view()).inverse();
+      expected->second.T_cam_world =
+          (membership_.T_home_near(window.home()) * window.snapshot->newest_view()).inverse();
     const CommonFeature& feature = features_[match.feature];
     const Vector3d& point =
         feature.finished != nullptr ? feature.finished->point : odometry.state().position_of(feature.track->landmark);
     const Vector3d seen = window.view.features[match.sighting.track].ray.cast<double>();
-    outlook->second.near.add(((outlook->second.T_cam_world * point).normalized() - seen).norm() < kNearRad);
+    expected->second.near.add(((expected->second.T_cam_world * point).normalized() - seen).norm() < kNearRad);
   }
   std::erase_if(matches_, [&](const CommonMatch& match) {
     const int id = match.sighting.window_id;
-    const Tally& near = outlooks.at(id).near;
-    if (near.passed > near.failed || is_permitted(id)) return false;
-    if (near.failed >= static_cast<int>(kMinMatches)) far_windows_.insert(id);
+    const Tally& near = by_window.at(id).near;
+    if (near.passed > near.failed || far_windows_.is_permitted(id, odometry.state().navigation.t_ns)) return false;
+    if (near.failed >= static_cast<int>(kMinMatches)) far_windows_.add(id);
     return true;
   });
 }
 
-bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry, const Ties* ties) {
+bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry, History& history, const Ties* ties) {
   const auto build = [&] {
     if (matches_.size() < kMinMatches) return false;
     rows_.build(odometry.state(), odometry.sigma_px(), features_, matches_, ties);
@@ -199,7 +198,7 @@ bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry, cons
   // Where most of a window's matches fail, the few that agree are likely to do so by chance.
   std::vector<bool> is_kept;
   for (size_t block = 0; block < tallies.size(); ++block) {
-    StoredWindow& window = *rows_.windows()[block];
+    StoredWindow& window = history.window(rows_.windows()[block]->id);
     const auto [passed, failed] = tallies[block];
     if (passed + failed >= kMinMatchesForVerdict) {
       window.rejections = passed >= failed ? 0 : window.rejections + 1;
@@ -212,8 +211,9 @@ bool Fusion::build_and_gate(const Filter& filter, const Odometry& odometry, cons
   const bool is_far = options_.verify_loops && !gate_.drift().is_plausible();
   for (size_t i = 0; i < groups.size(); ++i) {
     if (passes[i] == 0 || !is_kept[groups[i].block]) continue;
-    if (const int id = groups[i].match.sighting.window_id; is_far && !is_permitted(id)) {
-      far_windows_.insert(id);
+    if (const int id = groups[i].match.sighting.window_id;
+        is_far && !far_windows_.is_permitted(id, odometry.state().navigation.t_ns)) {
+      far_windows_.add(id);
     } else {
       matches_.push_back(groups[i].match);
     }
@@ -236,12 +236,12 @@ bool Fusion::choose_weights(const PoseCovariance& before, double range_m, double
   // Far better windows get more weight, for as long as that clearly pays: a robot that was lost is back at once.
   const bool may_raise = options_.drift_only && rows_.groups().size() >= kMinMatchesToRaise;
   while (may_raise && spread < kClearGain * spread_before && 3 * sum_of(weights_) < kMaxOthersWeight) {
-    trial_weights_ = weights_;
-    for (double& weight : trial_weights_) weight *= 3;
-    const double trial = spread_of(update_.pose_covariance_after(trial_weights_), range_m);
+    std::vector<double> raised = weights_;
+    for (double& weight : raised) weight *= 3;
+    const double trial = spread_of(update_.pose_covariance_after(raised), range_m);
     if (!(trial < kClearGain * spread)) break;
     spread = trial;
-    std::swap(weights_, trial_weights_);
+    std::swap(weights_, raised);
   }
 
   // Between estimates of like quality CI shows no gain in the covariance, although their errors average. So an update

@@ -23,13 +23,13 @@ struct StoredWindow {
   WindowDrift drift = {};
   /// The variance that the window's drift gives a point at its usual range, in m^2.
   double drift_m2 = 0;
-  int uses = 0;                    ///< The updates that it was part of.
-  int votes = 0;                   ///< The times that it was tried as evidence for a tie or a loop.
-  int rejections = 0;              ///< The updates in a row whose gate it has failed.
-  bool is_mapped = false;          ///< From a saved map.
-  mutable int contradictions = 0;  ///< The views from its viewpoint, in a row, that have seen much that differs.
+  int uses = 0;            ///< The updates that it was part of.
+  int votes = 0;           ///< The times that it was tried as evidence for a tie or a loop.
+  int rejections = 0;      ///< The updates in a row whose gate it has failed.
+  bool is_mapped = false;  ///< From a saved map.
+  int contradictions = 0;  ///< The views from its viewpoint, in a row, that have seen much that differs.
   /// The home of this robot, if those have shown that the site has changed.
-  mutable std::optional<WorldId> outdated_for = {};
+  std::optional<WorldId> outdated_for = {};
 
   /// The frame that it is in, and stays in.
   [[nodiscard]] WorldId home() const { return snapshot->home; }
@@ -49,7 +49,7 @@ struct StoredWindow {
 
 /// One track of one stored window.
 struct Sighting {
-  StoredWindow* window;
+  const StoredWindow* window;
   int track;
   int window_id = 0;  ///< As in `window`, which is slow to reach in a long list.
 
@@ -94,6 +94,8 @@ class History {
   /// Of all windows that have descriptors, by their ids.
   [[nodiscard]] const PlaceIndex& places() const { return places_; }
   [[nodiscard]] const StoredWindow& window(int id) const { return windows_.at(id); }
+  /// For the counts of what became of it. All else must stay as it is.
+  [[nodiscard]] StoredWindow& window(int id) { return windows_.at(id); }
   [[nodiscard]] size_t size() const { return windows_.size(); }
   /// One more than the highest id so far.
   [[nodiscard]] int windows_ever() const { return next_id_; }

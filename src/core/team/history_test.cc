@@ -166,7 +166,7 @@ TEST_F(Heard, AnOverconfidentWindowThatKeepsFailingGivesWayToTheOthers) {
     return matches.at(0).sighting.window->snapshot->sender;
   };
   EXPECT_EQ(chosen(), "boaster");
-  sightings[0].window->rejections = 3;
+  history.window(sightings[0].window_id).rejections = 3;
   EXPECT_EQ(chosen(), "peer");
 }
 

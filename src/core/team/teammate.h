@@ -5,14 +5,13 @@
 #include "team/fusion.h"
 #include "team/inbox.h"
 #include "team/map_draft.h"
+#include "team/own_windows.h"
+#include "team/packet_reader.h"
 #include "team/peer_book.h"
 #include "team/peer_ranges.h"
-#include "team/receive_budget.h"
-#include "team/retransmission.h"
-#include "team/send_budget.h"
+#include "team/recognizer.h"
+#include "team/sender.h"
 #include "team/tie_finder.h"
-#include "vision/describe.h"
-#include "wire/wire.h"
 
 namespace covey {
 
@@ -23,8 +22,8 @@ class Teammate {
   /// The columns that it may need in the state, beside those of the ties.
   static constexpr int kVariableCols = AnchorBook::kMostHeld * AnchorBook::kSize;
 
-  Teammate(std::string name, const TeamOptions& options, Filter& filter, RobotState& state, Membership& membership,
-           Aids& aids);
+  Teammate(const std::string& name, const TeamOptions& options, Filter& filter, RobotState& state,
+           Membership& membership, Aids& aids);
 
   void add_map(std::shared_ptr<const SharedMap> map);
   [[nodiscard]] bool has_maps() const { return !maps_.maps().empty(); }
@@ -49,10 +48,7 @@ class Teammate {
   void advance_to(int64_t t_ns);
 
   /// Call when the robot has started anew. What it saw just before it was lost may be wrong.
-  void forget_recent_past() {
-    own_past_.clear();
-    parked_at_.reset();
-  }
+  void forget_recent_past() { windows_.forget_recent(); }
 
   /// Call after each step of the odometry. Returns the names of the peers whose landmarks were fused.
   std::vector<std::string> listen(Filter& filter, Odometry& odometry);
@@ -60,53 +56,32 @@ class Teammate {
   /// Call once all else has been fused, and the aids have followed the step.
   void use_ranges(const Odometry& odometry) { ranges_.update(odometry, aids_.path(), peers_); }
 
-  /// Call after that, once the robot has settled in its world. Appends to `messages` when it is time to send.
-  void tell(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages);
+  /// Call after that, once the robot has settled in its world. Returns the messages that are due.
+  [[nodiscard]] std::vector<std::vector<uint8_t>> tell(const Odometry& odometry);
 
   /// Fills in what a summary says of the peers.
   void summarize(RobotSummary& summary) const;
 
  private:
-  [[nodiscard]] bool is_time_to_send(const Odometry& odometry) const;
-  [[nodiscard]] bool is_time_to_query(int64_t now_ns) const;
-  [[nodiscard]] bool is_time_to_fuse(const Odometry& odometry) const;
   void store_what_is_due();
   void check_claims();
-  /// Whether the robot has stayed where it took its last historical window.
-  [[nodiscard]] bool is_parked(const Odometry& odometry) const;
-  void send_window(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages);
-  void send_beacon(const Odometry& odometry, std::vector<std::vector<uint8_t>>& messages);
-  void send_with_news(std::optional<Snapshot> snapshot, int64_t now_ns, std::vector<std::vector<uint8_t>>& messages);
+  void send_beacon(const Odometry& odometry);
 
-  std::string name_;
-  TeamOptions options_;
+  bool catches_up_;
   Membership& membership_;
   Aids& aids_;
-  ReceiveBudget receive_budget_;
+  PacketReader reader_;
   Inbox inbox_;
   History history_;
   MapShelf maps_;
-  std::optional<Place> place_;  ///< Of this frame, if it was needed.
-  Association association_;
+  Recognizer recognizer_;
   Fusion fusion_;
   TieFinder finder_;
   PeerBook peers_;
   PeerRanges ranges_;
   AnchorBook anchors_;
-  Retransmission retransmission_;
-  SendBudget budget_;
-  SendBudget beacon_budget_;  ///< A part of that.
-  /// With their times, until they are old enough to close a loop.
-  std::deque<std::pair<int64_t, std::shared_ptr<const Snapshot>>> own_past_;
-  int64_t keyframes_ = 0;
-  int64_t beacons_ = 0;
-  uint32_t historical_windows_ = 0;
-  std::optional<int64_t> last_query_ns_;
-  std::optional<int64_t> last_fusion_ns_;
-  std::optional<int64_t> last_news_ns_;
-  std::optional<int64_t> last_beacon_ns_;
-  std::optional<Pose> parked_at_;  ///< The camera of the last historical window, if the robot has rested ever since.
-  std::set<std::string> outdated_peers_;
+  OwnWindows windows_;
+  Sender sender_;
 };
 
 }  // namespace covey

@@ -136,7 +136,7 @@ bool TieFinder::is_proved(Candidate& candidate, const History& history) {
   return evidence.log_odds(places_repeat_) >= needed;
 }
 
-std::vector<int> TieFinder::review(const Odometry& odometry, const Place* place, const History& history,
+std::vector<int> TieFinder::review(const Odometry& odometry, const Place* place, History& history,
                                    const Association& association, const std::set<int>& far_windows,
                                    PeerStanding& standing) {
   if (std::exchange(home_, membership_.home()) != membership_.home()) candidates_.clear();

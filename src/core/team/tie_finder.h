@@ -21,7 +21,7 @@ class TieFinder {
 
   /// Call at each query, with the place of this frame if it has one. `far_windows` are those of the robot's own world
   /// whose matches lie far from where it expects them. Returns those of them that have proved to be true loops.
-  std::vector<int> review(const Odometry& odometry, const Place* place, const History& history,
+  std::vector<int> review(const Odometry& odometry, const Place* place, History& history,
                           const Association& association, const std::set<int>& far_windows, PeerStanding& standing);
 
  private:

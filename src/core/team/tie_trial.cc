@@ -111,7 +111,7 @@ void TieWatch::contradict(WorldId frame, bool places_repeat) {
 }
 
 // A frame that the robot draws on, and any other of its world, each in turn.
-void TieWatch::watch(const PlacedView& view, const History& history, bool places_repeat) {
+void TieWatch::watch(const PlacedView& view, History& history, bool places_repeat) {
   std::erase_if(records_, [this](const auto& record) { return !membership_.is_in_world(record.first); });
   std::set<WorldId> group = membership_.atlas().group_of(membership_.home());
   group.erase(membership_.home());
@@ -127,11 +127,12 @@ void TieWatch::watch(const PlacedView& view, const History& history, bool places
     const auto look = record.trial.look(
         view, T_frame_home, windows_near(history, frame, T_frame_home * view.T_world_cam, view.view.range_m));
     if (!look) continue;
+    StoredWindow& window = history.window(look->window->id);
     if (look->unseen > Evidence::kSuspectUnseen) {
       // One view may be blurred or blocked.
-      if (++look->window->contradictions >= 2) look->window->outdated_for = home_;
+      if (++window.contradictions >= 2) window.outdated_for = home_;
     } else {
-      look->window->contradictions = 0;
+      window.contradictions = 0;
       for (record.fitting += look->weight; record.fitting >= 1; --record.fitting)
         membership_.atlas().confirm(home_, frame);
     }

@@ -59,7 +59,7 @@ class TieWatch {
   void audit_claims(const History& history, bool places_repeat);
 
   /// Holds the robot's present view against the nearest windows of some other frames of its world.
-  void watch(const PlacedView& view, const History& history, bool places_repeat);
+  void watch(const PlacedView& view, History& history, bool places_repeat);
 
   /// Counts one view against the tie to this frame, as another transform to it has been proved.
   void contradict(WorldId frame, bool places_repeat);

@@ -17,7 +17,7 @@ constexpr size_t kVotesAtOnce = 2;
 constexpr double kMostVoteError = 0.1;
 
 struct Ballot {
-  StoredWindow* window = nullptr;
+  const StoredWindow* window = nullptr;
   std::vector<std::pair<const Track*, int>> matches;  ///< With the window's track.
   size_t tracks = 0;                                  ///< One may have several matches.
 };
@@ -68,7 +68,7 @@ std::optional<Vote> vote_with(const Odometry& odometry, const Ballot& ballot, do
 
 }  // namespace
 
-std::vector<Vote> cast_votes(const Odometry& odometry, const History& history, const Association& association,
+std::vector<Vote> cast_votes(const Odometry& odometry, History& history, const Association& association,
                              const std::function<bool(const StoredWindow&)>& is_eligible, double match_sigma_px) {
   std::map<int, Ballot> ballots;
   std::vector<Sighting> sightings;
@@ -93,7 +93,7 @@ std::vector<Vote> cast_votes(const Odometry& odometry, const History& history, c
   });
   std::vector<Vote> votes;
   for (const Ballot* ballot : std::span(ranking).first(std::min(ranking.size(), kVotesAtOnce))) {
-    ++ballot->window->votes;
+    ++history.window(ballot->window->id).votes;
     if (std::optional<Vote> vote = vote_with(odometry, *ballot, match_sigma_px)) votes.push_back(std::move(*vote));
   }
   return votes;

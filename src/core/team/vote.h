@@ -17,8 +17,7 @@ struct Vote {
 };
 
 /// Tries the most promising few of the eligible windows. They take turns.
-[[nodiscard]] std::vector<Vote> cast_votes(const Odometry& odometry, const History& history,
-                                           const Association& association,
+[[nodiscard]] std::vector<Vote> cast_votes(const Odometry& odometry, History& history, const Association& association,
                                            const std::function<bool(const StoredWindow&)>& is_eligible,
                                            double match_sigma_px);
 

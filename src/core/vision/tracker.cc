@@ -81,11 +81,12 @@ class Tracker::Impl {
   }
 
   std::span<const TrackPoint> match_in(StereoMatcher& matcher, const Image& image) {
-    corners_.clear();
+    std::vector<StereoMatcher::Corner> corners;
+    corners.reserve(tracks_.size());
     for (const Track& track : tracks_) {
-      corners_.push_back({track.id, &anchors_[track.anchor], track.placement, track.bearing});
+      corners.push_back({track.id, &anchors_[track.anchor], track.placement, track.bearing});
     }
-    return matcher.match(now_, corners_, image);
+    return matcher.match(now_, corners, image);
   }
 
   [[nodiscard]] const Pyramid& pyramid() const { return now_; }
@@ -216,10 +217,11 @@ class Tracker::Impl {
     const auto errors_rad = pairs.errors_rad(is_tight_better ? tight : loose);
 
     // Where most tracks fit poorly (a rolling shutter, a rough calibration) the limit follows them.
-    errors_.clear();
-    for (const float error_rad : errors_rad) errors_.push_back(std::abs(error_rad));
-    const auto middle = errors_.begin() + std::ssize(errors_) / 2;
-    std::nth_element(errors_.begin(), middle, errors_.end());
+    std::vector<float> errors;
+    errors.reserve(pairs_.size());
+    for (const float error_rad : errors_rad) errors.push_back(std::abs(error_rad));
+    const auto middle = errors.begin() + std::ssize(errors) / 2;
+    std::nth_element(errors.begin(), middle, errors.end());
     const float worst_rad = std::max(limit_rad, 6 * *middle);
     Eigen::Index i = 0;
     keep_tracks([&](const Track&) { return !(std::abs(errors_rad[i++]) > worst_rad); });
@@ -275,10 +277,8 @@ class Tracker::Impl {
   int64_t next_id_ = 0;
 
   std::vector<RayPair> pairs_;  ///< Parallel to the tracks, between advance and reject_off_epipolar.
-  std::vector<float> errors_;
   std::vector<Vector2f> taken_;
   std::vector<TrackPoint> points_;
-  std::vector<StereoMatcher::Corner> corners_;
 };
 
 Tracker::Tracker(const Camera& camera, const TrackerOptions& options, Mask mask)
