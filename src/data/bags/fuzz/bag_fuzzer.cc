@@ -22,6 +22,7 @@ struct Decoder : Listener {
       static_cast<void>(decode_motion_message(as, bytes));
       static_cast<void>(decode_fix_message(as, bytes));
       static_cast<void>(decode_ranges(as, received_ns, bytes));
+      static_cast<void>(decode_ranges({as.name, as.type, serialization}, received_ns, bytes));  // As a node does.
       static_cast<void>(decode_camera_info(as, bytes));
       static_cast<void>(decode_transforms(as, bytes));
       static_cast<void>(decode_frame(as, bytes));
