@@ -95,16 +95,20 @@ class Operation(NodeTest):
         self.assertNotRegex(node.said(), "calibration|driver")
 
     def test_blames_no_calibration_for_a_gap_in_either_sensor(self) -> None:
-        # The second run ends while the robot starts again.
-        for table, duration_s, words in [
-            ("cam0/tracks.csv", 30, "no frame reached it"),
-            ("imu0/data.csv", 17.5, "It is lost, because the IMU's samples stopped"),
+        # The IMU may bridge the first gap, but never the second. The last run ends while the robot starts again.
+        longer = self.covey.folder / "longer"
+        self.covey.run("sim", "--out", longer, "--seed", 1, "--imu-rate", 200, "--robots", 1, "--duration", 120)
+        for recording, table, until_ns, duration_s, words in [
+            (self.recording, "cam0/tracks.csv", 17e9, 30, "frames were missing"),
+            (longer / "robot0", "cam0/tracks.csv", 107e9, 120, "no frame reached it"),
+            (self.recording, "imu0/data.csv", 17e9, 17.5, "It is lost, because the IMU's samples stopped"),
         ]:
-            file, out = self.recording / "mav0" / table, self.covey.folder / table[:3]
+            file, out = recording / "mav0" / table, self.covey.folder / f"run{int(duration_s)}"
             head, *rows = file.read_text().splitlines(keepends=True)
             first_ns = int(rows[0].partition(",")[0])
-            file.write_text(head + "".join(r for r in rows if not 4e9 < int(r.partition(",")[0]) - first_ns < 17e9))
-            command = [self.covey.program, "run", self.recording, "--duration", duration_s, "--out", out]
+            kept = [row for row in rows if not 4e9 < int(row.partition(",")[0]) - first_ns < until_ns]
+            file.write_text(head + "".join(kept))
+            command = [self.covey.program, "run", recording, "--duration", duration_s, "--out", out]
             run = Program(self.host, command, out.with_suffix(".log"))
             run.process.wait()
             self.assertIn(words, run.said())
